@@ -1,0 +1,12 @@
+//! An environment manager and cache-aware build tool for ROS 2 workspaces.
+//!
+//! The command line is the interface; [`run`] is the only public item. A module imports only from
+//! those that `specs/architecture.md` lists below it.
+
+mod cli;
+mod package;
+mod report;
+mod system;
+mod workspace;
+
+pub use cli::run;

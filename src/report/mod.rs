@@ -1,0 +1,9 @@
+//! What devros says to the user: errors, warnings, status lines and data.
+
+mod error;
+mod output;
+mod suggest;
+
+pub use error::{Error, Result};
+pub use output::{count, data, error, note, plain, status, warning};
+pub use suggest::{did_you_mean, near_names};

@@ -1,0 +1,55 @@
+//! Printing in cargo's manner: data on stdout, all else on stderr, colour only on a terminal.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use anstyle::{AnsiColor, Style};
+
+use super::Result;
+
+const fn bold(colour: AnsiColor) -> Style {
+    colour.on_default().bold()
+}
+
+/// Writes to stdout. A reader that has gone away, as after `| head`, is not an error.
+pub fn data(bytes: impl AsRef<[u8]>) -> Result<()> {
+    let mut stdout = io::stdout().lock();
+    match stdout.write_all(bytes.as_ref()).and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        outcome => Ok(outcome?),
+    }
+}
+
+/// Writes a line to stderr in one call, so that lines from several threads do not mix.
+pub fn plain(line: impl Display) {
+    // With stderr gone there is nowhere left to complain.
+    let _ = anstream::stderr().write_all(format!("{line}\n").as_bytes());
+}
+
+/// A right-aligned verb, then the facts.
+pub fn status(verb: &str, facts: impl Display) {
+    let style = bold(AnsiColor::Green);
+    plain(format_args!("{style}{verb:>12}{style:#} {facts}"));
+}
+
+pub fn note(message: impl Display) {
+    labelled("note", AnsiColor::Cyan, message);
+}
+
+pub fn warning(message: impl Display) {
+    labelled("warning", AnsiColor::Yellow, message);
+}
+
+pub fn error(message: impl Display) {
+    labelled("error", AnsiColor::Red, message);
+}
+
+fn labelled(label: &str, colour: AnsiColor, message: impl Display) {
+    let style = bold(colour);
+    plain(format_args!("{style}{label}{style:#}: {message}"));
+}
+
+/// `1 package`, `2 packages`.
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}

@@ -1,0 +1,8 @@
+//! The operating system as devros uses it: variables, paths, and careful reads and writes.
+
+mod environment;
+pub mod paths;
+pub mod read;
+pub mod write;
+
+pub use environment::Environment;

@@ -1,0 +1,36 @@
+//! Path arithmetic that does not touch the disk.
+
+use std::path::{Component, Path, PathBuf};
+
+/// Removes `.` and resolves `..` by name alone.
+pub fn normalize(path: &Path) -> PathBuf {
+    let mut normal = PathBuf::new();
+    for component in path.components() {
+        match (component, normal.components().next_back()) {
+            (Component::CurDir, _) | (Component::ParentDir, Some(Component::RootDir)) => {}
+            (Component::ParentDir, Some(Component::Normal(_))) => drop(normal.pop()),
+            _ => normal.push(component),
+        }
+    }
+    normal
+}
+
+/// `path` as users want to read it: relative to `root` if it lies inside.
+pub fn shown<'a>(path: &'a Path, root: &Path) -> &'a Path {
+    match path.strip_prefix(root) {
+        Ok(inside) if inside.as_os_str().is_empty() => Path::new("."),
+        Ok(inside) => inside,
+        Err(_) => path,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn dots_are_resolved_by_name() {
+        assert_eq!(normalize(Path::new("/a/./b/../../../c/")), Path::new("/c"));
+        assert_eq!(normalize(Path::new("../a/../../b")), Path::new("../../b"));
+    }
+}

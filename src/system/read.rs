@@ -1,0 +1,53 @@
+//! Reading files that people wrote: bounded in size, and tolerant of how editors save them.
+
+use std::io::{self, Read};
+use std::path::Path;
+
+use fs_err::os::unix::fs::OpenOptionsExt;
+use rustix::fs::OFlags;
+
+use crate::report::{Error, Result};
+
+/// The largest size accepted for one kind of file, in MiB.
+#[derive(Debug, Clone, Copy)]
+pub struct Limit(pub u64);
+
+/// The file's bytes, or `None` if there is no such file.
+pub fn bytes(path: &Path, Limit(mebibytes): Limit) -> Result<Option<Vec<u8>>> {
+    // Without `NONBLOCK`, opening a named pipe would wait for a writer.
+    let flags = OFlags::NONBLOCK.bits().cast_signed();
+    let file = match fs_err::OpenOptions::new().read(true).custom_flags(flags).open(path) {
+        Ok(file) => file,
+        Err(error) if is_absent(&error) => return Ok(None),
+        Err(error) => return Err(error.into()),
+    };
+    let metadata = file.metadata()?;
+    if !metadata.is_file() {
+        return Err(Error::in_file(path, "not a regular file").help("replace or remove it"));
+    }
+    let limit = mebibytes << 20;
+    if metadata.len() > limit {
+        return Err(Error::in_file(path, format_args!("larger than the limit of {mebibytes} MiB"))
+            .help("check that this is the right file, or make it smaller"));
+    }
+    let mut bytes = Vec::with_capacity(usize::try_from(metadata.len()).unwrap_or(0) + 1);
+    file.take(limit).read_to_end(&mut bytes)?;
+    Ok(Some(bytes))
+}
+
+/// The file as text: UTF-8, or UTF-16 if a byte-order mark says so, with `\n` line ends.
+pub fn text(path: &Path, limit: Limit) -> Result<Option<String>> {
+    let Some(bytes) = bytes(path, limit)? else { return Ok(None) };
+    let (text, encoding, malformed) = encoding_rs::UTF_8.decode(&bytes);
+    if malformed {
+        let line = text.lines().position(|line| line.contains('\u{fffd}')).unwrap_or(0) + 1;
+        return Err(Error::at(path, line, format_args!("not valid {}", encoding.name()))
+            .help("save the file as UTF-8"));
+    }
+    Ok(Some(text.replace("\r\n", "\n")))
+}
+
+/// Whether the error only says that nothing is at the path.
+pub fn is_absent(error: &io::Error) -> bool {
+    matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory)
+}

@@ -1,0 +1,43 @@
+//! Writing by rename, so that no reader and no crash ever sees half a file.
+
+use std::fs::Permissions;
+use std::io::{self, Write};
+use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
+
+/// Who may do what with a written file, before the umask.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Mode {
+    Plain = 0o666,
+    Executable = 0o777,
+    Private = 0o600,
+}
+
+/// Replaces whatever is at `path`, a symbolic link included, creating its folder if need be.
+pub fn replace(path: &Path, contents: impl AsRef<[u8]>, mode: Mode) -> io::Result<()> {
+    let folder = path.parent().unwrap_or(Path::new("."));
+    fs_err::create_dir_all(folder)?;
+    let attempt = || -> io::Result<()> {
+        let mut file = tempfile::Builder::new()
+            .prefix(".devros-")
+            .permissions(Permissions::from_mode(mode as u32))
+            .tempfile_in(folder)?;
+        file.as_file_mut().write_all(contents.as_ref())?;
+        file.persist(path)?;
+        Ok(())
+    };
+    attempt().map_err(|error| {
+        io::Error::new(error.kind(), format!("cannot write {}: {error}", path.display()))
+    })
+}
+
+/// Like [`replace`], but leaves a file that already has these contents, and so its timestamp.
+pub fn update(path: &Path, contents: impl AsRef<[u8]>, mode: Mode) -> io::Result<()> {
+    let contents = contents.as_ref();
+    let same_size =
+        |found: std::fs::Metadata| found.is_file() && found.len() == contents.len() as u64;
+    if path.symlink_metadata().is_ok_and(same_size) && fs_err::read(path)? == contents {
+        return Ok(());
+    }
+    replace(path, contents, mode)
+}

@@ -1,0 +1,1 @@
+//! Finding the root, its settings and its folders.

@@ -1,0 +1,5 @@
+//! End-to-end tests, one module per topic. Run them with `./tests/run`, which provides the tools.
+
+#![allow(clippy::unwrap_used, reason = "a failed unwrap is a failed test")]
+
+mod support;

@@ -1,0 +1,20 @@
+//! The real tools that `./tests/run` installs.
+
+use std::path::{Path, PathBuf};
+
+pub const DEVROS: &str = env!("CARGO_BIN_EXE_devros");
+
+/// A folder of programs under the tools folder.
+///
+/// `oracle` has colcon on Debian's Python and setuptools, `newest` has the newest setuptools, and
+/// `conda` has current make, ninja, direnv and starship.
+pub fn bin(name: &str) -> PathBuf {
+    let tools = std::env::var_os("DEVROS_TEST_TOOLS").expect("run the tests with ./tests/run");
+    Path::new(&tools).join(name).join("bin")
+}
+
+/// The `PATH` of a test: devros, colcon and the system, whatever the caller has.
+pub fn path() -> String {
+    let devros = Path::new(DEVROS).parent().unwrap();
+    format!("{}:{}:/usr/bin:/bin", devros.display(), bin("oracle").display())
+}

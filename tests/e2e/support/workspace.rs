@@ -1,0 +1,90 @@
+//! A temporary workspace with a home folder of its own.
+
+use std::ffi::OsStr;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::rc::Rc;
+
+use tempfile::TempDir;
+
+use super::{Outcome, Run, tools};
+
+pub struct Workspace {
+    pub root: PathBuf,
+    pub home: PathBuf,
+    sandbox: Rc<TempDir>,
+}
+
+impl Workspace {
+    pub fn new() -> Self {
+        Self::named("ws")
+    }
+
+    pub fn named(name: &str) -> Self {
+        Self::inside(Rc::new(TempDir::new().unwrap()), name)
+    }
+
+    /// Another workspace of the same user.
+    pub fn sibling(&self, name: &str) -> Self {
+        Self::inside(Rc::clone(&self.sandbox), name)
+    }
+
+    fn inside(sandbox: Rc<TempDir>, name: &str) -> Self {
+        let top = sandbox.path().canonicalize().unwrap();
+        let (root, home) = (top.join(name), top.join("home"));
+        fs::create_dir_all(&root).unwrap();
+        fs::create_dir_all(&home).unwrap();
+        Self { root, home, sandbox }
+    }
+
+    pub fn path(&self, relative: impl AsRef<Path>) -> PathBuf {
+        self.root.join(relative)
+    }
+
+    pub fn write(&self, relative: impl AsRef<Path>, contents: impl AsRef<[u8]>) -> &Self {
+        let path = self.path(relative);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, contents).unwrap();
+        self
+    }
+
+    #[track_caller]
+    pub fn read(&self, relative: impl AsRef<Path>) -> String {
+        let path = self.path(relative);
+        fs::read_to_string(&path).unwrap_or_else(|error| panic!("{}: {error}", path.display()))
+    }
+
+    /// Whether anything is at the path, even a dangling link.
+    pub fn has(&self, relative: impl AsRef<Path>) -> bool {
+        self.path(relative).symlink_metadata().is_ok()
+    }
+
+    pub fn remove(&self, relative: impl AsRef<Path>) -> &Self {
+        let path = self.path(relative);
+        let is_folder = path.symlink_metadata().unwrap().is_dir();
+        if is_folder { fs::remove_dir_all(path) } else { fs::remove_file(path) }.unwrap();
+        self
+    }
+
+    /// A command in the root, as from a fresh terminal with nothing sourced.
+    pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(&self.root).env_clear();
+        command.env("HOME", &self.home).env("PATH", tools::path()).env("LANG", "C.UTF-8");
+        command
+    }
+
+    /// Runs devros with a line of arguments, split as a shell would.
+    pub fn devros(&self, arguments: &str) -> Outcome {
+        self.command(tools::DEVROS).args(shell_words::split(arguments).unwrap()).run()
+    }
+
+    pub fn colcon(&self, arguments: &str) -> Outcome {
+        self.command("colcon").args(shell_words::split(arguments).unwrap()).run()
+    }
+
+    pub fn bash(&self, script: &str) -> Outcome {
+        self.command("bash").args(["-c", script]).run()
+    }
+}

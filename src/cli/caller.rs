@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::report::{Error, Result};
+use crate::report::{self, Error, Result};
 use crate::system::Environment;
+use crate::workspace::{Workspace, root};
 
 pub struct Caller {
     pub environment: Environment,
@@ -22,5 +23,20 @@ impl Caller {
             environment: std::env::vars_os().collect(),
             folder: std::env::current_dir().ok(),
         })
+    }
+
+    /// The workspace that a typed command acts on.
+    pub fn workspace(&self) -> Result<Workspace> {
+        let folder = self.folder.as_deref().ok_or_else(|| {
+            Error::new("the current folder has been deleted")
+                .help("change into a workspace, or name one with -C")
+        })?;
+        let root = root::find(folder, &self.environment);
+        if root != folder {
+            report::status("Workspace", root.display());
+        }
+        let workspace = Workspace::open(root, &self.environment)?;
+        workspace.warnings().iter().for_each(report::warning);
+        Ok(workspace)
     }
 }

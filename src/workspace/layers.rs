@@ -1,0 +1,241 @@
+//! Settings come in layers, weakest first. Tables merge; arrays and values replace.
+
+use std::fmt::{self, Display};
+use std::path::{Path, PathBuf};
+
+use toml::de::{DeTable, Deserializer};
+use toml::{Table, Value};
+
+use super::settings::{self, Settings};
+use crate::report::{Error, Result};
+use crate::system::read::{self, Limit};
+
+pub(super) const LIMIT: Limit = Limit(1);
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Source {
+    User(PathBuf),
+    Workspace(PathBuf),
+    Flags,
+}
+
+impl Display for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::User(file) | Self::Workspace(file) => file.display().fmt(f),
+            Self::Flags => f.write_str("the command line"),
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Layer {
+    pub source: Source,
+    pub table: Table,
+}
+
+impl Layer {
+    pub fn new(source: Source) -> Self {
+        Self { source, table: Table::new() }
+    }
+
+    /// Sets the value of a dotted key, such as `build.jobs`.
+    pub fn set(&mut self, key: &str, value: impl Into<Value>) {
+        let wrap = |inner, name: &str| Value::Table(Table::from_iter([(name.to_owned(), inner)]));
+        if let Value::Table(table) = key.rsplit('.').fold(value.into(), wrap) {
+            merge(&mut self.table, table);
+        }
+    }
+
+    pub fn get(&self, key: &str) -> Option<&Value> {
+        let mut names = key.split('.');
+        let top = self.table.get(names.next()?)?;
+        names.try_fold(top, |value, name| value.get(name))
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Layers {
+    layers: Vec<Layer>,
+    warnings: Vec<Error>,
+}
+
+impl Layers {
+    pub fn warnings(&self) -> &[Error] {
+        &self.warnings
+    }
+
+    /// How strong the layer is that decides a dotted key: 0 if none does.
+    pub fn strength(&self, key: &str) -> usize {
+        self.layers.iter().rposition(|layer| layer.get(key).is_some()).map_or(0, |at| at + 1)
+    }
+
+    pub(super) fn push(&mut self, layer: Layer) {
+        self.layers.push(layer);
+    }
+
+    /// Adds the settings file that `source` names, if it exists.
+    pub(super) fn read(&mut self, source: Source) -> Result<()> {
+        let (Source::User(file) | Source::Workspace(file)) = &source else { return Ok(()) };
+        let Some(text) = read::text(file, LIMIT)? else { return Ok(()) };
+        let file = File { path: file, text: &text };
+        let mut table = file.parse(&mut self.warnings)?;
+        if let (Source::Workspace(_), Some(Value::Table(hook))) = (&source, table.get_mut("hook"))
+            && hook.remove("allow_prefixes").is_some()
+        {
+            let message = "a workspace cannot set hook.allow_prefixes, so it is ignored";
+            let problem = file.at_key(&["hook", "allow_prefixes"], message);
+            self.warnings.push(problem.help("move it to your own ~/.config/devros/config.toml"));
+        }
+        self.push(Layer { source, table });
+        Ok(())
+    }
+
+    pub(super) fn settings(&self) -> Result<Settings> {
+        let mut merged = Table::new();
+        for layer in &self.layers {
+            merge(&mut merged, layer.table.clone());
+        }
+        merged.try_into().map_err(|error: toml::de::Error| {
+            let conflict =
+                Error::new(format_args!("the settings conflict: {}", error.to_string().trim()));
+            let named = self.layers.iter().map(|layer| format!("read from {}", layer.source));
+            named.fold(conflict, Error::note).help("give that key one form in all of them")
+        })
+    }
+}
+
+fn merge(weaker: &mut Table, stronger: Table) {
+    for (key, value) in stronger {
+        match (weaker.get_mut(&key), value) {
+            (Some(Value::Table(weaker)), Value::Table(stronger)) => merge(weaker, stronger),
+            (_, value) => drop(weaker.insert(key, value)),
+        }
+    }
+}
+
+/// One settings file, checked alone so that each complaint has its line.
+struct File<'a> {
+    path: &'a Path,
+    text: &'a str,
+}
+
+impl File<'_> {
+    fn parse(&self, warnings: &mut Vec<Error>) -> Result<Table> {
+        /// Finding a key's line parses the file again, so a flood of them must end.
+        const MOST_WARNINGS: usize = 20;
+        let invalid = |error: toml::de::Error| {
+            self.at(error.span().map_or(0, |span| span.start), error.message())
+                .help("correct that line; `devros config` lists the settings")
+        };
+        let mut unknown = Vec::new();
+        let deserializer = Deserializer::parse(self.text).map_err(invalid)?;
+        let _: Settings =
+            serde_ignored::deserialize(deserializer, |path| unknown.push(names(&path)))
+                .map_err(invalid)?;
+        warnings.extend(unknown.iter().take(MOST_WARNINGS).map(|key| self.unknown_key(key)));
+        self.text.parse().map_err(invalid)
+    }
+
+    fn unknown_key(&self, key: &[String]) -> Error {
+        let key: Vec<&str> = key.iter().map(String::as_str).collect();
+        let problem = self.at_key(&key, format_args!("unknown key {:?}", key.join(".")));
+        let Some((name, table)) = key.split_last() else { return problem };
+        let valid = settings::keys_of(table).into_iter();
+        match valid.min_by_key(|valid| strsim::osa_distance(name, valid)) {
+            Some(nearest) => problem.help(format_args!("the nearest valid key is {nearest:?}")),
+            None => problem,
+        }
+    }
+
+    fn at_key(&self, key: &[&str], message: impl Display) -> Error {
+        let document = DeTable::parse(self.text).ok();
+        let mut table = document.as_ref().map(toml::Spanned::get_ref);
+        let mut offset = 0;
+        for name in key {
+            let Some((key, value)) = table.and_then(|table| table.get_key_value(*name)) else {
+                break;
+            };
+            (offset, table) = (key.span().start, value.get_ref().as_table());
+        }
+        self.at(offset, message)
+    }
+
+    fn at(&self, offset: usize, message: impl Display) -> Error {
+        let line = self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1;
+        Error::at(self.path, line, message)
+    }
+}
+
+fn names(path: &serde_ignored::Path<'_>) -> Vec<String> {
+    use serde_ignored::Path::{Map, NewtypeStruct, NewtypeVariant, Root, Seq, Some};
+    match path {
+        Root => Vec::new(),
+        Map { parent, key } => [names(parent), vec![key.clone()]].concat(),
+        Seq { parent, .. }
+        | Some { parent }
+        | NewtypeStruct { parent }
+        | NewtypeVariant { parent } => names(parent),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::settings::EnvRule;
+    use super::*;
+
+    fn layers(texts: &[&str]) -> Result<Layers> {
+        let folder = tempfile::tempdir().unwrap();
+        let mut layers = Layers::default();
+        for text in texts {
+            let file = folder.path().join("devros.toml");
+            std::fs::write(&file, text).unwrap();
+            layers.read(Source::Workspace(file))?;
+        }
+        Ok(layers)
+    }
+
+    #[test]
+    fn tables_merge_and_arrays_replace() {
+        let weaker = "[build]\njobs = 3\nskip_packages = ['a', 'b']";
+        let layers = layers(&[weaker, "build.skip_packages = ['c']"]).unwrap();
+        let build = layers.settings().unwrap().build;
+        assert_eq!((build.jobs.unwrap().get(), build.skip_packages), (3, vec!["c".to_owned()]));
+    }
+
+    #[test]
+    fn an_unknown_key_is_named_with_its_line_and_the_nearest_valid_key() {
+        let layers = layers(&["\n[build.packages.nav]\n\ncmake_arg = []"]).unwrap();
+        let warning = layers.warnings()[0].to_string();
+        assert!(warning.contains(":4: unknown key \"build.packages.nav.cmake_arg\""), "{warning}");
+        assert!(warning.ends_with("the nearest valid key is \"cmake_args\""), "{warning}");
+    }
+
+    #[test]
+    fn a_wrong_value_is_an_error_with_its_line() {
+        for text in ["[build]\njobs = 0", "[env]\nA = { prepend = 1 }", "[env]\n'A B' = 1"] {
+            let error = layers(&[text]).unwrap_err().to_string();
+            assert!(error.contains("devros.toml:2: "), "{error}");
+        }
+    }
+
+    #[test]
+    fn a_workspace_cannot_allow_prefixes() {
+        let layers = layers(&["[hook]\nallow_prefixes = ['/']"]).unwrap();
+        assert!(layers.settings().unwrap().hook.allow_prefixes.is_empty());
+        assert_eq!(layers.warnings().len(), 1);
+    }
+
+    #[test]
+    fn a_file_from_windows_reads_like_a_clean_one() {
+        let layers = layers(&["\u{feff}[env]  \r\n\r\nROS_DOMAIN_ID = 42"]).unwrap();
+        let rules: Vec<_> = layers.settings().unwrap().env.into_values().collect();
+        assert_eq!(rules, [EnvRule::Set("42".into())]);
+    }
+
+    #[test]
+    fn a_file_past_the_limit_is_refused_by_name() {
+        let error = layers(&[&"#".repeat((1 << 20) + 1)]).unwrap_err().to_string();
+        assert!(error.contains("devros.toml: larger than the limit of 1 MiB"), "{error}");
+    }
+}

@@ -1,0 +1,117 @@
+//! Which folder is the workspace.
+
+use std::path::{Path, PathBuf};
+
+use super::{LOCAL_SETTINGS_FILE, SETTINGS_FILE};
+use crate::system::Environment;
+
+/// The nearest ancestor that has settings or a built `install/`. This is all that the hook accepts.
+pub fn marked<'a>(folder: &'a Path, environment: &Environment) -> Option<&'a Path> {
+    let is_stray = |candidate: &Path| {
+        let sources = candidate.ancestors().filter(|ancestor| ancestor.ends_with("src"));
+        sources
+            .filter_map(Path::parent)
+            .any(|outer| (has_settings(outer) || is_built(outer)) && !is_home(outer, environment))
+    };
+    folder
+        .ancestors()
+        .find(|folder| has_settings(folder) || (is_built(folder) && !is_stray(folder)))
+}
+
+/// The root for a typed command, which also works before the first build.
+pub fn find<'a>(folder: &'a Path, environment: &Environment) -> &'a Path {
+    let nearest = |test: fn(&Path) -> bool| {
+        let mut ancestors = folder.ancestors();
+        ancestors.find(|&root| (root == folder || !is_home(root, environment)) && test(root))
+    };
+    marked(folder, environment)
+        .or_else(|| nearest(has_packages_in_src))
+        .or_else(|| nearest(has_manifest))
+        .unwrap_or(folder)
+}
+
+/// `src/`, or the root when it is itself a package or has no `src/`.
+pub(super) fn source_folder(root: &Path) -> PathBuf {
+    let src = root.join("src");
+    let is_package = has_manifest(root) || (has_build_file(root) && !has_packages_in_src(root));
+    if is_package || !src.is_dir() { root.to_owned() } else { src }
+}
+
+fn has_settings(folder: &Path) -> bool {
+    [SETTINGS_FILE, LOCAL_SETTINGS_FILE].iter().any(|name| folder.join(name).exists())
+}
+
+fn is_built(folder: &Path) -> bool {
+    folder.join("install/.colcon_install_layout").exists()
+}
+
+fn is_home(folder: &Path, environment: &Environment) -> bool {
+    let home = environment.non_empty("HOME").and_then(|home| Path::new(home).canonicalize().ok());
+    home.is_some_and(|home| home == folder)
+}
+
+fn has_manifest(folder: &Path) -> bool {
+    folder.join("package.xml").exists()
+}
+
+fn has_build_file(folder: &Path) -> bool {
+    ["CMakeLists.txt", "setup.py", "pyproject.toml"].iter().any(|name| folder.join(name).exists())
+}
+
+fn has_packages_in_src(root: &Path) -> bool {
+    /// Enough for `src/organisation/repository/group/package`.
+    const DEPTH: usize = 4;
+    if has_manifest(root) {
+        return false;
+    }
+    // The `src/` of a CMake project often has build files of its own, which are not packages.
+    let plain_packages_count = !has_build_file(root);
+    let walk = walkdir::WalkDir::new(root.join("src")).max_depth(DEPTH).follow_links(true);
+    walk.into_iter().filter_entry(|entry| entry.file_type().is_dir()).flatten().any(|entry| {
+        has_manifest(entry.path()) || (plain_packages_count && has_build_file(entry.path()))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The root found from `start` in a home folder that holds `files`.
+    fn root_from(start: &str, files: &[&str]) -> String {
+        let home = tempfile::tempdir().unwrap();
+        let home = &home.path().canonicalize().unwrap();
+        for file in files {
+            crate::system::write::replace(&home.join(file), "", crate::system::write::Mode::Plain)
+                .unwrap();
+        }
+        let environment = [("HOME", home)].into_iter().collect();
+        let start = home.join(start);
+        find(&start, &environment).strip_prefix(home).unwrap().display().to_string()
+    }
+
+    #[test]
+    fn a_stray_install_under_the_sources_does_not_count() {
+        let files =
+            ["ws/install/.colcon_install_layout", "ws/src/a/install/.colcon_install_layout"];
+        assert_eq!(root_from("ws/src/a", &files), "ws");
+    }
+
+    #[test]
+    fn settings_make_a_root_even_under_another_workspaces_sources() {
+        assert_eq!(
+            root_from("ws/src/a/b", &["ws/devros.toml", "ws/src/a/devros.toml"]),
+            "ws/src/a"
+        );
+    }
+
+    #[test]
+    fn an_unbuilt_workspace_is_found_by_its_packages() {
+        let files = ["ws/src/a/package.xml", "ws/src/a/src/CMakeLists.txt"];
+        assert_eq!(root_from("ws/src/a/src", &files), "ws");
+    }
+
+    #[test]
+    fn a_lone_package_under_the_home_folders_src_is_its_own_root() {
+        assert_eq!(root_from("src/a/include", &["src/a/package.xml"]), "src/a");
+    }
+}

@@ -1,0 +1,48 @@
+//! Keeping flags in `devros.local.toml`, with the user's comments and layout intact.
+
+use std::path::PathBuf;
+
+use toml_edit::{DocumentMut, Item, TableLike};
+
+use super::layers::{LIMIT, Layer};
+use super::{LOCAL_SETTINGS_FILE, Workspace};
+use crate::report::{Error, Result};
+use crate::system::read;
+use crate::system::write::{self, Mode};
+
+impl Workspace {
+    /// Writes the layer's values into the local settings, and returns that file.
+    pub fn save(&self, layer: &Layer) -> Result<PathBuf> {
+        let file = self.root.join(LOCAL_SETTINGS_FILE);
+        let text = read::text(&file, LIMIT)?.unwrap_or_default();
+        let mut document: DocumentMut =
+            text.parse().map_err(|error| Error::in_file(&file, error))?;
+        copy(&layer.table, document.as_table_mut())
+            .map_err(|error| Error::in_file(&file, error))?;
+        // Through a link, the file that the user keeps elsewhere is the one to change.
+        let real = file.canonicalize().unwrap_or_else(|_| file.clone());
+        write::update(&real, document.to_string(), Mode::Plain)?;
+        Ok(file)
+    }
+}
+
+fn copy(from: &toml::Table, to: &mut dyn TableLike) -> Result<(), toml_edit::TomlError> {
+    for (key, value) in from {
+        let slot = to.entry(key).or_insert(Item::None);
+        if let toml::Value::Table(inner) = value {
+            if slot.is_none() {
+                let mut table = toml_edit::Table::new();
+                table.set_implicit(true);
+                *slot = Item::Table(table);
+            }
+            slot.as_table_like_mut().map_or(Ok(()), |table| copy(inner, table))?;
+        } else {
+            let mut new: toml_edit::Value = value.to_string().parse()?;
+            if let Some(old) = slot.as_value() {
+                *new.decor_mut() = old.decor().clone();
+            }
+            *slot = Item::Value(new);
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,266 @@
+//! Every setting, as a type. `specs/settings.md` says what each means.
+
+use std::collections::BTreeMap;
+use std::num::{NonZeroU64, NonZeroUsize};
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Settings {
+    pub workspace: WorkspaceSettings,
+    pub hook: HookSettings,
+    pub env: BTreeMap<VariableName, EnvRule>,
+    pub build: BuildSettings,
+}
+
+impl Settings {
+    pub(super) fn for_each_path(&mut self, visit: impl FnMut(&mut PathBuf)) {
+        let workspace = &mut self.workspace;
+        let outputs = [
+            &mut workspace.build_base,
+            &mut workspace.install_base,
+            &mut workspace.log_base,
+            &mut workspace.state_dir,
+        ];
+        (outputs.into_iter())
+            .chain(workspace.underlays.iter_mut().flatten())
+            .chain(&mut workspace.venv)
+            .chain(&mut workspace.base_paths)
+            .chain(&mut workspace.paths)
+            .chain(&mut self.hook.allow_prefixes)
+            .chain(self.env.values_mut().flat_map(EnvRule::paths))
+            .for_each(visit);
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct WorkspaceSettings {
+    /// Deepest first. `None` leaves it to the chain that the install tree records.
+    pub underlays: Option<Vec<PathBuf>>,
+    pub venv: Option<PathBuf>,
+    pub base_paths: Vec<PathBuf>,
+    pub paths: Vec<PathBuf>,
+    pub build_base: PathBuf,
+    pub install_base: PathBuf,
+    pub log_base: PathBuf,
+    pub state_dir: PathBuf,
+}
+
+impl Default for WorkspaceSettings {
+    fn default() -> Self {
+        Self {
+            underlays: None,
+            venv: None,
+            base_paths: Vec::new(),
+            paths: Vec::new(),
+            build_base: "build".into(),
+            install_base: "install".into(),
+            log_base: "log".into(),
+            state_dir: ".devros".into(),
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct HookSettings {
+    pub quiet: bool,
+    /// Only ever from the user's own settings.
+    pub allow_prefixes: Vec<PathBuf>,
+    /// Seconds.
+    pub script_timeout: NonZeroU64,
+}
+
+impl Default for HookSettings {
+    fn default() -> Self {
+        const TEN: NonZeroU64 = NonZeroU64::new(10).unwrap();
+        Self { quiet: false, allow_prefixes: Vec::new(), script_timeout: TEN }
+    }
+}
+
+/// A name that every shell accepts for a variable.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(try_from = "String")]
+pub struct VariableName(String);
+
+impl VariableName {
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
+impl TryFrom<String> for VariableName {
+    type Error = String;
+
+    fn try_from(name: String) -> Result<Self, String> {
+        let starts_well = name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_');
+        if starts_well && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') {
+            Ok(Self(name))
+        } else {
+            Err(format!("{name:?} is not a variable name: use letters, digits and _"))
+        }
+    }
+}
+
+/// What `[env]` does to one variable.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "toml::Value", into = "toml::Value")]
+pub enum EnvRule {
+    Set(String),
+    Path(PathBuf),
+    /// The entries end up in the order written.
+    Extend {
+        prepend: Vec<PathBuf>,
+        append: Vec<PathBuf>,
+    },
+    Unset,
+}
+
+impl EnvRule {
+    fn paths(&mut self) -> Vec<&mut PathBuf> {
+        match self {
+            Self::Path(path) => vec![path],
+            Self::Extend { prepend, append } => prepend.iter_mut().chain(append).collect(),
+            Self::Set(_) | Self::Unset => Vec::new(),
+        }
+    }
+}
+
+impl TryFrom<toml::Value> for EnvRule {
+    type Error = &'static str;
+
+    fn try_from(value: toml::Value) -> Result<Self, Self::Error> {
+        use toml::Value;
+        const EXPECTED: &str = "expected a string, number or boolean, or one of \
+            { prepend = [...], append = [...] }, { path = \"...\" } and { unset = true }";
+        let text = |value: Value| match value {
+            Value::String(text) if text.contains('\0') => Err("a variable cannot hold a NUL byte"),
+            Value::String(text) => Ok(text),
+            _ => Err(EXPECTED),
+        };
+        let entries = |value: Option<Value>| -> Result<Vec<PathBuf>, Self::Error> {
+            let values = match value {
+                Some(Value::Array(values)) => values,
+                other => Vec::from_iter(other),
+            };
+            values.into_iter().map(|value| text(value).map(PathBuf::from)).collect()
+        };
+        let mut table = match value {
+            Value::Table(table) => table,
+            Value::Integer(_) | Value::Float(_) | Value::Boolean(_) => {
+                return Ok(Self::Set(value.to_string()));
+            }
+            other => return text(other).map(Self::Set),
+        };
+        let rule = if let Some(unset) = table.remove("unset") {
+            unset.as_bool().filter(|&unset| unset).map(|_| Self::Unset).ok_or(EXPECTED)?
+        } else if let Some(path) = table.remove("path") {
+            Self::Path(text(path)?.into())
+        } else {
+            let (prepend, append) = (table.remove("prepend"), table.remove("append"));
+            Self::Extend { prepend: entries(prepend)?, append: entries(append)? }
+        };
+        if table.is_empty() { Ok(rule) } else { Err(EXPECTED) }
+    }
+}
+
+impl From<EnvRule> for toml::Value {
+    fn from(rule: EnvRule) -> Self {
+        let text = |path: PathBuf| Self::from(path.display().to_string());
+        let pairs = match rule {
+            EnvRule::Set(value) => return value.into(),
+            EnvRule::Path(path) => vec![("path", text(path))],
+            EnvRule::Unset => vec![("unset", true.into())],
+            EnvRule::Extend { prepend, append } => [("prepend", prepend), ("append", append)]
+                .into_iter()
+                .filter(|(_, entries)| !entries.is_empty())
+                .map(|(key, entries)| (key, Self::Array(entries.into_iter().map(text).collect())))
+                .collect(),
+        };
+        Self::Table(pairs.into_iter().map(|(key, value)| (key.to_owned(), value)).collect())
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct BuildSettings {
+    pub jobs: Option<NonZeroUsize>,
+    pub parallel_workers: Option<NonZeroUsize>,
+    pub continue_on_error: bool,
+    pub skip_packages: Vec<String>,
+    pub symlink_install: bool,
+    /// `None` keeps the layout of an existing tree.
+    pub merge_install: Option<bool>,
+    pub launcher: Option<String>,
+    pub make_flags: Vec<String>,
+    /// For every package that CMake builds.
+    pub cmake: CmakeSettings,
+    pub ament_cmake: CmakeSettings,
+    pub catkin: CmakeSettings,
+    pub packages: BTreeMap<String, PackageSettings>,
+    pub types: BTreeMap<String, CustomType>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct CmakeSettings {
+    pub build_type: Option<String>,
+    pub cmake_args: Vec<String>,
+    pub export_compile_commands: Option<bool>,
+}
+
+/// Overrides for one package.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct PackageSettings {
+    pub build_type: Option<String>,
+    pub cmake_args: Vec<String>,
+    pub export_compile_commands: Option<bool>,
+    pub make_flags: Vec<String>,
+    pub symlink_install: Option<bool>,
+}
+
+/// A build type that the settings define.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct CustomType {
+    pub build: Option<CommandLine>,
+    pub install: Option<CommandLine>,
+    pub test: Option<CommandLine>,
+}
+
+/// A program and its arguments: an array, or one string that is split as a shell would split it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "toml::Value")]
+pub struct CommandLine(pub Vec<String>);
+
+impl TryFrom<toml::Value> for CommandLine {
+    type Error = String;
+
+    fn try_from(value: toml::Value) -> Result<Self, String> {
+        let words: Vec<String> = match value {
+            toml::Value::String(line) => shell_words::split(&line).map_err(|e| e.to_string())?,
+            other => other.try_into().map_err(|_| "expected a string or an array of strings")?,
+        };
+        if words.is_empty() { Err("the command is empty".into()) } else { Ok(Self(words)) }
+    }
+}
+
+/// The keys that the table at `path` accepts, for suggesting one.
+pub(super) fn keys_of(path: &[&str]) -> Vec<String> {
+    // JSON, because it keeps the keys whose value is `None`.
+    let mut sample = Settings::default();
+    sample.build.packages.insert("*".into(), PackageSettings::default());
+    sample.build.types.insert("*".into(), CustomType::default());
+    let sample = serde_json::to_value(sample).unwrap_or_default();
+    let table = path.iter().try_fold(&sample, |table, key| table.get(key).or(table.get("*")));
+    table
+        .and_then(|table| table.as_object())
+        .into_iter()
+        .flatten()
+        .map(|(key, _)| key.clone())
+        .collect()
+}

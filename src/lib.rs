@@ -6,6 +6,7 @@
 mod cli;
 mod package;
 mod report;
+mod shell;
 mod system;
 mod workspace;
 

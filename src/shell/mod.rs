@@ -1,0 +1,165 @@
+//! The shells that devros speaks to: quoting, and statements in each one's syntax.
+
+mod fish;
+pub mod posix;
+mod statements;
+
+use std::ffi::OsStr;
+use std::fmt::{self, Display};
+use std::os::unix::ffi::OsStrExt;
+
+use serde::{Deserialize, Serialize};
+
+pub use statements::Statements;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum Shell {
+    Bash,
+    Zsh,
+    Fish,
+    Sh,
+}
+
+impl Shell {
+    /// The program's name, which is also the extension of its scripts.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Bash => "bash",
+            Self::Zsh => "zsh",
+            Self::Fish => "fish",
+            Self::Sh => "sh",
+        }
+    }
+
+    /// The shell that a program name such as `/bin/zsh`, `-bash` or `zsh-5.9` stands for.
+    pub fn of_program(program: &str) -> Option<Self> {
+        let name = program.rsplit('/').next()?.trim_start_matches('-');
+        match name.split('-').next()? {
+            "bash" => Some(Self::Bash),
+            "zsh" => Some(Self::Zsh),
+            "fish" => Some(Self::Fish),
+            "sh" | "dash" | "ash" => Some(Self::Sh),
+            _ => None,
+        }
+    }
+
+    /// One word that this shell reads back as exactly `text`.
+    pub fn quote(self, text: impl AsRef<OsStr>) -> Vec<u8> {
+        let mut word = Vec::new();
+        self.push_quoted(&mut word, text.as_ref().as_bytes());
+        word
+    }
+
+    fn push_quoted(self, out: &mut Vec<u8>, text: &[u8]) {
+        match self {
+            Self::Fish => fish::push_quoted(out, text),
+            _ => posix::push_quoted(out, text),
+        }
+    }
+
+    /// Whether `name` is an ordinary variable here. Assigning to one of the shell's own is an
+    /// error that, in zsh, abandons the rest of an `eval`.
+    pub fn can_set(self, name: impl AsRef<OsStr>) -> bool {
+        let reserved = match self {
+            Self::Bash => posix::BASH_RESERVED,
+            Self::Zsh => posix::ZSH_RESERVED,
+            Self::Fish => fish::RESERVED,
+            Self::Sh => &[],
+        };
+        let name = name.as_ref();
+        is_variable_name(name) && !reserved.iter().any(|&word| word == name)
+    }
+}
+
+impl Display for Shell {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// Letters, digits and `_`, not starting with a digit: what every shell takes as a name.
+pub fn is_variable_name(name: impl AsRef<OsStr>) -> bool {
+    let name = name.as_ref().as_bytes();
+    name.first().is_some_and(|first| !first.is_ascii_digit())
+        && name.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'_')
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+    use std::process::Command;
+
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    /// Any bytes but NUL, with those that shells treat specially made common.
+    fn awkward_text() -> impl Strategy<Value = Vec<u8>> {
+        let special = ["'", "\"", "\\", "$x", "`", "\n", " ", "!", "$(", "*", "~", "é", "\u{f600}"];
+        let piece = prop_oneof![
+            prop::sample::select(special.to_vec()).prop_map(|text| text.as_bytes().to_vec()),
+            (1..=255_u8).prop_map(|byte| vec![byte]),
+        ];
+        prop::collection::vec(piece, 0..12).prop_map(|pieces| pieces.concat())
+    }
+
+    fn variables_after(shell: Shell, locale: &str, statements: &[u8]) -> Vec<Vec<u8>> {
+        let mut file = tempfile::NamedTempFile::new().unwrap();
+        file.write_all(statements).unwrap();
+        let (flag, script) = match shell {
+            Shell::Fish => ("-Nc", "eval (/bin/cat $FILE); /usr/bin/env -0"),
+            _ => ("-fc", "set -eu; eval \"$(/bin/cat \"$FILE\")\"; /usr/bin/env -0"),
+        };
+        let mut command = Command::new(shell.name());
+        command.args([flag, script]).env("FILE", file.path()).env("GONE", "1");
+        let output = command.env("LC_ALL", locale).output().unwrap();
+        assert!(output.status.success(), "{shell}: {}", String::from_utf8_lossy(&output.stderr));
+        output.stdout.split(|&byte| byte == 0).map(<[u8]>::to_vec).collect()
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            cases: 4,
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn every_shell_reads_back_the_exported_bytes(
+            values in prop::collection::vec(awkward_text(), 200),
+        ) {
+            for shell in [Shell::Bash, Shell::Zsh, Shell::Fish, Shell::Sh] {
+                let mut statements = Statements::new(shell);
+                for (index, value) in values.iter().enumerate() {
+                    statements.export(format!("V{index}"), OsStr::from_bytes(value));
+                }
+                statements.unset("GONE").unset("NEVER_SET");
+                for locale in ["C", "C.UTF-8"] {
+                    let found = variables_after(shell, locale, statements.as_bytes());
+                    prop_assert!(!found.contains(&b"GONE=1".to_vec()));
+                    for (index, value) in values.iter().enumerate() {
+                        let expected = [format!("V{index}=").as_bytes(), value].concat();
+                        prop_assert!(found.contains(&expected), "{shell} {locale}: {value:?}");
+                    }
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_name_that_is_not_a_variable_never_reaches_the_shell() {
+        let mut statements = Statements::new(Shell::Zsh);
+        statements.export("x;reboot", "1").unset("$(reboot)").export("status", "1");
+        assert!(statements.as_bytes().is_empty());
+    }
+
+    #[test]
+    fn login_and_versioned_shells_are_recognised() {
+        assert_eq!(Shell::of_program("-bash"), Some(Shell::Bash));
+        assert_eq!(Shell::of_program("/usr/local/bin/zsh-5.9"), Some(Shell::Zsh));
+        assert_eq!(Shell::of_program("python3"), None);
+    }
+}

@@ -4,7 +4,9 @@
 //! those that `specs/architecture.md` lists below it.
 
 mod cli;
+mod env;
 mod package;
+mod prefix;
 mod report;
 mod shell;
 mod system;

@@ -29,6 +29,14 @@ impl Environment {
         self.0.remove(name.as_ref())
     }
 
+    /// Sets the variable, or removes it if there is no value.
+    pub fn assign(&mut self, name: &OsStr, value: Option<&OsStr>) {
+        match value {
+            Some(value) => self.set(name, value),
+            None => drop(self.remove(name)),
+        }
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = (&OsStr, &OsStr)> {
         self.0.iter().map(|(name, value)| (name.as_os_str(), value.as_os_str()))
     }

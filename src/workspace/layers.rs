@@ -70,6 +70,14 @@ impl Layers {
         self.layers.iter().rposition(|layer| layer.get(key).is_some()).map_or(0, |at| at + 1)
     }
 
+    /// The file and line that decide a dotted key. Reads that file again.
+    pub fn locate(&self, key: &str) -> Option<(&Path, usize)> {
+        let layer = self.layers.iter().rfind(|layer| layer.get(key).is_some())?;
+        let (Source::User(path) | Source::Workspace(path)) = &layer.source else { return None };
+        let file = File { path, text: &read::text(path, LIMIT).ok()?? };
+        Some((path, file.line_at(file.offset_of(&key.split('.').collect::<Vec<_>>()))))
+    }
+
     pub(super) fn push(&mut self, layer: Layer) {
         self.layers.push(layer);
     }
@@ -149,6 +157,10 @@ impl File<'_> {
     }
 
     fn at_key(&self, key: &[&str], message: impl Display) -> Error {
+        self.at(self.offset_of(key), message)
+    }
+
+    fn offset_of(&self, key: &[&str]) -> usize {
         let document = DeTable::parse(self.text).ok();
         let mut table = document.as_ref().map(toml::Spanned::get_ref);
         let mut offset = 0;
@@ -158,12 +170,15 @@ impl File<'_> {
             };
             (offset, table) = (key.span().start, value.get_ref().as_table());
         }
-        self.at(offset, message)
+        offset
     }
 
     fn at(&self, offset: usize, message: impl Display) -> Error {
-        let line = self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1;
-        Error::at(self.path, line, message)
+        Error::at(self.path, self.line_at(offset), message)
+    }
+
+    fn line_at(&self, offset: usize) -> usize {
+        self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1
     }
 }
 

@@ -1,0 +1,175 @@
+//! Applying a plan: an environment goes in, and one comes out.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::OsStrExt;
+
+use super::list::{Effect, List};
+use super::step::{Action, Edit, Step};
+use super::{Plan, Problem, RunScript};
+use crate::prefix::Value;
+use crate::report::Error;
+use crate::system::Environment;
+
+/// How much text `$NAME` may copy in one plan. `set;A;$A$A` doubles it with each line.
+const MOST_EXPANDED_MEBIBYTES: usize = 32;
+
+#[derive(Debug)]
+pub struct Applied {
+    pub environment: Environment,
+    /// Those of the plan, then those met in applying it.
+    pub problems: Vec<Problem>,
+}
+
+impl Plan {
+    pub fn apply(&self, environment: Environment, runner: &mut dyn RunScript) -> Applied {
+        let mut state = State::new(self, environment);
+        for step in self.steps() {
+            state.take(step, runner);
+        }
+        state.finish()
+    }
+}
+
+/// An environment part of the way through a plan.
+pub(super) struct State {
+    environment: Environment,
+    /// Variables that have been edited as lists. Each is ahead of `environment` until settled.
+    lists: HashMap<OsString, List>,
+    /// The number of the root whose steps these are.
+    root: usize,
+    /// `None` once it has run out.
+    expansion_budget: Option<usize>,
+    problems: Vec<Problem>,
+}
+
+impl State {
+    pub fn new(plan: &Plan, environment: Environment) -> Self {
+        Self {
+            environment,
+            lists: HashMap::new(),
+            root: 0,
+            expansion_budget: Some(MOST_EXPANDED_MEBIBYTES << 20),
+            problems: plan.problems().to_vec(),
+        }
+    }
+
+    /// Takes one step, and says what it did if it edited a list.
+    pub fn take(&mut self, step: &Step, runner: &mut dyn RunScript) -> Effect {
+        match &step.action {
+            Action::Overlay => {
+                self.root += 1;
+                self.lists.values_mut().for_each(List::begin_overlay);
+            }
+            Action::Source(script) => match runner.run(script, self.environment()) {
+                Ok(environment) => self.replace(environment),
+                Err(error) => self.problems.push(step.origin.blame(error).into()),
+            },
+            Action::Edit(name, edit) => {
+                let had_budget = self.expansion_budget.is_some();
+                match self.edit(name, edit) {
+                    Some(effect) => return effect,
+                    None if had_budget => {
+                        self.problems.push(step.origin.blame(runaway(name)).into())
+                    }
+                    None => {}
+                }
+            }
+        }
+        Effect::Kept
+    }
+
+    fn edit(&mut self, name: &OsStr, edit: &Edit) -> Option<Effect> {
+        match edit {
+            Edit::SetIfUnset(_) if self.get(name).is_some_and(|value| !value.is_empty()) => {}
+            Edit::Set(value) | Edit::SetIfUnset(value) => {
+                let value = self.expand(value)?;
+                self.reread(name, &value);
+                self.environment.set(name, value);
+            }
+            Edit::Unset => {
+                self.lists.remove(name);
+                self.environment.remove(name);
+            }
+            Edit::Prepend(value) | Edit::Raise(value) | Edit::Append(value) => {
+                let (text, root) = (self.expand(value)?, self.root);
+                let entries = text.as_bytes().split(|&byte| byte == b':');
+                let entries = entries.filter(|entry| !entry.is_empty());
+                let list = self.list(name);
+                let effect = match edit {
+                    Edit::Append(_) => entries.map(|entry| list.append(entry)).max(),
+                    Edit::Raise(_) => entries.rev().map(|entry| list.raise(entry, root)).max(),
+                    _ => entries.rev().map(|entry| list.prepend(entry, root)).max(),
+                };
+                return effect.or(Some(Effect::Kept));
+            }
+        }
+        Some(Effect::Kept)
+    }
+
+    /// `None` past the limit.
+    pub fn expand<'a>(&mut self, value: &'a Value) -> Option<Cow<'a, OsStr>> {
+        value.expand(|name, text| {
+            let budget = self.expansion_budget.take()?;
+            let value = self.get(name).unwrap_or_default();
+            let left = budget.checked_sub(value.len())?;
+            text.push(value);
+            self.expansion_budget = Some(left);
+            Some(())
+        })
+    }
+
+    fn list(&mut self, name: &OsStr) -> &mut List {
+        self.lists.entry(name.to_owned()).or_insert_with(|| {
+            let mut list = List::default();
+            list.reread(self.environment.get(name).unwrap_or_default(), self.root);
+            list
+        })
+    }
+
+    fn reread(&mut self, name: &OsStr, text: &OsStr) {
+        if let Some(list) = self.lists.get_mut(name) {
+            list.reread(text, self.root);
+        }
+    }
+
+    fn replace(&mut self, environment: Environment) {
+        for (name, list) in &mut self.lists {
+            if environment.get(name) != self.environment.get(name) {
+                list.reread(environment.get(name).unwrap_or_default(), self.root);
+            }
+        }
+        self.environment = environment;
+    }
+
+    pub fn get(&mut self, name: &OsStr) -> Option<&OsStr> {
+        if let Some(text) = self.lists.get_mut(name).and_then(List::take_text) {
+            self.environment.set(name, text);
+        }
+        self.environment.get(name)
+    }
+
+    pub fn environment(&mut self) -> &Environment {
+        for (name, list) in &mut self.lists {
+            if let Some(text) = list.take_text() {
+                self.environment.set(name, text);
+            }
+        }
+        &self.environment
+    }
+
+    pub fn finish(mut self) -> Applied {
+        self.environment();
+        Applied { environment: self.environment, problems: self.problems }
+    }
+}
+
+fn runaway(name: &OsStr) -> Error {
+    Error::new(format_args!(
+        "the value of {} takes the text copied by $NAME past the limit of \
+         {MOST_EXPANDED_MEBIBYTES} MiB",
+        name.display()
+    ))
+    .help("look for a variable that is set from itself again and again")
+}

@@ -1,0 +1,23 @@
+//! The environment engine: plans, applying them, and what they change.
+
+mod apply;
+mod diff;
+mod limits;
+mod list;
+mod plan;
+mod runner;
+mod scope;
+mod statements;
+mod step;
+mod why;
+
+pub use crate::prefix::Problem;
+pub use apply::Applied;
+pub use diff::{Change, diff, without};
+pub use limits::check_size;
+pub use plan::Plan;
+pub use runner::{RunScript, ScriptRunner, script_shell};
+pub use scope::{Scope, underlays};
+pub use statements::assignments;
+pub use step::{Action, Origin, Script, Step};
+pub use why::{Cause, Explanation, entries, looks_like_list};

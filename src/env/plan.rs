@@ -1,0 +1,203 @@
+//! Plans: ordered steps, made by reading files and running nothing.
+
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::step::{Action, Edit, Origin, Script, Step};
+use crate::package::PackageName;
+use crate::prefix::dsv::{self, Operation};
+use crate::prefix::hooks::Hook;
+use crate::prefix::{Installed, Layout, Prefix, Problem, Underlay, Value};
+use crate::report::Error;
+use crate::shell::Shell;
+use crate::workspace::Workspace;
+use crate::workspace::settings::EnvRule;
+
+const MOST_UNDERLAYS: usize = 64;
+
+#[derive(Debug, Clone, Default)]
+pub struct Plan {
+    /// Shared, because a build chains the same packages' steps again and again.
+    parts: Vec<Arc<[Step]>>,
+    pub(super) problems: Vec<Problem>,
+    roots: Vec<PathBuf>,
+    packages: Vec<PackageName>,
+}
+
+impl Plan {
+    /// The hooks of one installed package. `shell` is the one that will source its scripts.
+    pub fn of_package(prefix: &Prefix, package: &PackageName, shell: Shell) -> Self {
+        let folder = prefix.folder(package);
+        let (mut steps, mut missing) = (Vec::new(), Vec::new());
+        let mut problems = prefix.hooks(package, |hook, place| {
+            let action = match hook {
+                Hook::Edit(edit) => resolve(edit, &folder),
+                Hook::Script(scripts) => scripts.for_shell(shell).and_then(|path| {
+                    let path = folder.join(path);
+                    if path.is_file() {
+                        return Some(Action::Source(Script { path, folder: folder.clone() }));
+                    }
+                    missing.push(place.missing(&path));
+                    None
+                }),
+            };
+            let origin = Origin::Package(package.clone(), place.clone());
+            steps.extend(action.map(|action| Step { action, origin }));
+        });
+        problems.append(&mut missing);
+        Self { problems, packages: vec![package.clone()], ..Self::of_steps(steps) }
+    }
+
+    /// Each underlay alone, deepest first. What is added to this plan is an overlay of them all.
+    pub fn of_underlays(underlays: &[Underlay], shell: Shell) -> Self {
+        let mut plan = Self::default();
+        if let Some(extra) = underlays.get(MOST_UNDERLAYS) {
+            let message =
+                format!("the underlay chain is longer than the limit of {MOST_UNDERLAYS}");
+            let error = underlay_error(extra, &message);
+            plan.problems.push(error.help("name fewer in [workspace] underlays").into());
+            return plan;
+        }
+        for underlay in underlays {
+            let origin = Origin::Root(underlay.root.clone());
+            let script = [shell.name(), "sh"]
+                .map(|extension| underlay.root.join("local_setup").with_extension(extension));
+            match Prefix::open(&underlay.root) {
+                Ok(Some(prefix)) => plan.extend(&Self::of_prefix(&prefix, shell)),
+                // Another tool's tree, such as catkin's, is activated by its own script.
+                Ok(None) if let Some(path) = script.into_iter().find(|path| path.is_file()) => {
+                    let script = Script { path, folder: underlay.root.clone() };
+                    plan.push(Action::Source(script), origin.clone());
+                    plan.roots.push(underlay.root.clone());
+                }
+                Ok(None) => plan.problems.push(absent(underlay).into()),
+                Err(error) => plan.problems.push(error.into()),
+            }
+            plan.push(Action::Overlay, origin);
+        }
+        plan
+    }
+
+    /// One whole tree without its underlays, as its `local_setup.sh` activates it.
+    pub fn of_prefix(prefix: &Prefix, shell: Shell) -> Self {
+        let mut plan = Self { roots: vec![prefix.root().to_owned()], ..Self::default() };
+        if prefix.layout() != Layout::Ament {
+            let raise = Edit::Raise(Value::literal(prefix.root()));
+            let origin = Origin::Root(prefix.root().to_owned());
+            plan.push(Action::Edit("COLCON_PREFIX_PATH".into(), raise), origin);
+        }
+        let installed = prefix.readable_packages(&mut plan.problems);
+        plan.add_packages(prefix, &installed, shell);
+        plan
+    }
+
+    pub(super) fn add_packages(&mut self, prefix: &Prefix, installed: &Installed, shell: Shell) {
+        for package in prefix.activation_order(installed, &mut self.problems) {
+            self.extend(&Self::of_package(prefix, &package, shell));
+        }
+    }
+
+    /// The virtual environment, then `[env]`.
+    pub fn of_settings(workspace: &Workspace) -> Self {
+        let (mut steps, mut problems) = (Vec::new(), Vec::new());
+        let mut add = |key: &str, name: &str, edit| {
+            let origin = Origin::Setting(key.to_owned());
+            steps.push(Step { action: Action::Edit(name.into(), edit), origin });
+        };
+        match &workspace.settings.workspace.venv {
+            Some(venv) if venv.join("bin").is_dir() => {
+                add("workspace.venv", "VIRTUAL_ENV", Edit::Set(Value::literal(venv)));
+                add("workspace.venv", "PATH", Edit::Raise(Value::literal(venv.join("bin"))));
+                add("workspace.venv", "PYTHONHOME", Edit::Unset);
+            }
+            Some(venv) => problems.push(Problem::missing(
+                Error::in_file(venv, "the Python environment of [workspace] venv is missing")
+                    .help("create it with `python3 -m venv --system-site-packages`"),
+            )),
+            None => {}
+        }
+        for (name, rule) in &workspace.settings.env {
+            let edits = match rule {
+                EnvRule::Set(text) => vec![Edit::Set(Value::literal(text))],
+                EnvRule::Path(path) => vec![Edit::Set(Value::literal(path))],
+                EnvRule::Unset => vec![Edit::Unset],
+                EnvRule::Extend { prepend, append } => {
+                    let front = prepend.iter().rev().map(Value::literal).map(Edit::Raise);
+                    front.chain(append.iter().map(Value::literal).map(Edit::Append)).collect()
+                }
+            };
+            let key = format!("env.{}", name.as_str());
+            edits.into_iter().for_each(|edit| add(&key, name.as_str(), edit));
+        }
+        Self { problems, ..Self::of_steps(steps) }
+    }
+
+    fn of_steps(steps: Vec<Step>) -> Self {
+        Self { parts: vec![steps.into()], ..Self::default() }
+    }
+
+    fn push(&mut self, action: Action, origin: Origin) {
+        self.parts.push(Arc::new([Step { action, origin }]));
+    }
+
+    /// Adds the steps of `later` after this plan's, without copying them.
+    pub fn extend(&mut self, later: &Self) {
+        self.parts.extend_from_slice(&later.parts);
+        self.problems.extend_from_slice(&later.problems);
+        self.roots.extend_from_slice(&later.roots);
+        self.packages.extend_from_slice(&later.packages);
+    }
+
+    pub fn steps(&self) -> impl Iterator<Item = &Step> {
+        self.parts.iter().flat_map(|part| part.iter())
+    }
+
+    /// What was wrong in the files.
+    pub fn problems(&self) -> &[Problem] {
+        &self.problems
+    }
+
+    /// The whole trees that it activates, deepest first.
+    pub fn roots(&self) -> &[PathBuf] {
+        &self.roots
+    }
+
+    /// The packages that it activates, in order, those of underlays included.
+    pub fn packages(&self) -> &[PackageName] {
+        &self.packages
+    }
+}
+
+/// Settles all that a `.dsv` line asks of the disk.
+fn resolve(dsv::Edit { operation, name, value }: dsv::Edit<'_>, folder: &Path) -> Option<Action> {
+    let exists = |value: &OsStr| value.is_empty() || folder.join(value).exists();
+    let path = || Value::path(folder, value);
+    let path_or_text = || if exists(value) { path() } else { Value::template(value) };
+    let edit = match operation {
+        Operation::Set => Edit::Set(path_or_text()),
+        Operation::SetIfUnset => Edit::SetIfUnset(path_or_text()),
+        Operation::Prepend => Edit::Prepend(path()),
+        Operation::PrependIfExists => exists(value).then(|| Edit::Prepend(path()))?,
+        Operation::Append => Edit::Append(path()),
+    };
+    Some(Action::Edit(name.to_owned(), edit))
+}
+
+fn absent(underlay: &Underlay) -> Error {
+    let root = underlay.root.display();
+    let fault = if underlay.root.exists() { "is not an install tree" } else { "does not exist" };
+    let error = underlay_error(underlay, &format!("the underlay {root} {fault}"));
+    if underlay.root.join("install").is_dir() {
+        error.help(format_args!("name {root}/install instead"))
+    } else {
+        error.help("restore it, or name the right ones in devros.toml: [workspace] underlays")
+    }
+}
+
+fn underlay_error(underlay: &Underlay, message: &str) -> Error {
+    match &underlay.recorded_at {
+        Some(place) => place.error(message),
+        None => Error::new(message),
+    }
+}

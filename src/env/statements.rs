@@ -1,0 +1,93 @@
+//! A plan as statements for the calling shell, which sources the script hooks itself.
+
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+
+use super::apply::State;
+use super::list::Effect;
+use super::step::{Action, Edit};
+use super::{Applied, Plan, RunScript, Script, diff};
+use crate::prefix::Value;
+use crate::report::Result;
+use crate::shell::{Shell, Statements, posix};
+use crate::system::Environment;
+
+/// Hooks are not written for `set -eu`, so those options are off while they run.
+const RELAX: &str = "_devros_options=$-\nset +eu\n";
+const RESTORE: &str = "\
+case $_devros_options in *e*) set -e ;; esac
+case $_devros_options in *u*) set -u ;; esac
+unset _devros_options _devros_shell
+";
+
+/// Takes every script to change nothing.
+struct Skip;
+
+impl RunScript for Skip {
+    fn run(&mut self, _: &Script, environment: &Environment) -> Result<Environment> {
+        Ok(environment.clone())
+    }
+}
+
+impl Plan {
+    /// Statements for an sh, bash or zsh whose variables are `current` that apply this plan to
+    /// `start`, and their outcome as far as it is known without running the scripts.
+    pub fn statements(
+        &self,
+        shell: Shell,
+        current: &Environment,
+        start: Environment,
+    ) -> (Statements, Applied) {
+        let mut state = State::new(self, start);
+        let mut steps = self.steps().peekable();
+        // Up to the first script the outcome is known, and takes one statement for each variable.
+        while let Some(step) = steps.next_if(|step| !matches!(step.action, Action::Source(_))) {
+            state.take(step, &mut Skip);
+        }
+        let mut out = assignments(shell, current, state.environment());
+        if steps.peek().is_some() {
+            out.code(posix::helpers()).code(format!("_devros_shell={shell}\n")).code(RELAX);
+            for step in steps {
+                match &step.action {
+                    Action::Source(Script { path, folder }) => {
+                        out.call("_devros_source", [folder, path]);
+                    }
+                    Action::Edit(name, edit) if shell.can_set(name) => {
+                        write_edit(&mut out, name, edit, state.take(step, &mut Skip));
+                    }
+                    _ => drop(state.take(step, &mut Skip)),
+                }
+            }
+            out.code(RESTORE);
+        }
+        (out, state.finish())
+    }
+}
+
+/// The statements that turn `before` into `after`.
+pub fn assignments(shell: Shell, before: &Environment, after: &Environment) -> Statements {
+    let mut out = Statements::new(shell);
+    for change in diff(before, after) {
+        out.assign(change.name, change.after);
+    }
+    out
+}
+
+/// An edit of a value that a script may have changed.
+fn write_edit(out: &mut Statements, name: &OsStr, edit: &Edit, effect: Effect) {
+    let text = String::from_utf8_lossy(name.as_bytes());
+    let is_known = |value: &Value| effect == Effect::Kept && value.as_literal().is_some();
+    let (command, value) = match edit {
+        Edit::Unset => return drop(out.unset(name)),
+        Edit::Prepend(value) | Edit::Append(value) if is_known(value) => return,
+        Edit::Set(value) => (format!("export {text}="), value),
+        Edit::SetIfUnset(value) => (format!("[ -n \"${{{text}-}}\" ] || export {text}="), value),
+        Edit::Prepend(value) if effect != Effect::Moved => {
+            (format!("_devros_prepend {text} "), value)
+        }
+        Edit::Prepend(value) | Edit::Raise(value) => (format!("_devros_raise {text} "), value),
+        Edit::Append(value) => (format!("_devros_append {text} "), value),
+    };
+    value.write_word(out.code(command));
+    out.end();
+}

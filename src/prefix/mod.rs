@@ -1,0 +1,78 @@
+//! Installed trees: reading their packages, hooks and underlays, and writing their layout.
+
+mod chain;
+pub mod dsv;
+mod file;
+pub mod hooks;
+mod index;
+mod problem;
+mod value;
+
+use std::path::{Path, PathBuf};
+
+use crate::package::PackageName;
+use crate::report::{Error, Result};
+pub use chain::{Underlay, underlays_in};
+pub use index::Installed;
+pub use problem::Problem;
+pub use value::Value;
+
+const LAYOUT_FILE: &str = ".colcon_install_layout";
+const COLCON_INDEX: &str = "share/colcon-core/packages";
+const AMENT_INDEX: &str = "share/ament_index/resource_index";
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Layout {
+    /// colcon's default: a folder for each package.
+    Isolated,
+    /// colcon's `--merge-install`.
+    Merged,
+    /// Only an ament index, as in a binary distribution.
+    Ament,
+}
+
+/// An installed tree: a workspace's `install/`, or a distribution.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Prefix {
+    root: PathBuf,
+    layout: Layout,
+}
+
+impl Prefix {
+    pub fn new(root: impl Into<PathBuf>, layout: Layout) -> Self {
+        Self { root: root.into(), layout }
+    }
+
+    /// The tree at `root`, or `None` if nothing is installed there.
+    pub fn open(root: &Path) -> Result<Option<Self>> {
+        let marker = root.join(LAYOUT_FILE);
+        let layout = match file::read(&marker)?.as_deref().map(<[u8]>::trim_ascii) {
+            Some(b"isolated") => Layout::Isolated,
+            Some(b"merged") => Layout::Merged,
+            Some(_) => {
+                return Err(Error::at(&marker, 1, "unknown install layout")
+                    .help("the file should say \"isolated\" or \"merged\""));
+            }
+            None if root.join(AMENT_INDEX).is_dir() => Layout::Ament,
+            None if root.join(COLCON_INDEX).is_dir() => Layout::Merged,
+            None => return Ok(None),
+        };
+        Ok(Some(Self::new(root, layout)))
+    }
+
+    pub fn root(&self) -> &Path {
+        &self.root
+    }
+
+    pub fn layout(&self) -> Layout {
+        self.layout
+    }
+
+    /// Where the package's `bin/`, `lib/` and `share/` are.
+    pub fn folder(&self, package: &PackageName) -> PathBuf {
+        match self.layout {
+            Layout::Isolated => self.root.join(package),
+            Layout::Merged | Layout::Ament => self.root.clone(),
+        }
+    }
+}

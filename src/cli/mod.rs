@@ -1,6 +1,7 @@
 //! The command line: one thin file per verb. Only this module reads the process's own state.
 
 mod caller;
+mod packages;
 
 use std::path::PathBuf;
 use std::process::ExitCode;

@@ -4,5 +4,6 @@ mod environment;
 pub mod paths;
 pub mod read;
 pub mod write;
+pub mod yaml;
 
 pub use environment::Environment;

@@ -1,5 +1,6 @@
 //! Finding the root, its settings and its folders.
 
+pub mod colcon;
 mod layers;
 pub mod root;
 mod save;

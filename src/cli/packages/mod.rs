@@ -1,0 +1,77 @@
+//! The flags of every verb that acts on source packages, and the way from them to those packages.
+
+mod discovery;
+mod selection;
+
+use std::ops::Deref;
+
+use clap::Args;
+
+use super::Caller;
+use crate::package::{self, Filter, Graph, Names, PackageId};
+use crate::report::{self, Error, Result};
+use crate::system::Environment;
+use crate::workspace::Workspace;
+pub use discovery::DiscoveryArgs;
+use selection::SelectionArgs;
+
+#[derive(Args, Default)]
+pub struct PackageArgs {
+    #[command(flatten)]
+    pub discovery: DiscoveryArgs,
+    #[command(flatten)]
+    selection: SelectionArgs,
+}
+
+/// A verb's positional names, which `--this` joins. Without any, the flags alone decide.
+#[derive(Clone, Copy)]
+pub enum Named<'a> {
+    Alone(&'a [String]),
+    WithDependencies(&'a [String]),
+}
+
+impl PackageArgs {
+    /// The workspace's graph, and the selected packages in build order.
+    ///
+    /// `environment` has the underlays applied. It is dereferenced only if a condition or a
+    /// `setup.py` needs it, so it may be a `LazyCell`.
+    pub fn resolve(
+        &self,
+        caller: &Caller,
+        workspace: &Workspace,
+        environment: impl Deref<Target = Environment>,
+        named: Named,
+    ) -> Result<(Graph, Vec<PackageId>)> {
+        let packages = self.discovery.search(caller, workspace)?.run(environment)?;
+        let mut ignored = self.discovery.ignored();
+        ignored.exact.extend_from_slice(&workspace.settings.build.skip_packages);
+        let graph = Graph::new(packages, |name| ignored.contains(name))?;
+        ignored.misses(&graph).into_iter().for_each(report::warning);
+
+        let (Named::Alone(names) | Named::WithDependencies(names)) = named;
+        let mut names = Names::exactly(names);
+        if self.selection.this {
+            names.exact.push(graph[this(caller, &graph)?].name.to_string());
+        }
+        let mut filters = self.selection.filters(workspace.build_base())?;
+        filters.extend((!names.is_empty()).then_some(match named {
+            Named::Alone(_) => Filter::Select(names),
+            Named::WithDependencies(_) => Filter::UpTo(names),
+        }));
+        let selected = package::select(&graph, &filters)?;
+        selected.iter().flat_map(|&id| graph[id].options.unused()).for_each(report::warning);
+        Ok((graph, selected))
+    }
+}
+
+fn this(caller: &Caller, graph: &Graph) -> Result<PackageId> {
+    caller.folder.as_deref().and_then(|folder| graph.holding(folder)).ok_or_else(|| {
+        Error::new("--this needs a current folder inside one of the workspace's packages")
+            .help("change into a package, or name it")
+    })
+}
+
+/// colcon's users put a blank before a name to keep it from being taken for a flag.
+fn trimmed(word: &str) -> Result<String, std::convert::Infallible> {
+    Ok(word.trim_start().to_owned())
+}

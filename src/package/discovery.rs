@@ -1,0 +1,62 @@
+//! Finding the packages of a workspace.
+
+use std::collections::HashMap;
+use std::ops::Deref;
+use std::path::PathBuf;
+
+use super::crawl::{Crawl, Listing};
+use super::dependency::Form;
+use super::identify::identify;
+use super::manifest::Groups;
+use super::{Dependency, Location, Metas, Package, PackageName};
+use crate::report::Result;
+use crate::system::Environment;
+
+/// Where to look.
+#[derive(Debug, Default)]
+pub struct Search {
+    /// Searched to any depth.
+    pub base_paths: Vec<Location>,
+    /// Each is a package or nothing.
+    pub paths: Vec<Location>,
+    /// Output folders, which are never sources.
+    pub excluded: Vec<PathBuf>,
+    pub metas: Metas,
+    /// If this folder exists, the answers of `setup.py` files that had to be run are kept in it.
+    pub state_dir: PathBuf,
+}
+
+impl Search {
+    /// `environment` is dereferenced only for a condition or to run a `setup.py`.
+    pub fn run(&self, environment: impl Deref<Target = Environment>) -> Result<Vec<Package>> {
+        let mut crawl =
+            Crawl::new(&self.excluded, |folder: &Listing| identify(folder, &self.metas));
+        self.base_paths.iter().try_for_each(|base| crawl.descend(base))?;
+        self.paths.iter().try_for_each(|path| crawl.check(path))?;
+        let candidates = crawl.finish().into_iter();
+        let settled = candidates.map(|it| it.settle(&self.metas, &self.state_dir, &environment));
+        let (mut packages, groups): (Vec<_>, Vec<_>) = settled.collect::<Result<_>>()?;
+        expand_groups(&mut packages, &groups);
+        Ok(packages)
+    }
+}
+
+/// Turns each dependency on a group into one on each of its members in the workspace.
+fn expand_groups(packages: &mut [Package], groups: &[Groups]) {
+    let mut members: HashMap<&PackageName, Vec<PackageName>> = HashMap::new();
+    for (package, groups) in packages.iter().zip(groups) {
+        for group in &groups.member_of {
+            members.entry(group).or_default().push(package.name.clone());
+        }
+    }
+    for (package, groups) in packages.iter_mut().zip(groups) {
+        for group in &groups.needed {
+            let members = members.get(&group.name).into_iter().flatten();
+            package.dependencies.extend(members.map(|member| Dependency {
+                name: member.clone(),
+                form: Form::Group(group.name.clone()),
+                ..group.clone()
+            }));
+        }
+    }
+}

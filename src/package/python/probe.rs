@@ -1,0 +1,86 @@
+//! Asking a `setup.py` what it declares, and keeping the answer until a file that it read changes.
+
+use std::ops::Deref;
+use std::path::{Path, PathBuf};
+use std::process::Stdio;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Fields, LIMIT};
+use crate::package::Location;
+use crate::report::{Error, Result};
+use crate::system::write::{self, Mode};
+use crate::system::{Environment, read};
+
+const SCRIPT: &str = include_str!("probe.py");
+const FORMAT: u32 = 1;
+
+#[derive(Serialize, Deserialize)]
+struct Answer {
+    fields: Fields,
+    /// Relative to the package.
+    read: Vec<PathBuf>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Record {
+    format: u32,
+    /// Of the files that the answer lists.
+    digest: String,
+    answer: Answer,
+}
+
+pub fn fields(
+    folder: &Location,
+    state_dir: &Path,
+    environment: &impl Deref<Target = Environment>,
+) -> Result<Fields> {
+    let key = blake3::hash(folder.path.as_os_str().as_encoded_bytes()).to_hex();
+    let file = state_dir.join("setup-py").join(&key[..32]).with_extension("json");
+    let stored = read::bytes(&file, LIMIT).ok().flatten();
+    if let Some(fields) = stored.and_then(|bytes| still_valid(&bytes, &folder.path)) {
+        return Ok(fields);
+    }
+    let answer = ask(folder, environment)?;
+    let record = Record { format: FORMAT, digest: digest(&folder.path, &answer.read), answer };
+    if state_dir.is_dir()
+        && let Ok(json) = serde_json::to_vec(&record)
+    {
+        // In a read-only workspace the question is simply asked again.
+        let _ = write::replace(&file, json, Mode::Plain);
+    }
+    Ok(record.answer.fields)
+}
+
+fn still_valid(stored: &[u8], folder: &Path) -> Option<Fields> {
+    let Record { format, digest: recorded, answer } = serde_json::from_slice(stored).ok()?;
+    (format == FORMAT && recorded == digest(folder, &answer.read)).then_some(answer.fields)
+}
+
+fn digest(folder: &Path, files: &[PathBuf]) -> String {
+    let mut hasher = blake3::Hasher::new();
+    for file in files {
+        let bytes = read::bytes(&folder.join(file), LIMIT).ok().flatten();
+        hasher.update(&bytes.map_or([0; 32], |bytes| blake3::hash(&bytes).into()));
+    }
+    hasher.finalize().to_string()
+}
+
+fn ask(folder: &Location, environment: &Environment) -> Result<Answer> {
+    let failure = |cause: &str| {
+        Error::in_file(&folder.join("setup.py").shown, "failed when run for the package's name")
+            .note(cause)
+            .help("mend it, or leave its folder out with a COLCON_IGNORE file")
+    };
+    let python = environment.find_program("python3").ok_or_else(|| {
+        failure("there is no python3 on PATH").help("install Python 3 with setuptools")
+    })?;
+    let mut command = environment.command(python);
+    command.args(["-B", "-c", SCRIPT]).current_dir(&folder.path).stdin(Stdio::null());
+    let output = command.output().map_err(|error| failure(&error.to_string()))?;
+    serde_json::from_slice(&output.stdout).map_err(|_| {
+        let said = String::from_utf8_lossy(&output.stderr);
+        let lines: Vec<_> = said.lines().collect();
+        failure(&lines[lines.len().saturating_sub(6)..].join("\n"))
+    })
+}

@@ -1,0 +1,94 @@
+//! From the bytes of an XML file to its elements, whatever the editor made of the encoding.
+
+use std::cell::Cell;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use roxmltree::{Document, Node};
+
+use crate::report::{Error, Result};
+
+pub fn decode(bytes: &[u8], file: &Path) -> Result<String> {
+    let assumed = match bytes {
+        [0, _, ..] => UTF_16BE,
+        [_, 0, ..] => UTF_16LE,
+        _ => match declared_encoding(bytes) {
+            None => UTF_8,
+            // A declaration that reads as ASCII is not in UTF-16, whatever it claims.
+            Some(label) => Encoding::for_label(label.replace("latin-", "latin").as_bytes())
+                .map(Encoding::output_encoding)
+                .ok_or_else(|| {
+                    Error::at(file, 1, format_args!("unknown encoding {label:?}"))
+                        .help("save the file as UTF-8 and declare that")
+                })?,
+        },
+    };
+    // A byte-order mark overrules the assumption.
+    let (text, encoding, malformed) = assumed.decode(bytes);
+    if malformed {
+        let line = Lines::of(&text).at(text.find('\u{fffd}').unwrap_or(0));
+        return Err(Error::at(file, line, format_args!("not valid {}", encoding.name()))
+            .help("save the file as UTF-8, or name its encoding in the <?xml ...?> line"));
+    }
+    let mut text = text.into_owned();
+    // XML allows nothing before the declaration. Moving the blanks behind it keeps the lines.
+    let blanks = text.len() - text.trim_ascii_start().len();
+    if blanks > 0
+        && text[blanks..].starts_with("<?xml ")
+        && let Some(end) = text.find("?>")
+    {
+        text = [&text[blanks..end + 2], &text[..blanks], &text[end + 2..]].concat();
+    }
+    Ok(text)
+}
+
+fn declared_encoding(bytes: &[u8]) -> Option<String> {
+    let declaration = bytes.trim_ascii_start().strip_prefix(b"<?xml ")?;
+    let declaration = str::from_utf8(declaration.split(|&byte| byte == b'>').next()?).ok()?;
+    let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
+    Some(label.to_ascii_lowercase())
+}
+
+/// A document type is refused, and with it every entity that could expand.
+pub fn parse<'a>(text: &'a str, file: &Path) -> Result<Document<'a>> {
+    use roxmltree::Error::{DtdDetected, UnclosedRootNode, UnexpectedEndOfStream};
+    Document::parse(text).map_err(|error| {
+        let line = match error {
+            DtdDetected => {
+                let line = Lines::of(text).at(text.find("<!DOCTYPE").unwrap_or(0));
+                return Error::at(file, line, "a manifest may not define entities")
+                    .help("remove the <!DOCTYPE> and write the values out");
+            }
+            UnclosedRootNode | UnexpectedEndOfStream => text.lines().count().max(1),
+            _ => error.pos().row as usize,
+        };
+        Error::at(file, line, format_args!("invalid XML: {error}"))
+            .help("mend the file, or leave the package out with a COLCON_IGNORE file beside it")
+    })
+}
+
+/// The element's own text: CDATA included, comments and padding left out.
+pub fn text(element: Node) -> String {
+    let pieces = element.children().filter(Node::is_text).filter_map(|piece| piece.text());
+    pieces.collect::<String>().trim().to_owned()
+}
+
+/// Line numbers for offsets, in one pass over the text if they are asked for in order.
+pub struct Lines<'a> {
+    text: &'a str,
+    last: Cell<(usize, usize)>,
+}
+
+impl<'a> Lines<'a> {
+    pub fn of(text: &'a str) -> Self {
+        Self { text, last: Cell::new((0, 1)) }
+    }
+
+    pub fn at(&self, offset: usize) -> usize {
+        let (from, line) = Some(self.last.get()).filter(|last| last.0 <= offset).unwrap_or((0, 1));
+        let between = &self.text.as_bytes()[from..offset];
+        let line = line + between.iter().filter(|&&byte| byte == b'\n').count();
+        self.last.set((offset, line));
+        line
+    }
+}

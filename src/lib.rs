@@ -5,6 +5,7 @@
 
 mod cli;
 mod env;
+mod hook;
 mod package;
 mod prefix;
 mod report;

@@ -78,6 +78,10 @@ impl Layers {
         Some((path, file.line_at(file.offset_of(&key.split('.').collect::<Vec<_>>()))))
     }
 
+    pub(super) fn iter_mut(&mut self) -> impl Iterator<Item = &mut Layer> {
+        self.layers.iter_mut()
+    }
+
     pub(super) fn push(&mut self, layer: Layer) {
         self.layers.push(layer);
     }

@@ -1,5 +1,6 @@
 //! Finding the root, its settings and its folders.
 
+mod approval;
 pub mod colcon;
 mod layers;
 pub mod root;
@@ -10,6 +11,7 @@ use std::path::{Path, PathBuf};
 
 use crate::report::{Error, Result};
 use crate::system::{Environment, paths};
+pub use approval::EnvSettings;
 pub use layers::{Layer, Layers, Source};
 pub use settings::Settings;
 
@@ -49,6 +51,9 @@ impl Workspace {
     fn resolve(root: &Path, layers: Layers, environment: &Environment) -> Result<Self> {
         let mut settings = layers.settings()?;
         let home = environment.non_empty("HOME").map(Path::new);
+        // Resolved against the root, a relative prefix would let any workspace allow itself.
+        (settings.hook.allow_prefixes)
+            .retain(|prefix| prefix.is_absolute() || (home.is_some() && prefix.starts_with("~")));
         settings.for_each_path(|path| {
             let expanded =
                 home.zip(path.strip_prefix("~").ok()).map(|(home, rest)| home.join(rest));
@@ -97,6 +102,12 @@ impl Workspace {
     pub fn shown<'a>(&self, path: &'a Path) -> std::path::Display<'a> {
         paths::shown(path, &self.root).display()
     }
+}
+
+/// Every file that may hold settings of the workspace at `root`, for the hook to watch.
+pub fn settings_files(root: &Path) -> impl Iterator<Item = PathBuf> {
+    let own = [SETTINGS_FILE, LOCAL_SETTINGS_FILE].map(|name| root.join(name));
+    user_settings_file().into_iter().chain(own)
 }
 
 /// The user's own `config.toml`, whether or not it exists.

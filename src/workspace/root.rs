@@ -5,6 +5,11 @@ use std::path::{Path, PathBuf};
 use super::{LOCAL_SETTINGS_FILE, SETTINGS_FILE};
 use crate::system::Environment;
 
+const BUILT: &str = "install/.colcon_install_layout";
+
+/// The files whose presence can make a folder a root, for the hook to watch.
+pub const MARKERS: [&str; 3] = [SETTINGS_FILE, LOCAL_SETTINGS_FILE, BUILT];
+
 /// The nearest ancestor that has settings or a built `install/`. This is all that the hook accepts.
 pub fn marked<'a>(folder: &'a Path, environment: &Environment) -> Option<&'a Path> {
     let is_stray = |candidate: &Path| {
@@ -42,7 +47,7 @@ fn has_settings(folder: &Path) -> bool {
 }
 
 fn is_built(folder: &Path) -> bool {
-    folder.join("install/.colcon_install_layout").exists()
+    folder.join(BUILT).exists()
 }
 
 fn is_home(folder: &Path, environment: &Environment) -> bool {

@@ -1,0 +1,105 @@
+//! The record of an activation: a private file that never changes, named by one exported variable.
+//!
+//! Child shells and tmux panes inherit the variable, so a record outlives the shell that made it.
+
+use std::ffi::OsString;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use serde::{Deserialize, Serialize};
+
+use super::store::{Store, is_own};
+use super::sweep;
+use super::undo::Undo;
+use super::watch::Sighting;
+use crate::report::{Error, Result};
+use crate::system::Environment;
+use crate::system::read::{self, Limit};
+use crate::system::write::{self, Mode};
+
+/// The variable that holds the path of the shell's record.
+pub const POINTER: &str = "DEVROS_ACTIVATION";
+
+const HEADER: &[u8] = b"devros activation 1\n";
+
+/// A plan applied to one shell, with what is needed to take it back.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Activation {
+    pub root: OsString,
+    pub pinned: bool,
+    /// The digest of the settings that it was made with.
+    pub settings: blake3::Hash,
+    /// The root setup scripts, which every build rewrites.
+    pub setup_scripts: Vec<Sighting>,
+    /// False if one of those was so fresh that a second write could have gone unseen.
+    pub settled: bool,
+    pub undo: Undo,
+}
+
+impl Activation {
+    pub fn root(&self) -> &Path {
+        Path::new(&self.root)
+    }
+
+    /// The activation that `environment` carries, if any.
+    pub fn of(environment: &Environment) -> Result<Option<Self>> {
+        let Some(file) = environment.non_empty(POINTER).map(Path::new) else { return Ok(None) };
+        let lost = |cause: &str| {
+            Error::in_file(file, format_args!("this undo record {cause}"))
+                .note("the variables that this shell inherited from a workspace will stay")
+                .help("open a new terminal for a clean environment")
+        };
+        // Its values end up in `PATH`, so under `sudo -E` it is not to be believed.
+        if file.metadata().is_ok_and(|found| !is_own(found)) {
+            return Err(lost("belongs to another user"));
+        }
+        let bytes = read::bytes(file, Limit(16))?.ok_or_else(|| lost("is gone"))?;
+        Self::decode(&bytes).map(Some).ok_or_else(|| lost("is damaged, or from a newer devros"))
+    }
+
+    /// Stores the record for the shell with process id `owner`, and returns its path.
+    ///
+    /// The name follows from the contents, so entering a workspace again writes nothing new.
+    pub fn save(&self, store: &Store, owner: Option<u32>) -> Result<PathBuf> {
+        let bytes = self.encode()?;
+        let folder = store.activations();
+        let file = folder.join(sweep::record_name(owner, &blake3::hash(&bytes)));
+        let reused =
+            std::fs::File::open(&file).and_then(|same| same.set_modified(SystemTime::now()));
+        if reused.is_err() {
+            write::replace(&file, bytes, Mode::Private)?;
+            sweep::remove_unused_records(&folder);
+        }
+        Ok(file)
+    }
+
+    fn encode(&self) -> Result<Vec<u8>> {
+        let body = postcard::to_stdvec(self).map_err(Error::new)?;
+        Ok([HEADER, blake3::hash(&body).as_bytes(), &body].concat())
+    }
+
+    fn decode(bytes: &[u8]) -> Option<Self> {
+        let (digest, body) = bytes.strip_prefix(HEADER)?.split_first_chunk::<32>()?;
+        let activation: Self =
+            (blake3::hash(body) == *digest).then(|| postcard::from_bytes(body).ok())??;
+        activation.root.as_bytes().starts_with(b"/").then_some(activation)
+    }
+}
+
+/// `environment` as it would be had the hook not activated anything, with the user's own changes.
+///
+/// If the record is lost, there is no telling what the hook did, and it all stays.
+pub fn without_activation(environment: &Environment) -> Environment {
+    let activation = Activation::of(environment).ok().flatten();
+    take_back(activation.as_ref(), environment)
+}
+
+pub(super) fn take_back(activation: Option<&Activation>, environment: &Environment) -> Environment {
+    let mut base = environment.clone();
+    if let Some(activation) = activation {
+        activation.undo.take_back(&mut base);
+    }
+    base.remove(POINTER);
+    base
+}

@@ -1,0 +1,294 @@
+//! Undo as plain data: what an activation changed, and how to take that back entry by entry, so
+//! that what the user did meanwhile survives.
+
+use std::collections::{BTreeMap, HashSet};
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
+
+use serde::{Deserialize, Serialize};
+use similar::{Algorithm, DiffTag};
+
+use crate::system::Environment;
+
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Undo(BTreeMap<OsString, Change>);
+
+/// One variable on either side of an activation. `None` is unset.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+struct Change {
+    before: Option<OsString>,
+    after: Option<OsString>,
+}
+
+/// Whose edits an inherited environment holds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Edits {
+    /// Only what the user typed.
+    Typed,
+    /// Also those of a start-up file, which sets again what it set in the first shell.
+    TypedOrStartup,
+}
+
+impl Undo {
+    pub fn between(before: &Environment, after: &Environment) -> Self {
+        let names = before.iter().chain(after.iter()).map(|(name, _)| name);
+        let changed = names.filter(|name| before.get(name) != after.get(name));
+        let value = |side: &Environment, name| side.get(name).map(OsStr::to_owned);
+        let change = |name| Change { before: value(before, name), after: value(after, name) };
+        Self(changed.map(|name| (name.to_owned(), change(name))).collect())
+    }
+
+    pub fn take_back(&self, environment: &mut Environment) {
+        for (name, change) in &self.0 {
+            let value = change.taken_back(name, environment.get(name));
+            assign(environment, name, value);
+        }
+    }
+
+    /// Renews an activation without overruling the user. `self` is the undo of the new activation
+    /// and `renewed` its result; `current` is the shell as the user has it under the `old` one.
+    ///
+    /// A value that they replaced stays, unless the workspace now sets another, and entries that
+    /// they put first stay first.
+    pub fn keep_edits(
+        &mut self,
+        renewed: &mut Environment,
+        old: &Self,
+        current: &Environment,
+        edits: Edits,
+    ) {
+        for (name, was) in &old.0 {
+            let now = current.get(name);
+            let is_startup = edits == Edits::TypedOrStartup && now == was.before.as_deref();
+            if now == was.after.as_deref() || is_startup {
+                continue;
+            }
+            if let Some((after, now)) = was.as_lists(name, now) {
+                let known: HashSet<_> = after.into_iter().collect();
+                let mut first: Entries =
+                    now.into_iter().take_while(|entry| !known.contains(entry)).collect();
+                let Some(change) = self.0.get_mut(name) else { continue };
+                let mut list = entries(change.after.as_deref());
+                first.retain(|entry| remove_first(&mut list, entry));
+                change.after = Some(join(&[first, list].concat()));
+                assign(renewed, name, change.after.clone());
+            } else if renewed.get(name) == was.after.as_deref() {
+                assign(renewed, name, now.map(OsStr::to_owned));
+                self.0.insert(name.clone(), was.clone());
+            }
+        }
+    }
+}
+
+type Entries<'a> = Vec<&'a [u8]>;
+
+impl Change {
+    fn taken_back(&self, name: &OsStr, now: Option<&OsStr>) -> Option<OsString> {
+        if now == self.after.as_deref() {
+            return self.before.clone();
+        }
+        match self.as_lists(name, now) {
+            Some((after, now)) => {
+                let merged = replay_edits(entries(self.before.as_deref()), &after, &now);
+                (!merged.is_empty() || self.before.is_some()).then(|| join(&merged))
+            }
+            None => now.map(OsStr::to_owned),
+        }
+    }
+
+    /// The entries of `after` and `now`, if this is a list that the user edited and did not replace.
+    ///
+    /// A script does not say which variables are lists, and `http://host:11311` is not one.
+    fn as_lists<'a>(
+        &'a self,
+        name: &OsStr,
+        now: Option<&'a OsStr>,
+    ) -> Option<(Entries<'a>, Entries<'a>)> {
+        let (before, after) = (entries(self.before.as_deref()), entries(self.after.as_deref()));
+        let now = entries(now);
+        let ours: HashSet<_> = after.iter().filter(|entry| !entry.is_empty()).collect();
+        let is_list = name.as_bytes().ends_with(b"PATH")
+            || ours.iter().all(|entry| entry.starts_with(b"/"))
+            || (!before.is_empty() && before.iter().all(|entry| ours.contains(entry)));
+        (is_list && now.iter().any(|entry| ours.contains(entry))).then_some((after, now))
+    }
+}
+
+/// Makes to `before` the edits that lead from `after` to `now`.
+fn replay_edits<'a>(before: Entries<'a>, after: &[&'a [u8]], now: &[&'a [u8]]) -> Entries<'a> {
+    let mut edits = similar::capture_diff_slices(Algorithm::Myers, after, now);
+    edits.retain(|edit| edit.tag() != DiffTag::Equal);
+
+    let mut result = before;
+    let mut only_moved = Vec::new();
+    for &entry in edits.iter().flat_map(|edit| &after[edit.old_range()]) {
+        if !remove_first(&mut result, entry) {
+            only_moved.push(entry);
+        }
+    }
+    for edit in &edits {
+        let mut inserted = now[edit.new_range()].to_vec();
+        // An entry of the workspace's does not become the user's by being moved.
+        inserted.retain(|entry| !remove_first(&mut only_moved, entry));
+        let following = now[edit.new_range().end..].iter();
+        let at = if edit.new_range().start == 0 {
+            0
+        } else {
+            let mut places = following.filter_map(|next| result.iter().position(|e| e == next));
+            places.next().unwrap_or(result.len())
+        };
+        result.splice(at..at, inserted);
+    }
+    result
+}
+
+fn remove_first(list: &mut Entries<'_>, entry: &[u8]) -> bool {
+    list.iter().position(|&other| other == entry).map(|at| list.remove(at)).is_some()
+}
+
+/// Unlike [`Environment::entries`], keeps empty entries: in `MANPATH` they have a meaning.
+fn entries(value: Option<&OsStr>) -> Entries<'_> {
+    let value = value.filter(|value| !value.is_empty());
+    value.map_or_else(Vec::new, |value| value.as_bytes().split(|&byte| byte == b':').collect())
+}
+
+fn join(entries: &[&[u8]]) -> OsString {
+    OsString::from_vec(entries.join(&b':'))
+}
+
+fn assign(environment: &mut Environment, name: &OsStr, value: Option<OsString>) {
+    match value {
+        Some(value) => environment.set(name, value),
+        None => drop(environment.remove(name)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::{Config, RngSeed};
+
+    use super::*;
+
+    /// An environment of one variable, which `-` leaves unset.
+    fn holding(name: &str, value: &str) -> Environment {
+        (value != "-").then_some((name, value)).into_iter().collect()
+    }
+
+    #[track_caller]
+    fn assert_leaves(name: &str, [before, after, now, left]: [&str; 4]) {
+        let mut environment = holding(name, now);
+        Undo::between(&holding(name, before), &holding(name, after)).take_back(&mut environment);
+        assert_eq!(environment, holding(name, left));
+    }
+
+    #[test]
+    fn leaving_keeps_the_users_entries_where_they_put_them() {
+        assert_leaves("PATH", ["/a:/b", "/ws:/a:/b", "/x:/ws:/a:/y:/b:/z", "/x:/a:/y:/b:/z"]);
+        assert_leaves("PATH", ["/a:/b", "/ws:/a:/b", "/b:/ws:/a:/b", "/b:/a:/b"]);
+        assert_leaves("PLUGINS", ["-", "/ws", "/x:/ws", "/x"]);
+        assert_leaves("MANPATH", ["/a:", "/ws:/a:", "/x:/ws:/a:", "/x:/a:"]);
+    }
+
+    #[test]
+    fn leaving_keeps_the_users_removals_and_order() {
+        assert_leaves("PATH", ["/a:/b", "/ws:/a:/b", "/ws:/b", "/b"]);
+        assert_leaves("PATH", ["/a:/b:/c", "/ws:/a:/b:/c", "/c:/ws:/a:/b", "/c:/a:/b"]);
+        assert_leaves("PATH", ["/a:/b", "/ws:/a:/b", "/a:/b:/ws", "/a:/b"]);
+    }
+
+    #[test]
+    fn leaving_puts_back_entries_that_the_activation_moved_or_dropped() {
+        assert_leaves("PATH", ["/a:/ws:/old", "/ws:/a", "/x:/ws:/a", "/x:/a:/ws:/old"]);
+    }
+
+    #[test]
+    fn a_value_is_restored_only_if_it_is_still_the_one_that_was_set() {
+        assert_leaves("ID", ["1", "42", "42", "1"]);
+        assert_leaves("ID", ["1", "42", "7", "7"]);
+        assert_leaves("ID", ["1", "42", "-", "-"]);
+        assert_leaves("ID", ["", "-", "-", ""]);
+        assert_leaves("MODEL_PATH", ["/old", "/ws", "/mine", "/mine"]);
+        assert_leaves("URI", ["-", "http://a:11311", "http://b:11311", "http://b:11311"]);
+    }
+
+    /// The value after renewing an activation as `[before, after, now, afresh]`, then after leaving.
+    fn renew(name: &str, values: [&str; 4], edits: Edits) -> [Environment; 2] {
+        let [before, after, now, mut renewed] = values.map(|value| holding(name, value));
+        let old = Undo::between(&before, &after);
+        let mut base = now.clone();
+        old.take_back(&mut base);
+        let mut undo = Undo::between(&base, &renewed);
+        undo.keep_edits(&mut renewed, &old, &now, edits);
+        let mut left = renewed.clone();
+        undo.take_back(&mut left);
+        [renewed, left]
+    }
+
+    #[test]
+    fn renewing_keeps_an_override_until_the_workspace_changes_its_mind() {
+        let id = |value| holding("ID", value);
+        assert_eq!(renew("ID", ["1", "42", "7", "42"], Edits::Typed), [id("7"), id("7")]);
+        assert_eq!(renew("ID", ["1", "42", "7", "43"], Edits::Typed), [id("43"), id("7")]);
+    }
+
+    #[test]
+    fn a_startup_file_that_runs_again_is_no_override() {
+        let renewed = renew("ID", ["1", "42", "1", "42"], Edits::TypedOrStartup);
+        assert_eq!(renewed, [holding("ID", "42"), holding("ID", "1")]);
+    }
+
+    #[test]
+    fn renewing_keeps_the_users_first_entries_first() {
+        let values = ["/a", "/ws:/a", "/x:/ws:/a", "/new:/ws:/x:/a"];
+        let expected = [holding("PATH", "/x:/new:/ws:/a"), holding("PATH", "/x:/a")];
+        assert_eq!(renew("PATH", values, Edits::Typed), expected);
+    }
+
+    proptest! {
+        #![proptest_config(Config {
+            rng_seed: RngSeed::Fixed(2),
+            failure_persistence: None,
+            ..Config::default()
+        })]
+
+        #[test]
+        fn an_untouched_activation_is_taken_back_exactly(
+            before in prop::collection::btree_map("[A-C]|PATH", "[/ab:]{0,8}", 0..4),
+            after in prop::collection::btree_map("[A-C]|PATH", "[/ab:]{0,8}", 0..4),
+        ) {
+            let (before, mut after): (Environment, Environment) =
+                (before.into_iter().collect(), after.into_iter().collect());
+            Undo::between(&before, &after).take_back(&mut after);
+            prop_assert_eq!(after, before);
+        }
+
+        #[test]
+        fn leaving_removes_exactly_the_workspaces_entries(
+            (own, first, last) in (0..5usize, 1..5usize, 0..3usize),
+            edits in prop::collection::vec((any::<bool>(), any::<prop::sample::Index>()), 0..6),
+        ) {
+            let named = |kind, count| (0..count).map(move |n| format!("/{kind}/{n}"));
+            let before: Vec<_> = named("own", own).collect();
+            let after = named("ws", first).chain(before.clone()).chain(named("ws/last", last));
+            let after: Vec<_> = after.collect();
+            let mut now = after.clone();
+            for (n, (removes, place)) in edits.into_iter().enumerate() {
+                if removes && now.len() > 1 {
+                    now.remove(place.index(now.len()));
+                } else {
+                    now.insert(place.index(now.len() + 1), format!("/user/{n}"));
+                }
+            }
+            let path = |entries: &[String]| {
+                let mut environment = Environment::default();
+                environment.set_entries("PATH", entries);
+                environment
+            };
+            let mut left = path(&now);
+            Undo::between(&path(&before), &path(&after)).take_back(&mut left);
+            now.retain(|entry| !entry.starts_with("/ws/"));
+            prop_assert!(left.entries("PATH").eq(now.iter().map(std::path::Path::new)), "{left:?}");
+        }
+    }
+}

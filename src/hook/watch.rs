@@ -1,0 +1,180 @@
+//! The watch list: files that a shell checks with builtins at each prompt, and the test it runs.
+//!
+//! A shell cannot read a timestamp, only compare two files. So each watched file gets a stamp: an
+//! empty file with the same time, shared by every shell.
+
+use std::ffi::OsString;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
+use serde::{Deserialize, Serialize};
+
+use crate::shell::{Shell, Statements};
+
+/// A file as it was at one moment.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Sighting {
+    path: OsString,
+    /// Since the epoch. `None` if there was no such file.
+    modified: Option<Duration>,
+}
+
+impl Sighting {
+    pub fn of(path: impl Into<PathBuf>) -> Self {
+        let path = path.into();
+        let modified = path.metadata().and_then(|found| found.modified()).ok().map(since_epoch);
+        Self { path: path.into(), modified }
+    }
+
+    pub fn still_holds(&self) -> bool {
+        *self == Self::of(&self.path)
+    }
+
+    /// Whether any write after `moment` is sure to change the timestamp.
+    pub fn is_settled_at(&self, moment: SystemTime) -> bool {
+        self.modified.is_none_or(|modified| {
+            // A whole number of seconds betrays a coarse file system, and FAT counts them in twos.
+            let tick = Duration::from_millis(if modified.subsec_nanos() == 0 { 2000 } else { 12 });
+            // A time in the future comes from another clock, and waiting for it would never end.
+            modified + tick < since_epoch(moment)
+                || modified > since_epoch(SystemTime::now()) + tick
+        })
+    }
+}
+
+fn since_epoch(time: SystemTime) -> Duration {
+    time.duration_since(UNIX_EPOCH).unwrap_or_default()
+}
+
+#[derive(Debug)]
+pub struct WatchList {
+    /// A moment before any of the files was read.
+    started: SystemTime,
+    contents: Vec<Sighting>,
+    /// Files of which only the existence matters, and whether they exist.
+    markers: Vec<(PathBuf, bool)>,
+}
+
+impl WatchList {
+    pub fn new(started: SystemTime) -> Self {
+        Self { started, contents: Vec::new(), markers: Vec::new() }
+    }
+
+    pub fn watch(&mut self, files: impl IntoIterator<Item = Sighting>) {
+        self.contents.extend(files);
+    }
+
+    pub fn watch_existence(&mut self, file: PathBuf) {
+        if !self.contents.iter().any(|seen| seen.path == file) {
+            let exists = file.exists();
+            self.markers.push((file, exists));
+        }
+    }
+
+    /// Defines `_devros_changed`, which succeeds once any file is no longer as it was seen.
+    pub fn define_test(&self, shell: Shell, stamps: &Path, out: &mut Statements) {
+        let settled = self.contents.iter().all(|seen| seen.is_settled_at(self.started));
+        let Some(tests) = settled.then(|| self.tests(shell, stamps).ok()).flatten() else {
+            // Timestamps cannot be relied on yet, so the next prompt asks again.
+            out.code("_devros_ask_again").end();
+            return;
+        };
+        let (open, or, close) = match shell {
+            Shell::Fish => ("function _devros_changed; test ", "; or test ", "; end"),
+            _ => ("function _devros_changed { [[ ", " || ", " ]]; }"),
+        };
+        for (index, test) in tests.iter().enumerate() {
+            out.code(if index == 0 { open } else { or });
+            match test {
+                Test::Exists(file) => out.code("-e ").quoted(file),
+                Test::Missing(file) => out.code("! -e ").quoted(file),
+                Test::Compares(file, how, stamp) => out.quoted(file).code(how).quoted(stamp),
+            };
+        }
+        if !tests.is_empty() {
+            out.code(close).end();
+        }
+    }
+
+    fn tests(&self, shell: Shell, stamps: &Path) -> io::Result<Vec<Test>> {
+        let mut tests = Vec::new();
+        for Sighting { path, modified } in &self.contents {
+            let file = PathBuf::from(path);
+            let Some(modified) = *modified else {
+                tests.push(Test::Exists(file));
+                continue;
+            };
+            let stamp = stamp(stamps, modified)?;
+            // The other shells count a missing file as older than any other.
+            if shell == Shell::Zsh {
+                tests.extend([Test::Missing(file.clone()), Test::Missing(stamp.clone())]);
+            }
+            let compare = |how| Test::Compares(file.clone(), how, stamp.clone());
+            tests.extend([compare(" -nt "), compare(" -ot ")]);
+        }
+        let marker = |(file, exists): &(PathBuf, bool)| {
+            if *exists { Test::Missing(file.clone()) } else { Test::Exists(file.clone()) }
+        };
+        tests.extend(self.markers.iter().map(marker));
+        Ok(tests)
+    }
+}
+
+enum Test {
+    Exists(PathBuf),
+    Missing(PathBuf),
+    Compares(PathBuf, &'static str, PathBuf),
+}
+
+/// An empty file whose timestamp is `modified`.
+fn stamp(folder: &Path, modified: Duration) -> io::Result<PathBuf> {
+    const MOST: usize = 64;
+    let file = folder.join(modified.as_nanos().to_string());
+    if !file.exists() {
+        fs_err::create_dir_all(folder)?;
+        let all: Vec<_> = fs_err::read_dir(folder)?.flatten().collect();
+        if all.len() >= MOST {
+            // A shell that loses a stamp asks once more, and gets it back.
+            all.iter().for_each(|stamp| drop(fs_err::remove_file(stamp.path())));
+        }
+        let new = tempfile::NamedTempFile::new_in(folder)?;
+        new.as_file().set_modified(UNIX_EPOCH + modified)?;
+        new.persist(&file)?;
+    }
+    Ok(file)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn written_at(modified: Duration) -> Sighting {
+        Sighting { path: OsString::new(), modified: Some(modified) }
+    }
+
+    #[test]
+    fn a_file_is_unsettled_while_a_second_write_could_share_its_tick() {
+        let (fine, coarse) = (Duration::new(100, 1), Duration::new(100, 0));
+        let after = |milliseconds| UNIX_EPOCH + coarse + Duration::from_millis(milliseconds);
+        assert!(!written_at(fine).is_settled_at(after(4)));
+        assert!(written_at(fine).is_settled_at(after(20)));
+        assert!(!written_at(coarse).is_settled_at(after(1500)));
+        assert!(written_at(coarse).is_settled_at(after(2500)));
+    }
+
+    #[test]
+    fn a_file_from_a_clock_that_runs_ahead_does_not_keep_the_prompt_busy() {
+        let now = SystemTime::now();
+        assert!(written_at(since_epoch(now) + Duration::from_secs(3600)).is_settled_at(now));
+    }
+
+    #[test]
+    fn stamps_do_not_pile_up() {
+        let folder = tempfile::tempdir().unwrap();
+        for second in 0..200 {
+            stamp(folder.path(), Duration::from_secs(second)).unwrap();
+        }
+        assert!(folder.path().read_dir().unwrap().count() <= 64);
+    }
+}

@@ -24,14 +24,29 @@ _devros_raise() {
     export "$1=$2${3%:}"
 }
 
-# Sources the script $2 of the package that is installed in $1.
+# Sources the script $2 of the package that is installed in $1. Hooks are not written for
+# `set -eu`, so those options are off meanwhile.
 _devros_source() {
+    set -- "$1" "$2" "$-"
+    set +eu
     export COLCON_CURRENT_PREFIX="$1" AMENT_CURRENT_PREFIX="$1"
     # shellcheck disable=SC2034
     AMENT_SHELL=${_devros_shell:-sh}
-    # shellcheck disable=SC1090
-    . "$2"
+    _devros_dot "$2"
+    set +eu
     unset COLCON_CURRENT_PREFIX AMENT_CURRENT_PREFIX AMENT_SHELL
+    case $3 in *u*) set -u ;; esac
+    case $3 in *e*) set -e ;; esac
+}
+
+# A function of its own, so that a script's `set --` leaves the arguments above alone.
+_devros_dot() {
+    if [ -f "$1" ]; then
+        # shellcheck disable=SC1090
+        . "$1"
+    else
+        printf 'warning: %s is missing\n' "$1" >&2
+    fi
 }
 
 ament_prepend_unique_value() { _devros_prepend "$1" "$2"; }

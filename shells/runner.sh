@@ -15,6 +15,6 @@ _devros_variables() {
 
 while IFS= read -r _devros_line <&8; do
     eval "$_devros_line"
-    set +aeu
+    set +a
     printf '\0\0devros\0' >&9
 done

@@ -1,6 +1,9 @@
 //! The command line: one thin file per verb. Only this module reads the process's own state.
 
 mod caller;
+mod completions;
+mod env;
+mod exec;
 mod packages;
 
 use std::path::PathBuf;
@@ -24,7 +27,11 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
-enum Verb {}
+enum Verb {
+    Env(env::Args),
+    Exec(exec::Args),
+    Completions(completions::Args),
+}
 
 /// Runs the command line of this process.
 pub fn run() -> ExitCode {
@@ -36,5 +43,9 @@ pub fn run() -> ExitCode {
 
 fn dispatch(cli: Cli) -> Result<ExitCode> {
     let caller = Caller::of_process(cli.directory.as_deref())?;
-    match cli.verb {}
+    match cli.verb {
+        Verb::Env(args) => env::run(args, &caller),
+        Verb::Exec(args) => exec::run(args, &caller),
+        Verb::Completions(args) => completions::run(args),
+    }
 }

@@ -17,7 +17,7 @@ pub use diff::{Change, diff, without};
 pub use limits::check_size;
 pub use plan::Plan;
 pub use runner::{RunScript, ScriptRunner, script_shell};
-pub use scope::{Scope, underlays};
+pub use scope::{Scope, underlays, without_own_packages};
 pub use statements::assignments;
 pub use step::{Action, Origin, Script, Step};
 pub use why::{Cause, Explanation, entries, looks_like_list};

@@ -1,5 +1,6 @@
 //! Plans: ordered steps, made by reading files and running nothing.
 
+use std::collections::HashSet;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -151,6 +152,17 @@ impl Plan {
 
     pub fn steps(&self) -> impl Iterator<Item = &Step> {
         self.parts.iter().flat_map(|part| part.iter())
+    }
+
+    /// The variables that it edits as lists.
+    pub fn list_variables(&self) -> HashSet<&OsStr> {
+        let is_list_edit = |step: &&Step| {
+            matches!(
+                step.action,
+                Action::Edit(_, Edit::Prepend(_) | Edit::Raise(_) | Edit::Append(_))
+            )
+        };
+        self.steps().filter(is_list_edit).filter_map(Step::variable).collect()
     }
 
     /// What was wrong in the files.

@@ -3,12 +3,13 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use super::Plan;
+use super::{Plan, Step, looks_like_list, without};
 use crate::package::PackageName;
 use crate::prefix::hooks::Place;
 use crate::prefix::{Installed, Prefix, Underlay};
 use crate::report::{Error, Result, did_you_mean};
 use crate::shell::Shell;
+use crate::system::Environment;
 use crate::workspace::Workspace;
 
 /// Which of the workspace's own packages to activate.
@@ -82,6 +83,24 @@ pub fn underlays(workspace: &Workspace) -> Result<Vec<Underlay>> {
         named.map(|root| Underlay { root: root.clone(), recorded_at: recorded_at.clone() }),
     );
     Ok(chain)
+}
+
+/// `environment` less the list entries that the workspace's own packages may have put there. A
+/// path into the workspace that the user gave some other variable stays.
+pub fn without_own_packages(workspace: &Workspace, environment: &Environment) -> Environment {
+    let mut rest = without(environment, &[workspace.install_base(), workspace.build_base()]);
+    if rest == *environment {
+        return rest;
+    }
+    let own = Prefix::open(workspace.install_base()).ok().flatten();
+    let plan = own.map(|own| Plan::of_prefix(&own, Shell::Bash)).unwrap_or_default();
+    let edited: HashSet<_> = plan.steps().filter_map(Step::variable).collect();
+    for (name, value) in environment.iter() {
+        if !edited.contains(name) && !looks_like_list(name, value) {
+            rest.set(name, value);
+        }
+    }
+    rest
 }
 
 fn recorded_in(root: &Path) -> Result<Vec<Underlay>> {

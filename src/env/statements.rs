@@ -12,14 +12,6 @@ use crate::report::Result;
 use crate::shell::{Shell, Statements, posix};
 use crate::system::Environment;
 
-/// Hooks are not written for `set -eu`, so those options are off while they run.
-const RELAX: &str = "_devros_options=$-\nset +eu\n";
-const RESTORE: &str = "\
-case $_devros_options in *e*) set -e ;; esac
-case $_devros_options in *u*) set -u ;; esac
-unset _devros_options _devros_shell
-";
-
 /// Takes every script to change nothing.
 struct Skip;
 
@@ -46,7 +38,7 @@ impl Plan {
         }
         let mut out = assignments(shell, current, state.environment());
         if steps.peek().is_some() {
-            out.code(posix::helpers()).code(format!("_devros_shell={shell}\n")).code(RELAX);
+            out.code(posix::helpers()).code(format!("_devros_shell={shell}\n"));
             for step in steps {
                 match &step.action {
                     Action::Source(Script { path, folder }) => {
@@ -58,7 +50,7 @@ impl Plan {
                     _ => drop(state.take(step, &mut Skip)),
                 }
             }
-            out.code(RESTORE);
+            out.unset("_devros_shell");
         }
         (out, state.finish())
     }

@@ -54,7 +54,9 @@ impl Prefix {
                 let recorded_at = Some(Place { file: file.clone(), line });
                 Some(Underlay { root: root_in(text)?, recorded_at })
             };
-            lines().filter_map(underlay).collect()
+            // devros's record is in the opening comment, above any quoted path.
+            let is_read = |(_, line): &(_, &[u8])| version.is_none() || line.starts_with(b"#");
+            lines().take_while(is_read).filter_map(underlay).collect()
         };
         let mut seen = HashSet::from([self.root.clone()]);
         chain.retain(|underlay| seen.insert(underlay.root.clone()));

@@ -7,6 +7,7 @@ pub mod hooks;
 mod index;
 mod problem;
 mod value;
+mod write;
 
 use std::path::{Path, PathBuf};
 
@@ -16,6 +17,7 @@ pub use chain::{Underlay, underlays_in};
 pub use index::Installed;
 pub use problem::Problem;
 pub use value::Value;
+pub use write::{ExtraHook, PackageLayout};
 
 const LAYOUT_FILE: &str = ".colcon_install_layout";
 const COLCON_INDEX: &str = "share/colcon-core/packages";

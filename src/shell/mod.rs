@@ -44,6 +44,17 @@ impl Shell {
         }
     }
 
+    /// The shell that started this process, if one did.
+    pub fn of_parent() -> Option<Self> {
+        let process = format!("/proc/{}", std::os::unix::process::parent_id());
+        // A script's `comm` is the script's own name, and busybox's `exe` is busybox.
+        let by_program = std::fs::read_link(format!("{process}/exe"))
+            .ok()
+            .and_then(|path| Self::of_program(path.to_str()?.trim_end_matches(" (deleted)")));
+        let by_name = || std::fs::read_to_string(format!("{process}/comm")).ok();
+        by_program.or_else(|| Self::of_program(by_name()?.trim_end()))
+    }
+
     /// One word that this shell reads back as exactly `text`.
     pub fn quote(self, text: impl AsRef<OsStr>) -> Vec<u8> {
         let mut word = Vec::new();

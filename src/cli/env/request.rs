@@ -1,0 +1,86 @@
+//! What `exec` and the `env` verbs share: from flags to a plan, and from problems to an exit code.
+
+use std::process::ExitCode;
+use std::time::Duration;
+
+use crate::cli::Caller;
+use crate::env::{self, Applied, Plan, Problem, Scope, ScriptRunner};
+use crate::package::PackageName;
+use crate::report::{self, Error, Result};
+use crate::shell::Shell;
+use crate::system::Environment;
+use crate::workspace::{Workspace, root};
+
+#[derive(clap::Args)]
+pub struct ScopeArgs {
+    /// Only the underlays, this package and its run dependencies (may be repeated)
+    #[arg(long = "package", value_name = "PACKAGE")]
+    packages: Vec<String>,
+
+    /// Leave out the workspace's own packages
+    #[arg(long, conflicts_with = "packages")]
+    underlay_only: bool,
+}
+
+impl ScopeArgs {
+    fn scope(&self) -> Scope {
+        match self.packages.as_slice() {
+            [] if self.underlay_only => Scope::UnderlayOnly,
+            [] => Scope::Whole,
+            names => Scope::Packages(names.iter().map(|name| PackageName::from(&**name)).collect()),
+        }
+    }
+}
+
+/// A plan, ready to be applied.
+pub struct Request {
+    pub workspace: Workspace,
+    pub plan: Plan,
+    /// The environment to apply it to.
+    pub start: Environment,
+    pub runner: ScriptRunner,
+}
+
+impl Request {
+    /// For a verb whose script hooks run in a child shell.
+    pub fn new(args: &ScopeArgs, caller: &Caller) -> Result<Self> {
+        let start = caller.environment.clone();
+        Self::for_shell(args, caller, start, env::script_shell(Shell::Bash, &caller.environment))
+    }
+
+    pub fn for_shell(
+        args: &ScopeArgs,
+        caller: &Caller,
+        mut start: Environment,
+        shell: Shell,
+    ) -> Result<Self> {
+        let workspace = caller.workspace()?;
+        let scope = args.scope();
+        let plan = Plan::of_workspace(&workspace, &scope, shell)?;
+        if plan.steps().next().is_none() && root::marked(&workspace.root, &start).is_none() {
+            let error = Error::in_file(&workspace.root, "nothing to activate here");
+            return Err(error.help("run `devros build` first, or name a workspace with -C"));
+        }
+        if scope != Scope::Whole {
+            start = env::without_own_packages(&workspace, &start);
+        }
+        let timeout = Duration::from_secs(workspace.settings.hook.script_timeout.get());
+        Ok(Self { workspace, plan, start, runner: ScriptRunner::new(shell, timeout) })
+    }
+
+    pub fn apply(&mut self) -> Applied {
+        self.plan.apply(self.start.clone(), &mut self.runner)
+    }
+}
+
+/// Prints each problem. Any at all makes the exit code a failure.
+pub fn report_problems(problems: &[Problem]) -> ExitCode {
+    for problem in problems {
+        if problem.is_fatal() {
+            report::error(&problem.error);
+        } else {
+            report::warning(&problem.error);
+        }
+    }
+    if problems.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}

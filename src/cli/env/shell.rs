@@ -1,0 +1,66 @@
+//! `devros env shell`.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::time::Duration;
+
+use super::request::{Request, ScopeArgs, report_problems};
+use crate::cli::Caller;
+use crate::env::{self, Plan, ScriptRunner};
+use crate::prefix::Prefix;
+use crate::report::{self, Error, Result};
+use crate::shell::Shell;
+use crate::system::paths;
+use crate::workspace::settings::HookSettings;
+
+/// Print statements that activate the workspace, for `eval`
+#[derive(clap::Args)]
+pub struct Args {
+    /// The syntax to print [default: the calling shell's, else sh]
+    #[arg(long)]
+    shell: Option<Shell>,
+
+    #[command(flatten)]
+    scope: ScopeArgs,
+
+    /// Activate this install tree and its underlays instead, reading no settings
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["packages", "underlay_only"])]
+    prefix: Option<PathBuf>,
+
+    /// Leave out the underlays of --prefix
+    #[arg(long, requires = "prefix")]
+    local: bool,
+}
+
+pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
+    let current = &caller.environment;
+    let shell = args.shell.or_else(Shell::of_parent).unwrap_or(Shell::Sh);
+    let sourcing = if shell == Shell::Fish { env::script_shell(shell, current) } else { shell };
+    let (plan, start, mut runner) = match &args.prefix {
+        Some(root) => {
+            let plan = if args.local { Plan::of_prefix } else { Plan::of_chain };
+            let timeout = Duration::from_secs(HookSettings::default().script_timeout.get());
+            (plan(&open(root)?, sourcing), current.clone(), ScriptRunner::new(sourcing, timeout))
+        }
+        None => {
+            let request = Request::for_shell(&args.scope, caller, current.clone(), sourcing)?;
+            (request.plan, request.start, request.runner)
+        }
+    };
+    let (statements, applied) = if shell == sourcing {
+        plan.statements(shell, current, start)
+    } else {
+        let applied = plan.apply(start, &mut runner);
+        (env::assignments(shell, current, &applied.environment), applied)
+    };
+    env::check_size(&applied.environment)?;
+    report::data(statements.as_bytes())?;
+    Ok(report_problems(&applied.problems))
+}
+
+fn open(root: &Path) -> Result<Prefix> {
+    Prefix::open(&paths::normalize(&std::path::absolute(root)?))?.ok_or_else(|| {
+        Error::in_file(root, "not an install tree")
+            .help("--prefix takes a folder such as a workspace's install/")
+    })
+}

@@ -1,0 +1,76 @@
+//! `devros env why`.
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use super::request::{Request, ScopeArgs, report_problems};
+use crate::cli::Caller;
+use crate::env::{self, Action, Cause, Origin, Step};
+use crate::report::{self, Result, did_you_mean};
+use crate::workspace::Workspace;
+
+/// Show which package, file and line gave a variable its value
+#[derive(clap::Args)]
+pub struct Args {
+    /// Such as PATH or ROS_DISTRO
+    variable: OsString,
+
+    #[command(flatten)]
+    scope: ScopeArgs,
+}
+
+pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
+    let Request { workspace, plan, start, mut runner } = Request::new(&args.scope, caller)?;
+    // In a shell that has sourced the workspace, its scripts would be seen to add nothing.
+    let start = env::without_own_packages(&workspace, &start);
+    let why = plan.explain(&args.variable, start, &mut runner);
+    let name = args.variable.to_string_lossy();
+    let mut text = match (&why.present[..], why.unset_by) {
+        ([], Some(step)) => format!("{name} is unset by {}\n", origin(step, &workspace)),
+        ([], None) => format!("{name} is not set\n"),
+        (present, _) => section(&name, present, &workspace),
+    };
+    text += &section("overrides", &why.overridden, &workspace);
+    text += &section("defaults that came too late", &why.unused, &workspace);
+    report::data(text)?;
+    let known = plan.steps().filter_map(|step| step.variable()?.to_str());
+    if why.present.is_empty()
+        && why.unset_by.is_none()
+        && let Some(near) = did_you_mean(&name, known)
+    {
+        report::note(near);
+    }
+    Ok(report_problems(&why.problems))
+}
+
+fn section(title: &str, causes: &[Cause<'_>], workspace: &Workspace) -> String {
+    /// One long entry should not push every origin off the screen.
+    const WIDEST: usize = 72;
+    let texts: Vec<_> = causes.iter().map(|cause| cause.text.to_string_lossy()).collect();
+    let widths = texts.iter().map(|text| text.chars().count());
+    let Some(width) = widths.map(|width| width.min(WIDEST)).max() else { return String::new() };
+    let lines = causes.iter().zip(texts).map(|(cause, text)| {
+        let origin = cause.step.map_or("your shell".into(), |step| origin(step, workspace));
+        format!("  {:width$}  from {origin}\n", if text.is_empty() { "\"\"" } else { &text })
+    });
+    format!("{title}\n{}", lines.collect::<String>())
+}
+
+fn origin(step: &Step, workspace: &Workspace) -> String {
+    match (&step.origin, &step.action) {
+        (Origin::Package(package, place), action) => {
+            let line = format!("{}:{}", workspace.shown(&place.file), place.line);
+            match action {
+                Action::Source(script) => {
+                    format!("{package}, {} (sourced at {line})", workspace.shown(&script.path))
+                }
+                _ => format!("{package}, {line}"),
+            }
+        }
+        (Origin::Root(root), _) => format!("the install tree {}", workspace.shown(root)),
+        (Origin::Setting(key), _) => match workspace.layers.locate(key) {
+            Some((file, line)) => format!("the setting {key}, {}:{line}", workspace.shown(file)),
+            None => format!("the setting {key}"),
+        },
+    }
+}

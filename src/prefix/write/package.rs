@@ -1,0 +1,174 @@
+//! The files that make one package installed: its hooks, its scripts and its index entry.
+
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use super::automatic;
+use super::script::{self, HEADER, in_folder, literal_in_folder};
+use crate::package::PackageName;
+use crate::prefix::dsv::{Edit, Operation};
+use crate::prefix::hooks::{Hook, Scripts};
+use crate::prefix::{Prefix, Value, file};
+use crate::report::{Error, Result};
+use crate::shell::{Shell, Statements, is_variable_name, posix};
+use crate::system::write::{self, Mode};
+
+/// What a build knows of a package once it is installed. Paths are relative to its folder.
+pub struct PackageLayout<'a> {
+    pub name: &'a PackageName,
+    pub run_dependencies: &'a [PackageName],
+    pub files: &'a [PathBuf],
+    /// Such as `lib/python3.12/site-packages`.
+    pub python_folder: Option<&'a Path>,
+    /// These follow the hooks that `files` call for.
+    pub extra: &'a [ExtraHook],
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum ExtraHook {
+    /// Written as `hook/<name>.dsv` and `.sh`. An empty value stands for the package's folder.
+    Prepend { name: String, variable: String, value: PathBuf },
+    /// A hook that the package brings.
+    Source(PathBuf),
+}
+
+impl Prefix {
+    /// Makes the package installed. Returns the files that this takes, relative to the root.
+    pub fn write_package(&self, package: &PackageLayout<'_>) -> Result<Vec<PathBuf>> {
+        let folder = self.folder(package.name);
+        let share = Path::new("share").join(package.name);
+        let mut written = Vec::new();
+        let mut put = |file: &Path, contents: &[u8]| {
+            let path = folder.join(file);
+            written.extend(path.strip_prefix(&self.root).map(Path::to_owned));
+            write::update(&path, contents, Mode::Plain)
+        };
+
+        let local_setup = share.join("local_setup.sh");
+        let has_own_setup = file::read(&folder.join(&local_setup))?
+            .is_some_and(|text| !text.starts_with(HEADER.as_bytes()));
+        let mut sources = Vec::new();
+        for hook in automatic::hooks(package).iter().chain(package.extra) {
+            match hook {
+                ExtraHook::Prepend { name, variable, value } => {
+                    for (extension, contents) in prepend_hook(variable, value)? {
+                        let file = share.join(format!("hook/{name}.{extension}"));
+                        put(&file, &contents)?;
+                        sources.push(file);
+                    }
+                }
+                // The thin script sources package.sh, which must not source it back.
+                ExtraHook::Source(path)
+                    if !has_own_setup && path.with_extension("sh") == local_setup => {}
+                ExtraHook::Source(path) => sources.push(path.clone()),
+            }
+        }
+        let lines =
+            sources.iter().map(|path| Ok([b"source;", field(path, b"\n")?, b"\n"].concat()));
+        put(&share.join("package.dsv"), &lines.collect::<Result<Vec<_>>>()?.concat())?;
+
+        let package_sh = share.join("package.sh");
+        put(&package_sh, self.package_script(package.name, &package_sh).as_bytes())?;
+        for (extension, contents) in script::twins() {
+            put(&package_sh.with_extension(extension), contents.as_bytes())?;
+        }
+        if !has_own_setup {
+            let mut thin = script::opening(&folder, &local_setup, "");
+            thin.code("COLCON_CURRENT_PREFIX=$_devros_prefix\n. ");
+            literal_in_folder(&mut thin, "$_devros_prefix", &package_sh);
+            put(&local_setup, thin.end().as_bytes())?;
+        }
+
+        // Last, because it is what tells a reader that the rest is there. colcon does not trim it.
+        let mut names: Vec<_> = package.run_dependencies.iter().map(PackageName::as_str).collect();
+        names.sort_unstable();
+        names.dedup();
+        let index = Path::new(crate::prefix::COLCON_INDEX).join(package.name);
+        put(&index, names.join(":").as_bytes())?;
+        Ok(written)
+    }
+
+    /// `package.sh`: the package's hooks as they are now, translated so that they need no reader of
+    /// `.dsv` files. In its function, `$1` is the package's folder and `$2` the shell.
+    fn package_script(&self, name: &PackageName, file: &Path) -> Statements {
+        let mut out = script::opening(&self.folder(name), file, "");
+        out.code(posix::helpers()).code("_devros_package() {\n");
+        // Faults are left to activation, which reports them each time until they are mended.
+        self.hooks(name, |hook, _| match hook {
+            Hook::Edit(edit) => write_edit(&mut out, edit),
+            Hook::Script(scripts) => write_scripts(&mut out, scripts),
+        });
+        out.code("    :\n}\n_devros_package \"$_devros_prefix\" \"${_devros_shell:-sh}\"\n");
+        out.code("unset _devros_prefix _devros_shell\n");
+        out
+    }
+}
+
+fn prepend_hook(variable: &str, value: &Path) -> Result<[(&'static str, Vec<u8>); 2]> {
+    if !is_variable_name(variable) {
+        return Err(Error::new(format_args!("{variable:?} is not a variable name")));
+    }
+    let parts: Vec<_> = field(value, b";\n")?.split(|&byte| byte == b'$').collect();
+    let escaped = parts.join(&b"\\$"[..]);
+    let dsv = [b"prepend-non-duplicate;", variable.as_bytes(), b";", &escaped, b"\n"].concat();
+    let mut sh = Statements::new(Shell::Sh);
+    sh.code(HEADER).code(format!("_colcon_prepend_unique_value {variable} "));
+    literal_in_folder(&mut sh, "$COLCON_CURRENT_PREFIX", value);
+    Ok([("dsv", dsv), ("sh", sh.end().as_bytes().to_vec())])
+}
+
+/// A path as a field of a `.dsv` line, which has no way to quote `separators`.
+fn field<'a>(path: &'a Path, separators: &[u8]) -> Result<&'a [u8]> {
+    let bytes = path.as_os_str().as_bytes();
+    match bytes.iter().find(|byte| separators.contains(byte)) {
+        Some(&byte) => {
+            let message = format!("a .dsv file cannot hold a path with {:?}", char::from(byte));
+            Err(Error::in_file(path, message).help("rename it"))
+        }
+        None => Ok(bytes),
+    }
+}
+
+fn write_edit(out: &mut Statements, Edit { operation, name, value }: Edit<'_>) {
+    let name = name.display();
+    let text = |out: &mut Statements| Value::template(value).write_word(out);
+    let if_exists = |out: &mut Statements| {
+        literal_in_folder(out.code("if [ -e "), "$1", value);
+        out.code(" ]; then ");
+    };
+    out.code("    ");
+    match operation {
+        Operation::Set | Operation::SetIfUnset => {
+            if operation == Operation::SetIfUnset {
+                out.code(format!("[ -n \"${{{name}-}}\" ] || "));
+            }
+            if_exists(out);
+            in_folder(out.code(format!("export {name}=")), "$1", value, text);
+            text(out.code(format!("; else export {name}=")));
+            out.code("; fi");
+        }
+        Operation::PrependIfExists => {
+            if_exists(out);
+            in_folder(out.code(format!("_devros_prepend {name} ")), "$1", value, text);
+            out.code("; fi");
+        }
+        Operation::Prepend => {
+            in_folder(out.code(format!("_devros_prepend {name} ")), "$1", value, text);
+        }
+        Operation::Append => {
+            in_folder(out.code(format!("_devros_append {name} ")), "$1", value, text);
+        }
+    }
+    out.end();
+}
+
+fn write_scripts(out: &mut Statements, scripts: &Scripts) {
+    out.code("    case $2 in\n");
+    for shell in [Shell::Bash, Shell::Zsh, Shell::Sh] {
+        if let Some(path) = scripts.for_shell(shell) {
+            literal_in_folder(out.code(format!("    {shell}) _devros_source \"$1\" ")), "$1", path);
+            out.code(" ;;\n");
+        }
+    }
+    out.code("    esac\n");
+}

@@ -29,6 +29,10 @@ complete -c devros -n "__fish_devros_needs_command" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_needs_command" -s V -l version -d 'Print version'
 complete -c devros -n "__fish_devros_needs_command" -f -a "env" -d 'Print the workspace\'s environment, or explain it'
 complete -c devros -n "__fish_devros_needs_command" -f -a "exec" -d 'Run a command in the workspace\'s environment'
+complete -c devros -n "__fish_devros_needs_command" -f -a "list" -d 'List the packages in the sources'
+complete -c devros -n "__fish_devros_needs_command" -f -a "graph" -d 'Draw how the packages depend on each other'
+complete -c devros -n "__fish_devros_needs_command" -f -a "info" -d 'Show what is known about packages'
+complete -c devros -n "__fish_devros_needs_command" -f -a "config" -d 'Show each setting with its value and the file that it comes from'
 complete -c devros -n "__fish_devros_needs_command" -f -a "completions" -d 'Print the Tab completions of devros for a shell'
 complete -c devros -n "__fish_devros_needs_command" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
 complete -c devros -n "__fish_devros_using_subcommand env; and not __fish_seen_subcommand_from shell setup show diff why help" -s C -d 'Run as if started in DIR' -r -F
@@ -82,12 +86,118 @@ complete -c devros -n "__fish_devros_using_subcommand exec" -l package -d 'Only 
 complete -c devros -n "__fish_devros_using_subcommand exec" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand exec" -l underlay-only -d 'Leave out the workspace\'s own packages'
 complete -c devros -n "__fish_devros_using_subcommand exec" -s h -l help -d 'Print help'
+complete -c devros -n "__fish_devros_using_subcommand list" -l format -d 'With json, an index of the manifests' -r -f -a "text\t''
+json\t''"
+complete -c devros -n "__fish_devros_using_subcommand list" -l build-base -d 'Where to find how the last builds and tests ended [default: build]' -r -F
+complete -c devros -n "__fish_devros_using_subcommand list" -l base-paths -d 'Search these folders, to any depth [default: src]' -r -F
+complete -c devros -n "__fish_devros_using_subcommand list" -l paths -d 'Take these folders as packages, without searching below them' -r -F
+complete -c devros -n "__fish_devros_using_subcommand list" -l metas -d 'Read these meta files, or the colcon.meta of these folders [default: colcon.meta]' -r -F
+complete -c devros -n "__fish_devros_using_subcommand list" -l packages-ignore -d 'Treat these packages as if they were not there' -r
+complete -c devros -n "__fish_devros_using_subcommand list" -l packages-ignore-regex -d 'The same, for names that start with a match' -r
+complete -c devros -n "__fish_devros_using_subcommand list" -l packages-select -d 'Only these' -r
+complete -c devros -n "__fish_devros_using_subcommand list" -l packages-select-regex -d 'Only names that start with a match' -r
+complete -c devros -n "__fish_devros_using_subcommand list" -l packages-skip -d 'Not these' -r
+complete -c devros -n "__fish_devros_using_subcommand list" -l packages-skip-regex -d 'No name that starts with a match' -r
+complete -c devros -n "__fish_devros_using_subcommand list" -l packages-up-to -d 'Only these and what they need' -r
+complete -c devros -n "__fish_devros_using_subcommand list" -l packages-up-to-regex -d 'Only names that start with a match, and what they need' -r
+complete -c devros -n "__fish_devros_using_subcommand list" -l packages-skip-up-to -d 'Neither these nor what they need' -r
+complete -c devros -n "__fish_devros_using_subcommand list" -l packages-above -d 'Only these and what needs them' -r
+complete -c devros -n "__fish_devros_using_subcommand list" -l packages-above-depth -d 'Only these and what needs them within DEPTH steps' -r
+complete -c devros -n "__fish_devros_using_subcommand list" -l packages-above-and-dependencies -d 'Only these, what needs them, and what all of those need' -r
+complete -c devros -n "__fish_devros_using_subcommand list" -l packages-select-by-dep -d 'Only what needs these' -r
+complete -c devros -n "__fish_devros_using_subcommand list" -l packages-skip-by-dep -d 'Nothing that needs these' -r
+complete -c devros -n "__fish_devros_using_subcommand list" -l packages-start -d 'Nothing before this one in the build order' -r
+complete -c devros -n "__fish_devros_using_subcommand list" -l packages-end -d 'Nothing after this one in the build order' -r
+complete -c devros -n "__fish_devros_using_subcommand list" -l mixin -d 'Add the flags of these installed colcon mixins' -r
+complete -c devros -n "__fish_devros_using_subcommand list" -l mixin-files -d 'Take mixins from these files too' -r -F
+complete -c devros -n "__fish_devros_using_subcommand list" -s C -d 'Run as if started in DIR' -r -F
+complete -c devros -n "__fish_devros_using_subcommand list" -s t -l topological-order -d 'In build order, not by name'
+complete -c devros -n "__fish_devros_using_subcommand list" -s n -l names-only -d 'Print only names'
+complete -c devros -n "__fish_devros_using_subcommand list" -s p -l paths-only -d 'Print only paths'
+complete -c devros -n "__fish_devros_using_subcommand list" -l ignore-user-meta -d 'Do not read the meta files in ~/.colcon/metadata'
+complete -c devros -n "__fish_devros_using_subcommand list" -l this -d 'Name the package of the current folder'
+complete -c devros -n "__fish_devros_using_subcommand list" -l packages-select-build-failed -d 'Only those whose last build failed'
+complete -c devros -n "__fish_devros_using_subcommand list" -l packages-skip-build-finished -d 'Not those whose last build succeeded'
+complete -c devros -n "__fish_devros_using_subcommand list" -l packages-select-test-failures -d 'Only those whose last tests failed'
+complete -c devros -n "__fish_devros_using_subcommand list" -l packages-skip-test-passed -d 'Not those whose last tests passed'
+complete -c devros -n "__fish_devros_using_subcommand list" -s h -l help -d 'Print help'
+complete -c devros -n "__fish_devros_using_subcommand graph" -l build-base -d 'Where to find how the last builds and tests ended [default: build]' -r -F
+complete -c devros -n "__fish_devros_using_subcommand graph" -l base-paths -d 'Search these folders, to any depth [default: src]' -r -F
+complete -c devros -n "__fish_devros_using_subcommand graph" -l paths -d 'Take these folders as packages, without searching below them' -r -F
+complete -c devros -n "__fish_devros_using_subcommand graph" -l metas -d 'Read these meta files, or the colcon.meta of these folders [default: colcon.meta]' -r -F
+complete -c devros -n "__fish_devros_using_subcommand graph" -l packages-ignore -d 'Treat these packages as if they were not there' -r
+complete -c devros -n "__fish_devros_using_subcommand graph" -l packages-ignore-regex -d 'The same, for names that start with a match' -r
+complete -c devros -n "__fish_devros_using_subcommand graph" -l packages-select -d 'Only these' -r
+complete -c devros -n "__fish_devros_using_subcommand graph" -l packages-select-regex -d 'Only names that start with a match' -r
+complete -c devros -n "__fish_devros_using_subcommand graph" -l packages-skip -d 'Not these' -r
+complete -c devros -n "__fish_devros_using_subcommand graph" -l packages-skip-regex -d 'No name that starts with a match' -r
+complete -c devros -n "__fish_devros_using_subcommand graph" -l packages-up-to -d 'Only these and what they need' -r
+complete -c devros -n "__fish_devros_using_subcommand graph" -l packages-up-to-regex -d 'Only names that start with a match, and what they need' -r
+complete -c devros -n "__fish_devros_using_subcommand graph" -l packages-skip-up-to -d 'Neither these nor what they need' -r
+complete -c devros -n "__fish_devros_using_subcommand graph" -l packages-above -d 'Only these and what needs them' -r
+complete -c devros -n "__fish_devros_using_subcommand graph" -l packages-above-depth -d 'Only these and what needs them within DEPTH steps' -r
+complete -c devros -n "__fish_devros_using_subcommand graph" -l packages-above-and-dependencies -d 'Only these, what needs them, and what all of those need' -r
+complete -c devros -n "__fish_devros_using_subcommand graph" -l packages-select-by-dep -d 'Only what needs these' -r
+complete -c devros -n "__fish_devros_using_subcommand graph" -l packages-skip-by-dep -d 'Nothing that needs these' -r
+complete -c devros -n "__fish_devros_using_subcommand graph" -l packages-start -d 'Nothing before this one in the build order' -r
+complete -c devros -n "__fish_devros_using_subcommand graph" -l packages-end -d 'Nothing after this one in the build order' -r
+complete -c devros -n "__fish_devros_using_subcommand graph" -l mixin -d 'Add the flags of these installed colcon mixins' -r
+complete -c devros -n "__fish_devros_using_subcommand graph" -l mixin-files -d 'Take mixins from these files too' -r -F
+complete -c devros -n "__fish_devros_using_subcommand graph" -s C -d 'Run as if started in DIR' -r -F
+complete -c devros -n "__fish_devros_using_subcommand graph" -l dot -d 'Print DOT, as for `| dot -Tsvg`: blue is build, red run, tan test, dashed indirect'
+complete -c devros -n "__fish_devros_using_subcommand graph" -l density -d 'Print what share of the possible dependencies exists'
+complete -c devros -n "__fish_devros_using_subcommand graph" -l legend -d 'Explain the marks'
+complete -c devros -n "__fish_devros_using_subcommand graph" -l dot-cluster -d 'With --dot, draw a box around the packages of each folder'
+complete -c devros -n "__fish_devros_using_subcommand graph" -l dot-include-skipped -d 'With --dot, draw unselected packages too'
+complete -c devros -n "__fish_devros_using_subcommand graph" -l ignore-user-meta -d 'Do not read the meta files in ~/.colcon/metadata'
+complete -c devros -n "__fish_devros_using_subcommand graph" -l this -d 'Name the package of the current folder'
+complete -c devros -n "__fish_devros_using_subcommand graph" -l packages-select-build-failed -d 'Only those whose last build failed'
+complete -c devros -n "__fish_devros_using_subcommand graph" -l packages-skip-build-finished -d 'Not those whose last build succeeded'
+complete -c devros -n "__fish_devros_using_subcommand graph" -l packages-select-test-failures -d 'Only those whose last tests failed'
+complete -c devros -n "__fish_devros_using_subcommand graph" -l packages-skip-test-passed -d 'Not those whose last tests passed'
+complete -c devros -n "__fish_devros_using_subcommand graph" -s h -l help -d 'Print help'
+complete -c devros -n "__fish_devros_using_subcommand info" -l build-base -d 'Where to find how the last builds and tests ended [default: build]' -r -F
+complete -c devros -n "__fish_devros_using_subcommand info" -l base-paths -d 'Search these folders, to any depth [default: src]' -r -F
+complete -c devros -n "__fish_devros_using_subcommand info" -l paths -d 'Take these folders as packages, without searching below them' -r -F
+complete -c devros -n "__fish_devros_using_subcommand info" -l metas -d 'Read these meta files, or the colcon.meta of these folders [default: colcon.meta]' -r -F
+complete -c devros -n "__fish_devros_using_subcommand info" -l packages-ignore -d 'Treat these packages as if they were not there' -r
+complete -c devros -n "__fish_devros_using_subcommand info" -l packages-ignore-regex -d 'The same, for names that start with a match' -r
+complete -c devros -n "__fish_devros_using_subcommand info" -l packages-select -d 'Only these' -r
+complete -c devros -n "__fish_devros_using_subcommand info" -l packages-select-regex -d 'Only names that start with a match' -r
+complete -c devros -n "__fish_devros_using_subcommand info" -l packages-skip -d 'Not these' -r
+complete -c devros -n "__fish_devros_using_subcommand info" -l packages-skip-regex -d 'No name that starts with a match' -r
+complete -c devros -n "__fish_devros_using_subcommand info" -l packages-up-to -d 'Only these and what they need' -r
+complete -c devros -n "__fish_devros_using_subcommand info" -l packages-up-to-regex -d 'Only names that start with a match, and what they need' -r
+complete -c devros -n "__fish_devros_using_subcommand info" -l packages-skip-up-to -d 'Neither these nor what they need' -r
+complete -c devros -n "__fish_devros_using_subcommand info" -l packages-above -d 'Only these and what needs them' -r
+complete -c devros -n "__fish_devros_using_subcommand info" -l packages-above-depth -d 'Only these and what needs them within DEPTH steps' -r
+complete -c devros -n "__fish_devros_using_subcommand info" -l packages-above-and-dependencies -d 'Only these, what needs them, and what all of those need' -r
+complete -c devros -n "__fish_devros_using_subcommand info" -l packages-select-by-dep -d 'Only what needs these' -r
+complete -c devros -n "__fish_devros_using_subcommand info" -l packages-skip-by-dep -d 'Nothing that needs these' -r
+complete -c devros -n "__fish_devros_using_subcommand info" -l packages-start -d 'Nothing before this one in the build order' -r
+complete -c devros -n "__fish_devros_using_subcommand info" -l packages-end -d 'Nothing after this one in the build order' -r
+complete -c devros -n "__fish_devros_using_subcommand info" -l mixin -d 'Add the flags of these installed colcon mixins' -r
+complete -c devros -n "__fish_devros_using_subcommand info" -l mixin-files -d 'Take mixins from these files too' -r -F
+complete -c devros -n "__fish_devros_using_subcommand info" -s C -d 'Run as if started in DIR' -r -F
+complete -c devros -n "__fish_devros_using_subcommand info" -l ignore-user-meta -d 'Do not read the meta files in ~/.colcon/metadata'
+complete -c devros -n "__fish_devros_using_subcommand info" -l this -d 'Name the package of the current folder'
+complete -c devros -n "__fish_devros_using_subcommand info" -l packages-select-build-failed -d 'Only those whose last build failed'
+complete -c devros -n "__fish_devros_using_subcommand info" -l packages-skip-build-finished -d 'Not those whose last build succeeded'
+complete -c devros -n "__fish_devros_using_subcommand info" -l packages-select-test-failures -d 'Only those whose last tests failed'
+complete -c devros -n "__fish_devros_using_subcommand info" -l packages-skip-test-passed -d 'Not those whose last tests passed'
+complete -c devros -n "__fish_devros_using_subcommand info" -s h -l help -d 'Print help'
+complete -c devros -n "__fish_devros_using_subcommand config" -s C -d 'Run as if started in DIR' -r -F
+complete -c devros -n "__fish_devros_using_subcommand config" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand completions" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand completions" -s h -l help -d 'Print help'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec completions help" -f -a "env" -d 'Print the workspace\'s environment, or explain it'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec completions help" -f -a "exec" -d 'Run a command in the workspace\'s environment'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec completions help" -f -a "completions" -d 'Print the Tab completions of devros for a shell'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec completions help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config completions help" -f -a "env" -d 'Print the workspace\'s environment, or explain it'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config completions help" -f -a "exec" -d 'Run a command in the workspace\'s environment'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config completions help" -f -a "list" -d 'List the packages in the sources'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config completions help" -f -a "graph" -d 'Draw how the packages depend on each other'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config completions help" -f -a "info" -d 'Show what is known about packages'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config completions help" -f -a "config" -d 'Show each setting with its value and the file that it comes from'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config completions help" -f -a "completions" -d 'Print the Tab completions of devros for a shell'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config completions help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
 complete -c devros -n "__fish_devros_using_subcommand help; and __fish_seen_subcommand_from env" -f -a "shell" -d 'Print statements that activate the workspace, for `eval`'
 complete -c devros -n "__fish_devros_using_subcommand help; and __fish_seen_subcommand_from env" -f -a "show" -d 'Print the variables that activation sets, for editors, debuggers and systemd'
 complete -c devros -n "__fish_devros_using_subcommand help; and __fish_seen_subcommand_from env" -f -a "diff" -d 'Show what activation changes'

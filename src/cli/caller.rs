@@ -4,12 +4,14 @@ use std::path::{Path, PathBuf};
 
 use crate::report::{self, Error, Result};
 use crate::system::Environment;
-use crate::workspace::{Workspace, root};
+use crate::workspace::{Layer, Workspace, root};
 
 pub struct Caller {
     pub environment: Environment,
     /// Canonical. `None` if the current folder has been deleted.
     pub folder: Option<PathBuf>,
+    /// For a verb that colcon has too, the settings that colcon's files give to it.
+    pub colcon_layers: Option<Vec<Layer>>,
 }
 
 impl Caller {
@@ -22,6 +24,7 @@ impl Caller {
         Ok(Self {
             environment: std::env::vars_os().collect(),
             folder: std::env::current_dir().ok(),
+            colcon_layers: None,
         })
     }
 
@@ -35,7 +38,10 @@ impl Caller {
         if root != folder {
             report::status("Workspace", root.display());
         }
-        let workspace = Workspace::open(root, &self.environment)?;
+        let workspace = match &self.colcon_layers {
+            Some(layers) => Workspace::open_over(layers.clone(), root, &self.environment)?,
+            None => Workspace::open(root, &self.environment)?,
+        };
         workspace.warnings().iter().for_each(report::warning);
         Ok(workspace)
     }

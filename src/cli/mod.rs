@@ -2,14 +2,20 @@
 
 mod caller;
 mod completions;
+mod config;
+mod defaults;
 mod env;
 mod exec;
+mod graph;
+mod info;
+mod list;
 mod packages;
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 
 use crate::report::{self, Result};
 use caller::Caller;
@@ -30,22 +36,41 @@ struct Cli {
 enum Verb {
     Env(env::Args),
     Exec(exec::Args),
+    List(list::Args),
+    Graph(graph::Args),
+    Info(info::Args),
+    Config(config::Args),
     Completions(completions::Args),
+}
+
+/// For people or for programs.
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    Text,
+    Json,
 }
 
 /// Runs the command line of this process.
 pub fn run() -> ExitCode {
-    dispatch(Cli::parse()).unwrap_or_else(|error| {
+    dispatch(std::env::args_os().collect()).unwrap_or_else(|error| {
         report::error(error);
         ExitCode::FAILURE
     })
 }
 
-fn dispatch(cli: Cli) -> Result<ExitCode> {
-    let caller = Caller::of_process(cli.directory.as_deref())?;
+fn dispatch(words: Vec<OsString>) -> Result<ExitCode> {
+    let typed = Cli::command().get_matches_from(&words);
+    let directory = typed.get_one::<PathBuf>("directory");
+    let mut caller = Caller::of_process(directory.map(PathBuf::as_path))?;
+    let completed = defaults::complete(Cli::command, words, typed, &mut caller)?;
+    let cli = Cli::from_arg_matches(&completed).unwrap_or_else(|error| error.exit());
     match cli.verb {
         Verb::Env(args) => env::run(args, &caller),
         Verb::Exec(args) => exec::run(args, &caller),
+        Verb::List(args) => list::run(args, &caller),
+        Verb::Graph(args) => graph::run(args, &caller),
+        Verb::Info(args) => info::run(args, &caller),
+        Verb::Config(config::Args {}) => config::run(&caller, &Cli::command()),
         Verb::Completions(args) => completions::run(args),
     }
 }

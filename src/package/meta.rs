@@ -8,7 +8,7 @@ use super::Category::{self, Build, Run, Test};
 use super::dependency::Form;
 use super::{Dependency, Package};
 use crate::report::{Error, Result, did_you_mean};
-use crate::system::yaml::{self, Node, Value};
+use crate::system::yaml::{self, Node};
 
 const DEPENDENCY_KEYS: [(&str, &[Category]); 4] = [
     ("dependencies", Category::ALL),
@@ -57,17 +57,9 @@ impl Options {
 
     fn add(&mut self, key: &Arc<str>, node: &Node) -> Result<()> {
         if let Some((_, list)) = self.arguments().into_iter().find(|(name, _)| *name == &**key) {
-            // A leading blank is how one hides a word from colcon's own argument parser.
-            list.extend(node.strings()?.iter().map(|word| word.trim_start().to_owned()));
+            list.extend(node.words()?);
         }
-        let value = match (self.written.get(key).map(|old| &old.value), &node.value) {
-            (Some(Value::List(old)), Value::List(new)) => {
-                Value::List([&**old, new].concat().into())
-            }
-            (Some(Value::Map(old)), Value::Map(new)) => Value::map_of([&**old, new].concat()),
-            (_, new) => new.clone(),
-        };
-        self.written.insert(Arc::clone(key), Node { value, ..node.clone() });
+        self.written.insert(Arc::clone(key), node.after(self.written.get(key)));
         Ok(())
     }
 }

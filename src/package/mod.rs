@@ -12,6 +12,7 @@ mod meta;
 mod name;
 mod python;
 mod selection;
+pub mod view;
 mod xml;
 
 use std::path::PathBuf;

@@ -71,6 +71,23 @@ impl Node {
         self.list()?.iter().map(|item| item.text().map(str::to_owned)).collect()
     }
 
+    /// A list of arguments, less the leading blanks with which one hides them from colcon's parser.
+    pub fn words(&self) -> Result<Vec<String>> {
+        self.list()?.iter().map(|item| Ok(item.text()?.trim_start().to_owned())).collect()
+    }
+
+    /// This value on top of an earlier one: lists and maps are joined, anything else is replaced.
+    pub fn after(&self, earlier: Option<&Self>) -> Self {
+        let value = match (earlier.map(|node| &node.value), &self.value) {
+            (Some(Value::List(old)), Value::List(new)) => {
+                Value::List([&**old, new].concat().into())
+            }
+            (Some(Value::Map(old)), Value::Map(new)) => Value::map_of([&**old, new].concat()),
+            (_, new) => new.clone(),
+        };
+        Self { value, ..self.clone() }
+    }
+
     pub fn map(&self) -> Result<&[(Arc<str>, Node)]> {
         match &self.value {
             Value::Null => Ok(&[]),
@@ -203,7 +220,7 @@ fn pair_up(children: &[Node]) -> Result<Value> {
 
 impl Value {
     /// A repeated key keeps its first place and takes its last value.
-    pub fn map_of(pairs: impl IntoIterator<Item = (Arc<str>, Node)>) -> Self {
+    fn map_of(pairs: impl IntoIterator<Item = (Arc<str>, Node)>) -> Self {
         let mut places = HashMap::new();
         let mut entries: Vec<(Arc<str>, Node)> = Vec::new();
         for (key, node) in pairs {

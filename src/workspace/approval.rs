@@ -58,7 +58,9 @@ impl Workspace {
 
 fn take_env_settings(layers: &mut Layers) -> EnvSettings {
     let mut taken = Layer::new(Source::Flags);
-    for layer in layers.iter_mut().filter(|layer| matches!(layer.source, Source::Workspace(_))) {
+    // A workspace's defaults can choose among the user's mixins, so all of colcon's files count.
+    let is_own = |source: &Source| matches!(source, Source::Workspace(_) | Source::Colcon { .. });
+    for layer in layers.iter_mut().filter(|layer| is_own(&layer.source)) {
         if let Some(Value::Table(env)) = layer.table.remove("env") {
             env.into_iter().for_each(|(name, rule)| taken.set(&format!("env.{name}"), rule));
         }

@@ -14,6 +14,11 @@ pub(super) const LIMIT: Limit = Limit(1);
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Source {
+    /// A defaults file or mixin of colcon.
+    Colcon {
+        file: PathBuf,
+        line: usize,
+    },
     User(PathBuf),
     Workspace(PathBuf),
     Flags,
@@ -22,6 +27,7 @@ pub enum Source {
 impl Display for Source {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
+            Self::Colcon { file, line } => write!(f, "{}:{line}", file.display()),
             Self::User(file) | Self::Workspace(file) => file.display().fmt(f),
             Self::Flags => f.write_str("the command line"),
         }
@@ -80,6 +86,20 @@ impl Layers {
 
     pub(super) fn iter_mut(&mut self) -> impl Iterator<Item = &mut Layer> {
         self.layers.iter_mut()
+    }
+
+    /// The layer that decides the key with these names.
+    pub(super) fn source(&self, names: &[&str]) -> Option<&Source> {
+        let (first, rest) = names.split_first()?;
+        let has_key = |layer: &&Layer| {
+            let top = layer.table.get(*first);
+            top.and_then(|top| rest.iter().try_fold(top, |value, name| value.get(name))).is_some()
+        };
+        self.layers.iter().rfind(has_key).map(|layer| &layer.source)
+    }
+
+    pub(super) fn warn(&mut self, warning: Error) {
+        self.warnings.push(warning);
     }
 
     pub(super) fn push(&mut self, layer: Layer) {

@@ -2,6 +2,7 @@
 
 mod approval;
 pub mod colcon;
+mod effective;
 mod layers;
 pub mod root;
 mod save;
@@ -32,7 +33,17 @@ pub struct Workspace {
 impl Workspace {
     /// Reads the settings of the workspace at `root`. Runs nothing and prints nothing.
     pub fn open(root: &Path, environment: &Environment) -> Result<Self> {
+        let (colcon, warning) =
+            colcon::Defaults::read(root, environment)?.layers(root, environment)?;
+        let mut workspace = Self::open_over(colcon, root, environment)?;
+        warning.into_iter().for_each(|warning| workspace.layers.warn(warning));
+        Ok(workspace)
+    }
+
+    /// The same, over the layers that colcon's files give to one run of one verb.
+    pub fn open_over(colcon: Vec<Layer>, root: &Path, environment: &Environment) -> Result<Self> {
         let mut layers = Layers::default();
+        colcon.into_iter().for_each(|layer| layers.push(layer));
         if let Some(file) = user_settings_file() {
             layers.read(Source::User(file))?;
         }
@@ -105,9 +116,12 @@ impl Workspace {
 }
 
 /// Every file that may hold settings of the workspace at `root`, for the hook to watch.
-pub fn settings_files(root: &Path) -> impl Iterator<Item = PathBuf> {
+pub fn settings_files(
+    root: &Path,
+    environment: &Environment,
+) -> impl Iterator<Item = PathBuf> + use<> {
     let own = [SETTINGS_FILE, LOCAL_SETTINGS_FILE].map(|name| root.join(name));
-    user_settings_file().into_iter().chain(own)
+    colcon::defaults_files(root, environment).into_iter().chain(user_settings_file()).chain(own)
 }
 
 /// The user's own `config.toml`, whether or not it exists.

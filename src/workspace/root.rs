@@ -2,25 +2,25 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{LOCAL_SETTINGS_FILE, SETTINGS_FILE};
+use super::{LOCAL_SETTINGS_FILE, SETTINGS_FILE, colcon};
 use crate::system::Environment;
 
 const BUILT: &str = "install/.colcon_install_layout";
 
 /// The files whose presence can make a folder a root, for the hook to watch.
-pub const MARKERS: [&str; 3] = [SETTINGS_FILE, LOCAL_SETTINGS_FILE, BUILT];
+pub const MARKERS: [&str; 4] = [SETTINGS_FILE, LOCAL_SETTINGS_FILE, colcon::DEFAULTS_FILE, BUILT];
 
 /// The nearest ancestor that has settings or a built `install/`. This is all that the hook accepts.
 pub fn marked<'a>(folder: &'a Path, environment: &Environment) -> Option<&'a Path> {
     let is_stray = |candidate: &Path| {
         let sources = candidate.ancestors().filter(|ancestor| ancestor.ends_with("src"));
-        sources
-            .filter_map(Path::parent)
-            .any(|outer| (has_settings(outer) || is_built(outer)) && !is_home(outer, environment))
+        sources.filter_map(Path::parent).any(|outer| {
+            (has_settings(outer) || is_built(outer, environment)) && !is_home(outer, environment)
+        })
     };
     folder
         .ancestors()
-        .find(|folder| has_settings(folder) || (is_built(folder) && !is_stray(folder)))
+        .find(|folder| has_settings(folder) || (is_built(folder, environment) && !is_stray(folder)))
 }
 
 /// The root for a typed command, which also works before the first build.
@@ -46,8 +46,9 @@ fn has_settings(folder: &Path) -> bool {
     [SETTINGS_FILE, LOCAL_SETTINGS_FILE].iter().any(|name| folder.join(name).exists())
 }
 
-fn is_built(folder: &Path) -> bool {
-    folder.join(BUILT).exists()
+fn is_built(folder: &Path, environment: &Environment) -> bool {
+    let is_tree = |base: PathBuf| base.join(".colcon_install_layout").exists();
+    folder.join(BUILT).exists() || colcon::install_base(folder, environment).is_some_and(is_tree)
 }
 
 fn is_home(folder: &Path, environment: &Environment) -> bool {

@@ -2,4 +2,7 @@
 
 #![allow(clippy::unwrap_used, reason = "a failed unwrap is a failed test")]
 
+mod colcon_files;
+mod discovery;
+mod inspect;
 mod support;

@@ -1,6 +1,7 @@
 //! The flags of every verb that acts on source packages, and the way from them to those packages.
 
 mod discovery;
+mod inspect;
 mod selection;
 
 use std::ops::Deref;
@@ -8,11 +9,13 @@ use std::ops::Deref;
 use clap::Args;
 
 use super::Caller;
+use super::defaults::MixinArgs;
 use crate::package::{self, Filter, Graph, Names, PackageId};
 use crate::report::{self, Error, Result};
 use crate::system::Environment;
 use crate::workspace::Workspace;
 pub use discovery::DiscoveryArgs;
+pub use inspect::InspectArgs;
 use selection::SelectionArgs;
 
 #[derive(Args, Default)]
@@ -21,6 +24,9 @@ pub struct PackageArgs {
     pub discovery: DiscoveryArgs,
     #[command(flatten)]
     selection: SelectionArgs,
+    // Applied before the verb runs.
+    #[command(flatten)]
+    _mixins: MixinArgs,
 }
 
 /// A verb's positional names, which `--this` joins. Without any, the flags alone decide.

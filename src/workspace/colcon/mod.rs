@@ -1,10 +1,23 @@
 //! The configuration that a team already has for colcon.
 
+mod defaults;
+mod mixins;
+
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use walkdir::WalkDir;
 
 use crate::system::Environment;
+use crate::system::yaml::Node;
+pub use defaults::{
+    DEFAULTS_FILE, Defaults, GLOBAL, defaults_files, install_base, is_setting, layers,
+};
+pub use mixins::mix_in;
+
+/// Values by the long name of their flag.
+pub type Flags = BTreeMap<Arc<str>, Node>;
 
 /// The user's own meta files, in reading order.
 pub fn user_metas(environment: &Environment) -> Vec<PathBuf> {

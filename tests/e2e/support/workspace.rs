@@ -84,6 +84,30 @@ impl Workspace {
         self.command("colcon").args(shell_words::split(arguments).unwrap()).run()
     }
 
+    /// Checks that devros prints what colcon prints, and returns it.
+    ///
+    /// What differs between two runs of colcon is evened out: the order of DOT edges and of the
+    /// nodes in a cluster, and the line of `info` that holds the address of a Python function.
+    #[track_caller]
+    pub fn agrees_with_colcon(&self, arguments: &str, variables: &[(&str, &str)]) -> String {
+        let [ours, theirs] = [tools::DEVROS, "colcon"].map(|tool| {
+            let mut command = self.command(tool);
+            command.envs(variables.iter().copied()).env("COLCON_LOG_PATH", "/dev/null");
+            let printed =
+                command.args(shell_words::split(arguments).unwrap()).run().succeeds().stdout;
+            let mut lines: Vec<_> = printed.split_inclusive('\n').collect();
+            lines.retain(|line| !line.starts_with("    get_python_setup_options: <function"));
+            let is_clustered = arguments.contains("--dot-cluster");
+            let varies = |line: &str| {
+                line.contains("\" -> \"") || (is_clustered && line.trim_start().starts_with('"'))
+            };
+            lines.chunk_by_mut(|a, b| varies(a) && varies(b)).for_each(<[_]>::sort_unstable);
+            lines.concat()
+        });
+        assert!(ours == theirs, "{arguments}\n--- devros\n{ours}--- colcon\n{theirs}");
+        ours
+    }
+
     pub fn bash(&self, script: &str) -> Outcome {
         self.command("bash").args(["-c", script]).run()
     }

@@ -1,0 +1,69 @@
+//! `devros config`.
+
+use std::process::ExitCode;
+
+use clap::Command;
+
+use super::{Caller, defaults};
+use crate::report::{self, Result};
+use crate::system::yaml::{Node, Value};
+use crate::workspace::colcon::{self, Defaults};
+use crate::workspace::{Source, Workspace};
+
+/// Show each setting with its value and the file that it comes from
+#[derive(clap::Args)]
+pub struct Args {}
+
+/// Prints TOML, in which whatever is not a setting with a value is a comment.
+pub fn run(caller: &Caller, devros: &Command) -> Result<ExitCode> {
+    let workspace = caller.workspace()?;
+    let mut text = String::new();
+    for setting in workspace.effective_settings()? {
+        let source = match setting.source {
+            Some(Source::User(file) | Source::Workspace(file)) => workspace.shown(file).to_string(),
+            Some(Source::Colcon { file, line }) => format!("{}:{line}", workspace.shown(file)),
+            Some(Source::Flags) | None => "default".into(),
+        };
+        text += &match setting.value {
+            Some(value) => row(&format!("{} = {value}", setting.key), &source),
+            None => format!("# {} is not set\n", setting.key),
+        };
+    }
+    report::data(text + &colcon_flags(caller, &workspace, devros)?)?;
+    Ok(ExitCode::SUCCESS)
+}
+
+/// What colcon's defaults files give to single verbs.
+fn colcon_flags(caller: &Caller, workspace: &Workspace, devros: &Command) -> Result<String> {
+    let files = Defaults::read(&workspace.root, &caller.environment)?;
+    let mut text = String::new();
+    for command in devros.get_subcommands().filter(|it| defaults::VERBS.contains(&it.get_name())) {
+        let verb = command.get_name();
+        let mut flags = files.of_verb(verb);
+        flags.extend(
+            files.with_mixins(verb, &workspace.root, &caller.environment).unwrap_or_default(),
+        );
+        for (key, node) in
+            flags.iter().filter(|(key, _)| verb != "build" || !colcon::is_setting(key))
+        {
+            let known = colcon::is_setting(key)
+                || command.get_arguments().any(|it| defaults::has_name(it, key));
+            let remark = if known { "" } else { ", not supported" };
+            let source = format!("{}:{}{remark}", workspace.shown(&node.file), node.line);
+            text +=
+                &row(&format!("# devros {verb} --{key} {}", value(node).escape_debug()), &source);
+        }
+    }
+    Ok(if text.is_empty() { text } else { format!("\n{text}") })
+}
+
+fn value(node: &Node) -> String {
+    match node.value {
+        Value::List(_) => node.words().unwrap_or_default().join(" "),
+        _ => node.text().unwrap_or_default().into(),
+    }
+}
+
+fn row(left: &str, source: &str) -> String {
+    format!("{left:58}  # {source}\n")
+}

@@ -1,0 +1,117 @@
+//! The configuration that a team already has: defaults, mixins, meta files and `colcon.pkg`.
+
+use crate::support::Workspace;
+
+fn four_packages() -> Workspace {
+    let ws = Workspace::new();
+    for name in ["a", "b", "c", "d"] {
+        ws.manifest(name, "ament_cmake", "");
+    }
+    ws
+}
+
+/// The line of `devros config` for a key, with single blanks.
+#[track_caller]
+fn setting(ws: &Workspace, key: &str) -> String {
+    let printed = ws.devros("config").succeeds().stdout;
+    let line = printed.lines().find(|line| line.starts_with(key)).unwrap();
+    line.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn meta_files_and_colcon_pkg_add_up_as_in_colcon() {
+    let ws = four_packages();
+    ws.write(
+        "src/a/colcon.pkg",
+        "name: renamed\ndependencies: [b]\ncmake-args: [-DPKG]\nhooks: [h.sh]",
+    )
+    .write("src/b/colcon.pkg", "type: cmake\ncmake-clean-first: yes\nextra: {n: 1, s: '1'}")
+    .write("src/b/CMakeLists.txt", "project(b)\nfind_package(c)")
+    .write("src/data/colcon.pkg", "{name: data, type: custom, test-dependencies: [d]}")
+    .write(ws.home.join(".colcon/metadata/x/user.meta"), "names: {renamed: {cmake-args: [-DUSER]}}")
+    .write("src/bare/README", "")
+    .write(
+        "colcon.meta",
+        "paths:\n  src/a: {cmake-args: [-DPATH]}\n  src/bare: {name: bare, type: cmake}\n\
+             names:\n  renamed:\n    cmake-args: [-DNAME]\n    run-dependencies: [data]\n",
+    );
+    let info = ws.agrees_with_colcon("info", &[]);
+    assert!(info.contains("['-DPKG', '-DUSER', '-DNAME', '-DPATH']"), "{info}");
+    let info = ws.agrees_with_colcon("info renamed --ignore-user-meta --metas", &[]);
+    assert!(info.contains("['-DPKG']"), "{info}");
+    ws.devros("list").says("src/b/colcon.pkg:3: devros has no per-package option \"extra\"");
+}
+
+#[test]
+fn defaults_and_mixins_combine_with_typed_flags_as_in_colcon() {
+    let ws = four_packages();
+    ws.write(ws.home.join(".colcon/defaults.yaml"), "list: {names-only: true, packages-skip: [d]}")
+        .write("colcon_defaults.yaml", "list: {packages-skip: [a]}")
+        .write(
+            ws.home.join(".colcon/mixin/default/some.mixin"),
+            "list:\n  no-b: {packages-skip: [b], packages-end: a}\n  to-c: {packages-end: c}\n\
+             \x20 both: {mixin: [no-b], packages-end: d}",
+        );
+    for (flags, listed) in [
+        ("", "b\nc\nd\n"),
+        ("--packages-skip c", "a\nb\nd\n"),
+        ("--mixin no-b to-c", "a\nc\n"),
+        ("--mixin both --packages-skip c", "a\nd\n"),
+    ] {
+        assert_eq!(ws.agrees_with_colcon(&format!("list {flags}"), &[]), listed);
+    }
+    assert_eq!(ws.devros("-C src/a list").stdout, "b\nc\nd\n");
+    ws.devros("list --mixin no-c").fails().says("no mixin named \"no-c\"").says("\"no-b\"");
+}
+
+#[test]
+fn defaults_are_the_weakest_settings_and_config_names_each_source() {
+    let ws = four_packages();
+    ws.write("team.mixin", "build:\n  fast:\n    cmake-args: [' -O3']")
+        .write("devros.toml", "build.parallel_workers = 7")
+        .write(
+            "colcon_defaults.yaml",
+            "\u{feff}build:  \r\n  symlink-install: yes\r\n\r\n  parallel-workers: 2\r\n  \
+             mixin-files: [team.mixin]\r\n  mixin: [fast]\r\nlist: {packages-skip: [a, b]}",
+        );
+    for expected in [
+        "build.symlink_install = true # colcon_defaults.yaml:2",
+        "build.parallel_workers = 7 # devros.toml",
+        "build.cmake.cmake_args = [\"-O3\"] # team.mixin:3",
+        "build.continue_on_error = false # default",
+        "# devros list --packages-skip a b # colcon_defaults.yaml:7",
+    ] {
+        assert_eq!(setting(&ws, &expected[..18]), expected);
+    }
+}
+
+#[test]
+fn a_workspace_is_found_by_the_install_base_of_its_defaults() {
+    let ws = Workspace::new();
+    ws.write("colcon_defaults.yaml", "build: {install-base: out/tree}")
+        .write("out/tree/.colcon_install_layout", "merged\n")
+        .write("out/tree/share/colcon-core/packages/p", "")
+        .write("out/tree/share/p/package.dsv", "set;FOUND;yes\n")
+        .write("notes/todo", "");
+    ws.devros("-C notes exec -- printenv FOUND").succeeds().prints("yes");
+}
+
+#[test]
+fn what_cannot_be_honoured_is_named_with_its_line() {
+    let ws = four_packages();
+    let list_with = |defaults: &str| ws.write("colcon_defaults.yaml", defaults).devros("list");
+    list_with("list:\n  name-only: true")
+        .succeeds()
+        .says("colcon_defaults.yaml:2: ignoring \"name-only\"")
+        .says("did you mean \"names-only\"");
+    list_with("list:\n  names-only: [").fails().says("colcon_defaults.yaml:2: invalid YAML");
+    list_with("list:\n  names-only: 1").fails().says("colcon_defaults.yaml:2: expected a boolean");
+    list_with("list:\n  packages-skip-regex: ['(']")
+        .fails()
+        .says("colcon_defaults.yaml:2: invalid value");
+    list_with("list:\n  mixin: [gone]").fails().says("colcon_defaults.yaml:2: no mixin named");
+    list_with("build:\n  mixin: [gone]").succeeds();
+    list_with(&"#".repeat((1 << 20) + 1)).fails().says("larger than the limit of 1 MiB");
+    ws.write("colcon_defaults.yaml", "").write("loop.mixin", "list: {x: {mixin: [x]}}");
+    ws.devros("list --mixin-files loop.mixin --mixin x").fails().says("does not include itself");
+}

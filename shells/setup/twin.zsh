@@ -1,4 +1,5 @@
 # Every .zsh script of a tree: its .sh twin, with the hooks that are written for zsh.
 
 _devros_shell=zsh
-. "${${(%):-%x}:a:r}.sh"
+# Not %x, which escapes odd characters, nor $0, which depends on options.
+. "${${funcsourcetrace[1]%:*}:a:r}.sh"

@@ -67,7 +67,7 @@ impl State {
                 Err(error) => self.problems.push(step.origin.blame(error).into()),
             },
             Action::Edit(name, edit) => {
-                let had_budget = self.expansion_budget.is_some();
+                let had_budget = self.can_expand();
                 match self.edit(name, edit) {
                     Some(effect) => return effect,
                     None if had_budget => {
@@ -118,6 +118,10 @@ impl State {
             self.expansion_budget = Some(left);
             Some(())
         })
+    }
+
+    pub fn can_expand(&self) -> bool {
+        self.expansion_budget.is_some()
     }
 
     fn list(&mut self, name: &OsStr) -> &mut List {

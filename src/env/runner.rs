@@ -8,7 +8,7 @@ use std::io::{self, Read, Write};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::process::CommandExt;
 use std::path::Path;
-use std::process::{Child, ChildStdin, ChildStdout, ExitStatus, Stdio};
+use std::process::{Child, ChildStdin, ChildStdout, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec};
@@ -203,6 +203,7 @@ impl Session {
         self.input.write_all(&message)?;
         let started = Instant::now();
         let (mut answer, mut chunk) = (Vec::new(), vec![0; 1 << 16]);
+        let mut watchdog = None;
         while !answer.ends_with(END) {
             if self.has_output()?
                 && let length @ 1.. = self.output.read(&mut chunk)?
@@ -211,6 +212,9 @@ impl Session {
             } else if let Some(status) = self.child.try_wait()? {
                 return Err(Failure::Exited(status));
             } else {
+                if watchdog.is_none() {
+                    watchdog = Watchdog::over(&self.child).ok();
+                }
                 // The pipe may be closed, and then polling it does not wait.
                 std::thread::sleep(Duration::from_millis(1));
             }
@@ -238,10 +242,32 @@ impl Session {
 impl Drop for Session {
     /// Only the shell is ended: a daemon that a hook started lives on, as it would for a user.
     fn drop(&mut self) {
-        // Neither call can fail in a way that leaves anything to do.
-        let _ = self.child.kill();
-        let _ = self.child.wait();
+        end(&mut self.child);
     }
+}
+
+/// Stops a slow script's process group if devros dies first. Ctrl-C does not reach that group.
+struct Watchdog(Child);
+
+impl Watchdog {
+    fn over(shell: &Child) -> io::Result<Self> {
+        let mut command = Command::new("/bin/sh");
+        command.env_clear().arg("-c").arg(format!("read -r _; kill -s KILL -- -{}", shell.id()));
+        command.process_group(0).stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null());
+        command.spawn().map(Self)
+    }
+}
+
+impl Drop for Watchdog {
+    fn drop(&mut self) {
+        end(&mut self.0);
+    }
+}
+
+fn end(child: &mut Child) {
+    // Neither call can fail in a way that leaves anything to do.
+    let _ = child.kill();
+    let _ = child.wait();
 }
 
 /// Parses the answer of `_devros_variables`.

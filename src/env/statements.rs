@@ -51,6 +51,10 @@ impl Plan {
                 }
             }
             out.unset("_devros_shell");
+            if !state.can_expand() {
+                // The shell would run away with the same values, and it has no limit.
+                out = assignments(shell, current, state.environment());
+            }
         }
         (out, state.finish())
     }
@@ -70,7 +74,10 @@ fn write_edit(out: &mut Statements, name: &OsStr, edit: &Edit, effect: Effect) {
     let text = String::from_utf8_lossy(name.as_bytes());
     let is_known = |value: &Value| effect == Effect::Kept && value.as_literal().is_some();
     let (command, value) = match edit {
-        Edit::Unset => return drop(out.unset(name)),
+        Edit::Unset => {
+            out.unset(name);
+            return;
+        }
         Edit::Prepend(value) | Edit::Append(value) if is_known(value) => return,
         Edit::Set(value) => (format!("export {text}="), value),
         Edit::SetIfUnset(value) => (format!("[ -n \"${{{text}-}}\" ] || export {text}="), value),

@@ -164,6 +164,21 @@ mod tests {
     }
 
     #[test]
+    fn the_first_format_opens_and_a_later_one_is_refused() {
+        let tree = tempfile::tempdir().unwrap();
+        let (setup, sample) =
+            (tree.path().join("setup.sh"), include_str!("../../tests/formats/setup-1.sh"));
+        write::replace(&setup, sample, Mode::Plain).unwrap();
+        assert_eq!(
+            roots(tree.path()),
+            ["/opt/ros/jazzy", "/srv/robot base/install"].map(Path::new)
+        );
+        write::replace(&setup, sample.replace("format 1", "format 2"), Mode::Plain).unwrap();
+        let error = Prefix::new(tree.path(), Layout::Merged).recorded_underlays().unwrap_err();
+        assert!(error.to_string().contains("written by a newer devros"), "{error}");
+    }
+
+    #[test]
     fn an_environment_carries_colcon_roots_above_ament_ones() {
         let top = tempfile::tempdir().unwrap();
         let at = |name: &str| top.path().join(name);

@@ -16,6 +16,9 @@ const MOST_NESTING: usize = 64;
 /// Files that each include the next one twice would take forever within the nesting limit.
 const MOST_FILES: usize = 4096;
 const MOST_MEBIBYTES: usize = 16;
+/// A hook can take one byte in a file, and hundreds in a plan.
+const MOST_HOOKS: usize = 100_000;
+const MOST_PROBLEMS: usize = 20;
 
 /// What ends the name of a hook. Anything else after a dot belongs to a name without extension.
 const EXTENSIONS: [&str; 9] = ["dsv", "sh", "bash", "zsh", "fish", "ps1", "bat", "csh", "tcsh"];
@@ -105,6 +108,7 @@ struct Walk<'a> {
     open: Vec<Arc<Path>>,
     files: usize,
     bytes: usize,
+    hooks: usize,
     given_up: bool,
     problems: Vec<Problem>,
 }
@@ -112,7 +116,7 @@ struct Walk<'a> {
 impl<'a> Walk<'a> {
     fn new(folder: &'a Path, visit: &'a mut dyn FnMut(Hook<'_>, &Place)) -> Self {
         let (open, problems) = Default::default();
-        Self { folder, visit, open, files: 0, bytes: 0, given_up: false, problems }
+        Self { folder, visit, open, files: 0, bytes: 0, hooks: 0, given_up: false, problems }
     }
 
     /// Walks a `.dsv` file. Returns whether there is one.
@@ -128,13 +132,25 @@ impl<'a> Walk<'a> {
         self.files += 1;
         self.bytes += text.len();
         match from.and_then(|from| self.refusal(path, from)) {
-            Some(error) => {
-                self.given_up = true;
-                self.report(error.help("correct the \"source\" lines of that package"));
-            }
+            Some(error) => self.give_up(error),
             None => self.walk(path.into(), &text),
         }
         true
+    }
+
+    /// Counts one more hook, and says whether it is within the limit.
+    fn admits(&mut self, file: &Path, line: usize) -> bool {
+        self.hooks += 1;
+        if self.hooks > MOST_HOOKS && !self.given_up {
+            let message = format!("one package has more than the limit of {MOST_HOOKS} hooks");
+            self.give_up(Error::at(file, line, message));
+        }
+        !self.given_up
+    }
+
+    fn give_up(&mut self, error: Error) {
+        self.given_up = true;
+        self.report(error.help("correct that package's hooks, and build it again"));
     }
 
     fn refusal(&self, path: &Path, from: &Place) -> Option<Error> {
@@ -162,6 +178,7 @@ impl<'a> Walk<'a> {
         let mut groups: Vec<(usize, Scripts)> = Vec::new();
         let mut group_of = HashMap::new();
         let fault = dsv::parse(&file, text, |line, parsed| match parsed {
+            _ if !self.admits(&file, line) => {}
             Line::Edit(edit) => {
                 place.line = line;
                 (self.visit)(Hook::Edit(edit), &place);
@@ -205,6 +222,7 @@ impl<'a> Walk<'a> {
     fn report(&mut self, error: Error) {
         if !self.problems.iter().any(|problem| problem.error == error) {
             self.problems.push(error.into());
+            self.given_up |= self.problems.len() >= MOST_PROBLEMS;
         }
     }
 }

@@ -4,5 +4,6 @@
 
 mod colcon_files;
 mod discovery;
+mod environment;
 mod inspect;
 mod support;

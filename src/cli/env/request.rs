@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use crate::cli::Caller;
 use crate::env::{self, Applied, Plan, Problem, Scope, ScriptRunner};
+use crate::hook;
 use crate::package::PackageName;
 use crate::report::{self, Error, Result};
 use crate::shell::Shell;
@@ -42,9 +43,9 @@ pub struct Request {
 }
 
 impl Request {
-    /// For a verb whose script hooks run in a child shell.
+    /// For a verb that starts from the shell as it was before the hook, and runs scripts in a child.
     pub fn new(args: &ScopeArgs, caller: &Caller) -> Result<Self> {
-        let start = caller.environment.clone();
+        let start = hook::without_activation(&caller.environment);
         Self::for_shell(args, caller, start, env::script_shell(Shell::Bash, &caller.environment))
     }
 

@@ -4,5 +4,7 @@ mod automatic;
 mod package;
 mod root;
 mod script;
+#[cfg(test)]
+mod tests;
 
 pub use package::{ExtraHook, PackageLayout};

@@ -39,7 +39,9 @@ pub(super) fn in_folder(
     rest: impl FnOnce(&mut Statements),
 ) {
     match path.as_bytes() {
-        [] => drop(out.code(format!("\"{folder}\""))),
+        [] => {
+            out.code(format!("\"{folder}\""));
+        }
         [b'/', ..] => rest(out),
         _ => rest(out.code(format!("\"{folder}/\""))),
     }
@@ -47,5 +49,7 @@ pub(super) fn in_folder(
 
 /// [`in_folder`] for a path in which nothing expands.
 pub(super) fn literal_in_folder(out: &mut Statements, folder: &str, path: impl AsRef<OsStr>) {
-    in_folder(out, folder, path.as_ref(), |out| drop(out.quoted(&path)));
+    in_folder(out, folder, path.as_ref(), |out| {
+        out.quoted(&path);
+    });
 }

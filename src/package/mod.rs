@@ -31,7 +31,7 @@ pub struct Package {
     pub name: PackageName,
     /// Absolute, through the links by which discovery reached it.
     pub path: PathBuf,
-    /// The path as colcon prints it: from the root, or from a base path as that was typed.
+    /// The path as colcon prints it: from the root, or from a base path as typed.
     pub shown: PathBuf,
     /// As written: `ament_cmake`, `cmake`, `python`, or anything else.
     pub build_type: String,

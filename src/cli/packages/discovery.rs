@@ -60,11 +60,13 @@ impl DiscoveryArgs {
             let expanded: Result<Vec<_>> = paths.iter().map(|path| expand(here, path)).collect();
             Ok(expanded?.concat())
         };
-        let (base_paths, paths) = if self.base_paths.is_empty() && self.paths.is_empty() {
+        let (base_paths, mut paths) = if self.base_paths.is_empty() && self.paths.is_empty() {
             (configured(&workspace.base_paths()), configured(&workspace.settings.workspace.paths))
         } else {
             (typed(&self.base_paths)?, typed(&self.paths)?)
         };
+        // colcon prints these in full, however they were typed.
+        paths.iter_mut().for_each(|location| location.shown.clone_from(&location.path));
         Ok(Search {
             base_paths,
             paths,

@@ -84,3 +84,20 @@ fn ask(folder: &Location, environment: &Environment) -> Result<Answer> {
         failure(&lines[lines.len().saturating_sub(6)..].join("\n"))
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_record_of_version_1_opens_and_holds_until_its_file_changes() {
+        let stored = include_bytes!("../../../tests/formats/setup-py-1.json");
+        let folder = tempfile::tempdir().unwrap();
+        let script = folder.path().join("setup.py");
+        std::fs::write(&script, "from setuptools import setup\nsetup(name='to' + 'ol')\n").unwrap();
+        assert_eq!(still_valid(stored, folder.path()).unwrap()["name"], ["tool"]);
+        assert_eq!(still_valid(&stored[..stored.len() / 2], folder.path()), None);
+        std::fs::write(&script, "").unwrap();
+        assert_eq!(still_valid(stored, folder.path()), None);
+    }
+}

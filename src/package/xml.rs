@@ -8,6 +8,8 @@ use roxmltree::{Document, Node};
 
 use crate::report::{Error, Result};
 
+const MOST_NAMESPACES: usize = 64;
+
 pub fn decode(bytes: &[u8], file: &Path) -> Result<String> {
     let assumed = match bytes {
         [0, _, ..] => UTF_16BE,
@@ -52,6 +54,11 @@ fn declared_encoding(bytes: &[u8]) -> Option<String> {
 /// A document type is refused, and with it every entity that could expand.
 pub fn parse<'a>(text: &'a str, file: &Path) -> Result<Document<'a>> {
     use roxmltree::Error::{DtdDetected, UnclosedRootNode, UnexpectedEndOfStream};
+    // The parser's time grows with the square of their number.
+    if let Some((offset, _)) = text.match_indices("xmlns").nth(MOST_NAMESPACES) {
+        let message = format_args!("more than the limit of {MOST_NAMESPACES} namespaces");
+        return Err(Error::at(file, Lines::of(text).at(offset), message).help("remove some xmlns"));
+    }
     Document::parse(text).map_err(|error| {
         let line = match error {
             DtdDetected => {

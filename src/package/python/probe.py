@@ -8,11 +8,20 @@ from __future__ import annotations
 import importlib
 import json
 import os
+import signal
 import sys
 from typing import Any
 
+LIMIT_SECONDS = 60
+
+
+def give_up(*_: object) -> None:
+    sys.exit(f"it ran for longer than the limit of {LIMIT_SECONDS} seconds")
+
 
 def main() -> None:
+    signal.signal(signal.SIGALRM, give_up)
+    signal.alarm(LIMIT_SECONDS)
     folder = os.getcwd()
     read = {"setup.py", "setup.cfg", "pyproject.toml"}
 

@@ -23,7 +23,7 @@ SETTINGS = """[build]
 merge_install = {merged}
 
 [build.types.instant]
-install = ["cp", "-R", "bin", "${{prefix}}"]
+install = ["cp", "-R", "bin", "{install_dir}"]
 """
 
 
@@ -35,9 +35,9 @@ def workspace(bench: Bench, shape: str, size: int) -> Path:
             needs = [generate.name_of(place - 1)] if shape == "chain" and place else []
             files = {"package.xml": generate.manifest(name, "instant", needs), f"bin/{name}": ""}
             generate.write(root / "src" / name, files)
-        generate.write(
-            root, {"devros.toml": SETTINGS.format(merged=str(size >= MERGED_FROM).lower())}
-        )
+        merged = str(size >= MERGED_FROM).lower()
+        settings = SETTINGS.format(merged=merged, install_dir="{{DEVROS_INSTALL_DIR}}")
+        generate.write(root, {"devros.toml": settings})
         print(f"Building {shape}, {size}", file=sys.stderr)
     return root
 

@@ -1,4 +1,15 @@
+_devros_packages() {
+    local name names word=${COMP_WORDS[COMP_CWORD]}
+    [[ $word != -* ]] || return
+    names=$(devros complete-packages "${COMP_WORDS[@]:0:COMP_CWORD}" 2>/dev/null) || return
+    COMPREPLY=()
+    while IFS= read -r name; do
+        if [[ $name && $name == "$word"* ]]; then COMPREPLY+=("$name"); fi
+    done <<<"$names"
+}
+
 _devros() {
+    _devros_packages && return
     local i cur prev opts cmd
     COMPREPLY=()
     if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
@@ -16,11 +27,17 @@ _devros() {
             ",$1")
                 cmd="devros"
                 ;;
+            devros,allow)
+                cmd="devros__subcmd__allow"
+                ;;
             devros,completions)
                 cmd="devros__subcmd__completions"
                 ;;
             devros,config)
                 cmd="devros__subcmd__config"
+                ;;
+            devros,deny)
+                cmd="devros__subcmd__deny"
                 ;;
             devros,env)
                 cmd="devros__subcmd__env"
@@ -34,11 +51,26 @@ _devros() {
             devros,help)
                 cmd="devros__subcmd__help"
                 ;;
+            devros,hook)
+                cmd="devros__subcmd__hook"
+                ;;
             devros,info)
                 cmd="devros__subcmd__info"
                 ;;
             devros,list)
                 cmd="devros__subcmd__list"
+                ;;
+            devros,pin)
+                cmd="devros__subcmd__pin"
+                ;;
+            devros,reload)
+                cmd="devros__subcmd__reload"
+                ;;
+            devros,status)
+                cmd="devros__subcmd__status"
+                ;;
+            devros,unpin)
+                cmd="devros__subcmd__unpin"
                 ;;
             devros__subcmd__env,diff)
                 cmd="devros__subcmd__env__subcmd__diff"
@@ -73,11 +105,17 @@ _devros() {
             devros__subcmd__env__subcmd__help,why)
                 cmd="devros__subcmd__env__subcmd__help__subcmd__why"
                 ;;
+            devros__subcmd__help,allow)
+                cmd="devros__subcmd__help__subcmd__allow"
+                ;;
             devros__subcmd__help,completions)
                 cmd="devros__subcmd__help__subcmd__completions"
                 ;;
             devros__subcmd__help,config)
                 cmd="devros__subcmd__help__subcmd__config"
+                ;;
+            devros__subcmd__help,deny)
+                cmd="devros__subcmd__help__subcmd__deny"
                 ;;
             devros__subcmd__help,env)
                 cmd="devros__subcmd__help__subcmd__env"
@@ -91,11 +129,26 @@ _devros() {
             devros__subcmd__help,help)
                 cmd="devros__subcmd__help__subcmd__help"
                 ;;
+            devros__subcmd__help,hook)
+                cmd="devros__subcmd__help__subcmd__hook"
+                ;;
             devros__subcmd__help,info)
                 cmd="devros__subcmd__help__subcmd__info"
                 ;;
             devros__subcmd__help,list)
                 cmd="devros__subcmd__help__subcmd__list"
+                ;;
+            devros__subcmd__help,pin)
+                cmd="devros__subcmd__help__subcmd__pin"
+                ;;
+            devros__subcmd__help,reload)
+                cmd="devros__subcmd__help__subcmd__reload"
+                ;;
+            devros__subcmd__help,status)
+                cmd="devros__subcmd__help__subcmd__status"
+                ;;
+            devros__subcmd__help,unpin)
+                cmd="devros__subcmd__help__subcmd__unpin"
                 ;;
             devros__subcmd__help__subcmd__env,diff)
                 cmd="devros__subcmd__help__subcmd__env__subcmd__diff"
@@ -116,8 +169,26 @@ _devros() {
 
     case "${cmd}" in
         devros)
-            opts="-C -h -V --help --version env exec list graph info config completions help"
+            opts="-C -h -V --help --version env exec list graph info config hook allow deny status pin unpin reload completions help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 1 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                -C)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__allow)
+            opts="-C -h --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
@@ -152,6 +223,24 @@ _devros() {
             return 0
             ;;
         devros__subcmd__config)
+            opts="-C -h --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                -C)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__deny)
             opts="-C -h --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
@@ -500,8 +589,22 @@ _devros() {
             return 0
             ;;
         devros__subcmd__help)
-            opts="env exec list graph info config completions help"
+            opts="env exec list graph info config hook allow deny status pin unpin reload completions help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__help__subcmd__allow)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
@@ -528,6 +631,20 @@ _devros() {
             return 0
             ;;
         devros__subcmd__help__subcmd__config)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__help__subcmd__deny)
             opts=""
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
@@ -653,6 +770,20 @@ _devros() {
             COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
             return 0
             ;;
+        devros__subcmd__help__subcmd__hook)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
         devros__subcmd__help__subcmd__info)
             opts=""
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
@@ -674,6 +805,80 @@ _devros() {
                 return 0
             fi
             case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__help__subcmd__pin)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__help__subcmd__reload)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__help__subcmd__status)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__help__subcmd__unpin)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__hook)
+            opts="-C -h --help bash zsh fish"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                -C)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 *)
                     COMPREPLY=()
                     ;;
@@ -886,6 +1091,82 @@ _devros() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                -C)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__pin)
+            opts="-C -h --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                -C)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__reload)
+            opts="-C -h --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                -C)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__status)
+            opts="-C -h --format --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --format)
+                    COMPREPLY=($(compgen -W "text json" -- "${cur}"))
+                    return 0
+                    ;;
+                -C)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__unpin)
+            opts="-C -h --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
                 -C)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0

@@ -33,6 +33,13 @@ complete -c devros -n "__fish_devros_needs_command" -f -a "list" -d 'List the pa
 complete -c devros -n "__fish_devros_needs_command" -f -a "graph" -d 'Draw how the packages depend on each other'
 complete -c devros -n "__fish_devros_needs_command" -f -a "info" -d 'Show what is known about packages'
 complete -c devros -n "__fish_devros_needs_command" -f -a "config" -d 'Show each setting with its value and the file that it comes from'
+complete -c devros -n "__fish_devros_needs_command" -f -a "hook" -d 'Print the prompt hook, which activates workspaces on cd'
+complete -c devros -n "__fish_devros_needs_command" -f -a "allow" -d 'Let the hook activate this workspace, with its settings as they are now'
+complete -c devros -n "__fish_devros_needs_command" -f -a "deny" -d 'Stop the hook from activating this workspace'
+complete -c devros -n "__fish_devros_needs_command" -f -a "status" -d 'Show the workspace, its trust, and whether this shell is up to date'
+complete -c devros -n "__fish_devros_needs_command" -f -a "pin" -d 'Keep this workspace active in this shell wherever it goes'
+complete -c devros -n "__fish_devros_needs_command" -f -a "unpin" -d 'Let this shell follow its folder again'
+complete -c devros -n "__fish_devros_needs_command" -f -a "reload" -d 'Activate the workspace afresh in this shell, running every script hook'
 complete -c devros -n "__fish_devros_needs_command" -f -a "completions" -d 'Print the Tab completions of devros for a shell'
 complete -c devros -n "__fish_devros_needs_command" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
 complete -c devros -n "__fish_devros_using_subcommand env; and not __fish_seen_subcommand_from shell setup show diff why help" -s C -d 'Run as if started in DIR' -r -F
@@ -188,17 +195,47 @@ complete -c devros -n "__fish_devros_using_subcommand info" -l packages-skip-tes
 complete -c devros -n "__fish_devros_using_subcommand info" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand config" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand config" -s h -l help -d 'Print help'
+complete -c devros -n "__fish_devros_using_subcommand hook" -s C -d 'Run as if started in DIR' -r -F
+complete -c devros -n "__fish_devros_using_subcommand hook" -s h -l help -d 'Print help'
+complete -c devros -n "__fish_devros_using_subcommand allow" -s C -d 'Run as if started in DIR' -r -F
+complete -c devros -n "__fish_devros_using_subcommand allow" -s h -l help -d 'Print help'
+complete -c devros -n "__fish_devros_using_subcommand deny" -s C -d 'Run as if started in DIR' -r -F
+complete -c devros -n "__fish_devros_using_subcommand deny" -s h -l help -d 'Print help'
+complete -c devros -n "__fish_devros_using_subcommand status" -l format -d 'How to print it' -r -f -a "text\t''
+json\t''"
+complete -c devros -n "__fish_devros_using_subcommand status" -s C -d 'Run as if started in DIR' -r -F
+complete -c devros -n "__fish_devros_using_subcommand status" -s h -l help -d 'Print help'
+complete -c devros -n "__fish_devros_using_subcommand pin" -s C -d 'Run as if started in DIR' -r -F
+complete -c devros -n "__fish_devros_using_subcommand pin" -s h -l help -d 'Print help'
+complete -c devros -n "__fish_devros_using_subcommand unpin" -s C -d 'Run as if started in DIR' -r -F
+complete -c devros -n "__fish_devros_using_subcommand unpin" -s h -l help -d 'Print help'
+complete -c devros -n "__fish_devros_using_subcommand reload" -s C -d 'Run as if started in DIR' -r -F
+complete -c devros -n "__fish_devros_using_subcommand reload" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand completions" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand completions" -s h -l help -d 'Print help'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config completions help" -f -a "env" -d 'Print the workspace\'s environment, or explain it'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config completions help" -f -a "exec" -d 'Run a command in the workspace\'s environment'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config completions help" -f -a "list" -d 'List the packages in the sources'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config completions help" -f -a "graph" -d 'Draw how the packages depend on each other'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config completions help" -f -a "info" -d 'Show what is known about packages'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config completions help" -f -a "config" -d 'Show each setting with its value and the file that it comes from'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config completions help" -f -a "completions" -d 'Print the Tab completions of devros for a shell'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config completions help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "env" -d 'Print the workspace\'s environment, or explain it'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "exec" -d 'Run a command in the workspace\'s environment'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "list" -d 'List the packages in the sources'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "graph" -d 'Draw how the packages depend on each other'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "info" -d 'Show what is known about packages'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "config" -d 'Show each setting with its value and the file that it comes from'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "hook" -d 'Print the prompt hook, which activates workspaces on cd'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "allow" -d 'Let the hook activate this workspace, with its settings as they are now'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "deny" -d 'Stop the hook from activating this workspace'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "status" -d 'Show the workspace, its trust, and whether this shell is up to date'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "pin" -d 'Keep this workspace active in this shell wherever it goes'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "unpin" -d 'Let this shell follow its folder again'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "reload" -d 'Activate the workspace afresh in this shell, running every script hook'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "completions" -d 'Print the Tab completions of devros for a shell'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
 complete -c devros -n "__fish_devros_using_subcommand help; and __fish_seen_subcommand_from env" -f -a "shell" -d 'Print statements that activate the workspace, for `eval`'
 complete -c devros -n "__fish_devros_using_subcommand help; and __fish_seen_subcommand_from env" -f -a "show" -d 'Print the variables that activation sets, for editors, debuggers and systemd'
 complete -c devros -n "__fish_devros_using_subcommand help; and __fish_seen_subcommand_from env" -f -a "diff" -d 'Show what activation changes'
 complete -c devros -n "__fish_devros_using_subcommand help; and __fish_seen_subcommand_from env" -f -a "why" -d 'Show which package, file and line gave a variable its value'
+set -l package_flags package packages-above packages-above-and-dependencies packages-above-depth packages-end packages-ignore packages-select packages-select-by-dep packages-skip packages-skip-by-dep packages-skip-up-to packages-start packages-up-to
+function __fish_devros_packages
+    set -l words (commandline --current-process --cut-at-cursor --tokenize)
+    set -g __fish_devros_names (devros complete-packages $words 2>/dev/null)
+end
+complete -c devros -n __fish_devros_packages -f -a '$__fish_devros_names'
+complete -c devros -n __fish_devros_packages -x -a '$__fish_devros_names' --long-option=$package_flags

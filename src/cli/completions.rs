@@ -4,8 +4,9 @@ use std::process::ExitCode;
 
 use clap::CommandFactory;
 
-use super::Cli;
+use super::{Cli, complete_packages};
 use crate::report::{self, Result};
+use crate::shell::posix::without_comments;
 
 /// Print the Tab completions of devros for a shell
 #[derive(clap::Args)]
@@ -29,6 +30,26 @@ pub fn run(args: Args) -> Result<ExitCode> {
     };
     let mut script = Vec::new();
     clap_complete::generate(generator, &mut Cli::command(), "devros", &mut script);
-    report::data(script)?;
+    report::data(with_package_names(args.shell, &String::from_utf8_lossy(&script)))?;
     Ok(ExitCode::SUCCESS)
+}
+
+/// Makes clap's script ask `devros complete-packages` first.
+fn with_package_names(shell: Shell, script: &str) -> String {
+    const START: &str = "_devros() {\n";
+    let asking = |source: &str| {
+        let start =
+            format!("{}\n{START}    _devros_packages && return\n", without_comments(source));
+        script.replacen(START, &start, 1)
+    };
+    match shell {
+        Shell::Bash => asking(include_str!("../../shells/packages.bash")),
+        Shell::Zsh => asking(include_str!("../../shells/packages.zsh")),
+        Shell::Fish => {
+            let command = Cli::command();
+            let flags = Vec::from_iter(complete_packages::flags(&command)).join(" ");
+            let source = without_comments(include_str!("../../shells/packages.fish"));
+            format!("{script}set -l package_flags {flags}\n{source}")
+        }
+    }
 }

@@ -1,15 +1,20 @@
 //! The command line: one thin file per verb. Only this module reads the process's own state.
 
 mod caller;
+mod complete_packages;
 mod completions;
 mod config;
 mod defaults;
 mod env;
 mod exec;
 mod graph;
+mod hook;
 mod info;
 mod list;
 mod packages;
+mod pin;
+mod status;
+mod trust;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -40,6 +45,13 @@ enum Verb {
     Graph(graph::Args),
     Info(info::Args),
     Config(config::Args),
+    Hook(hook::Args),
+    Allow(trust::Allow),
+    Deny(trust::Deny),
+    Status(status::Args),
+    Pin(pin::Pin),
+    Unpin(pin::Unpin),
+    Reload(pin::Reload),
     Completions(completions::Args),
 }
 
@@ -59,6 +71,12 @@ pub fn run() -> ExitCode {
 }
 
 fn dispatch(words: Vec<OsString>) -> Result<ExitCode> {
+    if let Some(step) = hook::Step::parse(&words) {
+        return step.run(Caller::of_process(None)?);
+    }
+    if let Some(line) = complete_packages::line(&words) {
+        return complete_packages::run(line);
+    }
     let typed = Cli::command().get_matches_from(&words);
     let directory = typed.get_one::<PathBuf>("directory");
     let mut caller = Caller::of_process(directory.map(PathBuf::as_path))?;
@@ -71,6 +89,13 @@ fn dispatch(words: Vec<OsString>) -> Result<ExitCode> {
         Verb::Graph(args) => graph::run(args, &caller),
         Verb::Info(args) => info::run(args, &caller),
         Verb::Config(config::Args {}) => config::run(&caller, &Cli::command()),
+        Verb::Hook(args) => hook::run(args, &caller),
+        Verb::Allow(trust::Allow {}) => trust::allow(&caller),
+        Verb::Deny(trust::Deny {}) => trust::deny(&caller),
+        Verb::Status(args) => status::run(args, &caller),
+        Verb::Pin(pin::Pin {}) => pin::pin(&caller),
+        Verb::Unpin(pin::Unpin {}) => pin::unpin(&caller),
+        Verb::Reload(pin::Reload {}) => pin::reload(&caller),
         Verb::Completions(args) => completions::run(args),
     }
 }

@@ -3,12 +3,12 @@
 //! Child shells and tmux panes inherit the variable, so a record outlives the shell that made it.
 
 use std::ffi::OsString;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
 
+use super::sealed::Sealed;
 use super::store::{Store, is_own};
 use super::sweep;
 use super::undo::Undo;
@@ -21,8 +21,6 @@ use crate::system::write::{self, Mode};
 /// The variable that holds the path of the shell's record.
 pub const POINTER: &str = "DEVROS_ACTIVATION";
 
-const HEADER: &[u8] = b"devros activation 1\n";
-
 /// A plan applied to one shell, with what is needed to take it back.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Activation {
@@ -30,11 +28,13 @@ pub struct Activation {
     pub pinned: bool,
     /// The digest of the settings that it was made with.
     pub settings: blake3::Hash,
-    /// The root setup scripts, which every build rewrites.
-    pub setup_scripts: Vec<Sighting>,
-    /// False if one of those was so fresh that a second write could have gone unseen.
-    pub settled: bool,
+    /// The files that tell of a new build, such as the root setup scripts.
+    pub built: Vec<Sighting>,
     pub undo: Undo,
+}
+
+impl Sealed for Activation {
+    const HEADER: &str = "devros activation 1\n";
 }
 
 impl Activation {
@@ -55,14 +55,14 @@ impl Activation {
             return Err(lost("belongs to another user"));
         }
         let bytes = read::bytes(file, Limit(16))?.ok_or_else(|| lost("is gone"))?;
-        Self::decode(&bytes).map(Some).ok_or_else(|| lost("is damaged, or from a newer devros"))
+        Self::unseal(&bytes).map(Some).ok_or_else(|| lost("is damaged, or from a newer devros"))
     }
 
     /// Stores the record for the shell with process id `owner`, and returns its path.
     ///
     /// The name follows from the contents, so entering a workspace again writes nothing new.
     pub fn save(&self, store: &Store, owner: Option<u32>) -> Result<PathBuf> {
-        let bytes = self.encode()?;
+        let bytes = self.seal()?;
         let folder = store.activations();
         let file = folder.join(sweep::record_name(owner, &blake3::hash(&bytes)));
         let reused =
@@ -72,18 +72,6 @@ impl Activation {
             sweep::remove_unused_records(&folder);
         }
         Ok(file)
-    }
-
-    fn encode(&self) -> Result<Vec<u8>> {
-        let body = postcard::to_stdvec(self).map_err(Error::new)?;
-        Ok([HEADER, blake3::hash(&body).as_bytes(), &body].concat())
-    }
-
-    fn decode(bytes: &[u8]) -> Option<Self> {
-        let (digest, body) = bytes.strip_prefix(HEADER)?.split_first_chunk::<32>()?;
-        let activation: Self =
-            (blake3::hash(body) == *digest).then(|| postcard::from_bytes(body).ok())??;
-        activation.root.as_bytes().starts_with(b"/").then_some(activation)
     }
 }
 

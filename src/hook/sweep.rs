@@ -28,7 +28,7 @@ pub fn record_name(owner: Option<u32>, digest: &blake3::Hash) -> String {
 }
 
 /// Tells apart the machines and containers that share a home folder but not their process ids.
-fn process_space() -> String {
+pub fn process_space() -> String {
     let mut hasher = blake3::Hasher::new();
     hasher.update(rustix::system::uname().nodename().to_bytes());
     hasher.update(fs::read_link("/proc/self/ns/pid").unwrap_or_default().as_os_str().as_bytes());
@@ -71,7 +71,7 @@ pub fn newest_first(folder: &Path) -> Vec<(SystemTime, OsString)> {
     files
 }
 
-fn is_alive(process: i32) -> bool {
+pub fn is_alive(process: i32) -> bool {
     let Some(process) = Pid::from_raw(process.max(0)) else { return false };
     rustix::process::test_kill_process(process) != Err(Errno::SRCH)
 }

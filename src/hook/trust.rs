@@ -32,7 +32,8 @@ struct Record {
 }
 
 /// How far the hook trusts a workspace as it is now.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[serde(into = "&str")]
 pub enum Trust {
     Allowed,
     /// Allowed, with these settings and not those that it has now.
@@ -59,6 +60,17 @@ impl Trust {
 
     pub fn activates(&self) -> bool {
         matches!(self, Self::Allowed | Self::Changed(_))
+    }
+}
+
+impl From<Trust> for &str {
+    fn from(trust: Trust) -> Self {
+        match trust {
+            Trust::Allowed => "allowed",
+            Trust::Changed(_) => "changed",
+            Trust::Denied => "denied",
+            Trust::Unknown => "unknown",
+        }
     }
 }
 

@@ -8,6 +8,7 @@ use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use serde::{Deserialize, Serialize};
 use similar::{Algorithm, DiffTag};
 
+use crate::env;
 use crate::system::Environment;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -31,17 +32,20 @@ pub enum Edits {
 
 impl Undo {
     pub fn between(before: &Environment, after: &Environment) -> Self {
-        let names = before.iter().chain(after.iter()).map(|(name, _)| name);
-        let changed = names.filter(|name| before.get(name) != after.get(name));
-        let value = |side: &Environment, name| side.get(name).map(OsStr::to_owned);
-        let change = |name| Change { before: value(before, name), after: value(after, name) };
-        Self(changed.map(|name| (name.to_owned(), change(name))).collect())
+        let own = |value: Option<&OsStr>| value.map(OsStr::to_owned);
+        let changes = env::diff(before, after).into_iter().map(|change| {
+            (
+                change.name.to_owned(),
+                Change { before: own(change.before), after: own(change.after) },
+            )
+        });
+        Self(changes.collect())
     }
 
     pub fn take_back(&self, environment: &mut Environment) {
         for (name, change) in &self.0 {
             let value = change.taken_back(name, environment.get(name));
-            assign(environment, name, value);
+            environment.assign(name, value.as_deref());
         }
     }
 
@@ -71,9 +75,9 @@ impl Undo {
                 let mut list = entries(change.after.as_deref());
                 first.retain(|entry| remove_first(&mut list, entry));
                 change.after = Some(join(&[first, list].concat()));
-                assign(renewed, name, change.after.clone());
+                renewed.assign(name, change.after.as_deref());
             } else if renewed.get(name) == was.after.as_deref() {
-                assign(renewed, name, now.map(OsStr::to_owned));
+                renewed.assign(name, now);
                 self.0.insert(name.clone(), was.clone());
             }
         }
@@ -154,13 +158,6 @@ fn entries(value: Option<&OsStr>) -> Entries<'_> {
 
 fn join(entries: &[&[u8]]) -> OsString {
     OsString::from_vec(entries.join(&b':'))
-}
-
-fn assign(environment: &mut Environment, name: &OsStr, value: Option<OsString>) {
-    match value {
-        Some(value) => environment.set(name, value),
-        None => drop(environment.remove(name)),
-    }
 }
 
 #[cfg(test)]

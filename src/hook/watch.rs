@@ -18,49 +18,59 @@ pub struct Sighting {
     path: OsString,
     /// Since the epoch. `None` if there was no such file.
     modified: Option<Duration>,
+    /// False if a later write could have the same timestamp.
+    settled: bool,
 }
 
+/// Linux stamps files from a clock that moves every 10 ms at the slowest.
+const TICK: Duration = Duration::from_millis(12);
+
 impl Sighting {
+    /// To be taken before the file is read. Waits for the tick of a fresh write to pass.
     pub fn of(path: impl Into<PathBuf>) -> Self {
         let path = path.into();
-        let modified = path.metadata().and_then(|found| found.modified()).ok().map(since_epoch);
-        Self { path: path.into(), modified }
+        let look = || {
+            let now = since_epoch(SystemTime::now());
+            let modified = path.metadata().and_then(|found| found.modified()).ok().map(since_epoch);
+            (modified, modified.map_or(Duration::ZERO, |modified| rest_of_tick(modified, now)))
+        };
+        let (mut modified, mut rest) = look();
+        if !rest.is_zero() && rest <= 2 * TICK {
+            std::thread::sleep(rest);
+            (modified, rest) = look();
+        }
+        Self { path: path.into(), modified, settled: rest.is_zero() }
+    }
+
+    pub fn path(&self) -> &Path {
+        Path::new(&self.path)
     }
 
     pub fn still_holds(&self) -> bool {
-        *self == Self::of(&self.path)
+        self.settled && *self == Self::of(&self.path)
     }
+}
 
-    /// Whether any write after `moment` is sure to change the timestamp.
-    pub fn is_settled_at(&self, moment: SystemTime) -> bool {
-        self.modified.is_none_or(|modified| {
-            // A whole number of seconds betrays a coarse file system, and FAT counts them in twos.
-            let tick = Duration::from_millis(if modified.subsec_nanos() == 0 { 2000 } else { 12 });
-            // A time in the future comes from another clock, and waiting for it would never end.
-            modified + tick < since_epoch(moment)
-                || modified > since_epoch(SystemTime::now()) + tick
-        })
-    }
+/// For how long a write could still get the timestamp `modified`.
+fn rest_of_tick(modified: Duration, now: Duration) -> Duration {
+    // A whole number of seconds betrays a coarse file system, and FAT counts them in twos.
+    let tick = if modified.subsec_nanos() == 0 { Duration::from_secs(2) } else { TICK };
+    // A time in the future comes from another clock, and waiting for it might never end.
+    if modified > now + tick { Duration::ZERO } else { (modified + tick).saturating_sub(now) }
 }
 
 fn since_epoch(time: SystemTime) -> Duration {
     time.duration_since(UNIX_EPOCH).unwrap_or_default()
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct WatchList {
-    /// A moment before any of the files was read.
-    started: SystemTime,
     contents: Vec<Sighting>,
     /// Files of which only the existence matters, and whether they exist.
     markers: Vec<(PathBuf, bool)>,
 }
 
 impl WatchList {
-    pub fn new(started: SystemTime) -> Self {
-        Self { started, contents: Vec::new(), markers: Vec::new() }
-    }
-
     pub fn watch(&mut self, files: impl IntoIterator<Item = Sighting>) {
         self.contents.extend(files);
     }
@@ -74,7 +84,7 @@ impl WatchList {
 
     /// Defines `_devros_changed`, which succeeds once any file is no longer as it was seen.
     pub fn define_test(&self, shell: Shell, stamps: &Path, out: &mut Statements) {
-        let settled = self.contents.iter().all(|seen| seen.is_settled_at(self.started));
+        let settled = self.contents.iter().all(|seen| seen.settled);
         let Some(tests) = settled.then(|| self.tests(shell, stamps).ok()).flatten() else {
             // Timestamps cannot be relied on yet, so the next prompt asks again.
             out.code("_devros_ask_again").end();
@@ -99,7 +109,7 @@ impl WatchList {
 
     fn tests(&self, shell: Shell, stamps: &Path) -> io::Result<Vec<Test>> {
         let mut tests = Vec::new();
-        for Sighting { path, modified } in &self.contents {
+        for Sighting { path, modified, .. } in &self.contents {
             let file = PathBuf::from(path);
             let Some(modified) = *modified else {
                 tests.push(Test::Exists(file));
@@ -149,24 +159,31 @@ fn stamp(folder: &Path, modified: Duration) -> io::Result<PathBuf> {
 mod tests {
     use super::*;
 
-    fn written_at(modified: Duration) -> Sighting {
-        Sighting { path: OsString::new(), modified: Some(modified) }
-    }
-
     #[test]
     fn a_file_is_unsettled_while_a_second_write_could_share_its_tick() {
         let (fine, coarse) = (Duration::new(100, 1), Duration::new(100, 0));
-        let after = |milliseconds| UNIX_EPOCH + coarse + Duration::from_millis(milliseconds);
-        assert!(!written_at(fine).is_settled_at(after(4)));
-        assert!(written_at(fine).is_settled_at(after(20)));
-        assert!(!written_at(coarse).is_settled_at(after(1500)));
-        assert!(written_at(coarse).is_settled_at(after(2500)));
+        let is_settled = |modified, milliseconds| {
+            rest_of_tick(modified, coarse + Duration::from_millis(milliseconds)).is_zero()
+        };
+        assert!(!is_settled(fine, 4) && is_settled(fine, 20));
+        assert!(!is_settled(coarse, 1500) && is_settled(coarse, 2500));
     }
 
     #[test]
     fn a_file_from_a_clock_that_runs_ahead_does_not_keep_the_prompt_busy() {
-        let now = SystemTime::now();
-        assert!(written_at(since_epoch(now) + Duration::from_secs(3600)).is_settled_at(now));
+        assert!(rest_of_tick(Duration::new(4000, 1), Duration::new(100, 0)).is_zero());
+    }
+
+    #[test]
+    fn a_write_right_after_a_sighting_is_noticed() {
+        let folder = tempfile::tempdir().unwrap();
+        let file = folder.path().join("setup.sh");
+        for _ in 0..5 {
+            std::fs::write(&file, "").unwrap();
+            let seen = Sighting::of(&file);
+            std::fs::write(&file, "").unwrap();
+            assert!(!seen.still_holds());
+        }
     }
 
     #[test]

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use super::crawl::{Crawl, Listing};
 use super::dependency::Form;
-use super::identify::identify;
+use super::identify::{Candidate, identify};
 use super::manifest::Groups;
 use super::{Dependency, Location, Metas, Package, PackageName};
 use crate::report::Result;
@@ -29,15 +29,24 @@ pub struct Search {
 impl Search {
     /// `environment` is dereferenced only for a condition or to run a `setup.py`.
     pub fn run(&self, environment: impl Deref<Target = Environment>) -> Result<Vec<Package>> {
-        let mut crawl =
-            Crawl::new(&self.excluded, |folder: &Listing| identify(folder, &self.metas));
-        self.base_paths.iter().try_for_each(|base| crawl.descend(base))?;
-        self.paths.iter().try_for_each(|path| crawl.check(path))?;
-        let candidates = crawl.finish().into_iter();
+        let candidates = self.candidates()?.into_iter();
         let settled = candidates.map(|it| it.settle(&self.metas, &self.state_dir, &environment));
         let (mut packages, groups): (Vec<_>, Vec<_>) = settled.collect::<Result<_>>()?;
         expand_groups(&mut packages, &groups);
         Ok(packages)
+    }
+
+    /// The names that can be told without running anything.
+    pub fn known_names(&self) -> Result<Vec<String>> {
+        Ok(self.candidates()?.iter().filter_map(Candidate::known_name).map(String::from).collect())
+    }
+
+    fn candidates(&self) -> Result<Vec<Candidate>> {
+        let mut crawl =
+            Crawl::new(&self.excluded, |folder: &Listing| identify(folder, &self.metas));
+        self.base_paths.iter().try_for_each(|base| crawl.descend(base))?;
+        self.paths.iter().try_for_each(|path| crawl.check(path))?;
+        Ok(crawl.finish())
     }
 }
 

@@ -136,6 +136,16 @@ fn contents(
 }
 
 impl Candidate {
+    /// The name, if no `setup.py` has to run to tell it.
+    pub fn known_name(&self) -> Option<&str> {
+        match (&self.name, &self.contents) {
+            (Some(node), _) => node.text().ok(),
+            (None, Contents::Ros(manifest)) => Some(manifest.name()),
+            (None, Contents::Cmake(description)) => Some(&description.name),
+            (None, Contents::Python(_) | Contents::Declared) => None,
+        }
+    }
+
     /// Evaluates conditions, asks `setup.py` if it must, and adds what colcon's files say.
     pub fn settle(
         self,

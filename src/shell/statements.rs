@@ -29,6 +29,15 @@ impl Statements {
         self.quoted(value).end()
     }
 
+    /// Sets one of devros's own variables, without exporting it.
+    pub fn set(&mut self, name: &'static str, value: impl AsRef<OsStr>) -> &mut Self {
+        match self.shell {
+            Shell::Fish => self.code("set -g ").code(name).code(" "),
+            _ => self.code(name).code("="),
+        };
+        self.quoted(value).end()
+    }
+
     /// Removes a variable. It is no error if there is none.
     pub fn unset(&mut self, name: impl AsRef<OsStr>) -> &mut Self {
         let name = name.as_ref();

@@ -15,6 +15,12 @@ pub fn normalize(path: &Path) -> PathBuf {
     normal
 }
 
+/// Replaces a leading `~`, if there is a home.
+pub fn expand_home(path: &Path, home: Option<&Path>) -> PathBuf {
+    let expanded = home.zip(path.strip_prefix("~").ok()).map(|(home, rest)| home.join(rest));
+    expanded.unwrap_or_else(|| path.to_owned())
+}
+
 /// `path` as users want to read it: relative to `root` if it lies inside.
 pub fn shown<'a>(path: &'a Path, root: &Path) -> &'a Path {
     match path.strip_prefix(root) {

@@ -66,9 +66,7 @@ impl Workspace {
         (settings.hook.allow_prefixes)
             .retain(|prefix| prefix.is_absolute() || (home.is_some() && prefix.starts_with("~")));
         settings.for_each_path(|path| {
-            let expanded =
-                home.zip(path.strip_prefix("~").ok()).map(|(home, rest)| home.join(rest));
-            *path = paths::normalize(&root.join(expanded.as_ref().unwrap_or(path)));
+            *path = paths::normalize(&root.join(paths::expand_home(path, home)));
         });
         Ok(Self { root: root.to_owned(), settings, layers })
     }

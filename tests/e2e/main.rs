@@ -5,5 +5,6 @@
 mod colcon_files;
 mod discovery;
 mod environment;
+mod hook;
 mod inspect;
 mod support;

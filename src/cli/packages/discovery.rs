@@ -46,7 +46,7 @@ impl DiscoveryArgs {
     }
 
     /// Typed paths start at the current folder, as the shell completed them.
-    pub(super) fn search(&self, caller: &Caller, workspace: &Workspace) -> Result<Search> {
+    pub fn search(&self, caller: &Caller, workspace: &Workspace) -> Result<Search> {
         let root = &workspace.root;
         let here = caller.folder.as_deref().unwrap_or(root);
         let configured = |paths: &[PathBuf]| -> Vec<Location> {

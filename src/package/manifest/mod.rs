@@ -88,6 +88,10 @@ pub struct Groups {
 }
 
 impl Manifest {
+    pub fn name(&self) -> &str {
+        &self.description.name
+    }
+
     pub fn parse(bytes: &[u8], file: &Path) -> Result<Self> {
         let text = xml::decode(bytes, file)?;
         let document = xml::parse(&text, file)?;

@@ -13,17 +13,17 @@ use crate::support::{Run, Workspace, tools};
 type Variables = BTreeMap<String, String>;
 
 const SHELLS: [&str; 4] = ["bash", "zsh", "fish", "sh"];
-const AWKWARD_NAME: &str = "w s'\"$HOME`id`\\é";
+pub const AWKWARD_NAME: &str = "w s'\"$HOME`id`\\é";
 
 /// Puts a package with this `package.dsv` into an isolated tree, without building anything.
-fn install(ws: &Workspace, name: &str, depends: &str, dsv: impl AsRef<[u8]>) {
+pub fn install(ws: &Workspace, name: &str, depends: &str, dsv: impl AsRef<[u8]>) {
     ws.write("install/.colcon_install_layout", "isolated\n")
         .write(format!("install/{name}/share/colcon-core/packages/{name}"), depends)
         .write(format!("install/{name}/share/{name}/package.dsv"), dsv);
 }
 
 /// A package whose one hook is this script.
-fn install_script(ws: &Workspace, name: &str, script: &str) {
+pub fn install_script(ws: &Workspace, name: &str, script: &str) {
     install(ws, name, "", "source;hook.sh\n");
     ws.write(format!("install/{name}/hook.sh"), script);
 }

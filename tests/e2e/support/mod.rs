@@ -2,8 +2,10 @@
 
 mod outcome;
 mod packages;
+mod terminal;
 pub mod tools;
 mod workspace;
 
 pub use outcome::{Outcome, Run};
+pub use terminal::{Shell, Terminal};
 pub use workspace::Workspace;

@@ -1,0 +1,93 @@
+# shellcheck shell=bash
+# shellcheck disable=SC2154,SC2317 # What devros prints sets that variable and calls those functions.
+# The prompt hook for bash. `devros hook bash` puts `_devros_program` and definitions.bash first.
+# Functions are declared with `function`, because an alias would replace the name in `name()`.
+
+export DEVROS_SHELL=$$
+_devros_folder='' _devros_requests='' _devros_memory=''
+
+# Until devros replaces `_devros_changed` with a test of the watched files.
+function _devros_ask_again {
+    function _devros_changed { return 0; }
+}
+_devros_ask_again
+
+function _devros_hook {
+    local _devros_status=$?
+    if [[ ${PWD-} != "$_devros_folder" || -e $_devros_requests ]] || _devros_changed; then
+        _devros_step
+    fi
+    return "$_devros_status"
+}
+
+function _devros_step {
+    local _devros_text _devros_run=$_devros_program
+    if [[ ! -x $_devros_run ]]; then
+        builtin type -P devros >/dev/null || return 0
+        _devros_run=devros
+    fi
+    # A step that is interrupted, say in a script that hangs, must not start again at once.
+    _devros_folder=${PWD-}
+    function _devros_changed { return 1; }
+    # The loader would search a workspace's hundreds of folders for each of devros's libraries.
+    set -- hook-step bash "$_devros_memory" "${LD_LIBRARY_PATH+=}${LD_LIBRARY_PATH-}"
+    if ((BASH_SUBSHELL)); then
+        _devros_text=$(LD_LIBRARY_PATH='' exec "$_devros_run" "$@" --subshell 2>/dev/null) || return 0
+    else
+        _devros_text=$(LD_LIBRARY_PATH='' exec "$_devros_run" "$@") || return 0
+    fi
+    builtin eval "$_devros_text"
+    # An older bash compares timestamps by whole seconds.
+    ((BASH_VERSINFO[0] * 100 + BASH_VERSINFO[1] >= 404)) || _devros_ask_again
+}
+
+# Runs the code $1, which makes the definitions that the other arguments name. `_devros_texts` gets
+# what each was before, and then what each is now.
+function _devros_define {
+    _devros_items=("${@:2}")
+    IFS=$'\036' builtin read -rd '' -a _devros_texts <<<"$(
+        _devros_describe '\036' "${@:2}"
+        _devros_evaluate "$1" 2>/dev/null
+        _devros_describe '\036' "${@:2}"
+    )" || :
+    _devros_evaluate "$1"
+}
+
+# Gives back the user's own definitions, except where they have made a new one since.
+function _devros_forget {
+    [[ ${_devros_items[0]-} ]] || return 0
+    local _devros_now _devros_at _devros_item _devros_count=${#_devros_items[@]}
+    IFS=$'\036' builtin read -rd '' -a _devros_now <<<"$(
+        _devros_describe '\036' "${_devros_items[@]}"
+    )" || :
+    for ((_devros_at = 0; _devros_at < _devros_count; _devros_at++)); do
+        [[ ${_devros_now[_devros_at]-} == "${_devros_texts[_devros_count + _devros_at]-}" ]] || continue
+        _devros_item=${_devros_items[_devros_at]}
+        case $_devros_item in
+        function:*) builtin unset -f -- "${_devros_item#*:}" ;;
+        variable:*) builtin unset -v -- "${_devros_item#*:}" ;;
+        alias:*) builtin unalias -- "${_devros_item#*:}" ;;
+        completion:*) builtin complete -r -- "${_devros_item#*:}" ;;
+        esac 2>/dev/null || :
+        _devros_evaluate "${_devros_texts[_devros_at]}"
+    done
+    _devros_items=()
+}
+
+# Loads devros's own completions at the first Tab. 124 makes bash try again.
+function _devros_load_completions {
+    builtin eval "$(devros completions bash 2>/dev/null)"
+    builtin declare -F _devros >/dev/null && return 124
+}
+builtin complete -p devros &>/dev/null || builtin complete -F _devros_load_completions devros
+
+# First, so that a prompt theme sees the new variables.
+if [[ ${PROMPT_COMMAND[*]-} != *_devros_hook* ]]; then
+    # shellcheck disable=SC2128,SC2178 # Of an array, this is the first element.
+    PROMPT_COMMAND=_devros_hook${PROMPT_COMMAND:+$'\n'$PROMPT_COMMAND}
+fi
+
+# bash has no event for a change of folder, and `cd ws && ros2 ...` cannot wait for the prompt.
+builtin declare -F cd >/dev/null || function cd { builtin cd "$@" && _devros_hook; }
+builtin declare -F pushd >/dev/null || function pushd { builtin pushd "$@" && _devros_hook; }
+builtin declare -F popd >/dev/null || function popd { builtin popd "$@" && _devros_hook; }

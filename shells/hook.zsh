@@ -1,0 +1,89 @@
+# The prompt hook for zsh. `devros hook zsh` puts `_devros_program` and definitions.zsh first.
+
+export DEVROS_SHELL=$$
+typeset -g _devros_folder= _devros_requests= _devros_memory=
+typeset -gA _devros_theirs _devros_ours
+
+# Until devros replaces `_devros_changed` with a test of the watched files.
+function _devros_ask_again {
+    function _devros_changed { return 0; }
+}
+_devros_ask_again
+
+# zsh keeps `$?` around its hooks, and skips those after one that fails.
+function _devros_hook {
+    if [[ $PWD != "$_devros_folder" || -e $_devros_requests ]] || _devros_changed; then
+        _devros_step
+    fi
+    return 0
+}
+
+function _devros_step {
+    emulate -L zsh -o no_aliases
+    local _devros_text _devros_run=$_devros_program
+    if [[ ! -x $_devros_run ]]; then
+        whence -p devros >/dev/null || return 0
+        _devros_run=devros
+    fi
+    # A step that is interrupted, say in a script that hangs, must not start again at once.
+    _devros_folder=$PWD
+    function _devros_changed { return 1; }
+    # The loader would search a workspace's hundreds of folders for each of devros's libraries.
+    set -- hook-step zsh "$_devros_memory" "${LD_LIBRARY_PATH+=}$LD_LIBRARY_PATH"
+    if (( ZSH_SUBSHELL )); then
+        _devros_text=$(LD_LIBRARY_PATH= exec $_devros_run "$@" --subshell 2>/dev/null) || return 0
+    else
+        _devros_text=$(LD_LIBRARY_PATH= exec $_devros_run "$@") || return 0
+    fi
+    eval "$_devros_text"
+    # Here, because the start-up file may run compinit after it installs the hook.
+    (( $+_comps )) && : ${_comps[devros]:=_devros_load_completions}
+}
+
+# Runs the code $1, which makes the definitions that the other arguments name.
+function _devros_define {
+    local _devros_item REPLY
+    if (( ${argv[(I)completion:*]} && ! $+_comps )); then
+        autoload -Uz compinit && compinit -i
+    fi
+    for _devros_item in ${@:2}; do
+        _devros_describe $_devros_item
+        _devros_theirs[$_devros_item]=$REPLY
+    done
+    _devros_evaluate $1
+    for _devros_item in ${@:2}; do
+        _devros_describe $_devros_item
+        _devros_ours[$_devros_item]=$REPLY
+    done
+}
+
+# Gives back the user's own definitions, except where they have made a new one since.
+function _devros_forget {
+    local _devros_item REPLY
+    for _devros_item in ${(k)_devros_ours}; do
+        _devros_describe $_devros_item
+        [[ $REPLY == "$_devros_ours[$_devros_item]" ]] || continue
+        case $_devros_item in
+        function:*) unfunction -- ${_devros_item#*:} ;;
+        variable:*) unset -- ${_devros_item#*:} ;;
+        alias:*) unalias -- ${_devros_item#*:} ;;
+        completion:*) unset "_comps[${_devros_item#*:}]" ;;
+        esac 2>/dev/null
+        _devros_evaluate "$_devros_theirs[$_devros_item]"
+    done
+    _devros_theirs=() _devros_ours=()
+}
+
+# Loads devros's own completions at the first Tab.
+function _devros_load_completions {
+    eval "$(devros completions zsh 2>/dev/null)"
+    (( $+functions[_devros] )) && _devros "$@"
+}
+
+# First, so that a prompt theme sees the new variables.
+() {
+    emulate -L zsh
+    typeset -ga precmd_functions chpwd_functions
+    precmd_functions=(_devros_hook ${precmd_functions:#_devros_hook})
+    chpwd_functions=(_devros_hook ${chpwd_functions:#_devros_hook})
+}

@@ -1,0 +1,13 @@
+# shellcheck shell=bash
+# Succeeds, with the candidates, if the word at the cursor is to be a package's name.
+
+_devros_packages() {
+    local name names word=${COMP_WORDS[COMP_CWORD]}
+    [[ $word != -* ]] || return
+    names=$(devros complete-packages "${COMP_WORDS[@]:0:COMP_CWORD}" 2>/dev/null) || return
+    COMPREPLY=()
+    # Not `compgen -W`, which would expand the names.
+    while IFS= read -r name; do
+        if [[ $name && $name == "$word"* ]]; then COMPREPLY+=("$name"); fi
+    done <<<"$names"
+}

@@ -1,0 +1,69 @@
+//! `devros hook`, and the call that the installed hook makes.
+
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::OsStrExt;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use super::Caller;
+use crate::hook::{self, HookShell, Prompt};
+use crate::report::{self, Result};
+use crate::shell::Shell;
+
+/// Print the prompt hook, which activates workspaces on cd
+#[derive(clap::Args)]
+#[command(after_help = "Add one line to your shell's start-up file:
+  ~/.bashrc                   eval \"$(devros hook bash)\"
+  ~/.zshrc                    eval \"$(devros hook zsh)\"
+  ~/.config/fish/config.fish  devros hook fish | source")]
+pub struct Args {
+    /// The shell that will evaluate it
+    shell: HookShell,
+}
+
+pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
+    report::data(args.shell.script(&own_path(caller)?).as_bytes())?;
+    Ok(ExitCode::SUCCESS)
+}
+
+/// The path by which devros was called. An upgrade may point a link there at another file.
+fn own_path(caller: &Caller) -> Result<PathBuf> {
+    let real = std::env::current_exe()?;
+    let called = std::env::args_os().next().and_then(|name| caller.environment.find_program(name));
+    let called = called.and_then(|path| std::path::absolute(path).ok());
+    Ok(called.filter(|path| path.canonicalize().is_ok_and(|found| found == real)).unwrap_or(real))
+}
+
+/// `devros hook-step SHELL MEMORY LIBRARY_PATH [--subshell]`.
+///
+/// It is not among clap's verbs: no user types it, and it runs on every `cd`. Shells that were
+/// opened before an upgrade still send it, so its form may only grow.
+pub struct Step<'a> {
+    shell: Shell,
+    memory: &'a str,
+    /// The shell's `LD_LIBRARY_PATH`, which the hook keeps from the loader. Sent after a `=` if set.
+    library_path: Option<&'a OsStr>,
+    in_subshell: bool,
+}
+
+impl<'a> Step<'a> {
+    pub fn parse(words: &'a [OsString]) -> Option<Self> {
+        let [_, verb, shell, memory, library_path, flags @ ..] = words else { return None };
+        (verb == "hook-step").then_some(Self {
+            shell: Shell::of_program(shell.to_str()?)?,
+            memory: memory.to_str()?,
+            library_path: library_path.as_bytes().strip_prefix(b"=").map(OsStr::from_bytes),
+            in_subshell: flags.iter().any(|flag| flag == "--subshell"),
+        })
+    }
+
+    pub fn run(self, mut caller: Caller) -> Result<ExitCode> {
+        let Self { shell, memory, library_path, in_subshell } = self;
+        caller.environment.assign("LD_LIBRARY_PATH".as_ref(), library_path);
+        let (environment, folder) = (&caller.environment, caller.folder.as_deref());
+        report::data(
+            hook::step(&Prompt { shell, environment, folder, memory, in_subshell }).as_bytes(),
+        )?;
+        Ok(ExitCode::SUCCESS)
+    }
+}

@@ -1,0 +1,60 @@
+//! `devros status`.
+
+use std::process::ExitCode;
+
+use super::{Caller, Format};
+use crate::hook::{Session, Status, Trust, printable};
+use crate::report::{self, Error, Result};
+
+/// Show the workspace, its trust, and whether this shell is up to date
+#[derive(clap::Args)]
+pub struct Args {
+    /// How to print it
+    #[arg(long, value_enum, default_value = "text")]
+    format: Format,
+}
+
+pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
+    let session = Session::of(&caller.environment)?;
+    let status = session.status(session.current_root(caller.folder.as_deref()).as_deref())?;
+    report::data(match args.format {
+        Format::Json => serde_json::to_string_pretty(&status).map_err(Error::new)? + "\n",
+        Format::Text => text(&status),
+    })?;
+    Ok(ExitCode::SUCCESS)
+}
+
+fn text(status: &Status) -> String {
+    let row = |name: &str, value: &str| format!("{name:<10} {}\n", printable(value.as_ref()));
+    let shell = row("shell", shell(status));
+    let (Some(root), Some(trust)) = (&status.root, &status.trust) else {
+        return row("workspace", "none here: nothing is built, and there is no devros.toml")
+            + &shell;
+    };
+    let trust = match trust {
+        Trust::Allowed => "allowed",
+        Trust::Changed(_) => "allowed, but its settings have changed; `devros allow` approves them",
+        Trust::Denied => "denied; `devros allow` activates it",
+        Trust::Unknown => "not allowed; `devros allow` activates it",
+    };
+    let underlays = status.underlays.join(", ");
+    [
+        row("workspace", root),
+        row("underlays", if underlays.is_empty() { "none" } else { &underlays }),
+        row("packages", &status.packages.to_string()),
+        row("trust", trust),
+        shell,
+    ]
+    .concat()
+}
+
+fn shell(status: &Status) -> &'static str {
+    match status {
+        Status { active: true, up_to_date: true, pinned: true, .. } => "pinned, up to date",
+        Status { active: true, up_to_date: true, .. } => "active, up to date",
+        Status { active: true, hook: true, .. } => "active, out of date until the next prompt",
+        Status { active: true, .. } => "active, out of date",
+        Status { hook: true, .. } => "not active",
+        Status { hook: false, .. } => "no hook; `devros hook --help` shows how to add it",
+    }
+}

@@ -1,0 +1,43 @@
+//! `devros allow` and `devros deny`.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use super::Caller;
+use crate::hook::{Session, printable};
+use crate::report::{self, Result};
+
+/// Let the hook activate this workspace, with its settings as they are now
+#[derive(clap::Args)]
+pub struct Allow {}
+
+/// Stop the hook from activating this workspace
+#[derive(clap::Args)]
+pub struct Deny {}
+
+pub fn allow(caller: &Caller) -> Result<ExitCode> {
+    let session = Session::of(&caller.environment)?;
+    let root = root(&session, caller)?;
+    let changes = session.allow(&root)?;
+    report::status("Allowed", printable(&root));
+    changes.iter().for_each(|line| report::plain(format_args!("{:>11}{line}", "")));
+    if session.locate(Some(&root)).is_none() {
+        report::note("the hook activates it once it has been built, or has a devros.toml");
+    } else if !session.has_hook() {
+        report::note("this shell does not run the hook; `devros hook --help` shows how to add it");
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+pub fn deny(caller: &Caller) -> Result<ExitCode> {
+    let session = Session::of(&caller.environment)?;
+    let root = root(&session, caller)?;
+    session.deny(&root)?;
+    report::status("Denied", printable(&root));
+    Ok(ExitCode::SUCCESS)
+}
+
+/// The root that the hook finds here, or else will find after the first build.
+fn root(session: &Session, caller: &Caller) -> Result<PathBuf> {
+    session.locate(caller.folder.as_deref()).map_or_else(|| Ok(caller.workspace()?.root), Ok)
+}

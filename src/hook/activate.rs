@@ -1,0 +1,80 @@
+//! Applying a workspace's plan for a live shell, within the guards.
+
+use std::time::Duration;
+
+use super::definitions::Definitions;
+use super::notices::Notices;
+use super::scripts::{Replays, Scripts};
+use super::store::Store;
+use super::target::Target;
+use super::watch::Sighting;
+use crate::env::{self, Plan, Scope};
+use crate::report::{Error, Result};
+use crate::shell::Shell;
+use crate::system::Environment;
+
+/// The variable for prompt themes.
+const NAME: &str = "DEVROS_WORKSPACE";
+
+pub struct Activated {
+    pub environment: Environment,
+    pub definitions: Definitions,
+    pub package_count: usize,
+}
+
+/// How one activation is to be made.
+pub struct Activator<'a> {
+    pub shell: Shell,
+    pub store: &'a Store,
+    pub built: &'a [Sighting],
+    pub reload: bool,
+}
+
+impl Activator<'_> {
+    /// Faults in single packages become warnings. An error means that `base` must stay as it is.
+    pub fn activate(
+        &self,
+        target: &Target,
+        base: &Environment,
+        notices: &mut Notices<'_>,
+    ) -> Result<Activated> {
+        let workspace = &target.workspace;
+        let shell = env::script_shell(self.shell, base);
+        let plan = Plan::of_workspace(workspace, &Scope::Whole, shell)?;
+        let replays = Replays {
+            folder: self.store.replays(),
+            plan: &plan,
+            built: self.built,
+            renew: self.reload,
+        };
+        let timeout = Duration::from_secs(workspace.settings.hook.script_timeout.get());
+        let mut scripts = Scripts::new(shell, timeout, replays);
+        let mut applied = plan.apply(base.clone(), &mut scripts);
+        applied.environment.set(NAME, target.name());
+        env::check_size(&applied.environment)?;
+
+        applied.problems.iter().for_each(|problem| notices.warn(&problem.error));
+        if let Some(warning) = other_distribution(base, &applied.environment) {
+            notices.warn_once_for_life(&warning);
+        }
+        Ok(Activated {
+            environment: applied.environment,
+            definitions: scripts.into_definitions(),
+            package_count: plan.packages().len(),
+        })
+    }
+}
+
+fn other_distribution(base: &Environment, activated: &Environment) -> Option<Error> {
+    let (carried, own) = (base.non_empty("ROS_DISTRO")?, activated.non_empty("ROS_DISTRO")?);
+    (carried != own).then(|| {
+        let (carried, own) = (carried.display(), own.display());
+        Error::new(format_args!(
+            "this shell already carries ROS {carried}, and the workspace is on {own}"
+        ))
+        .note("nodes may load libraries of both")
+        .help(format_args!(
+            "stop sourcing {carried} in your shell's start-up file: devros activates the underlays"
+        ))
+    })
+}

@@ -1,0 +1,162 @@
+//! Running script hooks for a live shell: taking note of what they define, and replaying those
+//! that do nothing else.
+//!
+//! A completion script is the usual kind and the slowest: that of `ros2` starts Python.
+
+use std::collections::BTreeSet;
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use super::definitions::{Definitions, words};
+use super::sealed::Sealed;
+use super::sweep;
+use super::watch::Sighting;
+use crate::env::{Plan, RunScript, Script, ScriptRunner, Step};
+use crate::report::Result;
+use crate::shell::{Shell, Statements, posix};
+use crate::system::Environment;
+use crate::system::read::{self, Limit};
+use crate::system::write::{self, Mode};
+
+const MOST_REPLAYS: usize = 64;
+
+impl Sealed for Definitions {
+    const HEADER: &str = "devros replay 1\n";
+}
+
+/// The records of scripts that changed no variable.
+pub struct Replays<'a> {
+    pub folder: PathBuf,
+    pub plan: &'a Plan,
+    /// A script may source others of its tree, so a build of that tree makes it run again.
+    pub built: &'a [Sighting],
+    /// Whether to run every script regardless, and record it anew.
+    pub renew: bool,
+}
+
+pub struct Scripts<'a> {
+    shell: Shell,
+    runner: ScriptRunner,
+    replays: Replays<'a>,
+    defined: Definitions,
+    /// What the child defines before any script, once it has started.
+    baseline: Option<Definitions>,
+    /// Whether the child lacks some of `defined`.
+    is_behind: bool,
+}
+
+impl<'a> Scripts<'a> {
+    /// `shell` is the one that sources them.
+    pub fn new(shell: Shell, timeout: Duration, replays: Replays<'a>) -> Self {
+        let (runner, defined) = (ScriptRunner::new(shell, timeout), Definitions::default());
+        Self { shell, runner, replays, defined, baseline: None, is_behind: false }
+    }
+
+    pub fn into_definitions(self) -> Definitions {
+        self.defined
+    }
+
+    /// Runs the script, and returns its environment and all that is defined after it.
+    fn capture(
+        &mut self,
+        library: &str,
+        script: &Script,
+        before: &Environment,
+    ) -> Result<(Environment, Definitions)> {
+        // After a failure the runner starts another child, so the baseline is put back last.
+        let baseline = match self.baseline.take() {
+            Some(baseline) => baseline,
+            None => {
+                self.is_behind = !self.defined.is_empty();
+                let code = posix::without_comments(library) + "_devros_capture";
+                Definitions::parse(&self.runner.ask(code.as_bytes(), before)?)
+            }
+        };
+        if std::mem::take(&mut self.is_behind) {
+            let mut statements = Statements::new(self.shell);
+            statements.call("_devros_evaluate", [OsStr::from_bytes(&self.defined.code())]);
+            self.runner.ask(statements.as_bytes(), before)?;
+        }
+        let after = self.runner.run(script, before)?;
+        let all = Definitions::parse(&self.runner.ask(b"_devros_capture", &after)?);
+        Ok((after, all.since(self.baseline.insert(baseline))))
+    }
+
+    /// Where the record is of running `script` at this point. `None` if it cannot be read.
+    fn record_file(&self, script: &Script, environment: &Environment) -> Option<PathBuf> {
+        let text = read::bytes(&script.path, Limit(4)).ok()??;
+        let touched = self.replays.plan.steps().filter_map(Step::variable);
+        // A script that sets a variable to what it already holds seems to change none.
+        let mentioned = words(&text).map(OsStr::from_bytes);
+        let names: BTreeSet<_> = touched.chain(mentioned).chain([OsStr::new("PATH")]).collect();
+        let values = names.into_iter().filter_map(|name| Some((name, environment.get(name)?)));
+
+        let mut key = blake3::Hasher::new();
+        let mut add = |part: &[u8]| {
+            key.update(&part.len().to_le_bytes()).update(part);
+        };
+        let is_its_tree = |seen: &&Sighting| {
+            seen.path().parent().is_some_and(|root| script.folder.starts_with(root))
+        };
+        let built: Vec<_> = self.replays.built.iter().filter(is_its_tree).collect();
+        add(&postcard::to_stdvec(&(self.shell, script.path.as_os_str(), built, &self.defined))
+            .ok()?);
+        add(&text);
+        for (name, value) in values {
+            add(name.as_bytes());
+            add(value.as_bytes());
+        }
+        Some(self.replays.folder.join(format!("{:.32}", key.finalize().to_hex())))
+    }
+}
+
+impl RunScript for Scripts<'_> {
+    fn run(&mut self, script: &Script, environment: &Environment) -> Result<Environment> {
+        let library = match self.shell {
+            Shell::Bash => concat!(
+                include_str!("../../shells/definitions.bash"),
+                include_str!("../../shells/capture.bash")
+            ),
+            Shell::Zsh => concat!(
+                include_str!("../../shells/definitions.zsh"),
+                include_str!("../../shells/capture.zsh")
+            ),
+            Shell::Fish | Shell::Sh => return self.runner.run(script, environment),
+        };
+        let record = self.record_file(script, environment);
+        if let Some(replayed) = record.as_deref().filter(|_| !self.replays.renew).and_then(load) {
+            self.defined.extend(&replayed);
+            self.is_behind = true;
+            return Ok(environment.clone());
+        }
+        let (after, defined) = self.capture(library, script, environment)?;
+        let new = defined.since(&self.defined);
+        // One that did nothing is no completion script: it may be waiting for a file, or the hour.
+        let only_defines = !new.is_empty()
+            && !new.has_variables()
+            && defined.has_every_name_of(&self.defined)
+            && after == *environment;
+        // Without a record the script merely runs again.
+        match record {
+            Some(file) if only_defines => drop(save(&file, &new, &self.replays.folder)),
+            Some(file) => drop(std::fs::remove_file(file)),
+            None => {}
+        }
+        self.defined = defined;
+        Ok(after)
+    }
+}
+
+fn load(file: &Path) -> Option<Definitions> {
+    Definitions::unseal(&read::bytes(file, Limit(16)).ok()??)
+}
+
+fn save(file: &Path, definitions: &Definitions, folder: &Path) -> Result<()> {
+    write::replace(file, definitions.seal()?, Mode::Private)?;
+    for (_, name) in sweep::newest_first(folder).iter().skip(MOST_REPLAYS) {
+        fs_err::remove_file(folder.join(name))?;
+    }
+    Ok(())
+}

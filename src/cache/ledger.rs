@@ -1,0 +1,163 @@
+//! The files that builds of one package installed. It is the only licence to delete any of them.
+
+use std::io;
+use std::path::{Component, Path, PathBuf};
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::store::{raw_path, raw_paths};
+use super::{Content, FileSet, Inspector};
+use crate::system::read::is_absent;
+
+/// Unlike a record, a ledger outlives a failed or killed build. Its paths are relative to the
+/// install base, so that in a copied workspace they never name the original's files.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Ledger {
+    /// Relative to the root if inside it. Once it is gone, the package counts as deleted.
+    #[serde(with = "raw_path")]
+    pub source: PathBuf,
+    /// The longest that a build of the package has taken.
+    pub duration: Duration,
+    /// Their contents are those seen through links.
+    pub files: FileSet,
+    /// Those of the files that are links, in order.
+    links: Vec<Link>,
+    /// Those of the files that no tool listed, such as the work of `install(CODE)`.
+    #[serde(with = "raw_paths")]
+    pub unlisted: Vec<PathBuf>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+struct Link {
+    #[serde(with = "raw_path")]
+    path: PathBuf,
+    #[serde(with = "raw_path")]
+    target: PathBuf,
+}
+
+impl Ledger {
+    /// Enters `paths` as they are now.
+    pub fn enter(&mut self, base: &Path, paths: Vec<PathBuf>) {
+        let mut found = self.files.observe(base, paths, &Inspector::new());
+        self.links.retain(|link| !found.contains(&link.path));
+        found.retain(|path, content| {
+            let target = std::fs::read_link(base.join(path)).ok();
+            let is_file = target.is_some() || matches!(content, Content::File(_) | Content::Program(_));
+            self.links.extend(target.map(|target| Link { path: path.to_owned(), target }));
+            is_file
+        });
+        self.links.sort_unstable();
+        self.files = self.files.union(&found);
+    }
+
+    /// Each link with its target.
+    pub fn links(&self) -> impl Iterator<Item = (&Path, &Path)> {
+        self.links.iter().map(|link| (link.path.as_path(), link.target.as_path()))
+    }
+
+    /// Whether what is at `path` is still what a build put there.
+    pub fn vouches_for(&self, base: &Path, path: &Path) -> bool {
+        let is_plain = path.components().all(|part| matches!(part, Component::Normal(_)));
+        if !is_plain || !self.files.contains(path) || !stays_inside(base, path) {
+            return false;
+        }
+        let recorded = self.links.binary_search_by(|link| link.path.as_path().cmp(path)).ok();
+        match (recorded, std::fs::read_link(base.join(path))) {
+            (Some(at), Ok(target)) => self.links[at].target == target,
+            (None, Err(_)) => {
+                let now = self.files.observe(base, vec![path.to_owned()], &Inspector::new());
+                now.content(path) == self.files.content(path)
+            }
+            _ => false,
+        }
+    }
+
+    /// Strikes `paths` out, and deletes those that it vouches for and `is_shared` does not claim.
+    /// Returns the ones left in place because somebody has changed them.
+    pub fn uninstall(
+        &mut self,
+        base: &Path,
+        mut paths: Vec<PathBuf>,
+        is_shared: impl Fn(&Path) -> bool,
+    ) -> io::Result<Vec<PathBuf>> {
+        let mut changed = Vec::new();
+        for path in paths.iter().filter(|path| !is_shared(path)) {
+            if self.vouches_for(base, path) {
+                remove_with_bytecode(&base.join(path))?;
+                remove_empty_folders(base, path);
+            } else if base.join(path).symlink_metadata().is_ok() {
+                changed.push(path.clone());
+            }
+        }
+        paths.sort_unstable();
+        let stays = |path: &Path| paths.binary_search_by(|it| it.as_path().cmp(path)).is_err();
+        self.files.retain(|path, _| stays(path));
+        self.links.retain(|link| stays(&link.path));
+        self.unlisted.retain(|path| stays(path));
+        Ok(changed)
+    }
+}
+
+/// Whether no folder on the way to `path` is a link.
+fn stays_inside(base: &Path, path: &Path) -> bool {
+    let folders = path.ancestors().skip(1).filter(|folder| !folder.as_os_str().is_empty());
+    folders.into_iter().all(|folder| !base.join(folder).is_symlink())
+}
+
+/// Python writes bytecode beside a module whenever it likes, so no ledger lists it.
+fn remove_with_bytecode(file: &Path) -> io::Result<()> {
+    let cache = file.with_file_name("__pycache__");
+    if file.extension().is_some_and(|it| it == "py") && !cache.is_symlink() {
+        let prefix = format!("{}.", file.file_stem().unwrap_or_default().display());
+        for entry in std::fs::read_dir(&cache).into_iter().flatten().flatten() {
+            let name = entry.file_name().to_string_lossy().into_owned();
+            if name.starts_with(&prefix) && name.ends_with(".pyc") {
+                fs_err::remove_file(entry.path())?;
+            }
+        }
+        // Fails, as it should, while other modules have bytecode there.
+        let _ = std::fs::remove_dir(&cache);
+    }
+    fs_err::remove_file(file).or_else(|error| if is_absent(&error) { Ok(()) } else { Err(error) })
+}
+
+/// Removes the folders between `base` and the deleted `path` that are now empty.
+pub fn remove_empty_folders(base: &Path, path: &Path) {
+    for folder in path.ancestors().skip(1).filter(|folder| !folder.as_os_str().is_empty()) {
+        if std::fs::remove_dir(base.join(folder)).is_err() {
+            break;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+    use std::os::unix::fs::symlink;
+
+    use super::*;
+
+    #[test]
+    fn only_unchanged_unshared_files_inside_the_base_are_deleted() {
+        let top = tempfile::tempdir().unwrap();
+        let (base, outside) = (top.path().join("install"), top.path().join("outside"));
+        let paths = ["a/own", "edited", "shared", "moved/file", "../sibling"].map(PathBuf::from);
+        for path in &paths {
+            fs::create_dir_all(base.join(path).parent().unwrap()).unwrap();
+            fs::write(base.join(path), "built").unwrap();
+        }
+        let mut ledger = Ledger::default();
+        ledger.enter(&base, paths.to_vec());
+        fs::write(base.join("edited"), "by hand").unwrap();
+        fs::rename(base.join("moved"), &outside).unwrap();
+        symlink(&outside, base.join("moved")).unwrap();
+
+        let left = ledger.uninstall(&base, paths.to_vec(), |path| path.ends_with("shared")).unwrap();
+
+        assert_eq!(left, ["edited", "moved/file", "../sibling"].map(PathBuf::from));
+        let remaining = paths.map(|path| base.join(path).exists());
+        assert_eq!(remaining, [false, true, true, true, true]);
+        assert!(!base.join("a").exists());
+    }
+}

@@ -1,0 +1,25 @@
+//! Knowing what a build read and wrote, and whether any of it has changed since.
+
+mod assess;
+mod digest;
+mod files;
+mod fingerprint;
+mod inspector;
+mod ledger;
+mod published;
+mod reason;
+mod record;
+mod sources;
+mod store;
+
+pub use assess::{Assessment, Subject};
+pub use digest::Digest;
+pub use files::{Change, FileSet};
+pub use fingerprint::{Fingerprint, Part};
+pub use inspector::{Content, Inspector, Moment};
+pub use ledger::{Ledger, remove_empty_folders};
+pub use published::{Published, is_binary_or_header, is_document};
+pub use reason::{Reach, Reason, Role};
+pub use record::{Record, Standing};
+pub use sources::Sources;
+pub use store::Store;

@@ -1,0 +1,190 @@
+//! Which package starts next: of those whose dependencies are done, the one with the longest chain
+//! of work behind it, as soon as the budget has a token.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeSet, BinaryHeap};
+use std::io;
+use std::path::Path;
+use std::sync::atomic::Ordering;
+use std::sync::mpsc;
+use std::time::{Duration, Instant};
+
+use jobserver::Acquired;
+
+use super::{Run, memory};
+use crate::package::{Graph, PackageId};
+use crate::report;
+
+/// How often to look for a free token while packages wait for one.
+const POLL: Duration = Duration::from_millis(10);
+const MEMORY_POLL: Duration = Duration::from_millis(250);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Ending {
+    /// Its dependents may start.
+    Done,
+    Failed,
+}
+
+pub struct Schedule<'a> {
+    pub graph: &'a Graph,
+    /// How long each package is expected to take, or `None` if it runs no command.
+    pub durations: Vec<Option<Duration>>,
+    /// The most packages to run at once.
+    pub workers: usize,
+    /// Whether a failure stops only the packages that depend on it.
+    pub keeps_going: bool,
+}
+
+enum Event {
+    Token(io::Result<Acquired>),
+    Ended(PackageId, Ending, Acquired),
+}
+
+/// The packages that have not ended.
+struct Queue<'a> {
+    graph: &'a Graph,
+    /// For each, the longest chain of work that starts with it.
+    chains: Vec<Duration>,
+    unfinished_dependencies: Vec<usize>,
+    unblocked: Vec<PackageId>,
+    ready: BinaryHeap<(Duration, Reverse<PackageId>)>,
+    running: BTreeSet<(Duration, PackageId)>,
+}
+
+impl<'a> Queue<'a> {
+    fn new(graph: &'a Graph, durations: &[Option<Duration>]) -> Self {
+        let mut chains = vec![Duration::ZERO; graph.len()];
+        for id in graph.ids().rev() {
+            let after = graph.dependents(id).map(|it| chains[it.index()]).max().unwrap_or_default();
+            chains[id.index()] = after.saturating_add(durations[id.index()].unwrap_or_default());
+        }
+        let counts: Vec<usize> = graph.ids().map(|id| graph.dependencies(id).count()).collect();
+        let unblocked = graph.ids().filter(|id| counts[id.index()] == 0).collect();
+        let (ready, running) = Default::default();
+        Self { graph, chains, unfinished_dependencies: counts, unblocked, ready, running }
+    }
+
+    fn release_dependents(&mut self, id: PackageId) {
+        for dependent in self.graph.dependents(id) {
+            let count = &mut self.unfinished_dependencies[dependent.index()];
+            *count -= 1;
+            self.unblocked.extend((*count == 0).then_some(dependent));
+        }
+    }
+
+    /// Whether the next package matters more than every running one.
+    fn next_is_critical(&self) -> bool {
+        self.ready.peek().map(|next| next.0) >= self.running.last().map(|running| running.0)
+    }
+}
+
+impl Schedule<'_> {
+    /// Calls `work` once for each package whose dependencies are done: on a thread of its own and
+    /// under a token if it has a duration.
+    pub fn run(&self, run: &Run, work: impl Fn(PackageId) -> Ending + Sync) -> io::Result<()> {
+        let (sender, events) = mpsc::channel();
+        let tokens = sender.clone();
+        let fetcher = (run.budget.pool.clone())
+            .into_helper_thread(move |token| drop(tokens.send(Event::Token(token))))?;
+        let mut queue = Queue::new(self.graph, &self.durations);
+        let mut watch = MemoryWatch::default();
+        let (mut held, mut is_fetching, mut has_yielded) = (Vec::new(), false, true);
+        std::thread::scope(|scope| {
+            loop {
+                self.admit_unblocked(&mut queue, &work);
+                if run.children.are_stopped() {
+                    queue.ready.clear();
+                }
+                if queue.ready.is_empty() && queue.running.is_empty() {
+                    return Ok(());
+                }
+                let is_rationed = !queue.running.is_empty() && watch.is_low(run);
+                let has_room = !is_rationed && queue.running.len() < self.workers;
+                if has_room
+                    && let Some(&(chain, Reverse(id))) = queue.ready.peek()
+                    && let Some(token) = held.pop()
+                {
+                    queue.ready.pop();
+                    queue.running.insert((chain, id));
+                    run.budget.running.store(queue.running.len(), Ordering::Relaxed);
+                    let (sender, work) = (sender.clone(), &work);
+                    scope.spawn(move || drop(sender.send(Event::Ended(id, work(id), token))));
+                    continue;
+                }
+                // Tokens held back are what keeps a running make from starting more compilers.
+                if !is_rationed {
+                    held.clear();
+                }
+                // A less urgent package takes a token only after running ones have had the chance.
+                let is_waiting = has_room && !queue.ready.is_empty();
+                let may_take = || queue.next_is_critical() || (has_yielded && is_free(run));
+                if !is_fetching && (is_rationed || (is_waiting && may_take())) {
+                    fetcher.request_token();
+                    is_fetching = true;
+                }
+                has_yielded = true;
+                let patience = if is_waiting && !is_fetching { POLL } else { MEMORY_POLL };
+                match events.recv_timeout(patience).ok() {
+                    None => {}
+                    Some(Event::Token(token)) => {
+                        is_fetching = false;
+                        held.push(token.inspect_err(|_| run.children.stop())?);
+                    }
+                    Some(Event::Ended(id, ending, token)) => {
+                        queue.running.remove(&(queue.chains[id.index()], id));
+                        run.budget.running.store(queue.running.len(), Ordering::Relaxed);
+                        run.progress.advance();
+                        match ending {
+                            Ending::Done => queue.release_dependents(id),
+                            Ending::Failed if self.keeps_going => {}
+                            Ending::Failed => run.children.stop(),
+                        }
+                        self.admit_unblocked(&mut queue, &work);
+                        has_yielded = queue.next_is_critical();
+                        held.extend((has_yielded || is_rationed).then_some(token));
+                    }
+                }
+            }
+        })
+    }
+
+    fn admit_unblocked(&self, queue: &mut Queue, work: &impl Fn(PackageId) -> Ending) {
+        while let Some(id) = queue.unblocked.pop() {
+            if self.durations[id.index()].is_some() {
+                queue.ready.push((queue.chains[id.index()], Reverse(id)));
+            } else if work(id) == Ending::Done {
+                queue.release_dependents(id);
+            }
+        }
+    }
+}
+
+fn is_free(run: &Run) -> bool {
+    run.budget.pool.available().is_ok_and(|tokens| tokens > 0)
+}
+
+#[derive(Default)]
+struct MemoryWatch {
+    looked: Option<Instant>,
+    is_low: bool,
+    has_said: bool,
+}
+
+impl MemoryWatch {
+    fn is_low(&mut self, run: &Run) -> bool {
+        if self.looked.is_none_or(|looked| looked.elapsed() >= MEMORY_POLL) {
+            let available = memory::shortage(Path::new("/"));
+            (self.looked, self.is_low) = (Some(Instant::now()), available.is_some());
+            if let Some(available) = available.filter(|_| !self.has_said && run.budget.jobs > 1) {
+                self.has_said = true;
+                run.progress.above(|| {
+                    report::warning(format_args!(
+                        "memory is low ({available} MiB available): no new job starts while another runs"
+                    ));
+                });
+            }
+        }
+        self.is_low
+    }
+}

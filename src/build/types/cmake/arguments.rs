@@ -1,0 +1,140 @@
+//! The arguments of the configure step: defaults, then settings and flags, then the package's own.
+
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::OsStrExt;
+
+use super::Cmake;
+use crate::build::Context;
+use crate::system::Environment;
+
+pub fn define(name: &str, value: impl AsRef<OsStr>) -> OsString {
+    [OsStr::new("-D"), name.as_ref(), "=".as_ref(), value.as_ref()].into_iter().collect()
+}
+
+pub struct Arguments {
+    pub generator: String,
+    /// Without the generator and the prefix. Of two definitions of a name only the last is kept.
+    pub words: Vec<OsString>,
+}
+
+impl Arguments {
+    pub fn of(kind: &Cmake, context: &Context) -> Self {
+        let build = &context.workspace.settings.build;
+        let mut words = vec![define("CMAKE_BUILD_TYPE", "RelWithDebInfo"), define("BUILD_TESTING", "ON")];
+        words.extend((kind.defaults)(context));
+        for language in ["C", "CXX"] {
+            let name = format!("CMAKE_{language}_COMPILER_LAUNCHER");
+            words.extend(build.launcher.iter().map(|launcher| define(&name, launcher)));
+        }
+        let mut groups = Vec::new();
+        for (table, settings) in [("build.cmake", &build.cmake)].into_iter().chain((kind.settings)(build)) {
+            let given = groups_of(&settings.build_type, settings.export_compile_commands, &settings.cmake_args);
+            let strength = |key| context.workspace.layers.strength(&format!("{table}.{key}"));
+            groups.extend(given.into_iter().filter(|it| !it.1.is_empty()).map(|(key, words)| (strength(key), words)));
+        }
+        // A flag beats a file, and devros's files beat colcon's, whichever table each fills.
+        groups.sort_by_key(|(strength, _)| *strength);
+        words.extend(groups.into_iter().flat_map(|(_, words)| words));
+        let options = &context.package.options;
+        words.extend(options.cmake_args.iter().chain((kind.package_arguments)(options)).map(Into::into));
+        if let Some(own) = context.overrides() {
+            let given = groups_of(&own.build_type, own.export_compile_commands, &own.cmake_args);
+            words.extend(given.into_iter().flat_map(|(_, words)| words));
+        }
+        let (generator, words) = tidy(words);
+        Self { generator: generator.unwrap_or_else(|| present_generator(context)), words }
+    }
+
+    /// Each argument under the name by which a rebuild is explained.
+    pub fn named(&self) -> Vec<(String, String)> {
+        let (mut named, mut others) = (Vec::new(), Vec::new());
+        for word in &self.words {
+            match definition(word) {
+                Some((name, value)) => named.push((format!("-D{}", name.display()), value.display().to_string())),
+                None => others.push(word.to_string_lossy()),
+            }
+        }
+        named.push(("the CMake arguments".into(), others.join(" ")));
+        named
+    }
+
+    pub fn value(&self, wanted: &str) -> Option<&OsStr> {
+        self.words.iter().filter_map(|word| definition(word)).find(|(name, _)| *name == wanted).map(|it| it.1)
+    }
+
+    /// Whether the compilers are other than those that `PATH`, `CC` and `CXX` lead to.
+    pub fn chooses_compilers(&self, environment: &Environment) -> bool {
+        let chooses = |word: &OsString| match definition(word) {
+            Some((name, _)) => ["_COMPILER", "TOOLCHAIN_FILE"].iter().any(|it| name.as_bytes().ends_with(it.as_bytes())),
+            None => ["--toolchain", "--preset", "-C"].iter().any(|it| word.as_bytes().starts_with(it.as_bytes())),
+        };
+        environment.non_empty("CMAKE_TOOLCHAIN_FILE").is_some() || self.words.iter().any(chooses)
+    }
+
+    /// What a multi-config generator needs to be told when building and installing.
+    pub fn configuration(&self) -> Vec<OsString> {
+        let build_type = self.value("CMAKE_BUILD_TYPE").filter(|_| self.generator.contains("Multi-Config"));
+        build_type.into_iter().flat_map(|name| ["--config".into(), name.into()]).collect()
+    }
+}
+
+fn groups_of(build_type: &Option<String>, export: Option<bool>, words: &[String]) -> [(&'static str, Vec<OsString>); 3] {
+    let export = export.map(|on| define("CMAKE_EXPORT_COMPILE_COMMANDS", if on { "ON" } else { "OFF" }));
+    [
+        ("build_type", build_type.iter().map(|it| define("CMAKE_BUILD_TYPE", it)).collect()),
+        ("export_compile_commands", Vec::from_iter(export)),
+        ("cmake_args", words.iter().map(Into::into).collect()),
+    ]
+}
+
+/// The name and value of `-DNAME[:TYPE]=VALUE`.
+fn definition(word: &OsStr) -> Option<(&OsStr, &OsStr)> {
+    let mut halves = word.as_bytes().strip_prefix(b"-D")?.splitn(2, |&byte| byte == b'=');
+    let name = halves.next()?.split(|&byte| byte == b':').next()?;
+    Some((OsStr::from_bytes(name), OsStr::from_bytes(halves.next()?)))
+}
+
+/// Takes out the generator, and each definition that a later one overrides.
+fn tidy(words: Vec<OsString>) -> (Option<String>, Vec<OsString>) {
+    let (mut generator, mut kept) = (None, Vec::<OsString>::new());
+    let mut words = words.into_iter();
+    while let Some(mut word) = words.next() {
+        if word == "-D" || word == "-G" {
+            word.extend(words.next());
+        }
+        if let Some(name) = word.to_str().and_then(|word| word.strip_prefix("-G")) {
+            generator = Some(name.trim().to_owned());
+            continue;
+        }
+        if let Some((name, _)) = definition(&word) {
+            kept.retain(|earlier| definition(earlier).is_none_or(|it| it.0 != name));
+        }
+        kept.push(word);
+    }
+    (generator, kept)
+}
+
+/// Told by the folder's files, which stay while its cache is being made anew.
+fn present_generator(context: &Context) -> String {
+    let traces = [
+        ("Makefile", "Unix Makefiles"),
+        ("CMakeFiles/common.ninja", "Ninja Multi-Config"),
+        ("build.ninja", "Ninja"),
+    ];
+    let present = traces.into_iter().find(|(file, _)| context.build.join(file).exists());
+    let preferred = || context.environment.non_empty("CMAKE_GENERATOR")?.to_str();
+    present.map(|(_, generator)| generator).or_else(preferred).unwrap_or("Unix Makefiles").to_owned()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_last_definition_and_generator_win_in_every_spelling() {
+        let words = ["-DA=1", "-GXcode", "-DB=x=y", "-D", "A:BOOL=2", "-Wdev", "-G", "Ninja"];
+        let (generator, kept) = tidy(words.map(Into::into).into());
+        assert_eq!(generator.as_deref(), Some("Ninja"));
+        assert_eq!(kept, ["-DB=x=y", "-DA:BOOL=2", "-Wdev"]);
+    }
+}

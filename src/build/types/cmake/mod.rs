@@ -1,0 +1,187 @@
+//! Plain `cmake`, and all that the other CMake types share.
+
+mod arguments;
+mod compile;
+mod configure;
+mod detection;
+mod inputs;
+mod lists;
+mod makefiles;
+mod ninja;
+mod rules;
+mod stale;
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use super::{BuildType, Inputs, Situation, Tool, prepend};
+use crate::build::Context;
+use crate::build::action::{Actions, Remove, Write};
+use crate::build::run::{Invocation, Stage};
+use crate::cache::{Fingerprint, Part};
+use crate::package::Options;
+use crate::prefix::ExtraHook;
+use crate::report::Result;
+use crate::system::Environment;
+use crate::workspace::settings::{BuildSettings, CmakeSettings};
+use arguments::Arguments;
+pub use arguments::define;
+use compile::Compile;
+use configure::Configure;
+pub use detection::Detections;
+
+const CACHE: &str = "CMakeCache.txt";
+
+pub const TYPE: Cmake = Cmake {
+    settings: |_| None,
+    package_arguments: |_| &[],
+    defaults: |_| Vec::new(),
+    extra_target: None,
+    marker: None,
+    hooks: |context, _, environment| {
+        if context.package.is_ros { pkg_config_hooks(environment) } else { Vec::new() }
+    },
+};
+
+/// What sets one CMake type apart.
+pub struct Cmake {
+    /// Its own table of the settings, and that table's key.
+    pub settings: fn(&BuildSettings) -> Option<(&'static str, &CmakeSettings)>,
+    /// Its own arguments in `colcon.pkg` and meta files.
+    pub package_arguments: fn(&Options) -> &[String],
+    pub defaults: fn(&Context) -> Vec<OsString>,
+    /// Built after the default target, if the project has it.
+    pub extra_target: Option<&'static str>,
+    /// An empty file to leave in the prefix.
+    pub marker: Option<&'static str>,
+    pub hooks: fn(&Context, &[PathBuf], &Environment) -> Vec<ExtraHook>,
+}
+
+impl BuildType for Cmake {
+    fn describe(&self, context: &Context, fingerprint: &mut Fingerprint) {
+        let arguments = Arguments::of(self, context);
+        fingerprint.add(Part::Toolchain, "the generator", &arguments.generator);
+        for (name, value) in arguments.named() {
+            fingerprint.add(Part::Arguments, name, value);
+        }
+        fingerprint.add(Part::Options, "make flags", context.make_flags().join(" "));
+    }
+
+    fn tools(&self, context: &Context) -> Vec<Tool> {
+        let (arguments, environment) = (Arguments::of(self, context), context.environment);
+        let mut driver = if arguments.generator.contains("Ninja") {
+            Tool::required("the build tool", &["ninja-build", "ninja"], "ninja-build")
+        } else {
+            Tool::required("the build tool", &["gmake", "make"], "make")
+        };
+        driver.remedy.take_if(|_| arguments.value("CMAKE_MAKE_PROGRAM").is_some());
+        let mut tools = vec![
+            Tool::required("cmake", &["cmake"], "cmake").unless_named_by("CMAKE_COMMAND", environment),
+            driver,
+            Tool::optional("the C compiler", &["cc", "gcc", "clang"]).unless_named_by("CC", environment),
+            Tool::optional("the C++ compiler", &["c++", "g++", "clang++"]).unless_named_by("CXX", environment),
+            Tool::optional("the assembler", &["as"]),
+            Tool::optional("the linker", &["ld"]),
+            Tool::optional("python3", &["python3"]),
+        ];
+        if let Some(launcher) = &context.workspace.settings.build.launcher {
+            let remedy = Some("install it, or remove [build] launcher from the settings".into());
+            tools.push(Tool { remedy, ..Tool::optional("the launcher", &[launcher]) });
+        }
+        tools
+    }
+
+    fn needs(&self, context: &Context, tool: &Tool) -> Option<String> {
+        let language = match tool.role {
+            "the C compiler" => "C",
+            "the C++ compiler" => "CXX",
+            _ => return tool.remedy.clone(),
+        };
+        let is_chosen = Arguments::of(self, context).chooses_compilers(context.environment);
+        let is_enabled = || lists::Opening::read(&context.package.path).is_some_and(|it| it.enables(language));
+        let remedy = "install it, for example with `sudo apt install build-essential`, or correct CC and CXX";
+        (!is_chosen && is_enabled()).then(|| remedy.to_owned())
+    }
+
+    fn actions(&self, context: &Context, situation: &Situation) -> Result<Actions> {
+        let arguments = Arguments::of(self, context);
+        let stale = stale::find(context, situation);
+        let mut actions = Actions::default();
+        // With the cache goes every dropped `-D`, and every default that has changed since.
+        let cache = stale.configuration.then(|| context.build.join(CACHE));
+        actions.build(Remove::existing(cache.into_iter().chain(stale.outputs)));
+        if stale.configuration {
+            actions.build(Write::new(&context.build.join(inputs::QUERY), ""));
+            actions.build(Configure::new(context, situation, &arguments, stale.products));
+        }
+        let target = context.request.cmake_target.as_deref();
+        actions.build(Compile::new(context, &arguments, target).cleaning(context.request.cmake_clean_first));
+        if let Some(extra) = self.extra_target.filter(|_| target.is_none()) {
+            actions.build(Compile::new(context, &arguments, Some(extra)).if_available());
+        }
+        actions.skips_install = target.is_some();
+
+        let mut install = command(Stage::Install, context)
+            .arg("--install")
+            .arg(&context.build)
+            .args(arguments.configuration())
+            // CMake takes two files less than a second apart for the same.
+            .env("CMAKE_INSTALL_ALWAYS", "1");
+        if situation.environment.get("SOURCE_DATE_EPOCH").is_none() {
+            // With this set, Python checks its bytecode by hash and not by timestamp.
+            install = install.env("SOURCE_DATE_EPOCH", jiff::Timestamp::now().as_second().to_string());
+        }
+        install.journal = Some(context.install_journal());
+        actions.install(install);
+        self.marker.iter().for_each(|name| actions.install(Write::new(&context.prefix.join(name), "")));
+        Ok(actions)
+    }
+
+    fn inputs(&self, context: &Context, environment: &Environment) -> Inputs {
+        inputs::all(context, environment)
+    }
+
+    fn hooks(&self, context: &Context, files: &[PathBuf], environment: &Environment) -> Vec<ExtraHook> {
+        (self.hooks)(context, files, environment)
+    }
+}
+
+fn command(stage: Stage, context: &Context) -> Invocation {
+    let program = context.environment.non_empty("CMAKE_COMMAND").unwrap_or("cmake".as_ref());
+    Invocation::new(stage, program, &context.build)
+}
+
+/// Each entry of a build folder's cache, as its name, type and value.
+fn cache_entries(text: &str) -> impl Iterator<Item = (&str, &str, &str)> {
+    text.lines().filter(|line| !line.starts_with(['#', '/'])).filter_map(|line| {
+        let (key, value) = line.split_once('=')?;
+        let (name, kind) = key.rsplit_once(':')?;
+        Some((name, kind, value))
+    })
+}
+
+pub fn cached(build: &Path, wanted: &str) -> Option<String> {
+    let text = text_of(&build.join(CACHE));
+    cache_entries(&text).find(|(name, ..)| *name == wanted).map(|(.., value)| value.to_owned())
+}
+
+/// A file that CMake wrote, or nothing if it did not get that far.
+fn text_of(file: &Path) -> String {
+    let bytes = std::fs::read(file).unwrap_or_default();
+    String::from_utf8(bytes).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned())
+}
+
+pub fn pkg_config_hooks(environment: &Environment) -> Vec<ExtraHook> {
+    static MULTIARCH: OnceLock<String> = OnceLock::new();
+    let multiarch = MULTIARCH.get_or_init(|| {
+        let answer = environment.command("gcc").arg("-print-multiarch").output();
+        answer.map(|it| String::from_utf8_lossy(&it.stdout).trim().to_owned()).unwrap_or_default()
+    });
+    let mut hooks = vec![prepend("pkg_config_path", "PKG_CONFIG_PATH", "lib/pkgconfig")];
+    if !multiarch.is_empty() {
+        let folder = format!("lib/{multiarch}/pkgconfig");
+        hooks.push(prepend("pkg_config_path_multiarch", "PKG_CONFIG_PATH", folder));
+    }
+    hooks
+}

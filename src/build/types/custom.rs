@@ -1,0 +1,114 @@
+//! A build type that `[build.types.NAME]` defines by its commands.
+
+use std::ffi::OsString;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use super::{BuildType, Inputs, Situation, Tool, prepend, variables_after};
+use crate::build::action::Actions;
+use crate::build::run::{Invocation, Stage};
+use crate::build::{Context, trace};
+use crate::cache::{Change, Fingerprint, Part, Reach, Reason, Role};
+use crate::prefix::ExtraHook;
+use crate::report::Result;
+use crate::system::Environment;
+use crate::workspace::settings::{CommandLine, CustomType};
+
+const TRACE: &str = "traced";
+
+impl BuildType for CustomType {
+    fn describe(&self, _: &Context, fingerprint: &mut Fingerprint) {
+        for (name, line) in [("its build command", &self.build), ("its install command", &self.install)] {
+            line.iter().for_each(|line| fingerprint.add(Part::BuildType, name, shell_words::join(&line.0)));
+        }
+    }
+
+    fn tools(&self, context: &Context) -> Vec<Tool> {
+        let lines = [("the build program", &self.build), ("the install program", &self.install)];
+        let tool = |(role, line): (_, &Option<CommandLine>)| {
+            // A path is the package's own script, or something that its build has yet to make.
+            let program = line.as_ref()?.0.first().filter(|word| !word.contains(['/', '$']))?;
+            let remedy = format!("install it, or correct [build.types.{}]", context.package.build_type);
+            // A dependency may bring the program.
+            let remedy = context.package.dependencies.is_empty().then_some(remedy);
+            Some(Tool { remedy, ..Tool::optional(role, &[program]) })
+        };
+        lines.into_iter().filter_map(tool).collect()
+    }
+
+    /// An unknown tool is trusted with one thing only: a file that is newer than its last run.
+    fn reach(&self, context: &Context, reasons: &[Reason]) -> Reach {
+        let modified = |path: &Path| path.metadata().ok().map(|it| (it.mtime(), it.mtime_nsec()));
+        let is_plain = |reason: &Reason| match reason {
+            Reason::File { role: Role::Source, change: Change::Added | Change::Edited, path } => {
+                modified(path) > modified(&context.marker())
+            }
+            Reason::File { role, .. } => *role == Role::Installed,
+            _ => *reason == Reason::Incomplete,
+        };
+        if reasons.iter().all(is_plain) { Reach::Compile } else { Reach::Scratch }
+    }
+
+    fn actions(&self, context: &Context, _: &Situation) -> Result<Actions> {
+        let run = |stage, line| invocation(stage, line, context).traced(context.private(TRACE));
+        let mut actions = Actions::default();
+        // A lone command installs too, so whatever appears while it runs is the package's.
+        let (build, install) = match (&self.build, &self.install) {
+            (Some(only), None) => (None, Some(only)),
+            (build, install) => (build.as_ref(), install.as_ref()),
+        };
+        build.into_iter().for_each(|line| actions.build(run(Stage::Compile, line)));
+        install.into_iter().for_each(|line| actions.install(run(Stage::Install, line)));
+        actions.installs_anywhere = self.install.is_some();
+        Ok(actions)
+    }
+
+    fn inputs(&self, context: &Context, _: &Environment) -> Inputs {
+        let words = self.build.iter().chain(&self.install).flat_map(|line| &line.0);
+        let named = words.clone().map(|word| context.package.path.join(expand(word, &variables(context))));
+        let mut files = vec![(Role::Script, trace::read(&context.private(TRACE)))];
+        files.push((Role::Rule, named.filter(|path| path.is_file()).collect()));
+        Inputs { files, variables: words.flat_map(|word| variables_after(word, &["$", "${"])).collect() }
+    }
+
+    fn hooks(&self, context: &Context, files: &[PathBuf], _: &Environment) -> Vec<ExtraHook> {
+        let marker = Path::new("share/ament_index/resource_index/packages").join(&context.package.name);
+        let hook = || prepend("ament_prefix_path", "AMENT_PREFIX_PATH", "");
+        Vec::from_iter(files.contains(&marker).then(hook))
+    }
+}
+
+/// One of the type's commands, to be run in the package's source folder.
+pub fn invocation(stage: Stage, line: &CommandLine, context: &Context) -> Invocation {
+    let variables = variables(context);
+    let mut words = line.0.iter().map(|word| expand(word, &variables));
+    let command = Invocation::new(stage, words.next().unwrap_or_default(), &context.package.path);
+    variables.iter().fold(command.args(words), |command, (name, value)| command.env(name, value))
+}
+
+fn variables(context: &Context) -> [(&'static str, OsString); 5] {
+    [
+        ("DEVROS_PACKAGE", context.package.name.as_str().into()),
+        ("DEVROS_SOURCE_DIR", context.package.path.clone().into()),
+        ("DEVROS_BUILD_DIR", context.build.clone().into()),
+        ("DEVROS_INSTALL_DIR", context.prefix.clone().into()),
+        ("DEVROS_SYMLINK_INSTALL", if context.symlinks() { "1" } else { "0" }.into()),
+    ]
+}
+
+/// Fills in `{{NAME}}`. A `$NAME` is left to the program, so that in a shell's script a folder's
+/// name stays text.
+fn expand(word: &str, variables: &[(&str, OsString)]) -> OsString {
+    let mut parts = word.split("{{");
+    let mut expanded = OsString::from(parts.next().unwrap_or_default());
+    for part in parts {
+        let known = part.split_once("}}").and_then(|(name, rest)| {
+            Some((&variables.iter().find(|(known, _)| *known == name)?.1, rest))
+        });
+        match known {
+            Some((value, rest)) => expanded.extend([value.as_os_str(), rest.as_ref()]),
+            None => expanded.extend(["{{", part].map(OsString::from)),
+        }
+    }
+    expanded
+}

@@ -1,0 +1,82 @@
+//! Actions: what a build will do, as data that can be printed as well as performed.
+
+use std::fmt::{self, Display};
+use std::path::{Path, PathBuf};
+
+use super::run::{Failure, Invocation, Runner, quoted};
+use crate::system::write::{self, Mode};
+
+/// Its `Display` is its line in a dry run, or nothing if there is nothing to do.
+pub trait Action: Display {
+    fn perform(&self, runner: &mut Runner) -> Result<(), Failure>;
+}
+
+#[derive(Default)]
+pub struct Actions {
+    pub build: Vec<Box<dyn Action>>,
+    pub install: Vec<Box<dyn Action>>,
+    /// Whether the build is a partial one, with nothing fit to install.
+    pub skips_install: bool,
+    /// Whether only a search of the whole prefix can tell what was installed.
+    pub installs_anywhere: bool,
+}
+
+impl Actions {
+    pub fn build(&mut self, action: impl Action + 'static) {
+        self.build.push(Box::new(action));
+    }
+
+    pub fn install(&mut self, action: impl Action + 'static) {
+        self.install.push(Box::new(action));
+    }
+}
+
+impl Action for Invocation {
+    fn perform(&self, runner: &mut Runner) -> Result<(), Failure> {
+        runner.execute(self)
+    }
+}
+
+pub struct Write {
+    path: PathBuf,
+    contents: &'static str,
+}
+
+impl Write {
+    pub fn new(path: &Path, contents: &'static str) -> Self {
+        Self { path: path.to_owned(), contents }
+    }
+}
+
+impl Display for Write {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "write {}", quoted(&self.path))
+    }
+}
+
+impl Action for Write {
+    fn perform(&self, _: &mut Runner) -> Result<(), Failure> {
+        Ok(write::update(&self.path, self.contents, Mode::Plain)?)
+    }
+}
+
+/// Removes files and folders of the build folder.
+pub struct Remove(Vec<PathBuf>);
+
+impl Remove {
+    pub fn existing(paths: impl IntoIterator<Item = PathBuf>) -> Self {
+        Self(paths.into_iter().filter(|path| path.symlink_metadata().is_ok()).collect())
+    }
+}
+
+impl Display for Remove {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.iter().try_for_each(|path| writeln!(f, "remove {}", quoted(path)))
+    }
+}
+
+impl Action for Remove {
+    fn perform(&self, _: &mut Runner) -> Result<(), Failure> {
+        Ok(self.0.iter().try_for_each(|path| write::remove_tree(path))?)
+    }
+}

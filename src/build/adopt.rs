@@ -1,0 +1,106 @@
+//! Finding out what was installed, from the lists that tools leave and by looking.
+
+use std::ffi::OsStr;
+use std::io;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use walkdir::WalkDir;
+
+use crate::cache::{Ledger, Moment};
+use crate::package::PackageName;
+use crate::prefix::{Layout, Prefix};
+use crate::system::{paths, write};
+
+pub const JOURNAL: &str = ".devros/install.out";
+
+/// In the build folder: each list, and what precedes a path on its lines.
+const LISTS: [(&str, &str); 4] = [
+    ("install_manifest.txt", ""),
+    ("symlink_install_manifest.txt", ""),
+    ("install.log", ""),
+    (JOURNAL, "-- Installing: "),
+];
+
+/// One package's place in the build and install trees. Results are relative to the install base.
+pub struct Traces<'a> {
+    pub name: &'a PackageName,
+    pub build: &'a Path,
+    pub tree: &'a Prefix,
+}
+
+impl Traces<'_> {
+    /// The files in the tools' lists.
+    pub fn listed(&self) -> Vec<PathBuf> {
+        LISTS.iter().flat_map(|&(list, lead)| self.read_list(list, lead)).collect()
+    }
+
+    pub fn clear_lists(&self) -> io::Result<()> {
+        LISTS.iter().try_for_each(|(list, _)| write::remove(&self.build.join(list)))
+    }
+
+    fn read_list(&self, list: &str, lead: &str) -> Vec<PathBuf> {
+        let text = std::fs::read(self.build.join(list)).unwrap_or_default();
+        let lines = text.split(|&byte| byte == b'\n').filter_map(|line| line.strip_prefix(lead.as_bytes()));
+        let absolute = lines.map(|line| paths::normalize(Path::new(OsStr::from_bytes(line))));
+        let is_file = |path: &PathBuf| path.symlink_metadata().is_ok_and(|it| !it.is_dir());
+        absolute.filter(is_file).filter_map(|path| self.relative(&path)).collect()
+    }
+
+    /// `None` outside the base, and for bytecode, which goes with its module.
+    fn relative(&self, path: &Path) -> Option<PathBuf> {
+        let inside = path.strip_prefix(self.tree.root()).ok()?;
+        (!inside.iter().any(|part| part == "__pycache__")).then(|| inside.to_owned())
+    }
+
+    /// The folders in which whatever appears can only be this package's.
+    pub fn own_folders(&self) -> Vec<PathBuf> {
+        match self.tree.layout() {
+            Layout::Isolated => vec![self.tree.folder(self.name)],
+            _ => ["include", "lib", "share"].map(|top| self.tree.root().join(top).join(self.name)).into(),
+        }
+    }
+
+    fn files_in(folders: &[PathBuf]) -> impl Iterator<Item = walkdir::DirEntry> {
+        let walk = |folder| WalkDir::new(folder).follow_root_links(false).min_depth(1).into_iter().flatten();
+        folders.iter().flat_map(walk).filter(|entry| !entry.file_type().is_dir())
+    }
+
+    /// The files in `folders` that were written at or after `start`.
+    pub fn appeared(&self, folders: &[PathBuf], start: Moment) -> Vec<PathBuf> {
+        let recent = Self::files_in(folders).filter(|entry| Moment::of_change(entry.path()) >= Some(start));
+        recent.filter_map(|entry| self.relative(entry.path())).collect()
+    }
+
+    /// Enters what colcon installed, or a build that did not live to record it.
+    pub fn adopt(&self, ledger: &mut Ledger) {
+        /// Some lists are written just before their files.
+        const SLACK: Duration = Duration::from_secs(1);
+        let base = self.tree.root();
+        let mut found = Vec::new();
+        for (list, lead) in LISTS {
+            let latest = Moment::of_change(&self.build.join(list)).map(|written| written + SLACK);
+            let is_unchanged = |path: &PathBuf| Moment::of_change(&base.join(path)) <= latest;
+            found.extend(self.read_list(list, lead).into_iter().filter(is_unchanged));
+        }
+        // No list has the scripts that make a package installed, or a `setup.py develop`.
+        let share = self.tree.folder(self.name).join("share").join(self.name);
+        let is_layout = |path: &Path| {
+            let scripts = ["bash", "dsv", "ps1", "sh", "zsh"];
+            let is_script = path.extension().is_some_and(|it| scripts.iter().any(|known| it == *known));
+            is_script && (path.parent() == Some(&share.join("hook")) || path.with_extension("") == share.join("package"))
+        };
+        let leads_into_build = |entry: &walkdir::DirEntry| match entry.path().extension() {
+            Some(it) if it == "egg-link" => {
+                std::fs::read(entry.path()).is_ok_and(|it| it.starts_with(self.build.as_os_str().as_bytes()))
+            }
+            _ => entry.path_is_symlink() && entry.path().read_link().is_ok_and(|it| it.starts_with(self.build)),
+        };
+        let folders = self.own_folders();
+        let unlisted = Self::files_in(&folders).filter(|entry| is_layout(entry.path()) || leads_into_build(entry));
+        let unlisted = unlisted.map(walkdir::DirEntry::into_path).chain([self.tree.index_file(self.name)]);
+        found.extend(unlisted.filter_map(|path| self.relative(&path)));
+        ledger.enter(base, found);
+    }
+}

@@ -1,0 +1,80 @@
+//! All that a build type is given to work from.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::run::MakeFlags;
+use super::types::Detections;
+use crate::cache::{Reach, Reason};
+use crate::package::Package;
+use crate::system::Environment;
+use crate::workspace::Workspace;
+use crate::workspace::settings::PackageSettings;
+
+/// The options that hold for one run and are not settings.
+#[derive(Debug, Clone, Default)]
+pub struct Request {
+    /// Builds the selection though it is fresh.
+    pub force: Option<(&'static str, Reach)>,
+    pub no_install: bool,
+    pub explain: bool,
+    pub verbose: bool,
+    pub timings: bool,
+    pub cmake_target: Option<String>,
+    pub cmake_target_skip_unavailable: bool,
+    pub cmake_clean_first: bool,
+    /// The flags that stood in for settings, as typed: `--symlink-install`.
+    pub flags: Vec<String>,
+}
+
+impl Request {
+    pub(super) fn reason(&self) -> Option<Reason> {
+        self.force.map(|(flag, reach)| Reason::Forced { flag, reach })
+    }
+}
+
+pub struct Context<'a> {
+    pub workspace: &'a Workspace,
+    pub request: &'a Request,
+    pub package: &'a Package,
+    /// The package's own build folder.
+    pub build: PathBuf,
+    /// Where it installs.
+    pub prefix: PathBuf,
+    /// Without the package's dependencies, which may not be built yet.
+    pub environment: &'a Environment,
+    pub(super) detections: &'a Arc<Detections>,
+}
+
+impl Context<'_> {
+    pub fn overrides(&self) -> Option<&PackageSettings> {
+        self.workspace.settings.build.packages.get(self.package.name.as_str())
+    }
+
+    pub fn symlinks(&self) -> bool {
+        let own = self.overrides().and_then(|own| own.symlink_install);
+        own.unwrap_or(self.workspace.settings.build.symlink_install)
+    }
+
+    /// For make or ninja, less any `-j`: that is the budget's to decide.
+    pub fn make_flags(&self) -> Vec<String> {
+        let own = self.overrides().into_iter().flat_map(|own| &own.make_flags);
+        let flags = self.workspace.settings.build.make_flags.iter().chain(own);
+        MakeFlags::parse(flags.map(String::as_str)).others
+    }
+
+    /// A file of devros's own in the build folder.
+    pub fn private(&self, name: &str) -> PathBuf {
+        self.build.join(super::folder::PRIVATE).join(name)
+    }
+
+    /// Written as each build starts. Without it, the folder is not the one that the record means.
+    pub fn marker(&self) -> PathBuf {
+        self.private("started")
+    }
+
+    /// Where `cmake --install` says what it is about to copy.
+    pub fn install_journal(&self) -> PathBuf {
+        self.build.join(super::adopt::JOURNAL)
+    }
+}

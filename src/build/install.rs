@@ -1,0 +1,134 @@
+//! Installing one package, so that the tree has what this build installs and nothing that only an
+//! earlier one did.
+
+use std::collections::HashSet;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{PoisonError, RwLock};
+
+use super::action::Actions;
+use super::adopt::Traces;
+use super::folder::PRIVATE;
+use super::run::{Failure, Runner};
+use super::timestamps::Timestamps;
+use super::types::BuildType;
+use super::{Context, Site, remove};
+use crate::cache::{Ledger, Moment};
+use crate::package::Category;
+use crate::prefix::{ExtraHook, Layout, PackageLayout};
+use crate::report::Result;
+use crate::system::Environment;
+
+pub struct Install<'a> {
+    pub site: &'a Site,
+    pub context: &'a Context<'a>,
+    pub kind: &'a dyn BuildType,
+    /// In a merged tree, shared while installing, and exclusive to decide what is whose.
+    pub turns: &'a RwLock<()>,
+    /// Whether links may stand where this build will want copies. CMake would leave them.
+    pub renews_links: bool,
+    /// When the build started.
+    pub started: Moment,
+}
+
+impl Install<'_> {
+    /// Keeps `ledger` true, on disk too, however it ends. Returns the obsolete files that it left
+    /// because somebody had changed them.
+    pub fn perform(&self, actions: &Actions, runner: &mut Runner, ledger: &mut Ledger) -> Result<Vec<PathBuf>, Failure> {
+        let (site, name) = (self.site, &self.context.package.name);
+        let is_merged = site.prefix.layout() == Layout::Merged;
+        let exclusive = || is_merged.then(|| self.turns.write().unwrap_or_else(PoisonError::into_inner));
+        let timestamps = Timestamps::of(site.prefix.root(), ledger.files.paths().map(Path::to_owned).collect(), &ledger.files);
+
+        // What no list names must appear anew to be seen again.
+        let links = ledger.links().map(|(path, _)| path.to_owned()).filter(|_| self.renews_links);
+        let doubtful: Vec<_> = links.chain(ledger.unlisted.clone()).collect();
+        if !doubtful.is_empty() {
+            let _turn = exclusive();
+            remove::uninstall(site, name, ledger, doubtful)?;
+        }
+
+        let (outcome, current) = {
+            let alone = if actions.installs_anywhere { exclusive() } else { None };
+            let _shared = alone.is_none().then(|| self.turns.read().unwrap_or_else(PoisonError::into_inner));
+            let (outcome, mut files) = self.run_actions(actions, runner, ledger)?;
+            // A failed install may have replaced the hooks of a package that is still there.
+            if outcome.is_ok() || site.is_installed(name) {
+                files.extend(ledger.files.paths().filter(|_| outcome.is_err()).map(Path::to_owned));
+                files.extend(self.write_layout(&files, &runner.environment)?);
+            }
+            timestamps.restore_unchanged();
+            ledger.enter(site.prefix.root(), files.clone());
+            site.store.save_ledger(name, ledger)?;
+            (outcome, files)
+        };
+        outcome?;
+
+        let current: HashSet<&Path> = current.iter().map(PathBuf::as_path).collect();
+        let obsolete: Vec<_> = ledger.files.paths().filter(|it| !current.contains(it)).map(Path::to_owned).collect();
+        if obsolete.is_empty() {
+            return Ok(Vec::new());
+        }
+        let _turn = exclusive();
+        let left = remove::uninstall(site, name, ledger, obsolete)?;
+        site.store.save_ledger(name, ledger)?;
+        Ok(left)
+    }
+
+    /// How the actions ended, and the files that they and the build before them installed.
+    fn run_actions(
+        &self,
+        actions: &Actions,
+        runner: &mut Runner,
+        ledger: &mut Ledger,
+    ) -> io::Result<(Result<(), Failure>, Vec<PathBuf>)> {
+        let (context, tree) = (self.context, &self.site.prefix);
+        let traces = Traces { name: &context.package.name, build: &context.build, tree };
+        let own = traces.own_folders();
+        // An external project installs while it builds, and only the first time.
+        let mut early = traces.appeared(&own, self.started);
+        early.retain(|path| !ledger.files.contains(path));
+        ledger.early.extend(early);
+        ledger.early.retain(|path| tree.root().join(path).symlink_metadata().is_ok());
+
+        traces.clear_lists()?;
+        let start = Moment::next_on_disk(&context.build.join(PRIVATE))?;
+        let outcome = actions.install.iter().try_for_each(|action| action.perform(runner));
+        let mut files = traces.listed();
+        let listed: HashSet<&PathBuf> = files.iter().collect();
+        let folders = if actions.installs_anywhere { vec![context.prefix.clone()] } else { own };
+        ledger.unlisted = traces.appeared(&folders, start);
+        ledger.unlisted.retain(|path| !listed.contains(path) && !ledger.early.contains(path));
+        ledger.early.retain(|path| !listed.contains(path));
+        files.extend(ledger.unlisted.iter().chain(&ledger.early).cloned());
+        Ok((outcome, files))
+    }
+
+    /// Writes the hooks and the index entry for `files`, and returns their paths.
+    fn write_layout(&self, files: &[PathBuf], environment: &Environment) -> Result<Vec<PathBuf>> {
+        let (package, tree) = (self.context.package, &self.site.prefix);
+        let folder = self.context.prefix.strip_prefix(tree.root()).unwrap_or(Path::new(""));
+        let mut files: Vec<PathBuf> = files.iter().filter_map(|it| Some(it.strip_prefix(folder).ok()?.into())).collect();
+        files.sort_unstable();
+        files.dedup();
+        let mut extra = self.kind.hooks(self.context, &files, environment);
+        extra.extend(package.options.hooks.iter().map(|hook| ExtraHook::Source(hook.into())));
+        let needed: Vec<_> = package.dependency_names(Category::Run).into_iter().cloned().collect();
+        tree.write_package(&PackageLayout {
+            name: &package.name,
+            run_dependencies: &needed,
+            python_folder: files.iter().find_map(|file| python_folder(file)),
+            files: &files,
+            extra: &extra,
+        })
+    }
+}
+
+/// The `lib/python3.N/site-packages` that holds `file`.
+fn python_folder(file: &Path) -> Option<&Path> {
+    let is_it = |folder: &&Path| match folder.to_str().unwrap_or_default().split('/').collect::<Vec<_>>()[..] {
+        ["lib", python, "site-packages"] => python.starts_with("python3"),
+        _ => false,
+    };
+    file.ancestors().skip(1).find(is_it)
+}

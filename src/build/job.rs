@@ -1,0 +1,179 @@
+//! One package's build, from its reasons to its record.
+
+use std::path::{Path, PathBuf};
+use std::sync::RwLock;
+use std::time::Instant;
+
+use super::action::Actions;
+use super::adopt::Traces;
+use super::install::Install;
+use super::observe::Observer;
+use super::run::{Failure, Runner};
+use super::types::{self, BuildType, Situation};
+use super::{Context, Site, Survey, diagnose, facts, folder, remove};
+use crate::cache::{
+    Assessment, Change, FileSet, Fingerprint, Inspector, Moment, Part, Published, Reach, Reason, Record, Role, Standing,
+};
+use crate::package::PackageId;
+use crate::report::Result;
+use crate::system::write::{self, Mode};
+use crate::system::{Environment, paths};
+
+pub struct Job<'a> {
+    site: &'a Site,
+    pub context: Context<'a>,
+    kind: &'a dyn BuildType,
+    pub assessment: Assessment,
+    fingerprint: Fingerprint,
+    tools: Vec<PathBuf>,
+}
+
+/// What a job has to tell besides how it ended.
+#[derive(Default)]
+pub struct Remarks {
+    /// Source files that were written while it ran, and have not been named before.
+    pub written: Vec<PathBuf>,
+    /// Obsolete installed files that stay because somebody has changed them.
+    pub left: Vec<PathBuf>,
+}
+
+impl<'a> Job<'a> {
+    /// Assesses the package as it is now, after its dependencies.
+    pub fn assess(survey: &Survey<'a>, id: PackageId, published: impl Fn(PackageId) -> Published) -> Result<Self> {
+        let (site, context) = (survey.site, survey.context(id));
+        let kind = types::of(context.package, &site.workspace.settings.build)?;
+        let (mut fingerprint, tools) = facts::own(&survey.shared, site, &context, kind);
+        survey.add_dependencies(id, Published::default(), &mut fingerprint, published);
+        let mut assessment = Assessment::of_files(&site.subject(&context), &site.store, &Inspector::new());
+        assessment.compare(&fingerprint);
+        forgive_other_packages(site, &context, &mut assessment.reasons);
+        assessment.reasons.extend(context.request.reason());
+        Ok(Self { site, context, kind, assessment, fingerprint, tools })
+    }
+
+    pub fn reasons(&self) -> &[Reason] {
+        &self.assessment.reasons
+    }
+
+    pub fn reach(&self) -> Reach {
+        let (base, early) = (self.site.prefix.root(), &self.assessment.ledger.early);
+        // No install step would bring back what was installed while building.
+        let is_lost = |reason: &Reason| {
+            matches!(reason, Reason::File { role: Role::Installed, path, .. } if early.iter().any(|it| base.join(it) == *path))
+        };
+        let least = if self.reasons().iter().any(is_lost) { Reach::Scratch } else { self.kind.reach(&self.context, self.reasons()) };
+        self.assessment.reach().map_or(least, |reach| reach.max(least))
+    }
+
+    pub fn actions(&mut self, environment: &Environment) -> Result<Actions> {
+        self.assessment.record.sources = self.assessment.sources(&self.site.subject(&self.context));
+        let situation = Situation {
+            reach: self.reach(),
+            reasons: self.reasons(),
+            sources: &self.assessment.record.sources.files,
+            ledger: &self.assessment.ledger,
+            environment,
+        };
+        let mut actions = self.kind.actions(&self.context, &situation)?;
+        actions.skips_install |= self.context.request.no_install;
+        Ok(actions)
+    }
+
+    /// Builds and installs. Returns what the package now publishes of its own.
+    pub fn perform(mut self, runner: &mut Runner, turns: &RwLock<()>, remarks: &mut Remarks) -> Result<Published, Failure> {
+        let clock = Instant::now();
+        let (started, reach) = (Moment::now(), self.reach());
+        let actions = self.actions(&runner.environment)?;
+        let started_on_disk = self.prepare(reach, &runner.environment)?;
+        let mut ledger = std::mem::take(&mut self.assessment.ledger);
+
+        let mut outcome = actions.build.iter().try_for_each(|action| action.perform(runner));
+        if outcome.is_ok() && !actions.skips_install {
+            let changes_mode = |it: &Reason| it.concerns(Part::InstallMode) || matches!(it, Reason::BuiltByColcon | Reason::Incomplete);
+            let renews_links = reach == Reach::Scratch || self.reasons().iter().any(changes_mode);
+            let Self { site, context, kind, .. } = &self;
+            let install = Install { site, context, kind: *kind, turns, renews_links, started: started_on_disk };
+            outcome = install.perform(&actions, runner, &mut ledger).map(|left| remarks.left = left);
+        }
+        let code = match &outcome {
+            Err(Failure::Stopped { .. }) => "SIGINT".into(),
+            other => other.as_ref().err().map_or(0, Failure::code).to_string(),
+        };
+        let recorded = (|| -> Result<Published> {
+            write::replace(&self.context.build.join("colcon_build.rc"), code + "\n", Mode::Plain)?;
+            if outcome.as_ref().is_err_and(|failure| !diagnose::left_things_in_order(failure, &runner.log)) {
+                return Ok(Published::default());
+            }
+            ledger.duration = ledger.duration.max(clock.elapsed());
+            self.site.store.save_ledger(&self.context.package.name, &ledger)?;
+            let (subject, before) = (self.site.subject(&self.context), &self.assessment.record);
+            let observer = Observer { context: &self.context, subject: &subject, started, before, ledger: &ledger };
+            let inputs = self.kind.inputs(&self.context, &runner.environment);
+            let is_installed = outcome.is_ok() && !actions.skips_install;
+            let record = Record {
+                standing: if is_installed { Standing::Installed } else { Standing::Incomplete },
+                fingerprint: self.fingerprint.clone(),
+                published: Published::of(&ledger.files),
+                flags: self.context.request.flags.clone(),
+                ..observer.record(inputs, self.tools.clone())
+            };
+            let is_news = |path: &&PathBuf| path.is_relative() && !before.written.contains(path);
+            remarks.written = record.written.iter().filter(is_news).cloned().collect();
+            self.commit(record)
+        })();
+        outcome.and(recorded.map_err(Into::into))
+    }
+
+    /// Withdraws the record and readies the build folder. Returns the disk's time.
+    fn prepare(&mut self, reach: Reach, environment: &Environment) -> Result<Moment> {
+        let (site, context, name) = (self.site, &self.context, &self.context.package.name);
+        let lost_track = !self.assessment.has_record() || self.reasons().contains(&Reason::BuiltByColcon);
+        let ledger = &mut self.assessment.ledger;
+        site.store.withdraw(name)?;
+        if lost_track {
+            Traces { name, build: &context.build, tree: &site.prefix }.adopt(ledger);
+        }
+        if reach == Reach::Scratch {
+            let early = std::mem::take(&mut ledger.early);
+            remove::uninstall(site, name, ledger, early)?;
+        }
+        ledger.source = paths::shown(&context.package.path, &site.workspace.root).to_owned();
+        site.store.save_ledger(name, ledger)?;
+        if reach == Reach::Scratch {
+            folder::renew(&context.build)?;
+        }
+        write::remove(&context.build.join(crate::cache::COLCON_TRACE))?;
+        write::replace(&context.marker(), format!("{}\n", jiff::Timestamp::now()), Mode::Plain)?;
+        folder::write_env_script(&context.build, environment)?;
+        Ok(Moment::of_change(&context.marker()).unwrap_or_default())
+    }
+
+    /// Adds the files by which the build folder is recognised, and makes the record count.
+    fn commit(&self, mut record: Record) -> Result<Published> {
+        let (store, context, name) = (&self.site.store, &self.context, &self.context.package.name);
+        let mut markers = vec![context.marker()];
+        if record.standing == Standing::Installed {
+            markers.push(store.announce(name, &record)?);
+        }
+        let state = [folder::ENV_SCRIPT, "CMakeCache.txt"].map(|file| context.build.join(file));
+        for (role, paths) in [(Role::Marker, markers), (Role::State, state.into())] {
+            record.inputs.push((role, FileSet::default().observe(Path::new("/"), paths, &Inspector::new())));
+        }
+        store.save_record(name, &record)?;
+        Ok(record.published)
+    }
+}
+
+/// In a merged tree two packages may install one file. Each must let the other's version stand, or
+/// they would rebuild in turn for ever.
+fn forgive_other_packages(site: &Site, context: &Context, reasons: &mut Vec<Reason>) {
+    let edited = |reason: &Reason| match reason {
+        Reason::File { role: Role::Installed, change: Change::Edited, path } => {
+            path.strip_prefix(site.prefix.root()).ok().map(Path::to_owned)
+        }
+        _ => None,
+    };
+    let paths: Vec<_> = reasons.iter().filter_map(edited).collect();
+    let shared = remove::shared_with_others(site, &context.package.name, &paths);
+    reasons.retain(|reason| edited(reason).is_none_or(|path| !shared.contains(&path)));
+}

@@ -1,0 +1,316 @@
+//! One `devros build`, from the survey to the summary.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+use std::sync::{Mutex, RwLock};
+use std::time::{Duration, Instant};
+
+use super::job::{Job, Remarks};
+use super::run::{Ending, Failure, Run, Runner, Schedule, locked, quoted, seconds};
+use super::survey::{State, listed};
+use super::timings::{self, Timing};
+use super::{Lock, Survey, compile_commands, diagnose, remove};
+use crate::cache::{Fingerprint, Part, Published, Reach, Reason, Sources};
+use crate::package::{Package, PackageId};
+use crate::prefix::Layout;
+use crate::report::{self, Error, Result, count};
+use crate::system::write::{self, Mode};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Outcome {
+    Fresh,
+    Built,
+    Failed,
+    /// Stopped, or never started.
+    Unfinished,
+}
+
+pub struct Session<'a> {
+    survey: &'a Survey<'a>,
+    turns: RwLock<()>,
+    tally: Mutex<Tally>,
+}
+
+/// What is known so far, with a row for each package in its tables.
+struct Tally {
+    outcomes: Vec<Outcome>,
+    published: Vec<Published>,
+    timings: Vec<Timing>,
+    warned: Vec<PackageId>,
+    /// Flags whose absence caused a rebuild.
+    dropped_flags: BTreeSet<String>,
+    exit_code: u8,
+}
+
+impl<'a> Session<'a> {
+    /// Builds what the survey found to need it, and returns the exit code. `clock` started with
+    /// the command.
+    pub fn run(survey: &'a Survey<'a>, lock: &Lock, clock: Instant) -> Result<u8> {
+        let (site, graph) = (survey.site, survey.graph);
+        survey.check()?;
+        write::update(&site.workspace.build_base().join("COLCON_IGNORE"), "", Mode::Plain)?;
+        let deleted = remove::deleted(site, graph);
+        for name in &deleted {
+            report::status("Removing", format_args!("{name} (its sources are gone)"));
+            remove::package(site, name)?;
+        }
+        let outcome = |row: &super::survey::Row| if row.needs_work() { Outcome::Unfinished } else { Outcome::Fresh };
+        let tally = Tally {
+            outcomes: survey.rows.iter().map(outcome).collect(),
+            published: survey.rows.iter().map(|row| row.published).collect(),
+            timings: Vec::new(),
+            warned: Vec::new(),
+            dropped_flags: BTreeSet::new(),
+            exit_code: 0,
+        };
+        let this = Self { survey, turns: RwLock::default(), tally: Mutex::new(tally) };
+        let work = survey.work();
+        let worked = if work.is_empty() { Ok(()) } else { this.work(work.len(), lock) };
+        site.prefix.write_root(&site.underlays)?;
+        worked?;
+        compile_commands::merge(&site.workspace, graph, !work.is_empty() || !deleted.is_empty())?;
+        this.sum_up(clock)
+    }
+
+    fn work(&self, packages: usize, lock: &Lock) -> Result<()> {
+        let Survey { site, graph, request, rows, .. } = self.survey;
+        if site.prefix.root_files().is_empty() {
+            // So that even a killed build leaves a tree that says what it is.
+            site.prefix.write_root(&site.underlays)?;
+        }
+        let run = Run::start(site, lock, "build", packages, request.verbose)?;
+        let duration = |id: PackageId| {
+            let row = &rows[id.index()];
+            row.needs_work().then(|| row.duration.unwrap_or_else(|| guess_duration(&graph[id])))
+        };
+        let settings = &site.workspace.settings.build;
+        let schedule = Schedule {
+            graph,
+            durations: graph.ids().map(duration).collect(),
+            workers: settings.parallel_workers.map_or(usize::MAX, Into::into),
+            keeps_going: settings.continue_on_error,
+        };
+        let scheduled = schedule.run(&run, |id| self.take_turn(id, &run));
+        run.progress.finish();
+        let mut tally = locked(&self.tally);
+        tally.exit_code = run.children.interruption().unwrap_or(tally.exit_code);
+        if request.timings && !tally.timings.is_empty() {
+            let page = run.logs.folder()?.join("timings.html");
+            write::replace(&page, timings::page(graph, &tally.timings, run.budget.jobs), Mode::Plain)?;
+            report::status("Timings", page.display());
+        }
+        Ok(scheduled?)
+    }
+
+    fn published(&self, id: PackageId) -> Published {
+        locked(&self.tally).published[id.index()]
+    }
+
+    fn take_turn(&self, id: PackageId, run: &Run) -> Ending {
+        let row = &self.survey.rows[id.index()];
+        let (outcome, own) = if row.needs_work() {
+            self.build(id, run).unwrap_or_else(|error| {
+                let name = &self.survey.graph[id].name;
+                run.progress.above(|| report::error(error.note(format_args!("while preparing package \"{name}\""))));
+                self.fail(1)
+            })
+        } else {
+            (Outcome::Fresh, row.own)
+        };
+        let published = self.survey.add_dependencies(id, own, &mut Fingerprint::default(), |it| self.published(it));
+        let mut tally = locked(&self.tally);
+        (tally.outcomes[id.index()], tally.published[id.index()]) = (outcome, published);
+        if matches!(outcome, Outcome::Fresh | Outcome::Built) { Ending::Done } else { Ending::Failed }
+    }
+
+    fn fail(&self, code: u8) -> (Outcome, Published) {
+        let mut tally = locked(&self.tally);
+        if tally.exit_code == 0 {
+            tally.exit_code = code;
+        }
+        (Outcome::Failed, Published::default())
+    }
+
+    fn build(&self, id: PackageId, run: &Run) -> Result<(Outcome, Published)> {
+        let Survey { site, graph, .. } = self.survey;
+        let (start, name) = (Instant::now(), &graph[id].name);
+        let job = Job::assess(self.survey, id, |it| self.published(it))?;
+        if job.reasons().is_empty() {
+            job.assessment.keep_stamps(name, &site.store)?;
+            return Ok((Outcome::Fresh, job.assessment.record.published));
+        }
+        run.progress.above(|| announce(self.survey, &job, "Building"));
+        locked(&self.tally).dropped_flags.extend(dropped_flags(&job));
+        let reason = brief(self.survey, &job);
+        let environment = site.environment(graph.closure(id).into_iter().map(|it| &graph[it].name))?;
+        let (mut runner, mut remarks) = (Runner::new(run, name, environment)?, Remarks::default());
+        let result = job.perform(&mut runner, &self.turns, &mut remarks);
+
+        let spans = std::mem::take(&mut runner.spans);
+        locked(&self.tally).timings.push(Timing { id, reason, start, end: Instant::now(), spans });
+        let warnings = if result.is_ok() && !run.progress.is_verbose { diagnose::warnings(&runner.log) } else { String::new() };
+        locked(&self.tally).warned.extend((!warnings.is_empty()).then_some(id));
+        run.progress.above(|| {
+            if !warnings.is_empty() {
+                report::warning(Error::new(format_args!("from package \"{name}\":")).note(warnings));
+            }
+            mention(self.survey, &graph[id], &remarks);
+            let failure = result.as_ref().err();
+            failure.and_then(|it| diagnose::explain(self.survey, id, it, &runner.log)).into_iter().for_each(report::error);
+        });
+        Ok(match result {
+            Ok(published) => (Outcome::Built, published),
+            Err(Failure::Stopped { .. }) => (Outcome::Unfinished, Published::default()),
+            Err(failure) => self.fail(failure.code()),
+        })
+    }
+
+    fn sum_up(self, clock: Instant) -> Result<u8> {
+        let (survey, tally) = (self.survey, locked(&self.tally));
+        let (graph, rows) = (survey.graph, &survey.rows);
+        let named = |ids: &[PackageId]| listed(&ids.iter().map(|&id| &graph[id].name).collect::<Vec<_>>());
+        let with = |wanted: Outcome| -> Vec<PackageId> {
+            graph.ids().filter(|id| rows[id.index()].is_selected && tally.outcomes[id.index()] == wanted).collect()
+        };
+        survey.mention_left_out(|id| match rows[id.index()].state {
+            State::Stale => true,
+            State::Awaiting(_) => tally.published[id.index()] != rows[id.index()].published,
+            State::Fresh | State::Unknown => false,
+        });
+        mention_dropped(&tally.dropped_flags);
+        let (built, fresh, failed, unfinished) =
+            (with(Outcome::Built), with(Outcome::Fresh), with(Outcome::Failed), with(Outcome::Unfinished));
+        let total = count(built.len() + fresh.len() + failed.len() + unfinished.len(), "package");
+        let mut facts = format!("{total} in {}: {} built, {} fresh", seconds(clock.elapsed()), built.len(), fresh.len());
+        for (ids, what) in [(&failed, "failed"), (&tally.warned, "with warnings")] {
+            if !ids.is_empty() {
+                facts += &format!(", {} {what} ({})", ids.len(), named(ids));
+            }
+        }
+        if !unfinished.is_empty() {
+            facts += &format!(", {} not built", unfinished.len());
+        }
+        let exit_code = tally.exit_code.max(u8::from(!unfinished.is_empty()));
+        match (exit_code, failed.is_empty()) {
+            (0, _) => report::status("Finished", facts),
+            (_, true) => report::setback("Stopped", facts),
+            (_, false) => report::setback("Failed", facts),
+        }
+        Ok(exit_code)
+    }
+}
+
+/// Prints the actions that a build would take, as far as that can be known without taking them.
+pub fn dry_run(survey: &Survey) -> Result<()> {
+    let (site, work) = (survey.site, survey.work());
+    survey.check()?;
+    for name in remove::deleted(site, survey.graph) {
+        report::status("Would remove", format_args!("{name} (its sources are gone)"));
+    }
+    let mut dropped = BTreeSet::new();
+    for &id in &work {
+        let mut job = Job::assess(survey, id, |it| survey.rows[it.index()].published)?;
+        if let State::Awaiting(dependency) = survey.rows[id.index()].state {
+            job.assessment.reasons.push(Reason::Awaits(survey.graph[dependency].name.clone()));
+        }
+        if job.reasons().is_empty() {
+            continue;
+        }
+        announce(survey, &job, "Would build");
+        dropped.extend(dropped_flags(&job));
+        let actions = job.actions(&site.outline)?;
+        let (name, context) = (&job.context.package.name, &job.context);
+        let mut lines = vec![format!("# {name}")];
+        if job.reach() == Reach::Scratch && context.build.exists() {
+            lines.push(format!("empty {}", quoted(&context.build)));
+        }
+        lines.extend(actions.build.iter().map(ToString::to_string));
+        if !actions.skips_install {
+            lines.extend(actions.install.iter().map(ToString::to_string));
+            lines.push(format!("write the hooks and index entry of {name} in {}", quoted(&context.prefix)));
+        }
+        report::data(lines.iter().flat_map(|it| it.lines()).flat_map(|line| [line, "\n"]).collect::<String>())?;
+    }
+    survey.mention_left_out(|id| survey.rows[id.index()].state == State::Stale);
+    mention_dropped(&dropped);
+    let selected = survey.rows.iter().filter(|row| row.is_selected).count();
+    let facts = format!("{}: {} to build, {} fresh", count(selected, "package"), work.len(), selected - work.len());
+    report::status("Dry run", facts);
+    Ok(())
+}
+
+fn announce(survey: &Survey, job: &Job, verb: &str) {
+    let package = job.context.package;
+    match brief(survey, job) {
+        Some(reason) => report::status(verb, format_args!("{} ({reason})", package.name)),
+        None => report::status(verb, &package.name),
+    }
+    for reason in job.reasons().iter().filter(|_| survey.request.explain) {
+        report::plain(format_args!("{:13}{}", "", reason.full(&survey.site.workspace.root)));
+    }
+}
+
+/// Why, in a few words. A first build needs no excuse.
+fn brief(survey: &Survey, job: &Job) -> Option<String> {
+    let (reasons, tree) = (job.reasons(), &survey.site.prefix);
+    let is_dependency = |reason: &&Reason| reason.concerns(Part::Interface) || reason.concerns(Part::Code);
+    let published = |reason: &Reason| match reason {
+        Reason::File { role, path, .. } if *role != crate::cache::Role::Installed => {
+            path.strip_prefix(tree.root()).ok().map(Path::to_owned)
+        }
+        _ => None,
+    };
+    let own = reasons.iter().find(|reason| !is_dependency(reason) && published(reason).is_none());
+    if let Some(reason) = own {
+        return (*reason != Reason::NeverBuilt).then(|| reason.brief(&job.context.package.path, &survey.site.workspace.root));
+    }
+    let file = reasons.iter().find_map(published).unwrap_or_default();
+    let mut parts = file.iter();
+    let owner = if tree.layout() == Layout::Isolated { parts.next().map(|it| it.to_string_lossy().into_owned()) } else { None };
+    let named = reasons.iter().find(is_dependency).and_then(Reason::subject);
+    let who = owner.or(named.map(str::to_owned)).unwrap_or_else(|| "a dependency".into());
+    Some(format!("{who} changed {}", parts.as_path().display()).trim_end().to_owned())
+}
+
+/// The flags of the last build whose absence from this one is a reason for it.
+fn dropped_flags(job: &Job) -> Vec<String> {
+    let parts = [Part::Arguments, Part::InstallMode, Part::Location, Part::Options];
+    let has_other_options = job.reasons().iter().any(|reason| parts.iter().any(|&part| reason.concerns(part)));
+    let flags = job.assessment.record.flags.iter().filter(|flag| !job.context.request.flags.contains(flag));
+    flags.filter(|_| has_other_options).cloned().collect()
+}
+
+fn mention_dropped(flags: &BTreeSet<String>) {
+    if !flags.is_empty() {
+        let flags = Vec::from_iter(flags.iter().map(String::as_str)).join(" and ");
+        report::note(
+            Error::new(format_args!("leaving out {flags}, which the last build had, caused a rebuild"))
+                .help("flags last for one run; add --save to keep them in devros.local.toml"),
+        );
+    }
+}
+
+fn mention(survey: &Survey, package: &Package, remarks: &Remarks) {
+    remove::mention_left(survey.site, &package.name, &remarks.left);
+    if !remarks.written.is_empty() {
+        let files: Vec<_> = remarks.written.iter().map(|file| package.shown.join(file).display().to_string()).collect();
+        let message = format!("sources of {} were written while it built: {}", package.name, listed(&files));
+        report::warning(Error::new(message).help(
+            "the next build takes them in; if the package's own scripts wrote them, have those write to the build folder",
+        ));
+    }
+}
+
+/// For a package that has never been timed. Only the proportions matter.
+fn guess_duration(package: &Package) -> Duration {
+    let files = Sources::list(&package.path);
+    let cost = |file: &Path| match file.extension().and_then(|it| it.to_str()) {
+        _ if file.iter().any(|part| part == "test" || part == "tests") => 0,
+        Some("cc" | "cpp" | "cu" | "cxx") => 2000,
+        Some("action" | "msg" | "srv") => 1000,
+        Some("c") => 100,
+        _ if file == Path::new("CMakeLists.txt") => 700,
+        _ => 0,
+    };
+    Duration::from_millis(300 + files.iter().map(|file| cost(file)).sum::<u64>())
+}

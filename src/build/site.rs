@@ -1,0 +1,244 @@
+//! The workspace as builds see it: its tree, its underlays, and each package's environment.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use super::run::locked;
+use super::tools::Tools;
+use super::types::Detections;
+use super::{Context, Request};
+use crate::cache::{Store, Subject};
+use crate::env::{self, Plan, Problem, RunScript, Script, ScriptRunner};
+use crate::package::{Package, PackageName};
+use crate::prefix::{self, Layout, Prefix, Underlay};
+use crate::report::{self, Error, Result};
+use crate::shell::Shell;
+use crate::system::Environment;
+use crate::workspace::{LOCAL_SETTINGS_FILE, SETTINGS_FILE, Workspace};
+
+pub struct Site {
+    pub workspace: Workspace,
+    pub prefix: Prefix,
+    pub store: Store,
+    /// Deepest first.
+    pub underlays: Vec<PathBuf>,
+    /// The caller's environment, less this workspace.
+    caller: Environment,
+    pub(super) below: Plan,
+    settings: Plan,
+    /// The caller's with the underlays and settings, as far as that takes no process.
+    pub outline: Environment,
+    /// The outline without its entries in underlays: the same whether or not those were sourced.
+    pub(super) variables: Environment,
+    pub(super) tools: Tools,
+    /// What is never a source.
+    excluded: Vec<PathBuf>,
+    plans: Mutex<HashMap<PackageName, Plan>>,
+    detections: Arc<Detections>,
+}
+
+impl Site {
+    /// `shell` is the calling shell's environment, and `unhooked` the same with any activation
+    /// taken back. Reads only; [`Self::check`] says whether it is fit to build in.
+    pub fn open(workspace: Workspace, shell: &Environment, unhooked: &Environment) -> Result<Self> {
+        let existing = Prefix::open(workspace.install_base())?;
+        let chain = underlays(&workspace, shell)?;
+        let underlays: Vec<_> = chain.iter().map(|underlay| underlay.root.clone()).collect();
+        let caller = without_workspace(unhooked, &workspace, existing.as_ref());
+        let (below, settings) = (Plan::of_underlays(&chain, Shell::Sh), Plan::of_settings(&workspace));
+        let outline = [&below, &settings].into_iter().fold(caller.clone(), |it, plan| without_scripts(plan, it));
+        let roots: Vec<&Path> = underlays.iter().map(PathBuf::as_path).collect();
+        let wanted = if workspace.settings.build.merge_install == Some(true) { Layout::Merged } else { Layout::Isolated };
+        let own_files = [SETTINGS_FILE, LOCAL_SETTINGS_FILE].map(|name| workspace.root.join(name));
+        Ok(Self {
+            prefix: existing.unwrap_or_else(|| Prefix::new(workspace.install_base(), wanted)),
+            store: Store::of(&workspace),
+            variables: env::without(&outline, &roots),
+            excluded: workspace.output_folders().map(Path::to_owned).into_iter().chain(own_files).collect(),
+            tools: Tools::default(),
+            plans: Mutex::default(),
+            detections: Arc::default(),
+            workspace,
+            underlays,
+            caller,
+            below,
+            settings,
+            outline,
+        })
+    }
+
+    /// Refuses what a build would damage or get wrong.
+    pub fn check(&self) -> Result<()> {
+        self.check_folders()?;
+        let base = self.workspace.shown(self.workspace.install_base());
+        let switch = |from: &str, command: &str| {
+            Err(Error::new(format_args!("{base} has the {from} layout, which a build cannot change"))
+                .help(format_args!("to start over in the other, run `devros clean && {command}`")))
+        };
+        match (self.prefix.layout(), self.workspace.settings.build.merge_install) {
+            (Layout::Ament, _) => {
+                return Err(Error::new(format_args!("{base} is a tree that neither devros nor colcon made"))
+                    .help("choose another --install-base"));
+            }
+            (Layout::Isolated, Some(true)) => return switch("isolated", "devros build --merge-install"),
+            (Layout::Merged, Some(false)) => return switch("merged", "devros build"),
+            _ => {}
+        }
+        let problems = self.below.problems().iter().chain(self.settings.problems());
+        problems.clone().filter(|it| !it.is_fatal()).for_each(|it| report::warning(&it.error));
+        first_fatal(problems)
+    }
+
+    pub fn check_folders(&self) -> Result<()> {
+        let outputs = self.workspace.output_folders();
+        let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let mut sources = self.workspace.base_paths();
+        sources.push(self.workspace.root.clone());
+        for (at, output) in outputs.iter().enumerate() {
+            let clash = if sources.iter().any(|source| real(source).starts_with(real(output))) {
+                "holds the sources"
+            } else if self.underlays.iter().any(|underlay| real(underlay).starts_with(real(output))) {
+                "holds an underlay"
+            } else if outputs[..at].contains(output) {
+                "is named for two kinds of output"
+            } else {
+                continue;
+            };
+            return Err(Error::in_file(output, format_args!("this output folder {clash}"))
+                .help("give --build-base, --install-base and --log-base a folder of their own each"));
+        }
+        Ok(())
+    }
+
+    pub fn context<'a>(&'a self, package: &'a Package, request: &'a Request) -> Context<'a> {
+        Context {
+            workspace: &self.workspace,
+            request,
+            package,
+            build: self.workspace.build_base().join(&package.name),
+            prefix: self.prefix.folder(&package.name),
+            environment: &self.outline,
+            detections: &self.detections,
+        }
+    }
+
+    pub(super) fn subject<'a>(&'a self, context: &'a Context) -> Subject<'a> {
+        Subject {
+            name: &context.package.name,
+            source: &context.package.path,
+            build: &context.build,
+            install_base: self.prefix.root(),
+            excluded: &self.excluded,
+            environment: &self.variables,
+        }
+    }
+
+    pub fn is_installed(&self, package: &PackageName) -> bool {
+        self.prefix.index_file(package).exists()
+    }
+
+    /// What manifests' conditions see. A script that exports nothing but lists is not run for it.
+    pub fn condition_environment(&self) -> Environment {
+        let sets_a_value = |line: &str| {
+            let assignment = line.split_once("export ").map(|(_, rest)| rest.split(['=', ' ']));
+            assignment.and_then(|mut words| words.next()).is_some_and(|name| !name.ends_with("PATH"))
+        };
+        let matters = |script: &Script| {
+            String::from_utf8_lossy(&std::fs::read(&script.path).unwrap_or_default()).lines().any(sets_a_value)
+        };
+        if !self.below.scripts().any(matters) {
+            return self.outline.clone();
+        }
+        self.applied([]).unwrap_or_else(|error| {
+            report::warning(error);
+            self.outline.clone()
+        })
+    }
+
+    /// The environment in which to build on `packages`, which are in build order and finished.
+    pub fn environment<'a>(&self, packages: impl IntoIterator<Item = &'a PackageName>) -> Result<Environment> {
+        let mut environment = self.applied(packages)?;
+        let prefixes = prefixes_for_cmake(&environment);
+        environment.set_entries("CMAKE_PREFIX_PATH", &prefixes);
+        // Python would write into the sources of whatever it imports through a link.
+        environment.set("PYTHONDONTWRITEBYTECODE", "1");
+        // It would send the files anywhere but into the install tree.
+        environment.remove("DESTDIR");
+        env::check_size(&environment)?;
+        Ok(environment)
+    }
+
+    fn applied<'a>(&self, packages: impl IntoIterator<Item = &'a PackageName>) -> Result<Environment> {
+        let mut plan = self.below.clone();
+        let mut plans = locked(&self.plans);
+        for name in packages {
+            let read = || if self.is_installed(name) { Plan::of_package(&self.prefix, name, Shell::Sh) } else { Plan::default() };
+            plan.extend(plans.entry(name.clone()).or_insert_with(read));
+        }
+        drop(plans);
+        plan.extend(&self.settings);
+        let timeout = Duration::from_secs(self.workspace.settings.hook.script_timeout.get());
+        let applied = plan.apply(self.caller.clone(), &mut ScriptRunner::new(Shell::Sh, timeout));
+        first_fatal(applied.problems.iter()).map(|()| applied.environment)
+    }
+}
+
+fn first_fatal<'a>(mut problems: impl Iterator<Item = &'a Problem>) -> Result<()> {
+    problems.find(|problem| problem.is_fatal()).map_or(Ok(()), |problem| Err(problem.error.clone()))
+}
+
+/// Those of the settings; else those that the shell carries, unless the tree knows them all
+/// already. So a bare shell forgets nothing, and one with another distribution switches to it.
+fn underlays(workspace: &Workspace, shell: &Environment) -> Result<Vec<Underlay>> {
+    let known = env::underlays(workspace)?;
+    if workspace.settings.workspace.underlays.is_some() {
+        return Ok(known);
+    }
+    let own = workspace.install_base();
+    let is_overlay = |root: &Path| {
+        let chain = Prefix::open(root).ok().flatten().and_then(|tree| tree.recorded_underlays().ok());
+        chain.is_some_and(|chain| chain.iter().any(|underlay| underlay.root == own))
+    };
+    let mut carried = prefix::underlays_in(shell, own);
+    carried.retain(|root| !is_overlay(root));
+    let adds_nothing = carried.iter().all(|root| known.iter().any(|underlay| underlay.root == *root));
+    let is_whole = carried.is_empty() || known.iter().all(|underlay| underlay.root.exists());
+    Ok(if adds_nothing && is_whole { known } else { carried.into_iter().map(Into::into).collect() })
+}
+
+fn without_workspace(environment: &Environment, workspace: &Workspace, tree: Option<&Prefix>) -> Environment {
+    let mut rest = env::without(environment, &[workspace.install_base(), workspace.build_base()]);
+    let was_sourced = rest.get("COLCON_PREFIX_PATH") != environment.get("COLCON_PREFIX_PATH");
+    if let Some(tree) = tree.filter(|_| was_sourced) {
+        // `source` leaves no undo record, but a plain value that the tree sets can be recognised.
+        let own = without_scripts(&Plan::of_prefix(tree, Shell::Sh), Environment::default());
+        for (name, _) in own.iter().filter(|&(name, value)| environment.get(name) == Some(value)) {
+            rest.remove(name);
+        }
+    }
+    rest
+}
+
+pub(super) fn without_scripts(plan: &Plan, environment: Environment) -> Environment {
+    struct Skip;
+    impl RunScript for Skip {
+        fn run(&mut self, _: &Script, environment: &Environment) -> Result<Environment> {
+            Ok(environment.clone())
+        }
+    }
+    plan.apply(environment, &mut Skip).environment
+}
+
+/// No hook of a distribution puts it where `find_package` looks. ROS 2 goes before ROS 1.
+fn prefixes_for_cmake(environment: &Environment) -> Vec<PathBuf> {
+    let mut prefixes: Vec<&Path> = environment.entries("CMAKE_PREFIX_PATH").collect();
+    let present: std::collections::HashSet<_> = prefixes.iter().map(|it| it.as_os_str()).collect();
+    let missing: Vec<_> = environment.entries("AMENT_PREFIX_PATH").filter(|it| !present.contains(it.as_os_str())).collect();
+    if !missing.is_empty() {
+        let at = prefixes.iter().position(|it| it.join(".catkin").exists()).unwrap_or(prefixes.len());
+        prefixes.splice(at..at, missing);
+    }
+    prefixes.into_iter().map(Path::to_owned).collect()
+}

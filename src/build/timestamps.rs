@@ -1,0 +1,40 @@
+//! Giving a file that was written again, but not changed, its old timestamp back.
+//!
+//! Otherwise make would recompile all that includes it.
+
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use crate::cache::{FileSet, Inspector};
+
+pub struct Timestamps<'a> {
+    base: &'a Path,
+    contents: FileSet,
+    times: Vec<(PathBuf, SystemTime)>,
+}
+
+impl<'a> Timestamps<'a> {
+    /// `known` saves reading the files that it has seen already.
+    pub fn of(base: &'a Path, paths: Vec<PathBuf>, known: &FileSet) -> Self {
+        let times: Vec<_> = paths.into_iter().filter_map(|path| Some((modified(&base.join(&path))?, path))).collect();
+        let paths = times.iter().map(|(_, path)| path.clone()).collect();
+        let times = times.into_iter().map(|(time, path)| (path, time)).collect();
+        Self { base, contents: known.observe(base, paths, &Inspector::new()), times }
+    }
+
+    pub fn restore_unchanged(self) {
+        let Some(now) = self.contents.again(self.base, &Inspector::new()) else { return };
+        for (path, time) in self.times {
+            let file = self.base.join(&path);
+            if now.content(&path) == self.contents.content(&path) && modified(&file).is_some_and(|it| it != time) {
+                // Failing costs only a needless compile.
+                let _ = std::fs::File::open(file).and_then(|file| file.set_modified(time));
+            }
+        }
+    }
+}
+
+/// Never through a link, which may lead into the sources.
+fn modified(file: &Path) -> Option<SystemTime> {
+    file.symlink_metadata().ok().filter(std::fs::Metadata::is_file)?.modified().ok()
+}

@@ -3,6 +3,8 @@
 //! The command line is the interface; [`run`] is the only public item. A module imports only from
 //! those that `specs/architecture.md` lists below it.
 
+mod build;
+mod cache;
 mod cli;
 mod env;
 mod hook;

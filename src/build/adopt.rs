@@ -42,7 +42,8 @@ impl Traces<'_> {
 
     fn read_list(&self, list: &str, lead: &str) -> Vec<PathBuf> {
         let text = std::fs::read(self.build.join(list)).unwrap_or_default();
-        let lines = text.split(|&byte| byte == b'\n').filter_map(|line| line.strip_prefix(lead.as_bytes()));
+        let lines =
+            text.split(|&byte| byte == b'\n').filter_map(|line| line.strip_prefix(lead.as_bytes()));
         let absolute = lines.map(|line| paths::normalize(Path::new(OsStr::from_bytes(line))));
         let is_file = |path: &PathBuf| path.symlink_metadata().is_ok_and(|it| !it.is_dir());
         absolute.filter(is_file).filter_map(|path| self.relative(&path)).collect()
@@ -58,18 +59,23 @@ impl Traces<'_> {
     pub fn own_folders(&self) -> Vec<PathBuf> {
         match self.tree.layout() {
             Layout::Isolated => vec![self.tree.folder(self.name)],
-            _ => ["include", "lib", "share"].map(|top| self.tree.root().join(top).join(self.name)).into(),
+            _ => ["include", "lib", "share"]
+                .map(|top| self.tree.root().join(top).join(self.name))
+                .into(),
         }
     }
 
     fn files_in(folders: &[PathBuf]) -> impl Iterator<Item = walkdir::DirEntry> {
-        let walk = |folder| WalkDir::new(folder).follow_root_links(false).min_depth(1).into_iter().flatten();
+        let walk = |folder| {
+            WalkDir::new(folder).follow_root_links(false).min_depth(1).into_iter().flatten()
+        };
         folders.iter().flat_map(walk).filter(|entry| !entry.file_type().is_dir())
     }
 
     /// The files in `folders` that were written at or after `start`.
     pub fn appeared(&self, folders: &[PathBuf], start: Moment) -> Vec<PathBuf> {
-        let recent = Self::files_in(folders).filter(|entry| Moment::of_change(entry.path()) >= Some(start));
+        let recent =
+            Self::files_in(folders).filter(|entry| Moment::of_change(entry.path()) >= Some(start));
         recent.filter_map(|entry| self.relative(entry.path())).collect()
     }
 
@@ -88,18 +94,25 @@ impl Traces<'_> {
         let share = self.tree.folder(self.name).join("share").join(self.name);
         let is_layout = |path: &Path| {
             let scripts = ["bash", "dsv", "ps1", "sh", "zsh"];
-            let is_script = path.extension().is_some_and(|it| scripts.iter().any(|known| it == *known));
-            is_script && (path.parent() == Some(&share.join("hook")) || path.with_extension("") == share.join("package"))
+            let is_script =
+                path.extension().is_some_and(|it| scripts.iter().any(|known| it == *known));
+            is_script
+                && (path.parent() == Some(&share.join("hook"))
+                    || path.with_extension("") == share.join("package"))
         };
         let leads_into_build = |entry: &walkdir::DirEntry| match entry.path().extension() {
-            Some(it) if it == "egg-link" => {
-                std::fs::read(entry.path()).is_ok_and(|it| it.starts_with(self.build.as_os_str().as_bytes()))
+            Some(it) if it == "egg-link" => std::fs::read(entry.path())
+                .is_ok_and(|it| it.starts_with(self.build.as_os_str().as_bytes())),
+            _ => {
+                entry.path_is_symlink()
+                    && entry.path().read_link().is_ok_and(|it| it.starts_with(self.build))
             }
-            _ => entry.path_is_symlink() && entry.path().read_link().is_ok_and(|it| it.starts_with(self.build)),
         };
         let folders = self.own_folders();
-        let unlisted = Self::files_in(&folders).filter(|entry| is_layout(entry.path()) || leads_into_build(entry));
-        let unlisted = unlisted.map(walkdir::DirEntry::into_path).chain([self.tree.index_file(self.name)]);
+        let unlisted = Self::files_in(&folders)
+            .filter(|entry| is_layout(entry.path()) || leads_into_build(entry));
+        let unlisted =
+            unlisted.map(walkdir::DirEntry::into_path).chain([self.tree.index_file(self.name)]);
         found.extend(unlisted.filter_map(|path| self.relative(&path)));
         ledger.enter(base, found);
     }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::run::MakeFlags;
+use super::run::{MakeFlags, Output};
 use super::types::Detections;
 use crate::cache::{Reach, Reason};
 use crate::package::Package;
@@ -18,7 +18,7 @@ pub struct Request {
     pub force: Option<(&'static str, Reach)>,
     pub no_install: bool,
     pub explain: bool,
-    pub verbose: bool,
+    pub output: Output,
     pub timings: bool,
     pub cmake_target: Option<String>,
     pub cmake_target_skip_unavailable: bool,

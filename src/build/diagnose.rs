@@ -9,9 +9,15 @@ use crate::package::PackageId;
 use crate::report::Error;
 
 const MOST_LINES: usize = 60;
-const DISK_FULL: [&str; 3] = ["No space left on device", "Disk quota exceeded", "File size limit exceeded"];
-const KILLED: [&str; 5] =
-    ["Killed signal terminated", "internal compiler error: Killed", "unable to execute command: Killed", "virtual memory exhausted", "out of memory allocating"];
+const DISK_FULL: [&str; 3] =
+    ["No space left on device", "Disk quota exceeded", "File size limit exceeded"];
+const KILLED: [&str; 5] = [
+    "Killed signal terminated",
+    "internal compiler error: Killed",
+    "unable to execute command: Killed",
+    "virtual memory exhausted",
+    "out of memory allocating",
+];
 
 /// Whether the build folder is fit to carry on from. A tool that is killed, or that cannot write,
 /// may leave half an output that looks whole.
@@ -21,8 +27,12 @@ pub fn left_things_in_order(failure: &Failure, log: &PackageLog) -> bool {
         Failure::Other(_) => false,
         Failure::Command { status, .. } => {
             let output = log.last_commands_output();
-            let was_killed = |line: &str| line.contains("***") && (line.ends_with("Killed") || line.ends_with("Error 137"));
-            status.signal().is_none() && !DISK_FULL.iter().any(|it| output.contains(it)) && !output.lines().any(was_killed)
+            let was_killed = |line: &str| {
+                line.contains("***") && (line.ends_with("Killed") || line.ends_with("Error 137"))
+            };
+            status.signal().is_none()
+                && !DISK_FULL.iter().any(|it| output.contains(it))
+                && !output.lines().any(was_killed)
         }
     }
 }
@@ -30,17 +40,20 @@ pub fn left_things_in_order(failure: &Failure, log: &PackageLog) -> bool {
 /// What the tools complained of, each complaint once.
 pub fn warnings(log: &PackageLog) -> String {
     // ninja passes compilers' messages on through its standard output.
-    let stdout = log.stdout();
+    let (stdout, stderr) = (log.stdout(), log.stderr());
     let from_ninja = blocks(&stdout).filter(|block| block.contains(": warning: "));
-    let stderr = log.stderr();
     let mut seen = HashSet::new();
-    let distinct = blocks(&stderr).chain(from_ninja).filter(|it| !is_noise(it) && seen.insert(it.trim()));
+    let distinct =
+        blocks(&stderr).chain(from_ninja).filter(|it| !is_noise(it) && seen.insert(it.trim()));
     shortened(distinct.flat_map(str::lines).collect())
 }
 
 /// Each line with the indented or empty ones that follow it.
 fn blocks(text: &str) -> impl Iterator<Item = &str> {
-    let starts = text.match_indices('\n').map(|(at, _)| at + 1).filter(|&at| !text[at..].starts_with([' ', '\t', '\n']));
+    let starts = text
+        .match_indices('\n')
+        .map(|(at, _)| at + 1)
+        .filter(|&at| !text[at..].starts_with([' ', '\t', '\n']));
     let mut start = 0;
     starts.chain([text.len()]).map(move |end| &text[std::mem::replace(&mut start, end)..end])
 }
@@ -48,12 +61,27 @@ fn blocks(text: &str) -> impl Iterator<Item = &str> {
 /// Progress reports, and make telling of an error that the compiler has told of already.
 fn is_noise(text: &str) -> bool {
     let line = text.trim_start();
-    let is_step = line.strip_prefix('[').and_then(|it| it.split_once(']')).is_some_and(|(count, _)| {
-        count.chars().all(|c| c.is_ascii_digit() || " %/".contains(c))
-    });
+    let is_step = line
+        .strip_prefix('[')
+        .and_then(|it| it.split_once(']'))
+        .is_some_and(|(count, _)| count.chars().all(|c| c.is_ascii_digit() || " %/".contains(c)));
     let is_makes = line.starts_with("gmake") || line.starts_with("make");
-    let leads = ["-- ", "Running with expanded trace", "Running with trace", "Trace will be written", "loading initial cache", "Not searching for unused", "Consolidate compiler", "ninja: build stopped"];
-    line.is_empty() || is_step || leads.iter().any(|it| line.starts_with(it)) || (is_makes && (line.contains("] Error ") || line.contains("Waiting for")))
+    let leads = [
+        "-- ",
+        "Running with expanded trace",
+        "Running with trace",
+        "Trace will be written",
+        "loading initial cache",
+        "Not searching for unused",
+        "Consolidate compiler",
+        "ninja: build stopped",
+    ];
+    // devros compiles the bytecode itself, afterwards.
+    line.contains("byte-compiling is disabled")
+        || line.is_empty()
+        || is_step
+        || leads.iter().any(|it| line.starts_with(it))
+        || (is_makes && (line.contains("] Error ") || line.contains("Waiting for")))
 }
 
 /// The lines from the first error on, or else the last ones.
@@ -63,34 +91,48 @@ fn error_lines(output: &str) -> String {
     let first = lines.iter().position(|line| signs.iter().any(|sign| line.contains(sign)));
     // With the lines that say where the compiler was.
     let is_lead_in = |line: &&&str| line.ends_with([':', ',']) || line.contains("required from");
-    let start = first.map(|at| at - lines[..at].iter().rev().take(8).take_while(is_lead_in).count());
+    let start =
+        first.map(|at| at - lines[..at].iter().rev().take(8).take_while(is_lead_in).count());
     shortened(lines[start.unwrap_or(lines.len().saturating_sub(MOST_LINES / 2))..].to_vec())
 }
 
-fn shortened(mut lines: Vec<&str>) -> String {
-    let more = format!("... {} more lines in the log", lines.len().saturating_sub(MOST_LINES));
-    if lines.len() > MOST_LINES {
-        lines.splice(MOST_LINES.., [more.as_str()]);
+fn shortened(lines: Vec<&str>) -> String {
+    match lines.split_at_checked(MOST_LINES) {
+        Some((shown, more @ [_, ..])) => {
+            format!("{}\n... {} more lines in the log", shown.join("\n"), more.len())
+        }
+        _ => lines.join("\n").trim_end().to_owned(),
     }
-    lines.join("\n").trim_end().to_owned()
 }
 
 /// `None` for a package that was only stopped.
-pub fn explain(survey: &Survey, id: PackageId, failure: &Failure, log: &PackageLog) -> Option<Error> {
+pub fn explain(
+    survey: &Survey,
+    id: PackageId,
+    failure: &Failure,
+    log: &PackageLog,
+) -> Option<Error> {
     let name = &survey.graph[id].name;
     let (stage, status) = match failure {
         Failure::Stopped { .. } => return None,
-        Failure::Other(error) => return Some(error.clone().note(format_args!("while building package \"{name}\""))),
+        Failure::Other(error) => {
+            return Some(error.clone().note(format_args!("while building package \"{name}\"")));
+        }
         Failure::Command { stage, status } => (stage, status),
     };
     let output = log.last_commands_output();
-    let error = Error::new(format_args!("package \"{name}\" failed in its {stage} step ({status})"))
-        .note(error_lines(&output))
-        .note(format_args!("log: {}", survey.site.workspace.shown(log.path())));
+    let error =
+        Error::new(format_args!("package \"{name}\" failed in its {stage} step ({status})"))
+            .note(error_lines(&output))
+            .note(format_args!("log: {}", survey.site.workspace.shown(log.path())));
     let was_killed = status.signal() == Some(9) || KILLED.iter().any(|it| output.contains(it));
     Some(match missing_package(&output) {
-        _ if DISK_FULL.iter().any(|it| output.contains(it)) => error.help("the disk is full: free some space and build again"),
-        _ if was_killed => error.help("it was killed, most likely for want of memory: try a smaller --jobs"),
+        _ if DISK_FULL.iter().any(|it| output.contains(it)) => {
+            error.help("the disk is full: free some space and build again")
+        }
+        _ if was_killed => {
+            error.help("it was killed, most likely for want of memory: try a smaller --jobs")
+        }
         Some(missing) => match remedy(survey, id, missing) {
             Some(remedy) => error.help(remedy),
             None => error,
@@ -110,11 +152,20 @@ enum Missing<'a> {
 fn missing_package(output: &str) -> Option<Missing<'_>> {
     let word_after = |lead: &str| {
         let rest = output.split_once(lead)?.1.trim_start_matches([' ', '\n', '"', '\'']);
-        rest.split(|c: char| !c.is_ascii_alphanumeric() && !"_-".contains(c)).next().filter(|it| !it.is_empty())
+        rest.split(|c: char| !c.is_ascii_alphanumeric() && !"_-".contains(c))
+            .next()
+            .filter(|it| !it.is_empty())
     };
     let leads = ["By not providing \"Find", "configuration file provided by", "No module named"];
-    let header = || word_after("fatal error:").filter(|_| output.contains("No such file") || output.contains("file not found"));
-    leads.into_iter().find_map(word_after).map(Missing::Package).or_else(|| header().map(Missing::Header))
+    let header = || {
+        word_after("fatal error:")
+            .filter(|_| output.contains("No such file") || output.contains("file not found"))
+    };
+    leads
+        .into_iter()
+        .find_map(word_after)
+        .map(Missing::Package)
+        .or_else(|| header().map(Missing::Header))
 }
 
 fn remedy(survey: &Survey, id: PackageId, missing: Missing) -> Option<String> {
@@ -124,16 +175,22 @@ fn remedy(survey: &Survey, id: PackageId, missing: Missing) -> Option<String> {
     Some(match graph.find(name) {
         Some(found) if found == id => return None,
         Some(found) if !graph.closure(id).contains(&found) => {
-            format!("{name} is in this workspace but is not declared: add <depend>{name}</depend> to {manifest}")
+            format!(
+                "{name} is in this workspace but is not declared: add <depend>{name}</depend> to {manifest}"
+            )
         }
         _ if matches!(missing, Missing::Header(_)) => return None,
         Some(_) => format!("{name} is built, but does not install what is asked of it here"),
-        None if graph.ignores(name) => format!("{name} is skipped by skip_packages or --packages-ignore"),
+        None if graph.ignores(name) => {
+            format!("{name} is skipped by skip_packages or --packages-ignore")
+        }
         None if site.underlays.is_empty() => format!(
             "{name} is not in this workspace, and there is no underlay: source a ROS distribution, \
              or name one in devros.toml: [workspace] underlays = [\"/opt/ros/jazzy\"]"
         ),
-        None => format!("neither this workspace nor an underlay has {name}: try `rosdep install --from-paths src --ignore-src`"),
+        None => format!(
+            "neither this workspace nor an underlay has {name}: try `rosdep install --from-paths src --ignore-src`"
+        ),
     })
 }
 

@@ -12,24 +12,68 @@ use crate::system::Environment;
 
 /// Variables that compilers, linkers and build tools read by themselves.
 const TOOL_VARIABLES: &[&str] = &[
-    "AR", "ASMFLAGS", "CC", "CFLAGS", "COMPILER_PATH", "CPATH", "CPLUS_INCLUDE_PATH", "CPPFLAGS",
-    "CUDACXX", "CUDAFLAGS", "CUDAHOSTCXX", "CXX", "CXXFLAGS", "C_INCLUDE_PATH", "FC", "FFLAGS",
-    "GCC_EXEC_PREFIX", "LDFLAGS", "LD_RUN_PATH", "LIBRARY_PATH", "PYENV_VERSION", "PYTHONHOME",
-    "RUSTC", "RUSTFLAGS", "RUSTUP_TOOLCHAIN", "SOURCE_DATE_EPOCH",
+    "AR",
+    "ASMFLAGS",
+    "CC",
+    "CFLAGS",
+    "COMPILER_PATH",
+    "CPATH",
+    "CPLUS_INCLUDE_PATH",
+    "CPPFLAGS",
+    "CUDACXX",
+    "CUDAFLAGS",
+    "CUDAHOSTCXX",
+    "CXX",
+    "CXXFLAGS",
+    "C_INCLUDE_PATH",
+    "FC",
+    "FFLAGS",
+    "GCC_EXEC_PREFIX",
+    "LDFLAGS",
+    "LD_RUN_PATH",
+    "LIBRARY_PATH",
+    "PYENV_VERSION",
+    "PYTHONHOME",
+    "RUSTC",
+    "RUSTFLAGS",
+    "RUSTUP_TOOLCHAIN",
+    "SOURCE_DATE_EPOCH",
 ];
 
 /// Variables that steer what a configure step finds. So do all that start with these two.
 const SEARCH_VARIABLES: &[&str] = &[
-    "AMENT_PREFIX_PATH", "LD_LIBRARY_PATH", "PYTHONPATH", "ROS_DISTRO", "ROS_PYTHON_VERSION", "ROS_VERSION",
+    "AMENT_PREFIX_PATH",
+    "LD_LIBRARY_PATH",
+    "PYTHONPATH",
+    "ROS_DISTRO",
+    "ROS_PYTHON_VERSION",
+    "ROS_VERSION",
 ];
 const SEARCH_FAMILIES: [&str; 2] = ["CMAKE_", "PKG_CONFIG"];
 
 /// Variables that differ between terminals and say nothing of a build, whatever script names them.
 /// What `PATH` and a virtual environment decide is seen in the tools that are found.
 const INCIDENTAL: &[&str] = &[
-    "CMAKE_BUILD_PARALLEL_LEVEL", "CMAKE_GENERATOR", "COLORTERM", "COLUMNS", "DESTDIR", "DISPLAY",
-    "HOME", "LANG", "LC_ALL", "LINES", "MAKEFLAGS", "OLDPWD", "PATH", "PWD", "SHELL", "SHLVL",
-    "SSH_AUTH_SOCK", "TERM", "TMPDIR", "VIRTUAL_ENV",
+    "CMAKE_BUILD_PARALLEL_LEVEL",
+    "CMAKE_GENERATOR",
+    "COLORTERM",
+    "COLUMNS",
+    "DESTDIR",
+    "DISPLAY",
+    "HOME",
+    "LANG",
+    "LC_ALL",
+    "LINES",
+    "MAKEFLAGS",
+    "OLDPWD",
+    "PATH",
+    "PWD",
+    "SHELL",
+    "SHLVL",
+    "SSH_AUTH_SOCK",
+    "TERM",
+    "TMPDIR",
+    "VIRTUAL_ENV",
 ];
 
 fn part_of(variable: &str) -> Option<Part> {
@@ -68,14 +112,24 @@ pub fn shared(site: &Site) -> Fingerprint {
 }
 
 /// All but the facts about dependencies, and the files of the tools.
-pub fn own(shared: &Fingerprint, site: &Site, context: &Context, kind: &dyn BuildType) -> (Fingerprint, Vec<PathBuf>) {
+pub fn own(
+    shared: &Fingerprint,
+    site: &Site,
+    context: &Context,
+    kind: &dyn BuildType,
+) -> (Fingerprint, Vec<PathBuf>) {
     let (mut facts, package) = (shared.clone(), context.package);
     facts.add(Part::Location, "source folder", package.path.display());
     facts.add(Part::Location, "build folder", context.build.display());
     facts.add(Part::Location, "install folder", context.prefix.display());
     facts.add(Part::BuildType, "the build type", package.colcon_type());
-    facts.add(Part::InstallMode, "the install mode", if context.symlinks() { "symlink" } else { "copy" });
-    let needed: Vec<_> = package.dependency_names(Category::Run).into_iter().map(PackageName::as_str).collect();
+    facts.add(
+        Part::InstallMode,
+        "the install mode",
+        if context.symlinks() { "symlink" } else { "copy" },
+    );
+    let needed: Vec<_> =
+        package.dependency_names(Category::Run).into_iter().map(PackageName::as_str).collect();
     facts.add(Part::Options, "its run dependencies", needed.join(" "));
     facts.add(Part::Options, "its hooks", package.options.hooks.join(" "));
     kind.describe(context, &mut facts);

@@ -14,11 +14,17 @@ pub const ENV_SCRIPT: &str = "env.sh";
 
 /// Whether a build by devros or colcon can be shown to have made it.
 pub fn is_a_builds(folder: &Path) -> bool {
-    const SIGNS: [&str; 5] =
-        [PRIVATE, "CMakeCache.txt", "colcon_build.rc", "colcon_command_prefix_build.sh", "colcon_test.rc"];
+    const SIGNS: [&str; 5] = [
+        PRIVATE,
+        "CMakeCache.txt",
+        "colcon_build.rc",
+        "colcon_command_prefix_build.sh",
+        "colcon_test.rc",
+    ];
     // Sources that CMake was once run in are sources still.
     let has_sources = ["CMakeLists.txt", "package.xml"].iter().any(|name| {
-        folder.join(name).symlink_metadata().is_ok_and(|it| it.is_file()) && !folder.join(PRIVATE).exists()
+        folder.join(name).symlink_metadata().is_ok_and(|it| it.is_file())
+            && !folder.join(PRIVATE).exists()
     });
     !has_sources && SIGNS.iter().any(|sign| folder.join(sign).exists())
 }
@@ -27,13 +33,17 @@ pub fn is_a_builds(folder: &Path) -> bool {
 pub fn renew(folder: &Path) -> Result<()> {
     let entries = |folder: &Path| std::fs::read_dir(folder).into_iter().flatten().flatten();
     if !is_a_builds(folder) && entries(folder).next().is_some() {
-        return Err(Error::in_file(folder, "this is the package's build folder, but no build made it")
-            .help("move it away, or choose another --build-base"));
+        return Err(Error::in_file(
+            folder,
+            "this is the package's build folder, but no build made it",
+        )
+        .help("move it away, or choose another --build-base"));
     }
     let private = folder.join(PRIVATE);
     fs_err::create_dir_all(&private)?;
     let mut contents = entries(&private).chain(entries(folder)).map(|entry| entry.path());
-    Ok(contents.try_for_each(|path| if path == private { Ok(()) } else { write::remove_tree(&path) })?)
+    Ok(contents
+        .try_for_each(|path| if path == private { Ok(()) } else { write::remove_tree(&path) })?)
 }
 
 /// For its owner alone, because an environment may hold secrets.

@@ -34,11 +34,21 @@ pub struct Install<'a> {
 impl Install<'_> {
     /// Keeps `ledger` true, on disk too, however it ends. Returns the obsolete files that it left
     /// because somebody had changed them.
-    pub fn perform(&self, actions: &Actions, runner: &mut Runner, ledger: &mut Ledger) -> Result<Vec<PathBuf>, Failure> {
+    pub fn perform(
+        &self,
+        actions: &Actions,
+        runner: &mut Runner,
+        ledger: &mut Ledger,
+    ) -> Result<Vec<PathBuf>, Failure> {
         let (site, name) = (self.site, &self.context.package.name);
         let is_merged = site.prefix.layout() == Layout::Merged;
-        let exclusive = || is_merged.then(|| self.turns.write().unwrap_or_else(PoisonError::into_inner));
-        let timestamps = Timestamps::of(site.prefix.root(), ledger.files.paths().map(Path::to_owned).collect(), &ledger.files);
+        let exclusive =
+            || is_merged.then(|| self.turns.write().unwrap_or_else(PoisonError::into_inner));
+        let timestamps = Timestamps::of(
+            site.prefix.root(),
+            ledger.files.paths().map(Path::to_owned).collect(),
+            &ledger.files,
+        );
 
         // What no list names must appear anew to be seen again.
         let links = ledger.links().map(|(path, _)| path.to_owned()).filter(|_| self.renews_links);
@@ -50,7 +60,8 @@ impl Install<'_> {
 
         let (outcome, current) = {
             let alone = if actions.installs_anywhere { exclusive() } else { None };
-            let _shared = alone.is_none().then(|| self.turns.read().unwrap_or_else(PoisonError::into_inner));
+            let _shared =
+                alone.is_none().then(|| self.turns.read().unwrap_or_else(PoisonError::into_inner));
             let (outcome, mut files) = self.run_actions(actions, runner, ledger)?;
             // A failed install may have replaced the hooks of a package that is still there.
             if outcome.is_ok() || site.is_installed(name) {
@@ -65,7 +76,8 @@ impl Install<'_> {
         outcome?;
 
         let current: HashSet<&Path> = current.iter().map(PathBuf::as_path).collect();
-        let obsolete: Vec<_> = ledger.files.paths().filter(|it| !current.contains(it)).map(Path::to_owned).collect();
+        let obsolete: Vec<_> =
+            ledger.files.paths().filter(|it| !current.contains(it)).map(Path::to_owned).collect();
         if obsolete.is_empty() {
             return Ok(Vec::new());
         }
@@ -108,7 +120,8 @@ impl Install<'_> {
     fn write_layout(&self, files: &[PathBuf], environment: &Environment) -> Result<Vec<PathBuf>> {
         let (package, tree) = (self.context.package, &self.site.prefix);
         let folder = self.context.prefix.strip_prefix(tree.root()).unwrap_or(Path::new(""));
-        let mut files: Vec<PathBuf> = files.iter().filter_map(|it| Some(it.strip_prefix(folder).ok()?.into())).collect();
+        let mut files: Vec<PathBuf> =
+            files.iter().filter_map(|it| Some(it.strip_prefix(folder).ok()?.into())).collect();
         files.sort_unstable();
         files.dedup();
         let mut extra = self.kind.hooks(self.context, &files, environment);
@@ -126,7 +139,12 @@ impl Install<'_> {
 
 /// The `lib/python3.N/site-packages` that holds `file`.
 fn python_folder(file: &Path) -> Option<&Path> {
-    let is_it = |folder: &&Path| match folder.to_str().unwrap_or_default().split('/').collect::<Vec<_>>()[..] {
+    let is_it = |folder: &&Path| match folder
+        .to_str()
+        .unwrap_or_default()
+        .split('/')
+        .collect::<Vec<_>>()[..]
+    {
         ["lib", python, "site-packages"] => python.starts_with("python3"),
         _ => false,
     };

@@ -12,7 +12,8 @@ use super::run::{Failure, Runner};
 use super::types::{self, BuildType, Situation};
 use super::{Context, Site, Survey, diagnose, facts, folder, remove};
 use crate::cache::{
-    Assessment, Change, FileSet, Fingerprint, Inspector, Moment, Part, Published, Reach, Reason, Record, Role, Standing,
+    Assessment, Change, FileSet, Fingerprint, Inspector, Moment, Part, Published, Reach, Reason,
+    Record, Role, Standing,
 };
 use crate::package::PackageId;
 use crate::report::Result;
@@ -39,12 +40,17 @@ pub struct Remarks {
 
 impl<'a> Job<'a> {
     /// Assesses the package as it is now, after its dependencies.
-    pub fn assess(survey: &Survey<'a>, id: PackageId, published: impl Fn(PackageId) -> Published) -> Result<Self> {
+    pub fn assess(
+        survey: &Survey<'a>,
+        id: PackageId,
+        published: impl Fn(PackageId) -> Published,
+    ) -> Result<Self> {
         let (site, context) = (survey.site, survey.context(id));
         let kind = types::of(context.package, &site.workspace.settings.build)?;
         let (mut fingerprint, tools) = facts::own(&survey.shared, site, &context, kind);
         survey.add_dependencies(id, Published::default(), &mut fingerprint, published);
-        let mut assessment = Assessment::of_files(&site.subject(&context), &site.store, &Inspector::new());
+        let mut assessment =
+            Assessment::of_files(&site.subject(&context), &site.store, &Inspector::new());
         assessment.compare(&fingerprint);
         forgive_other_packages(site, &context, &mut assessment.reasons);
         assessment.reasons.extend(context.request.reason());
@@ -58,10 +64,12 @@ impl<'a> Job<'a> {
     pub fn reach(&self) -> Reach {
         let (base, early) = (self.site.prefix.root(), &self.assessment.ledger.early);
         // No install step would bring back what was installed while building.
-        let is_lost = |reason: &Reason| {
-            matches!(reason, Reason::File { role: Role::Installed, path, .. } if early.iter().any(|it| base.join(it) == *path))
+        let is_lost = |reason: &Reason| matches!(reason, Reason::File { role: Role::Installed, path, .. } if early.iter().any(|it| base.join(it) == *path));
+        let least = if self.reasons().iter().any(is_lost) {
+            Reach::Scratch
+        } else {
+            self.kind.reach(&self.context, self.reasons())
         };
-        let least = if self.reasons().iter().any(is_lost) { Reach::Scratch } else { self.kind.reach(&self.context, self.reasons()) };
         self.assessment.reach().map_or(least, |reach| reach.max(least))
     }
 
@@ -80,7 +88,12 @@ impl<'a> Job<'a> {
     }
 
     /// Builds and installs. Returns what the package now publishes of its own.
-    pub fn perform(mut self, runner: &mut Runner, turns: &RwLock<()>, remarks: &mut Remarks) -> Result<Published, Failure> {
+    pub fn perform(
+        mut self,
+        runner: &mut Runner,
+        turns: &RwLock<()>,
+        remarks: &mut Remarks,
+    ) -> Result<Published, Failure> {
         let clock = Instant::now();
         let (started, reach) = (Moment::now(), self.reach());
         let actions = self.actions(&runner.environment)?;
@@ -89,11 +102,22 @@ impl<'a> Job<'a> {
 
         let mut outcome = actions.build.iter().try_for_each(|action| action.perform(runner));
         if outcome.is_ok() && !actions.skips_install {
-            let changes_mode = |it: &Reason| it.concerns(Part::InstallMode) || matches!(it, Reason::BuiltByColcon | Reason::Incomplete);
+            let changes_mode = |it: &Reason| {
+                it.concerns(Part::InstallMode)
+                    || matches!(it, Reason::BuiltByColcon | Reason::Incomplete)
+            };
             let renews_links = reach == Reach::Scratch || self.reasons().iter().any(changes_mode);
             let Self { site, context, kind, .. } = &self;
-            let install = Install { site, context, kind: *kind, turns, renews_links, started: started_on_disk };
-            outcome = install.perform(&actions, runner, &mut ledger).map(|left| remarks.left = left);
+            let install = Install {
+                site,
+                context,
+                kind: *kind,
+                turns,
+                renews_links,
+                started: started_on_disk,
+            };
+            outcome =
+                install.perform(&actions, runner, &mut ledger).map(|left| remarks.left = left);
         }
         let code = match &outcome {
             Err(Failure::Stopped { .. }) => "SIGINT".into(),
@@ -101,13 +125,22 @@ impl<'a> Job<'a> {
         };
         let recorded = (|| -> Result<Published> {
             write::replace(&self.context.build.join("colcon_build.rc"), code + "\n", Mode::Plain)?;
-            if outcome.as_ref().is_err_and(|failure| !diagnose::left_things_in_order(failure, &runner.log)) {
+            if outcome
+                .as_ref()
+                .is_err_and(|failure| !diagnose::left_things_in_order(failure, &runner.log))
+            {
                 return Ok(Published::default());
             }
             ledger.duration = ledger.duration.max(clock.elapsed());
             self.site.store.save_ledger(&self.context.package.name, &ledger)?;
             let (subject, before) = (self.site.subject(&self.context), &self.assessment.record);
-            let observer = Observer { context: &self.context, subject: &subject, started, before, ledger: &ledger };
+            let observer = Observer {
+                context: &self.context,
+                subject: &subject,
+                started,
+                before,
+                ledger: &ledger,
+            };
             let inputs = self.kind.inputs(&self.context, &runner.environment);
             let is_installed = outcome.is_ok() && !actions.skips_install;
             let record = Record {
@@ -127,7 +160,8 @@ impl<'a> Job<'a> {
     /// Withdraws the record and readies the build folder. Returns the disk's time.
     fn prepare(&mut self, reach: Reach, environment: &Environment) -> Result<Moment> {
         let (site, context, name) = (self.site, &self.context, &self.context.package.name);
-        let lost_track = !self.assessment.has_record() || self.reasons().contains(&Reason::BuiltByColcon);
+        let lost_track =
+            !self.assessment.has_record() || self.reasons().contains(&Reason::BuiltByColcon);
         let ledger = &mut self.assessment.ledger;
         site.store.withdraw(name)?;
         if lost_track {
@@ -145,7 +179,7 @@ impl<'a> Job<'a> {
         write::remove(&context.build.join(crate::cache::COLCON_TRACE))?;
         write::replace(&context.marker(), format!("{}\n", jiff::Timestamp::now()), Mode::Plain)?;
         folder::write_env_script(&context.build, environment)?;
-        Ok(Moment::of_change(&context.marker()).unwrap_or_default())
+        Ok(Moment::next_on_disk(&context.build.join(folder::PRIVATE))?)
     }
 
     /// Adds the files by which the build folder is recognised, and makes the record count.
@@ -157,7 +191,9 @@ impl<'a> Job<'a> {
         }
         let state = [folder::ENV_SCRIPT, "CMakeCache.txt"].map(|file| context.build.join(file));
         for (role, paths) in [(Role::Marker, markers), (Role::State, state.into())] {
-            record.inputs.push((role, FileSet::default().observe(Path::new("/"), paths, &Inspector::new())));
+            record
+                .inputs
+                .push((role, FileSet::default().observe(Path::new("/"), paths, &Inspector::new())));
         }
         store.save_record(name, &record)?;
         Ok(record.published)

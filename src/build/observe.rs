@@ -22,15 +22,22 @@ impl Observer<'_> {
         let (source, inspector) = (self.subject.source, Inspector::new());
         let mut written = Vec::new();
         let known = &self.before.sources;
-        let mut sources = known.again(source, self.subject.excluded, &inspector).unwrap_or_else(|| known.clone());
-        let vanished: Vec<_> = known.files.paths().filter(|it| !sources.files.contains(it)).map(Path::to_owned).collect();
+        let mut sources =
+            known.again(source, self.subject.excluded, &inspector).unwrap_or_else(|| known.clone());
+        let vanished: Vec<_> = known
+            .files
+            .paths()
+            .filter(|it| !sources.files.contains(it))
+            .map(Path::to_owned)
+            .collect();
         if !vanished.is_empty() {
             // The build may have used them, so the next must find them gone.
             sources = Sources::of(known.files.union(&sources.files));
         }
         self.distrust_written(&mut sources.files, &known.files, &mut written);
 
-        let mut roles: Vec<(Role, Vec<PathBuf>)> = vec![(Role::Tool, tools), (Role::Configure, self.linked_folders())];
+        let mut roles: Vec<(Role, Vec<PathBuf>)> =
+            vec![(Role::Tool, tools), (Role::Configure, self.linked_folders())];
         for (role, paths) in inputs.files {
             match roles.iter_mut().find(|(known, _)| *known == role) {
                 Some((_, known)) => known.extend(paths),
@@ -55,7 +62,8 @@ impl Observer<'_> {
         names.retain(|name| facts::is_own_variable(name));
         names.sort_unstable();
         names.dedup();
-        let variables = names.into_iter().map(|name| (name.clone(), self.subject.variable(&name))).collect();
+        let variables =
+            names.into_iter().map(|name| (name.clone(), self.subject.variable(&name))).collect();
         written.extend(self.before.written.iter().filter(|it| source.join(it).exists()).cloned());
         written.sort_unstable();
         written.dedup();
@@ -77,7 +85,9 @@ impl Observer<'_> {
 
     /// Whether `path` is neither watched as a source nor made by this package's builds.
     fn is_outside(&self, path: &Path, sources: &FileSet) -> bool {
-        let is_in = |base: &Path, files: &FileSet| path.strip_prefix(base).is_ok_and(|it| files.contains(it));
+        let is_in = |base: &Path, files: &FileSet| {
+            path.strip_prefix(base).is_ok_and(|it| files.contains(it))
+        };
         path.is_absolute()
             && !["/dev", "/proc", "/sys"].iter().any(|volatile| path.starts_with(volatile))
             && !path.starts_with(&self.context.build)

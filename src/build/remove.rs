@@ -10,7 +10,7 @@ use super::adopt::Traces;
 use super::run::Logs;
 use super::survey::listed;
 use super::{Site, compile_commands, folder};
-use crate::cache::{Ledger, Store};
+use crate::cache::Ledger;
 use crate::package::{Graph, PackageName};
 use crate::prefix::Layout;
 use crate::report::{self, Error, Result, did_you_mean};
@@ -18,24 +18,41 @@ use crate::system::write;
 
 /// Uninstalls `paths`, but for those that another package has installed too. Returns the ones that
 /// stay because somebody has changed them.
-pub(super) fn uninstall(site: &Site, name: &PackageName, ledger: &mut Ledger, paths: Vec<PathBuf>) -> io::Result<Vec<PathBuf>> {
+pub(super) fn uninstall(
+    site: &Site,
+    name: &PackageName,
+    ledger: &mut Ledger,
+    paths: Vec<PathBuf>,
+) -> io::Result<Vec<PathBuf>> {
     let shared = shared_with_others(site, name, &paths);
     ledger.uninstall(site.prefix.root(), paths, |path| shared.contains(path))
 }
 
-pub(super) fn shared_with_others(site: &Site, name: &PackageName, paths: &[PathBuf]) -> HashSet<PathBuf> {
+pub(super) fn shared_with_others(
+    site: &Site,
+    name: &PackageName,
+    paths: &[PathBuf],
+) -> HashSet<PathBuf> {
     if site.prefix.layout() == Layout::Isolated || paths.is_empty() {
         return HashSet::new();
     }
     let others = site.store.folders().into_iter().filter(|other| other != name);
     let ledgers = others.filter_map(|other| site.store.ledger(&other));
-    ledgers.flat_map(|ledger| paths.iter().filter(move |path| ledger.files.contains(path)).cloned()).collect()
+    ledgers
+        .flat_map(|ledger| paths.iter().filter(move |path| ledger.files.contains(path)).cloned())
+        .collect()
 }
 
 pub(super) fn mention_left(site: &Site, name: &PackageName, left: &[PathBuf]) {
-    let left: Vec<_> = left.iter().map(|path| site.workspace.shown(&site.prefix.root().join(path)).to_string()).collect();
+    let left: Vec<_> = left
+        .iter()
+        .map(|path| site.workspace.shown(&site.prefix.root().join(path)).to_string())
+        .collect();
     if !left.is_empty() {
-        let message = format!("{name} no longer installs these, but they have been changed: {}", listed(&left));
+        let message = format!(
+            "{name} no longer installs these, but they have been changed: {}",
+            listed(&left)
+        );
         report::warning(Error::new(message).help("delete them yourself if they are not wanted"));
     }
 }
@@ -48,11 +65,14 @@ pub(super) fn deleted(site: &Site, graph: &Graph) -> Vec<PackageName> {
     }
     let is_deleted = |ledger: Ledger| {
         let source = site.workspace.root.join(ledger.source);
-        source.try_exists().is_ok_and(|exists| !exists) || graph.ids().any(|id| graph[id].path == source)
+        source.try_exists().is_ok_and(|exists| !exists)
+            || graph.ids().any(|id| graph[id].path == source)
     };
     let mut names = site.store.folders();
     names.retain(|name| {
-        graph.find(name.as_str()).is_none() && !graph.ignores(name.as_str()) && site.store.ledger(name).is_some_and(is_deleted)
+        graph.find(name.as_str()).is_none()
+            && !graph.ignores(name.as_str())
+            && site.store.ledger(name).is_some_and(is_deleted)
     });
     names
 }
@@ -67,7 +87,8 @@ struct Made<'a> {
 
 impl<'a> Made<'a> {
     fn find(site: &'a Site, name: &'a PackageName) -> Self {
-        let (build, mut ledger) = (site.workspace.build_base().join(name), site.store.ledger(name).unwrap_or_default());
+        let (build, mut ledger) =
+            (site.workspace.build_base().join(name), site.store.ledger(name).unwrap_or_default());
         if site.store.record(name).is_none() || build.join(crate::cache::COLCON_TRACE).exists() {
             Traces { name, build: &build, tree: &site.prefix }.adopt(&mut ledger);
         }
@@ -98,7 +119,10 @@ impl<'a> Made<'a> {
             self.ledger.uninstall(site.prefix.root(), files.clone(), |_| false)?
         };
         mention_left(site, name, &left);
-        Traces { name, build: &self.build, tree: &site.prefix }.own_folders().iter().for_each(|it| remove_if_hollow(it));
+        Traces { name, build: &self.build, tree: &site.prefix }
+            .own_folders()
+            .iter()
+            .for_each(|it| remove_if_hollow(it));
         files.iter().for_each(|path| crate::cache::remove_empty_folders(site.prefix.root(), path));
         if folder::is_a_builds(&self.build) {
             write::remove_tree(&self.build)?;
@@ -113,7 +137,8 @@ pub(super) fn package(site: &Site, name: &PackageName) -> Result<()> {
 
 /// Removes the folders under and at `top` that hold no file.
 fn remove_if_hollow(top: &Path) {
-    let walk = WalkDir::new(top).follow_root_links(false).contents_first(true).into_iter().flatten();
+    let walk =
+        WalkDir::new(top).follow_root_links(false).contents_first(true).into_iter().flatten();
     for folder in walk.filter(|entry| entry.file_type().is_dir()) {
         // Fails for each one that is not empty.
         let _ = std::fs::remove_dir(folder.path());
@@ -130,10 +155,15 @@ pub struct Clean<'a> {
 
 impl<'a> Clean<'a> {
     /// With no names, everything. A name is known if it is built or among `sources`.
-    pub fn of(site: &'a Site, names: &[String], sources: impl FnOnce() -> Vec<PackageName>) -> Result<Self> {
+    pub fn of(
+        site: &'a Site,
+        names: &[String],
+        sources: impl FnOnce() -> Vec<PackageName>,
+    ) -> Result<Self> {
         site.check_folders()?;
         let mut built: BTreeSet<PackageName> = site.store.packages().into_iter().collect();
-        let folders = std::fs::read_dir(site.workspace.build_base()).into_iter().flatten().flatten();
+        let folders =
+            std::fs::read_dir(site.workspace.build_base()).into_iter().flatten().flatten();
         let folders = folders.filter(|entry| folder::is_a_builds(&entry.path()));
         built.extend(folders.filter_map(|entry| Some(entry.file_name().to_str()?.into())));
         if site.prefix.layout() != Layout::Ament {
@@ -141,10 +171,14 @@ impl<'a> Clean<'a> {
         }
         if names.iter().any(|name| !built.contains(name.as_str())) {
             let known: Vec<_> = built.iter().cloned().chain(sources()).collect();
-            if let Some(name) = names.iter().find(|name| !known.iter().any(|it| it.as_str() == *name)) {
+            if let Some(name) =
+                names.iter().find(|name| !known.iter().any(|it| it.as_str() == *name))
+            {
                 let help = did_you_mean(name, known.iter().map(PackageName::as_str));
-                return Err(Error::new(format_args!("no package named {name:?} in this workspace"))
-                    .help(help.as_deref().unwrap_or("`devros list` shows the packages")));
+                return Err(Error::new(format_args!(
+                    "no package named {name:?} in this workspace"
+                ))
+                .help(help.as_deref().unwrap_or("`devros list` shows the packages")));
             }
         }
         built.retain(|name| names.is_empty() || names.iter().any(|it| it == name.as_str()));
@@ -168,9 +202,11 @@ impl<'a> Clean<'a> {
         }
         let workspace = &self.site.workspace;
         let markers = [".built_by", "COLCON_IGNORE"].map(|name| workspace.build_base().join(name));
-        let mut paths = [self.site.prefix.root_files(), Logs::made_in(workspace.log_base()), markers.into()].concat();
+        let mut paths =
+            [self.site.prefix.root_files(), Logs::made_in(workspace.log_base()), markers.into()]
+                .concat();
         paths.extend(compile_commands::written(workspace));
-        paths.push(Store::of(workspace).flags_file());
+        paths.push(workspace.last_flags_file());
         paths.retain(|path| path.symlink_metadata().is_ok());
         paths
     }
@@ -182,15 +218,24 @@ impl<'a> Clean<'a> {
         }
         common.iter().try_for_each(|path| write::remove_tree(path))?;
         if !self.is_total {
-            return if site.prefix.root_files().is_empty() { Ok(()) } else { site.prefix.write_root(&site.underlays) };
+            return if site.prefix.root_files().is_empty() {
+                Ok(())
+            } else {
+                site.prefix.write_root(&site.underlays)
+            };
         }
         let workspace = &site.workspace;
         if common.iter().any(|path| path.starts_with(workspace.install_base())) {
             remove_if_hollow(workspace.install_base());
         }
         for base in [workspace.build_base(), workspace.install_base(), workspace.log_base()] {
-            if std::fs::remove_dir(base).is_err() && std::fs::read_dir(base).is_ok_and(|mut it| it.next().is_some()) {
-                report::note(format_args!("{} stays: no build is known to have made what is left in it", workspace.shown(base)));
+            if std::fs::remove_dir(base).is_err()
+                && std::fs::read_dir(base).is_ok_and(|mut it| it.next().is_some())
+            {
+                report::note(format_args!(
+                    "{} stays: no build is known to have made what is left in it",
+                    workspace.shown(base)
+                ));
             }
         }
         Ok(())

@@ -6,7 +6,7 @@ use std::sync::{Mutex, RwLock};
 use std::time::{Duration, Instant};
 
 use super::job::{Job, Remarks};
-use super::run::{Ending, Failure, Run, Runner, Schedule, locked, quoted, seconds};
+use super::run::{Echo, Ending, Failure, Run, Runner, Schedule, locked, quoted, seconds};
 use super::survey::{State, listed};
 use super::timings::{self, Timing};
 use super::{Lock, Survey, compile_commands, diagnose, remove};
@@ -43,18 +43,19 @@ struct Tally {
 }
 
 impl<'a> Session<'a> {
-    /// Builds what the survey found to need it, and returns the exit code. `clock` started with
+    /// Builds what the checked survey found to need it, and returns the exit code. `clock` started with
     /// the command.
     pub fn run(survey: &'a Survey<'a>, lock: &Lock, clock: Instant) -> Result<u8> {
         let (site, graph) = (survey.site, survey.graph);
-        survey.check()?;
         write::update(&site.workspace.build_base().join("COLCON_IGNORE"), "", Mode::Plain)?;
         let deleted = remove::deleted(site, graph);
         for name in &deleted {
             report::status("Removing", format_args!("{name} (its sources are gone)"));
             remove::package(site, name)?;
         }
-        let outcome = |row: &super::survey::Row| if row.needs_work() { Outcome::Unfinished } else { Outcome::Fresh };
+        let outcome = |row: &super::survey::Row| {
+            if row.needs_work() { Outcome::Unfinished } else { Outcome::Fresh }
+        };
         let tally = Tally {
             outcomes: survey.rows.iter().map(outcome).collect(),
             published: survey.rows.iter().map(|row| row.published).collect(),
@@ -78,7 +79,7 @@ impl<'a> Session<'a> {
             // So that even a killed build leaves a tree that says what it is.
             site.prefix.write_root(&site.underlays)?;
         }
-        let run = Run::start(site, lock, "build", packages, request.verbose)?;
+        let run = Run::start(site, lock, ("build", "Building"), packages, request.output)?;
         let duration = |id: PackageId| {
             let row = &rows[id.index()];
             row.needs_work().then(|| row.duration.unwrap_or_else(|| guess_duration(&graph[id])))
@@ -96,7 +97,11 @@ impl<'a> Session<'a> {
         tally.exit_code = run.children.interruption().unwrap_or(tally.exit_code);
         if request.timings && !tally.timings.is_empty() {
             let page = run.logs.folder()?.join("timings.html");
-            write::replace(&page, timings::page(graph, &tally.timings, run.budget.jobs), Mode::Plain)?;
+            write::replace(
+                &page,
+                timings::page(graph, &tally.timings, run.budget.jobs),
+                Mode::Plain,
+            )?;
             report::status("Timings", page.display());
         }
         Ok(scheduled?)
@@ -111,16 +116,24 @@ impl<'a> Session<'a> {
         let (outcome, own) = if row.needs_work() {
             self.build(id, run).unwrap_or_else(|error| {
                 let name = &self.survey.graph[id].name;
-                run.progress.above(|| report::error(error.note(format_args!("while preparing package \"{name}\""))));
+                run.progress.above(|| {
+                    report::error(error.note(format_args!("while preparing package \"{name}\"")))
+                });
                 self.fail(1)
             })
         } else {
             (Outcome::Fresh, row.own)
         };
-        let published = self.survey.add_dependencies(id, own, &mut Fingerprint::default(), |it| self.published(it));
+        let published = self
+            .survey
+            .add_dependencies(id, own, &mut Fingerprint::default(), |it| self.published(it));
         let mut tally = locked(&self.tally);
         (tally.outcomes[id.index()], tally.published[id.index()]) = (outcome, published);
-        if matches!(outcome, Outcome::Fresh | Outcome::Built) { Ending::Done } else { Ending::Failed }
+        if matches!(outcome, Outcome::Fresh | Outcome::Built) {
+            Ending::Done
+        } else {
+            Ending::Failed
+        }
     }
 
     fn fail(&self, code: u8) -> (Outcome, Published) {
@@ -142,21 +155,34 @@ impl<'a> Session<'a> {
         run.progress.above(|| announce(self.survey, &job, "Building"));
         locked(&self.tally).dropped_flags.extend(dropped_flags(&job));
         let reason = brief(self.survey, &job);
-        let environment = site.environment(graph.closure(id).into_iter().map(|it| &graph[it].name))?;
+        let environment =
+            site.environment(graph.closure(id).into_iter().map(|it| &graph[it].name))?;
         let (mut runner, mut remarks) = (Runner::new(run, name, environment)?, Remarks::default());
         let result = job.perform(&mut runner, &self.turns, &mut remarks);
 
         let spans = std::mem::take(&mut runner.spans);
         locked(&self.tally).timings.push(Timing { id, reason, start, end: Instant::now(), spans });
-        let warnings = if result.is_ok() && !run.progress.is_verbose { diagnose::warnings(&runner.log) } else { String::new() };
+        let warnings = if result.is_ok() && run.progress.echo == Echo::Warnings {
+            diagnose::warnings(&runner.log)
+        } else {
+            String::new()
+        };
         locked(&self.tally).warned.extend((!warnings.is_empty()).then_some(id));
         run.progress.above(|| {
+            if run.progress.echo == Echo::Afterwards {
+                report::plain(format_args!("--- output of {name}\n{}---", runner.log.output()));
+            }
             if !warnings.is_empty() {
-                report::warning(Error::new(format_args!("from package \"{name}\":")).note(warnings));
+                report::warning(
+                    Error::new(format_args!("from package \"{name}\":")).note(warnings),
+                );
             }
             mention(self.survey, &graph[id], &remarks);
             let failure = result.as_ref().err();
-            failure.and_then(|it| diagnose::explain(self.survey, id, it, &runner.log)).into_iter().for_each(report::error);
+            failure
+                .and_then(|it| diagnose::explain(self.survey, id, it, &runner.log))
+                .into_iter()
+                .for_each(report::error);
         });
         Ok(match result {
             Ok(published) => (Outcome::Built, published),
@@ -168,9 +194,13 @@ impl<'a> Session<'a> {
     fn sum_up(self, clock: Instant) -> Result<u8> {
         let (survey, tally) = (self.survey, locked(&self.tally));
         let (graph, rows) = (survey.graph, &survey.rows);
-        let named = |ids: &[PackageId]| listed(&ids.iter().map(|&id| &graph[id].name).collect::<Vec<_>>());
+        let named =
+            |ids: &[PackageId]| listed(&ids.iter().map(|&id| &graph[id].name).collect::<Vec<_>>());
         let with = |wanted: Outcome| -> Vec<PackageId> {
-            graph.ids().filter(|id| rows[id.index()].is_selected && tally.outcomes[id.index()] == wanted).collect()
+            graph
+                .ids()
+                .filter(|id| rows[id.index()].is_selected && tally.outcomes[id.index()] == wanted)
+                .collect()
         };
         survey.mention_left_out(|id| match rows[id.index()].state {
             State::Stale => true,
@@ -178,10 +208,19 @@ impl<'a> Session<'a> {
             State::Fresh | State::Unknown => false,
         });
         mention_dropped(&tally.dropped_flags);
-        let (built, fresh, failed, unfinished) =
-            (with(Outcome::Built), with(Outcome::Fresh), with(Outcome::Failed), with(Outcome::Unfinished));
+        let (built, fresh, failed, unfinished) = (
+            with(Outcome::Built),
+            with(Outcome::Fresh),
+            with(Outcome::Failed),
+            with(Outcome::Unfinished),
+        );
         let total = count(built.len() + fresh.len() + failed.len() + unfinished.len(), "package");
-        let mut facts = format!("{total} in {}: {} built, {} fresh", seconds(clock.elapsed()), built.len(), fresh.len());
+        let mut facts = format!(
+            "{total} in {}: {} built, {} fresh",
+            seconds(clock.elapsed()),
+            built.len(),
+            fresh.len()
+        );
         for (ids, what) in [(&failed, "failed"), (&tally.warned, "with warnings")] {
             if !ids.is_empty() {
                 facts += &format!(", {} {what} ({})", ids.len(), named(ids));
@@ -227,14 +266,28 @@ pub fn dry_run(survey: &Survey) -> Result<()> {
         lines.extend(actions.build.iter().map(ToString::to_string));
         if !actions.skips_install {
             lines.extend(actions.install.iter().map(ToString::to_string));
-            lines.push(format!("write the hooks and index entry of {name} in {}", quoted(&context.prefix)));
+            lines.push(format!(
+                "write the hooks and index entry of {name} in {}",
+                quoted(&context.prefix)
+            ));
         }
-        report::data(lines.iter().flat_map(|it| it.lines()).flat_map(|line| [line, "\n"]).collect::<String>())?;
+        report::data(
+            lines
+                .iter()
+                .flat_map(|it| it.lines())
+                .flat_map(|line| [line, "\n"])
+                .collect::<String>(),
+        )?;
     }
     survey.mention_left_out(|id| survey.rows[id.index()].state == State::Stale);
     mention_dropped(&dropped);
     let selected = survey.rows.iter().filter(|row| row.is_selected).count();
-    let facts = format!("{}: {} to build, {} fresh", count(selected, "package"), work.len(), selected - work.len());
+    let facts = format!(
+        "{}: {} to build, {} fresh",
+        count(selected, "package"),
+        work.len(),
+        selected - work.len()
+    );
     report::status("Dry run", facts);
     Ok(())
 }
@@ -253,7 +306,8 @@ fn announce(survey: &Survey, job: &Job, verb: &str) {
 /// Why, in a few words. A first build needs no excuse.
 fn brief(survey: &Survey, job: &Job) -> Option<String> {
     let (reasons, tree) = (job.reasons(), &survey.site.prefix);
-    let is_dependency = |reason: &&Reason| reason.concerns(Part::Interface) || reason.concerns(Part::Code);
+    let is_dependency =
+        |reason: &&Reason| reason.concerns(Part::Interface) || reason.concerns(Part::Code);
     let published = |reason: &Reason| match reason {
         Reason::File { role, path, .. } if *role != crate::cache::Role::Installed => {
             path.strip_prefix(tree.root()).ok().map(Path::to_owned)
@@ -262,11 +316,16 @@ fn brief(survey: &Survey, job: &Job) -> Option<String> {
     };
     let own = reasons.iter().find(|reason| !is_dependency(reason) && published(reason).is_none());
     if let Some(reason) = own {
-        return (*reason != Reason::NeverBuilt).then(|| reason.brief(&job.context.package.path, &survey.site.workspace.root));
+        return (*reason != Reason::NeverBuilt)
+            .then(|| reason.brief(&job.context.package.path, &survey.site.workspace.root));
     }
     let file = reasons.iter().find_map(published).unwrap_or_default();
     let mut parts = file.iter();
-    let owner = if tree.layout() == Layout::Isolated { parts.next().map(|it| it.to_string_lossy().into_owned()) } else { None };
+    let owner = if tree.layout() == Layout::Isolated {
+        parts.next().map(|it| it.to_string_lossy().into_owned())
+    } else {
+        None
+    };
     let named = reasons.iter().find(is_dependency).and_then(Reason::subject);
     let who = owner.or(named.map(str::to_owned)).unwrap_or_else(|| "a dependency".into());
     Some(format!("{who} changed {}", parts.as_path().display()).trim_end().to_owned())
@@ -275,8 +334,10 @@ fn brief(survey: &Survey, job: &Job) -> Option<String> {
 /// The flags of the last build whose absence from this one is a reason for it.
 fn dropped_flags(job: &Job) -> Vec<String> {
     let parts = [Part::Arguments, Part::InstallMode, Part::Location, Part::Options];
-    let has_other_options = job.reasons().iter().any(|reason| parts.iter().any(|&part| reason.concerns(part)));
-    let flags = job.assessment.record.flags.iter().filter(|flag| !job.context.request.flags.contains(flag));
+    let has_other_options =
+        job.reasons().iter().any(|reason| parts.iter().any(|&part| reason.concerns(part)));
+    let flags =
+        job.assessment.record.flags.iter().filter(|flag| !job.context.request.flags.contains(flag));
     flags.filter(|_| has_other_options).cloned().collect()
 }
 
@@ -284,8 +345,10 @@ fn mention_dropped(flags: &BTreeSet<String>) {
     if !flags.is_empty() {
         let flags = Vec::from_iter(flags.iter().map(String::as_str)).join(" and ");
         report::note(
-            Error::new(format_args!("leaving out {flags}, which the last build had, caused a rebuild"))
-                .help("flags last for one run; add --save to keep them in devros.local.toml"),
+            Error::new(format_args!(
+                "leaving out {flags}, which the last build had, caused a rebuild"
+            ))
+            .help("flags last for one run; add --save to keep them in devros.local.toml"),
         );
     }
 }
@@ -293,8 +356,13 @@ fn mention_dropped(flags: &BTreeSet<String>) {
 fn mention(survey: &Survey, package: &Package, remarks: &Remarks) {
     remove::mention_left(survey.site, &package.name, &remarks.left);
     if !remarks.written.is_empty() {
-        let files: Vec<_> = remarks.written.iter().map(|file| package.shown.join(file).display().to_string()).collect();
-        let message = format!("sources of {} were written while it built: {}", package.name, listed(&files));
+        let files: Vec<_> = remarks
+            .written
+            .iter()
+            .map(|file| package.shown.join(file).display().to_string())
+            .collect();
+        let message =
+            format!("sources of {} were written while it built: {}", package.name, listed(&files));
         report::warning(Error::new(message).help(
             "the next build takes them in; if the package's own scripts wrote them, have those write to the build folder",
         ));

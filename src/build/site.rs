@@ -47,16 +47,28 @@ impl Site {
         let chain = underlays(&workspace, shell)?;
         let underlays: Vec<_> = chain.iter().map(|underlay| underlay.root.clone()).collect();
         let caller = without_workspace(unhooked, &workspace, existing.as_ref());
-        let (below, settings) = (Plan::of_underlays(&chain, Shell::Sh), Plan::of_settings(&workspace));
-        let outline = [&below, &settings].into_iter().fold(caller.clone(), |it, plan| without_scripts(plan, it));
+        let (below, settings) =
+            (Plan::of_underlays(&chain, Shell::Sh), Plan::of_settings(&workspace));
+        let outline = [&below, &settings]
+            .into_iter()
+            .fold(caller.clone(), |it, plan| without_scripts(plan, it));
         let roots: Vec<&Path> = underlays.iter().map(PathBuf::as_path).collect();
-        let wanted = if workspace.settings.build.merge_install == Some(true) { Layout::Merged } else { Layout::Isolated };
+        let wanted = if workspace.settings.build.merge_install == Some(true) {
+            Layout::Merged
+        } else {
+            Layout::Isolated
+        };
         let own_files = [SETTINGS_FILE, LOCAL_SETTINGS_FILE].map(|name| workspace.root.join(name));
         Ok(Self {
             prefix: existing.unwrap_or_else(|| Prefix::new(workspace.install_base(), wanted)),
             store: Store::of(&workspace),
             variables: env::without(&outline, &roots),
-            excluded: workspace.output_folders().map(Path::to_owned).into_iter().chain(own_files).collect(),
+            excluded: workspace
+                .output_folders()
+                .map(Path::to_owned)
+                .into_iter()
+                .chain(own_files)
+                .collect(),
             tools: Tools::default(),
             plans: Mutex::default(),
             detections: Arc::default(),
@@ -74,15 +86,21 @@ impl Site {
         self.check_folders()?;
         let base = self.workspace.shown(self.workspace.install_base());
         let switch = |from: &str, command: &str| {
-            Err(Error::new(format_args!("{base} has the {from} layout, which a build cannot change"))
-                .help(format_args!("to start over in the other, run `devros clean && {command}`")))
+            Err(Error::new(format_args!(
+                "{base} has the {from} layout, which a build cannot change"
+            ))
+            .help(format_args!("to start over in the other, run `devros clean && {command}`")))
         };
         match (self.prefix.layout(), self.workspace.settings.build.merge_install) {
             (Layout::Ament, _) => {
-                return Err(Error::new(format_args!("{base} is a tree that neither devros nor colcon made"))
-                    .help("choose another --install-base"));
+                return Err(Error::new(format_args!(
+                    "{base} is a tree that neither devros nor colcon made"
+                ))
+                .help("choose another --install-base"));
             }
-            (Layout::Isolated, Some(true)) => return switch("isolated", "devros build --merge-install"),
+            (Layout::Isolated, Some(true)) => {
+                return switch("isolated", "devros build --merge-install");
+            }
             (Layout::Merged, Some(false)) => return switch("merged", "devros build"),
             _ => {}
         }
@@ -99,15 +117,17 @@ impl Site {
         for (at, output) in outputs.iter().enumerate() {
             let clash = if sources.iter().any(|source| real(source).starts_with(real(output))) {
                 "holds the sources"
-            } else if self.underlays.iter().any(|underlay| real(underlay).starts_with(real(output))) {
+            } else if self.underlays.iter().any(|underlay| real(underlay).starts_with(real(output)))
+            {
                 "holds an underlay"
             } else if outputs[..at].contains(output) {
                 "is named for two kinds of output"
             } else {
                 continue;
             };
-            return Err(Error::in_file(output, format_args!("this output folder {clash}"))
-                .help("give --build-base, --install-base and --log-base a folder of their own each"));
+            return Err(Error::in_file(output, format_args!("this output folder {clash}")).help(
+                "give --build-base, --install-base and --log-base a folder of their own each",
+            ));
         }
         Ok(())
     }
@@ -143,10 +163,14 @@ impl Site {
     pub fn condition_environment(&self) -> Environment {
         let sets_a_value = |line: &str| {
             let assignment = line.split_once("export ").map(|(_, rest)| rest.split(['=', ' ']));
-            assignment.and_then(|mut words| words.next()).is_some_and(|name| !name.ends_with("PATH"))
+            assignment
+                .and_then(|mut words| words.next())
+                .is_some_and(|name| !name.ends_with("PATH"))
         };
         let matters = |script: &Script| {
-            String::from_utf8_lossy(&std::fs::read(&script.path).unwrap_or_default()).lines().any(sets_a_value)
+            String::from_utf8_lossy(&std::fs::read(&script.path).unwrap_or_default())
+                .lines()
+                .any(sets_a_value)
         };
         if !self.below.scripts().any(matters) {
             return self.outline.clone();
@@ -158,7 +182,10 @@ impl Site {
     }
 
     /// The environment in which to build on `packages`, which are in build order and finished.
-    pub fn environment<'a>(&self, packages: impl IntoIterator<Item = &'a PackageName>) -> Result<Environment> {
+    pub fn environment<'a>(
+        &self,
+        packages: impl IntoIterator<Item = &'a PackageName>,
+    ) -> Result<Environment> {
         let mut environment = self.applied(packages)?;
         let prefixes = prefixes_for_cmake(&environment);
         environment.set_entries("CMAKE_PREFIX_PATH", &prefixes);
@@ -170,11 +197,20 @@ impl Site {
         Ok(environment)
     }
 
-    fn applied<'a>(&self, packages: impl IntoIterator<Item = &'a PackageName>) -> Result<Environment> {
+    fn applied<'a>(
+        &self,
+        packages: impl IntoIterator<Item = &'a PackageName>,
+    ) -> Result<Environment> {
         let mut plan = self.below.clone();
         let mut plans = locked(&self.plans);
         for name in packages {
-            let read = || if self.is_installed(name) { Plan::of_package(&self.prefix, name, Shell::Sh) } else { Plan::default() };
+            let read = || {
+                if self.is_installed(name) {
+                    Plan::of_package(&self.prefix, name, Shell::Sh)
+                } else {
+                    Plan::default()
+                }
+            };
             plan.extend(plans.entry(name.clone()).or_insert_with(read));
         }
         drop(plans);
@@ -198,17 +234,23 @@ fn underlays(workspace: &Workspace, shell: &Environment) -> Result<Vec<Underlay>
     }
     let own = workspace.install_base();
     let is_overlay = |root: &Path| {
-        let chain = Prefix::open(root).ok().flatten().and_then(|tree| tree.recorded_underlays().ok());
+        let chain =
+            Prefix::open(root).ok().flatten().and_then(|tree| tree.recorded_underlays().ok());
         chain.is_some_and(|chain| chain.iter().any(|underlay| underlay.root == own))
     };
     let mut carried = prefix::underlays_in(shell, own);
     carried.retain(|root| !is_overlay(root));
-    let adds_nothing = carried.iter().all(|root| known.iter().any(|underlay| underlay.root == *root));
+    let adds_nothing =
+        carried.iter().all(|root| known.iter().any(|underlay| underlay.root == *root));
     let is_whole = carried.is_empty() || known.iter().all(|underlay| underlay.root.exists());
     Ok(if adds_nothing && is_whole { known } else { carried.into_iter().map(Into::into).collect() })
 }
 
-fn without_workspace(environment: &Environment, workspace: &Workspace, tree: Option<&Prefix>) -> Environment {
+fn without_workspace(
+    environment: &Environment,
+    workspace: &Workspace,
+    tree: Option<&Prefix>,
+) -> Environment {
     let mut rest = env::without(environment, &[workspace.install_base(), workspace.build_base()]);
     let was_sourced = rest.get("COLCON_PREFIX_PATH") != environment.get("COLCON_PREFIX_PATH");
     if let Some(tree) = tree.filter(|_| was_sourced) {
@@ -235,9 +277,13 @@ pub(super) fn without_scripts(plan: &Plan, environment: Environment) -> Environm
 fn prefixes_for_cmake(environment: &Environment) -> Vec<PathBuf> {
     let mut prefixes: Vec<&Path> = environment.entries("CMAKE_PREFIX_PATH").collect();
     let present: std::collections::HashSet<_> = prefixes.iter().map(|it| it.as_os_str()).collect();
-    let missing: Vec<_> = environment.entries("AMENT_PREFIX_PATH").filter(|it| !present.contains(it.as_os_str())).collect();
+    let missing: Vec<_> = environment
+        .entries("AMENT_PREFIX_PATH")
+        .filter(|it| !present.contains(it.as_os_str()))
+        .collect();
     if !missing.is_empty() {
-        let at = prefixes.iter().position(|it| it.join(".catkin").exists()).unwrap_or(prefixes.len());
+        let at =
+            prefixes.iter().position(|it| it.join(".catkin").exists()).unwrap_or(prefixes.len());
         prefixes.splice(at..at, missing);
     }
     prefixes.into_iter().map(Path::to_owned).collect()

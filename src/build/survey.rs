@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use rayon::prelude::*;
 
-use super::{Context, Request, Site, facts, types};
+use super::{Context, Lock, Request, Site, facts, types};
 use crate::cache::{Assessment, Fingerprint, Inspector, Published};
 use crate::package::{Graph, PackageId, PackageName};
 use crate::report::{self, Error, Result};
@@ -53,9 +53,15 @@ struct Look {
 }
 
 impl<'a> Survey<'a> {
-    /// Looks at the selection and at all that it depends on or affects. If `may_write`, the caller
-    /// holds the lock, and new stamps of unchanged files are kept.
-    pub fn take(site: &'a Site, graph: &'a Graph, selected: &[PackageId], request: &'a Request, may_write: bool) -> Self {
+    /// Looks at the selection and at all that it depends on or affects. Under the lock, the new
+    /// stamps of unchanged files are kept.
+    pub fn take(
+        site: &'a Site,
+        graph: &'a Graph,
+        selected: &[PackageId],
+        request: &'a Request,
+        lock: Option<&Lock>,
+    ) -> Self {
         let mut this = Self { site, graph, request, shared: facts::shared(site), rows: Vec::new() };
         let mark = |ids: &[PackageId]| {
             let mut marks = vec![false; graph.len()];
@@ -63,10 +69,12 @@ impl<'a> Survey<'a> {
             marks
         };
         let affected = [selected, &graph.above(selected, usize::MAX)].concat();
-        let (is_selected, is_related) = (mark(selected), mark(&[graph.below(&affected), affected].concat()));
+        let (is_selected, is_related) =
+            (mark(selected), mark(&[graph.below(&affected), affected].concat()));
         let inspector = Inspector::new();
         let ids: Vec<_> = graph.ids().collect();
-        let look = |&id: &PackageId| is_related[id.index()].then(|| this.look(id, &inspector, may_write));
+        let look =
+            |&id: &PackageId| is_related[id.index()].then(|| this.look(id, &inspector, lock));
         let looks: Vec<_> = ids.par_iter().with_max_len(1).map(look).collect();
 
         let mut awaited: Vec<Option<PackageId>> = Vec::new();
@@ -75,35 +83,53 @@ impl<'a> Survey<'a> {
             let awaits = graph.dependencies(id).find_map(|it| awaited[it.index()]);
             let mut now = Fingerprint::default();
             let (own, duration) = look.as_ref().map(|it| (it.own, it.duration)).unwrap_or_default();
-            let published = this.add_dependencies(id, own, &mut now, |it| this.rows[it.index()].published);
+            let published =
+                this.add_dependencies(id, own, &mut now, |it| this.rows[it.index()].published);
             let state = match look {
                 None => State::Unknown,
                 Some(look) if look.state != State::Fresh => look.state,
-                Some(look) if look.dependencies != now || (is_selected && request.force.is_some()) => State::Stale,
+                Some(look)
+                    if look.dependencies != now || (is_selected && request.force.is_some()) =>
+                {
+                    State::Stale
+                }
                 Some(_) => awaits.map_or(State::Fresh, State::Awaiting),
             };
-            let row = Row { is_selected, state, own, published, duration: Some(duration).filter(|it| !it.is_zero()) };
+            let row = Row {
+                is_selected,
+                state,
+                own,
+                published,
+                duration: Some(duration).filter(|it| !it.is_zero()),
+            };
             awaited.push(if row.needs_work() { Some(id) } else { awaits });
             this.rows.push(row);
         }
         this
     }
 
-    fn look(&self, id: PackageId, inspector: &Inspector, may_write: bool) -> Look {
+    fn look(&self, id: PackageId, inspector: &Inspector, lock: Option<&Lock>) -> Look {
         let (site, context) = (self.site, self.context(id));
         let mut assessment = Assessment::of_files(&site.subject(&context), &site.store, inspector);
-        if may_write {
+        if lock.is_some() {
             // Failing to keep them costs only time.
             let _ = assessment.keep_stamps(&context.package.name, &site.store);
         }
         let dependencies = assessment.record.fingerprint.take_dependencies();
-        let is_alike = |kind| facts::own(&self.shared, site, &context, kind).0 == assessment.record.fingerprint;
+        let is_alike = |kind| {
+            facts::own(&self.shared, site, &context, kind).0 == assessment.record.fingerprint
+        };
         let state = match types::of(context.package, &site.workspace.settings.build) {
             _ if !assessment.has_record() => State::Unknown,
             Ok(kind) if assessment.reasons.is_empty() && is_alike(kind) => State::Fresh,
             _ => State::Stale,
         };
-        Look { state, own: assessment.record.published, duration: assessment.ledger.duration, dependencies }
+        Look {
+            state,
+            own: assessment.record.published,
+            duration: assessment.ledger.duration,
+            dependencies,
+        }
     }
 
     pub(super) fn context(&self, id: PackageId) -> Context<'a> {
@@ -118,10 +144,13 @@ impl<'a> Survey<'a> {
         facts: &mut Fingerprint,
         published: impl Fn(PackageId) -> Published,
     ) -> Published {
-        let mut dependencies: Vec<_> = self.graph.dependencies(id).map(|it| (&self.graph[it].name, published(it))).collect();
+        let mut dependencies: Vec<_> =
+            self.graph.dependencies(id).map(|it| (&self.graph[it].name, published(it))).collect();
         // By name, because the build order shifts with packages that have nothing to do with it.
         dependencies.sort_by_key(|(name, _)| *name);
-        dependencies.iter().for_each(|&(name, published)| facts::add_dependency(facts, name, published));
+        dependencies
+            .iter()
+            .for_each(|&(name, published)| facts::add_dependency(facts, name, published));
         own.over(dependencies.into_iter().map(|(_, published)| published))
     }
 
@@ -134,21 +163,27 @@ impl<'a> Survey<'a> {
     }
 
     /// Finds, before anything is built, what would stop the build half way.
-    pub(super) fn check(&self) -> Result<()> {
+    pub fn check(&self) -> Result<()> {
         let (site, work) = (self.site, self.work());
         for &id in &work {
             let (context, name) = (self.context(id), &self.graph[id].name);
             let kind = types::of(context.package, &site.workspace.settings.build)?;
             let tools = kind.tools(&context);
-            let mut missing = tools.iter().filter(|tool| site.tools.find(tool, context.environment).is_empty());
-            if let Some((tool, remedy)) = missing.find_map(|tool| Some((tool, kind.needs(&context, tool)?))) {
+            let mut missing =
+                tools.iter().filter(|tool| site.tools.find(tool, context.environment).is_empty());
+            if let Some((tool, remedy)) =
+                missing.find_map(|tool| Some((tool, kind.needs(&context, tool)?)))
+            {
                 let program = tool.candidates.last().cloned().unwrap_or_default();
-                let message = format!("package \"{name}\" needs {}, which is not on PATH", program.display());
+                let message =
+                    format!("package \"{name}\" needs {}, which is not on PATH", program.display());
                 return Err(Error::new(message).help(remedy));
             }
         }
-        let left_out = self.graph.below(&work).into_iter().filter(|id| !self.rows[id.index()].is_selected);
-        let is_absent = |name: &&PackageName| !site.is_installed(name) && !site.below.packages().contains(name);
+        let left_out =
+            self.graph.below(&work).into_iter().filter(|id| !self.rows[id.index()].is_selected);
+        let is_absent =
+            |name: &&PackageName| !site.is_installed(name) && !site.below.packages().contains(name);
         let absent: Vec<_> = left_out.map(|id| &self.graph[id].name).filter(is_absent).collect();
         if absent.is_empty() {
             return Ok(());
@@ -159,7 +194,8 @@ impl<'a> Survey<'a> {
 
     /// Names the dependencies and dependents that the selection leaves out of date.
     pub(super) fn mention_left_out(&self, is_stale: impl Fn(PackageId) -> bool) {
-        let selected: Vec<_> = self.graph.ids().filter(|id| self.rows[id.index()].is_selected).collect();
+        let selected: Vec<_> =
+            self.graph.ids().filter(|id| self.rows[id.index()].is_selected).collect();
         let sides = [
             ("dependencies", self.graph.below(&selected), "--packages-up-to"),
             ("dependents", self.graph.above(&selected, usize::MAX), "--packages-above"),
@@ -168,7 +204,8 @@ impl<'a> Survey<'a> {
             ids.retain(|&id| !self.rows[id.index()].is_selected && is_stale(id));
             let names: Vec<_> = ids.into_iter().map(|id| &self.graph[id].name).collect();
             if !names.is_empty() {
-                let message = format!("{side} left out of the selection are out of date: {}", listed(&names));
+                let message =
+                    format!("{side} left out of the selection are out of date: {}", listed(&names));
                 report::note(Error::new(message).help(format_args!("{flag} builds them too")));
             }
         }

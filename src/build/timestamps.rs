@@ -16,7 +16,10 @@ pub struct Timestamps<'a> {
 impl<'a> Timestamps<'a> {
     /// `known` saves reading the files that it has seen already.
     pub fn of(base: &'a Path, paths: Vec<PathBuf>, known: &FileSet) -> Self {
-        let times: Vec<_> = paths.into_iter().filter_map(|path| Some((modified(&base.join(&path))?, path))).collect();
+        let times: Vec<_> = paths
+            .into_iter()
+            .filter_map(|path| Some((modified(&base.join(&path))?, path)))
+            .collect();
         let paths = times.iter().map(|(_, path)| path.clone()).collect();
         let times = times.into_iter().map(|(time, path)| (path, time)).collect();
         Self { base, contents: known.observe(base, paths, &Inspector::new()), times }
@@ -26,7 +29,9 @@ impl<'a> Timestamps<'a> {
         let Some(now) = self.contents.again(self.base, &Inspector::new()) else { return };
         for (path, time) in self.times {
             let file = self.base.join(&path);
-            if now.content(&path) == self.contents.content(&path) && modified(&file).is_some_and(|it| it != time) {
+            if now.content(&path) == self.contents.content(&path)
+                && modified(&file).is_some_and(|it| it != time)
+            {
                 // Failing costs only a needless compile.
                 let _ = std::fs::File::open(file).and_then(|file| file.set_modified(time));
             }

@@ -20,12 +20,21 @@ fn critical_path<'a>(graph: &Graph, timings: &'a [Timing]) -> Vec<&'a Timing> {
     let timed: HashMap<_, _> = timings.iter().map(|timing| (timing.id, timing)).collect();
     let mut chains = Vec::with_capacity(graph.len());
     for id in graph.ids() {
-        let longest = graph.dependencies(id).map(|it| (chains[it.index()], it)).map(|((time, _), it)| (time, it)).max();
+        let longest = graph
+            .dependencies(id)
+            .map(|it| (chains[it.index()], it))
+            .map(|((time, _), it)| (time, it))
+            .max();
         let own = timed.get(&id).map(|timing| timing.end - timing.start).unwrap_or_default();
-        chains.push((own + longest.map(|(time, _)| time).unwrap_or_default(), longest.map(|(_, it)| it)));
+        chains.push((
+            own + longest.map(|(time, _)| time).unwrap_or_default(),
+            longest.map(|(_, it)| it),
+        ));
     }
     let last = graph.ids().max_by_key(|id| chains[id.index()].0);
-    std::iter::successors(last, |id| chains[id.index()].1).filter_map(|id| timed.get(&id).copied()).collect()
+    std::iter::successors(last, |id| chains[id.index()].1)
+        .filter_map(|id| timed.get(&id).copied())
+        .collect()
 }
 
 pub fn page(graph: &Graph, timings: &[Timing], jobs: usize) -> String {
@@ -42,7 +51,11 @@ pub fn page(graph: &Graph, timings: &[Timing], jobs: usize) -> String {
     let critical: HashSet<_> = critical.iter().map(|timing| timing.id).collect();
     let row = |timing: &&Timing| {
         let bar = |&Span { stage, start, end }: &Span| {
-            format!("<i class=\"{stage}\" style=\"{}\" title=\"{stage}: {}\"></i>", place(start, end), seconds(end - start))
+            format!(
+                "<i class=\"{stage}\" style=\"{}\" title=\"{stage}: {}\"></i>",
+                place(start, end),
+                seconds(end - start)
+            )
         };
         format!(
             "<tr{}><th title=\"{}\">{}</th><td>{}</td><td><div><i style=\"{}\"></i>{}</div></td></tr>\n",
@@ -60,7 +73,9 @@ pub fn page(graph: &Graph, timings: &[Timing], jobs: usize) -> String {
         seconds(whole),
         count(jobs, "job"),
     );
-    let frame = include_str!("timings.html").replace("<!-- summary -->", &summary).replace("<!-- end -->", &seconds(whole));
+    let frame = include_str!("timings.html")
+        .replace("<!-- summary -->", &summary)
+        .replace("<!-- end -->", &seconds(whole));
     frame.replace("<!-- rows -->", &rows.iter().map(row).collect::<String>())
 }
 

@@ -27,12 +27,17 @@ impl Tools {
 fn search(name: &OsString, environment: &Environment) -> Vec<PathBuf> {
     let is_stand_in = |program: &PathBuf| {
         let real = program.canonicalize().unwrap_or_default();
-        !real.ends_with(name) && ["ccache", "distcc", "icecc", "sccache"].iter().any(|it| real.ends_with(it))
+        !real.ends_with(name)
+            && ["ccache", "distcc", "icecc", "sccache"].iter().any(|it| real.ends_with(it))
     };
     // `/bin` and `/usr/bin` are often one folder. The last link stays, as a venv's Python is one.
-    let settle = |program: PathBuf| Some(program.parent()?.canonicalize().ok()?.join(program.file_name()?));
+    let settle =
+        |program: PathBuf| Some(program.parent()?.canonicalize().ok()?.join(program.file_name()?));
     let Some(first) = environment.find_program(name) else { return Vec::new() };
-    let others = environment.entries("PATH").filter_map(|folder| environment.find_program(folder.join(name)));
-    let behind = is_stand_in(&first).then(|| others.into_iter().find(|it| !is_stand_in(it))).flatten();
+    let others = environment
+        .entries("PATH")
+        .filter_map(|folder| environment.find_program(folder.join(name)));
+    let behind =
+        is_stand_in(&first).then(|| others.into_iter().find(|it| !is_stand_in(it))).flatten();
     [first].into_iter().chain(behind).filter_map(settle).collect()
 }

@@ -13,7 +13,11 @@ use crate::system::Environment;
 use crate::system::write::{self, Mode};
 
 /// Makes the Python programs under `command` append to `file`.
-pub(super) fn attach(command: &mut Command, file: &Path, environment: &Environment) -> io::Result<()> {
+pub(super) fn attach(
+    command: &mut Command,
+    file: &Path,
+    environment: &Environment,
+) -> io::Result<()> {
     let folder = file.with_file_name("python");
     write::update(&folder.join("sitecustomize.py"), include_str!("trace.py"), Mode::Plain)?;
     let entries = [folder.as_path()].into_iter().chain(environment.entries("PYTHONPATH"));
@@ -25,7 +29,8 @@ pub(super) fn attach(command: &mut Command, file: &Path, environment: &Environme
 /// The files that have been listed in `file`.
 pub(super) fn read(file: &Path) -> Vec<PathBuf> {
     let listed = std::fs::read(file).unwrap_or_default();
-    let mut paths: Vec<&[u8]> = listed.split(|&byte| byte == 0).filter(|it| !it.is_empty()).collect();
+    let mut paths: Vec<&[u8]> =
+        listed.split(|&byte| byte == 0).filter(|it| !it.is_empty()).collect();
     let count = paths.len();
     paths.sort_unstable();
     paths.dedup();

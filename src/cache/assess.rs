@@ -12,6 +12,9 @@ use super::{
 use crate::package::PackageName;
 use crate::system::Environment;
 
+/// colcon writes this in the build folder as it starts on a package, and devros removes it.
+pub const COLCON_TRACE: &str = "colcon_command_prefix_build.sh";
+
 /// A package and its folders.
 pub struct Subject<'a> {
     pub name: &'a PackageName,
@@ -24,11 +27,6 @@ pub struct Subject<'a> {
 }
 
 impl Subject<'_> {
-    /// colcon writes this file as it starts on a package, and devros removes it.
-    pub fn colcon_trace(&self) -> PathBuf {
-        self.build.join("colcon_command_prefix_build.sh")
-    }
-
     pub fn variable(&self, name: &str) -> Option<Digest> {
         self.environment.get(name).map(|value| Digest::of([value.as_bytes()]))
     }
@@ -47,7 +45,7 @@ impl Assessment {
     /// Examines the files. [`Self::compare`] completes the assessment.
     pub fn of_files(subject: &Subject, store: &Store, inspector: &Inspector) -> Self {
         let (record, ledger) = (store.record(subject.name), store.ledger(subject.name));
-        let by_colcon = subject.colcon_trace().exists();
+        let by_colcon = subject.build.join(COLCON_TRACE).exists();
         let mut reasons = Vec::from_iter(by_colcon.then_some(Reason::BuiltByColcon));
         let (record, ledger) = match (record, ledger) {
             (Some(record), Some(ledger)) => (record, ledger),
@@ -66,11 +64,13 @@ impl Assessment {
     fn examine(&mut self, subject: &Subject, by_colcon: bool, inspector: &Inspector) {
         let mut note = |role, base: &Path, before: &FileSet, now: &FileSet| {
             self.stamps_moved = true;
-            let reason = |(path, change)| Reason::File { role, path: base.join::<&Path>(path), change };
+            let reason =
+                |(path, change)| Reason::File { role, path: base.join::<&Path>(path), change };
             self.reasons.extend(before.changes(now).map(reason));
             if by_colcon && matches!(role, Role::Rule | Role::Script) {
                 // colcon may have compiled other contents, since replaced by the recorded ones.
-                let touched = before.touched(now).filter(|it| !it.starts_with(subject.install_base));
+                let touched =
+                    before.touched(now).filter(|it| !it.starts_with(subject.install_base));
                 self.reasons.extend(touched.map(|path| reason((path, Change::Edited))));
             }
         };
@@ -95,7 +95,8 @@ impl Assessment {
             let now = subject.variable(name);
             if now != *before {
                 // The value may be a secret, so only its digest is ever kept or shown.
-                let shown = |value: Option<Digest>| value.map(|it| format!("digest {:.8}", it.to_string()));
+                let shown =
+                    |value: Option<Digest>| value.map(|it| format!("digest {:.8}", it.to_string()));
                 let (name, before, now) = (name.clone(), shown(*before), shown(now));
                 self.reasons.push(Reason::Fact { part: Part::Variable, name, before, now });
             }
@@ -124,7 +125,9 @@ impl Assessment {
     /// The sources as they are now.
     pub fn sources(&self, subject: &Subject) -> Sources {
         let known = &self.record.sources;
-        known.again(subject.source, subject.excluded, &Inspector::new()).unwrap_or_else(|| known.clone())
+        known
+            .again(subject.source, subject.excluded, &Inspector::new())
+            .unwrap_or_else(|| known.clone())
     }
 
     /// Keeps the new stamps of a fresh package, so that touched files are not read again.

@@ -73,7 +73,8 @@ impl FileSet {
         // From an open folder, the kernel walks only the last part of each path.
         let has_relative = self.0.last().is_some_and(|entry| entry.path.is_relative());
         let flags = OFlags::RDONLY | OFlags::DIRECTORY | OFlags::CLOEXEC;
-        let folder = has_relative.then(|| rustix::fs::open(base, flags, Mode::empty()).ok()).flatten();
+        let folder =
+            has_relative.then(|| rustix::fs::open(base, flags, Mode::empty()).ok()).flatten();
         self.0.par_iter().with_min_len(8 * BATCH).all(|entry| {
             entry.stamp
                 == match &folder {
@@ -95,13 +96,15 @@ impl FileSet {
             };
             Some((path, change))
         });
-        let is_new = |&(path, now): &(&Path, Content)| now != Content::Missing && !self.contains(path);
+        let is_new =
+            |&(path, now): &(&Path, Content)| now != Content::Missing && !self.contains(path);
         kept.chain(newer.iter().filter(is_new).map(|(path, _)| (path, Change::Added)))
     }
 
     /// The paths whose stamps differ in `newer`, whatever their contents.
     pub(super) fn touched<'a>(&'a self, newer: &'a Self) -> impl Iterator<Item = &'a Path> {
-        let moved = |entry: &&Entry| newer.entry(&entry.path).is_none_or(|it| it.stamp != entry.stamp);
+        let moved =
+            |entry: &&Entry| newer.entry(&entry.path).is_none_or(|it| it.stamp != entry.stamp);
         self.0.iter().filter(moved).map(|entry| entry.path.as_path())
     }
 

@@ -24,15 +24,15 @@ pub enum Part {
     Interface,
     /// A dependency's headers, libraries and programs.
     Code,
-    /// What goes into the package's own hooks and index entry.
-    Hooks,
+    /// What only the build tool, the hooks or the index entry are given.
+    Options,
 }
 
 impl Part {
     pub(super) fn reach(self) -> Reach {
         match self {
             Self::Location | Self::BuildType | Self::Toolchain | Self::Variable => Reach::Scratch,
-            Self::Code | Self::Hooks => Reach::Compile,
+            Self::Code | Self::Options => Reach::Compile,
             _ => Reach::Configure,
         }
     }
@@ -44,6 +44,15 @@ pub struct Fingerprint(BTreeMap<(Part, String), String>);
 impl Fingerprint {
     pub fn add(&mut self, part: Part, name: impl Display, value: impl Display) {
         self.0.insert((part, name.to_string()), value.to_string());
+    }
+
+    /// Splits off the facts that depend on other packages' builds.
+    pub fn take_dependencies(&mut self) -> Self {
+        Self(
+            self.0
+                .extract_if(.., |(part, _), _| matches!(part, Part::Interface | Part::Code))
+                .collect(),
+        )
     }
 
     /// One reason for each fact that differs in `newer`.

@@ -2,11 +2,13 @@
 
 use std::collections::HashMap;
 use std::ffi::OsString;
+use std::io;
+use std::ops::Add;
 use std::os::fd::AsFd;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::sync::{PoisonError, RwLock};
-use std::time::{SystemTime, UNIX_EPOCH};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use rustix::fs::{AtFlags, CWD, FileType, Stat};
 use serde::{Deserialize, Serialize};
@@ -35,10 +37,38 @@ impl Moment {
         rustix::fs::lstat(path).ok().map(|stat| Stamp::from(stat).changed)
     }
 
+    /// The time by the clock that stamps the files in `folder`, once that has moved on: whatever
+    /// has been written is earlier, and nothing that will be is.
+    pub fn next_on_disk(folder: &Path) -> io::Result<Self> {
+        const PAUSE: Duration = Duration::from_millis(1);
+        let read = || -> io::Result<Self> {
+            let file = folder.join("clock");
+            fs_err::write(&file, "now")?;
+            Ok(Self::of_change(&file).unwrap_or_default())
+        };
+        let first = read()?;
+        // A file system that keeps whole seconds is not worth waiting for.
+        for _ in 0..20 {
+            match read()? {
+                later if later > first => return Ok(later),
+                _ => std::thread::sleep(PAUSE),
+            }
+        }
+        Ok(first)
+    }
+
     /// The latest that a write with this timestamp may have happened. The kernel's clock for files
     /// ticks every few milliseconds, and some file systems keep whole or even seconds only.
     fn latest(self) -> Self {
         Self(self.0.saturating_add(if self.0 % SECOND == 0 { 2 * SECOND } else { SECOND / 50 }))
+    }
+}
+
+impl Add<Duration> for Moment {
+    type Output = Self;
+
+    fn add(self, duration: Duration) -> Self {
+        Self(self.0.saturating_add(duration.as_nanos().try_into().unwrap_or(i64::MAX)))
     }
 }
 

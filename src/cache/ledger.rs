@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::store::{raw_path, raw_paths};
 use super::{Content, FileSet, Inspector};
-use crate::system::read::is_absent;
+use crate::system::write;
 
 /// Unlike a record, a ledger outlives a failed or killed build. Its paths are relative to the
 /// install base, so that in a copied workspace they never name the original's files.
@@ -26,6 +26,9 @@ pub struct Ledger {
     /// Those of the files that no tool listed, such as the work of `install(CODE)`.
     #[serde(with = "raw_paths")]
     pub unlisted: Vec<PathBuf>,
+    /// Those that appeared before the install step, such as an external project's.
+    #[serde(with = "raw_paths")]
+    pub early: Vec<PathBuf>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -43,7 +46,8 @@ impl Ledger {
         self.links.retain(|link| !found.contains(&link.path));
         found.retain(|path, content| {
             let target = std::fs::read_link(base.join(path)).ok();
-            let is_file = target.is_some() || matches!(content, Content::File(_) | Content::Program(_));
+            let is_file =
+                target.is_some() || matches!(content, Content::File(_) | Content::Program(_));
             self.links.extend(target.map(|target| Link { path: path.to_owned(), target }));
             is_file
         });
@@ -119,7 +123,7 @@ fn remove_with_bytecode(file: &Path) -> io::Result<()> {
         // Fails, as it should, while other modules have bytecode there.
         let _ = std::fs::remove_dir(&cache);
     }
-    fs_err::remove_file(file).or_else(|error| if is_absent(&error) { Ok(()) } else { Err(error) })
+    write::remove(file)
 }
 
 /// Removes the folders between `base` and the deleted `path` that are now empty.
@@ -153,7 +157,8 @@ mod tests {
         fs::rename(base.join("moved"), &outside).unwrap();
         symlink(&outside, base.join("moved")).unwrap();
 
-        let left = ledger.uninstall(&base, paths.to_vec(), |path| path.ends_with("shared")).unwrap();
+        let left =
+            ledger.uninstall(&base, paths.to_vec(), |path| path.ends_with("shared")).unwrap();
 
         assert_eq!(left, ["edited", "moved/file", "../sibling"].map(PathBuf::from));
         let remaining = paths.map(|path| base.join(path).exists());

@@ -12,7 +12,7 @@ mod record;
 mod sources;
 mod store;
 
-pub use assess::{Assessment, Subject};
+pub use assess::{Assessment, COLCON_TRACE, Subject};
 pub use digest::Digest;
 pub use files::{Change, FileSet};
 pub use fingerprint::{Fingerprint, Part};
@@ -21,5 +21,5 @@ pub use ledger::{Ledger, remove_empty_folders};
 pub use published::{Published, is_binary_or_header, is_document};
 pub use reason::{Reach, Reason, Role};
 pub use record::{Record, Standing};
-pub use sources::Sources;
+pub use sources::{Sources, is_litter};
 pub use store::Store;

@@ -19,11 +19,12 @@ pub struct Published {
 }
 
 impl Published {
-    pub fn new(installed: &FileSet, dependencies: &[Self]) -> Self {
-        let mut interface: Vec<Digest> = dependencies.iter().map(|it| it.interface).collect();
-        let mut code: Vec<Digest> = dependencies.iter().map(|it| it.code).collect();
+    /// What the package's own files amount to.
+    pub fn of(installed: &FileSet) -> Self {
+        let (mut interface, mut code) = (Vec::new(), Vec::new());
         for (path, content) in installed.iter() {
-            let in_folder = |name: &str| path.parent().is_some_and(|it| it.iter().skip(2).any(|it| it == name));
+            let in_folder =
+                |name: &str| path.parent().is_some_and(|it| it.iter().skip(2).any(|it| it == name));
             if is_document(path) || in_folder("launch") {
                 continue;
             }
@@ -36,6 +37,14 @@ impl Published {
                 interface.push(content.digest());
             }
         }
+        Self { interface: Digest::of(interface), code: Digest::of(code) }
+    }
+
+    /// With what its dependencies publish.
+    #[must_use]
+    pub fn over(self, dependencies: impl Iterator<Item = Self>) -> Self {
+        let (interface, code): (Vec<_>, Vec<_>) =
+            dependencies.chain([self]).map(|it| (it.interface, it.code)).unzip();
         Self { interface: Digest::of(interface), code: Digest::of(code) }
     }
 }
@@ -53,7 +62,9 @@ pub fn is_document(path: &Path) -> bool {
 
 /// Whether the file is one that a compiler or linker reports when it reads it.
 pub fn is_binary_or_header(path: &Path) -> bool {
-    const ENDINGS: [&str; 11] = ["a", "cuh", "dylib", "h", "hh", "hpp", "hxx", "inl", "ipp", "so", "tpp"];
+    const ENDINGS: [&str; 11] =
+        ["a", "cuh", "dylib", "h", "hh", "hpp", "hxx", "inl", "ipp", "so", "tpp"];
     let name = path.file_name().unwrap_or_default().to_string_lossy();
-    name.contains(".so.") || name.rsplit_once('.').is_some_and(|(_, ending)| ENDINGS.contains(&ending))
+    name.contains(".so.")
+        || name.rsplit_once('.').is_some_and(|(_, ending)| ENDINGS.contains(&ending))
 }

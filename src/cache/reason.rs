@@ -31,6 +31,8 @@ pub enum Role {
     Script,
     /// What devros left in the build folder to recognise it by.
     Marker,
+    /// A file in the build folder that others may change, and that can be made again.
+    State,
     Installed,
 }
 
@@ -42,11 +44,23 @@ pub enum Reason {
     /// The last build failed, was stopped or was told not to install.
     Incomplete,
     BuiltByColcon,
-    Forced { flag: &'static str, reach: Reach },
+    Forced {
+        flag: &'static str,
+        reach: Reach,
+    },
     /// In a dry run: a dependency would be built first.
     Awaits(PackageName),
-    Fact { part: Part, name: String, before: Option<String>, now: Option<String> },
-    File { role: Role, path: PathBuf, change: Change },
+    Fact {
+        part: Part,
+        name: String,
+        before: Option<String>,
+        now: Option<String>,
+    },
+    File {
+        role: Role,
+        path: PathBuf,
+        change: Change,
+    },
 }
 
 impl Reason {
@@ -55,7 +69,9 @@ impl Reason {
         match self {
             Self::NeverBuilt | Self::NoRecord => Reach::Scratch,
             Self::File { role: Role::Tool | Role::Marker, .. } => Reach::Scratch,
-            Self::BuiltByColcon | Self::File { role: Role::Configure, .. } => Reach::Configure,
+            Self::BuiltByColcon | Self::File { role: Role::Configure | Role::State, .. } => {
+                Reach::Configure
+            }
             Self::Forced { reach, .. } => *reach,
             Self::Fact { part, .. } => part.reach(),
             Self::Incomplete | Self::Awaits(_) | Self::File { .. } => Reach::Compile,
@@ -66,8 +82,13 @@ impl Reason {
         matches!(self, Self::Fact { part, .. } if *part == wanted)
     }
 
-    /// A few words, with paths under `base` made relative.
-    pub fn brief(&self, base: &Path) -> String {
+    /// The name of the fact that has changed.
+    pub fn subject(&self) -> Option<&str> {
+        if let Self::Fact { name, .. } = self { Some(name) } else { None }
+    }
+
+    /// A few words, with paths given from the package's `source` folder or else from the `root`.
+    pub fn brief(&self, source: &Path, root: &Path) -> String {
         match self {
             Self::NeverBuilt => "not built yet".into(),
             Self::NoRecord => "no sound record of its last build".into(),
@@ -77,9 +98,12 @@ impl Reason {
             Self::Awaits(dependency) => format!("if {dependency} changes"),
             Self::Fact { part: Part::Location, name, .. } => format!("its {name} moved"),
             Self::Fact { name, .. } => format!("{name} changed"),
-            Self::File { role: Role::Marker, .. } => "its build folder or record was altered".into(),
+            Self::File { role: Role::Marker, .. } => {
+                "its build folder or record was altered".into()
+            }
             Self::File { role, path, change } => {
                 let kind = if *role == Role::Installed { "installed " } else { "" };
+                let base = if path.starts_with(source) { source } else { root };
                 format!("{kind}{} {change}", paths::shown(path, base).display())
             }
         }
@@ -87,7 +111,8 @@ impl Reason {
 
     /// The whole of it, for `--explain`.
     pub fn full(&self, base: &Path) -> String {
-        let shown = |value: &Option<String>| value.as_ref().map_or("unset".into(), |it| format!("{it:?}"));
+        let shown =
+            |value: &Option<String>| value.as_ref().map_or("unset".into(), |it| format!("{it:?}"));
         match self {
             Self::Fact { part: part @ (Part::Interface | Part::Code), name, before, now } => {
                 match (before, now, part) {
@@ -107,12 +132,12 @@ impl Reason {
                     Role::Configure => "configure input",
                     Role::Rule => "build input",
                     Role::Script => "Python input",
-                    Role::Marker => "build marker",
+                    Role::Marker | Role::State => "build file",
                     Role::Installed => "installed file",
                 };
                 format!("{role} {} {change}", paths::shown(path, base).display())
             }
-            _ => self.brief(base),
+            _ => self.brief(base, base),
         }
     }
 }

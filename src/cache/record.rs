@@ -40,8 +40,10 @@ impl Record {
 
     /// The hash of all that the build was made from.
     pub(super) fn hash(&self) -> blake3::Hash {
-        let inputs = self.inputs.iter().filter(|(role, _)| *role != Role::Marker);
-        let files = inputs.map(|(_, files)| files).chain([&self.sources.files]).map(FileSet::digest);
+        let inputs =
+            self.inputs.iter().filter(|(role, _)| !matches!(role, Role::Marker | Role::State));
+        let files =
+            inputs.map(|(_, files)| files).chain([&self.sources.files]).map(FileSet::digest);
         let values = self.variables.iter().map(|(_, value)| value.unwrap_or_default());
         let mut hasher = blake3::Hasher::new();
         for digest in files.chain(values).chain([self.fingerprint.digest()]) {

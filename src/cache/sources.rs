@@ -20,15 +20,32 @@ pub struct Sources {
 }
 
 impl Sources {
+    /// Sources that the next look is sure to walk again.
+    pub fn of(files: FileSet) -> Self {
+        Self { files, guards: FileSet::default() }
+    }
+
+    /// The files under the folder's own rules, by name only.
+    pub fn list(folder: &Path) -> Vec<PathBuf> {
+        let mut walk = Walk::new(folder, &[]);
+        walk.visit(Path::new("."));
+        walk.files
+    }
+
     /// The sources in `folder` as they are now, or `None` if nothing has moved since these.
-    pub fn again(&self, folder: &Path, excluded: &[PathBuf], inspector: &Inspector) -> Option<Self> {
+    pub fn again(
+        &self,
+        folder: &Path,
+        excluded: &[PathBuf],
+        inspector: &Inspector,
+    ) -> Option<Self> {
         let is_untouched = self.guards != FileSet::default()
             && self.guards.is_untouched(folder, inspector)
             && self.files.is_untouched(folder, inspector);
         if is_untouched {
             return None;
         }
-        let mut walk = Walk { top: folder, excluded, ..Walk::new() };
+        let mut walk = Walk::new(folder, excluded);
         walk.adopt_outer_rules();
         walk.visit(Path::new("."));
         Some(Self {
@@ -39,10 +56,20 @@ impl Sources {
 }
 
 /// What editors, version control and Python leave lying about, ignored or not.
-pub(super) fn is_litter(name: &OsStr) -> bool {
+pub fn is_litter(name: &OsStr) -> bool {
     const NAMES: [&str; 12] = [
-        ".DS_Store", ".cache", ".git", ".hg", ".idea", ".mypy_cache", ".pytest_cache",
-        ".ruff_cache", ".svn", ".vscode", "__pycache__", "compile_commands.json",
+        ".DS_Store",
+        ".cache",
+        ".git",
+        ".hg",
+        ".idea",
+        ".mypy_cache",
+        ".pytest_cache",
+        ".ruff_cache",
+        ".svn",
+        ".vscode",
+        "__pycache__",
+        "compile_commands.json",
     ];
     let name = name.as_bytes();
     NAMES.iter().any(|litter| litter.as_bytes() == name)
@@ -62,10 +89,10 @@ struct Walk<'a> {
     guards: Vec<PathBuf>,
 }
 
-impl Walk<'_> {
-    fn new() -> Self {
+impl<'a> Walk<'a> {
+    fn new(top: &'a Path, excluded: &'a [PathBuf]) -> Self {
         let (rules, links, files, guards) = Default::default();
-        Self { top: Path::new(""), excluded: &[], rules, links, files, guards }
+        Self { top, excluded, rules, links, files, guards }
     }
 
     /// Takes the rules between the package and the top of its repository.
@@ -73,7 +100,9 @@ impl Walk<'_> {
         let mut outer = Vec::new();
         for (inner, folder) in self.top.ancestors().zip(self.top.ancestors().skip(1)) {
             // Without a repository, the workspace's root is as far as rules can be meant for it.
-            if inner.join(".git").exists() || self.excluded.iter().any(|it| it.parent() == Some(inner)) {
+            if inner.join(".git").exists()
+                || self.excluded.iter().any(|it| it.parent() == Some(inner))
+            {
                 break;
             }
             outer.push(folder.join(RULES_FILE));
@@ -94,7 +123,8 @@ impl Walk<'_> {
         let folder = self.top.join(relative);
         let entries: Vec<_> = std::fs::read_dir(&folder).into_iter().flatten().flatten().collect();
         let has = |name: &str| entries.iter().any(|entry| entry.file_name() == name);
-        let is_stray_output = ["build", "install", "log"].iter().any(|name| relative.ends_with(name));
+        let is_stray_output =
+            ["build", "install", "log"].iter().any(|name| relative.ends_with(name));
         if is_stray_output && has("COLCON_IGNORE") {
             return;
         }
@@ -114,7 +144,9 @@ impl Walk<'_> {
                 self.files.push(relative.join(name));
             } else if !kind.is_symlink() {
                 self.visit(&relative.join(name));
-            } else if let Some(real) = path.canonicalize().ok().filter(|it| self.may_follow(it, &folder)) {
+            } else if let Some(real) =
+                path.canonicalize().ok().filter(|it| self.may_follow(it, &folder))
+            {
                 self.links.push(real);
                 self.visit(&relative.join(name));
                 self.links.pop();

@@ -46,7 +46,8 @@ impl Store {
     /// Like [`Self::packages`] but cheaper, with the packages of other install bases too.
     pub fn folders(&self) -> Vec<PackageName> {
         let entries = std::fs::read_dir(&self.folder).into_iter().flatten().flatten();
-        let mut names: Vec<_> = entries.filter_map(|it| Some(it.file_name().to_str()?.into())).collect();
+        let mut names: Vec<_> =
+            entries.filter_map(|it| Some(it.file_name().to_str()?.into())).collect();
         names.sort_unstable();
         names
     }
@@ -90,11 +91,6 @@ impl Store {
         write::remove(&self.file(package, "ledger"))?;
         super::remove_empty_folders(&self.folder, &Path::new(package.as_str()).join("ledger"));
         Ok(())
-    }
-
-    /// Where the flags of the last build are kept.
-    pub fn flags_file(&self) -> PathBuf {
-        self.folder.with_file_name(format!("last-flags{}.toml", self.suffix))
     }
 
     fn summary(&self, package: &PackageName) -> PathBuf {

@@ -2,8 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::build::{Lock, Site};
+use crate::hook;
 use crate::report::{self, Error, Result};
-use crate::system::Environment;
+use crate::system::{Environment, paths};
 use crate::workspace::{Layer, Workspace, root};
 
 pub struct Caller {
@@ -44,5 +46,22 @@ impl Caller {
         };
         workspace.warnings().iter().for_each(report::warning);
         Ok(workspace)
+    }
+
+    /// The workspace as a build from this shell sees it.
+    pub fn site(&self, workspace: Workspace) -> Result<Site> {
+        Site::open(workspace, &self.environment, &hook::without_activation(&self.environment))
+    }
+
+    /// Waits until no other command is changing the workspace's outputs.
+    pub fn lock(&self, workspace: &Workspace) -> Result<Lock> {
+        let words = std::env::args_os().skip(1).map(crate::build::run::quoted);
+        Lock::take(workspace, &words.fold("devros".to_owned(), |line, word| line + " " + &word))
+    }
+
+    /// A typed path as a setting has it: from the root, if it lies inside.
+    pub fn as_setting(&self, typed: &Path, root: &Path) -> String {
+        let absolute = paths::normalize(&self.folder.as_deref().unwrap_or(root).join(typed));
+        paths::shown(&absolute, root).to_string_lossy().into_owned()
     }
 }

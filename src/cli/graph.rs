@@ -35,7 +35,11 @@ pub struct Args {
 }
 
 pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
-    let (graph, selected) = args.inspect.resolve(caller, Named::WithDependencies(&[]))?;
+    let (graph, selected) = args.inspect.resolve(
+        caller,
+        &args.inspect.workspace(caller)?,
+        Named::WithDependencies(&[]),
+    )?;
     let Args {
         legend, density, dot_cluster: cluster, dot_include_skipped: include_skipped, ..
     } = args;

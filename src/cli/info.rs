@@ -19,7 +19,11 @@ pub struct Args {
 }
 
 pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
-    let (graph, mut selected) = args.inspect.resolve(caller, Named::Alone(&args.names))?;
+    let (graph, mut selected) = args.inspect.resolve(
+        caller,
+        &args.inspect.workspace(caller)?,
+        Named::Alone(&args.names),
+    )?;
     if graph.is_empty() {
         return Err(Error::new("no packages found")
             .help("run this in a workspace, or say where they are with --base-paths"));

@@ -4,6 +4,8 @@ use std::process::ExitCode;
 
 use super::packages::{InspectArgs, Named};
 use super::{Caller, Format};
+use crate::build::{Request, Survey};
+use crate::package::PackageId;
 use crate::package::view::{self, Columns, IndexEntry};
 use crate::report::{self, Error, Result};
 
@@ -30,8 +32,19 @@ pub struct Args {
     inspect: InspectArgs,
 }
 
+#[derive(serde::Serialize)]
+struct Entry<'a> {
+    #[serde(flatten)]
+    manifest: IndexEntry<'a>,
+    built: bool,
+    /// Whether a build with the flags of the last one would skip it.
+    fresh: bool,
+}
+
 pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
-    let (graph, selected) = args.inspect.resolve(caller, Named::WithDependencies(&[]))?;
+    let workspace = args.inspect.workspace(caller)?;
+    let (graph, selected) =
+        args.inspect.resolve(caller, &workspace, Named::WithDependencies(&[]))?;
     let columns = match (args.names_only, args.paths_only) {
         (true, _) => Columns::Name,
         (_, true) => Columns::Path,
@@ -47,7 +60,16 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
             rows.iter().flat_map(|(line, _)| line.iter().chain(b"\n")).copied().collect()
         }
         Format::Json => {
-            let index: Vec<_> = rows.iter().map(|&(_, id)| IndexEntry::of(&graph[id])).collect();
+            let flags = workspace.last_flags();
+            let (site, request) =
+                (caller.site(workspace.with(flags, &caller.environment)?)?, Request::default());
+            let survey = Survey::take(&site, &graph, &selected, &request, None);
+            let entry = |id: PackageId| Entry {
+                manifest: IndexEntry::of(&graph[id]),
+                built: site.is_installed(&graph[id].name),
+                fresh: survey.is_fresh(id),
+            };
+            let index: Vec<_> = rows.iter().map(|&(_, id)| entry(id)).collect();
             (serde_json::to_string_pretty(&index).map_err(Error::new)? + "\n").into_bytes()
         }
     })?;

@@ -1,6 +1,8 @@
 //! The command line: one thin file per verb. Only this module reads the process's own state.
 
+mod build;
 mod caller;
+mod clean;
 mod complete_packages;
 mod completions;
 mod config;
@@ -15,6 +17,7 @@ mod packages;
 mod pin;
 mod status;
 mod trust;
+mod words;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -33,12 +36,18 @@ struct Cli {
     #[arg(short = 'C', value_name = "DIR", global = true)]
     directory: Option<PathBuf>,
 
+    /// Where colcon has it. Only `build` and `test` write logs, and they take it as their own.
+    #[arg(long, hide = true)]
+    log_base: Option<PathBuf>,
+
     #[command(subcommand)]
     verb: Verb,
 }
 
 #[derive(Subcommand)]
 enum Verb {
+    Build(Box<build::Args>),
+    Clean(clean::Args),
     Env(env::Args),
     Exec(exec::Args),
     List(list::Args),
@@ -77,12 +86,15 @@ fn dispatch(words: Vec<OsString>) -> Result<ExitCode> {
     if let Some(line) = complete_packages::line(&words) {
         return complete_packages::run(line);
     }
+    let words = words::normalize(Cli::command, words)?;
     let typed = Cli::command().get_matches_from(&words);
     let directory = typed.get_one::<PathBuf>("directory");
     let mut caller = Caller::of_process(directory.map(PathBuf::as_path))?;
     let completed = defaults::complete(Cli::command, words, typed, &mut caller)?;
     let cli = Cli::from_arg_matches(&completed).unwrap_or_else(|error| error.exit());
     match cli.verb {
+        Verb::Build(args) => build::run(*args, &caller),
+        Verb::Clean(args) => clean::run(args, &caller),
         Verb::Env(args) => env::run(args, &caller),
         Verb::Exec(args) => exec::run(args, &caller),
         Verb::List(args) => list::run(args, &caller),

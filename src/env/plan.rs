@@ -165,6 +165,13 @@ impl Plan {
         self.steps().filter(is_list_edit).filter_map(Step::variable).collect()
     }
 
+    pub fn scripts(&self) -> impl Iterator<Item = &Script> {
+        self.steps().filter_map(|step| match &step.action {
+            Action::Source(script) => Some(script),
+            _ => None,
+        })
+    }
+
     /// What was wrong in the files.
     pub fn problems(&self) -> &[Problem] {
         &self.problems

@@ -48,7 +48,7 @@ impl Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.message)?;
         for line in self.notes.iter().flat_map(|note| note.lines()) {
-            write!(f, "\n  {line}")?;
+            write!(f, "\n{}{line}", if line.is_empty() { "" } else { "  " })?;
         }
         match &self.help {
             Some(help) => write!(f, "\n  help: {help}"),

@@ -28,7 +28,16 @@ pub fn plain(line: impl Display) {
 
 /// A right-aligned verb, then the facts.
 pub fn status(verb: &str, facts: impl Display) {
-    let style = bold(AnsiColor::Green);
+    aligned(verb, AnsiColor::Green, facts);
+}
+
+/// A status that is bad news.
+pub fn setback(verb: &str, facts: impl Display) {
+    aligned(verb, AnsiColor::Red, facts);
+}
+
+fn aligned(verb: &str, colour: AnsiColor, facts: impl Display) {
+    let style = bold(colour);
     plain(format_args!("{style}{verb:>12}{style:#} {facts}"));
 }
 

@@ -5,12 +5,15 @@ use std::io::{self, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
+use super::read::is_absent;
+
 /// Who may do what with a written file, before the umask.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Mode {
     Plain = 0o666,
     Executable = 0o777,
     Private = 0o600,
+    PrivateExecutable = 0o700,
 }
 
 /// Replaces whatever is at `path`, a symbolic link included, creating its folder if need be.
@@ -40,4 +43,26 @@ pub fn update(path: &Path, contents: impl AsRef<[u8]>, mode: Mode) -> io::Result
         return Ok(());
     }
     replace(path, contents, mode)
+}
+
+/// Makes `path` a symbolic link to `target`, unless it is that already.
+pub fn link(path: &Path, target: &Path) -> io::Result<()> {
+    if path.read_link().is_ok_and(|present| present == target) {
+        return Ok(());
+    }
+    let folder = path.parent().unwrap_or(Path::new("."));
+    let make = |temporary: &Path| fs_err::os::unix::fs::symlink(target, temporary);
+    let temporary = tempfile::Builder::new().prefix(".devros-").make_in(folder, make)?;
+    fs_err::rename(temporary.path(), path)
+}
+
+/// Removes a file or link, if there is one.
+pub fn remove(path: &Path) -> io::Result<()> {
+    fs_err::remove_file(path).or_else(|error| if is_absent(&error) { Ok(()) } else { Err(error) })
+}
+
+/// Like [`remove`], but a folder goes too, with all that is in it. No link is followed.
+pub fn remove_tree(path: &Path) -> io::Result<()> {
+    let is_folder = path.symlink_metadata().is_ok_and(|found| found.is_dir());
+    if is_folder { fs_err::remove_dir_all(path) } else { remove(path) }
 }

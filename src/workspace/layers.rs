@@ -71,6 +71,11 @@ impl Layers {
         &self.warnings
     }
 
+    /// Whether a flag decides the dotted key.
+    pub fn is_typed(&self, key: &str) -> bool {
+        self.layers.iter().any(|layer| layer.source == Source::Flags && layer.get(key).is_some())
+    }
+
     /// How strong the layer is that decides a dotted key: 0 if none does.
     pub fn strength(&self, key: &str) -> usize {
         self.layers.iter().rposition(|layer| layer.get(key).is_some()).map_or(0, |at| at + 1)

@@ -1,17 +1,39 @@
-//! Keeping flags in `devros.local.toml`, with the user's comments and layout intact.
+//! Keeping flags: for good in `devros.local.toml`, and until the next build in the state folder.
 
 use std::path::PathBuf;
 
 use toml_edit::{DocumentMut, Item, TableLike};
 
 use super::layers::{LIMIT, Layer};
-use super::{LOCAL_SETTINGS_FILE, Workspace};
+use super::{LOCAL_SETTINGS_FILE, Settings, Source, Workspace};
 use crate::report::{Error, Result};
 use crate::system::read;
 use crate::system::write::{self, Mode};
 
+const LAST_FLAGS_HEADER: &str = "# devros flags 1: those of the last build, as settings\n";
+
 impl Workspace {
-    /// Writes the layer's values into the local settings, and returns that file.
+    pub fn last_flags_file(&self) -> PathBuf {
+        self.state_dir().join("last-flags.toml")
+    }
+
+    /// Notes the flags of a build.
+    pub fn remember(&self, layer: &Layer) -> Result<()> {
+        let text = format!("{LAST_FLAGS_HEADER}{}", layer.table);
+        Ok(write::update(&self.last_flags_file(), text, Mode::Plain)?)
+    }
+
+    /// The flags of the last build. None, if the file is missing or damaged.
+    pub fn last_flags(&self) -> Layer {
+        let text = read::text(&self.last_flags_file(), LIMIT).ok().flatten().unwrap_or_default();
+        let table =
+            text.strip_prefix(LAST_FLAGS_HEADER).and_then(|text| text.parse::<toml::Table>().ok());
+        let table = table.filter(|table| table.clone().try_into::<Settings>().is_ok());
+        Layer { source: Source::Flags, table: table.unwrap_or_default() }
+    }
+
+    /// Writes the layer's values into the local settings, with the user's comments and layout
+    /// intact, and returns that file.
     pub fn save(&self, layer: &Layer) -> Result<PathBuf> {
         let file = self.root.join(LOCAL_SETTINGS_FILE);
         let text = read::text(&file, LIMIT)?.unwrap_or_default();

@@ -44,7 +44,8 @@ impl Budget {
         let mut probe = Command::new("");
         pool.configure(&mut probe);
         let flags = probe.get_envs().find_map(|(_, flags)| flags?.to_str());
-        let descriptors = flags.and_then(|flags| flags.rsplit('=').next()).unwrap_or_default().into();
+        let descriptors =
+            flags.and_then(|flags| flags.rsplit('=').next()).unwrap_or_default().into();
         let cores = compiles_elsewhere.then(|| Client::new(Self::cores())).transpose()?;
         Ok(Self { jobs, pool, running: AtomicUsize::new(0), cores, descriptors })
     }
@@ -84,7 +85,11 @@ impl Budget {
     pub fn share(&self) -> Vec<Acquired> {
         let even = self.jobs.div_ceil(self.running.load(Ordering::Relaxed).max(1));
         let is_free = || self.pool.available().is_ok_and(|free| free > 0);
-        let take = || self.pool.try_acquire().unwrap_or_else(|_| is_free().then(|| self.pool.acquire().ok())?);
+        let take = || {
+            self.pool
+                .try_acquire()
+                .unwrap_or_else(|_| is_free().then(|| self.pool.acquire().ok())?)
+        };
         std::iter::from_fn(take).take(even - 1).collect()
     }
 
@@ -106,7 +111,8 @@ impl MakeFlags {
         let mut flags = Self::default();
         let mut words = words.into_iter().peekable();
         while let Some(word) = words.next() {
-            let number = ["--jobs=", "--jobs", "-j"].iter().find_map(|flag| word.strip_prefix(flag));
+            let number =
+                ["--jobs=", "--jobs", "-j"].iter().find_map(|flag| word.strip_prefix(flag));
             match number {
                 _ if word.starts_with("--jobserver-") => {}
                 Some("") => {
@@ -131,6 +137,9 @@ mod tests {
             let expected = MakeFlags { jobs: NonZeroUsize::new(3), others: vec!["-k".into()] };
             assert_eq!(MakeFlags::parse(flags.split(' ')), expected, "{flags}");
         }
-        assert_eq!(MakeFlags::parse(["-j", "-k"]), MakeFlags { jobs: None, others: vec!["-k".into()] });
+        assert_eq!(
+            MakeFlags::parse(["-j", "-k"]),
+            MakeFlags { jobs: None, others: vec!["-k".into()] }
+        );
     }
 }

@@ -54,7 +54,8 @@ impl Children {
     pub fn new(lock: &File) -> io::Result<Self> {
         let state = Arc::new(Mutex::new(State::default()));
         let mut signals = Signals::new([SIGHUP, SIGINT, SIGTERM, SIGTSTP])?;
-        let this = Self { state: Arc::clone(&state), lock: lock.try_clone()?, signals: signals.handle() };
+        let this =
+            Self { state: Arc::clone(&state), lock: lock.try_clone()?, signals: signals.handle() };
         std::thread::spawn(move || {
             for signal in &mut signals {
                 let mut state = locked(&state);

@@ -86,7 +86,10 @@ impl Display for Invocation {
         for (name, value) in &self.variables {
             write!(f, " {}={}", name.display(), quoted(value))?;
         }
-        [&self.program].into_iter().chain(&self.arguments).try_for_each(|word| write!(f, " {}", quoted(word)))
+        [&self.program]
+            .into_iter()
+            .chain(&self.arguments)
+            .try_for_each(|word| write!(f, " {}", quoted(word)))
     }
 }
 

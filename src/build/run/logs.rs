@@ -5,10 +5,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use fs_err::File;
+use jiff::civil::DateTime;
 
 use super::locked;
 use crate::package::PackageName;
 use crate::system::write::{self, Mode};
+
+const TIME: &str = "%Y-%m-%d_%H-%M-%S";
 
 /// Makes its folder for the first package, so that a run with nothing to do leaves `latest` alone.
 pub struct Logs {
@@ -22,6 +25,21 @@ impl Logs {
         Self { base: base.to_owned(), verb, folder: Mutex::default() }
     }
 
+    /// The folders and links of past runs, colcon's too, if `base` is marked as a log base.
+    pub fn made_in(base: &Path) -> Vec<PathBuf> {
+        let is_a_runs = |path: &PathBuf| {
+            let name = path.file_name().unwrap_or_default().to_string_lossy();
+            let is_dated = |(at, _)| {
+                DateTime::strptime(TIME, name.get(at + 1..at + 20).unwrap_or_default()).is_ok()
+            };
+            let is_link = name.starts_with("latest") && path.is_symlink();
+            name == "COLCON_IGNORE" || is_link || name.match_indices('_').any(is_dated)
+        };
+        let entries =
+            std::fs::read_dir(base).into_iter().filter(|_| base.join("COLCON_IGNORE").exists());
+        entries.flatten().flatten().map(|entry| entry.path()).filter(is_a_runs).collect()
+    }
+
     pub fn folder(&self) -> io::Result<PathBuf> {
         let mut folder = locked(&self.folder);
         match &*folder {
@@ -32,9 +50,10 @@ impl Logs {
 
     fn start(&self) -> io::Result<PathBuf> {
         write::update(&self.base.join("COLCON_IGNORE"), "", Mode::Plain)?;
-        let stem = format!("{}_{}", self.verb, jiff::Zoned::now().strftime("%Y-%m-%d_%H-%M-%S"));
+        let stem = format!("{}_{}", self.verb, jiff::ZonedDateTime::now().strftime(TIME));
         let names = [stem.clone()].into_iter().chain((2..).map(|count| format!("{stem}_{count}")));
-        let name = names.into_iter().find(|name| !self.base.join(name).exists()).unwrap_or_default();
+        let name =
+            names.into_iter().find(|name| !self.base.join(name).exists()).unwrap_or_default();
         fs_err::create_dir(self.base.join(&name))?;
         let latest = format!("latest_{}", self.verb);
         for (link, target) in [(latest.as_str(), &name), ("latest", &latest)] {

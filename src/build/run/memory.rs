@@ -25,11 +25,12 @@ fn control_groups(root: &Path) -> Vec<(u64, u64)> {
     let memberships = std::fs::read_to_string(root.join("proc/self/cgroup")).unwrap_or_default();
     let mut rooms = Vec::new();
     for line in memberships.lines() {
-        let (group, [mount, limit, usage, reclaimable]) = match line.splitn(3, ':').collect::<Vec<_>>()[..] {
-            [_, "", group] => (group, V2),
-            [_, "memory", group] => (group, V1),
-            _ => continue,
-        };
+        let (group, [mount, limit, usage, reclaimable]) =
+            match line.splitn(3, ':').collect::<Vec<_>>()[..] {
+                [_, "", group] => (group, V2),
+                [_, "memory", group] => (group, V1),
+                _ => continue,
+            };
         rooms.extend(Path::new(group.trim_start_matches('/')).ancestors().filter_map(|group| {
             let folder = root.join("sys/fs/cgroup").join(mount).join(group);
             let read = |name: &str| std::fs::read_to_string(folder.join(name)).ok();

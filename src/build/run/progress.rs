@@ -2,31 +2,54 @@
 
 use std::time::Duration;
 
-use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
+use indicatif::{MultiProgress, ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use crate::package::PackageName;
 
 const TICK: Duration = Duration::from_millis(200);
 
+/// How much of the commands' output is shown, besides that of a failure.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Echo {
+    Nothing,
+    #[default]
+    Warnings,
+    /// All of a package's, in one piece.
+    Afterwards,
+    /// All of it as it comes, with the commands.
+    Live,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Output {
+    pub echo: Echo,
+    pub hides_progress: bool,
+}
+
 pub struct Progress {
     lines: MultiProgress,
     total: ProgressBar,
-    /// Whether the commands and their output are shown as they come.
-    pub is_verbose: bool,
+    pub echo: Echo,
 }
 
 impl Progress {
-    pub fn new(verb: &'static str, packages: usize, is_verbose: bool) -> Self {
-        let lines = MultiProgress::new();
+    pub fn new(verb: &'static str, packages: usize, output: Output) -> Self {
+        let target = if output.hides_progress {
+            ProgressDrawTarget::hidden()
+        } else {
+            ProgressDrawTarget::stderr()
+        };
+        let lines = MultiProgress::with_draw_target(target);
         let style = style("{prefix:>12.cyan.bold} [{bar:24}] {pos}/{len} in {elapsed_precise}");
         let total = ProgressBar::new(packages as u64).with_style(style.progress_chars("=> "));
         let total = animated(lines.add(total.with_prefix(verb)));
-        Self { lines, total, is_verbose }
+        Self { lines, total, echo: output.echo }
     }
 
     /// A line for a running package, until it is dropped. Its message is the stage.
     pub(super) fn line(&self, package: &PackageName) -> ProgressBar {
-        let line = ProgressBar::no_length().with_style(style("{elapsed:>12.dim} {prefix} {wide_msg:.dim}"));
+        let line = ProgressBar::no_length()
+            .with_style(style("{elapsed:>12.dim} {prefix} {wide_msg:.dim}"));
         animated(self.lines.add(line.with_prefix(package.to_string())))
     }
 

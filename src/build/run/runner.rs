@@ -9,7 +9,7 @@ use std::time::Instant;
 use indicatif::ProgressBar;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
-use super::{Invocation, PackageLog, Run, Stage};
+use super::{Echo, Invocation, PackageLog, Run, Stage};
 use crate::build::trace;
 use crate::package::PackageName;
 use crate::report::{self, Error};
@@ -18,9 +18,14 @@ use crate::system::Environment;
 #[derive(Debug)]
 pub enum Failure {
     /// A command ended badly. Its output is the last in the log.
-    Command { stage: Stage, status: ExitStatus },
+    Command {
+        stage: Stage,
+        status: ExitStatus,
+    },
     /// The run was stopped. `in_order` unless the tools had to be killed.
-    Stopped { in_order: bool },
+    Stopped {
+        in_order: bool,
+    },
     Other(Error),
 }
 
@@ -67,7 +72,7 @@ impl<'a> Runner<'a> {
         let _core = if *stage == Stage::Compile { None } else { self.run.budget.local_core()? };
         self.line.set_message(stage.to_string());
         self.log.begin(&invocation.to_string())?;
-        if self.run.progress.is_verbose {
+        if self.run.progress.echo == Echo::Live {
             self.run.progress.above(|| report::status("Running", invocation));
         }
         let journal = invocation.journal.as_ref().map(fs_err::File::create).transpose()?;
@@ -111,16 +116,19 @@ impl<'a> Runner<'a> {
     /// Copies the child's output until it ends. Returns whether it had to be killed.
     fn follow(&mut self, child: &mut Child, mut journal: Option<fs_err::File>) -> io::Result<bool> {
         const PATIENCE: Timespec = Timespec { tv_sec: 0, tv_nsec: 100_000_000 };
-        let pipes = [child.stdout.take().map(OwnedFd::from), child.stderr.take().map(OwnedFd::from)];
+        let pipes =
+            [child.stdout.take().map(OwnedFd::from), child.stderr.take().map(OwnedFd::from)];
         let mut open: Vec<(usize, OwnedFd)> = pipes.into_iter().flatten().enumerate().collect();
         let (mut buffer, mut unfinished) = (vec![0; 1 << 16], [Vec::new(), Vec::new()]);
         while !open.is_empty() {
-            let mut polled: Vec<_> = open.iter().map(|(_, pipe)| PollFd::new(pipe, PollFlags::IN)).collect();
+            let mut polled: Vec<_> =
+                open.iter().map(|(_, pipe)| PollFd::new(pipe, PollFlags::IN)).collect();
             rustix::io::retry_on_intr(|| poll(&mut polled, Some(&PATIENCE)))?;
             if self.run.children.kill_if_overdue() {
                 return Ok(true);
             }
-            let ready: Vec<usize> = (0..open.len()).filter(|&at| !polled[at].revents().is_empty()).collect();
+            let ready: Vec<usize> =
+                (0..open.len()).filter(|&at| !polled[at].revents().is_empty()).collect();
             // A server that the child started may hold the pipes for good. In a stopped run it is
             // make that holds them, still deleting what it had half written.
             if ready.is_empty() && !self.run.children.are_stopped() && child.try_wait()?.is_some() {
@@ -144,12 +152,13 @@ impl<'a> Runner<'a> {
 
     /// In a verbose run, prints the lines that `bytes` completes. No bytes complete the last one.
     fn show(&self, unfinished: &mut Vec<u8>, bytes: &[u8]) {
-        if !self.run.progress.is_verbose {
+        if self.run.progress.echo != Echo::Live {
             return;
         }
         unfinished.extend_from_slice(bytes);
         let last_break = unfinished.iter().rposition(|&byte| byte == b'\n');
-        let end = if bytes.is_empty() { unfinished.len() } else { last_break.map_or(0, |at| at + 1) };
+        let end =
+            if bytes.is_empty() { unfinished.len() } else { last_break.map_or(0, |at| at + 1) };
         let lines: Vec<u8> = unfinished.drain(..end).collect();
         self.run.progress.above(|| {
             for line in String::from_utf8_lossy(&lines).lines() {

@@ -31,7 +31,8 @@ fn hooks(context: &Context, files: &[PathBuf], environment: &Environment) -> Vec
     let folder = Path::new("share").join(&context.package.name).join("catkin_env_hook");
     let scripts: Vec<_> = files.iter().filter(|file| file.parent() == Some(&folder)).collect();
     if !scripts.is_empty() {
-        let (name, variable) = ("catkin_env_hook_workspace".into(), "CATKIN_ENV_HOOK_WORKSPACE".into());
+        let (name, variable) =
+            ("catkin_env_hook_workspace".into(), "CATKIN_ENV_HOOK_WORKSPACE".into());
         hooks.push(ExtraHook::SetToFolder { name, variable });
     }
     hooks.extend(scripts.into_iter().cloned().map(ExtraHook::Source));

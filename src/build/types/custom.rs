@@ -18,8 +18,12 @@ const TRACE: &str = "traced";
 
 impl BuildType for CustomType {
     fn describe(&self, _: &Context, fingerprint: &mut Fingerprint) {
-        for (name, line) in [("its build command", &self.build), ("its install command", &self.install)] {
-            line.iter().for_each(|line| fingerprint.add(Part::BuildType, name, shell_words::join(&line.0)));
+        for (name, line) in
+            [("its build command", &self.build), ("its install command", &self.install)]
+        {
+            line.iter().for_each(|line| {
+                fingerprint.add(Part::BuildType, name, shell_words::join(&line.0))
+            });
         }
     }
 
@@ -28,7 +32,8 @@ impl BuildType for CustomType {
         let tool = |(role, line): (_, &Option<CommandLine>)| {
             // A path is the package's own script, or something that its build has yet to make.
             let program = line.as_ref()?.0.first().filter(|word| !word.contains(['/', '$']))?;
-            let remedy = format!("install it, or correct [build.types.{}]", context.package.build_type);
+            let remedy =
+                format!("install it, or correct [build.types.{}]", context.package.build_type);
             // A dependency may bring the program.
             let remedy = context.package.dependencies.is_empty().then_some(remedy);
             Some(Tool { remedy, ..Tool::optional(role, &[program]) })
@@ -65,14 +70,19 @@ impl BuildType for CustomType {
 
     fn inputs(&self, context: &Context, _: &Environment) -> Inputs {
         let words = self.build.iter().chain(&self.install).flat_map(|line| &line.0);
-        let named = words.clone().map(|word| context.package.path.join(expand(word, &variables(context))));
+        let named =
+            words.clone().map(|word| context.package.path.join(expand(word, &variables(context))));
         let mut files = vec![(Role::Script, trace::read(&context.private(TRACE)))];
         files.push((Role::Rule, named.filter(|path| path.is_file()).collect()));
-        Inputs { files, variables: words.flat_map(|word| variables_after(word, &["$", "${"])).collect() }
+        Inputs {
+            files,
+            variables: words.flat_map(|word| variables_after(word, &["$", "${"])).collect(),
+        }
     }
 
     fn hooks(&self, context: &Context, files: &[PathBuf], _: &Environment) -> Vec<ExtraHook> {
-        let marker = Path::new("share/ament_index/resource_index/packages").join(&context.package.name);
+        let marker =
+            Path::new("share/ament_index/resource_index/packages").join(&context.package.name);
         let hook = || prepend("ament_prefix_path", "AMENT_PREFIX_PATH", "");
         Vec::from_iter(files.contains(&marker).then(hook))
     }

@@ -51,7 +51,12 @@ pub trait BuildType: Sync {
     fn inputs(&self, context: &Context, environment: &Environment) -> Inputs;
 
     /// Hooks beyond those that the installed `files` call for by themselves.
-    fn hooks(&self, context: &Context, files: &[PathBuf], environment: &Environment) -> Vec<ExtraHook>;
+    fn hooks(
+        &self,
+        context: &Context,
+        files: &[PathBuf],
+        environment: &Environment,
+    ) -> Vec<ExtraHook>;
 }
 
 /// Why a package is being built.
@@ -87,7 +92,8 @@ impl Tool {
     fn unless_named_by(mut self, variable: &str, environment: &Environment) -> Self {
         let Some(named) = environment.non_empty(variable) else { return self };
         let text = named.to_string_lossy();
-        let first = text.split_whitespace().next().filter(|_| environment.find_program(named).is_none());
+        let first =
+            text.split_whitespace().next().filter(|_| environment.find_program(named).is_none());
         self.candidates = vec![first.map_or(named.into(), Into::into)];
         self.remedy = self.remedy.map(|_| format!("correct or unset {variable}"));
         self
@@ -108,9 +114,12 @@ pub fn of<'a>(package: &Package, settings: &'a BuildSettings) -> Result<&'a dyn 
         return Ok(custom);
     }
     BUILT_IN.iter().find(|(known, _)| *known == name).map(|(_, kind)| *kind).ok_or_else(|| {
-        let known = BUILT_IN.iter().map(|(name, _)| *name).chain(settings.types.keys().map(String::as_str));
+        let known =
+            BUILT_IN.iter().map(|(name, _)| *name).chain(settings.types.keys().map(String::as_str));
         let help = did_you_mean(name, known).unwrap_or_else(|| {
-            format!("give its commands under [build.types.{name}] in devros.toml, or skip the package")
+            format!(
+                "give its commands under [build.types.{name}] in devros.toml, or skip the package"
+            )
         });
         let message = format!("package \"{}\" has the unknown build type {name:?}", package.name);
         let text = std::fs::read(&package.manifest).unwrap_or_default();

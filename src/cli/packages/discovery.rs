@@ -8,7 +8,7 @@ use super::trimmed;
 use crate::cli::Caller;
 use crate::package::{Location, Metas, Names, Pattern, Search};
 use crate::report::{self, Error, Result};
-use crate::workspace::{Workspace, colcon};
+use crate::workspace::{Layer, Workspace, colcon};
 
 const META_FILE: &str = "colcon.meta";
 
@@ -17,11 +17,11 @@ const META_FILE: &str = "colcon.meta";
 pub struct DiscoveryArgs {
     /// Search these folders, to any depth [default: src]
     #[arg(long, num_args = 0.., value_name = "DIR")]
-    pub base_paths: Vec<PathBuf>,
+    base_paths: Vec<PathBuf>,
 
     /// Take these folders as packages, without searching below them
     #[arg(long, num_args = 0.., value_name = "DIR")]
-    pub paths: Vec<PathBuf>,
+    paths: Vec<PathBuf>,
 
     /// Read these meta files, or the colcon.meta of these folders [default: colcon.meta]
     #[arg(long, num_args = 0.., value_name = "PATH")]
@@ -41,6 +41,20 @@ pub struct DiscoveryArgs {
 }
 
 impl DiscoveryArgs {
+    /// The paths as settings, so that they can be saved.
+    pub fn add_to(&self, layer: &mut Layer, caller: &Caller, root: &Path) {
+        if !self.base_paths.is_empty() || !self.paths.is_empty() {
+            for (key, paths) in
+                [("workspace.base_paths", &self.base_paths), ("workspace.paths", &self.paths)]
+            {
+                layer.set(
+                    key,
+                    paths.iter().map(|path| caller.as_setting(path, root)).collect::<Vec<_>>(),
+                );
+            }
+        }
+    }
+
     pub(super) fn ignored(&self) -> Names {
         Names { exact: self.packages_ignore.clone(), patterns: self.packages_ignore_regex.clone() }
     }

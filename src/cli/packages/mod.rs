@@ -4,12 +4,14 @@ mod discovery;
 mod inspect;
 mod selection;
 
+use std::cell::LazyCell;
 use std::ops::Deref;
 
 use clap::Args;
 
 use super::Caller;
 use super::defaults::MixinArgs;
+use crate::build::Site;
 use crate::package::{self, Filter, Graph, Names, PackageId};
 use crate::report::{self, Error, Result};
 use crate::system::Environment;
@@ -37,6 +39,16 @@ pub enum Named<'a> {
 }
 
 impl PackageArgs {
+    /// [`Self::resolve`], with the conditions seeing what they see in a build.
+    pub fn resolve_in(
+        &self,
+        caller: &Caller,
+        site: &Site,
+        named: Named,
+    ) -> Result<(Graph, Vec<PackageId>)> {
+        self.resolve(caller, &site.workspace, LazyCell::new(|| site.condition_environment()), named)
+    }
+
     /// The workspace's graph, and the selected packages in build order.
     ///
     /// `environment` has the underlays applied. It is dereferenced only if a condition or a

@@ -28,6 +28,8 @@ pub struct PackageLayout<'a> {
 pub enum ExtraHook {
     /// Written as `hook/<name>.dsv` and `.sh`. An empty value stands for the package's folder.
     Prepend { name: String, variable: String, value: PathBuf },
+    /// The same, for a variable whose whole value is the package's folder.
+    SetToFolder { name: String, variable: String },
     /// A hook that the package brings.
     Source(PathBuf),
 }
@@ -49,18 +51,22 @@ impl Prefix {
             .is_some_and(|text| !text.starts_with(HEADER.as_bytes()));
         let mut sources = Vec::new();
         for hook in automatic::hooks(package).iter().chain(package.extra) {
-            match hook {
+            let (name, files) = match hook {
                 ExtraHook::Prepend { name, variable, value } => {
-                    for (extension, contents) in prepend_hook(variable, value)? {
-                        let file = share.join(format!("hook/{name}.{extension}"));
-                        put(&file, &contents)?;
-                        sources.push(file);
-                    }
+                    (name, prepend_hook(variable, value)?)
                 }
-                // The thin script sources package.sh, which must not source it back.
-                ExtraHook::Source(path)
-                    if !has_own_setup && path.with_extension("sh") == local_setup => {}
-                ExtraHook::Source(path) => sources.push(path.clone()),
+                ExtraHook::SetToFolder { name, variable } => (name, folder_hook(variable)),
+                ExtraHook::Source(path) => {
+                    // The thin script sources package.sh, which must not source it back.
+                    let is_thin = !has_own_setup && path.with_extension("sh") == local_setup;
+                    sources.extend((!is_thin).then(|| path.clone()));
+                    continue;
+                }
+            };
+            for (extension, contents) in files {
+                let file = share.join(format!("hook/{name}.{extension}"));
+                put(&file, &contents)?;
+                sources.push(file);
             }
         }
         let lines =
@@ -115,6 +121,11 @@ fn prepend_hook(variable: &str, value: &Path) -> Result<[(&'static str, Vec<u8>)
     sh.code(HEADER).code(format!("_colcon_prepend_unique_value {variable} "));
     literal_in_folder(&mut sh, "$COLCON_CURRENT_PREFIX", value);
     Ok([("dsv", dsv), ("sh", sh.end().as_bytes().to_vec())])
+}
+
+fn folder_hook(variable: &str) -> [(&'static str, Vec<u8>); 2] {
+    let sh = format!("{HEADER}export {variable}=\"$COLCON_CURRENT_PREFIX\"\n");
+    [("dsv", format!("set;{variable};\n").into()), ("sh", sh.into())]
 }
 
 /// A path as a field of a `.dsv` line, which has no way to quote `separators`.

@@ -32,6 +32,26 @@ impl Prefix {
         Ok(write::replace(&self.root.join("setup.sh"), setup.as_bytes(), Mode::Plain)?)
     }
 
+    /// The files that devros or colcon has written in the root. None if it is not their tree.
+    pub fn root_files(&self) -> Vec<PathBuf> {
+        const NAMES: [&str; 5] = [
+            LAYOUT_FILE,
+            "COLCON_IGNORE",
+            "_setup_without_devros.sh",
+            "_local_setup_util_sh.py",
+            "_local_setup_util_ps1.py",
+        ];
+        if !self.root.join(LAYOUT_FILE).exists() {
+            return Vec::new();
+        }
+        let scripts = ["bash", "fish", "ps1", "sh", "zsh"]
+            .map(|it| [format!("setup.{it}"), format!("local_setup.{it}")]);
+        let names = scripts.as_flattened().iter().map(String::as_str).chain(NAMES);
+        let marker = Some(self.root.join(".catkin"))
+            .filter(|it| it.metadata().is_ok_and(|it| it.len() == 0));
+        names.map(|name| self.root.join(name)).filter(|file| file.exists()).chain(marker).collect()
+    }
+
     fn root_script(&self, name: &str, comment: &str, local: &str) -> Statements {
         let mut out = script::opening(&self.root, Path::new(name), comment);
         out.code(format!("_devros_local={local}\n"));

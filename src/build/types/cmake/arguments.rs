@@ -20,23 +20,37 @@ pub struct Arguments {
 impl Arguments {
     pub fn of(kind: &Cmake, context: &Context) -> Self {
         let build = &context.workspace.settings.build;
-        let mut words = vec![define("CMAKE_BUILD_TYPE", "RelWithDebInfo"), define("BUILD_TESTING", "ON")];
+        let mut words =
+            vec![define("CMAKE_BUILD_TYPE", "RelWithDebInfo"), define("BUILD_TESTING", "ON")];
         words.extend((kind.defaults)(context));
         for language in ["C", "CXX"] {
             let name = format!("CMAKE_{language}_COMPILER_LAUNCHER");
             words.extend(build.launcher.iter().map(|launcher| define(&name, launcher)));
         }
         let mut groups = Vec::new();
-        for (table, settings) in [("build.cmake", &build.cmake)].into_iter().chain((kind.settings)(build)) {
-            let given = groups_of(&settings.build_type, settings.export_compile_commands, &settings.cmake_args);
+        for (table, settings) in
+            [("build.cmake", &build.cmake)].into_iter().chain((kind.settings)(build))
+        {
+            let given = groups_of(
+                &settings.build_type,
+                settings.export_compile_commands,
+                &settings.cmake_args,
+            );
             let strength = |key| context.workspace.layers.strength(&format!("{table}.{key}"));
-            groups.extend(given.into_iter().filter(|it| !it.1.is_empty()).map(|(key, words)| (strength(key), words)));
+            groups.extend(
+                given
+                    .into_iter()
+                    .filter(|it| !it.1.is_empty())
+                    .map(|(key, words)| (strength(key), words)),
+            );
         }
         // A flag beats a file, and devros's files beat colcon's, whichever table each fills.
         groups.sort_by_key(|(strength, _)| *strength);
         words.extend(groups.into_iter().flat_map(|(_, words)| words));
         let options = &context.package.options;
-        words.extend(options.cmake_args.iter().chain((kind.package_arguments)(options)).map(Into::into));
+        words.extend(
+            options.cmake_args.iter().chain((kind.package_arguments)(options)).map(Into::into),
+        );
         if let Some(own) = context.overrides() {
             let given = groups_of(&own.build_type, own.export_compile_commands, &own.cmake_args);
             words.extend(given.into_iter().flat_map(|(_, words)| words));
@@ -50,7 +64,9 @@ impl Arguments {
         let (mut named, mut others) = (Vec::new(), Vec::new());
         for word in &self.words {
             match definition(word) {
-                Some((name, value)) => named.push((format!("-D{}", name.display()), value.display().to_string())),
+                Some((name, value)) => {
+                    named.push((format!("-D{}", name.display()), value.display().to_string()))
+                }
                 None => others.push(word.to_string_lossy()),
             }
         }
@@ -59,27 +75,41 @@ impl Arguments {
     }
 
     pub fn value(&self, wanted: &str) -> Option<&OsStr> {
-        self.words.iter().filter_map(|word| definition(word)).find(|(name, _)| *name == wanted).map(|it| it.1)
+        self.words
+            .iter()
+            .filter_map(|word| definition(word))
+            .find(|(name, _)| *name == wanted)
+            .map(|it| it.1)
     }
 
     /// Whether the compilers are other than those that `PATH`, `CC` and `CXX` lead to.
     pub fn chooses_compilers(&self, environment: &Environment) -> bool {
         let chooses = |word: &OsString| match definition(word) {
-            Some((name, _)) => ["_COMPILER", "TOOLCHAIN_FILE"].iter().any(|it| name.as_bytes().ends_with(it.as_bytes())),
-            None => ["--toolchain", "--preset", "-C"].iter().any(|it| word.as_bytes().starts_with(it.as_bytes())),
+            Some((name, _)) => ["_COMPILER", "TOOLCHAIN_FILE"]
+                .iter()
+                .any(|it| name.as_bytes().ends_with(it.as_bytes())),
+            None => ["--toolchain", "--preset", "-C"]
+                .iter()
+                .any(|it| word.as_bytes().starts_with(it.as_bytes())),
         };
         environment.non_empty("CMAKE_TOOLCHAIN_FILE").is_some() || self.words.iter().any(chooses)
     }
 
     /// What a multi-config generator needs to be told when building and installing.
     pub fn configuration(&self) -> Vec<OsString> {
-        let build_type = self.value("CMAKE_BUILD_TYPE").filter(|_| self.generator.contains("Multi-Config"));
+        let build_type =
+            self.value("CMAKE_BUILD_TYPE").filter(|_| self.generator.contains("Multi-Config"));
         build_type.into_iter().flat_map(|name| ["--config".into(), name.into()]).collect()
     }
 }
 
-fn groups_of(build_type: &Option<String>, export: Option<bool>, words: &[String]) -> [(&'static str, Vec<OsString>); 3] {
-    let export = export.map(|on| define("CMAKE_EXPORT_COMPILE_COMMANDS", if on { "ON" } else { "OFF" }));
+fn groups_of(
+    build_type: &Option<String>,
+    export: Option<bool>,
+    words: &[String],
+) -> [(&'static str, Vec<OsString>); 3] {
+    let export =
+        export.map(|on| define("CMAKE_EXPORT_COMPILE_COMMANDS", if on { "ON" } else { "OFF" }));
     [
         ("build_type", build_type.iter().map(|it| define("CMAKE_BUILD_TYPE", it)).collect()),
         ("export_compile_commands", Vec::from_iter(export)),
@@ -123,7 +153,11 @@ fn present_generator(context: &Context) -> String {
     ];
     let present = traces.into_iter().find(|(file, _)| context.build.join(file).exists());
     let preferred = || context.environment.non_empty("CMAKE_GENERATOR")?.to_str();
-    present.map(|(_, generator)| generator).or_else(preferred).unwrap_or("Unix Makefiles").to_owned()
+    present
+        .map(|(_, generator)| generator)
+        .or_else(preferred)
+        .unwrap_or("Unix Makefiles")
+        .to_owned()
 }
 
 #[cfg(test)]

@@ -46,7 +46,8 @@ impl Compile {
     }
 
     fn with_flags(&self, jobs: Option<usize>) -> Invocation {
-        let flags: Vec<String> = jobs.map(|jobs| format!("-j{jobs}")).into_iter().chain(self.flags.clone()).collect();
+        let flags: Vec<String> =
+            jobs.map(|jobs| format!("-j{jobs}")).into_iter().chain(self.flags.clone()).collect();
         self.command.clone().args((!flags.is_empty()).then_some("--")).args(flags)
     }
 
@@ -58,7 +59,9 @@ impl Compile {
         let ninja = cached(build, "CMAKE_MAKE_PROGRAM").unwrap_or_else(|| "ninja".into());
         // An external project's make would inherit the fifo, and before 4.4 it dies of that.
         let kills_make = || rules::runs_make(build) && version("make", environment) < (4, 4);
-        let joins = runner.run.budget.has_fifo() && version(&ninja, environment) >= (1, 13) && !kills_make();
+        let joins = runner.run.budget.has_fifo()
+            && version(&ninja, environment) >= (1, 13)
+            && !kills_make();
         if joins { Jobs::Fifo } else { Jobs::Fixed }
     }
 }
@@ -90,7 +93,8 @@ fn version(program: &str, environment: &Environment) -> (u32, u32) {
     *locked(&KNOWN).entry(program.to_owned()).or_insert_with(|| {
         let answer = environment.command(program).arg("--version").output().map(|it| it.stdout);
         let answer = String::from_utf8_lossy(&answer.unwrap_or_default()).into_owned();
-        let mut numbers = answer.split(|c: char| !c.is_ascii_digit()).filter_map(|it| it.parse().ok());
+        let mut numbers =
+            answer.split(|c: char| !c.is_ascii_digit()).filter_map(|it| it.parse().ok());
         (numbers.next().unwrap_or(0), numbers.next().unwrap_or(0))
     })
 }

@@ -18,7 +18,7 @@ use crate::build::action::Action;
 use crate::build::run::{Failure, Invocation, Runner, Stage};
 use crate::build::timestamps::Timestamps;
 use crate::build::types::Situation;
-use crate::cache::{Moment, remove_empty_folders};
+use crate::cache::{FileSet, Moment, remove_empty_folders};
 use crate::system::write::{self, Mode};
 
 /// What becomes of the files that the last configure step wrote.
@@ -40,7 +40,12 @@ pub struct Configure {
 }
 
 impl Configure {
-    pub fn new(context: &Context, situation: &Situation, arguments: &Arguments, products: Products) -> Self {
+    pub fn new(
+        context: &Context,
+        situation: &Situation,
+        arguments: &Arguments,
+        products: Products,
+    ) -> Self {
         let mut command = super::command(Stage::Configure, context)
             .arg(&context.package.path)
             .args(["-G", &arguments.generator])
@@ -51,12 +56,17 @@ impl Configure {
             command = command.arg("--no-warn-unused-cli");
         }
         let is_script = |path: &&Path| path.extension().is_some_and(|it| it == "cmake");
-        let scripts = situation.sources.paths().filter(is_script).map(|path| context.package.path.join(path));
-        let flag = |flag: &str, value: PathBuf| [flag.as_ref(), value.as_os_str()].into_iter().collect();
+        let scripts =
+            situation.sources.paths().filter(is_script).map(|path| context.package.path.join(path));
+        let flag =
+            |flag: &str, value: PathBuf| [flag.as_ref(), value.as_os_str()].into_iter().collect();
         let mut tracing = vec!["--trace-expand".into(), "--trace-format=json-v1".into()];
         tracing.push(flag("--trace-redirect=", context.private(inputs::CALLS)));
-        tracing.extend(scripts.chain(["CMakeLists.txt".into()]).map(|it| flag("--trace-source=", it)));
-        tracing.retain(|_| !arguments.words.iter().any(|word| word.as_bytes().starts_with(b"--trace")));
+        tracing
+            .extend(scripts.chain(["CMakeLists.txt".into()]).map(|it| flag("--trace-source=", it)));
+        tracing.retain(|_| {
+            !arguments.words.iter().any(|word| word.as_bytes().starts_with(b"--trace"))
+        });
         let question = Question::of(context, arguments, situation.environment);
         // A JSON list of strings is a Python literal too.
         let words: Vec<_> = arguments.words.iter().map(|word| word.to_string_lossy()).collect();
@@ -75,23 +85,39 @@ impl Configure {
 
     /// The products that no later step has changed.
     fn known_products(&self) -> Vec<PathBuf> {
-        let (listed, written) = (std::fs::read(self.list()).unwrap_or_default(), Moment::of_change(&self.list()));
-        let paths = listed.split(|&byte| byte == 0).filter(|it| !it.is_empty()).map(OsStr::from_bytes);
-        let is_unchanged = |path: &PathBuf| Moment::of_change(&self.command.folder.join(path)).is_some_and(|it| Some(it) <= written);
+        let (listed, written) =
+            (std::fs::read(self.list()).unwrap_or_default(), Moment::of_change(&self.list()));
+        let paths =
+            listed.split(|&byte| byte == 0).filter(|it| !it.is_empty()).map(OsStr::from_bytes);
+        let is_unchanged = |path: &PathBuf| {
+            Moment::of_change(&self.command.folder.join(path)).is_some_and(|it| Some(it) <= written)
+        };
         paths.map(PathBuf::from).filter(is_unchanged).collect()
     }
 
     fn list_products(&self, mut products: Vec<PathBuf>, since: Moment) -> io::Result<()> {
-        const NOT_OURS: [&str; 8] =
-            ["CMakeFiles", ".cmake", ".devros", "_deps", CACHE, "Makefile", "build.ninja", ".ninja_log"];
+        const NOT_OURS: [&str; 8] = [
+            "CMakeFiles",
+            ".cmake",
+            ".devros",
+            "_deps",
+            CACHE,
+            "Makefile",
+            "build.ninja",
+            ".ninja_log",
+        ];
         let build = &self.command.folder;
         let walk = WalkDir::new(build).min_depth(1).into_iter().filter_entry(|entry| {
             let is_checkout = entry.file_type().is_dir() && entry.path().join(".git").exists();
             !is_checkout && !NOT_OURS.iter().any(|name| entry.file_name() == *name)
         });
-        let files = walk.flatten().filter(|entry| !entry.file_type().is_dir()).map(|entry| entry.into_path());
-        let written = files.filter(|file| Moment::of_change(file) >= Some(since) && !file.ends_with("env.sh"));
-        products.extend(written.filter_map(|file| file.strip_prefix(build).ok().map(Path::to_owned)));
+        let files = walk
+            .flatten()
+            .filter(|entry| !entry.file_type().is_dir())
+            .map(|entry| entry.into_path());
+        let written = files.filter(|file| Moment::of_change(file) >= Some(since));
+        products
+            .extend(written.filter_map(|file| file.strip_prefix(build).ok().map(Path::to_owned)));
         products.sort_unstable();
         products.dedup();
         let names: Vec<&[u8]> = products.iter().map(|path| path.as_os_str().as_bytes()).collect();
@@ -110,18 +136,23 @@ impl Action for Configure {
         let build = &self.command.folder;
         let (old_outputs, mut products) = (rules::outputs(build), self.known_products());
         // What comes back unchanged gets its old timestamp, so that nothing recompiles for it.
-        let timestamps = Timestamps::of(build, products.clone());
+        let timestamps = Timestamps::of(build, products.clone(), &FileSet::default());
         for product in products.extract_if(.., |_| self.products == Products::Remake) {
             write::remove(&build.join(&product))?;
             remove_empty_folders(build, &product);
         }
         self.command.trace.iter().try_for_each(|trace| write::remove(trace))?;
         let mut command = self.command.clone().args(&self.tracing);
-        let seed = self.detection.as_ref().and_then(|(known, question)| known.seed(question, build, runner));
+        let seed = self
+            .detection
+            .as_ref()
+            .and_then(|(known, question)| known.seed(question, build, runner));
         // First, so that the user's own definitions replace what it sets.
-        command.arguments.splice(..0, seed.into_iter().flat_map(|script| ["-C".into(), script.into()]));
+        command
+            .arguments
+            .splice(..0, seed.into_iter().flat_map(|script| ["-C".into(), script.into()]));
 
-        let started = Moment::on_disk(&build.join(".devros"))?;
+        let started = Moment::next_on_disk(&build.join(".devros"))?;
         let outcome = runner.execute(&command);
         timestamps.restore_unchanged();
         self.list_products(products, started)?;
@@ -131,7 +162,10 @@ impl Action for Configure {
         }
         let outputs: HashSet<PathBuf> = rules::outputs(build).into_iter().collect();
         // A directory install would go on picking up the outputs of rules that are gone.
-        for gone in old_outputs.iter().filter(|it| !outputs.contains(*it) && Moment::of_change(it) < Some(started)) {
+        for gone in old_outputs
+            .iter()
+            .filter(|it| !outputs.contains(*it) && Moment::of_change(it) < Some(started))
+        {
             if !gone.is_dir() || gone.is_symlink() {
                 write::remove(gone)?;
             }

@@ -22,8 +22,17 @@ use crate::system::write::{self, Mode};
 
 /// Programs and variables by which a dependency's hooks could sway detection.
 const PROGRAMS: [&str; 6] = ["cc", "c++", "gcc", "g++", "ld", "ar"];
-const VARIABLES: [&str; 9] =
-    ["CC", "CFLAGS", "CPATH", "CPLUS_INCLUDE_PATH", "CXX", "CXXFLAGS", "C_INCLUDE_PATH", "LDFLAGS", "LIBRARY_PATH"];
+const VARIABLES: [&str; 9] = [
+    "CC",
+    "CFLAGS",
+    "CPATH",
+    "CPLUS_INCLUDE_PATH",
+    "CXX",
+    "CXXFLAGS",
+    "C_INCLUDE_PATH",
+    "LDFLAGS",
+    "LIBRARY_PATH",
+];
 
 /// All that detection depends on.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -39,7 +48,8 @@ impl Question {
     pub fn of(context: &Context, arguments: &Arguments, environment: &Environment) -> Option<Self> {
         let opening = Opening::read(&context.package.path).filter(|it| it.is_plain)?;
         let is_known = |language: &String| language == "C" || language == "CXX";
-        let words = arguments.words.iter().filter(|word| word.to_string_lossy().starts_with("-DCMAKE_"));
+        let words =
+            arguments.words.iter().filter(|word| word.to_string_lossy().starts_with("-DCMAKE_"));
         let runs_scripts = words.clone().any(|word| word.to_string_lossy().contains("_INCLUDE"));
         if opening.languages.is_empty()
             || !opening.languages.iter().all(is_known)
@@ -53,7 +63,10 @@ impl Question {
         Some(Self {
             cmake: super::command(Stage::Configure, context).program,
             languages: opening.languages,
-            arguments: words.cloned().chain([format!("-G{}", arguments.generator).into()]).collect(),
+            arguments: words
+                .cloned()
+                .chain([format!("-G{}", arguments.generator).into()])
+                .collect(),
             surroundings: programs.into_iter().chain(values).collect(),
         })
     }
@@ -100,11 +113,14 @@ fn copy_answer(probe: &Path, build: &Path) -> io::Result<PathBuf> {
     }
     let cache = text_of(&probe.join(CACHE));
     let is_detected = |&(name, kind, _): &(&str, &str, &str)| {
-        let internal = ["CMAKE_EXECUTABLE_FORMAT", "CMAKE_PLATFORM_INFO_INITIALIZED", "CMAKE_UNAME"];
+        let internal =
+            ["CMAKE_EXECUTABLE_FORMAT", "CMAKE_PLATFORM_INFO_INITIALIZED", "CMAKE_UNAME"];
         internal.contains(&name) || kind == "FILEPATH" || name.ends_with("_COMPILER")
     };
     let lines = cache_entries(&cache).filter(is_detected);
-    let script: String = lines.map(|(name, kind, value)| format!("set({name} [=====[{value}]=====] CACHE {kind} \"\")\n")).collect();
+    let script: String = lines
+        .map(|(name, kind, value)| format!("set({name} [=====[{value}]=====] CACHE {kind} \"\")\n"))
+        .collect();
     let file = build.join(".devros/detected.cmake");
     write::update(&file, script, Mode::Plain)?;
     Ok(file)
@@ -113,8 +129,9 @@ fn copy_answer(probe: &Path, build: &Path) -> io::Result<PathBuf> {
 /// The scripts in which CMake keeps what it has detected.
 pub fn platform_files(build: &Path) -> Vec<PathBuf> {
     let entries = |folder: &Path| std::fs::read_dir(folder).into_iter().flatten().flatten();
-    let versions = entries(&build.join("CMakeFiles"))
-        .filter(|entry| entry.file_name().as_encoded_bytes().first().is_some_and(u8::is_ascii_digit));
+    let versions = entries(&build.join("CMakeFiles")).filter(|entry| {
+        entry.file_name().as_encoded_bytes().first().is_some_and(u8::is_ascii_digit)
+    });
     let files = versions.flat_map(|version| entries(&version.path())).map(|entry| entry.path());
     files.filter(|file| file.extension().is_some_and(|it| it == "cmake")).collect()
 }

@@ -29,7 +29,9 @@ pub fn all(context: &Context, environment: &Environment) -> Inputs {
     }
     // `find_package(X)` heeds both, and no script says so.
     let cache = text_of(&build.join(CACHE));
-    let found = cache_entries(&cache).filter(|it| it.1 == "PATH").filter_map(|it| it.0.strip_suffix("_DIR"));
+    let found = cache_entries(&cache)
+        .filter(|it| it.1 == "PATH")
+        .filter_map(|it| it.0.strip_suffix("_DIR"));
     variables.extend(found.flat_map(|name| [format!("{name}_DIR"), format!("{name}_ROOT")]));
 
     let mut named = HashSet::new();
@@ -49,14 +51,23 @@ pub fn all(context: &Context, environment: &Environment) -> Inputs {
 
 pub fn of_configure(context: &Context) -> Vec<PathBuf> {
     // CMake's own modules change only when CMake does.
-    let scripts = scripts(context).into_iter().filter(|script| !script.is_cmake).map(|script| script.path);
+    let scripts =
+        scripts(context).into_iter().filter(|script| !script.is_cmake).map(|script| script.path);
     let cache = text_of(&context.build.join(CACHE));
-    let programs = cache_entries(&cache).filter(|it| it.1 == "FILEPATH").map(|it| PathBuf::from(it.2));
+    let programs =
+        cache_entries(&cache).filter(|it| it.1 == "FILEPATH").map(|it| PathBuf::from(it.2));
     let programs = programs.filter(|path| path.is_absolute() && !is_binary_or_header(path));
     let calls = text_of(&context.private(CALLS));
-    let calls = calls.lines().filter(|line| line.contains('/')).filter_map(|line| serde_json::from_str(line).ok());
+    let calls = calls
+        .lines()
+        .filter(|line| line.contains('/'))
+        .filter_map(|line| serde_json::from_str(line).ok());
     let read = calls.flat_map(|call: Call| call.inputs());
-    scripts.chain(programs).chain(read).chain(trace::read(&context.private(CONFIGURE_TRACE))).collect()
+    scripts
+        .chain(programs)
+        .chain(read)
+        .chain(trace::read(&context.private(CONFIGURE_TRACE)))
+        .collect()
 }
 
 /// What the install scripts copy, ignored by git or outside the package as it may be.
@@ -71,14 +82,21 @@ pub fn installed(context: &Context) -> Vec<PathBuf> {
             let paths = quoted(listed).filter(|path| !path.starts_with(&context.build));
             found.extend(paths.flat_map(|path| tree(&settle(path))));
         }
-        let includes = text.lines().filter(|line| line.trim_start().starts_with("include(")).flat_map(quoted);
-        scripts.extend(includes.filter(|path| path.ends_with("cmake_install.cmake")).map(Path::to_owned));
+        let includes =
+            text.lines().filter(|line| line.trim_start().starts_with("include(")).flat_map(quoted);
+        scripts.extend(
+            includes.filter(|path| path.ends_with("cmake_install.cmake")).map(Path::to_owned),
+        );
     }
     found
 }
 
 fn quoted(text: &str) -> impl Iterator<Item = &Path> {
-    text.split('"').skip(1).step_by(2).map(Path::new).filter(|path| path.is_absolute() && path.parent().is_some())
+    text.split('"')
+        .skip(1)
+        .step_by(2)
+        .map(Path::new)
+        .filter(|path| path.is_absolute() && path.parent().is_some())
 }
 
 /// A file, or a folder with all that is in it.
@@ -112,10 +130,16 @@ fn scripts(context: &Context) -> Vec<Script> {
     struct Reply {
         inputs: Vec<Script>,
     }
-    let replies = std::fs::read_dir(context.build.join(".cmake/api/v1/reply")).into_iter().flatten().flatten();
-    let lists = replies.filter(|entry| entry.file_name().to_string_lossy().starts_with("cmakeFiles-v1"));
-    let lists = lists.filter_map(|entry| serde_json::from_str::<Reply>(&text_of(&entry.path())).ok());
-    let absolute = |script: Script| Script { path: settle(&context.package.path.join(script.path)), ..script };
+    let replies = std::fs::read_dir(context.build.join(".cmake/api/v1/reply"))
+        .into_iter()
+        .flatten()
+        .flatten();
+    let lists =
+        replies.filter(|entry| entry.file_name().to_string_lossy().starts_with("cmakeFiles-v1"));
+    let lists =
+        lists.filter_map(|entry| serde_json::from_str::<Reply>(&text_of(&entry.path())).ok());
+    let absolute =
+        |script: Script| Script { path: settle(&context.package.path.join(script.path)), ..script };
     lists.flat_map(|reply| reply.inputs).map(absolute).collect()
 }
 
@@ -131,27 +155,49 @@ impl Call {
     /// What it read that CMake does not count as an input.
     fn inputs(self) -> Vec<PathBuf> {
         let folder = self.file.parent().unwrap_or(&self.file);
-        let words = self.args.iter().flat_map(|argument| argument.split(';')).filter(|it| !it.is_empty());
-        let paths = |words: &mut dyn Iterator<Item = &str>| words.map(|word| settle(&folder.join(word))).collect::<Vec<_>>();
+        let words =
+            self.args.iter().flat_map(|argument| argument.split(';')).filter(|it| !it.is_empty());
+        let paths = |words: &mut dyn Iterator<Item = &str>| {
+            words.map(|word| settle(&folder.join(word))).collect::<Vec<_>>()
+        };
         let first = self.args.first().map_or("", String::as_str);
         match (self.cmd.to_ascii_lowercase().as_str(), first) {
-            ("file", "READ" | "STRINGS" | "SIZE" | "COPY_FILE" | "MD5" | "SHA1" | "SHA256" | "SHA512") => {
-                paths(&mut words.skip(1).take(1))
-            }
+            (
+                "file",
+                "READ" | "STRINGS" | "SIZE" | "COPY_FILE" | "MD5" | "SHA1" | "SHA256" | "SHA512",
+            ) => paths(&mut words.skip(1).take(1)),
             ("file", "COPY" | "INSTALL") => {
-                paths(&mut words.skip(1).take_while(|it| *it != "DESTINATION")).iter().flat_map(|it| tree(it)).collect()
+                paths(&mut words.skip(1).take_while(|it| *it != "DESTINATION"))
+                    .iter()
+                    .flat_map(|it| tree(it))
+                    .collect()
             }
             ("file", "GLOB" | "GLOB_RECURSE") => {
                 let patterns = paths(&mut words.filter(|word| word.contains('*')));
-                let tops = patterns.iter().filter_map(|it| it.ancestors().find(|it| !it.to_string_lossy().contains('*')));
+                let tops = patterns
+                    .iter()
+                    .filter_map(|it| it.ancestors().find(|it| !it.to_string_lossy().contains('*')));
                 let depth = if first == "GLOB" { 0 } else { usize::MAX };
-                let walk = |top| WalkDir::new(top).max_depth(depth).into_iter().filter_entry(|it| it.file_type().is_dir());
+                let walk = |top| {
+                    WalkDir::new(top)
+                        .max_depth(depth)
+                        .into_iter()
+                        .filter_entry(|it| it.file_type().is_dir())
+                };
                 tops.flat_map(walk).flatten().map(|entry| entry.into_path()).collect()
             }
-            ("execute_process", _) => paths(&mut words.into_iter()).into_iter().filter(|it| it.is_file()).collect(),
+            ("execute_process", _) => {
+                paths(&mut words.into_iter()).into_iter().filter(|it| it.is_file()).collect()
+            }
             ("if" | "elseif", _) => {
-                let tested = self.args.windows(2).filter(|pair| pair[0] == "EXISTS" && pair[1].starts_with('/'));
-                paths(&mut tested.map(|pair| pair[1].as_str())).into_iter().filter(|it| !it.is_dir()).collect()
+                let tested = self
+                    .args
+                    .windows(2)
+                    .filter(|pair| pair[0] == "EXISTS" && pair[1].starts_with('/'));
+                paths(&mut tested.map(|pair| pair[1].as_str()))
+                    .into_iter()
+                    .filter(|it| !it.is_dir())
+                    .collect()
             }
             _ => Vec::new(),
         }

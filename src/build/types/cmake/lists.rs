@@ -51,7 +51,11 @@ fn languages(mut words: &[String]) -> Option<Vec<String>> {
             _ => languages.push(word.clone()),
         }
     }
-    Some(if are_named || !languages.is_empty() { languages } else { vec!["C".into(), "CXX".into()] })
+    Some(if are_named || !languages.is_empty() {
+        languages
+    } else {
+        vec!["C".into(), "CXX".into()]
+    })
 }
 
 #[cfg(test)]
@@ -67,7 +71,10 @@ mod tests {
         ];
         for (text, languages, is_plain) in cases {
             let opening = Opening::parse(text).unwrap();
-            assert_eq!((opening.languages.join(" ").as_str(), opening.is_plain), (languages, is_plain));
+            assert_eq!(
+                (opening.languages.join(" ").as_str(), opening.is_plain),
+                (languages, is_plain)
+            );
         }
         assert_eq!(Opening::parse("project(a ${LANGUAGES})"), None);
     }

@@ -12,7 +12,8 @@ pub fn rules(build: &Path, headers: Headers) -> Vec<Written> {
         if headers == Headers::With {
             // Before 3.20 CMake scanned for headers itself, into depend.make.
             let info = text_of(&folder.join("DependInfo.cmake"));
-            let lists = info.split('"').filter(|word| word.ends_with(".d")).map(|file| build.join(file));
+            let lists =
+                info.split('"').filter(|word| word.ends_with(".d")).map(|file| build.join(file));
             for list in lists.chain([folder.join("depend.make")]) {
                 found.extend(parse(&text_of(&list)));
             }
@@ -27,7 +28,8 @@ fn of_target(makefile: &str, found: Vec<Statement>, folder: &Path) -> Vec<Writte
     let mut rules = std::collections::BTreeMap::new();
     for Statement { outputs, inputs, commands } in parse(makefile).into_iter().chain(found) {
         for output in outputs {
-            let (all_inputs, all_commands): &mut (Vec<_>, String) = rules.entry(output).or_default();
+            let (all_inputs, all_commands): &mut (Vec<_>, String) =
+                rules.entry(output).or_default();
             all_inputs.extend_from_slice(&inputs);
             all_commands.push_str(&commands);
         }
@@ -35,11 +37,20 @@ fn of_target(makefile: &str, found: Vec<Statement>, folder: &Path) -> Vec<Writte
     let classify = |(output, (inputs, commands)): (String, (Vec<String>, String))| {
         let (target_folder, name) = output.rsplit_once('/').unwrap_or(("", &output));
         let is_in_target = target_folder.contains(".dir");
-        let is_chore = is_in_target && (["clean", "depend"].contains(&name) || name.ends_with(".i") || name.ends_with(".s"));
+        let is_chore = is_in_target
+            && (["clean", "depend"].contains(&name)
+                || name.ends_with(".i")
+                || name.ends_with(".s"));
         let (kind, commands) = match () {
             () if commands.is_empty() || is_chore => return None,
-            () if is_in_target && [".o", ".obj", ".gch", ".pch"].iter().any(|it| name.ends_with(it)) => (Kind::Compile, String::new()),
-            () if commands.contains("cmake_link_script") => (Kind::Link, text_of(&folder.join("link.txt"))),
+            () if is_in_target
+                && [".o", ".obj", ".gch", ".pch"].iter().any(|it| name.ends_with(it)) =>
+            {
+                (Kind::Compile, String::new())
+            }
+            () if commands.contains("cmake_link_script") => {
+                (Kind::Link, text_of(&folder.join("link.txt")))
+            }
             () => (Kind::Custom, commands),
         };
         Some(Written { kind, outputs: vec![output], inputs, commands })
@@ -120,8 +131,12 @@ mod tests {
                         CMakeFiles/a.dir/a.c.o: /s/a.c\n\tcc -c /s/a.c\n\
                         CMakeFiles/a.dir/clean:\n\tcmake -P clean.cmake\n";
         let rules = of_target(makefile, parse("CMakeFiles/a.dir/a.c.o: /s/a.h"), Path::new(""));
-        let summary: Vec<_> = rules.iter().map(|it| (it.kind, it.inputs.join(" "), it.commands.as_str())).collect();
-        let expected = [(Kind::Compile, "/s/a.c /s/a.h".into(), ""), (Kind::Custom, "/s/a.msg /s/b.msg".into(), "cd /s && gen\n")];
+        let summary: Vec<_> =
+            rules.iter().map(|it| (it.kind, it.inputs.join(" "), it.commands.as_str())).collect();
+        let expected = [
+            (Kind::Compile, "/s/a.c /s/a.h".into(), ""),
+            (Kind::Custom, "/s/a.msg /s/b.msg".into(), "cd /s && gen\n"),
+        ];
         assert_eq!(summary, expected);
     }
 }

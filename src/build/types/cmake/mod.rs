@@ -77,10 +77,13 @@ impl BuildType for Cmake {
         };
         driver.remedy.take_if(|_| arguments.value("CMAKE_MAKE_PROGRAM").is_some());
         let mut tools = vec![
-            Tool::required("cmake", &["cmake"], "cmake").unless_named_by("CMAKE_COMMAND", environment),
+            Tool::required("cmake", &["cmake"], "cmake")
+                .unless_named_by("CMAKE_COMMAND", environment),
             driver,
-            Tool::optional("the C compiler", &["cc", "gcc", "clang"]).unless_named_by("CC", environment),
-            Tool::optional("the C++ compiler", &["c++", "g++", "clang++"]).unless_named_by("CXX", environment),
+            Tool::optional("the C compiler", &["cc", "gcc", "clang"])
+                .unless_named_by("CC", environment),
+            Tool::optional("the C++ compiler", &["c++", "g++", "clang++"])
+                .unless_named_by("CXX", environment),
             Tool::optional("the assembler", &["as"]),
             Tool::optional("the linker", &["ld"]),
             Tool::optional("python3", &["python3"]),
@@ -99,7 +102,8 @@ impl BuildType for Cmake {
             _ => return tool.remedy.clone(),
         };
         let is_chosen = Arguments::of(self, context).chooses_compilers(context.environment);
-        let is_enabled = || lists::Opening::read(&context.package.path).is_some_and(|it| it.enables(language));
+        let is_enabled =
+            || lists::Opening::read(&context.package.path).is_some_and(|it| it.enables(language));
         let remedy = "install it, for example with `sudo apt install build-essential`, or correct CC and CXX";
         (!is_chosen && is_enabled()).then(|| remedy.to_owned())
     }
@@ -116,7 +120,9 @@ impl BuildType for Cmake {
             actions.build(Configure::new(context, situation, &arguments, stale.products));
         }
         let target = context.request.cmake_target.as_deref();
-        actions.build(Compile::new(context, &arguments, target).cleaning(context.request.cmake_clean_first));
+        actions.build(
+            Compile::new(context, &arguments, target).cleaning(context.request.cmake_clean_first),
+        );
         if let Some(extra) = self.extra_target.filter(|_| target.is_none()) {
             actions.build(Compile::new(context, &arguments, Some(extra)).if_available());
         }
@@ -130,11 +136,14 @@ impl BuildType for Cmake {
             .env("CMAKE_INSTALL_ALWAYS", "1");
         if situation.environment.get("SOURCE_DATE_EPOCH").is_none() {
             // With this set, Python checks its bytecode by hash and not by timestamp.
-            install = install.env("SOURCE_DATE_EPOCH", jiff::Timestamp::now().as_second().to_string());
+            install =
+                install.env("SOURCE_DATE_EPOCH", jiff::Timestamp::now().as_second().to_string());
         }
         install.journal = Some(context.install_journal());
         actions.install(install);
-        self.marker.iter().for_each(|name| actions.install(Write::new(&context.prefix.join(name), "")));
+        self.marker
+            .iter()
+            .for_each(|name| actions.install(Write::new(&context.prefix.join(name), "")));
         Ok(actions)
     }
 
@@ -142,7 +151,12 @@ impl BuildType for Cmake {
         inputs::all(context, environment)
     }
 
-    fn hooks(&self, context: &Context, files: &[PathBuf], environment: &Environment) -> Vec<ExtraHook> {
+    fn hooks(
+        &self,
+        context: &Context,
+        files: &[PathBuf],
+        environment: &Environment,
+    ) -> Vec<ExtraHook> {
         (self.hooks)(context, files, environment)
     }
 }
@@ -169,7 +183,8 @@ pub fn cached(build: &Path, wanted: &str) -> Option<String> {
 /// A file that CMake wrote, or nothing if it did not get that far.
 fn text_of(file: &Path) -> String {
     let bytes = std::fs::read(file).unwrap_or_default();
-    String::from_utf8(bytes).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned())
+    String::from_utf8(bytes)
+        .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned())
 }
 
 pub fn pkg_config_hooks(environment: &Environment) -> Vec<ExtraHook> {

@@ -9,8 +9,10 @@ use super::text_of;
 pub fn rules(build: &Path, headers: Headers) -> Vec<Written> {
     // A multi-config build has a file of rules for each configuration.
     let entries = std::fs::read_dir(build.join("CMakeFiles")).into_iter().flatten().flatten();
-    let parts = entries.map(|it| it.path()).filter(|it| it.extension().is_some_and(|it| it == "ninja"));
-    let mut rules: Vec<_> = parts.chain([build.join("build.ninja")]).flat_map(|it| parse(&text_of(&it))).collect();
+    let parts =
+        entries.map(|it| it.path()).filter(|it| it.extension().is_some_and(|it| it == "ninja"));
+    let mut rules: Vec<_> =
+        parts.chain([build.join("build.ninja")]).flat_map(|it| parse(&text_of(&it))).collect();
     if headers == Headers::With {
         let log = std::fs::read(build.join(".ninja_deps")).unwrap_or_default();
         let log = Log::parse(&log);
@@ -26,23 +28,40 @@ fn parse(text: &str) -> Vec<Written> {
     let mut current = None;
     for line in text.replace("${cmake_ninja_workdir}", "").lines() {
         match (line.strip_prefix("  ").and_then(|it| it.split_once(" = ")), &mut current) {
-            (Some(("COMMAND", value)), Some(Written { commands, .. })) => *commands = value.replace("$$", "$"),
-            (Some(("LINK_FLAGS" | "LINK_LIBRARIES" | "LINK_PATH", value)), Some(Written { commands, .. })) => {
+            (Some(("COMMAND", value)), Some(Written { commands, .. })) => {
+                *commands = value.replace("$$", "$")
+            }
+            (
+                Some(("LINK_FLAGS" | "LINK_LIBRARIES" | "LINK_PATH", value)),
+                Some(Written { commands, .. }),
+            ) => {
                 *commands += &format!(" {}", value.replace("$$", "$"));
             }
             (Some(_), _) => {}
-            (None, _) => rules.extend(std::mem::replace(&mut current, line.strip_prefix("build ").and_then(edge))),
+            (None, _) => rules.extend(std::mem::replace(
+                &mut current,
+                line.strip_prefix("build ").and_then(edge),
+            )),
         }
     }
     rules.extend(current);
-    rules.retain(|rule| !rule.outputs.iter().any(|output| output.ends_with(".util")) || rule.kind != Kind::Custom || !is_cmakes_own(rule));
+    rules.retain(|rule| {
+        !rule.outputs.iter().any(|output| output.ends_with(".util"))
+            || rule.kind != Kind::Custom
+            || !is_cmakes_own(rule)
+    });
     rules
 }
 
 /// The targets that CMake adds to every project.
 fn is_cmakes_own(rule: &Written) -> bool {
     let chores = ["edit_cache", "rebuild_cache", "install", "test", "package"];
-    let is_chore = |output: &String| output.rsplit("CMakeFiles/").next().is_some_and(|it| chores.iter().any(|chore| it.starts_with(chore)));
+    let is_chore = |output: &String| {
+        output
+            .rsplit("CMakeFiles/")
+            .next()
+            .is_some_and(|it| chores.iter().any(|chore| it.starts_with(chore)))
+    };
     rule.outputs.iter().any(is_chore)
 }
 
@@ -111,8 +130,12 @@ impl<'a> Log<'a> {
     }
 
     fn inputs(&self, output: &str) -> impl Iterator<Item = String> {
-        let (numbers, _) = self.inputs.get(output.as_bytes()).copied().unwrap_or_default().as_chunks();
-        numbers.iter().filter_map(|it| self.path(it)).map(|path| String::from_utf8_lossy(path).into_owned())
+        let (numbers, _) =
+            self.inputs.get(output.as_bytes()).copied().unwrap_or_default().as_chunks();
+        numbers
+            .iter()
+            .filter_map(|it| self.path(it))
+            .map(|path| String::from_utf8_lossy(path).into_owned())
     }
 }
 
@@ -124,6 +147,9 @@ mod tests {
     fn an_edge_is_read_with_its_escapes_and_without_what_only_comes_first() {
         let text = "build a.h | ${cmake_ninja_workdir}a.h: CUSTOM_COMMAND /my$ ws/a$:b | x || y\n  COMMAND = gen $$1\n\nbuild all: phony a.h\n";
         let (outputs, inputs) = (vec!["a.h".into(); 2], vec!["/my ws/a:b".into(), "x".into()]);
-        assert_eq!(parse(text), [Written { kind: Kind::Custom, outputs, inputs, commands: "gen $1".into() }]);
+        assert_eq!(
+            parse(text),
+            [Written { kind: Kind::Custom, outputs, inputs, commands: "gen $1".into() }]
+        );
     }
 }

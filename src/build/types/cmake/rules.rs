@@ -44,7 +44,11 @@ pub struct Rule {
 }
 
 fn written(build: &Path, headers: Headers) -> Vec<Written> {
-    if build.join("build.ninja").exists() { ninja::rules(build, headers) } else { makefiles::rules(build, headers) }
+    if build.join("build.ninja").exists() {
+        ninja::rules(build, headers)
+    } else {
+        makefiles::rules(build, headers)
+    }
 }
 
 /// `environment` finds the programs that commands call by name.
@@ -65,7 +69,9 @@ pub fn outputs(build: &Path) -> Vec<PathBuf> {
 
 pub fn runs_make(build: &Path) -> bool {
     let is_make = |word: &str| matches!(word.rsplit('/').next(), Some("make" | "gmake"));
-    written(build, Headers::Without).iter().any(|rule| rule.commands.split_whitespace().any(is_make))
+    written(build, Headers::Without)
+        .iter()
+        .any(|rule| rule.commands.split_whitespace().any(is_make))
 }
 
 fn inside(build: &Path, outputs: &[String]) -> Vec<PathBuf> {
@@ -98,16 +104,21 @@ impl Resolver<'_> {
     fn mentions(&mut self, commands: &str, kind: Kind) -> Vec<Rc<Path>> {
         let mut found = Vec::new();
         for line in commands.lines() {
-            let words = shell_words::split(line).unwrap_or_else(|_| line.split(' ').map(Into::into).collect());
+            let words = shell_words::split(line)
+                .unwrap_or_else(|_| line.split(' ').map(Into::into).collect());
             let (mut folder, mut previous) = (self.build.to_owned(), "&&");
             for word in &words {
                 if previous == "cd" {
                     folder = folder.join(word);
-                } else if kind == Kind::Custom && ["&&", "|", ";"].contains(&previous) && word != "cd" {
+                } else if kind == Kind::Custom
+                    && ["&&", "|", ";"].contains(&previous)
+                    && word != "cd"
+                {
                     found.extend(self.environment.find_program(word).filter(|it| it.is_absolute()));
                 }
                 let parts = word.split(['=', ',', ';']).filter(|it| !it.is_empty());
-                let parts = parts.map(|it| it.strip_prefix("-I").or(it.strip_prefix("-T")).unwrap_or(it));
+                let parts =
+                    parts.map(|it| it.strip_prefix("-I").or(it.strip_prefix("-T")).unwrap_or(it));
                 let outside = parts.filter(|it| kind == Kind::Custom || it.starts_with('/'));
                 found.extend(outside.map(|part| folder.join(part)).filter(|path| path.exists()));
                 previous = word;
@@ -127,18 +138,22 @@ impl Resolver<'_> {
             lists.iter().flat_map(|list| list.split(';')).map(PathBuf::from).collect()
         });
         let after = |flag| words.iter().filter_map(move |word| word.strip_prefix(flag));
-        let folders: Vec<_> = after("-L").map(|it| folder.join(it)).chain(implicit.iter().cloned()).collect();
+        let folders: Vec<_> =
+            after("-L").map(|it| folder.join(it)).chain(implicit.iter().cloned()).collect();
         let files = after("-l").flat_map(|name| match name.strip_prefix(':') {
             Some(file) => vec![file.to_owned()],
             None => vec![format!("lib{name}.so"), format!("lib{name}.a")],
         });
-        files.filter_map(|file| folders.iter().map(|it| it.join(&file)).find(|it| it.is_file())).collect()
+        files
+            .filter_map(|file| folders.iter().map(|it| it.join(&file)).find(|it| it.is_file()))
+            .collect()
     }
 }
 
 /// The values that compiler detection gave to the variables whose names end in `ending`.
 pub fn detected(build: &Path, ending: &str) -> Vec<String> {
-    let texts: Vec<String> = detection::platform_files(build).iter().map(|file| text_of(file)).collect();
+    let texts: Vec<String> =
+        detection::platform_files(build).iter().map(|file| text_of(file)).collect();
     let value = |line: &str| {
         let (name, value) = line.strip_prefix("set(")?.strip_suffix("\")")?.split_once(" \"")?;
         name.ends_with(ending).then(|| value.to_owned())

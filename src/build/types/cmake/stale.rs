@@ -30,30 +30,47 @@ pub fn find(context: &Context, situation: &Situation) -> Stale {
     let is_changed = |path: &PathBuf| changes.paths.contains(path.as_path());
 
     // A source that no rule names may have been read by anything.
-    let mut unexplained: HashSet<&Path> = changes.sources.iter().copied().filter(|it| !is_document(it)).collect();
+    let mut unexplained: HashSet<&Path> =
+        changes.sources.iter().copied().filter(|it| !is_document(it)).collect();
     let installed = if unexplained.is_empty() { Vec::new() } else { inputs::installed(context) };
     let named = rules.iter().flat_map(|rule| &rule.inputs).map(AsRef::as_ref);
-    for path in named.chain(installed.iter().map(PathBuf::as_path)).chain(situation.ledger.links().map(|it| it.1)) {
+    for path in named
+        .chain(installed.iter().map(PathBuf::as_path))
+        .chain(situation.ledger.links().map(|it| it.1))
+    {
         if unexplained.remove(path) && unexplained.is_empty() {
             break;
         }
     }
     let project_changed = changes.adds_or_removes_sources
         || !unexplained.is_empty()
-        || inputs::of_configure(context).iter().any(|it| is_changed(it) && it.starts_with(&context.package.path));
-    let options_changed = situation.reasons.iter().any(|it| it.concerns(Part::Arguments) || it.reach() == Reach::Configure && matches!(it, Reason::Forced { .. }));
+        || inputs::of_configure(context)
+            .iter()
+            .any(|it| is_changed(it) && it.starts_with(&context.package.path));
+    let options_changed = situation.reasons.iter().any(|it| {
+        it.concerns(Part::Arguments)
+            || it.reach() == Reach::Configure && matches!(it, Reason::Forced { .. })
+    });
 
-    let generator_changed = trace::read(&context.private(inputs::COMPILE_TRACE)).iter().any(is_changed);
+    let generator_changed =
+        trace::read(&context.private(inputs::COMPILE_TRACE)).iter().any(is_changed);
     let is_spoilt = |rule: &&Rule| {
         rule.inputs.iter().any(|input| changes.spoil(input))
             || rule.mentions.iter().any(|mention| changes.spoil(mention))
             || rule.kind == Kind::Custom
-                && (generator_changed || rule.mentions.iter().any(|it| changes.may_alter(it, context)))
+                && (generator_changed
+                    || rule.mentions.iter().any(|it| changes.may_alter(it, context)))
     };
     let outputs = rules.iter().filter(is_spoilt).flat_map(|rule| rule.outputs.iter().cloned());
     Stale {
-        configuration: project_changed || situation.reach >= Reach::Configure || !context.build.join(CACHE).exists(),
-        products: if project_changed || options_changed { Products::Remake } else { Products::Keep },
+        configuration: project_changed
+            || situation.reach >= Reach::Configure
+            || !context.build.join(CACHE).exists(),
+        products: if project_changed || options_changed {
+            Products::Remake
+        } else {
+            Products::Keep
+        },
         outputs: outputs.filter(|output| !output.is_dir()).collect(),
     }
 }
@@ -78,19 +95,25 @@ impl<'a> Changes<'a> {
             if *role == Role::Source {
                 changes.sources.push(path);
                 changes.adds_or_removes_sources |= *change != Change::Edited;
-                changes.new_names.extend(path.file_name().filter(|_| *change == Change::Added && is_binary_or_header(path)));
+                changes.new_names.extend(
+                    path.file_name()
+                        .filter(|_| *change == Change::Added && is_binary_or_header(path)),
+                );
             }
         }
         changes
     }
 
     fn spoil(&self, input: &Path) -> bool {
-        self.paths.contains(input) || input.file_name().is_some_and(|name| self.new_names.contains(name))
+        self.paths.contains(input)
+            || input.file_name().is_some_and(|name| self.new_names.contains(name))
     }
 
     /// Whether a custom command may now do something else with a folder or program that it names.
     fn may_alter(&self, mention: &Path, context: &Context) -> bool {
-        let has_new_sources = |folder: &Path| self.sources.iter().any(|it| it.starts_with(folder) && !is_document(it));
+        let has_new_sources = |folder: &Path| {
+            self.sources.iter().any(|it| it.starts_with(folder) && !is_document(it))
+        };
         if mention.starts_with(&context.build) {
             // A generator of its own that it runs but does not declare.
             is_compiled(mention) && (self.has_new_code || has_new_sources(&context.package.path))

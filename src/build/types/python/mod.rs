@@ -32,9 +32,13 @@ impl BuildType for Python {
         let mut actions = Actions::default();
         // setuptools would install a deleted module again from its own copy.
         let entries = std::fs::read_dir(&context.build).into_iter().flatten().flatten();
-        let metadata = entries.map(|it| it.path()).filter(|it| it.extension().is_some_and(|it| it == "egg-info"));
-        let scratch = ["root", "source", "staged", "wheel", TRACE].map(|name| context.private(name));
-        actions.build(Remove::existing(metadata.chain(scratch).chain([context.build.join("build")])));
+        let metadata = entries
+            .map(|it| it.path())
+            .filter(|it| it.extension().is_some_and(|it| it == "egg-info"));
+        let scratch =
+            ["root", "source", "staged", "wheel", TRACE].map(|name| context.private(name));
+        actions
+            .build(Remove::existing(metadata.chain(scratch).chain([context.build.join("build")])));
         actions.build(Write::new(&driver, include_str!("stage.py")));
         let command = Invocation::new(Stage::Python, "python3", &package.path)
             .args([&driver, &context.build, &context.prefix])

@@ -35,7 +35,8 @@ impl Action for Place {
         let mut files = Vec::new();
         for entry in WalkDir::new(&self.staged) {
             let entry = entry.map_err(io::Error::from)?;
-            let target = self.prefix.join(entry.path().strip_prefix(&self.staged).unwrap_or(entry.path()));
+            let target =
+                self.prefix.join(entry.path().strip_prefix(&self.staged).unwrap_or(entry.path()));
             if entry.file_type().is_dir() {
                 fs_err::create_dir_all(target)?;
             } else {
@@ -63,7 +64,8 @@ impl Action for Place {
 
 /// Of several alike, as empty `__init__.py` files are, the one whose path ends most like the copy's.
 fn original_of<'a>(copy: &Path, namesakes: &[&'a Path]) -> Option<&'a Path> {
-    let likeness = |path: &Path| path.iter().rev().zip(copy.iter().rev()).take_while(|(a, b)| a == b).count();
+    let likeness =
+        |path: &Path| path.iter().rev().zip(copy.iter().rev()).take_while(|(a, b)| a == b).count();
     let mut ranked = namesakes.to_vec();
     ranked.sort_by_key(|path| (std::cmp::Reverse(likeness(path)), path.iter().count()));
     ranked.into_iter().find(|original| are_alike(copy, original))
@@ -77,7 +79,8 @@ fn is_executable(file: &Path) -> bool {
 fn are_alike(staged: &Path, other: &Path) -> bool {
     let size = |file: &Path| file.metadata().ok().map(|it| it.len());
     size(staged) == size(other)
-        && (is_executable(staged) == is_executable(other) || staged.extension().is_some_and(|it| it == "py") && !is_executable(staged))
+        && (is_executable(staged) == is_executable(other)
+            || staged.extension().is_some_and(|it| it == "py") && !is_executable(staged))
         && std::fs::read(staged).ok() == std::fs::read(other).ok()
 }
 

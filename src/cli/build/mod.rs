@@ -1,0 +1,182 @@
+//! `devros build`.
+
+mod common;
+mod events;
+
+use std::process::ExitCode;
+use std::time::Instant;
+
+use super::Caller;
+use super::packages::{Named, PackageArgs};
+use crate::build::{self, Request, Session, Survey};
+use crate::cache::Reach;
+use crate::hook;
+use crate::report::{self, Error, Result};
+use crate::workspace::{Layer, Source};
+pub use common::{BaseArgs, RunArgs};
+
+/// Build the packages that are out of date
+#[derive(clap::Args)]
+pub struct Args {
+    /// Build these and what they need [default: all]
+    #[arg(value_name = "PACKAGE")]
+    names: Vec<String>,
+
+    /// Install links to the sources, so that edits to scripts and data are live
+    #[arg(long)]
+    symlink_install: bool,
+
+    /// Carry on with the packages that do not depend on a failed one
+    #[arg(long)]
+    continue_on_error: bool,
+
+    /// Build the selection even if it is fresh
+    #[arg(long)]
+    force: bool,
+
+    /// Give every reason for each rebuild
+    #[arg(long)]
+    explain: bool,
+
+    /// Print the actions and write nothing
+    #[arg(long, conflicts_with = "save")]
+    dry_run: bool,
+
+    /// Compile, but leave the install tree as it is
+    #[arg(long)]
+    no_install: bool,
+
+    /// Keep the given options in devros.local.toml
+    #[arg(long)]
+    save: bool,
+
+    /// Write an HTML timeline beside the logs
+    #[arg(long)]
+    timings: bool,
+
+    /// colcon's way to silence a warning that devros leaves to `doctor`
+    #[arg(long, num_args = 0.., value_name = "PACKAGE", hide = true)]
+    allow_overriding: Vec<String>,
+
+    #[command(flatten)]
+    run: RunArgs,
+    #[command(flatten)]
+    cmake: CmakeArgs,
+    #[command(flatten)]
+    packages: PackageArgs,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "CMake")]
+struct CmakeArgs {
+    /// For every CMake package: all the words up to the next devros flag
+    #[arg(long, num_args = 0.., value_name = "ARG")]
+    cmake_args: Option<Vec<String>>,
+
+    /// The same, for ament_cmake packages only
+    #[arg(long, num_args = 0.., value_name = "ARG")]
+    ament_cmake_args: Option<Vec<String>>,
+
+    /// The same, for catkin packages only
+    #[arg(long, num_args = 0.., value_name = "ARG")]
+    catkin_cmake_args: Option<Vec<String>>,
+
+    /// The same, for make or ninja
+    #[arg(long, num_args = 0.., value_name = "ARG")]
+    make_flags: Option<Vec<String>>,
+
+    /// Build this target and install nothing
+    #[arg(long, value_name = "TARGET")]
+    cmake_target: Option<String>,
+
+    /// Pass over the packages that lack that target
+    #[arg(long)]
+    cmake_target_skip_unavailable: bool,
+
+    /// Configure anew, from an empty CMake cache
+    #[arg(long, visible_aliases = ["force-cmake", "cmake-clean-cache"])]
+    cmake_force_configure: bool,
+
+    /// Build the target `clean` first
+    #[arg(long)]
+    cmake_clean_first: bool,
+}
+
+pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
+    let clock = Instant::now();
+    let workspace = caller.workspace()?;
+    let (layer, request) = args.resolve(caller, &workspace.root);
+    let flagged = workspace.clone().with(layer.clone(), &caller.environment)?;
+    let lock = (!args.dry_run).then(|| caller.lock(&flagged)).transpose()?;
+    let site = caller.site(flagged)?;
+    site.check()?;
+    let (graph, selected) =
+        args.packages.resolve_in(caller, &site, Named::WithDependencies(&args.names))?;
+    if graph.is_empty() && site.prefix.root_files().is_empty() {
+        return Err(Error::in_file(&workspace.root, "no packages to build here")
+            .help("put packages under src/, or change into a workspace"));
+    }
+    let survey = Survey::take(&site, &graph, &selected, &request, lock.as_ref());
+    let Some(lock) = lock else { return build::dry_run(&survey).map(|()| ExitCode::SUCCESS) };
+
+    survey.check()?;
+    site.workspace.remember(&layer)?;
+    let kept = if args.save && !layer.table.is_empty() {
+        report::status("Saved", workspace.shown(&workspace.save(&layer)?));
+        &site.workspace
+    } else {
+        &workspace
+    };
+    // The build is about to run the workspace's code anyway.
+    if let Err(error) = hook::give_first_trust(kept, &caller.environment) {
+        report::warning(error.note("the hook will not activate this workspace yet"));
+    }
+    Session::run(&survey, &lock, clock).map(ExitCode::from)
+}
+
+impl Args {
+    /// The flags that are settings for one run, and the rest.
+    fn resolve(&self, caller: &Caller, root: &std::path::Path) -> (Layer, Request) {
+        let (mut layer, mut flags, cmake) = (Layer::new(Source::Flags), Vec::new(), &self.cmake);
+        self.run.add_to(&mut layer, caller, root);
+        self.packages.discovery.add_to(&mut layer, caller, root);
+        if self.continue_on_error {
+            layer.set("build.continue_on_error", true);
+        }
+        if self.symlink_install {
+            layer.set("build.symlink_install", true);
+            flags.push("--symlink-install".into());
+        }
+        let lists = [
+            ("--cmake-args", "build.cmake.cmake_args", &cmake.cmake_args),
+            ("--ament-cmake-args", "build.ament_cmake.cmake_args", &cmake.ament_cmake_args),
+            ("--catkin-cmake-args", "build.catkin.cmake_args", &cmake.catkin_cmake_args),
+            ("--make-flags", "build.make_flags", &cmake.make_flags),
+        ];
+        for (flag, key, words) in lists {
+            if let Some(words) = words {
+                // colcon's users put a blank before a word to keep it from being taken for a flag.
+                layer.set(key, words.iter().map(|word| word.trim_start()).collect::<Vec<_>>());
+                flags.push(flag.into());
+            }
+        }
+        let forces = [
+            (self.force, "--force", Reach::Scratch),
+            (cmake.cmake_force_configure, "--cmake-force-configure", Reach::Configure),
+            (cmake.cmake_clean_first, "--cmake-clean-first", Reach::Compile),
+            (cmake.cmake_target.is_some(), "--cmake-target", Reach::Compile),
+        ];
+        let request = Request {
+            force: forces.into_iter().find(|force| force.0).map(|(_, flag, reach)| (flag, reach)),
+            no_install: self.no_install,
+            explain: self.explain,
+            output: self.run.output(),
+            timings: self.timings,
+            cmake_target: cmake.cmake_target.clone(),
+            cmake_target_skip_unavailable: cmake.cmake_target_skip_unavailable,
+            cmake_clean_first: cmake.cmake_clean_first,
+            flags,
+        };
+        (layer, request)
+    }
+}

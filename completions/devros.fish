@@ -1,6 +1,6 @@
 # Print an optspec for argparse to handle cmd's options that are independent of any subcommand.
 function __fish_devros_global_optspecs
-    string join \n C= h/help V/version
+    string join \n C= log-base= h/help V/version
 end
 
 function __fish_devros_needs_command
@@ -25,8 +25,11 @@ function __fish_devros_using_subcommand
 end
 
 complete -c devros -n "__fish_devros_needs_command" -s C -d 'Run as if started in DIR' -r -F
+complete -c devros -n "__fish_devros_needs_command" -l log-base -d 'Where colcon has it. Only `build` and `test` write logs, and they take it as their own' -r -F
 complete -c devros -n "__fish_devros_needs_command" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_needs_command" -s V -l version -d 'Print version'
+complete -c devros -n "__fish_devros_needs_command" -f -a "build" -d 'Build the packages that are out of date'
+complete -c devros -n "__fish_devros_needs_command" -f -a "clean" -d 'Remove what builds made'
 complete -c devros -n "__fish_devros_needs_command" -f -a "env" -d 'Print the workspace\'s environment, or explain it'
 complete -c devros -n "__fish_devros_needs_command" -f -a "exec" -d 'Run a command in the workspace\'s environment'
 complete -c devros -n "__fish_devros_needs_command" -f -a "list" -d 'List the packages in the sources'
@@ -42,6 +45,68 @@ complete -c devros -n "__fish_devros_needs_command" -f -a "unpin" -d 'Let this s
 complete -c devros -n "__fish_devros_needs_command" -f -a "reload" -d 'Activate the workspace afresh in this shell, running every script hook'
 complete -c devros -n "__fish_devros_needs_command" -f -a "completions" -d 'Print the Tab completions of devros for a shell'
 complete -c devros -n "__fish_devros_needs_command" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c devros -n "__fish_devros_using_subcommand build" -l allow-overriding -d 'colcon\'s way to silence a warning that devros leaves to `doctor`' -r
+complete -c devros -n "__fish_devros_using_subcommand build" -s j -l jobs -d 'The most compilers and other jobs at once, in all packages [default: the cores]' -r
+complete -c devros -n "__fish_devros_using_subcommand build" -l parallel-workers -d 'The most packages at once; 0 leaves it to the jobs' -r
+complete -c devros -n "__fish_devros_using_subcommand build" -l executor -d 'With sequential, one package at a time' -r -f -a "parallel\t''
+sequential\t''"
+complete -c devros -n "__fish_devros_using_subcommand build" -l event-handlers -d 'colcon\'s output switches, such as console_direct+ and console_cohesion+' -r
+complete -c devros -n "__fish_devros_using_subcommand build" -l build-base -d 'Where packages are built [default: build]' -r -F
+complete -c devros -n "__fish_devros_using_subcommand build" -l install-base -d 'Where packages are installed [default: install]' -r -F
+complete -c devros -n "__fish_devros_using_subcommand build" -l log-base -d 'Where logs go [default: log]' -r -F
+complete -c devros -n "__fish_devros_using_subcommand build" -l cmake-args -d 'For every CMake package: all the words up to the next devros flag' -r
+complete -c devros -n "__fish_devros_using_subcommand build" -l ament-cmake-args -d 'The same, for ament_cmake packages only' -r
+complete -c devros -n "__fish_devros_using_subcommand build" -l catkin-cmake-args -d 'The same, for catkin packages only' -r
+complete -c devros -n "__fish_devros_using_subcommand build" -l make-flags -d 'The same, for make or ninja' -r
+complete -c devros -n "__fish_devros_using_subcommand build" -l cmake-target -d 'Build this target and install nothing' -r
+complete -c devros -n "__fish_devros_using_subcommand build" -l base-paths -d 'Search these folders, to any depth [default: src]' -r -F
+complete -c devros -n "__fish_devros_using_subcommand build" -l paths -d 'Take these folders as packages, without searching below them' -r -F
+complete -c devros -n "__fish_devros_using_subcommand build" -l metas -d 'Read these meta files, or the colcon.meta of these folders [default: colcon.meta]' -r -F
+complete -c devros -n "__fish_devros_using_subcommand build" -l packages-ignore -d 'Treat these packages as if they were not there' -r
+complete -c devros -n "__fish_devros_using_subcommand build" -l packages-ignore-regex -d 'The same, for names that start with a match' -r
+complete -c devros -n "__fish_devros_using_subcommand build" -l packages-select -d 'Only these' -r
+complete -c devros -n "__fish_devros_using_subcommand build" -l packages-select-regex -d 'Only names that start with a match' -r
+complete -c devros -n "__fish_devros_using_subcommand build" -l packages-skip -d 'Not these' -r
+complete -c devros -n "__fish_devros_using_subcommand build" -l packages-skip-regex -d 'No name that starts with a match' -r
+complete -c devros -n "__fish_devros_using_subcommand build" -l packages-up-to -d 'Only these and what they need' -r
+complete -c devros -n "__fish_devros_using_subcommand build" -l packages-up-to-regex -d 'Only names that start with a match, and what they need' -r
+complete -c devros -n "__fish_devros_using_subcommand build" -l packages-skip-up-to -d 'Neither these nor what they need' -r
+complete -c devros -n "__fish_devros_using_subcommand build" -l packages-above -d 'Only these and what needs them' -r
+complete -c devros -n "__fish_devros_using_subcommand build" -l packages-above-depth -d 'Only these and what needs them within DEPTH steps' -r
+complete -c devros -n "__fish_devros_using_subcommand build" -l packages-above-and-dependencies -d 'Only these, what needs them, and what all of those need' -r
+complete -c devros -n "__fish_devros_using_subcommand build" -l packages-select-by-dep -d 'Only what needs these' -r
+complete -c devros -n "__fish_devros_using_subcommand build" -l packages-skip-by-dep -d 'Nothing that needs these' -r
+complete -c devros -n "__fish_devros_using_subcommand build" -l packages-start -d 'Nothing before this one in the build order' -r
+complete -c devros -n "__fish_devros_using_subcommand build" -l packages-end -d 'Nothing after this one in the build order' -r
+complete -c devros -n "__fish_devros_using_subcommand build" -l mixin -d 'Add the flags of these installed colcon mixins' -r
+complete -c devros -n "__fish_devros_using_subcommand build" -l mixin-files -d 'Take mixins from these files too' -r -F
+complete -c devros -n "__fish_devros_using_subcommand build" -s C -d 'Run as if started in DIR' -r -F
+complete -c devros -n "__fish_devros_using_subcommand build" -l symlink-install -d 'Install links to the sources, so that edits to scripts and data are live'
+complete -c devros -n "__fish_devros_using_subcommand build" -l continue-on-error -d 'Carry on with the packages that do not depend on a failed one'
+complete -c devros -n "__fish_devros_using_subcommand build" -l force -d 'Build the selection even if it is fresh'
+complete -c devros -n "__fish_devros_using_subcommand build" -l explain -d 'Give every reason for each rebuild'
+complete -c devros -n "__fish_devros_using_subcommand build" -l dry-run -d 'Print the actions and write nothing'
+complete -c devros -n "__fish_devros_using_subcommand build" -l no-install -d 'Compile, but leave the install tree as it is'
+complete -c devros -n "__fish_devros_using_subcommand build" -l save -d 'Keep the given options in devros.local.toml'
+complete -c devros -n "__fish_devros_using_subcommand build" -l timings -d 'Write an HTML timeline beside the logs'
+complete -c devros -n "__fish_devros_using_subcommand build" -l merge-install -d 'Install every package into the one folder [default: as the tree is]'
+complete -c devros -n "__fish_devros_using_subcommand build" -s v -l verbose -d 'Show each command and its output as it comes'
+complete -c devros -n "__fish_devros_using_subcommand build" -l cmake-target-skip-unavailable -d 'Pass over the packages that lack that target'
+complete -c devros -n "__fish_devros_using_subcommand build" -l cmake-force-configure -l force-cmake -l cmake-clean-cache -d 'Configure anew, from an empty CMake cache'
+complete -c devros -n "__fish_devros_using_subcommand build" -l cmake-clean-first -d 'Build the target `clean` first'
+complete -c devros -n "__fish_devros_using_subcommand build" -l ignore-user-meta -d 'Do not read the meta files in ~/.colcon/metadata'
+complete -c devros -n "__fish_devros_using_subcommand build" -l this -d 'Name the package of the current folder'
+complete -c devros -n "__fish_devros_using_subcommand build" -l packages-select-build-failed -d 'Only those whose last build failed'
+complete -c devros -n "__fish_devros_using_subcommand build" -l packages-skip-build-finished -d 'Not those whose last build succeeded'
+complete -c devros -n "__fish_devros_using_subcommand build" -l packages-select-test-failures -d 'Only those whose last tests failed'
+complete -c devros -n "__fish_devros_using_subcommand build" -l packages-skip-test-passed -d 'Not those whose last tests passed'
+complete -c devros -n "__fish_devros_using_subcommand build" -s h -l help -d 'Print help'
+complete -c devros -n "__fish_devros_using_subcommand clean" -l build-base -d 'Where packages are built [default: build]' -r -F
+complete -c devros -n "__fish_devros_using_subcommand clean" -l install-base -d 'Where packages are installed [default: install]' -r -F
+complete -c devros -n "__fish_devros_using_subcommand clean" -l log-base -d 'Where logs go [default: log]' -r -F
+complete -c devros -n "__fish_devros_using_subcommand clean" -s C -d 'Run as if started in DIR' -r -F
+complete -c devros -n "__fish_devros_using_subcommand clean" -l dry-run -d 'Print what would be removed'
+complete -c devros -n "__fish_devros_using_subcommand clean" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand env; and not __fish_seen_subcommand_from shell setup show diff why help" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand env; and not __fish_seen_subcommand_from shell setup show diff why help" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand env; and not __fish_seen_subcommand_from shell setup show diff why help" -f -a "shell" -d 'Print statements that activate the workspace, for `eval`'
@@ -213,26 +278,28 @@ complete -c devros -n "__fish_devros_using_subcommand reload" -s C -d 'Run as if
 complete -c devros -n "__fish_devros_using_subcommand reload" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand completions" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand completions" -s h -l help -d 'Print help'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "env" -d 'Print the workspace\'s environment, or explain it'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "exec" -d 'Run a command in the workspace\'s environment'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "list" -d 'List the packages in the sources'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "graph" -d 'Draw how the packages depend on each other'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "info" -d 'Show what is known about packages'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "config" -d 'Show each setting with its value and the file that it comes from'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "hook" -d 'Print the prompt hook, which activates workspaces on cd'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "allow" -d 'Let the hook activate this workspace, with its settings as they are now'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "deny" -d 'Stop the hook from activating this workspace'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "status" -d 'Show the workspace, its trust, and whether this shell is up to date'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "pin" -d 'Keep this workspace active in this shell wherever it goes'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "unpin" -d 'Let this shell follow its folder again'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "reload" -d 'Activate the workspace afresh in this shell, running every script hook'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "completions" -d 'Print the Tab completions of devros for a shell'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build clean env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "build" -d 'Build the packages that are out of date'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build clean env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "clean" -d 'Remove what builds made'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build clean env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "env" -d 'Print the workspace\'s environment, or explain it'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build clean env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "exec" -d 'Run a command in the workspace\'s environment'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build clean env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "list" -d 'List the packages in the sources'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build clean env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "graph" -d 'Draw how the packages depend on each other'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build clean env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "info" -d 'Show what is known about packages'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build clean env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "config" -d 'Show each setting with its value and the file that it comes from'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build clean env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "hook" -d 'Print the prompt hook, which activates workspaces on cd'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build clean env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "allow" -d 'Let the hook activate this workspace, with its settings as they are now'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build clean env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "deny" -d 'Stop the hook from activating this workspace'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build clean env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "status" -d 'Show the workspace, its trust, and whether this shell is up to date'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build clean env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "pin" -d 'Keep this workspace active in this shell wherever it goes'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build clean env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "unpin" -d 'Let this shell follow its folder again'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build clean env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "reload" -d 'Activate the workspace afresh in this shell, running every script hook'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build clean env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "completions" -d 'Print the Tab completions of devros for a shell'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build clean env exec list graph info config hook allow deny status pin unpin reload completions help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
 complete -c devros -n "__fish_devros_using_subcommand help; and __fish_seen_subcommand_from env" -f -a "shell" -d 'Print statements that activate the workspace, for `eval`'
 complete -c devros -n "__fish_devros_using_subcommand help; and __fish_seen_subcommand_from env" -f -a "show" -d 'Print the variables that activation sets, for editors, debuggers and systemd'
 complete -c devros -n "__fish_devros_using_subcommand help; and __fish_seen_subcommand_from env" -f -a "diff" -d 'Show what activation changes'
 complete -c devros -n "__fish_devros_using_subcommand help; and __fish_seen_subcommand_from env" -f -a "why" -d 'Show which package, file and line gave a variable its value'
-set -l package_flags package packages-above packages-above-and-dependencies packages-above-depth packages-end packages-ignore packages-select packages-select-by-dep packages-skip packages-skip-by-dep packages-skip-up-to packages-start packages-up-to
+set -l package_flags allow-overriding package packages-above packages-above-and-dependencies packages-above-depth packages-end packages-ignore packages-select packages-select-by-dep packages-skip packages-skip-by-dep packages-skip-up-to packages-start packages-up-to
 function __fish_devros_packages
     set -l words (commandline --current-process --cut-at-cursor --tokenize)
     set -g __fish_devros_names (devros complete-packages $words 2>/dev/null)

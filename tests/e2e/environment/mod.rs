@@ -3,6 +3,7 @@
 mod bad_input;
 mod like_colcon;
 mod questions;
+mod setup_scripts;
 mod verbs;
 
 use std::collections::BTreeMap;

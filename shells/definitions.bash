@@ -3,17 +3,19 @@
 # the user's shell and for the child that runs script hooks alike.
 
 # Prints each description, empty if there is no such definition, and after it the escape $1.
+# Succeeds if there was any.
 function _devros_describe {
-    local _devros_item
+    local _devros_item _devros_none=1
     for _devros_item in "${@:2}"; do
         case $_devros_item in
         function:*) builtin declare -f -- "${_devros_item#*:}" ;;
         alias:*) builtin alias -- "${_devros_item#*:}" ;;
         completion:*) builtin complete -p -- "${_devros_item#*:}" ;;
         variable:*) _devros_describe_variable "${_devros_item#*:}" ;;
-        esac 2>/dev/null || :
+        esac 2>/dev/null && _devros_none=0
         builtin printf %b "$1"
     done
+    return "$_devros_none"
 }
 
 # Without `-g`, the description would declare a variable of the function that evaluates it.

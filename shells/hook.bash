@@ -41,27 +41,36 @@ function _devros_step {
     ((BASH_VERSINFO[0] * 100 + BASH_VERSINFO[1] >= 404)) || _devros_ask_again
 }
 
-# Runs the code $1, which makes the definitions that the other arguments name. `_devros_texts` gets
-# what each was before, and then what each is now.
+# Runs the code $1, which makes the definitions that the other arguments name.
 function _devros_define {
-    _devros_items=("${@:2}")
-    IFS=$'\036' builtin read -rd '' -a _devros_texts <<<"$(
-        _devros_describe '\036' "${@:2}"
-        _devros_evaluate "$1" 2>/dev/null
-        _devros_describe '\036' "${@:2}"
-    )" || :
+    _devros_code=$1 _devros_items=("${@:2}") _devros_theirs=()
+    # Reading a description takes a subshell, which is spared if the user has none of these.
+    if _devros_describe '' "${@:2}" >/dev/null; then
+        _devros_split _devros_theirs "$(_devros_describe '\036' "${@:2}")"
+    fi
     _devros_evaluate "$1"
+}
+
+# Makes the array $1 of the descriptions in $2. `read` would make a system call for each byte.
+function _devros_split {
+    local IFS=$'\036' _devros_options=$-
+    set -f
+    builtin eval "$1=(\$2)"
+    [[ $_devros_options == *f* ]] || set +f
 }
 
 # Gives back the user's own definitions, except where they have made a new one since.
 function _devros_forget {
     [[ ${_devros_items[0]-} ]] || return 0
-    local _devros_now _devros_at _devros_item _devros_count=${#_devros_items[@]}
-    IFS=$'\036' builtin read -rd '' -a _devros_now <<<"$(
-        _devros_describe '\036' "${_devros_items[@]}"
-    )" || :
+    local _devros_texts _devros_at _devros_item _devros_count=${#_devros_items[@]}
+    # What each is now, and then what the workspace made it.
+    _devros_split _devros_texts "$(
+        _devros_describe '\036' "${_devros_items[@]}" || :
+        _devros_evaluate "$_devros_code" 2>/dev/null
+        _devros_describe '\036' "${_devros_items[@]}" || :
+    )"
     for ((_devros_at = 0; _devros_at < _devros_count; _devros_at++)); do
-        [[ ${_devros_now[_devros_at]-} == "${_devros_texts[_devros_count + _devros_at]-}" ]] || continue
+        [[ ${_devros_texts[_devros_at]-} == "${_devros_texts[_devros_count + _devros_at]-}" ]] || continue
         _devros_item=${_devros_items[_devros_at]}
         case $_devros_item in
         function:*) builtin unset -f -- "${_devros_item#*:}" ;;
@@ -69,7 +78,7 @@ function _devros_forget {
         alias:*) builtin unalias -- "${_devros_item#*:}" ;;
         completion:*) builtin complete -r -- "${_devros_item#*:}" ;;
         esac 2>/dev/null || :
-        _devros_evaluate "${_devros_texts[_devros_at]}"
+        [[ -z ${_devros_theirs[_devros_at]-} ]] || _devros_evaluate "${_devros_theirs[_devros_at]}"
     done
     _devros_items=()
 }

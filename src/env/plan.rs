@@ -5,11 +5,13 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::step::{Action, Edit, Origin, Script, Step};
 use crate::package::PackageName;
 use crate::prefix::dsv::{self, Operation};
 use crate::prefix::hooks::Hook;
-use crate::prefix::{Installed, Layout, Prefix, Problem, Underlay, Value};
+use crate::prefix::{Installed, Journal, Layout, Prefix, Problem, Underlay, Value};
 use crate::report::Error;
 use crate::shell::Shell;
 use crate::workspace::Workspace;
@@ -17,10 +19,14 @@ use crate::workspace::settings::EnvRule;
 
 const MOST_UNDERLAYS: usize = 64;
 
-#[derive(Debug, Clone, Default)]
+/// Gives the plan of one whole tree: [`Plan::of_prefix`], or something that remembers its answers.
+pub type ReadTree<'a> = &'a dyn Fn(&Prefix, Shell) -> Plan;
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Plan {
     /// Shared, because a build chains the same packages' steps again and again.
     parts: Vec<Arc<[Step]>>,
+    #[serde(skip)]
     pub(super) problems: Vec<Problem>,
     roots: Vec<PathBuf>,
     packages: Vec<PackageName>,
@@ -33,10 +39,10 @@ impl Plan {
         let (mut steps, mut missing) = (Vec::new(), Vec::new());
         let mut problems = prefix.hooks(package, |hook, place| {
             let action = match hook {
-                Hook::Edit(edit) => resolve(edit, &folder),
+                Hook::Edit(edit) => resolve(edit, &folder, prefix.journal()),
                 Hook::Script(scripts) => scripts.for_shell(shell).and_then(|path| {
                     let path = folder.join(path);
-                    if path.is_file() {
+                    if prefix.journal().note(&path).is_file() {
                         return Some(Action::Source(Script { path, folder: folder.clone() }));
                     }
                     missing.push(place.missing(&path));
@@ -52,6 +58,14 @@ impl Plan {
 
     /// Each underlay alone, deepest first. What is added to this plan is an overlay of them all.
     pub fn of_underlays(underlays: &[Underlay], shell: Shell) -> Self {
+        Self::of_underlays_by(&Self::of_prefix, underlays, shell)
+    }
+
+    pub(super) fn of_underlays_by(
+        read: ReadTree<'_>,
+        underlays: &[Underlay],
+        shell: Shell,
+    ) -> Self {
         let mut plan = Self::default();
         if let Some(extra) = underlays.get(MOST_UNDERLAYS) {
             let message =
@@ -65,7 +79,7 @@ impl Plan {
             let script = [shell.name(), "sh"]
                 .map(|extension| underlay.root.join("local_setup").with_extension(extension));
             match Prefix::open(&underlay.root) {
-                Ok(Some(prefix)) => plan.extend(&Self::of_prefix(&prefix, shell)),
+                Ok(Some(prefix)) => plan.extend(&read(&prefix, shell)),
                 // Another tool's tree, such as catkin's, is activated by its own script.
                 Ok(None) if let Some(path) = script.into_iter().find(|path| path.is_file()) => {
                     let script = Script { path, folder: underlay.root.clone() };
@@ -189,8 +203,12 @@ impl Plan {
 }
 
 /// Settles all that a `.dsv` line asks of the disk.
-fn resolve(dsv::Edit { operation, name, value }: dsv::Edit<'_>, folder: &Path) -> Option<Action> {
-    let exists = |value: &OsStr| value.is_empty() || folder.join(value).exists();
+fn resolve(
+    dsv::Edit { operation, name, value }: dsv::Edit<'_>,
+    folder: &Path,
+    journal: &Journal,
+) -> Option<Action> {
+    let exists = |value: &OsStr| value.is_empty() || journal.note(&folder.join(value)).exists();
     let path = || Value::path(folder, value);
     let path_or_text = || if exists(value) { path() } else { Value::template(value) };
     let edit = match operation {

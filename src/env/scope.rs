@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+use super::plan::ReadTree;
 use super::{Plan, Step, looks_like_list, without};
 use crate::package::PackageName;
 use crate::prefix::hooks::Place;
@@ -24,8 +25,18 @@ pub enum Scope {
 impl Plan {
     /// Fails only if the scope names a package that is not installed.
     pub fn of_workspace(workspace: &Workspace, scope: &Scope, shell: Shell) -> Result<Self> {
+        Self::of_workspace_by(&Self::of_prefix, workspace, scope, shell)
+    }
+
+    /// The same, with `read` giving the plan of each whole tree.
+    pub fn of_workspace_by(
+        read: ReadTree<'_>,
+        workspace: &Workspace,
+        scope: &Scope,
+        shell: Shell,
+    ) -> Result<Self> {
         let own = Prefix::open(workspace.install_base());
-        let mut plan = Self::over(underlays(workspace), shell);
+        let mut plan = Self::over(read, underlays(workspace), shell);
         let own = own.unwrap_or_else(|error| {
             // Finding the underlays may have met the same fault.
             plan.problems.retain(|problem| problem.error != error);
@@ -33,7 +44,7 @@ impl Plan {
             None
         });
         match (scope, &own) {
-            (Scope::Whole, Some(own)) => plan.extend(&Self::of_prefix(own, shell)),
+            (Scope::Whole, Some(own)) => plan.extend(&read(own, shell)),
             (Scope::Packages(wanted), _) => {
                 let list = |own: &Prefix| own.readable_packages(&mut plan.problems);
                 let mut installed = own.as_ref().map(list).unwrap_or_default();
@@ -49,13 +60,13 @@ impl Plan {
 
     /// One tree after the underlays that it records, as its `setup.sh` activates it.
     pub fn of_chain(prefix: &Prefix, shell: Shell) -> Self {
-        let mut plan = Self::over(prefix.recorded_underlays(), shell);
+        let mut plan = Self::over(&Self::of_prefix, prefix.recorded_underlays(), shell);
         plan.extend(&Self::of_prefix(prefix, shell));
         plan
     }
 
-    fn over(underlays: Result<Vec<Underlay>>, shell: Shell) -> Self {
-        let mut plan = Self::of_underlays(underlays.as_deref().unwrap_or_default(), shell);
+    fn over(read: ReadTree<'_>, underlays: Result<Vec<Underlay>>, shell: Shell) -> Self {
+        let mut plan = Self::of_underlays_by(read, underlays.as_deref().unwrap_or_default(), shell);
         plan.problems.extend(underlays.err().map(Into::into));
         plan
     }

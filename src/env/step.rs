@@ -1,20 +1,24 @@
 //! One thing that activation does, and who asked for it.
+//!
+//! The hook stores steps, so a change to these types needs a new version of its stored plan.
 
 use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
 
 use crate::package::PackageName;
 use crate::prefix::Value;
 use crate::prefix::hooks::Place;
 use crate::report::Error;
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Step {
     pub action: Action,
     pub origin: Origin,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Action {
     /// The steps that follow belong to an overlay of all that came before.
     Overlay,
@@ -23,7 +27,7 @@ pub enum Action {
 }
 
 /// What happens to one variable.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Edit {
     Set(Value),
     SetIfUnset(Value),
@@ -36,14 +40,14 @@ pub enum Edit {
 }
 
 /// A script hook.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Script {
     pub path: PathBuf,
     /// The folder of its package.
     pub folder: PathBuf,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Origin {
     Package(PackageName, Place),
     /// An installed tree as a whole.

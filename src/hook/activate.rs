@@ -4,11 +4,13 @@ use std::time::Duration;
 
 use super::definitions::Definitions;
 use super::notices::Notices;
+use super::plans;
 use super::scripts::{Replays, Scripts};
 use super::store::Store;
 use super::target::Target;
 use super::watch::Sighting;
 use crate::env::{self, Plan, Scope};
+use crate::prefix::Prefix;
 use crate::report::{Error, Result};
 use crate::shell::Shell;
 use crate::system::Environment;
@@ -40,9 +42,16 @@ impl Activator<'_> {
     ) -> Result<Activated> {
         let workspace = &target.workspace;
         let shell = env::script_shell(self.shell, base);
-        let plan = Plan::of_workspace(workspace, &Scope::Whole, shell)?;
+        let read = |prefix: &Prefix, shell| {
+            if self.reload {
+                Plan::of_prefix(prefix, shell)
+            } else {
+                plans::of_prefix(prefix, shell, &self.store.plans())
+            }
+        };
+        let plan = Plan::of_workspace_by(&read, workspace, &Scope::Whole, shell)?;
         let replays = Replays {
-            folder: self.store.replays(),
+            shelf: self.store.replays(),
             plan: &plan,
             built: self.built,
             renew: self.reload,

@@ -8,6 +8,7 @@ mod definitions;
 mod direnv;
 mod install;
 mod notices;
+mod plans;
 mod record;
 mod request;
 mod scripts;

@@ -6,21 +6,16 @@
 use std::collections::BTreeSet;
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
-use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::definitions::{Definitions, words};
-use super::sealed::Sealed;
-use super::sweep;
+use super::sealed::{Sealed, Shelf};
 use super::watch::Sighting;
 use crate::env::{Plan, RunScript, Script, ScriptRunner, Step};
 use crate::report::Result;
 use crate::shell::{Shell, Statements, posix};
 use crate::system::Environment;
 use crate::system::read::{self, Limit};
-use crate::system::write::{self, Mode};
-
-const MOST_REPLAYS: usize = 64;
 
 impl Sealed for Definitions {
     const HEADER: &str = "devros replay 1\n";
@@ -28,7 +23,7 @@ impl Sealed for Definitions {
 
 /// The records of scripts that changed no variable.
 pub struct Replays<'a> {
-    pub folder: PathBuf,
+    pub shelf: Shelf,
     pub plan: &'a Plan,
     /// A script may source others of its tree, so a build of that tree makes it run again.
     pub built: &'a [Sighting],
@@ -84,8 +79,8 @@ impl<'a> Scripts<'a> {
         Ok((after, all.since(self.baseline.insert(baseline))))
     }
 
-    /// Where the record is of running `script` at this point. `None` if it cannot be read.
-    fn record_file(&self, script: &Script, environment: &Environment) -> Option<PathBuf> {
+    /// The key of the record of running `script` at this point. `None` if it cannot be read.
+    fn key(&self, script: &Script, environment: &Environment) -> Option<blake3::Hash> {
         let text = read::bytes(&script.path, Limit(4)).ok()??;
         let touched = self.replays.plan.steps().filter_map(Step::variable);
         // A script that sets a variable to what it already holds seems to change none.
@@ -108,7 +103,7 @@ impl<'a> Scripts<'a> {
             add(name.as_bytes());
             add(value.as_bytes());
         }
-        Some(self.replays.folder.join(format!("{:.32}", key.finalize().to_hex())))
+        Some(key.finalize())
     }
 }
 
@@ -125,8 +120,9 @@ impl RunScript for Scripts<'_> {
             ),
             Shell::Fish | Shell::Sh => return self.runner.run(script, environment),
         };
-        let record = self.record_file(script, environment);
-        if let Some(replayed) = record.as_deref().filter(|_| !self.replays.renew).and_then(load) {
+        let key = self.key(script, environment);
+        let usable = key.filter(|_| !self.replays.renew);
+        if let Some(replayed) = usable.and_then(|key| self.replays.shelf.get(&key)) {
             self.defined.extend(&replayed);
             self.is_behind = true;
             return Ok(environment.clone());
@@ -138,25 +134,12 @@ impl RunScript for Scripts<'_> {
             && !new.has_variables()
             && defined.has_every_name_of(&self.defined)
             && after == *environment;
-        // Without a record the script merely runs again.
-        match record {
-            Some(file) if only_defines => drop(save(&file, &new, &self.replays.folder)),
-            Some(file) => drop(std::fs::remove_file(file)),
+        match key {
+            Some(key) if only_defines => self.replays.shelf.put(&key, &new),
+            Some(key) => self.replays.shelf.remove(&key),
             None => {}
         }
         self.defined = defined;
         Ok(after)
     }
-}
-
-fn load(file: &Path) -> Option<Definitions> {
-    Definitions::unseal(&read::bytes(file, Limit(16)).ok()??)
-}
-
-fn save(file: &Path, definitions: &Definitions, folder: &Path) -> Result<()> {
-    write::replace(file, definitions.seal()?, Mode::Private)?;
-    for (_, name) in sweep::newest_first(folder).iter().skip(MOST_REPLAYS) {
-        fs_err::remove_file(folder.join(name))?;
-    }
-    Ok(())
 }

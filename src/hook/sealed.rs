@@ -1,9 +1,14 @@
 //! The hook's binary records: a line that names the kind and its version, a digest, and the value.
 
+use std::path::PathBuf;
+
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::sweep;
 use crate::report::{Error, Result};
+use crate::system::read::{self, Limit};
+use crate::system::write::{self, Mode};
 
 pub trait Sealed: Serialize + DeserializeOwned {
     const HEADER: &str;
@@ -18,6 +23,38 @@ pub trait Sealed: Serialize + DeserializeOwned {
         let sealed = bytes.strip_prefix(Self::HEADER.as_bytes())?;
         let (digest, body) = sealed.split_first_chunk::<{ blake3::OUT_LEN }>()?;
         (blake3::hash(body) == *digest).then(|| postcard::from_bytes(body).ok())?
+    }
+}
+
+/// A folder of records that only save time, so that failing to read or write one is no error.
+pub struct Shelf {
+    pub folder: PathBuf,
+    /// How many it keeps, the latest first.
+    pub room: usize,
+}
+
+impl Shelf {
+    pub fn get<T: Sealed>(&self, key: &blake3::Hash) -> Option<T> {
+        T::unseal(&read::bytes(&self.file(key), Limit(16)).ok()??)
+    }
+
+    pub fn put(&self, key: &blake3::Hash, value: &impl Sealed) {
+        if value
+            .seal()
+            .is_ok_and(|bytes| write::replace(&self.file(key), bytes, Mode::Private).is_ok())
+        {
+            for (_, name) in sweep::newest_first(&self.folder).iter().skip(self.room) {
+                let _ = std::fs::remove_file(self.folder.join(name));
+            }
+        }
+    }
+
+    pub fn remove(&self, key: &blake3::Hash) {
+        let _ = std::fs::remove_file(self.file(key));
+    }
+
+    fn file(&self, key: &blake3::Hash) -> PathBuf {
+        self.folder.join(format!("{:.32}", key.to_hex()))
     }
 }
 

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use rustix::fs::Access;
 use rustix::process::geteuid;
 
+use super::sealed::Shelf;
 use crate::report::{Error, Result};
 use crate::system::Environment;
 
@@ -59,8 +60,12 @@ impl Store {
         self.folder.join("stamps")
     }
 
-    pub fn replays(&self) -> PathBuf {
-        self.folder.join("replays")
+    pub fn replays(&self) -> Shelf {
+        Shelf { folder: self.folder.join("replays"), room: 64 }
+    }
+
+    pub fn plans(&self) -> Shelf {
+        Shelf { folder: self.folder.join("plans"), room: 32 }
     }
 }
 

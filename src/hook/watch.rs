@@ -6,11 +6,12 @@
 use std::ffi::OsString;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime, UNIX_EPOCH};
+use std::time::{Duration, UNIX_EPOCH};
 
 use serde::{Deserialize, Serialize};
 
 use crate::shell::{Shell, Statements};
+use crate::system::clock::{self, TICK, rest_of_tick, since_epoch};
 
 /// A file as it was at one moment.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -22,15 +23,12 @@ pub struct Sighting {
     settled: bool,
 }
 
-/// Linux stamps files from a clock that moves every 10 ms at the slowest.
-const TICK: Duration = Duration::from_millis(12);
-
 impl Sighting {
     /// To be taken before the file is read. Waits for the tick of a fresh write to pass.
     pub fn of(path: impl Into<PathBuf>) -> Self {
         let path = path.into();
         let look = || {
-            let now = since_epoch(SystemTime::now());
+            let now = clock::now();
             let modified = path.metadata().and_then(|found| found.modified()).ok().map(since_epoch);
             (modified, modified.map_or(Duration::ZERO, |modified| rest_of_tick(modified, now)))
         };
@@ -49,18 +47,6 @@ impl Sighting {
     pub fn still_holds(&self) -> bool {
         self.settled && *self == Self::of(&self.path)
     }
-}
-
-/// For how long a write could still get the timestamp `modified`.
-fn rest_of_tick(modified: Duration, now: Duration) -> Duration {
-    // A whole number of seconds betrays a coarse file system, and FAT counts them in twos.
-    let tick = if modified.subsec_nanos() == 0 { Duration::from_secs(2) } else { TICK };
-    // A time in the future comes from another clock, and waiting for it might never end.
-    if modified > now + tick { Duration::ZERO } else { (modified + tick).saturating_sub(now) }
-}
-
-fn since_epoch(time: SystemTime) -> Duration {
-    time.duration_since(UNIX_EPOCH).unwrap_or_default()
 }
 
 #[derive(Debug, Default)]
@@ -158,21 +144,6 @@ fn stamp(folder: &Path, modified: Duration) -> io::Result<PathBuf> {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn a_file_is_unsettled_while_a_second_write_could_share_its_tick() {
-        let (fine, coarse) = (Duration::new(100, 1), Duration::new(100, 0));
-        let is_settled = |modified, milliseconds| {
-            rest_of_tick(modified, coarse + Duration::from_millis(milliseconds)).is_zero()
-        };
-        assert!(!is_settled(fine, 4) && is_settled(fine, 20));
-        assert!(!is_settled(coarse, 1500) && is_settled(coarse, 2500));
-    }
-
-    #[test]
-    fn a_file_from_a_clock_that_runs_ahead_does_not_keep_the_prompt_busy() {
-        assert!(rest_of_tick(Duration::new(4000, 1), Duration::new(100, 0)).is_zero());
-    }
 
     #[test]
     fn a_write_right_after_a_sighting_is_noticed() {

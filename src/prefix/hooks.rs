@@ -5,8 +5,10 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::dsv::{self, Edit, Line};
-use super::{Layout, Prefix, Problem, file};
+use super::{Journal, Layout, Prefix, Problem, file};
 use crate::package::PackageName;
 use crate::report::Error;
 use crate::shell::Shell;
@@ -29,7 +31,7 @@ pub enum Hook<'a> {
 }
 
 /// Where a hook is written.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Place {
     pub file: Arc<Path>,
     pub line: usize,
@@ -70,8 +72,8 @@ impl Scripts {
     }
 
     /// Lists the versions that exist in place of a line without extension.
-    fn probe(&mut self, folder: &Path) {
-        let exists = |extension: &&str| folder.join(self.with(extension)).is_file();
+    fn probe(&mut self, folder: &Path, journal: &Journal) {
+        let exists = |extension: &&str| journal.note(&folder.join(self.with(extension))).is_file();
         let found: Vec<_> = EXTENSIONS.into_iter().filter(exists).collect();
         if !found.is_empty() {
             self.listed.retain(|extension| !extension.is_empty());
@@ -89,11 +91,11 @@ impl Prefix {
     ) -> Vec<Problem> {
         let folder = self.folder(package);
         let share = Path::new("share").join(package);
-        let mut walk = Walk::new(&folder, &mut visit);
+        let mut walk = Walk::new(&folder, &self.journal, &mut visit);
         let entry = folder.join(&share).join("package.dsv");
         if !walk.include(&entry, None) && self.layout == Layout::Ament {
             let mut scripts = Scripts { stem: share.join("local_setup"), listed: Vec::new() };
-            scripts.probe(&folder);
+            scripts.probe(&folder, &self.journal);
             let place = Place { file: self.index_file(package).into(), line: 1 };
             (walk.visit)(Hook::Script(&scripts), &place);
         }
@@ -103,6 +105,7 @@ impl Prefix {
 
 struct Walk<'a> {
     folder: &'a Path,
+    journal: &'a Journal,
     visit: &'a mut dyn FnMut(Hook<'_>, &Place),
     /// The files being read, outermost first.
     open: Vec<Arc<Path>>,
@@ -114,14 +117,28 @@ struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    fn new(folder: &'a Path, visit: &'a mut dyn FnMut(Hook<'_>, &Place)) -> Self {
+    fn new(
+        folder: &'a Path,
+        journal: &'a Journal,
+        visit: &'a mut dyn FnMut(Hook<'_>, &Place),
+    ) -> Self {
         let (open, problems) = Default::default();
-        Self { folder, visit, open, files: 0, bytes: 0, hooks: 0, given_up: false, problems }
+        Self {
+            folder,
+            journal,
+            visit,
+            open,
+            files: 0,
+            bytes: 0,
+            hooks: 0,
+            given_up: false,
+            problems,
+        }
     }
 
     /// Walks a `.dsv` file. Returns whether there is one.
     fn include(&mut self, path: &Path, from: Option<&Place>) -> bool {
-        let text = match file::read(path) {
+        let text = match file::read(self.journal.note(path)) {
             Ok(Some(text)) => text,
             Ok(None) => return false,
             Err(error) => {
@@ -209,7 +226,7 @@ impl<'a> Walk<'a> {
             return;
         }
         if scripts.listed.contains(&"") {
-            scripts.probe(self.folder);
+            scripts.probe(self.folder, self.journal);
         }
         if scripts.listed.iter().all(|&extension| extension == "dsv") {
             self.problems.push(place.missing(&twin));

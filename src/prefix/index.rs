@@ -36,13 +36,13 @@ impl Prefix {
             Layout::Merged => self.root.join(COLCON_INDEX),
             Layout::Ament => self.root.join(AMENT_INDEX).join("packages"),
         };
-        let names = names_in(&listing).unwrap_or_else(|error| {
+        let names = names_in(self.journal.note(&listing)).unwrap_or_else(|error| {
             problems.push(error.into());
             Vec::new()
         });
         let mut installed = Installed::new();
         for name in names.iter().map(|name| PackageName::from(name.as_str())) {
-            match file::read(&self.index_file(&name)) {
+            match file::read(self.journal.note(&self.index_file(&name))) {
                 Ok(Some(list)) => drop(installed.insert(name, dependencies(&list))),
                 Ok(None) if self.layout == Layout::Ament => drop(installed.insert(name, vec![])),
                 Ok(None) => {}

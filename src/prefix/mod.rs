@@ -5,6 +5,7 @@ pub mod dsv;
 mod file;
 pub mod hooks;
 mod index;
+mod journal;
 mod problem;
 mod value;
 mod write;
@@ -15,6 +16,7 @@ use crate::package::PackageName;
 use crate::report::{Error, Result};
 pub use chain::{Underlay, underlays_in};
 pub use index::Installed;
+pub use journal::{Evidence, Journal};
 pub use problem::Problem;
 pub use value::Value;
 pub use write::{ExtraHook, PackageLayout};
@@ -34,15 +36,17 @@ pub enum Layout {
 }
 
 /// An installed tree: a workspace's `install/`, or a distribution.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone)]
 pub struct Prefix {
     root: PathBuf,
     layout: Layout,
+    /// Every path that a plan of the tree depends on must pass through it.
+    journal: Journal,
 }
 
 impl Prefix {
     pub fn new(root: impl Into<PathBuf>, layout: Layout) -> Self {
-        Self { root: root.into(), layout }
+        Self { root: root.into(), layout, journal: Journal::default() }
     }
 
     /// The tree at `root`, or `None` if nothing is installed there.

@@ -1,5 +1,6 @@
 //! The operating system as devros uses it: variables, paths, and careful reads and writes.
 
+pub mod clock;
 mod environment;
 pub mod paths;
 pub mod read;

@@ -101,3 +101,16 @@ fn a_build_of_an_underlay_is_noticed_and_overrides_survive_it(shell: Shell) {
     assert_eq!(packages(&mut terminal), "mine nav rcl core");
     assert_eq!(terminal.get("ROS_DOMAIN_ID"), "7");
 }
+
+#[test]
+fn entering_again_opens_no_dsv_file_unless_one_was_edited() {
+    let ws = workspace();
+    let opens_dsv = || {
+        let enter = "eval \"$(devros hook bash)\"; cd .";
+        let traced = ws.bash(&format!("strace -fe trace=open,openat bash -c '{enter}'"));
+        traced.succeeds().says("activated").stderr.contains("package.dsv")
+    };
+    assert!(opens_dsv() && !opens_dsv());
+    install(&ws, "nav", "", "set;EDITED;1");
+    assert!(opens_dsv());
+}

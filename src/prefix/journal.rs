@@ -1,0 +1,101 @@
+//! Which paths were consulted in reading a tree, so that a result can be kept until one changes.
+
+use std::ffi::OsStr;
+use std::os::fd::AsFd;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+use rustix::fs::{AtFlags, CWD, Mode, OFlags};
+use serde::{Deserialize, Serialize};
+
+use super::Prefix;
+use crate::system::clock;
+
+/// Takes no notes unless it was started by [`Prefix::with_evidence`].
+#[derive(Debug, Clone, Default)]
+pub struct Journal(Option<Arc<Mutex<Notes>>>);
+
+#[derive(Debug, Default)]
+struct Notes {
+    paths: Vec<PathBuf>,
+    states: Vec<u8>,
+    /// Whether a file was so fresh that a second write could go unseen.
+    too_fresh: bool,
+}
+
+/// The state of every path that a result depends on, absent ones included.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Evidence {
+    /// Each ends in a NUL. Those in the tree are relative to it, which halves the kernel's work.
+    paths: Vec<u8>,
+    states: blake3::Hash,
+}
+
+impl Journal {
+    /// To be called before `path` is read or tested.
+    pub fn note<'a>(&self, path: &'a Path) -> &'a Path {
+        if let Some(notes) = &self.0 {
+            let mut notes = notes.lock().unwrap_or_else(PoisonError::into_inner);
+            let now = clock::now();
+            let changed = add_state(CWD, path, &mut notes.states);
+            notes.too_fresh |= changed.is_some_and(|at| !clock::rest_of_tick(at, now).is_zero());
+            notes.paths.push(path.to_owned());
+        }
+        path
+    }
+}
+
+impl Prefix {
+    pub fn journal(&self) -> &Journal {
+        &self.journal
+    }
+
+    /// What `read` makes of this tree, and the evidence for it unless a file is too fresh to give any.
+    pub fn with_evidence<T>(&self, read: impl FnOnce(&Self) -> T) -> (T, Option<Evidence>) {
+        let notes = Arc::default();
+        let result = read(&Self { journal: Journal(Some(Arc::clone(&notes))), ..self.clone() });
+        let notes = notes.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut paths = Vec::new();
+        for path in &notes.paths {
+            // By bytes: `strip_prefix` would drop a final `/`, which asks for a folder.
+            let path = path.as_os_str().as_bytes();
+            let inside = path.strip_prefix(self.root.as_os_str().as_bytes());
+            let inside = inside.and_then(|rest| rest.strip_prefix(b"/"));
+            paths.extend(inside.filter(|rest| !matches!(rest, [] | [b'/', ..])).unwrap_or(path));
+            paths.push(0);
+        }
+        let states = blake3::hash(&notes.states);
+        (result, (!notes.too_fresh).then_some(Evidence { paths, states }))
+    }
+}
+
+impl Evidence {
+    pub fn holds_for(&self, prefix: &Prefix) -> bool {
+        let flags = OFlags::RDONLY | OFlags::DIRECTORY | OFlags::CLOEXEC;
+        let Ok(root) = rustix::fs::open(&prefix.root, flags, Mode::empty()) else { return false };
+        let mut states = Vec::with_capacity(self.paths.len());
+        for path in self.paths.split(|&byte| byte == 0).filter(|path| !path.is_empty()) {
+            add_state(&root, Path::new(OsStr::from_bytes(path)), &mut states);
+        }
+        blake3::hash(&states) == self.states
+    }
+}
+
+/// Appends what tells this state of a file from any other, and returns when it last changed.
+///
+/// That is the inode's change time, which no tool can set back as `cp -p` does the other.
+fn add_state(folder: impl AsFd, path: &Path, states: &mut Vec<u8>) -> Option<Duration> {
+    let Ok(found) = rustix::fs::statat(folder, path, AtFlags::empty()) else {
+        states.push(0);
+        return None;
+    };
+    let changed =
+        Duration::new(found.st_ctime.try_into().ok()?, found.st_ctime_nsec.try_into().ok()?);
+    states.push(1);
+    states.extend(changed.as_nanos().to_le_bytes());
+    states.extend(found.st_ino.to_le_bytes());
+    states.extend(found.st_size.to_le_bytes());
+    Some(changed)
+}

@@ -3,6 +3,7 @@
 //! They are added as words and the line is parsed again, so each flag of each verb works there
 //! without knowing of them.
 
+use std::collections::HashSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
@@ -126,7 +127,7 @@ impl Sources {
         }
         let arguments =
             || devros.find_subcommand(verb).into_iter().flat_map(Command::get_arguments);
-        let mut added = Vec::new();
+        let (mut added, mut given) = (Vec::new(), HashSet::new());
         let defaults = self.defaults.iter().filter(|(key, _)| !self.mixed.contains_key(*key));
         for (key, node) in defaults.chain(&self.mixed) {
             let Some(argument) = arguments().find(|argument| has_name(argument, key)) else {
@@ -144,8 +145,10 @@ impl Sources {
             } else {
                 !colcon::is_setting(key) || (is_mixed && self.mixins_are_typed)
             };
-            if applies {
-                added.push((node.clone(), flag(argument, key, node, base)?));
+            let words = if applies { flag(argument, key, node, base)? } else { Vec::new() };
+            // Two of colcon's flags may be one here, and clap refuses a flag given twice.
+            if !words.is_empty() && given.insert(argument.get_id()) {
+                added.push((node.clone(), words));
             }
         }
         Ok(added)

@@ -23,7 +23,7 @@ SETTINGS = """[build]
 merge_install = {merged}
 
 [build.types.instant]
-install = ["cp", "-R", "bin", "{install_dir}"]
+install = ["cp", "-R", "files/.", "{install_dir}"]
 """
 
 
@@ -33,7 +33,10 @@ def workspace(bench: Bench, shape: str, size: int) -> Path:
         for place in range(size):
             name = generate.name_of(place)
             needs = [generate.name_of(place - 1)] if shape == "chain" and place else []
-            files = {"package.xml": generate.manifest(name, "instant", needs), f"bin/{name}": ""}
+            files = {
+                "package.xml": generate.manifest(name, "instant", needs),
+                f"files/bin/{name}": "",
+            }
             generate.write(root / "src" / name, files)
         merged = str(size >= MERGED_FROM).lower()
         settings = SETTINGS.format(merged=merged, install_dir="{{DEVROS_INSTALL_DIR}}")

@@ -115,3 +115,28 @@ fn what_cannot_be_honoured_is_named_with_its_line() {
     ws.write("colcon_defaults.yaml", "").write("loop.mixin", "list: {x: {mixin: [x]}}");
     ws.devros("list --mixin-files loop.mixin --mixin x").fails().says("does not include itself");
 }
+
+#[test]
+fn cmake_gets_a_mixins_arguments_then_the_typed_ones_then_the_packages() {
+    let ws = Workspace::new();
+    ws.ament_cmake("app", &[], "")
+        .write("src/app/colcon.pkg", "cmake-args: [-DFROM_PKG=1]")
+        .write(ws.home.join(".colcon/mixin/a.mixin"), "build: {m: {cmake-args: [-DFROM_MIXIN=1]}}")
+        .write(
+            "colcon_defaults.yaml",
+            "build: {cmake-args: [-DFROM_DEFAULTS=1], cmake-clean-cache: on, cmake-force-configure: on}",
+        );
+    let sources = |flags: &str| {
+        let outcome = ws.devros(&format!("build --dry-run {flags}")).succeeds();
+        let printed = outcome.stdout + &outcome.stderr;
+        let pieces = printed.split("-DFROM_").skip(1);
+        pieces.filter_map(|piece| Some(piece.split_once('=')?.0)).collect::<Vec<_>>().join(" ")
+    };
+    assert_eq!(sources(""), "DEFAULTS PKG");
+    assert_eq!(sources("--cmake-args -DFROM_TYPED=1 --mixin m"), "MIXIN TYPED PKG");
+    ws.write("devros.toml", "build.cmake.cmake_args = ['-DFROM_SETTINGS=1']");
+    assert_eq!(sources("--mixin m"), "MIXIN PKG");
+    ws.write("colcon_defaults.yaml", "build: {mixin: [m]}");
+    assert_eq!(sources(""), "SETTINGS PKG");
+    assert_eq!(sources("--cmake-args -DFROM_TYPED=1"), "MIXIN TYPED PKG");
+}

@@ -28,7 +28,7 @@ impl ShellId {
     }
 
     pub fn mailbox(self, store: &Store) -> PathBuf {
-        store.requests().join(format!("{}-{}", sweep::process_space(), self.0))
+        store.requests().join(sweep::mailbox_name(self.0))
     }
 }
 
@@ -65,6 +65,7 @@ impl Requests {
     pub fn add(mailbox: &Path, add: impl FnOnce(&mut Self)) -> Result<()> {
         let mut requests = Self::read(mailbox);
         add(&mut requests);
+        mailbox.parent().into_iter().for_each(sweep::remove_orphaned_requests);
         Ok(write::replace(mailbox, requests.seal()?, Mode::Private)?)
     }
 }

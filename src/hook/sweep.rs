@@ -1,4 +1,4 @@
-//! Removing the activation records that no shell can need any more.
+//! Removing the records and requests that no shell can need any more.
 //!
 //! A record's name says which shell made it. That shell's latest record is kept while it lives, and
 //! any record is kept while a process that started with it, such as a tmux server, lives.
@@ -28,7 +28,7 @@ pub fn record_name(owner: Option<u32>, digest: &blake3::Hash) -> String {
 }
 
 /// Tells apart the machines and containers that share a home folder but not their process ids.
-pub fn process_space() -> String {
+fn process_space() -> String {
     let mut hasher = blake3::Hasher::new();
     hasher.update(rustix::system::uname().nodename().to_bytes());
     hasher.update(fs::read_link("/proc/self/ns/pid").unwrap_or_default().as_os_str().as_bytes());
@@ -41,8 +41,7 @@ pub fn remove_unused_records(folder: &Path) {
     let mut unused = Vec::new();
     let mut expired = Vec::new();
     for (rank, (used, name)) in newest_first(folder).into_iter().enumerate() {
-        let owner = name.to_str().and_then(|name| name.strip_prefix(&space)?.split('-').nth(1));
-        match owner.and_then(|owner| owner.parse().ok()) {
+        match owner(&name, &space) {
             Some(owner) if owners_seen.insert(owner) && is_alive(owner) => {}
             Some(_) if rank >= LATEST => unused.push((used, name)),
             None if used.elapsed().is_ok_and(|age| age > UNSEEN) => expired.push(name),
@@ -59,6 +58,26 @@ pub fn remove_unused_records(folder: &Path) {
     }
     // Another shell may be sweeping too.
     expired.into_iter().for_each(|name| drop(fs::remove_file(folder.join(name))));
+}
+
+/// `SPACE-SHELL`.
+pub fn mailbox_name(shell: u32) -> String {
+    format!("{}-{shell}", process_space())
+}
+
+/// Removes requests whose shell ended before its next prompt, lest another get its process id.
+pub fn remove_orphaned_requests(folder: &Path) {
+    let space = process_space();
+    for (_, name) in newest_first(folder) {
+        if owner(&name, &space).is_some_and(|owner| !is_alive(owner)) {
+            let _ = fs::remove_file(folder.join(name));
+        }
+    }
+}
+
+/// The shell that a file belongs to, unless that is in another process space.
+fn owner(name: &OsStr, space: &str) -> Option<i32> {
+    name.to_str()?.strip_prefix(space)?.split('-').nth(1)?.parse().ok()
 }
 
 /// The files of a folder with their timestamps.

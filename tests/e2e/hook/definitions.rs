@@ -11,6 +11,7 @@ in_shells!(
 in_shells!([bash Bash, zsh Zsh]:
     definitions_arrive_and_the_users_own_come_back,
     a_definition_that_the_user_makes_meanwhile_stays,
+    a_scripts_own_options_and_prompt_stay_out_of_the_users_shell,
     a_script_can_call_what_a_replayed_one_defined,
 );
 
@@ -122,6 +123,19 @@ fn a_definition_that_the_user_makes_meanwhile_stays(shell: Shell) {
     terminal.run("greet() { echo new; }; alias hi='echo newer'");
     terminal.cd("/");
     assert_eq!(terminal.run("greet; hi"), "new\nnewer");
+}
+
+fn a_scripts_own_options_and_prompt_stay_out_of_the_users_shell(shell: Shell) {
+    let ws = workspace();
+    let script = "set -euf; IFS=:; typeset hollow; PS1=theirs PROMPT_COMMAND=false\n\
+                  greet() { : $PS1 $PROMPT_COMMAND $IFS; echo hello; }";
+    install_script(&ws, "strict", script);
+    let mut terminal = ws.terminal(shell);
+    let options = terminal.run("echo $- \"<$IFS>\"");
+    assert_eq!(terminal.cd(&ws.root), "devros: activated ws (2 packages)");
+    assert_eq!(terminal.run("greet"), "hello");
+    terminal.run("builtin cd /");
+    assert_eq!(terminal.run("command -v greet; echo $- \"<$IFS>\""), options);
 }
 
 fn a_script_can_call_what_a_replayed_one_defined(shell: Shell) {

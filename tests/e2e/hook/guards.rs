@@ -5,6 +5,7 @@ use super::*;
 in_shells!(
     another_distribution_is_named_once,
     a_variable_past_the_limit_is_refused_by_name,
+    an_environment_past_the_limit_is_refused,
     a_bad_package_is_named_and_the_others_activate,
     an_interrupted_script_does_not_start_again_at_the_next_prompt,
 );
@@ -35,6 +36,17 @@ fn a_variable_past_the_limit_is_refused_by_name(shell: Shell) {
 
     end_build(ws.remove("install/huge"));
     assert_eq!(terminal.idle(), "devros: activated ws (1 package)");
+}
+
+fn an_environment_past_the_limit_is_refused(shell: Shell) {
+    let ws = workspace();
+    let large = |n: usize| format!("set;LARGE{n};{}\n", "x".repeat(100_000 + n));
+    install(&ws, "large", "", (0..3).map(large).collect::<String>());
+    // Linux allows a quarter of the stack.
+    let mut terminal = ws.terminal_with(shell, &format!("ulimit -s 1024\n{}", shell.hook_line()));
+    let before = terminal.variables();
+    assert_says(&terminal.cd(&ws.root), "the largest variable is LARGE2");
+    assert_eq!(terminal.variables(), before);
 }
 
 fn a_bad_package_is_named_and_the_others_activate(shell: Shell) {

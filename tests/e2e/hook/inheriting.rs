@@ -17,9 +17,9 @@ fn records(ws: &Workspace) -> Vec<PathBuf> {
     fs::read_dir(folder).unwrap().map(|record| record.unwrap().path()).collect()
 }
 
-/// Enters and leaves in many short-lived shells.
+/// Enters in many short-lived shells, each of which ends with a request unread.
 fn make_many_records(ws: &Workspace) {
-    let visit = "eval \"$(devros hook bash)\"; cd .; cd /";
+    let visit = "eval \"$(devros hook bash)\"; cd .; devros reload; exit";
     ws.bash(&format!("for n in {{1..40}}; do bash -c '{visit}'; done")).succeeds();
 }
 
@@ -98,6 +98,8 @@ fn records_are_private_do_not_pile_up_and_stay_for_a_live_shell() {
     make_many_records(&ws);
     let records = records(&ws);
     assert!(records.len() <= 20, "{records:#?}");
+    let requests = fs::read_dir(ws.home.join(".local/state/devros/requests")).unwrap();
+    assert_eq!(requests.count(), 1);
     let is_private = |path: &Path| path.metadata().unwrap().permissions().mode() & 0o077 == 0;
     assert!(records.iter().all(|record| is_private(record)));
     assert!(is_private(&ws.home.join(".local/state/devros")));

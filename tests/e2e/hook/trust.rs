@@ -125,3 +125,29 @@ fn a_damaged_trust_record_allows_nothing_and_can_be_written_again() {
     ws.bash(enter).fails().says("cannot read this trust record");
     ws.bash(&format!("devros allow; {enter}")).succeeds();
 }
+
+#[test]
+fn a_build_gives_first_trust_but_approves_no_change_and_lifts_no_denial() {
+    let ws = Workspace::new();
+    ws.ament_cmake("nav", &[], "").write("devros.toml", "env.ID = 1");
+    let mut terminal = ws.terminal(Shell::Bash);
+    assert_says(&terminal.cd(&ws.root), "is not allowed");
+    assert_says(&terminal.run("devros build"), "devros: activated ws (1 package)");
+
+    ws.write("devros.toml", "env.ID = 2");
+    assert_says(&terminal.run("devros build"), "have changed");
+    assert_eq!(terminal.get("ID"), "1");
+    assert_says(&terminal.run("devros deny; devros build"), "is denied");
+}
+
+#[test]
+fn an_install_base_from_colcons_defaults_is_found_and_needs_approval() {
+    let ws = workspace();
+    let mut terminal = entered(&ws, Shell::Bash);
+    ws.bash("cp -r install out").succeeds();
+    ws.write("colcon_defaults.yaml", "build: {install-base: out}");
+    assert_says(&terminal.idle(), "have changed");
+    assert!(terminal.get("AMENT_PREFIX_PATH").ends_with("/install/nav"));
+    assert_says(&terminal.run("devros allow"), "+ workspace.install_base");
+    assert!(terminal.get("AMENT_PREFIX_PATH").ends_with("/out/nav"));
+}

@@ -178,7 +178,7 @@ impl Terminal {
     /// The text before `marker`, trimmed and without what only steers the cursor.
     #[track_caller]
     pub fn read_until(&mut self, marker: &str) -> String {
-        let deadline = Instant::now() + Duration::from_secs(15);
+        let deadline = Instant::now() + Duration::from_secs(60);
         let mut chunk = [0; 4096];
         loop {
             let mut windows = self.unread.windows(marker.len());

@@ -20,4 +20,4 @@ pub use runner::{RunScript, ScriptRunner, script_shell};
 pub use scope::{Scope, underlays, without_own_packages};
 pub use statements::assignments;
 pub use step::{Action, Origin, Script, Step};
-pub use why::{Cause, Explanation, entries, looks_like_list};
+pub use why::{Cause, entries, looks_like_list};

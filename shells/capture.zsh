@@ -31,7 +31,8 @@ function _devros_capture {
     for _devros_item in function:${(k)^functions} alias:${(k)^aliases} completion:${(k)^_comps} \
         variable:${^${${(k)parameters}:|_devros_own_variables}}; do
         [[ $_devros_item == *:_devros_* ]] && continue
-        [[ $_devros_item == variable:* && ${parameters[${_devros_item#*:}]} == *-(export|special)* ]] && continue
+        [[ $_devros_item == variable:* ]] &&
+            [[ ${parameters[${_devros_item#*:}]} == *-(export|special)* ]] && continue
         _devros_describe $_devros_item
         print -rN -- $_devros_item "$REPLY" >&9
     done

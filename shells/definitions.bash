@@ -21,7 +21,8 @@ function _devros_describe {
 # Without `-g`, the description would declare a variable of the function that evaluates it.
 function _devros_describe_variable {
     local _devros_text
-    _devros_text=$(builtin declare -p -- "$1") && builtin printf 'declare -g%s\n' "${_devros_text#declare}"
+    _devros_text=$(builtin declare -p -- "$1") &&
+        builtin printf 'declare -g%s\n' "${_devros_text#declare}"
 }
 
 # Evaluates descriptions. Their aliases are expanded already, and their patterns may be extended.

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# shellcheck disable=SC2154,SC2317 # What devros prints sets that variable and calls those functions.
+# shellcheck disable=SC2154,SC2317 # The rest of the code comes from devros.
 # The prompt hook for bash. `devros hook bash` puts `_devros_program` and definitions.bash first.
 # Functions are declared with `function`, because an alias would replace the name in `name()`.
 
@@ -32,10 +32,10 @@ function _devros_step {
     # The loader would search a workspace's hundreds of folders for each of devros's libraries.
     set -- hook-step bash "$_devros_memory" "${LD_LIBRARY_PATH+=}${LD_LIBRARY_PATH-}"
     if ((BASH_SUBSHELL)); then
-        _devros_text=$(LD_LIBRARY_PATH='' exec "$_devros_run" "$@" --subshell 2>/dev/null) || return 0
+        _devros_text=$(LD_LIBRARY_PATH='' exec "$_devros_run" "$@" --subshell 2>/dev/null)
     else
-        _devros_text=$(LD_LIBRARY_PATH='' exec "$_devros_run" "$@") || return 0
-    fi
+        _devros_text=$(LD_LIBRARY_PATH='' exec "$_devros_run" "$@")
+    fi || return 0
     builtin eval "$_devros_text"
     # An older bash compares timestamps by whole seconds.
     ((BASH_VERSINFO[0] * 100 + BASH_VERSINFO[1] >= 404)) || _devros_ask_again
@@ -70,7 +70,8 @@ function _devros_forget {
         _devros_describe '\036' "${_devros_items[@]}" || :
     )"
     for ((_devros_at = 0; _devros_at < _devros_count; _devros_at++)); do
-        [[ ${_devros_texts[_devros_at]-} == "${_devros_texts[_devros_count + _devros_at]-}" ]] || continue
+        [[ ${_devros_texts[_devros_at]-} == "${_devros_texts[_devros_count + _devros_at]-}" ]] ||
+            continue
         _devros_item=${_devros_items[_devros_at]}
         case $_devros_item in
         function:*) builtin unset -f -- "${_devros_item#*:}" ;;

@@ -41,7 +41,7 @@ fn own_path(caller: &Caller) -> Result<PathBuf> {
 pub struct Step<'a> {
     shell: Shell,
     memory: &'a str,
-    /// The shell's `LD_LIBRARY_PATH`, which the hook keeps from the loader. Sent after a `=` if set.
+    /// The shell's `LD_LIBRARY_PATH`, which the hook keeps from the loader. After a `=` if set.
     library_path: Option<&'a OsStr>,
     in_subshell: bool,
 }

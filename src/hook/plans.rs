@@ -1,4 +1,4 @@
-//! Stored plans of whole trees. Checking that no file has changed costs a third of reading them all.
+//! Stored plans of whole trees. Checking that no file has changed costs less than reading them.
 
 use std::os::unix::ffi::OsStrExt;
 
@@ -97,7 +97,10 @@ mod tests {
 
         #[test]
         fn a_stored_plan_is_always_the_one_that_reading_would_give(
-            changes in prop::collection::vec((0..FILES.len(), 0..3usize, prop::bool::weighted(0.7)), 8),
+            changes in prop::collection::vec(
+                (0..FILES.len(), 0..3usize, prop::bool::weighted(0.7)),
+                8,
+            ),
         ) {
             let folder = tempfile::tempdir().unwrap();
             let shelf = Shelf { folder: folder.path().join("plans"), room: 1 };

@@ -104,7 +104,10 @@ mod tests {
         })]
 
         #[test]
-        fn a_record_that_is_cut_or_altered_does_not_open(at in 0..ACTIVATION.len(), flip in 1..=255u8) {
+        fn a_record_that_is_cut_or_altered_does_not_open(
+            at in 0..ACTIVATION.len(),
+            flip in 1..=255u8,
+        ) {
             let mut altered = ACTIVATION.to_vec();
             altered[at] ^= flip;
             prop_assert!(Activation::unseal(&altered).is_none());

@@ -1,4 +1,4 @@
-//! One step of the hook: from what a shell has and where it is, to the statements that put it right.
+//! One step of the hook: from what a shell has and where it is, to statements that put it right.
 
 use std::path::{Path, PathBuf};
 

@@ -81,7 +81,8 @@ impl Target {
                 notices.warn(&error.clone().note("devros keeps to the last approved settings"));
             }
             (Trust::Changed(_), None) => notices.tell(format_args!(
-                "the settings of {root} have changed; keeping the approved ones until `devros allow`"
+                "the settings of {root} have changed; \
+                 keeping the approved ones until `devros allow`"
             )),
             (Trust::Allowed, None) => {}
         }

@@ -100,7 +100,7 @@ impl Change {
         }
     }
 
-    /// The entries of `after` and `now`, if this is a list that the user edited and did not replace.
+    /// The entries of `after` and `now`, if this is a list that the user has only edited.
     ///
     /// A script does not say which variables are lists, and `http://host:11311` is not one.
     fn as_lists<'a>(
@@ -209,7 +209,7 @@ mod tests {
         assert_leaves("URI", ["-", "http://a:11311", "http://b:11311", "http://b:11311"]);
     }
 
-    /// The value after renewing an activation as `[before, after, now, afresh]`, then after leaving.
+    /// From `[before, after, now, afresh]`, the value after renewing, and then after leaving.
     fn renew(name: &str, values: [&str; 4], edits: Edits) -> [Environment; 2] {
         let [before, after, now, mut renewed] = values.map(|value| holding(name, value));
         let old = Undo::between(&before, &after);

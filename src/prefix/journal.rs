@@ -52,7 +52,7 @@ impl Prefix {
         &self.journal
     }
 
-    /// What `read` makes of this tree, and the evidence for it unless a file is too fresh to give any.
+    /// What `read` makes of this tree, and the evidence for it unless a file is too fresh.
     pub fn with_evidence<T>(&self, read: impl FnOnce(&Self) -> T) -> (T, Option<Evidence>) {
         let notes = Arc::default();
         let result = read(&Self { journal: Journal(Some(Arc::clone(&notes))), ..self.clone() });

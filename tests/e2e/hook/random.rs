@@ -25,10 +25,11 @@ enum Act {
 
 fn acts() -> impl Strategy<Value = Vec<Act>> {
     let list = || prop::sample::select(&["PATH", "AMENT_PREFIX_PATH"][..]);
+    let plain = vec![Act::Leave, Act::Pin, Act::Unpin, Act::Reload, Act::ReplaceShell];
     let act = prop_oneof![
         4 => (0..2usize).prop_map(Act::Enter),
         1 => (0..2usize).prop_map(Act::Build),
-        5 => prop::sample::select(&[Act::Leave, Act::Pin, Act::Unpin, Act::Reload, Act::ReplaceShell][..]),
+        5 => prop::sample::select(plain),
         2 => list().prop_map(Act::Prepend),
         1 => list().prop_map(Act::Append),
         2 => prop::sample::select(&["SHARED", "SCRIPTED", "UNRELATED"][..]).prop_map(Act::Set),

@@ -13,6 +13,7 @@ mod prefix;
 mod report;
 mod shell;
 mod system;
+mod testing;
 mod workspace;
 
 pub use cli::run;

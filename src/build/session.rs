@@ -90,6 +90,7 @@ impl<'a> Session<'a> {
             durations: graph.ids().map(duration).collect(),
             workers: settings.parallel_workers.map_or(usize::MAX, Into::into),
             keeps_going: settings.continue_on_error,
+            is_ordered: true,
         };
         let scheduled = schedule.run(&run, |id| self.take_turn(id, &run));
         run.progress.finish();

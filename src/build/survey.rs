@@ -213,7 +213,7 @@ impl<'a> Survey<'a> {
 }
 
 /// `a, b, c and 7 more`.
-pub(super) fn listed(names: &[impl std::fmt::Display]) -> String {
+pub fn listed(names: &[impl std::fmt::Display]) -> String {
     const SHOWN: usize = 6;
     let shown: Vec<_> = names.iter().take(SHOWN).map(ToString::to_string).collect();
     match names.len().saturating_sub(SHOWN) {

@@ -16,6 +16,8 @@ mod list;
 mod packages;
 mod pin;
 mod status;
+mod test;
+mod test_result;
 mod trust;
 mod words;
 
@@ -47,6 +49,8 @@ struct Cli {
 #[derive(Subcommand)]
 enum Verb {
     Build(Box<build::Args>),
+    Test(Box<test::Args>),
+    TestResult(test_result::Args),
     Clean(clean::Args),
     Env(env::Args),
     Exec(exec::Args),
@@ -94,6 +98,8 @@ fn dispatch(words: Vec<OsString>) -> Result<ExitCode> {
     let cli = Cli::from_arg_matches(&completed).unwrap_or_else(|error| error.exit());
     match cli.verb {
         Verb::Build(args) => build::run(*args, &caller),
+        Verb::Test(args) => test::run(*args, &caller),
+        Verb::TestResult(args) => test_result::run(args, &caller),
         Verb::Clean(args) => clean::run(args, &caller),
         Verb::Env(args) => env::run(args, &caller),
         Verb::Exec(args) => exec::run(args, &caller),

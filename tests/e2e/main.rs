@@ -8,3 +8,4 @@ mod environment;
 mod hook;
 mod inspect;
 mod support;
+mod testing;

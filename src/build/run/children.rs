@@ -14,7 +14,7 @@ use signal_hook::iterator::{Handle, Signals};
 use super::locked;
 
 /// How long tools get to delete their half-written outputs.
-const GRACE: Duration = Duration::from_secs(3);
+pub(super) const GRACE: Duration = Duration::from_secs(3);
 
 /// Leads the group, and ends it when its input closes, as it does after a `kill -9` of devros.
 /// Its output is the workspace's lock, so the next build waits for that. A child that reads the

@@ -3,6 +3,7 @@
 use std::ffi::{OsStr, OsString};
 use std::fmt::{self, Display};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use super::Jobs;
 
@@ -13,6 +14,7 @@ pub enum Stage {
     /// A step in Python, which builds and stages in one go.
     Python,
     Install,
+    Test,
 }
 
 impl Display for Stage {
@@ -22,6 +24,7 @@ impl Display for Stage {
             Self::Compile => "compile",
             Self::Python => "python",
             Self::Install => "install",
+            Self::Test => "test",
         })
     }
 }
@@ -39,6 +42,8 @@ pub struct Invocation {
     pub trace: Option<PathBuf>,
     /// Where a copy of its standard output goes, as it comes.
     pub journal: Option<PathBuf>,
+    /// After this long it is interrupted, and then killed.
+    pub timeout: Option<Duration>,
 }
 
 impl Invocation {
@@ -52,6 +57,7 @@ impl Invocation {
             jobs: Jobs::Descriptors,
             trace: None,
             journal: None,
+            timeout: None,
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod budget;
 mod children;
+mod deadline;
 mod invocation;
 mod logs;
 mod memory;

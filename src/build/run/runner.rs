@@ -9,6 +9,7 @@ use std::time::Instant;
 use indicatif::ProgressBar;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
+use super::deadline::Deadline;
 use super::{Echo, Invocation, PackageLog, Run, Stage};
 use crate::build::trace;
 use crate::package::PackageName;
@@ -26,6 +27,8 @@ pub enum Failure {
     Stopped {
         in_order: bool,
     },
+    /// A command ran past its [`Invocation::timeout`].
+    TimedOut,
     Other(Error),
 }
 
@@ -82,7 +85,8 @@ impl<'a> Runner<'a> {
                 .help("check that it is installed and on PATH")
         })?;
         let mut child = child.ok_or(Failure::Stopped { in_order: true })?;
-        let followed = self.follow(&mut child, journal);
+        let mut deadline = Deadline::after(invocation.timeout);
+        let followed = self.follow(&mut child, journal, &mut deadline);
         if followed.is_err() {
             // With nowhere to log, as on a full disk, nothing else can carry on either.
             self.run.children.stop();
@@ -91,7 +95,9 @@ impl<'a> Runner<'a> {
         let status = child.wait()?;
         self.spans.push(Span { stage: *stage, start, end: Instant::now() });
         let was_killed = followed?;
-        if status.success() && !was_killed {
+        if deadline.has_passed() {
+            Err(Failure::TimedOut)
+        } else if status.success() && !was_killed {
             Ok(())
         } else if self.run.children.are_stopped() {
             Err(Failure::Stopped { in_order: !was_killed })
@@ -114,17 +120,23 @@ impl<'a> Runner<'a> {
     }
 
     /// Copies the child's output until it ends. Returns whether it had to be killed.
-    fn follow(&mut self, child: &mut Child, mut journal: Option<fs_err::File>) -> io::Result<bool> {
+    fn follow(
+        &mut self,
+        child: &mut Child,
+        mut journal: Option<fs_err::File>,
+        deadline: &mut Deadline,
+    ) -> io::Result<bool> {
         const PATIENCE: Timespec = Timespec { tv_sec: 0, tv_nsec: 100_000_000 };
         let pipes =
             [child.stdout.take().map(OwnedFd::from), child.stderr.take().map(OwnedFd::from)];
         let mut open: Vec<(usize, OwnedFd)> = pipes.into_iter().flatten().enumerate().collect();
         let (mut buffer, mut unfinished) = (vec![0; 1 << 16], [Vec::new(), Vec::new()]);
-        while !open.is_empty() {
+        // A command that closes its output must still meet its deadline.
+        while !open.is_empty() || (deadline.is_set() && child.try_wait()?.is_none()) {
             let mut polled: Vec<_> =
                 open.iter().map(|(_, pipe)| PollFd::new(pipe, PollFlags::IN)).collect();
             rustix::io::retry_on_intr(|| poll(&mut polled, Some(&PATIENCE)))?;
-            if self.run.children.kill_if_overdue() {
+            if self.run.children.kill_if_overdue() || deadline.enforce(child)? {
                 return Ok(true);
             }
             let ready: Vec<usize> =

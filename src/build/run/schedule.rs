@@ -34,6 +34,8 @@ pub struct Schedule<'a> {
     pub workers: usize,
     /// Whether a failure stops only the packages that depend on it.
     pub keeps_going: bool,
+    /// Whether a package waits for its dependencies.
+    pub is_ordered: bool,
 }
 
 enum Event {
@@ -43,7 +45,7 @@ enum Event {
 
 /// The packages that have not ended.
 struct Queue<'a> {
-    graph: &'a Graph,
+    schedule: &'a Schedule<'a>,
     /// For each, the longest chain of work that starts with it.
     chains: Vec<Duration>,
     unfinished_dependencies: Vec<usize>,
@@ -53,20 +55,23 @@ struct Queue<'a> {
 }
 
 impl<'a> Queue<'a> {
-    fn new(graph: &'a Graph, durations: &[Option<Duration>]) -> Self {
+    fn new(schedule: &'a Schedule) -> Self {
+        let Schedule { graph, durations, .. } = schedule;
+        let mut counts = vec![0; graph.len()];
         let mut chains = vec![Duration::ZERO; graph.len()];
         for id in graph.ids().rev() {
-            let after = graph.dependents(id).map(|it| chains[it.index()]).max().unwrap_or_default();
+            schedule.waiting_for(id).for_each(|it| counts[it.index()] += 1);
+            let after =
+                schedule.waiting_for(id).map(|it| chains[it.index()]).max().unwrap_or_default();
             chains[id.index()] = after.saturating_add(durations[id.index()].unwrap_or_default());
         }
-        let counts: Vec<usize> = graph.ids().map(|id| graph.dependencies(id).count()).collect();
         let unblocked = graph.ids().filter(|id| counts[id.index()] == 0).collect();
         let (ready, running) = Default::default();
-        Self { graph, chains, unfinished_dependencies: counts, unblocked, ready, running }
+        Self { schedule, chains, unfinished_dependencies: counts, unblocked, ready, running }
     }
 
     fn release_dependents(&mut self, id: PackageId) {
-        for dependent in self.graph.dependents(id) {
+        for dependent in self.schedule.waiting_for(id) {
             let count = &mut self.unfinished_dependencies[dependent.index()];
             *count -= 1;
             self.unblocked.extend((*count == 0).then_some(dependent));
@@ -87,7 +92,7 @@ impl Schedule<'_> {
         let tokens = sender.clone();
         let fetcher = (run.budget.pool.clone())
             .into_helper_thread(move |token| drop(tokens.send(Event::Token(token))))?;
-        let mut queue = Queue::new(self.graph, &self.durations);
+        let mut queue = Queue::new(self);
         let mut watch = MemoryWatch::default();
         let (mut held, mut is_fetching, mut has_yielded) = (Vec::new(), false, true);
         std::thread::scope(|scope| {
@@ -147,6 +152,10 @@ impl Schedule<'_> {
                 }
             }
         })
+    }
+
+    fn waiting_for(&self, id: PackageId) -> impl Iterator<Item = PackageId> {
+        self.graph.dependents(id).filter(|_| self.is_ordered)
     }
 
     fn admit_unblocked(&self, queue: &mut Queue, work: &impl Fn(PackageId) -> Ending) {

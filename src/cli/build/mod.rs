@@ -134,10 +134,24 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     Session::run(&survey, &lock, clock).map(ExitCode::from)
 }
 
+/// Each with the setting that it stands in for.
+const LIST_FLAGS: [(&str, &str); 4] = [
+    ("--cmake-args", "build.cmake.cmake_args"),
+    ("--ament-cmake-args", "build.ament_cmake.cmake_args"),
+    ("--catkin-cmake-args", "build.catkin.cmake_args"),
+    ("--make-flags", "build.make_flags"),
+];
+
+/// The flags behind `layer` that change what is built, as they are typed.
+pub fn flags_in(layer: &Layer) -> Vec<String> {
+    let flags = [("--symlink-install", "build.symlink_install")].into_iter().chain(LIST_FLAGS);
+    flags.filter(|(_, key)| layer.get(key).is_some()).map(|(flag, _)| flag.into()).collect()
+}
+
 impl Args {
     /// The flags that are settings for one run, and the rest.
     fn resolve(&self, caller: &Caller, root: &std::path::Path) -> (Layer, Request) {
-        let (mut layer, mut flags, cmake) = (Layer::new(Source::Flags), Vec::new(), &self.cmake);
+        let (mut layer, cmake) = (Layer::new(Source::Flags), &self.cmake);
         self.run.add_to(&mut layer, caller, root);
         self.packages.discovery.add_to(&mut layer, caller, root);
         if self.continue_on_error {
@@ -145,19 +159,17 @@ impl Args {
         }
         if self.symlink_install {
             layer.set("build.symlink_install", true);
-            flags.push("--symlink-install".into());
         }
         let lists = [
-            ("--cmake-args", "build.cmake.cmake_args", &cmake.cmake_args),
-            ("--ament-cmake-args", "build.ament_cmake.cmake_args", &cmake.ament_cmake_args),
-            ("--catkin-cmake-args", "build.catkin.cmake_args", &cmake.catkin_cmake_args),
-            ("--make-flags", "build.make_flags", &cmake.make_flags),
+            &cmake.cmake_args,
+            &cmake.ament_cmake_args,
+            &cmake.catkin_cmake_args,
+            &cmake.make_flags,
         ];
-        for (flag, key, words) in lists {
+        for ((_, key), words) in LIST_FLAGS.into_iter().zip(lists) {
             if let Some(words) = words {
                 // colcon's users put a blank before a word to keep it from being taken for a flag.
                 layer.set(key, words.iter().map(|word| word.trim_start()).collect::<Vec<_>>());
-                flags.push(flag.into());
             }
         }
         let forces = [
@@ -175,7 +187,7 @@ impl Args {
             cmake_target: cmake.cmake_target.clone(),
             cmake_target_skip_unavailable: cmake.cmake_target_skip_unavailable,
             cmake_clean_first: cmake.cmake_clean_first,
-            flags,
+            flags: flags_in(&layer),
         };
         (layer, request)
     }

@@ -113,8 +113,10 @@ impl BuildType for Cmake {
         let stale = stale::find(context, situation);
         let mut actions = Actions::default();
         // With the cache goes every dropped `-D`, and every default that has changed since.
-        let cache = stale.configuration.then(|| context.build.join(CACHE));
-        actions.build(Remove::existing(cache.into_iter().chain(stale.outputs)));
+        // CMake would also leave its list of tests behind once testing is turned off.
+        let configured = [CACHE, "CTestTestfile.cmake"].map(|file| context.build.join(file));
+        let configured = configured.into_iter().filter(|_| stale.configuration);
+        actions.build(Remove::existing(configured.chain(stale.outputs)));
         if stale.configuration {
             actions.build(Write::new(&context.build.join(inputs::QUERY), ""));
             actions.build(Configure::new(context, situation, &arguments, stale.products));

@@ -1,0 +1,125 @@
+//! `devros test`.
+
+use std::num::NonZeroU32;
+use std::process::ExitCode;
+use std::time::{Duration, Instant};
+
+use clap::ValueEnum;
+
+use super::Caller;
+use super::build::{RunArgs, flags_in};
+use super::packages::{Named, PackageArgs};
+use crate::build::{Request, Session, Survey};
+use crate::report::{Error, Result};
+use crate::testing::{self, Options, PythonTool, Retest};
+use crate::workspace::{Layer, Source};
+
+/// Build what is out of date, then run the packages' tests
+#[derive(clap::Args)]
+pub struct Args {
+    /// Test these [default: all]
+    #[arg(value_name = "PACKAGE")]
+    names: Vec<String>,
+
+    /// Test the packages as they were last built
+    #[arg(long)]
+    no_build: bool,
+
+    /// For CTest: all the words up to the next devros flag
+    #[arg(long, num_args = 0.., value_name = "ARG")]
+    ctest_args: Vec<String>,
+
+    /// The same, for pytest
+    #[arg(long, num_args = 0.., value_name = "ARG")]
+    pytest_args: Vec<String>,
+
+    /// What tests Python packages [default: by each one's manifest and files]
+    #[arg(long, value_enum, value_name = "TOOL")]
+    python_testing: Option<PythonTesting>,
+
+    /// Run failing tests up to N more times
+    #[arg(long, value_name = "N")]
+    retest_until_pass: Option<u16>,
+
+    /// Run passing tests up to N more times
+    #[arg(long, value_name = "N", conflicts_with = "retest_until_pass")]
+    retest_until_fail: Option<u16>,
+
+    // Not --timeout, which would end --ctest-args and --pytest-args.
+    /// Fail a CTest test without a limit of its own, or any other suite, after this long
+    #[arg(long, value_name = "SECONDS", default_value = "1500")]
+    test_timeout: NonZeroU32,
+
+    /// Stop when a package's tests cannot be run; failing tests stop nothing
+    #[arg(long)]
+    abort_on_error: bool,
+
+    /// colcon's way to ask for what devros always does
+    #[arg(long)]
+    return_code_on_test_failure: bool,
+
+    #[command(flatten)]
+    run: RunArgs,
+    #[command(flatten)]
+    packages: PackageArgs,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum PythonTesting {
+    Pytest,
+    #[value(alias = "setuppy_test")]
+    Unittest,
+}
+
+pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
+    let clock = Instant::now();
+    let workspace = caller.workspace()?;
+    let (last, mut typed) = (workspace.last_flags(), Layer::new(Source::Flags));
+    args.run.add_to(&mut typed, caller, &workspace.root);
+    args.packages.discovery.add_to(&mut typed, caller, &workspace.root);
+    let options = args.options();
+    let request = Request { output: options.output, flags: flags_in(&last), ..Request::default() };
+    let workspace = workspace.with(last, &caller.environment)?.with(typed, &caller.environment)?;
+    let lock = caller.lock(&workspace)?;
+    let site = caller.site(workspace)?;
+    site.check()?;
+    let (graph, selected) = args.packages.resolve_in(caller, &site, Named::Alone(&args.names))?;
+    if graph.is_empty() {
+        return Err(Error::in_file(&site.workspace.root, "no packages to test here")
+            .help("put packages under src/, or change into a workspace"));
+    }
+    if !args.no_build {
+        let mut needed = [&selected[..], &graph.below(&selected)].concat();
+        needed.sort_unstable();
+        needed.dedup();
+        let survey = Survey::take(&site, &graph, &needed, &request, Some(&lock));
+        survey.check()?;
+        if let code @ 1.. = Session::run(&survey, &lock, clock)? {
+            return Ok(code.into());
+        }
+    }
+    testing::run(&site, &graph, &selected, &options, &lock).map(ExitCode::from)
+}
+
+impl Args {
+    fn options(&self) -> Options {
+        // colcon's users put a blank before a word to keep it from being taken for a flag.
+        let words = |words: &[String]| words.iter().map(|it| it.trim_start().to_owned()).collect();
+        Options {
+            ctest_args: words(&self.ctest_args),
+            pytest_args: words(&self.pytest_args),
+            python: self.python_testing.map(|tool| match tool {
+                PythonTesting::Pytest => PythonTool::Pytest,
+                PythonTesting::Unittest => PythonTool::Unittest,
+            }),
+            retest: match (self.retest_until_pass, self.retest_until_fail) {
+                (Some(more @ 1..), _) => Retest::UntilPass(more),
+                (_, Some(more @ 1..)) => Retest::UntilFail(more),
+                _ => Retest::Never,
+            },
+            timeout: Duration::from_secs(self.test_timeout.get().into()),
+            aborts_on_error: self.abort_on_error,
+            output: self.run.output(),
+        }
+    }
+}

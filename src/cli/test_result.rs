@@ -1,0 +1,71 @@
+//! `devros test-result`.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use super::Caller;
+use crate::report::{self, Error, Result};
+use crate::system::paths;
+use crate::testing::results::{self, ResultFile, Results};
+
+/// Sum up the results of the last tests, and fail if any test did
+#[derive(clap::Args)]
+pub struct Args {
+    /// List the files without failures too
+    #[arg(long)]
+    all: bool,
+
+    /// Show each failing test with its output
+    #[arg(short, long)]
+    verbose: bool,
+
+    /// Print only the paths of the files
+    #[arg(long)]
+    result_files_only: bool,
+
+    /// Where to look for results [default: the build folder]
+    #[arg(long, value_name = "DIR")]
+    test_result_base: Option<PathBuf>,
+}
+
+pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
+    let base = match &args.test_result_base {
+        Some(typed) => typed.clone(),
+        None => {
+            let workspace = caller.workspace()?;
+            let last = workspace.last_flags();
+            let workspace = workspace.with(last, &caller.environment)?;
+            let here = caller.folder.as_deref().unwrap_or(Path::new(""));
+            paths::shown(workspace.build_base(), here).to_owned()
+        }
+    };
+    if !base.is_dir() {
+        return Err(Error::in_file(&base, "there is no such folder of results")
+            .help("run `devros test` first, or name the folder with --test-result-base"));
+    }
+    let results = Results::read(results::find(&base));
+    let listed = results.files.iter().filter(|file| args.all || file.counts.has_problems());
+    let mut text: String = listed.map(|file| args.entry(file)).collect();
+    if !args.result_files_only {
+        let gap = if text.is_empty() { "" } else { "\n" };
+        text += &format!("{gap}Summary: {}\n", results.counts());
+    }
+    report::data(text)?;
+    results.errors.iter().for_each(report::error);
+    let has_failed = results.counts().has_problems() || !results.errors.is_empty();
+    Ok(u8::from(has_failed).into())
+}
+
+impl Args {
+    fn entry(&self, file: &ResultFile) -> String {
+        if self.result_files_only {
+            return format!("{}\n", file.path.display());
+        }
+        let mut text = format!("{}: {}\n", file.path.display(), file.counts);
+        for problem in file.problems.iter().filter(|_| self.verbose) {
+            text += &format!("- {}\n", problem.heading());
+            text.extend(problem.output.lines().flat_map(|line| ["    ", line, "\n"]));
+        }
+        text
+    }
+}

@@ -1,0 +1,67 @@
+//! What a run of tests leaves in a package's build folder, and takes away before the next.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
+
+use super::results::{self, Results};
+use super::suite::TOOLS;
+use crate::build::Context;
+use crate::system::write::{self, Mode};
+
+pub struct Folder {
+    build: PathBuf,
+    /// Written as a run starts.
+    marker: PathBuf,
+    /// Written as it ends. colcon's selection flags read it too.
+    ending: PathBuf,
+}
+
+fn modified(file: &Path) -> Option<SystemTime> {
+    file.metadata().and_then(|it| it.modified()).ok()
+}
+
+impl Folder {
+    pub fn of(context: &Context) -> Self {
+        let (marker, ending) = (context.private("tested"), context.build.join("colcon_test.rc"));
+        Self { build: context.build.clone(), marker, ending }
+    }
+
+    pub fn last_duration(&self) -> Option<Duration> {
+        modified(&self.ending)?.duration_since(modified(&self.marker)?).ok()
+    }
+
+    /// Removes the last run's results, so that those of a removed test do not linger.
+    pub fn begin(&self) -> io::Result<()> {
+        let last_run = modified(&self.marker).zip(modified(&self.ending));
+        for file in results::find(&self.build) {
+            // Anywhere else, a JUnit file may be data that the build put there.
+            let is_last_runs = last_run
+                .zip(modified(&file))
+                .is_some_and(|((start, end), written)| (start..=end).contains(&written));
+            if is_last_runs || self.is_usual_place(&file) {
+                write::remove(&file)?;
+            }
+        }
+        // CTest would otherwise go on under the old tag.
+        write::remove(&self.build.join("Testing/TAG"))?;
+        write::remove(&self.ending)?;
+        write::replace(&self.marker, "", Mode::Plain)
+    }
+
+    fn is_usual_place(&self, file: &Path) -> bool {
+        ["test_results", "Testing"].iter().any(|name| file.starts_with(self.build.join(name)))
+            || TOOLS.iter().any(|tool| file == self.build.join(tool).with_extension("xml"))
+    }
+
+    /// What has been written since [`Self::begin`].
+    pub fn results(&self) -> Results {
+        let (mut files, start) = (results::find(&self.build), modified(&self.marker));
+        files.retain(|file| self.is_usual_place(file) || modified(file) >= start);
+        Results::read(files)
+    }
+
+    pub fn end(&self, how: &str) -> io::Result<()> {
+        write::replace(&self.ending, format!("{how}\n"), Mode::Plain)
+    }
+}

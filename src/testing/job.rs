@@ -1,0 +1,142 @@
+//! One package's tests, from the command to the verdict.
+
+use std::os::unix::process::ExitStatusExt;
+
+use super::folder::Folder;
+use super::results::{Results, junit};
+use super::suite::{Exit, Suite};
+use super::{Options, PythonTool};
+use crate::build::Context;
+use crate::build::run::{Failure, Runner, seconds};
+use crate::report::{Error, Result};
+use crate::system::Environment;
+use crate::system::write::{self, Mode};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Verdict {
+    Passed,
+    NoTests,
+    Failed,
+    /// The tests could not be run to their end. Holds the tool's exit code.
+    Broken(u8),
+    /// Stopped, or never started.
+    Unfinished,
+}
+
+impl Verdict {
+    /// As `colcon_test.rc` has it.
+    pub fn for_colcon(self) -> String {
+        match self {
+            Self::Passed | Self::NoTests => "0".into(),
+            Self::Failed => "test failures".into(),
+            Self::Broken(code) => code.to_string(),
+            Self::Unfinished => "SIGINT".into(),
+        }
+    }
+}
+
+pub struct Job<'a> {
+    pub context: &'a Context<'a>,
+    pub suite: &'a Suite<'a>,
+    pub options: &'a Options,
+}
+
+impl Job<'_> {
+    /// Adds what the tests need besides the environment of their package.
+    pub fn equip(&self, environment: &mut Environment) {
+        let Context { package, build, .. } = self.context;
+        // These go to the current folder otherwise, which for Python tests is the sources.
+        for (name, file) in
+            [("COVERAGE_FILE", ".coverage"), ("HYPOTHESIS_STORAGE_DIRECTORY", ".hypothesis")]
+        {
+            if environment.get(name).is_none() {
+                environment.set(name, build.join(file));
+            }
+        }
+        if package.build_type == "catkin" {
+            // Its tests find data through `$(find NAME)` that is never installed.
+            let mut folders = vec![package.path.clone()];
+            folders.extend(environment.entries("ROS_PACKAGE_PATH").map(Into::into));
+            environment.set_entries("ROS_PACKAGE_PATH", &folders);
+        }
+    }
+
+    /// Returns the last run's verdict and results, and the number of runs.
+    pub fn perform(&self, runner: &mut Runner) -> Result<(Verdict, Results, usize)> {
+        let (folder, mut runs) = (Folder::of(self.context), 0);
+        loop {
+            folder.begin()?;
+            let (verdict, results) = self.run_once(&folder, runner)?;
+            folder.end(&verdict.for_colcon())?;
+            runs += 1;
+            let is_final = matches!(verdict, Verdict::NoTests | Verdict::Unfinished);
+            let retest = self.suite.retest(self.options);
+            if is_final || !retest.wants_another(runs, verdict == Verdict::Passed) {
+                return Ok((verdict, results, runs));
+            }
+        }
+    }
+
+    fn run_once(&self, folder: &Folder, runner: &mut Runner) -> Result<(Verdict, Results)> {
+        let (name, tool) = (self.context.package.name.as_str(), self.suite.tool());
+        let file = self.suite.report(&self.context.build);
+        // Stands if devros itself is stopped, so that half a run never reads as a pass.
+        let placeholder = junit::single(name, tool, Some(("did not finish", "")));
+        write::replace(&file, &placeholder, Mode::Plain)?;
+        let ending = runner.execute(&self.suite.invocation(self.context, self.options));
+        let code = ending.as_ref().err().map_or(0, Failure::code);
+        let has_timed_out = matches!(ending, Err(Failure::TimedOut));
+        let (exit, how) = match ending {
+            Ok(()) => (Exit::Passed, "ended without writing its results".to_owned()),
+            Err(Failure::Stopped { .. }) => return Ok((Verdict::Unfinished, Results::default())),
+            Err(Failure::Other(error)) => return Err(error),
+            Err(Failure::TimedOut) => {
+                (Exit::Failed, format!("timed out after {}", seconds(self.options.timeout)))
+            }
+            Err(Failure::Command { status, .. }) => {
+                let crash = status.signal().map(|signal| {
+                    let name = signal_hook::low_level::signal_name(signal);
+                    format!("crashed with {}", name.unwrap_or("a signal"))
+                });
+                (self.suite.exit(status.code()), crash.unwrap_or(format!("exit code {code}")))
+            }
+        };
+        let output = runner.log.last_commands_output();
+        let is_pytest = matches!(self.suite, Suite::Python(PythonTool::Pytest));
+        if is_pytest && output.trim_end().ends_with(": No module named pytest") {
+            return Err(Error::new(output.trim_end())
+                .help("install it, for example with `sudo apt install python3-pytest`"));
+        }
+        if fs_err::read(&file).is_ok_and(|text| text == placeholder.as_bytes()) {
+            write::remove(&file)?;
+        }
+
+        // The files must say what the ending says: they are all that a CI server sees.
+        let mut results = folder.results();
+        let is_silent = results.files.is_empty() && results.errors.is_empty();
+        let unsaid = match exit {
+            Exit::Failed | Exit::Broken if has_timed_out || !results.counts().has_problems() => {
+                Some(Err(how))
+            }
+            Exit::Passed if is_silent => match self.suite {
+                Suite::Python(PythonTool::Pytest) => Some(Err(how)),
+                Suite::Python(PythonTool::Unittest) if output.contains("\nRan 0 tests ") => None,
+                Suite::Python(PythonTool::Unittest) | Suite::Custom(_) => Some(Ok(())),
+                Suite::Ctest => None,
+            },
+            _ => None,
+        };
+        if let Some(outcome) = unsaid {
+            let problem = outcome.as_ref().err().map(|how| (how.as_str(), output.as_str()));
+            write::replace(&file, junit::single(name, tool, problem), Mode::Plain)?;
+            results = folder.results();
+        }
+        let verdict = match exit {
+            Exit::Broken => Verdict::Broken(code),
+            _ if results.counts().has_problems() || !results.errors.is_empty() => Verdict::Failed,
+            _ if results.counts().tests == 0 => Verdict::NoTests,
+            _ => Verdict::Passed,
+        };
+        Ok((verdict, results))
+    }
+}

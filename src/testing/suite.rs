@@ -1,0 +1,158 @@
+//! Which tool runs a package's tests, and with what command.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use super::{Options, PythonTool, Retest};
+use crate::build::run::{Invocation, Jobs, Stage};
+use crate::build::{Context, cmake_cached, custom_invocation};
+use crate::cache::Sources;
+use crate::package::Package;
+use crate::system::read::{self, Limit};
+use crate::workspace::settings::CommandLine;
+
+pub enum Suite<'a> {
+    Ctest,
+    Python(PythonTool),
+    /// The `test` command of a build type from the settings.
+    Custom(&'a CommandLine),
+}
+
+/// What a tool's exit code says.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Exit {
+    Passed,
+    NoTests,
+    Failed,
+    /// The tool itself went wrong.
+    Broken,
+}
+
+/// The stems of the JUnit files that stand for a whole run: see [`Suite::report`].
+pub const TOOLS: [&str; 4] = ["ctest", "pytest", "unittest", "command"];
+
+impl<'a> Suite<'a> {
+    /// `None` if the built package has no tests.
+    pub fn of(context: &Context<'a>, options: &Options) -> Option<Self> {
+        let package = context.package;
+        if let Some(custom) = context.workspace.settings.build.types.get(&package.build_type) {
+            return custom.test.as_ref().map(Self::Custom);
+        }
+        match package.build_type.as_str() {
+            "ament_python" | "python" => {
+                options.python.or_else(|| python_tool(package)).map(Self::Python)
+            }
+            _ => context.build.join("CTestTestfile.cmake").exists().then_some(Self::Ctest),
+        }
+    }
+
+    pub fn tool(&self) -> &'static str {
+        let [ctest, pytest, unittest, command] = TOOLS;
+        match self {
+            Self::Ctest => ctest,
+            Self::Python(PythonTool::Pytest) => pytest,
+            Self::Python(PythonTool::Unittest) => unittest,
+            Self::Custom(_) => command,
+        }
+    }
+
+    /// pytest's JUnit file. For the others, where devros says what they leave unsaid.
+    pub fn report(&self, build: &Path) -> PathBuf {
+        build.join(self.tool()).with_extension("xml")
+    }
+
+    /// The retests that are left to devros. CTest repeats each test by itself.
+    pub fn retest(&self, options: &Options) -> Retest {
+        if matches!(self, Self::Ctest) { Retest::Never } else { options.retest }
+    }
+
+    pub fn exit(&self, code: Option<i32>) -> Exit {
+        match (self, code) {
+            (_, Some(0)) => Exit::Passed,
+            (Self::Python(_), Some(5)) => Exit::NoTests,
+            (Self::Ctest, Some(8)) | (Self::Python(_), Some(1)) | (Self::Custom(_), Some(_)) => {
+                Exit::Failed
+            }
+            _ => Exit::Broken,
+        }
+    }
+
+    pub fn invocation(&self, context: &Context, options: &Options) -> Invocation {
+        let python = |module| Invocation {
+            jobs: Jobs::Fixed,
+            ..Invocation::new(Stage::Test, "python3", &context.package.path)
+                // With -v the output names the test that a crash or a hang cuts short.
+                .args(["-m", module, "-v"])
+        };
+        let command = match self {
+            Self::Ctest => return ctest(context, options),
+            Self::Python(PythonTool::Pytest) => python("pytest")
+                .arg("--tb=short")
+                .arg(joined("--junit-xml=", &self.report(&context.build)))
+                .arg(format!("--junit-prefix={}", context.package.name))
+                .args(["-o".into(), joined("cache_dir=", &context.build.join(".pytest_cache"))])
+                .args(&options.pytest_args)
+                .args(&context.package.options.pytest_args),
+            Self::Python(PythonTool::Unittest) => python("unittest"),
+            Self::Custom(line) => custom_invocation(Stage::Test, line, context),
+        };
+        Invocation { timeout: Some(options.timeout), ..command }
+    }
+}
+
+fn joined(flag: &str, path: &Path) -> OsString {
+    [flag.as_ref(), path.as_os_str()].into_iter().collect()
+}
+
+/// One test at a time: those of one package share a domain, and seldom expect company.
+fn ctest(context: &Context, options: &Options) -> Invocation {
+    let program = context.environment.non_empty("CTEST_COMMAND").unwrap_or("ctest".as_ref());
+    let configuration =
+        cmake_cached(&context.build, "CMAKE_BUILD_TYPE").filter(|it| !it.is_empty());
+    let repeat = match options.retest {
+        Retest::Never => None,
+        Retest::UntilPass(more) => Some(format!("until-pass:{}", u32::from(more) + 1)),
+        Retest::UntilFail(more) => Some(format!("until-fail:{}", u32::from(more) + 1)),
+    };
+    let command = Invocation::new(Stage::Test, program, &context.build)
+        .args(["-C", configuration.as_deref().unwrap_or("Release")])
+        .args(["-D", "ExperimentalTest", "--no-compress-output", "-V"])
+        .args(["--timeout".into(), options.timeout.as_secs().to_string()])
+        .args(repeat.into_iter().flat_map(|mode| ["--repeat".into(), mode]))
+        .args(&options.ctest_args)
+        .args(&context.package.options.ctest_args);
+    Invocation { jobs: Jobs::Fixed, ..command }
+}
+
+/// pytest at any sign of it, since it runs unittest's cases too and the reverse is not so.
+fn python_tool(package: &Package) -> Option<PythonTool> {
+    let files = Sources::list(&package.path);
+    let modules = files.iter().filter_map(|file| file.file_name()?.to_str()?.strip_suffix(".py"));
+    let is_pytests = |name: &str| name.starts_with("test_") || name.ends_with("_test");
+    let mentions_it = |file: &&str| {
+        let text = read::text(&package.path.join(file), Limit(1)).ok().flatten();
+        text.is_some_and(|text| text.contains("pytest"))
+    };
+    let settings = ["setup.py", "setup.cfg", "pyproject.toml", "tox.ini"];
+    if package.dependencies.iter().any(|it| it.name.as_str().contains("pytest"))
+        || modules.clone().any(is_pytests)
+        || package.path.join("pytest.ini").exists()
+        || settings.iter().any(mentions_it)
+    {
+        Some(PythonTool::Pytest)
+    } else {
+        modules
+            .into_iter()
+            .any(|name| name == "test" || name == "tests")
+            .then_some(PythonTool::Unittest)
+    }
+}
+
+/// The CMake option that kept the package's tests from being built, as it was set.
+pub fn switched_off(build: &Path) -> Option<String> {
+    ["BUILD_TESTING", "CATKIN_ENABLE_TESTING"].into_iter().find_map(|name| {
+        let value = cmake_cached(build, name)?;
+        let is_off = ["", "0", "OFF", "NO", "FALSE", "N"].contains(&value.to_uppercase().as_str());
+        is_off.then(|| format!("{name}={value}"))
+    })
+}

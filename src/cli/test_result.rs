@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use super::Caller;
 use crate::report::{self, Error, Result};
 use crate::system::paths;
-use crate::testing::results::{self, ResultFile, Results};
+use crate::testing::results::{self, Counts, ResultFile, Results};
 
 /// Sum up the results of the last tests, and fail if any test did
 #[derive(clap::Args)]
@@ -60,6 +60,10 @@ impl Args {
     fn entry(&self, file: &ResultFile) -> String {
         if self.result_files_only {
             return format!("{}\n", file.path.display());
+        }
+        // A CTest file whose tests are all counted in JUnit files.
+        if file.counts == Counts::default() && file.path.ends_with("Test.xml") {
+            return String::new();
         }
         let mut text = format!("{}: {}\n", file.path.display(), file.counts);
         for problem in file.problems.iter().filter(|_| self.verbose) {

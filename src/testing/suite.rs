@@ -1,6 +1,7 @@
 //! Which tool runs a package's tests, and with what command.
 
 use std::ffi::OsString;
+use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 
 use super::{Options, PythonTool, Retest};
@@ -8,8 +9,11 @@ use crate::build::run::{Invocation, Jobs, Stage};
 use crate::build::{Context, cmake_cached, custom_invocation};
 use crate::cache::Sources;
 use crate::package::Package;
+use crate::shell::Shell;
 use crate::system::read::{self, Limit};
 use crate::workspace::settings::CommandLine;
+
+const PYTEST_OPTIONS: &str = "PYTEST_ADDOPTS";
 
 pub enum Suite<'a> {
     Ctest,
@@ -80,28 +84,37 @@ impl<'a> Suite<'a> {
     pub fn invocation(&self, context: &Context, options: &Options) -> Invocation {
         let python = |module| Invocation {
             jobs: Jobs::Fixed,
-            ..Invocation::new(Stage::Test, "python3", &context.package.path)
-                // With -v the output names the test that a crash or a hang cuts short.
-                .args(["-m", module, "-v"])
+            ..Invocation::new(Stage::Test, "python3", &context.package.path).args(["-m", module])
         };
         let command = match self {
             Self::Ctest => return ctest(context, options),
-            Self::Python(PythonTool::Pytest) => python("pytest")
-                .arg("--tb=short")
-                .arg(joined("--junit-xml=", &self.report(&context.build)))
-                .arg(format!("--junit-prefix={}", context.package.name))
-                .args(["-o".into(), joined("cache_dir=", &context.build.join(".pytest_cache"))])
-                .args(&options.pytest_args)
-                .args(&context.package.options.pytest_args),
-            Self::Python(PythonTool::Unittest) => python("unittest"),
+            // Not on the command line: tests call `main` functions that parse `sys.argv`.
+            Self::Python(PythonTool::Pytest) => python("pytest").env(
+                PYTEST_OPTIONS,
+                pytest_options(context, options, &self.report(&context.build)),
+            ),
+            Self::Python(PythonTool::Unittest) => python("unittest").arg("-v"),
             Self::Custom(line) => custom_invocation(Stage::Test, line, context),
         };
         Invocation { timeout: Some(options.timeout), ..command }
     }
 }
 
-fn joined(flag: &str, path: &Path) -> OsString {
-    [flag.as_ref(), path.as_os_str()].into_iter().collect()
+fn pytest_options(context: &Context, options: &Options, report: &Path) -> OsString {
+    let Context { package, build, environment, .. } = context;
+    let joined = |flag: &str, value: &Path| OsString::from_iter([flag.as_ref(), value.as_os_str()]);
+    let own = [
+        // The output then names the test that a crash or a hang cuts short.
+        "-v".into(),
+        "--tb=short".into(),
+        joined("--junit-xml=", report),
+        joined("--junit-prefix=", package.name.as_ref()),
+        joined("--override-ini=cache_dir=", &build.join(".pytest_cache")),
+    ];
+    let given = options.pytest_args.iter().chain(&package.options.pytest_args).map(Into::into);
+    let quoted = own.into_iter().chain(given).map(|word| OsString::from_vec(Shell::Sh.quote(word)));
+    let inherited = environment.non_empty(PYTEST_OPTIONS).map(Into::into);
+    Vec::from_iter(inherited.into_iter().chain(quoted)).join(" ".as_ref())
 }
 
 /// One test at a time: those of one package share a domain, and seldom expect company.

@@ -3,7 +3,7 @@
 use crate::support::Workspace;
 
 fn with_tests(code: &str) -> Workspace {
-    let ws = Workspace::new();
+    let ws = Workspace::named("it's a ws");
     ws.ament_python("p", &[]).write("src/p/test/test_it.py", code);
     ws
 }
@@ -27,6 +27,12 @@ fn pytest_runs_though_nothing_declares_it_and_leaves_the_sources_alone() {
     ws.remove("src/p/test");
     ws.devros("test --no-build").succeeds().says("no tests in p");
     assert!(!ws.has("build/p/pytest.xml"));
+}
+
+#[test]
+fn a_test_sees_no_arguments_as_under_colcon() {
+    let ws = with_tests("import sys\ndef test_main(): assert sys.argv[1:] == []\n");
+    ws.devros("test --pytest-args -k 'main or other'").succeeds().says("1 passed");
 }
 
 #[test]

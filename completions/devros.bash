@@ -42,14 +42,23 @@ _devros() {
             devros,config)
                 cmd="devros__subcmd__config"
                 ;;
+            devros,demo)
+                cmd="devros__subcmd__demo"
+                ;;
             devros,deny)
                 cmd="devros__subcmd__deny"
+                ;;
+            devros,doctor)
+                cmd="devros__subcmd__doctor"
                 ;;
             devros,env)
                 cmd="devros__subcmd__env"
                 ;;
             devros,exec)
                 cmd="devros__subcmd__exec"
+                ;;
+            devros,export)
+                cmd="devros__subcmd__export"
                 ;;
             devros,graph)
                 cmd="devros__subcmd__graph"
@@ -62,6 +71,9 @@ _devros() {
                 ;;
             devros,info)
                 cmd="devros__subcmd__info"
+                ;;
+            devros,init)
+                cmd="devros__subcmd__init"
                 ;;
             devros,list)
                 cmd="devros__subcmd__list"
@@ -117,6 +129,18 @@ _devros() {
             devros__subcmd__env__subcmd__help,why)
                 cmd="devros__subcmd__env__subcmd__help__subcmd__why"
                 ;;
+            devros__subcmd__export,cmake)
+                cmd="devros__subcmd__export__subcmd__cmake"
+                ;;
+            devros__subcmd__export,help)
+                cmd="devros__subcmd__export__subcmd__help"
+                ;;
+            devros__subcmd__export__subcmd__help,cmake)
+                cmd="devros__subcmd__export__subcmd__help__subcmd__cmake"
+                ;;
+            devros__subcmd__export__subcmd__help,help)
+                cmd="devros__subcmd__export__subcmd__help__subcmd__help"
+                ;;
             devros__subcmd__help,allow)
                 cmd="devros__subcmd__help__subcmd__allow"
                 ;;
@@ -132,14 +156,23 @@ _devros() {
             devros__subcmd__help,config)
                 cmd="devros__subcmd__help__subcmd__config"
                 ;;
+            devros__subcmd__help,demo)
+                cmd="devros__subcmd__help__subcmd__demo"
+                ;;
             devros__subcmd__help,deny)
                 cmd="devros__subcmd__help__subcmd__deny"
+                ;;
+            devros__subcmd__help,doctor)
+                cmd="devros__subcmd__help__subcmd__doctor"
                 ;;
             devros__subcmd__help,env)
                 cmd="devros__subcmd__help__subcmd__env"
                 ;;
             devros__subcmd__help,exec)
                 cmd="devros__subcmd__help__subcmd__exec"
+                ;;
+            devros__subcmd__help,export)
+                cmd="devros__subcmd__help__subcmd__export"
                 ;;
             devros__subcmd__help,graph)
                 cmd="devros__subcmd__help__subcmd__graph"
@@ -152,6 +185,9 @@ _devros() {
                 ;;
             devros__subcmd__help,info)
                 cmd="devros__subcmd__help__subcmd__info"
+                ;;
+            devros__subcmd__help,init)
+                cmd="devros__subcmd__help__subcmd__init"
                 ;;
             devros__subcmd__help,list)
                 cmd="devros__subcmd__help__subcmd__list"
@@ -186,6 +222,9 @@ _devros() {
             devros__subcmd__help__subcmd__env,why)
                 cmd="devros__subcmd__help__subcmd__env__subcmd__why"
                 ;;
+            devros__subcmd__help__subcmd__export,cmake)
+                cmd="devros__subcmd__help__subcmd__export__subcmd__cmake"
+                ;;
             *)
                 ;;
         esac
@@ -193,7 +232,7 @@ _devros() {
 
     case "${cmd}" in
         devros)
-            opts="-C -h -V --log-base --help --version build test test-result clean env exec list graph info config hook allow deny status pin unpin reload completions help"
+            opts="-C -h -V --log-base --help --version build test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 1 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -456,6 +495,24 @@ _devros() {
             COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
             return 0
             ;;
+        devros__subcmd__demo)
+            opts="-C -h --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                -C)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
         devros__subcmd__deny)
             opts="-C -h --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
@@ -463,6 +520,28 @@ _devros() {
                 return 0
             fi
             case "${prev}" in
+                -C)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__doctor)
+            opts="-C -h --format --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --format)
+                    COMPREPLY=($(compgen -W "text json" -- "${cur}"))
+                    return 0
+                    ;;
                 -C)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -698,6 +777,84 @@ _devros() {
             COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
             return 0
             ;;
+        devros__subcmd__export)
+            opts="-C -h --help cmake help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                -C)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__export__subcmd__cmake)
+            opts="-C -h --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                -C)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__export__subcmd__help)
+            opts="cmake help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__export__subcmd__help__subcmd__cmake)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__export__subcmd__help__subcmd__help)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
         devros__subcmd__graph)
             opts="-C -h --dot --density --legend --dot-cluster --dot-include-skipped --build-base --base-paths --paths --metas --ignore-user-meta --packages-ignore --packages-ignore-regex --this --packages-select --packages-select-regex --packages-skip --packages-skip-regex --packages-up-to --packages-up-to-regex --packages-skip-up-to --packages-above --packages-above-depth --packages-above-and-dependencies --packages-select-by-dep --packages-skip-by-dep --packages-start --packages-end --packages-select-build-failed --packages-skip-build-finished --packages-select-test-failures --packages-skip-test-passed --mixin --mixin-files --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
@@ -805,7 +962,7 @@ _devros() {
             return 0
             ;;
         devros__subcmd__help)
-            opts="build test test-result clean env exec list graph info config hook allow deny status pin unpin reload completions help"
+            opts="build test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -888,7 +1045,35 @@ _devros() {
             COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
             return 0
             ;;
+        devros__subcmd__help__subcmd__demo)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
         devros__subcmd__help__subcmd__deny)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__help__subcmd__doctor)
             opts=""
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
@@ -986,6 +1171,34 @@ _devros() {
             COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
             return 0
             ;;
+        devros__subcmd__help__subcmd__export)
+            opts="cmake"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__help__subcmd__export__subcmd__cmake)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
         devros__subcmd__help__subcmd__graph)
             opts=""
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
@@ -1029,6 +1242,20 @@ _devros() {
             return 0
             ;;
         devros__subcmd__help__subcmd__info)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__help__subcmd__init)
             opts=""
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
@@ -1253,6 +1480,24 @@ _devros() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                -C)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__init)
+            opts="-C -h --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
                 -C)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0

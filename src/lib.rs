@@ -6,7 +6,10 @@
 mod build;
 mod cache;
 mod cli;
+mod demo;
+mod doctor;
 mod env;
+mod export;
 mod hook;
 mod package;
 mod prefix;

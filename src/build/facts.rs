@@ -1,5 +1,7 @@
 //! Putting a package's fingerprint together.
 
+use std::collections::BTreeMap;
+use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
@@ -90,6 +92,16 @@ fn part_of(variable: &str) -> Option<Part> {
 /// Whether a variable that a package's scripts name needs watching for that package.
 pub fn is_own_variable(variable: &str) -> bool {
     part_of(variable).is_none() && !INCIDENTAL.contains(&variable)
+}
+
+impl Site {
+    /// The caller's variables that decide what a build makes, with `None` for those it lacks.
+    pub fn deciding_variables(&self) -> BTreeMap<&str, Option<&OsStr>> {
+        let present = self.caller.iter().filter_map(|(name, _)| name.to_str());
+        let present = present.filter(|name| part_of(name).is_some());
+        let known = [TOOL_VARIABLES, SEARCH_VARIABLES, &["COLCON_PREFIX_PATH", "PATH"]].concat();
+        present.chain(known).map(|name| (name, self.caller.get(name))).collect()
+    }
 }
 
 /// The facts that all packages have in common.

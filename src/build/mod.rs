@@ -26,5 +26,5 @@ pub use context::{Context, Request};
 pub use lock::Lock;
 pub use session::{Session, dry_run};
 pub use site::Site;
-pub use survey::{Survey, listed};
+pub use survey::Survey;
 pub use types::{cmake_cached, custom_invocation};

@@ -8,12 +8,11 @@ use walkdir::WalkDir;
 
 use super::adopt::Traces;
 use super::run::Logs;
-use super::survey::listed;
 use super::{Site, compile_commands, folder};
 use crate::cache::Ledger;
 use crate::package::{Graph, PackageName};
 use crate::prefix::Layout;
-use crate::report::{self, Error, Result, did_you_mean};
+use crate::report::{self, Error, Result, did_you_mean, listed};
 use crate::system::write;
 
 /// Uninstalls `paths`, but for those that another package has installed too. Returns the ones that

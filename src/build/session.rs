@@ -7,13 +7,13 @@ use std::time::{Duration, Instant};
 
 use super::job::{Job, Remarks};
 use super::run::{Echo, Ending, Failure, Run, Runner, Schedule, locked, quoted, seconds};
-use super::survey::{State, listed};
+use super::survey::State;
 use super::timings::{self, Timing};
 use super::{Lock, Survey, compile_commands, diagnose, remove};
 use crate::cache::{Fingerprint, Part, Published, Reach, Reason, Sources};
 use crate::package::{Package, PackageId};
 use crate::prefix::Layout;
-use crate::report::{self, Error, Result, count};
+use crate::report::{self, Error, Result, count, listed};
 use crate::system::write::{self, Mode};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -25,7 +25,7 @@ pub struct Site {
     /// Deepest first.
     pub underlays: Vec<PathBuf>,
     /// The caller's environment, less this workspace.
-    caller: Environment,
+    pub(super) caller: Environment,
     pub(super) below: Plan,
     settings: Plan,
     /// The caller's with the underlays and settings, as far as that takes no process.

@@ -4,10 +4,11 @@ use std::time::Duration;
 
 use rayon::prelude::*;
 
+use super::tools::Missing;
 use super::{Context, Lock, Request, Site, facts, types};
 use crate::cache::{Assessment, Fingerprint, Inspector, Published};
 use crate::package::{Graph, PackageId, PackageName};
-use crate::report::{self, Error, Result};
+use crate::report::{self, Error, Result, listed};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum State {
@@ -167,14 +168,7 @@ impl<'a> Survey<'a> {
         let (site, work) = (self.site, self.work());
         for &id in &work {
             let (context, name) = (self.context(id), &self.graph[id].name);
-            let kind = types::of(context.package, &site.workspace.settings.build)?;
-            let tools = kind.tools(&context);
-            let mut missing =
-                tools.iter().filter(|tool| site.tools.find(tool, context.environment).is_empty());
-            if let Some((tool, remedy)) =
-                missing.find_map(|tool| Some((tool, kind.needs(&context, tool)?)))
-            {
-                let program = tool.candidates.last().cloned().unwrap_or_default();
+            if let Some(Missing { program, remedy }) = site.missing_tools(&context)?.first() {
                 let message =
                     format!("package \"{name}\" needs {}, which is not on PATH", program.display());
                 return Err(Error::new(message).help(remedy));
@@ -209,15 +203,5 @@ impl<'a> Survey<'a> {
                 report::note(Error::new(message).help(format_args!("{flag} builds them too")));
             }
         }
-    }
-}
-
-/// `a, b, c and 7 more`.
-pub fn listed(names: &[impl std::fmt::Display]) -> String {
-    const SHOWN: usize = 6;
-    let shown: Vec<_> = names.iter().take(SHOWN).map(ToString::to_string).collect();
-    match names.len().saturating_sub(SHOWN) {
-        0 => shown.join(", "),
-        more => format!("{} and {more} more", shown.join(", ")),
     }
 }

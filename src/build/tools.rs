@@ -6,7 +6,9 @@ use std::path::PathBuf;
 use std::sync::Mutex;
 
 use super::run::locked;
-use super::types::Tool;
+use super::types::{self, Tool};
+use super::{Context, Site};
+use crate::report::Result;
 use crate::system::Environment;
 
 /// Remembers its answers, since every package asks for the same few.
@@ -21,6 +23,27 @@ impl Tools {
             known.entry(name.clone()).or_insert_with(|| search(name, environment)).clone()
         });
         found.find(|files| !files.is_empty()).unwrap_or_default()
+    }
+}
+
+/// A program that a package cannot be built without.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub struct Missing {
+    pub program: OsString,
+    pub remedy: String,
+}
+
+impl Site {
+    /// Fails if the package's build type is unknown.
+    pub fn missing_tools(&self, context: &Context) -> Result<Vec<Missing>> {
+        let kind = types::of(context.package, &self.workspace.settings.build)?;
+        let mut tools = kind.tools(context);
+        tools.retain(|tool| self.tools.find(tool, context.environment).is_empty());
+        let missing = |tool: &Tool| {
+            let remedy = kind.needs(context, tool)?;
+            Some(Missing { program: tool.candidates.last()?.clone(), remedy })
+        };
+        Ok(tools.iter().filter_map(missing).collect())
     }
 }
 

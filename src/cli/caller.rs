@@ -30,8 +30,8 @@ impl Caller {
         })
     }
 
-    /// The workspace that a typed command acts on.
-    pub fn workspace(&self) -> Result<Workspace> {
+    /// The root of the workspace that a typed command acts on.
+    pub fn root(&self) -> Result<&Path> {
         let folder = self.folder.as_deref().ok_or_else(|| {
             Error::new("the current folder has been deleted")
                 .help("change into a workspace, or name one with -C")
@@ -40,12 +40,28 @@ impl Caller {
         if root != folder {
             report::status("Workspace", root.display());
         }
+        Ok(root)
+    }
+
+    pub fn workspace(&self) -> Result<Workspace> {
+        let root = self.root()?;
         let workspace = match &self.colcon_layers {
             Some(layers) => Workspace::open_over(layers.clone(), root, &self.environment)?,
             None => Workspace::open(root, &self.environment)?,
         };
         workspace.warnings().iter().for_each(report::warning);
         Ok(workspace)
+    }
+
+    /// The path by which devros was called. An upgrade may point a link there at another file.
+    pub fn program(&self) -> Result<PathBuf> {
+        let real = std::env::current_exe()?;
+        let called =
+            std::env::args_os().next().and_then(|name| self.environment.find_program(name));
+        let called = called.and_then(|path| std::path::absolute(path).ok());
+        Ok(called
+            .filter(|path| path.canonicalize().is_ok_and(|found| found == real))
+            .unwrap_or(real))
     }
 
     /// The workspace as a build from this shell sees it.

@@ -2,7 +2,6 @@
 
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
-use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::Caller;
@@ -22,16 +21,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
-    report::data(args.shell.script(&own_path(caller)?).as_bytes())?;
+    report::data(args.shell.script(&caller.program()?).as_bytes())?;
     Ok(ExitCode::SUCCESS)
-}
-
-/// The path by which devros was called. An upgrade may point a link there at another file.
-fn own_path(caller: &Caller) -> Result<PathBuf> {
-    let real = std::env::current_exe()?;
-    let called = std::env::args_os().next().and_then(|name| caller.environment.find_program(name));
-    let called = called.and_then(|path| std::path::absolute(path).ok());
-    Ok(called.filter(|path| path.canonicalize().is_ok_and(|found| found == real)).unwrap_or(real))
 }
 
 /// `devros hook-step SHELL MEMORY LIBRARY_PATH [--subshell]`.

@@ -7,11 +7,15 @@ mod complete_packages;
 mod completions;
 mod config;
 mod defaults;
+mod demo;
+mod doctor;
 mod env;
 mod exec;
+mod export;
 mod graph;
 mod hook;
 mod info;
+mod init;
 mod list;
 mod packages;
 mod pin;
@@ -58,6 +62,10 @@ enum Verb {
     Graph(graph::Args),
     Info(info::Args),
     Config(config::Args),
+    Export(export::Args),
+    Doctor(doctor::Args),
+    Init(init::Args),
+    Demo(demo::Args),
     Hook(hook::Args),
     Allow(trust::Allow),
     Deny(trust::Deny),
@@ -107,6 +115,10 @@ fn dispatch(words: Vec<OsString>) -> Result<ExitCode> {
         Verb::Graph(args) => graph::run(args, &caller),
         Verb::Info(args) => info::run(args, &caller),
         Verb::Config(config::Args {}) => config::run(&caller, &Cli::command()),
+        Verb::Export(args) => export::run(args, &caller),
+        Verb::Doctor(args) => doctor::run(args, &caller),
+        Verb::Init(init::Args {}) => init::run(&caller),
+        Verb::Demo(demo::Args {}) => demo::run(&caller),
         Verb::Hook(args) => hook::run(args, &caller),
         Verb::Allow(trust::Allow {}) => trust::allow(&caller),
         Verb::Deny(trust::Deny {}) => trust::deny(&caller),

@@ -21,6 +21,27 @@ impl HookShell {
         }
     }
 
+    pub fn of(shell: Shell) -> Option<Self> {
+        [Self::Bash, Self::Zsh, Self::Fish].into_iter().find(|it| it.shell() == shell)
+    }
+
+    /// The start-up file, as users know it.
+    pub fn file(self) -> &'static str {
+        match self {
+            Self::Bash => "~/.bashrc",
+            Self::Zsh => "~/.zshrc",
+            Self::Fish => "~/.config/fish/config.fish",
+        }
+    }
+
+    /// The line that installs the hook.
+    pub fn line(self) -> String {
+        match self {
+            Self::Bash | Self::Zsh => format!("eval \"$(devros hook {})\"", self.shell().name()),
+            Self::Fish => "devros hook fish | source".into(),
+        }
+    }
+
     /// The hook, calling devros at `program`.
     pub fn script(self, program: &Path) -> Statements {
         let source = match self {

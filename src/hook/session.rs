@@ -74,6 +74,10 @@ impl Session {
         }
     }
 
+    pub fn trust(&self, root: &Path) -> Result<Trust> {
+        Ok(Target::open(root, &self.base, &self.store)?.trust)
+    }
+
     /// Approves the workspace's settings as they are, and returns what is new in them.
     pub fn allow(&self, root: &Path) -> Result<Vec<String>> {
         let workspace = Workspace::open(root, &self.base)?;
@@ -92,7 +96,7 @@ impl Session {
     }
 
     pub fn pin(&self, root: &Path) -> Result<()> {
-        if !Target::open(root, &self.base, &self.store)?.trust.activates() {
+        if !self.trust(root)?.activates() {
             return Err(Error::new(format_args!("{} is not allowed", printable(root)))
                 .help("run `devros allow` there first"));
         }

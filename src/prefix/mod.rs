@@ -21,7 +21,7 @@ pub use problem::Problem;
 pub use value::Value;
 pub use write::{ExtraHook, PackageLayout};
 
-const LAYOUT_FILE: &str = ".colcon_install_layout";
+pub const LAYOUT_FILE: &str = ".colcon_install_layout";
 const COLCON_INDEX: &str = "share/colcon-core/packages";
 const AMENT_INDEX: &str = "share/ament_index/resource_index";
 

@@ -5,5 +5,5 @@ mod output;
 mod suggest;
 
 pub use error::{Error, Result};
-pub use output::{count, data, error, note, plain, setback, status, warning};
+pub use output::{count, data, error, listed, note, plain, setback, status, styled, warning};
 pub use suggest::{did_you_mean, near_names};

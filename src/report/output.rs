@@ -20,6 +20,15 @@ pub fn data(bytes: impl AsRef<[u8]>) -> Result<()> {
     }
 }
 
+/// Like [`data`], for text with colours, which only a terminal gets.
+pub fn styled(text: impl Display) -> Result<()> {
+    let text = text.to_string();
+    match anstream::AutoStream::choice(&io::stdout()) {
+        anstream::ColorChoice::Never => data(anstream::adapter::strip_str(&text).to_string()),
+        _ => data(text),
+    }
+}
+
 /// Writes a line to stderr in one call, so that lines from several threads do not mix.
 pub fn plain(line: impl Display) {
     // With stderr gone there is nowhere left to complain.
@@ -61,4 +70,14 @@ fn labelled(label: &str, colour: AnsiColor, message: impl Display) {
 /// `1 package`, `2 packages`.
 pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// `a, b, c and 7 more`.
+pub fn listed(names: &[impl Display]) -> String {
+    const SHOWN: usize = 6;
+    let shown: Vec<_> = names.iter().take(SHOWN).map(ToString::to_string).collect();
+    match names.len().saturating_sub(SHOWN) {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
 }

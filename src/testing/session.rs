@@ -11,9 +11,9 @@ use super::network::{self, Domains};
 use super::results::{Counts, Results};
 use super::suite::{self, Suite};
 use crate::build::run::{Echo, Ending, Run, Runner, Schedule, locked, seconds};
-use crate::build::{Context, Lock, Request, Site, listed};
+use crate::build::{Context, Lock, Request, Site};
 use crate::package::{Graph, PackageId, PackageName};
-use crate::report::{self, Error, Result, count};
+use crate::report::{self, Error, Result, count, listed};
 
 /// Of one package. `test-result --verbose` has the rest.
 const MOST_PROBLEMS: usize = 20;

@@ -42,7 +42,7 @@ pub(super) fn source_folder(root: &Path) -> PathBuf {
     if is_package || !src.is_dir() { root.to_owned() } else { src }
 }
 
-fn has_settings(folder: &Path) -> bool {
+pub fn has_settings(folder: &Path) -> bool {
     [SETTINGS_FILE, LOCAL_SETTINGS_FILE].iter().any(|name| folder.join(name).exists())
 }
 
@@ -51,7 +51,7 @@ fn is_built(folder: &Path, environment: &Environment) -> bool {
     folder.join(BUILT).exists() || colcon::install_base(folder, environment).is_some_and(is_tree)
 }
 
-fn is_home(folder: &Path, environment: &Environment) -> bool {
+pub fn is_home(folder: &Path, environment: &Environment) -> bool {
     let home = environment.non_empty("HOME").and_then(|home| Path::new(home).canonicalize().ok());
     home.is_some_and(|home| home == folder)
 }

@@ -3,8 +3,11 @@
 #![allow(clippy::unwrap_used, reason = "a failed unwrap is a failed test")]
 
 mod colcon_files;
+mod demo;
 mod discovery;
+mod doctor;
 mod environment;
+mod export;
 mod hook;
 mod inspect;
 mod support;

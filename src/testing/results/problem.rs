@@ -1,6 +1,6 @@
 //! A test that did not pass, and what to show of it.
 
-use crate::build::listed;
+use crate::report::listed;
 
 const FIRST_LINES: usize = 20;
 const LAST_LINES: usize = 40;

@@ -1,0 +1,30 @@
+//! `devros doctor`.
+
+use std::process::ExitCode;
+
+use super::packages::{Named, PackageArgs};
+use super::{Caller, Format};
+use crate::doctor;
+use crate::report::{self, Error, Result};
+use crate::workspace::Workspace;
+
+/// Check the hook, trust, tools, underlays and dependencies, and say what to do about each fault
+#[derive(clap::Args)]
+pub struct Args {
+    /// How to print the findings
+    #[arg(long, value_enum, default_value = "text")]
+    format: Format,
+}
+
+pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
+    let root = caller.root()?;
+    let site = Workspace::open(root, &caller.environment).and_then(|it| caller.site(it));
+    let findings = doctor::examine(root, &caller.environment, site, |site| {
+        Ok(PackageArgs::default().resolve_in(caller, site, Named::Alone(&[]))?.0)
+    });
+    match args.format {
+        Format::Text => report::styled(&findings)?,
+        Format::Json => report::data(findings.json().map_err(Error::new)?)?,
+    }
+    Ok(if findings.has_errors() { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+}

@@ -1,0 +1,47 @@
+//! `devros export`.
+
+use std::process::ExitCode;
+
+use super::Caller;
+use super::packages::{Named, PackageArgs};
+use crate::export;
+use crate::report::{self, Error, Result, count};
+
+/// Describe the workspace to another tool
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(subcommand)]
+    kind: Kind,
+}
+
+#[derive(clap::Subcommand)]
+enum Kind {
+    /// Write a CMake project for editors, with a target for each package, and print its folder
+    Cmake,
+}
+
+pub fn run(Args { kind: Kind::Cmake }: Args, caller: &Caller) -> Result<ExitCode> {
+    let workspace = caller.workspace()?;
+    let _lock = caller.lock(&workspace)?;
+    let site = caller.site(workspace)?;
+    site.check_folders()?;
+    let (graph, _) = PackageArgs::default().resolve_in(caller, &site, Named::Alone(&[]))?;
+    if graph.is_empty() {
+        return Err(Error::in_file(&site.workspace.root, "no packages to export here")
+            .help("put packages under src/, or change into a workspace"));
+    }
+    let folder = export::cmake(&site, &graph, &caller.program()?)?;
+    let flagged = site.workspace.clone().with(site.workspace.last_flags(), &caller.environment)?;
+    if flagged.settings != site.workspace.settings {
+        report::warning(
+            Error::new("the last build had flags that the targets will build without")
+                .help("run it again with --save to keep them"),
+        );
+    }
+    report::status(
+        "Exported",
+        format_args!("{}; open this folder:", count(graph.len(), "package")),
+    );
+    report::data([folder.as_os_str().as_encoded_bytes(), b"\n"].concat())?;
+    Ok(ExitCode::SUCCESS)
+}

@@ -1,0 +1,40 @@
+//! `devros init`.
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use super::Caller;
+use crate::doctor::{self, Detected};
+use crate::hook::{Session, Trust, printable};
+use crate::report::{self, Error, Result};
+use crate::system::write::{self, Mode};
+use crate::workspace::{SETTINGS_FILE, root};
+
+/// Write a devros.toml from what is here, and print the hook line for your shell
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(caller: &Caller) -> Result<ExitCode> {
+    let (site, shell) = (caller.site(caller.workspace()?)?, &caller.environment);
+    let root = &site.workspace.root;
+    let file = root.join(SETTINGS_FILE);
+    if file.symlink_metadata().is_ok() {
+        report::status("Kept", format_args!("{}, which is already there", printable(&file)));
+    } else if root::is_home(root, shell) && root::marked(root, shell).is_none() {
+        return Err(Error::new("a devros.toml here would make your whole home folder a workspace")
+            .help("change into the workspace's own folder first"));
+    } else {
+        let detected = Detected::of(&site, shell);
+        write::replace(&file, detected.settings(), Mode::Plain)?;
+        detected.summary().iter().for_each(|it| report::status("Found", printable(Path::new(it))));
+        report::status("Wrote", printable(&file));
+    }
+    // The file repeats what the folder says, and the folder may be a stranger's.
+    if Session::of(shell).and_then(|session| session.trust(root)) != Ok(Trust::Allowed) {
+        report::note("`devros allow` lets the hook activate the workspace with these settings");
+    }
+    let shell = doctor::shell_of(shell);
+    report::note(format_args!("to activate workspaces on cd, have this line in {}:", shell.file()));
+    report::data(shell.line() + "\n")?;
+    Ok(ExitCode::SUCCESS)
+}

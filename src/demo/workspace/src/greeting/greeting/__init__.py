@@ -1,0 +1,1 @@
+WORDS = "Hello, world"

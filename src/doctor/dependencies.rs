@@ -1,0 +1,158 @@
+//! Dependencies in `package.xml` that neither the workspace nor an underlay provides.
+//!
+//! A manifest spells a ROS package and a system library alike, and only rosdep's database tells
+//! them apart. devros goes by the name, and calls it an error only where it is sure.
+
+use std::collections::{BTreeMap, HashSet};
+
+use super::finding::{SHOWN, Severity};
+use super::stack::Stack;
+use super::system::System;
+use super::{Finding, Verdict};
+use crate::build::run::quoted;
+use crate::package::{Category, Dependency, Graph, Package, PackageName};
+use crate::report::{Error, count};
+use crate::system::paths;
+
+const ROS_PREFIXES: [&str; 8] =
+    ["ament_", "launch_", "rclc", "rclpy", "rcl_", "rmw_", "rosidl_", "tf2_"];
+const ROS_SUFFIXES: [&str; 5] = ["_interfaces", "_msgs", "_ros", "_srvs", "_vendor"];
+
+/// What the absence of a dependency means, the gravest first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Absence {
+    /// A ROS package that one which has never been built needs for its build.
+    Blocking,
+    /// Surely or probably a ROS package.
+    Package,
+    Unchecked,
+}
+
+pub fn check(stack: &Stack, graph: &Graph) -> Verdict {
+    let packages = || graph.ids().map(|id| &graph[id]);
+    let installed = stack.trees().flat_map(|tree| tree.packages.keys());
+    let known: HashSet<_> = packages().map(|package| &package.name).chain(installed).collect();
+    let mut outside = BTreeMap::<_, Vec<_>>::new();
+    for package in packages() {
+        for dependency in package.dependencies.iter().filter(|it| is_needed(it)) {
+            let name = &dependency.name;
+            if !known.contains(name) && !graph.ignores(name.as_str()) {
+                outside.entry(name).or_default().push((package, dependency));
+            }
+        }
+    }
+    let system = System::read(&stack.site.outline);
+    let on_system = outside.extract_if(.., |name, _| system.has(name.as_str())).count();
+
+    let mut groups = BTreeMap::<_, Vec<_>>::new();
+    for (name, users) in &outside {
+        let is_blocked = |(package, dependency): &&(&Package, &Dependency)| {
+            dependency.categories.contains(&Category::Build)
+                && !stack.site.is_installed(&package.name)
+        };
+        let (blocked, near) = (users.iter().find(is_blocked), one_slip_from(name, &known));
+        let absence = classify(name.as_str(), blocked.is_some(), near.is_some());
+        let mut line = blocked.unwrap_or(&users[0]).1.declaration();
+        line.extend(near.map(|near| format!("; did you mean \"{near}\"?")));
+        groups.entry(absence).or_default().push((*name, line));
+    }
+    // A workspace that has the root of ament is a distribution itself.
+    let needs_underlay = stack.underlays.is_empty() && graph.find("ament_package").is_none();
+    let findings =
+        groups.iter().map(|(&absence, missing)| finding(stack, absence, missing, needs_underlay));
+    let share = if on_system > 0 { format!(", {on_system} by the system") } else { String::new() };
+    Verdict::of(findings, format!("all are provided{share}"))
+}
+
+/// `ament_python` is a build type that many manifests list as if it were a package.
+fn is_needed(dependency: &Dependency) -> bool {
+    dependency.file.ends_with("package.xml")
+        && !dependency.categories.is_empty()
+        && dependency.name.as_str() != "ament_python"
+}
+
+fn classify(name: &str, blocks_a_build: bool, is_near_a_package: bool) -> Absence {
+    let is_ros = ROS_PREFIXES.iter().any(|prefix| name.starts_with(prefix))
+        || ROS_SUFFIXES.iter().any(|suffix| name.ends_with(suffix));
+    match name {
+        // REP 144 keeps dashes out of the names of ROS packages.
+        _ if name.contains('-') => Absence::Unchecked,
+        _ if is_ros && blocks_a_build => Absence::Blocking,
+        _ if is_ros || is_near_a_package || name.contains('_') => Absence::Package,
+        _ => Absence::Unchecked,
+    }
+}
+
+fn one_slip_from<'a>(
+    name: &PackageName,
+    known: &HashSet<&'a PackageName>,
+) -> Option<&'a PackageName> {
+    /// Shorter names are one letter apart by chance.
+    const SHORTEST: usize = 5;
+    let is_near = |other: &&PackageName| strsim::osa_distance(name.as_str(), other.as_str()) == 1;
+    known.iter().copied().filter(is_near).min().filter(|_| name.as_str().len() >= SHORTEST)
+}
+
+fn finding(
+    stack: &Stack,
+    absence: Absence,
+    missing: &[(&PackageName, String)],
+    needs_underlay: bool,
+) -> Finding {
+    let workspace = &stack.site.workspace;
+    let sources =
+        workspace.base_paths().into_iter().chain(workspace.settings.workspace.paths.clone());
+    let sources: Vec<_> = sources.map(|it| quoted(paths::shown(&it, &workspace.root))).collect();
+    let rosdep = |verb| format!("`rosdep {verb} --from-paths {} --ignore-src`", sources.join(" "));
+    let install = if needs_underlay {
+        format!(
+            "there is no underlay: name your distribution in [workspace] underlays, then try {}",
+            rosdep("install")
+        )
+    } else {
+        format!("try {}, or add their sources", rosdep("install"))
+    };
+    let packages = count(missing.len(), "package");
+    let (severity, message, help) = match absence {
+        Absence::Blocking => (
+            Severity::Error,
+            format!("no workspace or underlay has {packages} that the build needs"),
+            install,
+        ),
+        Absence::Package => (
+            Severity::Warning,
+            format!("no workspace or underlay has {packages} that manifests name"),
+            install,
+        ),
+        Absence::Unchecked => {
+            let names: Vec<_> = missing.iter().map(|(name, _)| name.as_str()).collect();
+            let problem = Error::new("devros cannot tell whether the system has these")
+                .note(names.join(", "))
+                .help(format_args!("{} can", rosdep("check")));
+            return Finding { severity: Severity::Note, problem };
+        }
+    };
+    let (lines, rest) = missing.split_at(missing.len().min(SHOWN));
+    let mut problem = lines.iter().map(|(_, line)| line).fold(Error::new(message), Error::note);
+    if !rest.is_empty() {
+        let names: Vec<_> = rest.iter().map(|(name, _)| name.as_str()).collect();
+        problem = problem.note(format_args!("also {}", names.join(", ")));
+    }
+    Finding { severity, problem: problem.help(help) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_that_may_be_the_systems_is_never_an_error() {
+        for name in ["eigen", "libfoo-dev", "python3-ament_package", "some_library", "rclone"] {
+            assert_ne!(classify(name, true, true), Absence::Blocking, "{name}");
+        }
+        for name in ["rclcpp", "nav_msgs", "ament_cmake"] {
+            assert_eq!(classify(name, true, false), Absence::Blocking, "{name}");
+            assert_eq!(classify(name, false, false), Absence::Package, "{name}");
+        }
+    }
+}

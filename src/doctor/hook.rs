@@ -1,0 +1,41 @@
+//! Whether the calling shell would activate the workspace by itself.
+
+use std::path::Path;
+
+use super::{Finding, Verdict, shell_of};
+use crate::hook::{Session, Trust};
+use crate::report::{Error, Result};
+use crate::system::Environment;
+
+/// Scripts and CI have no hook and need none, so its absence is never an error.
+pub fn hook(session: &Result<Session>, environment: &Environment) -> Verdict {
+    let problem = match session {
+        Ok(session) if session.has_hook() => return Verdict::Fine("this shell runs it".into()),
+        Ok(_) => {
+            let shell = shell_of(environment);
+            Error::new("this shell does not run the hook, so `cd` activates nothing").help(
+                format_args!("add `{}` to {}, and open a new shell", shell.line(), shell.file()),
+            )
+        }
+        Err(error) => error.clone(),
+    };
+    Finding::warning(problem).into()
+}
+
+pub fn trust(session: &Session, root: &Path) -> Verdict {
+    let problem = match session.trust(root) {
+        Ok(Trust::Allowed) => return Verdict::Fine("the hook may activate this workspace".into()),
+        Ok(Trust::Changed(_)) => {
+            Error::new("the settings have changed, and the hook keeps to the approved ones")
+                .help("`devros allow` shows the changes and approves them")
+        }
+        Ok(Trust::Denied) => Error::new("this workspace is denied, so the hook passes it over")
+            .help("if you trust its code now, run `devros allow`"),
+        Ok(Trust::Unknown) => {
+            Error::new("this workspace is not allowed, so the hook passes it over")
+                .help("if you trust its code, run `devros allow`")
+        }
+        Err(error) => error,
+    };
+    Finding::warning(problem).into()
+}

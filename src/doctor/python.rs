@@ -1,0 +1,142 @@
+//! Whether `python3` is the Python that the installed packages were built for.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+
+use super::stack::{self, Stack, Tree};
+use super::{Finding, Verdict};
+use crate::package::Graph;
+use crate::report::Error;
+use crate::shell::{Shell, Statements};
+
+/// The `python3` of the activated workspace, as `python.py` describes it.
+#[derive(Deserialize)]
+struct Interpreter {
+    path: PathBuf,
+    /// The real file behind any virtual environment.
+    base: PathBuf,
+    /// `3.12`
+    version: String,
+    has_setuptools: bool,
+}
+
+pub fn check(stack: &Stack, graph: Option<&Graph>) -> Verdict {
+    let Some(program) = stack.activated.environment.find_program("python3") else {
+        // The check of the tools says so if a package needs it.
+        return Verdict::Fine("no python3 on PATH".into());
+    };
+    let python = match ask(stack, &program) {
+        Ok(python) => python,
+        Err(error) => {
+            let problem = Error::in_file(&program, "this Python does not run").note(error);
+            return Finding::error(problem.help("repair it, or put another python3 first on PATH"))
+                .into();
+        }
+    };
+    let mut findings: Vec<_> =
+        stack.trees().filter_map(|it| mismatch(stack, it, &python)).collect();
+    let is_python = |graph: &Graph| graph.ids().any(|id| graph[id].build_type.ends_with("python"));
+    if !python.has_setuptools && graph.is_some_and(is_python) {
+        let problem =
+            Error::in_file(&python.path, "has no setuptools to build Python packages with");
+        findings.push(Finding::error(problem.help(
+            "install it with `python3 -m pip install setuptools`, or `sudo apt install python3-setuptools`",
+        )));
+    }
+    Verdict::of(findings, format!("{} at {}", python.version, python.path.display()))
+}
+
+fn ask(stack: &Stack, program: &Path) -> Result<Interpreter, Error> {
+    let mut code = Statements::new(Shell::Sh);
+    code.quoted(program).code(" -c ").quoted(include_str!("python.py")).code(" >&9").end();
+    let mut runner = stack::runner(stack.site, Shell::Sh);
+    let answer = runner.ask(code.as_bytes(), &stack.activated.environment)?;
+    // A sitecustomize module may have printed first.
+    let line = answer.trim_ascii_end().rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
+    serde_json::from_slice(line).map_err(|_| Error::new("it gave no answer when asked its version"))
+}
+
+/// The gravest way in which the tree was built for another Python.
+fn mismatch(stack: &Stack, tree: &Tree, python: &Interpreter) -> Option<Finding> {
+    let (root, own) = (tree.prefix.root(), stack.is_own(tree));
+    let now = format!("python3 is {} at {}", python.version, python.path.display());
+    let rebuild = if own { "run `devros clean && devros build`" } else { "build that tree again" };
+    let remedy = |wanted: &str| {
+        format!(
+            "put {wanted} first on PATH or name its environment in [workspace] venv, or {rebuild}"
+        )
+    };
+    let modules = stack.activated.environment.entries("PYTHONPATH");
+    let mut versions = modules.filter_map(|entry| version_in(entry.strip_prefix(root).ok()?));
+    if let Some(built) = versions.find(|&built| built != python.version) {
+        let problem = Error::new(format_args!("{} was built for Python {built}", root.display()))
+            .note(now)
+            .note("compiled modules, such as those of rclpy and of messages, will not import");
+        return Some(Finding::error(problem.help(remedy(&format!("Python {built}")))));
+    }
+    let interpreters = interpreters(tree);
+    if let Some((gone, script)) = interpreters.iter().find(|(path, _)| !path.exists()) {
+        let message = format!("{} was built for {}, which is gone", root.display(), gone.display());
+        let problem = Error::new(message).note(format_args!("{} cannot start", script.display()));
+        return Some(Finding::error(
+            problem.help(format_args!("restore that Python, or {rebuild}")),
+        ));
+    }
+    let is_same = |path: &Path| {
+        path.parent() == python.path.parent()
+            || path.canonicalize().is_ok_and(|it| it == python.base)
+    };
+    let (other, script) = interpreters.iter().find(|(path, _)| !is_same(path))?;
+    let problem = Error::new(format_args!("{} was built for {}", root.display(), other.display()))
+        .note(format_args!("{now}, another installation with other modules"))
+        .note(format_args!("seen in the first line of {}", script.display()));
+    Some(Finding::warning(problem.help(remedy("that Python"))))
+}
+
+/// `3.12`, from `lib/python3.12/site-packages`.
+fn version_in(folder: &Path) -> Option<&str> {
+    let is_version = |rest: &&str| {
+        rest.split_once('.').is_some_and(|(a, b)| [a, b].iter().all(|it| it.parse::<u8>().is_ok()))
+    };
+    folder.iter().filter_map(|part| part.to_str()?.strip_prefix("python")).find(is_version)
+}
+
+/// The Pythons that setuptools wrote into the tree's programs, each with one such program.
+fn interpreters(tree: &Tree) -> BTreeMap<PathBuf, PathBuf> {
+    let folders = tree.packages.keys().flat_map(|name| {
+        let folder = tree.prefix.folder(name);
+        [folder.join("bin"), folder.join("lib").join(name)]
+    });
+    let folders = BTreeSet::from_iter(folders);
+    let entries = folders.iter().flat_map(|folder| folder.read_dir()).flatten().flatten();
+    let files = entries.filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_file()));
+    // Generated programs have no extension. A script that was merely copied has its author's line.
+    let programs = files.map(|entry| entry.path()).filter(|path| path.extension().is_none());
+    let programs = BTreeSet::from_iter(programs).into_iter().rev();
+    programs.filter_map(|path| Some((interpreter_of(&path)?, path))).collect()
+}
+
+fn interpreter_of(program: &Path) -> Option<PathBuf> {
+    let mut start = Vec::new();
+    std::fs::File::open(program).ok()?.take(4096).read_to_end(&mut start).ok()?;
+    let start = String::from_utf8_lossy(start.strip_prefix(b"#!")?);
+    let path = Path::new(start.split_whitespace().next()?);
+    let is_python = path.file_name()?.as_encoded_bytes().starts_with(b"python");
+    (is_python && path.is_absolute()).then(|| path.to_owned())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_version_is_read_from_each_layout_and_not_from_a_packages_name() {
+        let version = |folder: &'static str| version_in(Path::new(folder));
+        assert_eq!(version("python_qt_binding/lib/python3.12/site-packages"), Some("3.12"));
+        assert_eq!(version("local/lib/python3.10/dist-packages"), Some("3.10"));
+        assert_eq!(version("lib/python3/dist-packages"), None);
+    }
+}

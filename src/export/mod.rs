@@ -1,0 +1,81 @@
+//! A top-level CMake project for editors, whose targets build through devros.
+
+mod language;
+mod script;
+mod target;
+
+use std::collections::HashSet;
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+
+use crate::build::{Request, Site};
+use crate::package::{Category, Graph, Package};
+use crate::report::Result;
+use crate::system::write::{self, Mode};
+use language::Listfile;
+use target::Target;
+
+/// Writes the project and returns its folder. `program` is this devros.
+pub fn cmake(site: &Site, graph: &Graph, program: &Path) -> Result<PathBuf> {
+    let folder = site.workspace.state_dir().join("cmake");
+    // An editor configures again whenever one of these gets a new timestamp.
+    let update = |path: PathBuf, text: &[u8]| write::update(&path, text, Mode::Plain);
+    let targets: Vec<_> = graph.ids().map(|id| Target::of(&graph[id])).collect();
+    let packages = folder.join("packages");
+    for target in &targets {
+        update(packages.join(&target.name).join("package.cmake"), &facts(site, target.package))?;
+    }
+    update(folder.join("build.sh"), script::of(site, &targets, program).as_bytes())?;
+    update(folder.join("toplevel.cmake"), &toplevel(site, &targets))?;
+    update(folder.join("CMakeLists.txt"), include_bytes!("project.cmake"))?;
+
+    let current: HashSet<&OsStr> = targets.iter().map(|target| target.name.as_ref()).collect();
+    for entry in packages.read_dir().into_iter().flatten().flatten() {
+        if !current.contains(&*entry.file_name()) {
+            write::remove(&entry.path().join("package.cmake"))?;
+            // Whatever else is there is not the export's.
+            let _ = std::fs::remove_dir(entry.path());
+        }
+    }
+    Ok(folder)
+}
+
+fn toplevel(site: &Site, targets: &[Target]) -> Vec<u8> {
+    let mut file = Listfile::new("The workspace's packages, in build order.");
+    file.set("DEVROS_WORKSPACE_ROOT", &site.workspace.root);
+    file.set_list("DEVROS_PACKAGES", targets.iter().map(|it| it.package.name.as_str()));
+    file.set_list("DEVROS_TARGETS", targets.iter().map(|target| &target.name));
+    file.into_bytes()
+}
+
+fn facts(site: &Site, package: &Package) -> Vec<u8> {
+    let request = Request::default();
+    let context = site.context(package, &request);
+    let mut file = Listfile::new("What one package's manifest says, and where its files are.");
+    file.set("DEVROS_PACKAGE_NAME", package.name.as_str());
+    file.set("DEVROS_PACKAGE_VERSION", package.version.as_deref().unwrap_or_default());
+    file.set("DEVROS_PACKAGE_BUILD_TYPE", &package.build_type);
+    file.set_list("DEVROS_PACKAGE_MAINTAINERS", &package.maintainers);
+    for &category in Category::ALL {
+        let name = format!("DEVROS_PACKAGE_{}_DEPENDS", category.to_string().to_uppercase());
+        file.set_list(&name, package.dependency_names(category).into_iter().map(|it| it.as_str()));
+    }
+    file.set("DEVROS_PACKAGE_SOURCE_DIR", &package.path);
+    file.set("DEVROS_PACKAGE_BUILD_DIR", &context.build);
+    file.set("DEVROS_PACKAGE_INSTALL_DIR", &context.prefix);
+    file.set_list("DEVROS_PACKAGE_FILES", files(site, package));
+    file.into_bytes()
+}
+
+/// What an editor shows under the package's target.
+fn files(site: &Site, package: &Package) -> Vec<PathBuf> {
+    let outputs = site.workspace.output_folders().map(Path::to_owned);
+    let walk = ignore::WalkBuilder::new(&package.path)
+        .parents(false)
+        .git_global(false)
+        .sort_by_file_name(Ord::cmp)
+        .filter_entry(move |entry| !outputs.iter().any(|output| output == entry.path()))
+        .build();
+    let paths = walk.flatten().map(ignore::DirEntry::into_path);
+    paths.filter(|path| path.is_file() && language::can_be_source(path)).collect()
+}

@@ -17,6 +17,8 @@ mod hook;
 mod info;
 mod init;
 mod list;
+#[cfg(test)]
+mod manual;
 mod packages;
 mod pin;
 mod status;

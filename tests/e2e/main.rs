@@ -2,6 +2,8 @@
 
 #![allow(clippy::unwrap_used, reason = "a failed unwrap is a failed test")]
 
+mod building;
+mod cache;
 mod colcon_files;
 mod demo;
 mod discovery;

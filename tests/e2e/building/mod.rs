@@ -1,0 +1,9 @@
+//! `devros build` and `devros clean`.
+
+mod cleaning;
+mod failures;
+mod flags;
+mod like_colcon;
+mod python;
+mod scheduling;
+mod types;

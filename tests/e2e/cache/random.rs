@@ -1,0 +1,189 @@
+//! Random changes, each batch followed by a build that must equal a clean one.
+//!
+//! `DEVROS_TEST_STEPS` and `DEVROS_TEST_SEED` make it longer and different.
+
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+use proptest::prelude::*;
+use proptest::strategy::ValueTree;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+
+use crate::support::{Run, Workspace};
+
+/// Files with a number in them that `app` prints or installs.
+const NUMBERED: [(&str, &str); 7] = [
+    ("src/app/own.h", "#define MORE_OWN @"),
+    ("src/app/ignored.h", "#define IGNORED @"),
+    ("../home/outside.h", "#define OUTSIDE @"),
+    ("src/core/core.c", "int core(void) { return @; }"),
+    ("src/core/include/core/core.h", "#define HEADER @\nint core(void);"),
+    ("src/gen/gen/emit.py", "print('#define GENERATED @')"),
+    ("src/app/options.cmake", "set(LEVEL @ CACHE STRING \"\")"),
+];
+
+/// Files that come and go.
+const OPTIONAL: [(&str, &str); 7] = [
+    ("src/app/launch/extra.xml", "<launch/>"),
+    ("src/app/more/more.c", "int more = 7;"),
+    ("src/core/README.md", "Read me."),
+    ("src/core/include/core/extra.h", ""),
+    ("src/gen/gen/extra.py", ""),
+    ("src/gen/launch/extra.launch.py", ""),
+    ("src/app/programs/script", "#!/bin/sh"),
+];
+
+const DELETABLE: [&str; 8] = [
+    "install", "build", "build/app/CMakeCache.txt", "install/gen", "install/app/bin/app", "install/core/include",
+    "install/bin/app", ".devros/cache/core",
+];
+
+#[derive(Debug, Clone)]
+enum Step {
+    Edit { file: usize, number: u8, keeps_timestamp: bool },
+    Toggle(usize),
+    TogglePackage,
+    MovePackage,
+    ToggleSymlinks,
+    SwitchGenerator,
+    Define(Option<u8>),
+    Cflags(Option<u8>),
+    Delete(&'static str),
+    Truncate(&'static str),
+    FailedBuild,
+    KilledBuild { after: Duration },
+    PartialBuild(&'static str),
+    Colcon,
+    MoveWorkspace,
+}
+
+fn step() -> impl Strategy<Value = Step> {
+    use prop::{option, sample::select};
+    let edit = (0..NUMBERED.len(), 0..4u8, any::<bool>());
+    prop_oneof![
+        14 => edit.prop_map(|(file, number, keeps_timestamp)| Step::Edit { file, number, keeps_timestamp }),
+        8 => (0..OPTIONAL.len()).prop_map(Step::Toggle),
+        2 => select(vec![Step::TogglePackage, Step::MovePackage]),
+        2 => select(vec![Step::ToggleSymlinks, Step::SwitchGenerator]),
+        2 => option::of(0..3u8).prop_map(Step::Define),
+        1 => option::of(0..3u8).prop_map(Step::Cflags),
+        2 => select(&DELETABLE[..]).prop_map(Step::Delete),
+        1 => select(&["app/record", "app/ledger", "gen/ledger", "core/hash.json"][..]).prop_map(Step::Truncate),
+        1 => Just(Step::FailedBuild),
+        2 => (0..900u64).prop_map(|it| Step::KilledBuild { after: Duration::from_millis(it) }),
+        2 => select(&["core", "gen", "app"][..]).prop_map(Step::PartialBuild),
+        1 => select(vec![Step::Colcon, Step::MoveWorkspace]),
+    ]
+}
+
+struct World {
+    ws: Workspace,
+    layout: &'static str,
+    symlinks: bool,
+    ninja: bool,
+    define: Option<u8>,
+    cflags: Option<u8>,
+    moves: usize,
+}
+
+impl World {
+    fn new(layout: &'static str) -> Self {
+        let ws = Workspace::new();
+        let more = "include(options.cmake)\nfile(GLOB more more/*.c)\nfile(GLOB programs programs/*)\n\
+                    add_custom_command(OUTPUT gen.h COMMAND python3 -m gen.emit > gen.h)\n\
+                    target_sources(app PRIVATE gen.h ${more})\ninstall(PROGRAMS ${programs} DESTINATION lib/app)\n\
+                    target_include_directories(app PRIVATE ${CMAKE_BINARY_DIR} $ENV{HOME})\n\
+                    target_compile_definitions(app PRIVATE LEVEL=${LEVEL})\nament_package()";
+        let main = "#include <stdio.h>\n#include <core/core.h>\n#include <gen.h>\n#include <outside.h>\n\
+                    #include \"own.h\"\n#include \"ignored.h\"\n#ifndef FLAG\n#define FLAG 9\n#endif\n\
+                    int more __attribute__((weak));\nint main(void) {\n\
+                    printf(\"%d%d%d%d%d%d%d%d%d\\n\", MORE_OWN, IGNORED, OUTSIDE, core(), HEADER, GENERATED, LEVEL, FLAG, more);\n}\n";
+        ws.core_and_app().ament_python("gen", &[]).manifest("app", "ament_cmake", "<depend>core</depend><depend>gen</depend>");
+        ws.replace("src/app/CMakeLists.txt", "ament_package()", more).write("src/app/main.c", main);
+        ws.write("src/app/.gitignore", "ignored.h");
+        NUMBERED.iter().for_each(|(file, text)| _ = ws.write(file, text.replace('@', "0")).backdate(file));
+        Self { ws, layout, symlinks: false, ninja: false, define: None, cflags: None, moves: 0 }
+    }
+
+    fn flags(&self) -> String {
+        let generator = if self.ninja { "Ninja" } else { "'Unix Makefiles'" };
+        let links = if self.symlinks { "--symlink-install" } else { "" };
+        let define = self.define.map(|it| format!("-DLEVEL={it}")).unwrap_or_default();
+        format!("{} {links} --cmake-args -DCMAKE_BUILD_TYPE=None -G {generator} {define}", self.layout)
+    }
+
+    fn build(&self) -> Command {
+        let mut command = self.ws.build_command(&self.flags());
+        command.envs(self.cflags.map(|it| ("CFLAGS", format!("-DFLAG={it}"))));
+        command
+    }
+
+    fn take(&mut self, step: &Step) {
+        let ws = &self.ws;
+        match *step {
+            Step::Edit { file, number, keeps_timestamp } => {
+                let (file, text) = NUMBERED[file];
+                ws.write(file, text.replace('@', &number.to_string()));
+                keeps_timestamp.then(|| ws.backdate(file));
+            }
+            Step::Toggle(file) => {
+                let (file, text) = OPTIONAL[file];
+                _ = if ws.has(file) { ws.remove(file) } else { ws.write(file, text) };
+            }
+            Step::TogglePackage => match ["src/leaf", "src/group/leaf"].into_iter().find(|it| ws.has(it)) {
+                Some(folder) => _ = ws.remove(folder),
+                None => _ = ws.cmake("leaf", &[], "NONE", "install(PROGRAMS package.xml DESTINATION bin)"),
+            },
+            Step::MovePackage if ws.has("src/leaf") => _ = ws.rename("src/leaf", "src/group/leaf"),
+            Step::ToggleSymlinks => self.symlinks ^= true,
+            Step::SwitchGenerator => self.ninja ^= true,
+            Step::Define(value) => self.define = value,
+            Step::Cflags(value) => self.cflags = value,
+            Step::Delete(path) if ws.has(path) => _ = ws.remove(path),
+            Step::Truncate(file) => _ = ws.bash(&format!("truncate -cs 40 .devros/cache/{file}")),
+            Step::FailedBuild => {
+                ws.replace("src/app/main.c", "int main", "broken int main");
+                self.build().run().fails();
+                ws.replace("src/app/main.c", "broken ", "").backdate("src/app/main.c");
+            }
+            Step::KilledBuild { after } => {
+                let mut build = self.build().stderr(Stdio::null()).spawn().unwrap();
+                std::thread::sleep(after);
+                build.kill().unwrap();
+                build.wait().unwrap();
+            }
+            // Either of these may fail, for want of a dependency or on a folder that has moved.
+            Step::PartialBuild(name) => _ = self.build().args(["--packages-select", name]).run(),
+            Step::Colcon => _ = ws.colcon(&format!("build --packages-up-to app {}", self.flags())),
+            Step::MoveWorkspace => {
+                self.moves += 1;
+                let moved = ws.sibling(&format!("ws{}", self.moves));
+                std::fs::rename(&ws.root, &moved.root).unwrap();
+                self.ws = moved;
+            }
+            Step::MovePackage | Step::Delete(_) => {}
+        }
+    }
+}
+
+#[test]
+fn an_incremental_build_equals_a_clean_one_after_any_changes() {
+    let number = |name, default| std::env::var(name).map_or(default, |it| it.parse().unwrap());
+    let (steps, seed) = (number("DEVROS_TEST_STEPS", 24), number("DEVROS_TEST_SEED", 1));
+    let mut runner = TestRunner::new(Config { rng_seed: RngSeed::Fixed(seed), ..Config::default() });
+    let batches = prop::collection::vec(step(), 1..=6);
+    for layout in ["", "--merge-install"] {
+        let (mut world, mut taken) = (World::new(layout), 0);
+        world.build().run().succeeds();
+        while taken < steps / 2 {
+            for step in batches.new_tree(&mut runner).unwrap().current() {
+                taken += 1;
+                eprintln!("{layout} step {taken}: {step:?}");
+                world.take(&step);
+            }
+            eprint!("{}", world.build().run().succeeds().stderr);
+            world.build().run().succeeds().builds(&[]);
+            world.ws.assert_like_clean_build(world.build(), &["app", "printenv PATH"]);
+        }
+    }
+}

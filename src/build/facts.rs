@@ -5,7 +5,7 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
-use super::site::without_scripts;
+use super::outline::without_scripts;
 use super::types::BuildType;
 use super::{Context, Site};
 use crate::cache::{Digest, Fingerprint, Part, Published};
@@ -119,6 +119,7 @@ pub fn shared(site: &Site) -> Fingerprint {
         let values = effect.iter().flat_map(|(name, value)| [name.as_bytes(), value.as_bytes()]);
         let names = site.below.packages().iter().map(|name| name.as_str().as_bytes());
         facts.add(Part::Underlays, "an underlay's packages", Digest::of(names.chain(values)));
+        facts.add(Part::Underlays, "an underlay's scripts", &site.script_values.scripts);
     }
     facts
 }

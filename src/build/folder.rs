@@ -3,6 +3,7 @@
 use std::io;
 use std::path::Path;
 
+use crate::cache::colcon_traces;
 use crate::report::{Error, Result};
 use crate::shell::{Shell, Statements};
 use crate::system::Environment;
@@ -14,19 +15,14 @@ pub const ENV_SCRIPT: &str = "env.sh";
 
 /// Whether a build by devros or colcon can be shown to have made it.
 pub fn is_a_builds(folder: &Path) -> bool {
-    const SIGNS: [&str; 5] = [
-        PRIVATE,
-        "CMakeCache.txt",
-        "colcon_build.rc",
-        "colcon_command_prefix_build.sh",
-        "colcon_test.rc",
-    ];
+    const SIGNS: [&str; 4] = [PRIVATE, "CMakeCache.txt", "colcon_build.rc", "colcon_test.rc"];
     // Sources that CMake was once run in are sources still.
     let has_sources = ["CMakeLists.txt", "package.xml"].iter().any(|name| {
         folder.join(name).symlink_metadata().is_ok_and(|it| it.is_file())
             && !folder.join(PRIVATE).exists()
     });
-    !has_sources && SIGNS.iter().any(|sign| folder.join(sign).exists())
+    let signs = SIGNS.iter().map(|sign| folder.join(sign)).filter(|sign| sign.exists());
+    !has_sources && signs.chain(colcon_traces(folder)).next().is_some()
 }
 
 /// Leaves the folder empty but for the sign that it is a build's.

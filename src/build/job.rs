@@ -13,7 +13,7 @@ use super::types::{self, BuildType, Situation};
 use super::{Context, Site, Survey, diagnose, facts, folder, remove};
 use crate::cache::{
     Assessment, Change, FileSet, Fingerprint, Inspector, Moment, Part, Published, Reach, Reason,
-    Record, Role, Standing,
+    Record, Role, Standing, colcon_traces,
 };
 use crate::package::PackageId;
 use crate::report::Result;
@@ -176,7 +176,7 @@ impl<'a> Job<'a> {
         if reach == Reach::Scratch {
             folder::renew(&context.build)?;
         }
-        write::remove(&context.build.join(crate::cache::COLCON_TRACE))?;
+        colcon_traces(&context.build).try_for_each(|trace| write::remove(&trace))?;
         write::replace(&context.marker(), format!("{}\n", jiff::Timestamp::now()), Mode::Plain)?;
         folder::write_env_script(&context.build, environment)?;
         Ok(Moment::next_on_disk(&context.build.join(folder::PRIVATE))?)

@@ -11,6 +11,7 @@ mod install;
 mod job;
 mod lock;
 mod observe;
+mod outline;
 pub mod remove;
 pub mod run;
 mod session;

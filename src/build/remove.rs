@@ -9,7 +9,7 @@ use walkdir::WalkDir;
 use super::adopt::Traces;
 use super::run::Logs;
 use super::{Site, compile_commands, folder};
-use crate::cache::Ledger;
+use crate::cache::{Ledger, colcon_traces, remove_empty_folders};
 use crate::package::{Graph, PackageName};
 use crate::prefix::Layout;
 use crate::report::{self, Error, Result, did_you_mean, listed};
@@ -88,7 +88,7 @@ impl<'a> Made<'a> {
     fn find(site: &'a Site, name: &'a PackageName) -> Self {
         let (build, mut ledger) =
             (site.workspace.build_base().join(name), site.store.ledger(name).unwrap_or_default());
-        if site.store.record(name).is_none() || build.join(crate::cache::COLCON_TRACE).exists() {
+        if site.store.record(name).is_none() || colcon_traces(&build).next().is_some() {
             Traces { name, build: &build, tree: &site.prefix }.adopt(&mut ledger);
         }
         Self { site, name, ledger, build }
@@ -122,7 +122,7 @@ impl<'a> Made<'a> {
             .own_folders()
             .iter()
             .for_each(|it| remove_if_hollow(it));
-        files.iter().for_each(|path| crate::cache::remove_empty_folders(site.prefix.root(), path));
+        files.iter().for_each(|path| remove_empty_folders(site.prefix.root(), path));
         if folder::is_a_builds(&self.build) {
             write::remove_tree(&self.build)?;
         }

@@ -48,6 +48,7 @@ impl<'a> Session<'a> {
     pub fn run(survey: &'a Survey<'a>, lock: &Lock, clock: Instant) -> Result<u8> {
         let (site, graph) = (survey.site, survey.graph);
         write::update(&site.workspace.build_base().join("COLCON_IGNORE"), "", Mode::Plain)?;
+        site.script_values.keep(&site.workspace)?;
         let deleted = remove::deleted(site, graph);
         for name in &deleted {
             report::status("Removing", format_args!("{name} (its sources are gone)"));

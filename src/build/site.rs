@@ -5,12 +5,13 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use super::outline::{ScriptValues, without_scripts};
 use super::run::locked;
 use super::tools::Tools;
 use super::types::Detections;
 use super::{Context, Request};
 use crate::cache::{Store, Subject};
-use crate::env::{self, Plan, Problem, RunScript, Script, ScriptRunner};
+use crate::env::{self, Plan, Problem, ScriptRunner};
 use crate::package::{Package, PackageName};
 use crate::prefix::{self, Layout, Prefix, Underlay};
 use crate::report::{self, Error, Result};
@@ -28,7 +29,8 @@ pub struct Site {
     pub(super) caller: Environment,
     pub(super) below: Plan,
     settings: Plan,
-    /// The caller's with the underlays and settings, as far as that takes no process.
+    pub(super) script_values: ScriptValues,
+    /// The caller's with the underlays and settings. It is what manifests' conditions see.
     pub outline: Environment,
     /// The outline without its entries in underlays: the same whether or not those were sourced.
     pub(super) variables: Environment,
@@ -49,9 +51,11 @@ impl Site {
         let caller = without_workspace(unhooked, &workspace, existing.as_ref());
         let (below, settings) =
             (Plan::of_underlays(&chain, Shell::Sh), Plan::of_settings(&workspace));
-        let outline = [&below, &settings]
-            .into_iter()
-            .fold(caller.clone(), |it, plan| without_scripts(plan, it));
+        let script_values =
+            ScriptValues::of(&below, &workspace, &caller, &mut script_runner(&workspace));
+        let mut outline = without_scripts(&below, caller.clone());
+        script_values.fill_in(&mut outline);
+        let outline = without_scripts(&settings, outline);
         let roots: Vec<&Path> = underlays.iter().map(PathBuf::as_path).collect();
         let wanted = if workspace.settings.build.merge_install == Some(true) {
             Layout::Merged
@@ -78,6 +82,7 @@ impl Site {
             below,
             settings,
             outline,
+            script_values,
         })
     }
 
@@ -159,28 +164,6 @@ impl Site {
         self.prefix.index_file(package).exists()
     }
 
-    /// What manifests' conditions see. A script that exports nothing but lists is not run for it.
-    pub fn condition_environment(&self) -> Environment {
-        let sets_a_value = |line: &str| {
-            let assignment = line.split_once("export ").map(|(_, rest)| rest.split(['=', ' ']));
-            assignment
-                .and_then(|mut words| words.next())
-                .is_some_and(|name| !name.ends_with("PATH"))
-        };
-        let matters = |script: &Script| {
-            String::from_utf8_lossy(&std::fs::read(&script.path).unwrap_or_default())
-                .lines()
-                .any(sets_a_value)
-        };
-        if !self.below.scripts().any(matters) {
-            return self.outline.clone();
-        }
-        self.applied([]).unwrap_or_else(|error| {
-            report::warning(error);
-            self.outline.clone()
-        })
-    }
-
     /// The environment in which to build on `packages`, which are in build order and finished.
     pub fn environment<'a>(
         &self,
@@ -215,10 +198,13 @@ impl Site {
         }
         drop(plans);
         plan.extend(&self.settings);
-        let timeout = Duration::from_secs(self.workspace.settings.hook.script_timeout.get());
-        let applied = plan.apply(self.caller.clone(), &mut ScriptRunner::new(Shell::Sh, timeout));
+        let applied = plan.apply(self.caller.clone(), &mut script_runner(&self.workspace));
         first_fatal(applied.problems.iter()).map(|()| applied.environment)
     }
+}
+
+fn script_runner(workspace: &Workspace) -> ScriptRunner {
+    ScriptRunner::new(Shell::Sh, Duration::from_secs(workspace.settings.hook.script_timeout.get()))
 }
 
 fn first_fatal<'a>(mut problems: impl Iterator<Item = &'a Problem>) -> Result<()> {
@@ -261,16 +247,6 @@ fn without_workspace(
         }
     }
     rest
-}
-
-pub(super) fn without_scripts(plan: &Plan, environment: Environment) -> Environment {
-    struct Skip;
-    impl RunScript for Skip {
-        fn run(&mut self, _: &Script, environment: &Environment) -> Result<Environment> {
-            Ok(environment.clone())
-        }
-    }
-    plan.apply(environment, &mut Skip).environment
 }
 
 /// No hook of a distribution puts it where `find_package` looks. ROS 2 goes before ROS 1.

@@ -12,8 +12,11 @@ use super::{
 use crate::package::PackageName;
 use crate::system::Environment;
 
-/// colcon writes this in the build folder as it starts on a package, and devros removes it.
-pub const COLCON_TRACE: &str = "colcon_command_prefix_build.sh";
+/// colcon writes one of these in the build folder as it starts on a package. devros removes them.
+pub fn colcon_traces(build: &Path) -> impl Iterator<Item = PathBuf> {
+    let names = ["colcon_command_prefix_build.sh", "colcon_command_prefix_setup_py.sh"];
+    names.into_iter().map(|name| build.join(name)).filter(|file| file.exists())
+}
 
 /// A package and its folders.
 pub struct Subject<'a> {
@@ -45,7 +48,7 @@ impl Assessment {
     /// Examines the files. [`Self::compare`] completes the assessment.
     pub fn of_files(subject: &Subject, store: &Store, inspector: &Inspector) -> Self {
         let (record, ledger) = (store.record(subject.name), store.ledger(subject.name));
-        let by_colcon = subject.build.join(COLCON_TRACE).exists();
+        let by_colcon = colcon_traces(subject.build).next().is_some();
         let mut reasons = Vec::from_iter(by_colcon.then_some(Reason::BuiltByColcon));
         let (record, ledger) = match (record, ledger) {
             (Some(record), Some(ledger)) => (record, ledger),

@@ -12,7 +12,7 @@ mod record;
 mod sources;
 mod store;
 
-pub use assess::{Assessment, COLCON_TRACE, Subject};
+pub use assess::{Assessment, Subject, colcon_traces};
 pub use digest::Digest;
 pub use files::{Change, FileSet};
 pub use fingerprint::{Fingerprint, Part};

@@ -38,7 +38,7 @@ impl InspectArgs {
         named: Named,
     ) -> Result<(Graph, Vec<PackageId>)> {
         let environment = LazyCell::new(|| match caller.site(workspace.clone()) {
-            Ok(site) => site.condition_environment(),
+            Ok(site) => site.outline,
             // A broken install tree is no reason to withhold a list of the sources.
             Err(error) => {
                 report::warning(error);

@@ -4,7 +4,6 @@ mod discovery;
 mod inspect;
 mod selection;
 
-use std::cell::LazyCell;
 use std::ops::Deref;
 
 use clap::Args;
@@ -46,7 +45,7 @@ impl PackageArgs {
         site: &Site,
         named: Named,
     ) -> Result<(Graph, Vec<PackageId>)> {
-        self.resolve(caller, &site.workspace, LazyCell::new(|| site.condition_environment()), named)
+        self.resolve(caller, &site.workspace, &site.outline, named)
     }
 
     /// The workspace's graph, and the selected packages in build order.

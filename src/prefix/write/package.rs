@@ -47,8 +47,9 @@ impl Prefix {
         };
 
         let local_setup = share.join("local_setup.sh");
-        let has_own_setup = file::read(&folder.join(&local_setup))?
-            .is_some_and(|text| !text.starts_with(HEADER.as_bytes()));
+        let has_own_setup = package.files.contains(&local_setup)
+            && file::read(&folder.join(&local_setup))?
+                .is_some_and(|text| !text.starts_with(HEADER.as_bytes()));
         let mut sources = Vec::new();
         for hook in automatic::hooks(package).iter().chain(package.extra) {
             let (name, files) = match hook {

@@ -8,6 +8,10 @@ use crate::report::Result;
 use crate::shell::{Shell, Statements, posix};
 use crate::system::write::{self, Mode};
 
+/// What colcon writes in the root and devros does not.
+const COLCONS_OWN: [&str; 4] =
+    ["_local_setup_util_ps1.py", "_local_setup_util_sh.py", "local_setup.ps1", "setup.ps1"];
+
 impl Prefix {
     /// Writes the root's files for the packages that are installed now. `underlays` go deepest
     /// first.
@@ -27,6 +31,7 @@ impl Prefix {
             }
             put(&format!("{stem}.fish"), format!("{HEADER}set -l local{flag}\n{fish}").as_bytes())?;
         }
+        COLCONS_OWN.iter().try_for_each(|name| write::remove(&self.root.join(name)))?;
         // Last and always, because shells watch it to learn of a build.
         let setup = self.root_script("setup.sh", &chain::record(underlays), "");
         Ok(write::replace(&self.root.join("setup.sh"), setup.as_bytes(), Mode::Plain)?)
@@ -34,19 +39,14 @@ impl Prefix {
 
     /// The files that devros or colcon has written in the root. None if it is not their tree.
     pub fn root_files(&self) -> Vec<PathBuf> {
-        const NAMES: [&str; 5] = [
-            LAYOUT_FILE,
-            "COLCON_IGNORE",
-            "_setup_without_devros.sh",
-            "_local_setup_util_sh.py",
-            "_local_setup_util_ps1.py",
-        ];
+        const NAMES: [&str; 3] = [LAYOUT_FILE, "COLCON_IGNORE", "_setup_without_devros.sh"];
         if !self.root.join(LAYOUT_FILE).exists() {
             return Vec::new();
         }
-        let scripts = ["bash", "fish", "ps1", "sh", "zsh"]
+        let scripts = ["bash", "fish", "sh", "zsh"]
             .map(|it| [format!("setup.{it}"), format!("local_setup.{it}")]);
-        let names = scripts.as_flattened().iter().map(String::as_str).chain(NAMES);
+        let names =
+            scripts.as_flattened().iter().map(String::as_str).chain(NAMES).chain(COLCONS_OWN);
         let marker = Some(self.root.join(".catkin"))
             .filter(|it| it.metadata().is_ok_and(|it| it.len() == 0));
         names.map(|name| self.root.join(name)).filter(|file| file.exists()).chain(marker).collect()

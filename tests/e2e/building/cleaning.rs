@@ -34,7 +34,10 @@ fn everything_goes_whichever_tool_built_it() {
     ws.colcon("build").succeeds();
     ws.build("a");
     ws.devros("clean").succeeds().says("2 packages");
-    assert_eq!((["build", "install", "log"].map(|it| ws.has(it)), ws.tree("src")), ([false; 3], sources));
+    assert_eq!(
+        (["build", "install", "log"].map(|it| ws.has(it)), ws.tree("src")),
+        ([false; 3], sources)
+    );
 }
 
 #[test]
@@ -42,7 +45,13 @@ fn what_no_build_made_stays() {
     let ws = Workspace::new();
     installing(&ws, "a");
     ws.build("");
-    let mine = ["build/notes/todo", "install/a/bin/mine", "install/a/bin/a", "log/flight.bag", "under/share/x"];
+    let mine = [
+        "build/notes/todo",
+        "install/a/bin/mine",
+        "install/a/bin/a",
+        "log/flight.bag",
+        "under/share/x",
+    ];
     mine.iter().for_each(|file| _ = ws.write(file, "mine"));
     ws.devros("clean").succeeds().says("install stays");
     ws.devros("clean --install-base under --build-base build/notes").succeeds();

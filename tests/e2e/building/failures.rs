@@ -6,8 +6,14 @@ use crate::support::{Run, Workspace};
 fn a_failure_shows_the_compilers_error_and_the_log_with_either_generator() {
     for generator in ["'Unix Makefiles'", "Ninja"] {
         let ws = Workspace::new();
-        let outcome = ws.c_tool("", "undeclared", "").devros(&format!("build --cmake-args -G {generator}"));
-        outcome.fails().says("main.c:3:").says("error: ").says("/tool/stdout_stderr.log").says("1 failed (tool)");
+        let outcome =
+            ws.c_tool("", "undeclared", "").devros(&format!("build --cmake-args -G {generator}"));
+        outcome
+            .fails()
+            .says("main.c:3:")
+            .says("error: ")
+            .says("/tool/stdout_stderr.log")
+            .says("1 failed (tool)");
         assert!(!ws.has("install/tool/share/colcon-core/packages/tool"));
     }
 }
@@ -17,7 +23,8 @@ fn a_warning_is_shown_once_under_its_package_with_either_generator() {
     for generator in ["'Unix Makefiles'", "Ninja"] {
         let ws = Workspace::new();
         ws.c_tool("#warning take care", "1", "add_executable(again main.c)");
-        let outcome = ws.build(&format!("--cmake-args -G {generator}")).says("from package \"tool\"");
+        let outcome =
+            ws.build(&format!("--cmake-args -G {generator}")).says("from package \"tool\"");
         assert_eq!(outcome.stderr.matches("warning: #warning take care").count(), 1, "{outcome}");
     }
 }
@@ -32,7 +39,11 @@ fn the_usual_causes_get_a_hint() {
     under.scripted("base", &[], "").build("");
     ws.bash("source ../under/install/setup.bash && devros build a").fails().says("rosdep install");
 
-    ws.scripted("hungry", &[], "echo 'c++: fatal error: Killed signal terminated program cc1plus'; exit 1");
+    ws.scripted(
+        "hungry",
+        &[],
+        "echo 'c++: fatal error: Killed signal terminated program cc1plus'; exit 1",
+    );
     ws.devros("build hungry").fails().says("want of memory");
 }
 
@@ -50,7 +61,12 @@ fn missing_tools_and_unknown_types_are_found_before_anything_is_built() {
     let ws = Workspace::new();
     ws.scripted("first", &[], "").c_tool("", "1", "");
     ws.build_command("").env("CC", "no-such-cc").run().fails().says("needs no-such-cc");
-    ws.build_command("tool").env("PATH", "/nowhere").run().fails().says("needs cmake").says("apt install cmake");
+    ws.build_command("tool")
+        .env("PATH", "/nowhere")
+        .run()
+        .fails()
+        .says("needs cmake")
+        .says("apt install cmake");
     ws.manifest("typo", "ament_cmak", "");
     ws.devros("build").fails().says("src/typo/package.xml:9").says("did you mean \"ament_cmake\"");
     ws.devros("build frist").fails().says("did you mean \"first\"");

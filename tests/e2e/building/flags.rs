@@ -45,12 +45,14 @@ fn cmake_gets_the_defaults_then_settings_then_flags_then_the_packages_own() {
         "[build.ament_cmake]\ncmake_args = ['-DFILE=1', '-DFLAG=file']\n\
          [build.packages.b]\nbuild_type = 'Debug'\ncmake_args = ['-DOWN=b']\n",
     );
-    ws.build("--cmake-args -DFLAG=flag -D OWN=flag -Wno-dev --ament-cmake-args -DAMENT=1 --jobs 1");
+    ws.build("--cmake-args -DFLAG=flag -D OWN=flag -Wno-dev --jobs 1");
 
     let names = ["CMAKE_BUILD_TYPE", "BUILD_TESTING", "FILE", "FLAG", "OWN", "AMENT"];
     let values = |package| names.map(|name| cached(&ws, package, name).unwrap_or_default());
-    assert_eq!(values("a"), ["RelWithDebInfo", "ON", "1", "flag", "flag", "1"]);
+    assert_eq!(values("a"), ["RelWithDebInfo", "ON", "1", "flag", "flag", ""]);
     assert_eq!(values("b"), ["Debug", "ON", "", "flag", "b", ""]);
+    ws.build("--ament-cmake-args -DAMENT=1");
+    assert_eq!((cached(&ws, "a", "AMENT"), cached(&ws, "b", "AMENT")), (Some("1".into()), None));
     let results = ws.path("build/a/test_results").display().to_string();
     assert_eq!(cached(&ws, "a", "AMENT_TEST_RESULTS_DIR"), Some(results));
 }
@@ -73,7 +75,10 @@ fn a_dry_run_prints_the_actions_and_writes_nothing() {
     let ws = Workspace::new();
     ws.cmake("a", &[], "NONE", "").ament_python("b", &["a"]);
     let before = ws.tree("..");
-    ws.build("--dry-run").prints("-DCMAKE_BUILD_TYPE=RelWithDebInfo").prints("cmake --install").prints("python3 ");
+    ws.build("--dry-run")
+        .prints("-DCMAKE_BUILD_TYPE=RelWithDebInfo")
+        .prints("cmake --install")
+        .prints("python3 ");
     assert_eq!(ws.tree(".."), before);
 }
 
@@ -99,7 +104,8 @@ fn the_cmake_flags_reach_a_fresh_package() {
     for flag in ["--cmake-force-configure", "--force-cmake", "--cmake-clean-cache"] {
         ws.build(&format!("-v {flag}")).says("[a] -- Configuring done").never_says("making");
     }
-    let cleaned = ws.build("--cmake-clean-first --make-flags WORD=it --event-handlers console_cohesion+");
+    let cleaned =
+        ws.build("--cmake-clean-first --make-flags WORD=it --event-handlers console_cohesion+");
     cleaned.says("--- output of a").says("making it").never_says("Configuring");
 }
 
@@ -109,7 +115,11 @@ fn other_bases_have_a_cache_of_their_own() {
     ws.scripted("a", &[], "").build("");
     let elsewhere = "--log-base out/log build --build-base out/build --install-base out/install";
     ws.devros(elsewhere).succeeds().builds(&["a"]);
-    assert!(ws.has("out/install/setup.bash") && ws.has("out/log/latest/a") && ws.has("out/build/a/env.sh"));
+    assert!(
+        ws.has("out/install/setup.bash")
+            && ws.has("out/log/latest/a")
+            && ws.has("out/build/a/env.sh")
+    );
     ws.build("").builds(&[]);
     ws.devros(elsewhere).succeeds().builds(&[]);
     ws.devros("build --build-base src").fails().says("holds the sources");
@@ -127,7 +137,9 @@ fn what_colcon_has_and_devros_lacks_is_named() {
 fn an_existing_tree_keeps_its_layout_and_a_switch_is_refused_with_the_command_for_it() {
     let ws = Workspace::new();
     ws.scripted("a", &[], "").build("");
-    ws.devros("build --merge-install").fails().says("`devros clean && devros build --merge-install`");
+    ws.devros("build --merge-install")
+        .fails()
+        .says("`devros clean && devros build --merge-install`");
     ws.bash("devros clean && devros build --merge-install").succeeds();
     ws.build("").builds(&[]);
     assert_eq!(ws.read("install/.colcon_install_layout"), "merged\n");
@@ -144,7 +156,8 @@ fn skipped_packages_are_no_dependencies_either() {
 fn a_success_is_announced_in_the_state_folder() {
     let ws = Workspace::new();
     ws.scripted("a", &[], "").write("devros.local.toml", "workspace.state_dir = 'state'").build("");
-    let read = || serde_json::from_str::<serde_json::Value>(&ws.read("state/cache/a/hash.json")).unwrap();
+    let read =
+        || serde_json::from_str::<serde_json::Value>(&ws.read("state/cache/a/hash.json")).unwrap();
     let first = read();
     assert_eq!(first["status"], "success");
     assert!(blake3::Hash::from_hex(first["hash"].as_str().unwrap()).is_ok());
@@ -158,9 +171,13 @@ fn a_success_is_announced_in_the_state_folder() {
 #[test]
 fn compile_commands_are_merged_at_the_root_when_asked_for() {
     let ws = Workspace::new();
-    ws.core_and_app().write("devros.toml", "build.ament_cmake.export_compile_commands = true").build("");
-    let merged: Vec<serde_json::Value> = serde_json::from_str(&ws.read("compile_commands.json")).unwrap();
-    let files: Vec<_> = merged.iter().map(|it| it["file"].as_str().unwrap().rsplit('/').next().unwrap()).collect();
+    ws.core_and_app()
+        .write("devros.toml", "build.ament_cmake.export_compile_commands = true")
+        .build("");
+    let merged: Vec<serde_json::Value> =
+        serde_json::from_str(&ws.read("compile_commands.json")).unwrap();
+    let files: Vec<_> =
+        merged.iter().map(|it| it["file"].as_str().unwrap().rsplit('/').next().unwrap()).collect();
     assert_eq!(files, ["core.c", "main.c"]);
 }
 
@@ -180,7 +197,10 @@ fn a_build_gives_first_trust_but_never_overrules_the_user() {
 #[test]
 fn the_settings_variables_and_venv_reach_the_build() {
     let ws = Workspace::new();
-    ws.command("python3").args(["-m", "venv", "--without-pip", "--system-site-packages", ".venv"]).run().succeeds();
+    ws.command("python3")
+        .args(["-m", "venv", "--without-pip", "--system-site-packages", ".venv"])
+        .run()
+        .succeeds();
     ws.scripted("a", &[], "echo domain $ROS_DOMAIN_ID").ament_python("py", &[]);
     ws.write("devros.local.toml", "workspace.venv = '.venv'\nenv.ROS_DOMAIN_ID = 42");
     ws.build("-v").says("[a] domain 42");
@@ -204,7 +224,10 @@ fn a_terminal_shows_the_running_package_and_its_stage() {
 fn timings_mark_the_critical_path_and_keep_text_as_text() {
     let ws = Workspace::new();
     ws.scripted("base", &[], "").scripted("top", &["base"], "").build("");
-    ws.write("src/base/<b>&.txt", "").write("src/top/new", "").build("--timings").says("timings.html");
+    ws.write("src/base/<b>&.txt", "")
+        .write("src/top/new", "")
+        .build("--timings")
+        .says("timings.html");
     let page = ws.read("log/latest/timings.html");
     assert_eq!(page.matches("<tr class=\"critical\">").count(), 2);
     assert!(page.contains("&lt;b&gt;&amp;.txt added") && !page.contains("<b>&"));
@@ -215,7 +238,9 @@ fn list_says_what_is_built_and_fresh() {
     let ws = Workspace::new();
     ws.scripted("a", &[], "").scripted("b", &[], "").build("--symlink-install");
     ws.write("src/b/new", "").scripted("c", &[], "");
-    let index: Vec<serde_json::Value> = serde_json::from_str(&ws.devros("list --format json").succeeds().stdout).unwrap();
-    let states: Vec<_> = index.iter().map(|it| (it["built"] == true, it["fresh"] == true)).collect();
+    let index: Vec<serde_json::Value> =
+        serde_json::from_str(&ws.devros("list --format json").succeeds().stdout).unwrap();
+    let states: Vec<_> =
+        index.iter().map(|it| (it["built"] == true, it["fresh"] == true)).collect();
     assert_eq!(states, [(true, true), (true, false), (false, false)]);
 }

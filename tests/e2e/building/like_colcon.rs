@@ -31,7 +31,7 @@ fn variables(ws: &Workspace) -> String {
 fn both<T>(ws: &Workspace, flags: &str, look: impl Fn(&Workspace) -> T) -> (T, T) {
     ws.colcon(&format!("build {flags}")).succeeds();
     let by_colcon = look(ws);
-    ws.remove("build").remove("install").build(flags);
+    ws.remove("build").remove("install").build(flags).never_says("warning");
     (by_colcon, look(ws))
 }
 
@@ -44,8 +44,10 @@ fn an_isolated_tree_has_colcons_files_and_environment() {
 #[test]
 fn a_merged_tree_has_colcons_files_and_environment() {
     // colcon gives a package hooks for whatever others have installed by then.
-    let own = |ws: &Workspace| Vec::from_iter(files(ws).into_iter().filter(|it| !it.contains("/hook/")));
-    let (colcon, devros) = both(&mixed_workspace(), "--merge-install", |ws| (own(ws), variables(ws)));
+    let own =
+        |ws: &Workspace| Vec::from_iter(files(ws).into_iter().filter(|it| !it.contains("/hook/")));
+    let (colcon, devros) =
+        both(&mixed_workspace(), "--merge-install", |ws| (own(ws), variables(ws)));
     assert_eq!(devros, colcon);
 }
 
@@ -55,7 +57,8 @@ fn a_symlinked_tree_has_colcons_links_and_environment() {
     let look = |ws: &Workspace| {
         let (tree, develop) = (ws.tree("install"), format!("{}:", ws.path("build/py").display()));
         let cmake = files(ws).into_iter().filter(|path| !path.starts_with("py/"));
-        let links = Vec::from_iter(cmake.map(|it| (tree[&it].split(", ").next().unwrap().to_owned(), it)));
+        let links =
+            Vec::from_iter(cmake.map(|it| (tree[&it].split(", ").next().unwrap().to_owned(), it)));
         let launch = ws.path("install/py/share/py/launch/py.launch.py").canonicalize().unwrap();
         (links, launch, variables(ws).replace(&develop, ""), ws.output_of("install/py/lib/py/node"))
     };
@@ -86,7 +89,9 @@ fn colcon_builds_an_overlay_on_the_tree_even_without_devros() {
     under.core_and_app().rename("src/app", "../over/src/app").build("");
 
     let path = format!("{}:/usr/bin:/bin", tools::bin("oracle").display());
-    let in_overlay = |script: &str| over.command("bash").env("PATH", &path).args(["-c", script]).run().succeeds();
+    let in_overlay = |script: &str| {
+        over.command("bash").env("PATH", &path).args(["-c", script]).run().succeeds()
+    };
     in_overlay("source ../under/install/setup.bash && colcon build");
     in_overlay("source install/setup.bash && app").prints("111");
 }
@@ -100,7 +105,9 @@ fn a_build_from_a_bare_shell_keeps_the_underlay_and_its_variables_decide_conditi
     let over = under.sibling("over");
     over.scripted("extra", &[], "").ament_cmake("top", &[], "find_package(base REQUIRED)");
     over.manifest("top", "ament_cmake", r#"<depend condition="$ROS_VERSION == 2">extra</depend>"#);
-    over.bash("source ../under/install/setup.bash && devros build top").succeeds().builds(&["extra", "top"]);
+    over.bash("source ../under/install/setup.bash && devros build top")
+        .succeeds()
+        .builds(&["extra", "top"]);
 
     over.build("").builds(&[]);
     over.remove("build").build("top").builds(&["extra", "top"]);
@@ -114,7 +121,14 @@ fn env_sh_runs_a_command_in_the_builds_environment_from_an_empty_one() {
     let awkward = "a 'b' \"$(touch ran)\" `x` \\\n";
     ws.build_command("").env("AWKWARD", awkward).run().succeeds();
 
-    let printed = ws.command("build/top/env.sh").env_clear().args(["printenv", "AMENT_PREFIX_PATH", "AWKWARD"]).run();
-    assert_eq!(printed.succeeds().stdout, format!("{}\n{awkward}\n", ws.path("install/base").display()));
+    let printed = ws
+        .command("build/top/env.sh")
+        .env_clear()
+        .args(["printenv", "AMENT_PREFIX_PATH", "AWKWARD"])
+        .run();
+    assert_eq!(
+        printed.succeeds().stdout,
+        format!("{}\n{awkward}\n", ws.path("install/base").display())
+    );
     assert!(!ws.has("ran"));
 }

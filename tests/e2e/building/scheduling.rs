@@ -26,7 +26,10 @@ rm running/$$
 fn busy_workspace() -> Workspace {
     let ws = Workspace::new();
     let job = ws.write_program("job", JOB).path("job");
-    let body = format!("foreach(n 1 2 3 4)\nadd_custom_target(job${{n}} ALL COMMAND {})\nendforeach()", job.display());
+    let body = format!(
+        "foreach(n 1 2 3 4)\nadd_custom_target(job${{n}} ALL COMMAND {})\nendforeach()",
+        job.display()
+    );
     ws.cmake("a", &[], "NONE", &body).cmake("b", &[], "NONE", &body);
     ws
 }
@@ -48,7 +51,8 @@ fn the_budget_is_used_and_never_passed_with_each_build_tool() {
         format!("-DCMAKE_MAKE_PROGRAM={}", make.display()),
         format!("-GNinja -DCMAKE_MAKE_PROGRAM={}", ninja.display()),
     ] {
-        let script = format!("CMAKE_BUILD_PARALLEL_LEVEL=9 devros build -j3 --cmake-args {arguments}");
+        let script =
+            format!("CMAKE_BUILD_PARALLEL_LEVEL=9 devros build -j3 --cmake-args {arguments}");
         assert_most_at_once(&busy_workspace(), 3, &script).never_says("warning");
     }
 }
@@ -75,7 +79,9 @@ fn a_sequential_executor_runs_one_package_at_a_time() {
 #[test]
 fn with_a_distributing_launcher_local_steps_stay_within_the_cores() {
     let ws = Workspace::new();
-    ws.scripted("a", &[], JOB).scripted("b", &[], JOB).write("devros.local.toml", "build.launcher = 'distcc'");
+    ws.scripted("a", &[], JOB)
+        .scripted("b", &[], JOB)
+        .write("devros.local.toml", "build.launcher = 'distcc'");
     let first_core = "$(taskset -cp $$ | grep -oE '[0-9]+' | sed -n 2p)";
     assert_most_at_once(&ws, 1, &format!("taskset -c {first_core} devros build -j8"));
 }
@@ -92,7 +98,11 @@ fn when_memory_is_low_no_job_starts_beside_another() {
 fn the_longest_chain_starts_first() {
     let ws = Workspace::new();
     let log = "echo $DEVROS_PACKAGE >>../../order";
-    ws.scripted("alone", &[], log).scripted("x", &[], log).scripted("y", &["x"], log).scripted("z", &["y"], log);
+    ws.scripted("alone", &[], log).scripted("x", &[], log).scripted("y", &["x"], log).scripted(
+        "z",
+        &["y"],
+        log,
+    );
     ws.build("-j1");
     assert!(ws.read("order").starts_with("x\ny\n"), "{}", ws.read("order"));
 }
@@ -119,6 +129,13 @@ fn ctrl_c_stops_every_child_and_exits_130() {
     assert_eq!(output.status.code(), Some(130));
     assert!(String::from_utf8_lossy(&output.stderr).contains("2 not built"));
     let child = Pid::from_raw(ws.read("child").trim().parse().unwrap()).unwrap();
-    let is_zombie = || ws.command("ps").args(["-o", "stat=", "-p"]).arg(child.as_raw_nonzero().to_string()).run().stdout.starts_with('Z');
+    let is_zombie = || {
+        ws.command("ps")
+            .args(["-o", "stat=", "-p"])
+            .arg(child.as_raw_nonzero().to_string())
+            .run()
+            .stdout
+            .starts_with('Z')
+    };
     wait_for(|| test_kill_process(child).is_err() || is_zombie());
 }

@@ -42,7 +42,8 @@ install = "cargo install --offline --debug --no-track --path . --root {{DEVROS_I
         .write("src/rusty/Cargo.toml", "[package]\nname = 'rusty'\nedition = '2021'\n")
         .write("src/rusty/.gitignore", "Cargo.lock")
         .write("src/rusty/src/main.rs", "fn main() { println!(\"one\") }");
-    let path = format!("{}:{}", Path::new(env!("CARGO")).parent().unwrap().display(), tools::path());
+    let path =
+        format!("{}:{}", Path::new(env!("CARGO")).parent().unwrap().display(), tools::path());
     let build = || ws.build_command("--merge-install").env("PATH", &path).run().succeeds();
     build();
     assert_eq!(ws.output_of("rusty"), "one");
@@ -72,15 +73,28 @@ fn distcc_sends_compiles_to_its_server() {
     let flags = "--daemon --no-detach --listen 127.0.0.1 --allow 127.0.0.1 --enable-tcp-insecure --jobs 1 --log-stderr --log-level info";
     let mut server = ws.command("distccd");
     server.args(flags.split(' ')).arg(format!("--port={}", address.port()));
-    let mut server = server.stderr(std::fs::File::create(ws.path("served")).unwrap()).spawn().unwrap();
+    let mut server =
+        server.stderr(std::fs::File::create(ws.path("served")).unwrap()).spawn().unwrap();
     wait_for(|| TcpStream::connect(address).is_ok());
 
-    let built = ws.build_command("").env("DISTCC_HOSTS", address.to_string()).env("DISTCC_FALLBACK", "0").run();
-    rustix::process::kill_process(rustix::process::Pid::from_child(&server), rustix::process::Signal::TERM).unwrap();
+    let built = ws
+        .build_command("")
+        .env("DISTCC_HOSTS", address.to_string())
+        .env("DISTCC_FALLBACK", "0")
+        .run();
+    rustix::process::kill_process(
+        rustix::process::Pid::from_child(&server),
+        rustix::process::Signal::TERM,
+    )
+    .unwrap();
     server.wait().unwrap();
     built.succeeds();
     assert_eq!(ws.output_of("tool"), "7");
-    assert!(ws.read("served").contains("main.c on localhost completed ok"), "{}", ws.read("served"));
+    assert!(
+        ws.read("served").contains("main.c on localhost completed ok"),
+        "{}",
+        ws.read("served")
+    );
 }
 
 #[test]

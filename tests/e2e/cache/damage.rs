@@ -17,11 +17,15 @@ fn whatever_is_deleted_or_edited_by_hand_comes_back() {
         with_data(&ws);
         ws.build(mode);
         let built = ws.tree("install");
-        for victim in ["install/a/share/a/data/kept", "install/a/share/a/package.dsv", "install", "build"] {
+        for victim in
+            ["install/a/share/a/data/kept", "install/a/share/a/package.dsv", "install", "build"]
+        {
             ws.remove(victim).build(mode).builds(&["a"]);
             assert_eq!(ws.tree("install"), built, "{victim}");
         }
-        ws.remove("install/a/share/a/data/kept").write("install/a/share/a/data/kept", "edit").build(mode);
+        ws.remove("install/a/share/a/data/kept")
+            .write("install/a/share/a/data/kept", "edit")
+            .build(mode);
         assert_eq!(ws.tree("install"), built);
     }
 }
@@ -37,7 +41,9 @@ fn damaged_state_costs_a_build_and_nothing_else() {
         std::fs::write(&path, &whole[..whole.len() / 2]).unwrap();
         ws.write("src/a/data/old", "").build("").builds(&["a"]);
     }
-    ws.write(".devros/cache/a/record", "junk").write(".devros/cache/a/ledger", "").write(".devros/last-flags.toml", "[");
+    ws.write(".devros/cache/a/record", "junk")
+        .write(".devros/cache/a/ledger", "")
+        .write(".devros/last-flags.toml", "[");
     ws.remove("src/a/data/old").build("");
     ws.assert_like_clean_build(ws.build_command(""), &[]);
 }
@@ -62,7 +68,10 @@ fn after_kill_9_a_half_written_object_is_not_trusted() {
     let ws = Workspace::new();
     let dying = "#!/bin/sh\nif [ -e \"$HOME/die\" ]; then\n  echo half >CMakeFiles/tool.dir/main.c.o\n\
                  rm \"$HOME/die\"; trap '' TERM; kill -9 $PPID $(ps -o ppid= -p $PPID); touch \"$HOME/dying\"; sleep 600\nfi\nexec \"$@\"\n";
-    let settings = format!("build.launcher = '{}'", ws.write_program("launcher", dying).path("launcher").display());
+    let settings = format!(
+        "build.launcher = '{}'",
+        ws.write_program("launcher", dying).path("launcher").display()
+    );
     ws.c_tool("", "1", "").write("devros.toml", settings).build("");
     ws.c_tool("", "2", "").write("../home/die", "");
     let mut build = ws.build_command("").stderr(Stdio::null()).spawn().unwrap();
@@ -104,8 +113,10 @@ fn a_full_disk_is_an_error_from_which_the_next_build_recovers() {
             devros build; echo "full: $?"
             rm filler; devros build && devros exec -- tool
         done"#;
-    let outcome = ws.command("unshare").args(["--map-root-user", "--mount", "bash", "-c", script]).run();
-    let outcome = outcome.succeeds().says("No space left on device").never_says("panicked").prints("full: 1");
+    let outcome =
+        ws.command("unshare").args(["--map-root-user", "--mount", "bash", "-c", script]).run();
+    let outcome =
+        outcome.succeeds().says("No space left on device").never_says("panicked").prints("full: 1");
     assert_eq!(outcome.stdout.lines().filter(|&line| line == "5").count(), 6, "{outcome}");
 }
 

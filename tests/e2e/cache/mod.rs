@@ -14,5 +14,9 @@ fn generator_and_tool(ws: &Workspace) {
                 target_sources(tool PRIVATE gen.h)\n\
                 target_include_directories(tool PRIVATE ${CMAKE_BINARY_DIR})";
     ws.ament_python("gen", &[]).write("src/gen/gen/emit.py", "print('#define GENERATED 1')\n");
-    ws.c_tool("#include \"gen.h\"", "GENERATED", rule).manifest("tool", "cmake", "<depend>gen</depend>");
+    ws.c_tool("#include \"gen.h\"", "GENERATED", rule).manifest(
+        "tool",
+        "cmake",
+        "<depend>gen</depend>",
+    );
 }

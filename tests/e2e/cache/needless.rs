@@ -9,22 +9,42 @@ fn what_changes_nothing_starts_no_process() {
         let ws = Workspace::new();
         let hook = "file(WRITE ${CMAKE_BINARY_DIR}/d.dsv \"set;ROS_DISTRO;mine\")\n\
                     ament_environment_hooks(${CMAKE_BINARY_DIR}/d.dsv)";
-        ws.core_and_app().ament_python("py", &[]).ament_cmake("distro", &[], hook).write(".gitignore", "*.bak\n");
+        ws.core_and_app()
+            .ament_python("py", &[])
+            .ament_cmake("distro", &[], hook)
+            .write(".gitignore", "*.bak\n");
         let git = "git -c user.name=t -c user.email=t@example.com";
         ws.bash(&format!("git init -qb main && git add . && {git} commit -qm one")).succeeds();
         ws.build(mode);
 
         let branch = "git switch -qc other && echo >>src/core/core.c && git rm -qr src/app/launch";
-        ws.bash(&format!("{branch} && {git} commit -qam two && git switch -q main && find src -exec touch {{}} +")).succeeds();
-        ws.write("src/app/.main.c.swp", "").write("src/core/core.c.bak", "").write("src/py/py/__pycache__/a.pyc", "");
+        ws.bash(&format!(
+            "{branch} && {git} commit -qam two && git switch -q main && find src -exec touch {{}} +"
+        ))
+        .succeeds();
+        ws.write("src/app/.main.c.swp", "")
+            .write("src/core/core.c.bak", "")
+            .write("src/py/py/__pycache__/a.pyc", "");
         ws.output_of("python3 -c 'import py.node'");
         let mut traced = ws.command("strace");
-        traced.args(["-fqq", "-e", "trace=execve", "-e", "signal=none", "-o", "../calls", tools::DEVROS, "build"]);
+        traced.args([
+            "-fqq",
+            "-e",
+            "trace=execve",
+            "-e",
+            "signal=none",
+            "-o",
+            "../calls",
+            tools::DEVROS,
+            "build",
+        ]);
         traced.args(mode.split_whitespace()).envs([("TERM", "dumb"), ("SSH_AUTH_SOCK", "/x")]);
         traced.env("PATH", format!("/editor/bin:{}", tools::path())).run().succeeds().builds(&[]);
         assert_eq!(ws.read("../calls").matches("execve(").count(), 1);
 
-        ws.bash(&format!("source install/setup.bash && devros build {mode}")).succeeds().builds(&[]);
+        ws.bash(&format!("source install/setup.bash && devros build {mode}"))
+            .succeeds()
+            .builds(&[]);
         let mut hooked = ws.terminal(Shell::Bash);
         hooked.cd(&ws.root);
         assert_eq!(hooked.get("ROS_DISTRO"), "mine");
@@ -36,13 +56,23 @@ fn what_changes_nothing_starts_no_process() {
 fn a_change_goes_only_as_far_as_it_matters_and_says_why() {
     let ws = Workspace::new();
     ws.core_and_app().build("");
-    ws.write("src/core/README.md", "").build("-v").builds(&["core"]).says("core (README.md added)").never_says("Building C");
-    ws.replace("src/core/core.c", "10", "20").build("-v").never_says("Configuring").never_says("main.c.o");
+    ws.write("src/core/README.md", "")
+        .build("-v")
+        .builds(&["core"])
+        .says("core (README.md added)")
+        .never_says("Building C");
+    ws.replace("src/core/core.c", "10", "20")
+        .build("-v")
+        .never_says("Configuring")
+        .never_says("main.c.o");
 
     ws.replace("src/core/include/core/core.h", "100", "200");
-    let foreseen = ws.build("--dry-run --explain").says("source file src/core/include/core/core.h changed");
+    let foreseen =
+        ws.build("--dry-run --explain").says("source file src/core/include/core/core.h changed");
     foreseen.says("Would build app (if core changes)");
-    ws.build("--explain").says("app (core changed include/core/core.h)").says("build input install/core/include/core/core.h changed");
+    ws.build("--explain")
+        .says("app (core changed include/core/core.h)")
+        .says("build input install/core/include/core/core.h changed");
     ws.build("--force --packages-select core").builds(&["core"]).never_says("out of date");
 }
 
@@ -51,18 +81,27 @@ fn live_files_recompile_nothing() {
     let ws = Workspace::new();
     generator_and_tool(&ws);
     ws.write("src/gen/launch/a.launch.py", "old").write("src/tool/a.launch", "old");
-    ws.replace("src/tool/CMakeLists.txt", "install(", "install(FILES a.launch DESTINATION share)\ninstall(");
+    ws.replace(
+        "src/tool/CMakeLists.txt",
+        "install(",
+        "install(FILES a.launch DESTINATION share)\ninstall(",
+    );
     ws.build("--symlink-install");
     ws.replace("src/gen/gen/node.py", "hello", "howdy").write("src/gen/launch/a.launch.py", "new");
     ws.build("--symlink-install").builds(&["gen"]);
-    ws.write("src/tool/a.launch", "new").build("--symlink-install -v").never_says("Building C").never_says("Configuring");
+    ws.write("src/tool/a.launch", "new")
+        .build("--symlink-install -v")
+        .never_says("Building C")
+        .never_says("Configuring");
 }
 
 #[test]
 fn configuring_anew_recompiles_nothing_that_is_unchanged() {
     let ws = Workspace::new();
     let more = "configure_file(config.in config.h)\ntarget_include_directories(tool PRIVATE ${CMAKE_BINARY_DIR})";
-    ws.c_tool("#include <config.h>", "VALUE", more).write("src/tool/config.in", "#define VALUE 1").build("");
+    ws.c_tool("#include <config.h>", "VALUE", more)
+        .write("src/tool/config.in", "#define VALUE 1")
+        .build("");
     ws.replace("src/tool/CMakeLists.txt", "install(", "# A remark.\ninstall(");
     ws.build("-v").says("Configuring done").never_says("Building C");
 }
@@ -73,7 +112,9 @@ fn detecting_the_compilers_once_gives_the_cache_that_detecting_them_again_would(
     ws.cmake("first", &[], "", "").cmake("second", &["first"], "", "");
     let cache = || {
         let text = ws.read("build/second/CMakeCache.txt");
-        let is_entry = |line: &&str| !line.starts_with(['#', '/']) && !line.contains("-ADVANCED:") && !line.is_empty();
+        let is_entry = |line: &&str| {
+            !line.starts_with(['#', '/']) && !line.contains("-ADVANCED:") && !line.is_empty()
+        };
         Vec::from_iter(text.lines().filter(is_entry).map(str::to_owned))
     };
     ws.build("");
@@ -94,6 +135,8 @@ fn a_selection_says_what_it_leaves_out_of_date() {
     ws.build("");
     ws.write("src/base/data", "new").write("src/middle/data", "new");
     let outcome = ws.build("--packages-select middle").builds(&["middle"]);
-    outcome.says("dependencies left out of the selection are out of date: base").says("dependents left out of the selection are out of date: top");
+    outcome
+        .says("dependencies left out of the selection are out of date: base")
+        .says("dependents left out of the selection are out of date: top");
     ws.build("").builds(&["base", "middle", "top"]);
 }

@@ -12,10 +12,16 @@ fn deleted_and_renamed_files_are_uninstalled_in_every_mode() {
         let ws = Workspace::new();
         let body = format!("{INSTALLS_DATA}\ninstall(PROGRAMS run DESTINATION bin)");
         ws.ament_cmake("a", &[], &body).write("src/a/data/old.launch", "").write("src/a/run", "");
-        ws.ament_python("py", &[]).write("src/py/py/old.py", "").write("src/py/launch/old.launch", "");
+        ws.ament_python("py", &[])
+            .write("src/py/py/old.py", "")
+            .write("src/py/launch/old.launch", "");
         ws.build(mode);
 
-        ws.rename("src/a/data/old.launch", "src/a/data/new.launch").ament_cmake("a", &[], INSTALLS_DATA);
+        ws.rename("src/a/data/old.launch", "src/a/data/new.launch").ament_cmake(
+            "a",
+            &[],
+            INSTALLS_DATA,
+        );
         ws.remove("src/py/py/old.py").remove("src/py/launch/old.launch");
         ws.replace("src/py/setup.py", "node = ", "renamed = ").build(mode);
         ws.assert_like_clean_build(ws.build_command(mode), &["printenv PATH"]);
@@ -32,7 +38,10 @@ fn generated_files_that_are_no_longer_generated_go_too() {
                 add_custom_target(make_${name} ALL DEPENDS out/${name}.made)\n\
                 install(CODE \"file(WRITE \\${CMAKE_INSTALL_PREFIX}/share/a/${name}.coded x)\")\nendforeach()\n\
                 install(DIRECTORY ${CMAKE_BINARY_DIR}/out DESTINATION share/a)";
-    ws.cmake("a", &[], "NONE", body).write("src/a/kept.msg", "").write("src/a/gone.msg", "").build("");
+    ws.cmake("a", &[], "NONE", body)
+        .write("src/a/kept.msg", "")
+        .write("src/a/gone.msg", "")
+        .build("");
     assert!(ws.has("install/a/share/a/gone.msg.coded"));
     ws.remove("src/a/gone.msg").build("");
     ws.assert_like_clean_build(ws.build_command(""), &[]);
@@ -54,16 +63,35 @@ fn what_a_package_installs_while_it_builds_is_kept_and_restored() {
 fn only_a_package_whose_folder_is_gone_is_removed() {
     let ws = Workspace::new();
     let names = ["deleted", "ignored", "outside", "selected", "skipped", "unselected"];
-    ws.scripted("outside", &[], "").rename("src/outside", "more/outside").ament_cmake("deleted", &[], "");
-    names.iter().filter(|it| !["deleted", "outside"].contains(it)).for_each(|name| _ = ws.scripted(name, &[], ""));
+    ws.scripted("outside", &[], "").rename("src/outside", "more/outside").ament_cmake(
+        "deleted",
+        &[],
+        "",
+    );
+    names
+        .iter()
+        .filter(|it| !["deleted", "outside"].contains(it))
+        .for_each(|name| _ = ws.scripted(name, &[], ""));
     ws.build("--base-paths src more");
 
     ws.rename("src", "away").write("src/.keep", "").build("");
-    assert_eq!(names.map(|name| ws.has(format!("install/{name}"))), [true; 6], "an empty src/ prunes nothing");
+    assert_eq!(
+        names.map(|name| ws.has(format!("install/{name}"))),
+        [true; 6],
+        "an empty src/ prunes nothing"
+    );
 
-    ws.remove("src").rename("away", "src").remove("src/deleted").write("src/ignored/COLCON_IGNORE", "");
-    ws.write("devros.local.toml", "build.skip_packages = ['skipped']").build("selected").says("Removing deleted");
-    assert_eq!(names.map(|name| ws.has(format!("install/{name}"))), [false, true, true, true, true, true]);
+    ws.remove("src")
+        .rename("away", "src")
+        .remove("src/deleted")
+        .write("src/ignored/COLCON_IGNORE", "");
+    ws.write("devros.local.toml", "build.skip_packages = ['skipped']")
+        .build("selected")
+        .says("Removing deleted");
+    assert_eq!(
+        names.map(|name| ws.has(format!("install/{name}"))),
+        [false, true, true, true, true, true]
+    );
     assert!(!ws.has("build/deleted"));
     ws.devros("exec -- printenv AMENT_PREFIX_PATH").fails();
 }
@@ -73,7 +101,11 @@ fn a_package_that_is_moved_renamed_or_of_another_type_builds() {
     let ws = Workspace::new();
     ws.ament_cmake("a", &[], "").build("");
     ws.rename("src/a", "src/group/a").build("").says("a (its source folder moved)");
-    ws.replace("src/group/a/package.xml", "<name>a", "<name>b").replace("src/group/a/CMakeLists.txt", "project(a", "project(b");
+    ws.replace("src/group/a/package.xml", "<name>a", "<name>b").replace(
+        "src/group/a/CMakeLists.txt",
+        "project(a",
+        "project(b",
+    );
     ws.build("").builds(&["b"]);
     assert!(!ws.has("install/a"));
     ws.remove("src/group").ament_python("b", &[]).build("");
@@ -85,7 +117,9 @@ fn files_that_are_changed_shared_or_beyond_a_link_are_not_pruned() {
     let ws = Workspace::new();
     let body = "install(DIRECTORY data/ DESTINATION share/common)";
     ws.cmake("a", &[], "NONE", body).cmake("b", &[], "NONE", body).write("src/b/data/shared", "b");
-    ["edited", "shared", "linked/file", "plain"].iter().for_each(|it| _ = ws.write(format!("src/a/data/{it}"), "a"));
+    ["edited", "shared", "linked/file", "plain"]
+        .iter()
+        .for_each(|it| _ = ws.write(format!("src/a/data/{it}"), "a"));
     ws.build("--merge-install");
     ws.build("").builds(&[]);
 

@@ -34,8 +34,14 @@ const OPTIONAL: [(&str, &str); 7] = [
 ];
 
 const DELETABLE: [&str; 8] = [
-    "install", "build", "build/app/CMakeCache.txt", "install/gen", "install/app/bin/app", "install/core/include",
-    "install/bin/app", ".devros/cache/core",
+    "install",
+    "build",
+    "build/app/CMakeCache.txt",
+    "install/gen",
+    "install/app/bin/app",
+    "install/core/include",
+    "install/bin/app",
+    ".devros/cache/core",
 ];
 
 #[derive(Debug, Clone)]
@@ -98,10 +104,16 @@ impl World {
                     #include \"own.h\"\n#include \"ignored.h\"\n#ifndef FLAG\n#define FLAG 9\n#endif\n\
                     int more __attribute__((weak));\nint main(void) {\n\
                     printf(\"%d%d%d%d%d%d%d%d%d\\n\", MORE_OWN, IGNORED, OUTSIDE, core(), HEADER, GENERATED, LEVEL, FLAG, more);\n}\n";
-        ws.core_and_app().ament_python("gen", &[]).manifest("app", "ament_cmake", "<depend>core</depend><depend>gen</depend>");
+        ws.core_and_app().ament_python("gen", &[]).manifest(
+            "app",
+            "ament_cmake",
+            "<depend>core</depend><depend>gen</depend>",
+        );
         ws.replace("src/app/CMakeLists.txt", "ament_package()", more).write("src/app/main.c", main);
         ws.write("src/app/.gitignore", "ignored.h");
-        NUMBERED.iter().for_each(|(file, text)| _ = ws.write(file, text.replace('@', "0")).backdate(file));
+        NUMBERED
+            .iter()
+            .for_each(|(file, text)| _ = ws.write(file, text.replace('@', "0")).backdate(file));
         Self { ws, layout, symlinks: false, ninja: false, define: None, cflags: None, moves: 0 }
     }
 
@@ -109,7 +121,10 @@ impl World {
         let generator = if self.ninja { "Ninja" } else { "'Unix Makefiles'" };
         let links = if self.symlinks { "--symlink-install" } else { "" };
         let define = self.define.map(|it| format!("-DLEVEL={it}")).unwrap_or_default();
-        format!("{} {links} --cmake-args -DCMAKE_BUILD_TYPE=None -G {generator} {define}", self.layout)
+        format!(
+            "{} {links} --cmake-args -DCMAKE_BUILD_TYPE=None -G {generator} {define}",
+            self.layout
+        )
     }
 
     fn build(&self) -> Command {
@@ -130,10 +145,19 @@ impl World {
                 let (file, text) = OPTIONAL[file];
                 _ = if ws.has(file) { ws.remove(file) } else { ws.write(file, text) };
             }
-            Step::TogglePackage => match ["src/leaf", "src/group/leaf"].into_iter().find(|it| ws.has(it)) {
-                Some(folder) => _ = ws.remove(folder),
-                None => _ = ws.cmake("leaf", &[], "NONE", "install(PROGRAMS package.xml DESTINATION bin)"),
-            },
+            Step::TogglePackage => {
+                match ["src/leaf", "src/group/leaf"].into_iter().find(|it| ws.has(it)) {
+                    Some(folder) => _ = ws.remove(folder),
+                    None => {
+                        _ = ws.cmake(
+                            "leaf",
+                            &[],
+                            "NONE",
+                            "install(PROGRAMS package.xml DESTINATION bin)",
+                        )
+                    }
+                }
+            }
             Step::MovePackage if ws.has("src/leaf") => _ = ws.rename("src/leaf", "src/group/leaf"),
             Step::ToggleSymlinks => self.symlinks ^= true,
             Step::SwitchGenerator => self.ninja ^= true,
@@ -170,7 +194,8 @@ impl World {
 fn an_incremental_build_equals_a_clean_one_after_any_changes() {
     let number = |name, default| std::env::var(name).map_or(default, |it| it.parse().unwrap());
     let (steps, seed) = (number("DEVROS_TEST_STEPS", 24), number("DEVROS_TEST_SEED", 1));
-    let mut runner = TestRunner::new(Config { rng_seed: RngSeed::Fixed(seed), ..Config::default() });
+    let mut runner =
+        TestRunner::new(Config { rng_seed: RngSeed::Fixed(seed), ..Config::default() });
     let batches = prop::collection::vec(step(), 1..=6);
     for layout in ["", "--merge-install"] {
         let (mut world, mut taken) = (World::new(layout), 0);

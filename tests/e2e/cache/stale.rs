@@ -31,7 +31,9 @@ fn an_edit_during_the_build_is_taken_in_by_the_next_even_if_undone_meanwhile() {
                  add_custom_target(after ALL COMMAND sh $ENV{HOME}/after DEPENDS tool)";
     let edit = |from, to| format!("sed -i s/{from}/{to}/ {}", ws.path("src/tool/main.c").display());
     let once = |script: String| format!("[ -e \"$0.done\" ] || {{ {script}; touch \"$0.done\"; }}");
-    ws.c_tool("", "41", hooks).write("../home/before", once(edit(41, 42))).write("../home/after", once(edit(42, 41)));
+    ws.c_tool("", "41", hooks)
+        .write("../home/before", once(edit(41, 42)))
+        .write("../home/after", once(edit(42, 41)));
     ws.build("").says("src/tool/main.c");
     assert_eq!(ws.output_of("tool"), "42");
     ws.build("");
@@ -46,12 +48,17 @@ fn headers_libraries_and_data_count_though_ignored_by_git_or_outside_the_workspa
                     target_link_directories(tool PRIVATE $ENV{HOME})\ntarget_link_libraries(tool far)\n\
                     file(STRINGS $ENV{HOME}/number NUMBER)\nadd_compile_definitions(READ=${NUMBER})\n\
                     install(DIRECTORY models DESTINATION share)";
-        ws.c_tool("#include \"local.h\"\n#include <far.h>\nint far(void);", "LOCAL + FAR + far() + READ", more);
+        ws.c_tool(
+            "#include \"local.h\"\n#include <far.h>\nint far(void);",
+            "LOCAL + FAR + far() + READ",
+            more,
+        );
         ws.write("src/tool/.gitignore", "local.h\n*.bin\n");
         let put = |file: &str, text: &str| _ = ws.write(file, text).backdate(file);
         let library = |value: u32| {
             put("../home/far.c", &format!("int far(void) {{ return {value}; }}"));
-            ws.bash("cd && cc -c far.c && ar rc libfar.a far.o && touch -d 2001-01-01 libfar.a").succeeds();
+            ws.bash("cd && cc -c far.c && ar rc libfar.a far.o && touch -d 2001-01-01 libfar.a")
+                .succeeds();
         };
         let result = || {
             ws.build(&format!("--cmake-args -G {generator}"));
@@ -96,7 +103,11 @@ fn a_changed_underlay_rebuilds_what_uses_it() {
 #[test]
 fn the_compiler_and_the_variables_that_a_build_reads_count() {
     let ws = Workspace::new();
-    ws.c_tool("#ifndef FLAG\n#define FLAG 0\n#endif", "WRAPPER + FLAG + OWN", "add_compile_definitions(OWN=0$ENV{MY_OWN})");
+    ws.c_tool(
+        "#ifndef FLAG\n#define FLAG 0\n#endif",
+        "WRAPPER + FLAG + OWN",
+        "add_compile_definitions(OWN=0$ENV{MY_OWN})",
+    );
     let result = |variables: &str| {
         let outcome = ws.bash(&format!("CC=$PWD/cc {variables} devros build")).succeeds();
         (ws.output_of("tool"), outcome)
@@ -121,8 +132,14 @@ fn another_interpreter_rebuilds_python_packages() {
 #[test]
 fn nothing_lingers_in_cmakes_cache() {
     let ws = Workspace::new();
-    ws.c_tool("", "LEVEL", "set(LEVEL 1 CACHE STRING \"\")\nadd_compile_definitions(LEVEL=${LEVEL})");
-    for (flags, expected) in [("--cmake-args -DLEVEL=2", "2"), ("--cmake-args -DLEVEL=3", "3"), ("", "1")] {
+    ws.c_tool(
+        "",
+        "LEVEL",
+        "set(LEVEL 1 CACHE STRING \"\")\nadd_compile_definitions(LEVEL=${LEVEL})",
+    );
+    for (flags, expected) in
+        [("--cmake-args -DLEVEL=2", "2"), ("--cmake-args -DLEVEL=3", "3"), ("", "1")]
+    {
         ws.build(flags);
         assert_eq!(ws.output_of("tool"), expected);
     }
@@ -137,7 +154,9 @@ fn a_new_file_is_picked_up_by_a_glob_and_may_hide_a_header() {
                 target_include_directories(tool PRIVATE first second)";
     ws.c_tool("#include <value.h>\nint more __attribute__((weak));", "VALUE + more", more);
     ws.write("src/tool/second/value.h", "#define VALUE 1").build("");
-    ws.write("src/tool/more/more.c", "int more = 10;").write("src/tool/first/value.h", "#define VALUE 2").build("");
+    ws.write("src/tool/more/more.c", "int more = 10;")
+        .write("src/tool/first/value.h", "#define VALUE 2")
+        .build("");
     assert_eq!(ws.output_of("tool"), "12");
 }
 
@@ -158,7 +177,10 @@ fn a_script_that_a_rule_runs_but_does_not_declare_counts() {
     let rule = "add_custom_command(OUTPUT ${CMAKE_BINARY_DIR}/out COMMAND sh make.sh > ${CMAKE_BINARY_DIR}/out\n\
                 WORKING_DIRECTORY ${CMAKE_SOURCE_DIR})\nadd_custom_target(it ALL DEPENDS ${CMAKE_BINARY_DIR}/out)\n\
                 install(FILES ${CMAKE_BINARY_DIR}/out DESTINATION share)";
-    ws.cmake("a", &[], "NONE", rule).write("src/a/make.sh", "cat data").write("src/a/data", "old").build("");
+    ws.cmake("a", &[], "NONE", rule)
+        .write("src/a/make.sh", "cat data")
+        .write("src/a/data", "old")
+        .build("");
     ws.write("src/a/data", "new").build("");
     assert_eq!(ws.read("install/a/share/out"), "new");
 }
@@ -166,23 +188,36 @@ fn a_script_that_a_rule_runs_but_does_not_declare_counts() {
 #[test]
 fn the_install_mode_and_the_generator_can_be_switched() {
     let ws = Workspace::new();
-    ws.ament_cmake("a", &[], "install(FILES data DESTINATION share/a)").write("src/a/data", "").ament_python("py", &[]);
+    ws.ament_cmake("a", &[], "install(FILES data DESTINATION share/a)")
+        .write("src/a/data", "")
+        .ament_python("py", &[]);
     let files = ["install/a/share/a/data", "install/py/share/py/package.xml"];
-    for (flags, are_links) in [("", false), ("--symlink-install --cmake-args -GNinja", true), ("", false)] {
+    for (flags, are_links) in
+        [("", false), ("--symlink-install --cmake-args -GNinja", true), ("", false)]
+    {
         ws.build(flags);
         assert_eq!(files.map(|file| ws.path(file).is_symlink()), [are_links; 2], "{flags}");
     }
     assert!(ws.has("build/a/build.ninja"), "without -G the folder keeps its generator");
-    ws.build("--cmake-args -G 'Unix Makefiles'").says("a (the generator changed)");
+    ws.build("--explain --cmake-args -G 'Unix Makefiles'").says("the generator was \"Ninja\"");
     assert!(ws.has("build/a/Makefile") && !ws.has("build/a/build.ninja"));
 }
 
 #[test]
 fn a_failed_build_forgets_no_change() {
     let ws = Workspace::new();
-    ws.c_tool("#include \"value.h\"", "VALUE", "add_executable(other other.c)\nadd_dependencies(other tool)");
-    ws.write("src/tool/value.h", "#define VALUE 1").write("src/tool/other.c", "int main(void) {}").build("");
-    ws.write("src/tool/value.h", "#define VALUE 2").write("src/tool/other.c", "broken").devros("build").fails();
+    ws.c_tool(
+        "#include \"value.h\"",
+        "VALUE",
+        "add_executable(other other.c)\nadd_dependencies(other tool)",
+    );
+    ws.write("src/tool/value.h", "#define VALUE 1")
+        .write("src/tool/other.c", "int main(void) {}")
+        .build("");
+    ws.write("src/tool/value.h", "#define VALUE 2")
+        .write("src/tool/other.c", "broken")
+        .devros("build")
+        .fails();
     ws.write("src/tool/value.h", "#define VALUE 1").write("src/tool/other.c", "int main(void) {}");
     ws.backdate("src/tool/value.h").build("-v").never_says("Configuring");
     assert_eq!(ws.output_of("tool"), "1");

@@ -15,8 +15,10 @@ use super::{Outcome, Run, Workspace, tools};
 impl Workspace {
     /// A plain CMake package with these `languages`, and `body` after `project()`.
     pub fn cmake(&self, name: &str, depends: &[&str], languages: &str, body: &str) -> &Self {
-        let lists = format!("cmake_minimum_required(VERSION 3.16)\nproject({name} {languages})\n{body}\n");
-        self.manifest(name, "cmake", &depend_tags(depends)).write(format!("src/{name}/CMakeLists.txt"), lists)
+        let lists =
+            format!("cmake_minimum_required(VERSION 3.16)\nproject({name} {languages})\n{body}\n");
+        self.manifest(name, "cmake", &depend_tags(depends))
+            .write(format!("src/{name}/CMakeLists.txt"), lists)
     }
 
     /// A plain CMake package `tool`, whose program of that name prints the C `expression`.
@@ -29,7 +31,7 @@ impl Workspace {
     pub fn core_and_app(&self) -> &Self {
         let lists = |name: &str, body: &str| {
             format!(
-                "cmake_minimum_required(VERSION 3.21)\nproject({name} C)\n\
+                "cmake_minimum_required(VERSION 3.8)\nproject({name} C)\n\
                  find_package(ament_cmake REQUIRED)\n{body}\nament_package()\n"
             )
         };
@@ -46,7 +48,10 @@ impl Workspace {
             .manifest("app", "ament_cmake", "<depend>core</depend>")
             .write("src/app/CMakeLists.txt", lists("app", app))
             .write("src/app/launch/app.launch.xml", "<launch/>\n")
-            .write("src/app/main.c", printing("#include <core/core.h>\n#define OWN 1", "HEADER + core() + OWN"))
+            .write(
+                "src/app/main.c",
+                printing("#include <core/core.h>\n#define OWN 1", "HEADER + core() + OWN"),
+            )
     }
 
     /// A package whose whole build is one shell script, in a type that the settings define.
@@ -54,7 +59,8 @@ impl Workspace {
         if !self.has("devros.toml") {
             self.write("devros.toml", "[build.types.script]\ninstall = 'sh ./build.sh'\n");
         }
-        self.manifest(name, "script", &depend_tags(depends)).write(format!("src/{name}/build.sh"), script)
+        self.manifest(name, "script", &depend_tags(depends))
+            .write(format!("src/{name}/build.sh"), script)
     }
 
     pub fn write_program(&self, relative: &str, text: &str) -> &Self {
@@ -104,21 +110,27 @@ impl Workspace {
     /// Each file under `folder` but bytecode: where it links, whether it runs, and its contents.
     pub fn tree(&self, folder: &str) -> BTreeMap<String, String> {
         let top = self.path(folder);
-        let walk = WalkDir::new(&top).into_iter().filter_entry(|it| it.file_name() != "__pycache__");
+        let walk =
+            WalkDir::new(&top).into_iter().filter_entry(|it| it.file_name() != "__pycache__");
         let describe = |path: &Path| {
             let runs = path.metadata().is_ok_and(|it| it.permissions().mode() & 0o100 != 0);
             let contents = fs::read(path).ok().map(|bytes| blake3::hash(&bytes));
             format!("link {:?}, runs {runs}, {contents:?}", path.read_link().ok())
         };
         let files = walk.flatten().filter(|entry| !entry.file_type().is_dir());
-        files.map(|it| (it.path().strip_prefix(&top).unwrap().display().to_string(), describe(it.path()))).collect()
+        files
+            .map(|it| {
+                (it.path().strip_prefix(&top).unwrap().display().to_string(), describe(it.path()))
+            })
+            .collect()
     }
 
     /// Checks that a clean build in the same place gives the tree that is there now, and the same
     /// output from `programs`. Leaves everything as it was.
     #[track_caller]
     pub fn assert_like_clean_build(&self, mut build: Command, programs: &[&str]) {
-        let look = || (self.tree("install"), Vec::from_iter(programs.iter().map(|it| self.output_of(it))));
+        let look =
+            || (self.tree("install"), Vec::from_iter(programs.iter().map(|it| self.output_of(it))));
         let (tree, printed) = look();
         let outputs = ["build", "install", ".devros"];
         outputs.iter().for_each(|it| _ = self.rename(it, &format!("aside/{it}")));
@@ -127,22 +139,28 @@ impl Workspace {
         outputs.iter().for_each(|it| _ = self.remove(it).rename(&format!("aside/{it}"), it));
 
         let differs = |path: &&String| tree.get(*path) != clean_tree.get(*path);
-        let describe = |path: &String| format!("{path}: {:?}, clean {:?}", tree.get(path), clean_tree.get(path));
-        let differences: Vec<_> = tree.keys().chain(clean_tree.keys()).filter(differs).map(describe).collect();
+        let describe = |path: &String| {
+            format!("{path}: {:?}, clean {:?}", tree.get(path), clean_tree.get(path))
+        };
+        let differences: Vec<_> =
+            tree.keys().chain(clean_tree.keys()).filter(differs).map(describe).collect();
         assert!(differences.is_empty(), "unlike a clean build:\n{}", differences.join("\n"));
         assert_eq!(printed, clean_printed);
     }
 }
 
 fn printing(includes: &str, expression: &str) -> String {
-    format!("#include <stdio.h>\n{includes}\nint main(void) {{ printf(\"%d\\n\", {expression}); }}\n")
+    format!(
+        "#include <stdio.h>\n{includes}\nint main(void) {{ printf(\"%d\\n\", {expression}); }}\n"
+    )
 }
 
 impl Outcome {
     /// Built exactly these packages, given in order of name.
     #[track_caller]
     pub fn builds(self, names: &[&str]) -> Self {
-        let lines = self.stderr.lines().filter_map(|line| line.trim_start().strip_prefix("Building "));
+        let lines =
+            self.stderr.lines().filter_map(|line| line.trim_start().strip_prefix("Building "));
         let mut built: Vec<_> = lines.filter_map(|line| line.split(' ').next()).collect();
         built.sort_unstable();
         assert_eq!(built, names, "{self}");

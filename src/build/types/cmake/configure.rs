@@ -21,6 +21,10 @@ use crate::build::types::Situation;
 use crate::cache::{FileSet, Moment, remove_empty_folders};
 use crate::system::write::{self, Mode};
 
+/// The policies whose warnings are off unless CMake is tracing.
+const OPTIONAL_WARNINGS: [u16; 18] =
+    [25, 47, 56, 60, 65, 66, 67, 82, 89, 102, 112, 116, 126, 128, 129, 133, 172, 206];
+
 /// What becomes of the files that the last configure step wrote.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Products {
@@ -64,6 +68,9 @@ impl Configure {
         tracing.push(flag("--trace-redirect=", context.private(inputs::CALLS)));
         tracing
             .extend(scripts.chain(["CMakeLists.txt".into()]).map(|it| flag("--trace-source=", it)));
+        tracing.extend(
+            OPTIONAL_WARNINGS.map(|it| define(&format!("CMAKE_POLICY_WARNING_CMP{it:04}"), "OFF")),
+        );
         tracing.retain(|_| {
             !arguments.words.iter().any(|word| word.as_bytes().starts_with(b"--trace"))
         });
@@ -142,15 +149,14 @@ impl Action for Configure {
             remove_empty_folders(build, &product);
         }
         self.command.trace.iter().try_for_each(|trace| write::remove(trace))?;
-        let mut command = self.command.clone().args(&self.tracing);
+        let mut command = self.command.clone();
         let seed = self
             .detection
             .as_ref()
             .and_then(|(known, question)| known.seed(question, build, runner));
-        // First, so that the user's own definitions replace what it sets.
-        command
-            .arguments
-            .splice(..0, seed.into_iter().flat_map(|script| ["-C".into(), script.into()]));
+        // First, so that the user's own definitions replace what these set.
+        let seed = seed.into_iter().flat_map(|script| ["-C".into(), script.into()]);
+        command.arguments.splice(..0, seed.chain(self.tracing.iter().cloned()));
 
         let started = Moment::next_on_disk(&build.join(".devros"))?;
         let outcome = runner.execute(&command);

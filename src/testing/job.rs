@@ -4,7 +4,7 @@ use std::os::unix::process::ExitStatusExt;
 
 use super::folder::Folder;
 use super::results::{Results, junit};
-use super::suite::{Exit, Suite};
+use super::suite::{COMMAND, Exit, Suite};
 use super::{Options, PythonTool};
 use crate::build::Context;
 use crate::build::run::{Failure, Runner, seconds};
@@ -128,6 +128,12 @@ impl Job<'_> {
         };
         if let Some(outcome) = unsaid {
             let problem = outcome.as_ref().err().map(|how| (how.as_str(), output.as_str()));
+            // An interrupted pytest has written the results of the tests that it finished.
+            let file = if file.exists() {
+                file.with_file_name(COMMAND).with_extension("xml")
+            } else {
+                file
+            };
             write::replace(&file, junit::single(name, tool, problem), Mode::Plain)?;
             results = folder.results();
         }

@@ -33,7 +33,8 @@ pub enum Exit {
 }
 
 /// The stems of the JUnit files that stand for a whole run: see [`Suite::report`].
-pub const TOOLS: [&str; 4] = ["ctest", "pytest", "unittest", "command"];
+pub const TOOLS: [&str; 4] = ["ctest", "pytest", "unittest", COMMAND];
+pub const COMMAND: &str = "command";
 
 impl<'a> Suite<'a> {
     /// `None` if the built package has no tests.

@@ -45,7 +45,12 @@ impl Problem {
             return vec![self];
         }
         if self.is_long() {
-            cases.iter_mut().for_each(|case| case.name = format!("{}: {}", self.name, case.name));
+            for case in &mut cases {
+                if let Some(section) = gtest_section(&self.output, &case.name) {
+                    case.output = section.to_owned();
+                }
+                case.name = format!("{}: {}", self.name, case.name);
+            }
             return cases;
         }
         let names: Vec<_> = cases.iter().map(|case| &case.name).collect();
@@ -55,4 +60,14 @@ impl Problem {
         self.output = [&[self.output.as_str()], &unseen[..]].concat().join("\n");
         vec![self]
     }
+}
+
+/// All that one failing case printed. gtest's JUnit has only the assertions.
+fn gtest_section<'a>(output: &'a str, case: &str) -> Option<&'a str> {
+    output.split("[ RUN      ] ").find_map(|section| {
+        let (name, rest) = section.split_once('\n')?;
+        // ament puts the package's name in front.
+        case.strip_suffix(name).filter(|front| front.is_empty() || front.ends_with('.'))?;
+        Some(rest.split_once("[  FAILED  ] ")?.0.trim_end())
+    })
 }

@@ -63,6 +63,20 @@ fn a_failing_case_counts_whatever_its_suite_states() {
 }
 
 #[test]
+fn a_failing_case_of_a_long_gtest_keeps_what_it_printed() {
+    let failed = |name: &str, output: &str| Problem {
+        name: name.into(),
+        how: "failed".into(),
+        output: output.into(),
+    };
+    let fine = "[ RUN      ] Sum.adds\n[       OK ] Sum.adds\n".repeat(50);
+    let output =
+        format!("{fine}[ RUN      ] Sum.wraps\ncontext\n1 != 2\n[  FAILED  ] Sum.wraps\n{fine}");
+    let shown = failed("unit", &output).with_cases(vec![failed("p.Sum.wraps", "1 != 2")]);
+    assert_eq!(shown, [failed("unit: p.Sum.wraps", "context\n1 != 2")]);
+}
+
+#[test]
 fn a_file_cut_off_anywhere_is_an_error_that_names_it() {
     for length in 0..GTEST.len() {
         let errors = read(&[(JUNIT, &GTEST[..length])]).errors;

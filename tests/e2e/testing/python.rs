@@ -53,6 +53,12 @@ fn a_pytest_that_dies_or_hangs_fails_for_ci_servers_too() {
 }
 
 #[test]
+fn a_hang_keeps_the_results_of_the_tests_before_it() {
+    let ws = with_tests("import time\ndef test_good(): pass\ndef test_hang(): time.sleep(100)\n");
+    ws.devros("test --test-timeout 5").fails().says("test_hang").says("1 passed, 1 failed");
+}
+
+#[test]
 fn unittest_can_be_chosen() {
     let ws = Workspace::new();
     let case =

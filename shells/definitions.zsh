@@ -3,15 +3,14 @@
 
 zmodload zsh/parameter
 
-# Sets REPLY to the description, which is empty if there is no such definition.
+# Sets REPLY to the description, or to nothing if there is no such definition. Needs zsh's defaults.
 function _devros_describe {
-    emulate -L zsh
     local _devros_name=${1#*:} _devros_table
     REPLY=
     case ${1%%:*} in
     function) _devros_table=functions ;;
     alias) _devros_table=aliases ;;
-    completion) _devros_table=_comps ;;
+    completion) (( $+_comps )) && _devros_table=_comps || return 0 ;;
     variable)
         local -a _devros_words
         eval "_devros_words=(\"\${(@kv)$_devros_name}\")"
@@ -25,9 +24,8 @@ function _devros_describe {
         ;;
     esac
     local _devros_slot="${_devros_table}[$_devros_name]"
-    if (( ${(P)+_devros_table} && ${(P)+_devros_slot} )); then
-        REPLY="$_devros_slot=${(qqP)_devros_slot}"
-    fi
+    local _devros_value=${(P)_devros_slot}
+    [[ -z $_devros_value ]] || REPLY="$_devros_slot=${(qq)_devros_value}"
 }
 
 # Evaluates descriptions. Their aliases are expanded already.

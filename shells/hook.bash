@@ -5,6 +5,7 @@
 
 export DEVROS_SHELL=$$
 _devros_folder='' _devros_requests='' _devros_memory=''
+[[ ${_devros_code-} ]] || _devros_code='' _devros_items=()
 
 # Until devros replaces `_devros_changed` with a test of the watched files.
 function _devros_ask_again {
@@ -21,7 +22,7 @@ function _devros_hook {
 }
 
 function _devros_step {
-    local _devros_text _devros_run=$_devros_program
+    local _devros_text _devros_edited='' _devros_run=$_devros_program
     if [[ ! -x $_devros_run ]]; then
         builtin type -P devros >/dev/null || return 0
         _devros_run=devros
@@ -29,16 +30,27 @@ function _devros_step {
     # A step that is interrupted, say in a script that hangs, must not start again at once.
     _devros_folder=${PWD-}
     function _devros_changed { return 1; }
-    # The loader would search a workspace's hundreds of folders for each of devros's libraries.
-    set -- hook-step bash "$_devros_memory" "${LD_LIBRARY_PATH+=}${LD_LIBRARY_PATH-}"
-    if ((BASH_SUBSHELL)); then
-        _devros_text=$(LD_LIBRARY_PATH='' exec "$_devros_run" "$@" --subshell 2>/dev/null)
+    _devros_text=$(_devros_call) || return 0
+    if [[ ${_devros_text:0:${#_devros_code}+1} == "$_devros_code"$'\036' ]]; then
+        _devros_text=${_devros_text:${#_devros_code}+1}
     else
-        _devros_text=$(LD_LIBRARY_PATH='' exec "$_devros_run" "$@")
-    fi || return 0
+        _devros_edited=1 _devros_text=${_devros_text#*$'\036'}
+    fi
     builtin eval "$_devros_text"
     # An older bash compares timestamps by whole seconds.
     ((BASH_VERSINFO[0] * 100 + BASH_VERSINFO[1] >= 404)) || _devros_ask_again
+}
+
+# For the step's subshell. Prints the workspace's definitions as they are now, which spares leaving
+# a subshell of its own, and then devros's answer.
+function _devros_call {
+    [[ -z $_devros_code ]] || _devros_describe '\n' "${_devros_items[@]}" || :
+    builtin printf '\036'
+    set -- hook-step bash "$_devros_memory" "${LD_LIBRARY_PATH+=}${LD_LIBRARY_PATH-}"
+    # The loader would search a workspace's hundreds of folders for each of devros's libraries.
+    export LD_LIBRARY_PATH=''
+    ((BASH_SUBSHELL > 1)) && exec "$_devros_run" "$@" --subshell 2>/dev/null
+    exec "$_devros_run" "$@"
 }
 
 # Runs the code $1, which makes the definitions that the other arguments name.
@@ -61,10 +73,10 @@ function _devros_split {
 
 # Gives back the user's own definitions, except where they have made a new one since.
 function _devros_forget {
-    [[ ${_devros_items[0]-} ]] || return 0
-    local _devros_texts _devros_at _devros_item _devros_count=${#_devros_items[@]}
+    [[ $_devros_code ]] || return 0
+    local _devros_texts=() _devros_at _devros_item _devros_count=${#_devros_items[@]}
     # What each is now, and then what the workspace made it.
-    _devros_split _devros_texts "$(
+    [[ -z $_devros_edited ]] || _devros_split _devros_texts "$(
         _devros_describe '\036' "${_devros_items[@]}" || :
         _devros_evaluate "$_devros_code" 2>/dev/null
         _devros_describe '\036' "${_devros_items[@]}" || :
@@ -81,7 +93,7 @@ function _devros_forget {
         esac 2>/dev/null || :
         [[ -z ${_devros_theirs[_devros_at]-} ]] || _devros_evaluate "${_devros_theirs[_devros_at]}"
     done
-    _devros_items=()
+    _devros_code='' _devros_items=()
 }
 
 # Loads devros's own completions at the first Tab. 124 makes bash try again.

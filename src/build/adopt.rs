@@ -72,11 +72,53 @@ impl Traces<'_> {
         folders.iter().flat_map(walk).filter(|entry| !entry.file_type().is_dir())
     }
 
-    /// The files in `folders` that were written at or after `start`.
-    pub fn appeared(&self, folders: &[PathBuf], start: Moment) -> Vec<PathBuf> {
+    /// The files in the package's own folders that were written at or after `start`.
+    pub fn appeared(&self, start: Moment) -> Vec<PathBuf> {
+        let folders = self.own_folders();
         let recent =
-            Self::files_in(folders).filter(|entry| Moment::of_change(entry.path()) >= Some(start));
+            Self::files_in(&folders).filter(|entry| Moment::of_change(entry.path()) >= Some(start));
         recent.filter_map(|entry| self.relative(entry.path())).collect()
+    }
+
+    /// The same in a whole merged tree. So that each install does not look at every file, it passes
+    /// over other packages' own folders, and the files of any folder that has gained no entry.
+    pub fn appeared_anywhere(
+        &self,
+        start: Moment,
+        is_package: impl Fn(&str) -> bool,
+    ) -> Vec<PathBuf> {
+        let is_recent = |path: &Path| Moment::of_change(path) >= Some(start);
+        let is_anothers = |name: &OsStr| {
+            name.to_str().is_some_and(|it| it != self.name.as_str() && is_package(it))
+        };
+        let (mut found, mut folders) = (Vec::new(), vec![(self.tree.root().to_owned(), 0)]);
+        while let Some((folder, depth)) = folders.pop() {
+            let has_gained = is_recent(&folder);
+            let entries = std::fs::read_dir(&folder).into_iter().flatten().flatten();
+            // Only devros writes in colcon's index.
+            for entry in entries.filter(|entry| entry.file_name() != "colcon-core") {
+                if !entry.file_type().is_ok_and(|it| it.is_dir()) {
+                    let recent = has_gained.then(|| entry.path()).filter(|it| is_recent(it));
+                    found.extend(recent.and_then(|path| self.relative(&path)));
+                } else if depth != 1 || !is_anothers(&entry.file_name()) {
+                    folders.push((entry.path(), depth + 1));
+                }
+            }
+        }
+        found
+    }
+
+    /// Enters what has appeared since the build's `start` and before its install step. An external
+    /// project installs while it builds, and only the first time.
+    pub fn enter_early(&self, ledger: &mut Ledger, start: Moment) {
+        let base = self.tree.root();
+        let mut early = self.appeared(start);
+        early.retain(|path| !ledger.files.contains(path));
+        ledger.early.retain(|path| base.join(path).symlink_metadata().is_ok());
+        if !early.is_empty() {
+            ledger.early.extend(early.clone());
+            ledger.enter(base, early);
+        }
     }
 
     /// Enters what colcon installed, or a build that did not live to record it.

@@ -14,21 +14,20 @@ use super::timestamps::Timestamps;
 use super::types::BuildType;
 use super::{Context, Site, remove};
 use crate::cache::{Ledger, Moment};
-use crate::package::Category;
+use crate::package::{Category, Graph};
 use crate::prefix::{ExtraHook, Layout, PackageLayout};
 use crate::report::Result;
 use crate::system::Environment;
 
 pub struct Install<'a> {
     pub site: &'a Site,
+    pub graph: &'a Graph,
     pub context: &'a Context<'a>,
     pub kind: &'a dyn BuildType,
     /// In a merged tree, shared while installing, and exclusive to decide what is whose.
     pub turns: &'a RwLock<()>,
     /// Whether links may stand where this build will want copies. CMake would leave them.
     pub renews_links: bool,
-    /// When the build started.
-    pub started: Moment,
 }
 
 impl Install<'_> {
@@ -96,20 +95,16 @@ impl Install<'_> {
     ) -> io::Result<(Result<(), Failure>, Vec<PathBuf>)> {
         let (context, tree) = (self.context, &self.site.prefix);
         let traces = Traces { name: &context.package.name, build: &context.build, tree };
-        let own = traces.own_folders();
-        // An external project installs while it builds, and only the first time.
-        let mut early = traces.appeared(&own, self.started);
-        early.retain(|path| !ledger.files.contains(path));
-        ledger.early.extend(early);
-        ledger.early.retain(|path| tree.root().join(path).symlink_metadata().is_ok());
-
         traces.clear_lists()?;
         let start = Moment::next_on_disk(&context.build.join(PRIVATE))?;
         let outcome = actions.install.iter().try_for_each(|action| action.perform(runner));
         let mut files = traces.listed();
         let listed: HashSet<&PathBuf> = files.iter().collect();
-        let folders = if actions.installs_anywhere { vec![context.prefix.clone()] } else { own };
-        ledger.unlisted = traces.appeared(&folders, start);
+        ledger.unlisted = if actions.installs_anywhere && tree.layout() == Layout::Merged {
+            traces.appeared_anywhere(start, |name| self.graph.find(name).is_some())
+        } else {
+            traces.appeared(start)
+        };
         ledger.unlisted.retain(|path| !listed.contains(path) && !ledger.early.contains(path));
         ledger.early.retain(|path| !listed.contains(path));
         files.extend(ledger.unlisted.iter().chain(&ledger.early).cloned());

@@ -12,21 +12,24 @@ use super::run::{Failure, Runner};
 use super::types::{self, BuildType, Situation};
 use super::{Context, Site, Survey, diagnose, facts, folder, remove};
 use crate::cache::{
-    Assessment, Change, FileSet, Fingerprint, Inspector, Moment, Part, Published, Reach, Reason,
-    Record, Role, Standing, colcon_traces,
+    Assessment, Change, FileSet, Fingerprint, Inspector, Ledger, Moment, Part, Published, Reach,
+    Reason, Record, Role, Standing, colcon_traces,
 };
-use crate::package::PackageId;
+use crate::package::{Graph, PackageId};
 use crate::report::Result;
 use crate::system::write::{self, Mode};
 use crate::system::{Environment, paths};
 
 pub struct Job<'a> {
     site: &'a Site,
+    graph: &'a Graph,
     pub context: Context<'a>,
     kind: &'a dyn BuildType,
     pub assessment: Assessment,
     fingerprint: Fingerprint,
     tools: Vec<PathBuf>,
+    /// Whatever is written after this is not among the reasons.
+    assessed: Moment,
 }
 
 /// What a job has to tell besides how it ended.
@@ -49,12 +52,22 @@ impl<'a> Job<'a> {
         let kind = types::of(context.package, &site.workspace.settings.build)?;
         let (mut fingerprint, tools) = facts::own(&survey.shared, site, &context, kind);
         survey.add_dependencies(id, Published::default(), &mut fingerprint, published);
+        let assessed = Moment::now();
         let mut assessment =
             Assessment::of_files(&site.subject(&context), &site.store, &Inspector::new());
         assessment.compare(&fingerprint);
         forgive_other_packages(site, &context, &mut assessment.reasons);
         assessment.reasons.extend(context.request.reason());
-        Ok(Self { site, context, kind, assessment, fingerprint, tools })
+        Ok(Self {
+            site,
+            graph: survey.graph,
+            context,
+            kind,
+            assessment,
+            fingerprint,
+            tools,
+            assessed,
+        })
     }
 
     pub fn reasons(&self) -> &[Reason] {
@@ -94,67 +107,45 @@ impl<'a> Job<'a> {
         turns: &RwLock<()>,
         remarks: &mut Remarks,
     ) -> Result<Published, Failure> {
-        let clock = Instant::now();
-        let (started, reach) = (Moment::now(), self.reach());
+        let (clock, reach) = (Instant::now(), self.reach());
         let actions = self.actions(&runner.environment)?;
-        let started_on_disk = self.prepare(reach, &runner.environment)?;
+        let start = self.prepare(reach, &runner.environment)?;
         let mut ledger = std::mem::take(&mut self.assessment.ledger);
 
         let mut outcome = actions.build.iter().try_for_each(|action| action.perform(runner));
+        self.traces().enter_early(&mut ledger, start);
         if outcome.is_ok() && !actions.skips_install {
             let changes_mode = |it: &Reason| {
                 it.concerns(Part::InstallMode)
                     || matches!(it, Reason::BuiltByColcon | Reason::Incomplete)
             };
             let renews_links = reach == Reach::Scratch || self.reasons().iter().any(changes_mode);
-            let Self { site, context, kind, .. } = &self;
-            let install = Install {
-                site,
-                context,
-                kind: *kind,
-                turns,
-                renews_links,
-                started: started_on_disk,
-            };
+            let Self { site, graph, context, kind, .. } = &self;
+            let install = Install { site, graph, context, kind: *kind, turns, renews_links };
             outcome =
                 install.perform(&actions, runner, &mut ledger).map(|left| remarks.left = left);
         }
-        let code = match &outcome {
-            Err(Failure::Stopped { .. }) => "SIGINT".into(),
-            other => other.as_ref().err().map_or(0, Failure::code).to_string(),
-        };
-        let recorded = (|| -> Result<Published> {
-            write::replace(&self.context.build.join("colcon_build.rc"), code + "\n", Mode::Plain)?;
-            if outcome
-                .as_ref()
-                .is_err_and(|failure| !diagnose::left_things_in_order(failure, &runner.log))
-            {
-                return Ok(Published::default());
+        ledger.duration = ledger.duration.max(clock.elapsed());
+        let standing = match &outcome {
+            Ok(()) if !actions.skips_install => Some(Standing::Installed),
+            Ok(()) => Some(Standing::Incomplete),
+            Err(failure) => {
+                diagnose::left_things_in_order(failure, &runner.log).then_some(Standing::Incomplete)
             }
-            ledger.duration = ledger.duration.max(clock.elapsed());
-            self.site.store.save_ledger(&self.context.package.name, &ledger)?;
-            let (subject, before) = (self.site.subject(&self.context), &self.assessment.record);
-            let observer = Observer {
-                context: &self.context,
-                subject: &subject,
-                started,
-                before,
-                ledger: &ledger,
-            };
-            let inputs = self.kind.inputs(&self.context, &runner.environment);
-            let is_installed = outcome.is_ok() && !actions.skips_install;
-            let record = Record {
-                standing: if is_installed { Standing::Installed } else { Standing::Incomplete },
-                fingerprint: self.fingerprint.clone(),
-                published: Published::of(&ledger.files),
-                flags: self.context.request.flags.clone(),
-                ..observer.record(inputs, self.tools.clone())
-            };
-            let is_news = |path: &&PathBuf| path.is_relative() && !before.written.contains(path);
-            remarks.written = record.written.iter().filter(is_news).cloned().collect();
-            self.commit(record)
-        })();
+        };
+        let recorded = self.note_ending(&outcome, &ledger).and_then(|()| match standing {
+            Some(standing) => self.record(standing, &ledger, &runner.environment, remarks),
+            None => Ok(Published::default()),
+        });
         outcome.and(recorded.map_err(Into::into))
+    }
+
+    fn traces(&self) -> Traces<'_> {
+        Traces {
+            name: &self.context.package.name,
+            build: &self.context.build,
+            tree: &self.site.prefix,
+        }
     }
 
     /// Withdraws the record and readies the build folder. Returns the disk's time.
@@ -182,9 +173,37 @@ impl<'a> Job<'a> {
         Ok(Moment::next_on_disk(&context.build.join(folder::PRIVATE))?)
     }
 
-    /// Adds the files by which the build folder is recognised, and makes the record count.
-    fn commit(&self, mut record: Record) -> Result<Published> {
+    /// What is kept however the build ended: the ledger, and the code that colcon's selection reads.
+    fn note_ending(&self, outcome: &Result<(), Failure>, ledger: &Ledger) -> Result<()> {
+        let code = match outcome {
+            Err(Failure::Stopped { .. }) => "SIGINT".into(),
+            other => other.as_ref().err().map_or(0, Failure::code).to_string(),
+        };
+        self.site.store.save_ledger(&self.context.package.name, ledger)?;
+        Ok(write::replace(&self.context.build.join("colcon_build.rc"), code + "\n", Mode::Plain)?)
+    }
+
+    fn record(
+        &self,
+        standing: Standing,
+        ledger: &Ledger,
+        environment: &Environment,
+        remarks: &mut Remarks,
+    ) -> Result<Published> {
         let (store, context, name) = (&self.site.store, &self.context, &self.context.package.name);
+        let (subject, before) = (self.site.subject(context), &self.assessment.record);
+        let observer =
+            Observer { context, subject: &subject, started: self.assessed, before, ledger };
+        let mut record = Record {
+            standing,
+            fingerprint: self.fingerprint.clone(),
+            published: Published::of(&ledger.files),
+            flags: context.request.flags.clone(),
+            ..observer.record(self.kind.inputs(context, environment), self.tools.clone())
+        };
+        let is_news = |path: &&PathBuf| path.is_relative() && !before.written.contains(path);
+        remarks.written = record.written.iter().filter(is_news).cloned().collect();
+
         let mut markers = vec![context.marker()];
         if record.standing == Standing::Installed {
             markers.push(store.announce(name, &record)?);

@@ -8,12 +8,13 @@ use std::os::fd::AsFd;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::sync::{PoisonError, RwLock};
-use std::time::{Duration, SystemTime, UNIX_EPOCH};
+use std::time::Duration;
 
 use rustix::fs::{AtFlags, CWD, FileType, Stat};
 use serde::{Deserialize, Serialize};
 
 use super::Digest;
+use crate::system::clock;
 
 const SECOND: i64 = 1_000_000_000;
 
@@ -23,8 +24,7 @@ pub struct Moment(i64);
 
 impl Moment {
     pub fn now() -> Self {
-        let elapsed = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
-        Self(elapsed.as_nanos().try_into().unwrap_or(i64::MAX))
+        Self::default() + clock::now()
     }
 
     fn new(seconds: impl Into<i64>, nanoseconds: impl TryInto<i64>) -> Self {
@@ -57,10 +57,13 @@ impl Moment {
         Ok(first)
     }
 
-    /// The latest that a write with this timestamp may have happened. The kernel's clock for files
-    /// ticks every few milliseconds, and some file systems keep whole or even seconds only.
-    fn latest(self) -> Self {
-        Self(self.0.saturating_add(if self.0 % SECOND == 0 { 2 * SECOND } else { SECOND / 50 }))
+    fn since_epoch(self) -> Duration {
+        Duration::from_nanos(self.0.try_into().unwrap_or(0))
+    }
+
+    /// Whether a write at `moment` could still get this timestamp.
+    fn is_current_at(self, moment: Self) -> bool {
+        !clock::rest_of_tick(self.since_epoch(), moment.since_epoch()).is_zero()
     }
 }
 
@@ -106,7 +109,7 @@ impl Stamp {
 
     pub(super) fn changed_after(&self, moment: Moment) -> bool {
         let whole_seconds = self.changed.0 % SECOND == 0;
-        moment < if whole_seconds { self.changed.latest() } else { self.changed }
+        moment < self.changed || (whole_seconds && self.changed.is_current_at(moment))
     }
 }
 
@@ -180,7 +183,7 @@ impl Inspector {
 
     /// Whether a later write is sure to change the stamp. Two writes in one tick share one.
     pub(super) fn trusts(&self, stamp: &Stamp) -> bool {
-        stamp.changed.latest() < self.started
+        stamp.changed < self.started && !stamp.changed.is_current_at(self.started)
     }
 
     pub(super) fn content(&self, path: &Path, stamp: &Stamp, shared: bool) -> Content {

@@ -149,3 +149,45 @@ pub(super) mod raw_paths {
         Ok(Vec::<Raw>::deserialize(from)?.into_iter().map(|Raw(path)| path).collect())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+    use crate::cache::{Role, Standing};
+
+    const SAMPLE_RECORD: &[u8] = include_bytes!("../../tests/formats/record-1");
+    const SAMPLE_LEDGER: &[u8] = include_bytes!("../../tests/formats/ledger-1");
+
+    #[test]
+    fn the_stored_samples_open_whole() {
+        let record: Record = decode(RECORD, SAMPLE_RECORD).unwrap();
+        assert_eq!(
+            (record.standing, &record.flags[..]),
+            (Standing::Installed, &["--symlink-install".to_owned()][..])
+        );
+        assert!(record.sources.files.contains(Path::new("package.xml")));
+        assert!(record.inputs(Role::Tool).unwrap().contains(Path::new("/usr/bin/sh")));
+        assert_eq!(encode(RECORD, &record).unwrap(), SAMPLE_RECORD);
+
+        let ledger: Ledger = decode(LEDGER, SAMPLE_LEDGER).unwrap();
+        assert_eq!(ledger.links().collect::<Vec<_>>(), [(Path::new("a/link"), Path::new("file"))]);
+        assert_eq!(encode(LEDGER, &ledger).unwrap(), SAMPLE_LEDGER);
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default()
+        })]
+
+        #[test]
+        fn no_cut_or_changed_record_is_believed(at in 0..SAMPLE_RECORD.len(), bits in 1..=u8::MAX) {
+            let mut changed = SAMPLE_RECORD.to_vec();
+            changed[at] ^= bits;
+            prop_assert_eq!(decode::<Record>(RECORD, &changed), None);
+            prop_assert_eq!(decode::<Record>(RECORD, &SAMPLE_RECORD[..at]), None);
+        }
+    }
+}

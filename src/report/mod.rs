@@ -6,4 +6,4 @@ mod suggest;
 
 pub use error::{Error, Result};
 pub use output::{count, data, error, listed, note, plain, setback, status, styled, warning};
-pub use suggest::{did_you_mean, near_names};
+pub use suggest::did_you_mean;

@@ -1,7 +1,7 @@
 //! Near names for a mistyped one.
 
 /// Up to three of `known` that resemble `typed`, nearest first.
-pub fn near_names<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Vec<&'a str> {
+fn near_names<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Vec<&'a str> {
     let tolerance = typed.chars().count().div_ceil(3);
     let mut near: Vec<(usize, &str)> = known
         .into_iter()

@@ -12,5 +12,6 @@ mod environment;
 mod export;
 mod hook;
 mod inspect;
+mod layout;
 mod support;
 mod testing;

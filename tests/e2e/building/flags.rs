@@ -234,6 +234,14 @@ fn timings_mark_the_critical_path_and_keep_text_as_text() {
 }
 
 #[test]
+fn the_stored_sample_of_the_last_flags_opens() {
+    let ws = Workspace::new();
+    ws.scripted("a", &[], "").build("--symlink-install --install-base out");
+    ws.write(".devros/last-flags.toml", include_str!("../../formats/last-flags-1.toml"));
+    ws.devros("list --format json").succeeds().prints("\"fresh\": true");
+}
+
+#[test]
 fn list_says_what_is_built_and_fresh() {
     let ws = Workspace::new();
     ws.scripted("a", &[], "").scripted("b", &[], "").build("--symlink-install");

@@ -52,6 +52,8 @@ fn what_a_package_installs_while_it_builds_is_kept_and_restored() {
     let ws = Workspace::new();
     let body = "add_custom_command(OUTPUT done COMMAND mkdir -p ${CMAKE_INSTALL_PREFIX}/lib\n\
                 COMMAND touch ${CMAKE_INSTALL_PREFIX}/lib/libvendor.so done)\nadd_custom_target(it ALL DEPENDS done)";
+    let failing = format!("{body}\nadd_custom_target(fails ALL COMMAND false DEPENDS it)");
+    ws.cmake("a", &[], "NONE", &failing).devros("build").fails();
     ws.cmake("a", &[], "NONE", body).build("");
     ws.write("src/a/README.md", "").build("");
     assert!(ws.output_of("printenv LD_LIBRARY_PATH").ends_with("install/a/lib"));

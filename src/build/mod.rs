@@ -2,17 +2,20 @@
 
 mod action;
 mod adopt;
+mod clean;
 mod compile_commands;
 mod context;
 mod diagnose;
+mod dry_run;
 mod facts;
 mod folder;
 mod install;
 mod job;
 mod lock;
+mod narrate;
 mod observe;
 mod outline;
-pub mod remove;
+mod remove;
 pub mod run;
 mod session;
 mod site;
@@ -23,9 +26,11 @@ mod tools;
 mod trace;
 mod types;
 
+pub use clean::Clean;
 pub use context::{Context, Request};
+pub use dry_run::dry_run;
 pub use lock::Lock;
-pub use session::{Session, dry_run};
+pub use session::Session;
 pub use site::Site;
 pub use survey::Survey;
 pub use types::{cmake_cached, custom_invocation};

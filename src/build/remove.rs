@@ -1,23 +1,22 @@
-//! Taking away what builds made: of deleted packages, and on request.
+//! Taking away what builds made: single files, and whole packages.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::HashSet;
 use std::io;
 use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
 use super::adopt::Traces;
-use super::run::Logs;
-use super::{Site, compile_commands, folder};
+use super::{Site, folder};
 use crate::cache::{Ledger, colcon_traces, remove_empty_folders};
 use crate::package::{Graph, PackageName};
 use crate::prefix::Layout;
-use crate::report::{self, Error, Result, did_you_mean, listed};
+use crate::report::{self, Error, Result, listed};
 use crate::system::write;
 
 /// Uninstalls `paths`, but for those that another package has installed too. Returns the ones that
 /// stay because somebody has changed them.
-pub(super) fn uninstall(
+pub fn uninstall(
     site: &Site,
     name: &PackageName,
     ledger: &mut Ledger,
@@ -27,11 +26,7 @@ pub(super) fn uninstall(
     ledger.uninstall(site.prefix.root(), paths, |path| shared.contains(path))
 }
 
-pub(super) fn shared_with_others(
-    site: &Site,
-    name: &PackageName,
-    paths: &[PathBuf],
-) -> HashSet<PathBuf> {
+pub fn shared_with_others(site: &Site, name: &PackageName, paths: &[PathBuf]) -> HashSet<PathBuf> {
     if site.prefix.layout() == Layout::Isolated || paths.is_empty() {
         return HashSet::new();
     }
@@ -42,7 +37,7 @@ pub(super) fn shared_with_others(
         .collect()
 }
 
-pub(super) fn mention_left(site: &Site, name: &PackageName, left: &[PathBuf]) {
+pub fn mention_left(site: &Site, name: &PackageName, left: &[PathBuf]) {
     let left: Vec<_> = left
         .iter()
         .map(|path| site.workspace.shown(&site.prefix.root().join(path)).to_string())
@@ -57,7 +52,7 @@ pub(super) fn mention_left(site: &Site, name: &PackageName, left: &[PathBuf]) {
 }
 
 /// The packages whose recorded source folder is gone, or now holds a package of another name.
-pub(super) fn deleted(site: &Site, graph: &Graph) -> Vec<PackageName> {
+pub fn deleted(site: &Site, graph: &Graph) -> Vec<PackageName> {
     // No sources at all is a checkout in progress far more often than a wish.
     if graph.is_empty() {
         return Vec::new();
@@ -77,7 +72,7 @@ pub(super) fn deleted(site: &Site, graph: &Graph) -> Vec<PackageName> {
 }
 
 /// All that builds made for one package.
-struct Made<'a> {
+pub struct Made<'a> {
     site: &'a Site,
     name: &'a PackageName,
     ledger: Ledger,
@@ -85,7 +80,7 @@ struct Made<'a> {
 }
 
 impl<'a> Made<'a> {
-    fn find(site: &'a Site, name: &'a PackageName) -> Self {
+    pub fn find(site: &'a Site, name: &'a PackageName) -> Self {
         let (build, mut ledger) =
             (site.workspace.build_base().join(name), site.store.ledger(name).unwrap_or_default());
         if site.store.record(name).is_none() || colcon_traces(&build).next().is_some() {
@@ -99,7 +94,7 @@ impl<'a> Made<'a> {
     }
 
     /// The absolute paths that [`Self::remove`] would delete.
-    fn paths(&self) -> Vec<PathBuf> {
+    pub fn paths(&self) -> Vec<PathBuf> {
         let (base, mut files) = (self.site.prefix.root(), self.files());
         let shared = shared_with_others(self.site, self.name, &files);
         files.retain(|path| !shared.contains(path) && self.ledger.vouches_for(base, path));
@@ -107,7 +102,8 @@ impl<'a> Made<'a> {
         files.iter().map(|path| base.join(path)).chain(build).collect()
     }
 
-    fn remove(mut self, shares_files: bool) -> Result<()> {
+    /// `shares_files` unless every other package is going too.
+    pub fn remove(mut self, shares_files: bool) -> Result<()> {
         let (site, name, files) = (self.site, self.name, self.files());
         site.store.withdraw(name)?;
         // First, so that no shell activates half a package.
@@ -130,113 +126,16 @@ impl<'a> Made<'a> {
     }
 }
 
-pub(super) fn package(site: &Site, name: &PackageName) -> Result<()> {
+pub fn package(site: &Site, name: &PackageName) -> Result<()> {
     Made::find(site, name).remove(true)
 }
 
 /// Removes the folders under and at `top` that hold no file.
-fn remove_if_hollow(top: &Path) {
+pub fn remove_if_hollow(top: &Path) {
     let walk =
         WalkDir::new(top).follow_root_links(false).contents_first(true).into_iter().flatten();
     for folder in walk.filter(|entry| entry.file_type().is_dir()) {
         // Fails for each one that is not empty.
         let _ = std::fs::remove_dir(folder.path());
-    }
-}
-
-/// A `devros clean`.
-pub struct Clean<'a> {
-    site: &'a Site,
-    packages: Vec<PackageName>,
-    /// Whether the trees themselves and the logs go too.
-    is_total: bool,
-}
-
-impl<'a> Clean<'a> {
-    /// With no names, everything. A name is known if it is built or among `sources`.
-    pub fn of(
-        site: &'a Site,
-        names: &[String],
-        sources: impl FnOnce() -> Vec<PackageName>,
-    ) -> Result<Self> {
-        site.check_folders()?;
-        let mut built: BTreeSet<PackageName> = site.store.packages().into_iter().collect();
-        let folders =
-            std::fs::read_dir(site.workspace.build_base()).into_iter().flatten().flatten();
-        let folders = folders.filter(|entry| folder::is_a_builds(&entry.path()));
-        built.extend(folders.filter_map(|entry| Some(entry.file_name().to_str()?.into())));
-        if site.prefix.layout() != Layout::Ament {
-            built.extend(site.prefix.readable_packages(&mut Vec::new()).into_keys());
-        }
-        if names.iter().any(|name| !built.contains(name.as_str())) {
-            let known: Vec<_> = built.iter().cloned().chain(sources()).collect();
-            if let Some(name) =
-                names.iter().find(|name| !known.iter().any(|it| it.as_str() == *name))
-            {
-                let help = did_you_mean(name, known.iter().map(PackageName::as_str));
-                return Err(Error::new(format_args!(
-                    "no package named {name:?} in this workspace"
-                ))
-                .help(help.as_deref().unwrap_or("`devros list` shows the packages")));
-            }
-        }
-        built.retain(|name| names.is_empty() || names.iter().any(|it| it == name.as_str()));
-        Ok(Self { site, packages: built.into_iter().collect(), is_total: names.is_empty() })
-    }
-
-    pub fn package_count(&self) -> usize {
-        self.packages.len()
-    }
-
-    /// Every file and folder that would go.
-    pub fn paths(&self) -> Vec<PathBuf> {
-        let own = self.packages.iter().flat_map(|name| Made::find(self.site, name).paths());
-        own.chain(self.common()).collect()
-    }
-
-    /// What belongs to no one package.
-    fn common(&self) -> Vec<PathBuf> {
-        if !self.is_total {
-            return Vec::new();
-        }
-        let workspace = &self.site.workspace;
-        let markers = [".built_by", "COLCON_IGNORE"].map(|name| workspace.build_base().join(name));
-        let mut paths =
-            [self.site.prefix.root_files(), Logs::made_in(workspace.log_base()), markers.into()]
-                .concat();
-        paths.extend(compile_commands::written(workspace));
-        paths.push(workspace.last_flags_file());
-        paths.retain(|path| path.symlink_metadata().is_ok());
-        paths
-    }
-
-    pub fn perform(&self) -> Result<()> {
-        let (site, common) = (self.site, self.common());
-        for name in &self.packages {
-            Made::find(site, name).remove(!self.is_total)?;
-        }
-        common.iter().try_for_each(|path| write::remove_tree(path))?;
-        if !self.is_total {
-            return if site.prefix.root_files().is_empty() {
-                Ok(())
-            } else {
-                site.prefix.write_root(&site.underlays)
-            };
-        }
-        let workspace = &site.workspace;
-        if common.iter().any(|path| path.starts_with(workspace.install_base())) {
-            remove_if_hollow(workspace.install_base());
-        }
-        for base in [workspace.build_base(), workspace.install_base(), workspace.log_base()] {
-            if std::fs::remove_dir(base).is_err()
-                && std::fs::read_dir(base).is_ok_and(|mut it| it.next().is_some())
-            {
-                report::note(format_args!(
-                    "{} stays: no build is known to have made what is left in it",
-                    workspace.shown(base)
-                ));
-            }
-        }
-        Ok(())
     }
 }

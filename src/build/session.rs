@@ -6,13 +6,13 @@ use std::sync::{Mutex, RwLock};
 use std::time::{Duration, Instant};
 
 use super::job::{Job, Remarks};
-use super::run::{Echo, Ending, Failure, Run, Runner, Schedule, locked, quoted, seconds};
-use super::survey::State;
+use super::narrate::{announce, brief, dropped_flags, mention, mention_dropped};
+use super::run::{Echo, Ending, Failure, Run, Runner, Schedule, locked, seconds};
+use super::survey::{Row, State};
 use super::timings::{self, Timing};
 use super::{Lock, Survey, compile_commands, diagnose, remove};
-use crate::cache::{Fingerprint, Part, Published, Reach, Reason, Sources};
+use crate::cache::{Fingerprint, Published, Sources};
 use crate::package::{Package, PackageId};
-use crate::prefix::Layout;
 use crate::report::{self, Error, Result, count, listed};
 use crate::system::write::{self, Mode};
 
@@ -54,7 +54,7 @@ impl<'a> Session<'a> {
             report::status("Removing", format_args!("{name} (its sources are gone)"));
             remove::package(site, name)?;
         }
-        let outcome = |row: &super::survey::Row| {
+        let outcome = |row: &Row| {
             if row.needs_work() { Outcome::Unfinished } else { Outcome::Fresh }
         };
         let tally = Tally {
@@ -238,136 +238,6 @@ impl<'a> Session<'a> {
             (_, false) => report::setback("Failed", facts),
         }
         Ok(exit_code)
-    }
-}
-
-/// Prints the actions that a build would take, as far as that can be known without taking them.
-pub fn dry_run(survey: &Survey) -> Result<()> {
-    let (site, work) = (survey.site, survey.work());
-    survey.check()?;
-    for name in remove::deleted(site, survey.graph) {
-        report::status("Would remove", format_args!("{name} (its sources are gone)"));
-    }
-    let mut dropped = BTreeSet::new();
-    for &id in &work {
-        let mut job = Job::assess(survey, id, |it| survey.rows[it.index()].published)?;
-        if let State::Awaiting(dependency) = survey.rows[id.index()].state {
-            job.assessment.reasons.push(Reason::Awaits(survey.graph[dependency].name.clone()));
-        }
-        if job.reasons().is_empty() {
-            continue;
-        }
-        announce(survey, &job, "Would build");
-        dropped.extend(dropped_flags(&job));
-        let actions = job.actions(&site.outline)?;
-        let (name, context) = (&job.context.package.name, &job.context);
-        let mut lines = vec![format!("# {name}")];
-        if job.reach() == Reach::Scratch && context.build.exists() {
-            lines.push(format!("empty {}", quoted(&context.build)));
-        }
-        lines.extend(actions.build.iter().map(ToString::to_string));
-        if !actions.skips_install {
-            lines.extend(actions.install.iter().map(ToString::to_string));
-            lines.push(format!(
-                "write the hooks and index entry of {name} in {}",
-                quoted(&context.prefix)
-            ));
-        }
-        report::data(
-            lines
-                .iter()
-                .flat_map(|it| it.lines())
-                .flat_map(|line| [line, "\n"])
-                .collect::<String>(),
-        )?;
-    }
-    survey.mention_left_out(|id| survey.rows[id.index()].state == State::Stale);
-    mention_dropped(&dropped);
-    let selected = survey.rows.iter().filter(|row| row.is_selected).count();
-    let facts = format!(
-        "{}: {} to build, {} fresh",
-        count(selected, "package"),
-        work.len(),
-        selected - work.len()
-    );
-    report::status("Dry run", facts);
-    Ok(())
-}
-
-fn announce(survey: &Survey, job: &Job, verb: &str) {
-    let package = job.context.package;
-    match brief(survey, job) {
-        Some(reason) => report::status(verb, format_args!("{} ({reason})", package.name)),
-        None => report::status(verb, &package.name),
-    }
-    for reason in job.reasons().iter().filter(|_| survey.request.explain) {
-        report::plain(format_args!("{:13}{}", "", reason.full(&survey.site.workspace.root)));
-    }
-}
-
-/// Why, in a few words. A first build needs no excuse.
-fn brief(survey: &Survey, job: &Job) -> Option<String> {
-    let (reasons, tree) = (job.reasons(), &survey.site.prefix);
-    let is_dependency =
-        |reason: &&Reason| reason.concerns(Part::Interface) || reason.concerns(Part::Code);
-    let published = |reason: &Reason| match reason {
-        Reason::File { role, path, .. } if *role != crate::cache::Role::Installed => {
-            path.strip_prefix(tree.root()).ok().map(Path::to_owned)
-        }
-        _ => None,
-    };
-    let own = reasons.iter().find(|reason| !is_dependency(reason) && published(reason).is_none());
-    if let Some(reason) = own {
-        return (*reason != Reason::NeverBuilt)
-            .then(|| reason.brief(&job.context.package.path, &survey.site.workspace.root));
-    }
-    let file = reasons.iter().find_map(published).unwrap_or_default();
-    let mut parts = file.iter();
-    let owner = if tree.layout() == Layout::Isolated {
-        parts.next().map(|it| it.to_string_lossy().into_owned())
-    } else {
-        None
-    };
-    let named = reasons.iter().find(is_dependency).and_then(Reason::subject);
-    let who = owner.or(named.map(str::to_owned)).unwrap_or_else(|| "a dependency".into());
-    Some(format!("{who} changed {}", parts.as_path().display()).trim_end().to_owned())
-}
-
-/// The flags of the last build whose absence from this one is a reason for it.
-fn dropped_flags(job: &Job) -> Vec<String> {
-    let parts = [Part::Arguments, Part::InstallMode, Part::Location, Part::Options];
-    let has_other_options =
-        job.reasons().iter().any(|reason| parts.iter().any(|&part| reason.concerns(part)));
-    let flags =
-        job.assessment.record.flags.iter().filter(|flag| !job.context.request.flags.contains(flag));
-    flags.filter(|_| has_other_options).cloned().collect()
-}
-
-fn mention_dropped(flags: &BTreeSet<String>) {
-    if !flags.is_empty() {
-        let flags = Vec::from_iter(flags.iter().map(String::as_str)).join(" and ");
-        report::note(
-            Error::new(format_args!(
-                "leaving out {flags}, which the last build had, caused a rebuild"
-            ))
-            .help("flags last for one run; add --save to keep them in devros.local.toml"),
-        );
-    }
-}
-
-fn mention(survey: &Survey, package: &Package, remarks: &Remarks) {
-    remove::mention_left(survey.site, &package.name, &remarks.left);
-    if !remarks.written.is_empty() {
-        let files: Vec<_> = remarks
-            .written
-            .iter()
-            .map(|file| package.shown.join(file).display().to_string())
-            .collect();
-        let message =
-            format!("sources of {} were written while it built: {}", package.name, listed(&files));
-        report::warning(Error::new(message).help(
-            "the next build takes them in; if the package's own scripts wrote them, have those write to the build folder",
-        ));
     }
 }
 

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use super::Caller;
 use super::build::BaseArgs;
 use super::packages::{Named, PackageArgs};
-use crate::build::remove::Clean;
+use crate::build::Clean;
 use crate::report::{self, Result, count};
 use crate::workspace::{Layer, Source};
 

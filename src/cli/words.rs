@@ -62,7 +62,7 @@ pub fn normalize(command: fn() -> Command, mut words: Vec<OsString>) -> Result<V
             && (is_build || greedy.is_none() || name != "--log-level")
         {
             return Err(Error::new(format_args!("devros does not support colcon's {name}"))
-                .help("leave it out; specs/from-colcon.md says what takes its place"));
+                .help("leave it out; the manual page from-colcon.md says what takes its place"));
         }
         match greedy.filter(|_| !is_flag && !is_short) {
             Some(flag) => {

@@ -191,6 +191,7 @@ impl World {
 }
 
 #[test]
+#[allow(clippy::print_stderr, reason = "the steps are what explains a failure")]
 fn an_incremental_build_equals_a_clean_one_after_any_changes() {
     let number = |name, default| std::env::var(name).map_or(default, |it| it.parse().unwrap());
     let (steps, seed) = (number("DEVROS_TEST_STEPS", 24), number("DEVROS_TEST_SEED", 1));

@@ -102,8 +102,9 @@ fn quoted(text: &str) -> impl Iterator<Item = &Path> {
 /// A file, or a folder with all that is in it.
 fn tree(path: &Path) -> Vec<PathBuf> {
     let walk = WalkDir::new(path).into_iter().filter_entry(|entry| {
-        let is_output = entry.file_type().is_dir() && entry.path().join("COLCON_IGNORE").exists();
-        !is_litter(entry.file_name()) && !(is_output && entry.depth() > 0)
+        let is_output =
+            || entry.file_type().is_dir() && entry.path().join("COLCON_IGNORE").exists();
+        entry.depth() == 0 || !(is_litter(entry.file_name()) || is_output())
     });
     walk.flatten().map(|entry| entry.into_path()).collect()
 }

@@ -1,0 +1,64 @@
+//! `devros build --dry-run`.
+
+use std::collections::BTreeSet;
+
+use super::job::Job;
+use super::narrate::{announce, dropped_flags, mention_dropped};
+use super::run::quoted;
+use super::survey::State;
+use super::{Survey, remove};
+use crate::cache::{Reach, Reason};
+use crate::report::{self, Result, count};
+
+/// Prints the actions that a build would take, as far as that can be known without taking them.
+pub fn dry_run(survey: &Survey) -> Result<()> {
+    let (site, work) = (survey.site, survey.work());
+    survey.check()?;
+    for name in remove::deleted(site, survey.graph) {
+        report::status("Would remove", format_args!("{name} (its sources are gone)"));
+    }
+    let mut dropped = BTreeSet::new();
+    for &id in &work {
+        let mut job = Job::assess(survey, id, |it| survey.rows[it.index()].published)?;
+        if let State::Awaiting(dependency) = survey.rows[id.index()].state {
+            job.assessment.reasons.push(Reason::Awaits(survey.graph[dependency].name.clone()));
+        }
+        if job.reasons().is_empty() {
+            continue;
+        }
+        announce(survey, &job, "Would build");
+        dropped.extend(dropped_flags(&job));
+        let actions = job.actions(&site.outline)?;
+        let (name, context) = (&job.context.package.name, &job.context);
+        let mut lines = vec![format!("# {name}")];
+        if job.reach() == Reach::Scratch && context.build.exists() {
+            lines.push(format!("empty {}", quoted(&context.build)));
+        }
+        lines.extend(actions.build.iter().map(ToString::to_string));
+        if !actions.skips_install {
+            lines.extend(actions.install.iter().map(ToString::to_string));
+            lines.push(format!(
+                "write the hooks and index entry of {name} in {}",
+                quoted(&context.prefix)
+            ));
+        }
+        report::data(
+            lines
+                .iter()
+                .flat_map(|it| it.lines())
+                .flat_map(|line| [line, "\n"])
+                .collect::<String>(),
+        )?;
+    }
+    survey.mention_left_out(|id| survey.rows[id.index()].state == State::Stale);
+    mention_dropped(&dropped);
+    let selected = survey.rows.iter().filter(|row| row.is_selected).count();
+    let facts = format!(
+        "{}: {} to build, {} fresh",
+        count(selected, "package"),
+        work.len(),
+        selected - work.len()
+    );
+    report::status("Dry run", facts);
+    Ok(())
+}

@@ -121,6 +121,23 @@ impl Traces<'_> {
         }
     }
 
+    /// Whether `setup.py develop` made it: a pointer into the build folder, or an entry point.
+    fn is_of_develop(&self, entry: &walkdir::DirEntry) -> bool {
+        let path = entry.path();
+        let is_small = || entry.metadata().is_ok_and(|it| it.is_file() && it.len() < 4096);
+        let text = || if is_small() { std::fs::read(path).unwrap_or_default() } else { Vec::new() };
+        if entry.path_is_symlink() {
+            path.read_link().is_ok_and(|target| target.starts_with(self.build))
+        } else if path.extension().is_some_and(|it| it == "egg-link") {
+            text().starts_with(self.build.as_os_str().as_bytes())
+        } else {
+            text()
+                .split(|&byte| byte == b'\n')
+                .nth(1)
+                .is_some_and(|it| it.starts_with(b"# EASY-INSTALL-"))
+        }
+    }
+
     /// Enters what colcon installed, or a build that did not live to record it.
     pub fn adopt(&self, ledger: &mut Ledger) {
         /// Some lists are written just before their files.
@@ -142,17 +159,9 @@ impl Traces<'_> {
                 && (path.parent() == Some(&share.join("hook"))
                     || path.with_extension("") == share.join("package"))
         };
-        let leads_into_build = |entry: &walkdir::DirEntry| match entry.path().extension() {
-            Some(it) if it == "egg-link" => std::fs::read(entry.path())
-                .is_ok_and(|it| it.starts_with(self.build.as_os_str().as_bytes())),
-            _ => {
-                entry.path_is_symlink()
-                    && entry.path().read_link().is_ok_and(|it| it.starts_with(self.build))
-            }
-        };
         let folders = self.own_folders();
         let unlisted = Self::files_in(&folders)
-            .filter(|entry| is_layout(entry.path()) || leads_into_build(entry));
+            .filter(|entry| is_layout(entry.path()) || self.is_of_develop(entry));
         let unlisted =
             unlisted.map(walkdir::DirEntry::into_path).chain([self.tree.index_file(self.name)]);
         found.extend(unlisted.filter_map(|path| self.relative(&path)));

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::run::{MakeFlags, Output};
-use super::types::Detections;
+use super::types::Findings;
 use crate::cache::{Reach, Reason};
 use crate::package::Package;
 use crate::system::Environment;
@@ -43,7 +43,7 @@ pub struct Context<'a> {
     pub prefix: PathBuf,
     /// Without the package's dependencies, which may not be built yet.
     pub environment: &'a Environment,
-    pub(super) detections: &'a Arc<Detections>,
+    pub(super) findings: &'a Arc<Findings>,
 }
 
 impl Context<'_> {

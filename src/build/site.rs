@@ -8,7 +8,7 @@ use std::time::Duration;
 use super::outline::{ScriptValues, without_scripts};
 use super::run::locked;
 use super::tools::Tools;
-use super::types::Detections;
+use super::types::Findings;
 use super::{Context, Request};
 use crate::cache::{Store, Subject};
 use crate::env::{self, Plan, Problem, ScriptRunner};
@@ -38,7 +38,7 @@ pub struct Site {
     /// What is never a source.
     excluded: Vec<PathBuf>,
     plans: Mutex<HashMap<PackageName, Plan>>,
-    detections: Arc<Detections>,
+    findings: Arc<Findings>,
 }
 
 impl Site {
@@ -75,7 +75,7 @@ impl Site {
                 .collect(),
             tools: Tools::default(),
             plans: Mutex::default(),
-            detections: Arc::default(),
+            findings: Arc::default(),
             workspace,
             underlays,
             caller,
@@ -145,7 +145,7 @@ impl Site {
             build: self.workspace.build_base().join(&package.name),
             prefix: self.prefix.folder(&package.name),
             environment: &self.outline,
-            detections: &self.detections,
+            findings: &self.findings,
         }
     }
 

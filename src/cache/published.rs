@@ -25,7 +25,11 @@ impl Published {
         for (path, content) in installed.iter() {
             let in_folder =
                 |name: &str| path.parent().is_some_and(|it| it.iter().skip(2).any(|it| it == name));
-            if is_document(path) || in_folder("launch") {
+            // Python's metadata repeats the README and the list of files.
+            let is_about_files = ["METADATA", "PKG-INFO", "RECORD", "SOURCES.txt"]
+                .iter()
+                .any(|it| path.ends_with(it));
+            if is_document(path) || is_about_files || in_folder("launch") {
                 continue;
             }
             interface.push(Digest::of([path.as_os_str().as_bytes()]));

@@ -17,7 +17,7 @@ use crate::prefix::ExtraHook;
 use crate::report::{Error, Result, did_you_mean};
 use crate::system::Environment;
 use crate::workspace::settings::BuildSettings;
-pub use cmake::{Detections, cached as cmake_cached};
+pub use cmake::{Findings, cached as cmake_cached};
 pub use custom::invocation as custom_invocation;
 
 const BUILT_IN: &[(&str, &dyn BuildType)] = &[

@@ -31,7 +31,7 @@ fn everything_goes_whichever_tool_built_it() {
     let ws = Workspace::new();
     ws.ament_cmake("a", &[], "").ament_python("py", &[]);
     let sources = ws.tree("src");
-    ws.colcon("build").succeeds();
+    ws.colcon("build --symlink-install").succeeds();
     ws.build("a");
     ws.devros("clean").succeeds().says("2 packages");
     assert_eq!(

@@ -88,6 +88,7 @@ fn live_files_recompile_nothing() {
     );
     ws.build("--symlink-install");
     ws.replace("src/gen/gen/node.py", "hello", "howdy").write("src/gen/launch/a.launch.py", "new");
+    ws.write("src/gen/launch/b.launch.py", "").write("src/gen/README.md", "");
     ws.build("--symlink-install").builds(&["gen"]);
     ws.write("src/tool/a.launch", "new")
         .build("--symlink-install -v")
@@ -107,21 +108,25 @@ fn configuring_anew_recompiles_nothing_that_is_unchanged() {
 }
 
 #[test]
-fn detecting_the_compilers_once_gives_the_cache_that_detecting_them_again_would() {
+fn finding_compilers_and_python_once_gives_the_cache_that_finding_them_again_would() {
     let ws = Workspace::new();
-    ws.cmake("first", &[], "", "").cmake("second", &["first"], "", "");
+    let body = "find_package(ament_cmake_core REQUIRED)";
+    ws.cmake("first", &[], "", body).cmake("second", &["first"], "", body);
+    let seeds = || ws.read("log/latest/second/command.log").matches(" -C ").count();
     let cache = || {
         let text = ws.read("build/second/CMakeCache.txt");
         let is_entry = |line: &&str| {
             !line.starts_with(['#', '/']) && !line.contains("-ADVANCED:") && !line.is_empty()
         };
-        Vec::from_iter(text.lines().filter(is_entry).map(str::to_owned))
+        // Which of these are left in it, empty, depends on the path that the search took.
+        let lines = text.lines().filter(|line| !line.ends_with("_REASON_FAILURE:INTERNAL="));
+        Vec::from_iter(lines.filter(is_entry).map(str::to_owned))
     };
     ws.build("");
     let reused = cache();
-    assert!(ws.read("log/latest/second/command.log").contains("detected.cmake"));
+    assert_eq!(seeds(), 2);
     ws.build("--force --packages-select second");
-    assert!(!ws.read("log/latest/second/command.log").contains("detected.cmake"));
+    assert_eq!(seeds(), 0);
     assert_eq!(reused, cache());
 }
 

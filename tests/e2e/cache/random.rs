@@ -190,26 +190,34 @@ impl World {
     }
 }
 
-#[test]
+/// Takes half of the steps.
 #[allow(clippy::print_stderr, reason = "the steps are what explains a failure")]
-fn an_incremental_build_equals_a_clean_one_after_any_changes() {
+fn take_random_steps(layout: &'static str) {
     let number = |name, default| std::env::var(name).map_or(default, |it| it.parse().unwrap());
     let (steps, seed) = (number("DEVROS_TEST_STEPS", 24), number("DEVROS_TEST_SEED", 1));
-    let mut runner =
-        TestRunner::new(Config { rng_seed: RngSeed::Fixed(seed), ..Config::default() });
-    let batches = prop::collection::vec(step(), 1..=6);
-    for layout in ["", "--merge-install"] {
-        let (mut world, mut taken) = (World::new(layout), 0);
-        world.build().run().succeeds();
-        while taken < steps / 2 {
-            for step in batches.new_tree(&mut runner).unwrap().current() {
-                taken += 1;
-                eprintln!("{layout} step {taken}: {step:?}");
-                world.take(&step);
-            }
-            eprint!("{}", world.build().run().succeeds().stderr);
-            world.build().run().succeeds().builds(&[]);
-            world.ws.assert_like_clean_build(world.build(), &["app", "printenv PATH"]);
+    let rng_seed = RngSeed::Fixed(2 * seed + u64::from(layout.is_empty()));
+    let mut runner = TestRunner::new(Config { rng_seed, ..Config::default() });
+    let batches = prop::collection::vec(step(), 1..=8);
+    let (mut world, mut taken) = (World::new(layout), 0);
+    world.build().run().succeeds();
+    while taken < steps / 2 {
+        for step in batches.new_tree(&mut runner).unwrap().current() {
+            taken += 1;
+            eprintln!("{layout} step {taken}: {step:?}");
+            world.take(&step);
         }
+        eprint!("{}", world.build().run().succeeds().stderr);
+        world.build().run().succeeds().builds(&[]);
+        world.ws.assert_like_clean_build(world.build(), &["app", "printenv PATH"]);
     }
+}
+
+#[test]
+fn after_any_changes_an_isolated_tree_equals_a_clean_one() {
+    take_random_steps("");
+}
+
+#[test]
+fn after_any_changes_a_merged_tree_equals_a_clean_one() {
+    take_random_steps("--merge-install");
 }

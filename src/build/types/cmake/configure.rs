@@ -11,8 +11,9 @@ use std::sync::Arc;
 use walkdir::WalkDir;
 
 use super::arguments::{Arguments, define};
-use super::detection::{Detections, Question};
-use super::{CACHE, inputs, rules};
+use super::detection::Question;
+use super::interpreter::Search;
+use super::{CACHE, Findings, inputs, rules};
 use crate::build::Context;
 use crate::build::action::Action;
 use crate::build::run::{Failure, Invocation, Runner, Stage};
@@ -37,7 +38,9 @@ pub struct Configure {
     command: Invocation,
     /// What only serves devros to see what CMake reads.
     tracing: Vec<OsString>,
-    detection: Option<(Arc<Detections>, Question)>,
+    findings: Arc<Findings>,
+    compilers: Option<Question>,
+    interpreter: Option<Search>,
     products: Products,
     /// The arguments as colcon records them.
     for_colcon: String,
@@ -59,28 +62,30 @@ impl Configure {
         if !arguments.words.iter().any(|word| word == "--no-warn-unused-cli") {
             command = command.arg("--no-warn-unused-cli");
         }
-        let is_script = |path: &&Path| path.extension().is_some_and(|it| it == "cmake");
-        let scripts =
-            situation.sources.paths().filter(is_script).map(|path| context.package.path.join(path));
+        let is_script = |path: &&Path| {
+            path.ends_with("CMakeLists.txt") || path.extension().is_some_and(|it| it == "cmake")
+        };
+        let scripts = situation.sources.paths().filter(is_script);
+        let scripts: Vec<_> = scripts.map(|path| context.package.path.join(path)).collect();
         let flag =
             |flag: &str, value: PathBuf| [flag.as_ref(), value.as_os_str()].into_iter().collect();
         let mut tracing = vec!["--trace-expand".into(), "--trace-format=json-v1".into()];
         tracing.push(flag("--trace-redirect=", context.private(inputs::CALLS)));
-        tracing
-            .extend(scripts.chain(["CMakeLists.txt".into()]).map(|it| flag("--trace-source=", it)));
+        tracing.extend(scripts.iter().map(|it| flag("--trace-source=", it.clone())));
         tracing.extend(
             OPTIONAL_WARNINGS.map(|it| define(&format!("CMAKE_POLICY_WARNING_CMP{it:04}"), "OFF")),
         );
         tracing.retain(|_| {
             !arguments.words.iter().any(|word| word.as_bytes().starts_with(b"--trace"))
         });
-        let question = Question::of(context, arguments, situation.environment);
         // A JSON list of strings is a Python literal too.
         let words: Vec<_> = arguments.words.iter().map(|word| word.to_string_lossy()).collect();
         Self {
             command,
             tracing,
-            detection: question.map(|question| (Arc::clone(context.detections), question)),
+            findings: Arc::clone(context.findings),
+            compilers: Question::of(context, arguments, situation.environment),
+            interpreter: Search::of(&scripts, arguments, situation.environment),
             products,
             for_colcon: serde_json::json!(words).to_string(),
         }
@@ -150,12 +155,13 @@ impl Action for Configure {
         }
         self.command.trace.iter().try_for_each(|trace| write::remove(trace))?;
         let mut command = self.command.clone();
-        let seed = self
-            .detection
-            .as_ref()
-            .and_then(|(known, question)| known.seed(question, build, runner));
+        let Findings { compilers, interpreters } = &*self.findings;
+        let detected = self.compilers.as_ref().and_then(|it| compilers.seed(it, build, runner));
+        let found =
+            self.interpreter.as_ref().map_or(Ok(None), |it| interpreters.seed(it, build))?;
         // First, so that the user's own definitions replace what these set.
-        let seed = seed.into_iter().flat_map(|script| ["-C".into(), script.into()]);
+        let seed =
+            detected.into_iter().chain(found).flat_map(|script| ["-C".into(), script.into()]);
         command.arguments.splice(..0, seed.chain(self.tracing.iter().cloned()));
 
         let started = Moment::next_on_disk(&build.join(".devros"))?;
@@ -166,6 +172,7 @@ impl Action for Configure {
             write::remove(&build.join(CACHE))?;
             return outcome;
         }
+        self.interpreter.iter().for_each(|search| interpreters.learn(search, build));
         let outputs: HashSet<PathBuf> = rules::outputs(build).into_iter().collect();
         // A directory install would go on picking up the outputs of rules that are gone.
         for gone in old_outputs

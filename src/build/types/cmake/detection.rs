@@ -14,7 +14,7 @@ use tempfile::TempDir;
 
 use super::arguments::Arguments;
 use super::lists::Opening;
-use super::{CACHE, cache_entries, text_of};
+use super::{CACHE, cache_entries, initial_cache, text_of};
 use crate::build::Context;
 use crate::build::run::{Invocation, Runner, Stage, locked};
 use crate::system::Environment;
@@ -117,10 +117,7 @@ fn copy_answer(probe: &Path, build: &Path) -> io::Result<PathBuf> {
             ["CMAKE_EXECUTABLE_FORMAT", "CMAKE_PLATFORM_INFO_INITIALIZED", "CMAKE_UNAME"];
         internal.contains(&name) || kind == "FILEPATH" || name.ends_with("_COMPILER")
     };
-    let lines = cache_entries(&cache).filter(is_detected);
-    let script: String = lines
-        .map(|(name, kind, value)| format!("set({name} [=====[{value}]=====] CACHE {kind} \"\")\n"))
-        .collect();
+    let script = initial_cache(cache_entries(&cache).filter(is_detected));
     let file = build.join(".devros/detected.cmake");
     write::update(&file, script, Mode::Plain)?;
     Ok(file)

@@ -5,6 +5,7 @@ mod compile;
 mod configure;
 mod detection;
 mod inputs;
+mod interpreter;
 mod lists;
 mod makefiles;
 mod ninja;
@@ -29,7 +30,6 @@ use arguments::Arguments;
 pub use arguments::define;
 use compile::Compile;
 use configure::Configure;
-pub use detection::Detections;
 
 const CACHE: &str = "CMakeCache.txt";
 
@@ -43,6 +43,13 @@ pub const TYPE: Cmake = Cmake {
         if context.package.is_ros { pkg_config_hooks(environment) } else { Vec::new() }
     },
 };
+
+/// What packages of one build have found out, and others need not find out again.
+#[derive(Default)]
+pub struct Findings {
+    compilers: detection::Detections,
+    interpreters: interpreter::Interpreters,
+}
 
 /// What sets one CMake type apart.
 pub struct Cmake {
@@ -175,6 +182,13 @@ fn cache_entries(text: &str) -> impl Iterator<Item = (&str, &str, &str)> {
         let (name, kind) = key.rsplit_once(':')?;
         Some((name, kind, value))
     })
+}
+
+/// A script for `cmake -C` that makes these entries.
+fn initial_cache<'a>(entries: impl IntoIterator<Item = (&'a str, &'a str, &'a str)>) -> String {
+    let set =
+        |(name, kind, value)| format!("set({name} [=====[{value}]=====] CACHE {kind} \"\")\n");
+    entries.into_iter().map(set).collect()
 }
 
 pub fn cached(build: &Path, wanted: &str) -> Option<String> {

@@ -9,6 +9,7 @@ use roxmltree::{Document, Node};
 use crate::report::{Error, Result};
 
 const MOST_NAMESPACES: usize = 64;
+const MOST_TAGS: usize = 100_000;
 
 pub fn decode(bytes: &[u8], file: &Path) -> Result<String> {
     let assumed = match bytes {
@@ -36,7 +37,7 @@ pub fn decode(bytes: &[u8], file: &Path) -> Result<String> {
     // XML allows nothing before the declaration. Moving the blanks behind it keeps the lines.
     let blanks = text.len() - text.trim_ascii_start().len();
     if blanks > 0
-        && text[blanks..].starts_with("<?xml ")
+        && text[blanks..].split_ascii_whitespace().next() == Some("<?xml")
         && let Some(end) = text.find("?>")
     {
         text = [&text[blanks..end + 2], &text[..blanks], &text[end + 2..]].concat();
@@ -45,7 +46,7 @@ pub fn decode(bytes: &[u8], file: &Path) -> Result<String> {
 }
 
 fn declared_encoding(bytes: &[u8]) -> Option<String> {
-    let declaration = bytes.trim_ascii_start().strip_prefix(b"<?xml ")?;
+    let declaration = bytes.trim_ascii_start().strip_prefix(b"<?xml")?;
     let declaration = str::from_utf8(declaration.split(|&byte| byte == b'>').next()?).ok()?;
     let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
     Some(label.to_ascii_lowercase())
@@ -58,6 +59,12 @@ pub fn parse<'a>(text: &'a str, file: &Path) -> Result<Document<'a>> {
     if let Some((offset, _)) = text.match_indices("xmlns").nth(MOST_NAMESPACES) {
         let message = format_args!("more than the limit of {MOST_NAMESPACES} namespaces");
         return Err(Error::at(file, Lines::of(text).at(offset), message).help("remove some xmlns"));
+    }
+    // In memory an element takes many times the room of its text.
+    if let Some((offset, _)) = text.match_indices('<').nth(MOST_TAGS) {
+        let message = format_args!("more than the limit of {MOST_TAGS} tags");
+        return Err(Error::at(file, Lines::of(text).at(offset), message)
+            .help("check that this is the right file, or make it smaller"));
     }
     Document::parse(text).map_err(|error| {
         let line = match error {

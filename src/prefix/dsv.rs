@@ -45,7 +45,7 @@ pub(super) fn parse<'a>(
     text: &'a [u8],
     mut visit: impl FnMut(usize, Line<'a>),
 ) -> Option<Error> {
-    let lines = (1..).zip(text.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii));
+    let lines = (1..).zip(lines(text).map(<[u8]>::trim_ascii));
     let mut faults = lines
         .filter(|(_, line)| !line.is_empty() && !line.starts_with(b"#"))
         .filter_map(|(at, line)| Some((at, parse_line(line, |line| visit(at, line)).err()?)));
@@ -55,6 +55,12 @@ pub(super) fn parse<'a>(
         0 => error,
         more => error.note(format_args!("malformed lines after this one: {more}")),
     })
+}
+
+/// A lone CR ends a line too, as it does for colcon.
+fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    text.split(|&byte| byte == b'\n')
+        .flat_map(|line| line.strip_suffix(b"\r").unwrap_or(line).split(|&byte| byte == b'\r'))
 }
 
 fn parse_line<'a>(line: &'a [u8], mut visit: impl FnMut(Line<'a>)) -> Result<(), Fault<'a>> {
@@ -160,6 +166,13 @@ mod tests {
         );
     }
 
+    #[test]
+    fn each_kind_of_line_end_counts_as_one_line() {
+        let (lines, error) = parsed(b"set;A;1\rset;B;2\r\nset;C;3\nbad");
+        assert_eq!(lines.len(), 3);
+        assert!(error.unwrap().to_string().starts_with("a.dsv:4: "));
+    }
+
     proptest! {
         #![proptest_config(ProptestConfig {
             rng_seed: RngSeed::Fixed(1),
@@ -173,7 +186,7 @@ mod tests {
                 "(set|source|append-non-duplicate|#|x)?(;[Aa1 $/.é\0]{0,4}){0,3}",
                 0..6,
             ),
-            end in "[ \t]{0,2}(\r?\n){1,2}",
+            end in "[ \t]{0,2}(\r\n|\r|\n){1,2}",
         ) {
             let (clean, saved) = (lines.join("\n") + "\n", lines.join(&end));
             let (clean, saved) = (parsed(clean.as_bytes()), parsed(saved.as_bytes()));

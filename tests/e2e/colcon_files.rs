@@ -111,7 +111,6 @@ fn what_cannot_be_honoured_is_named_with_its_line() {
         .says("colcon_defaults.yaml:2: invalid value");
     list_with("list:\n  mixin: [gone]").fails().says("colcon_defaults.yaml:2: no mixin named");
     list_with("build:\n  mixin: [gone]").succeeds();
-    list_with(&"#".repeat((1 << 20) + 1)).fails().says("larger than the limit of 1 MiB");
     ws.write("colcon_defaults.yaml", "").write("loop.mixin", "list: {x: {mixin: [x]}}");
     ws.devros("list --mixin-files loop.mixin --mixin x").fails().says("does not include itself");
 }

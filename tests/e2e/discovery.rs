@@ -119,8 +119,6 @@ fn a_bad_manifest_or_name_is_an_error_and_never_another_kind_of_package() {
     let ws = Workspace::new();
     ws.ament_cmake("app", &[], "").manifest("app", "ament_cmake", "<run_depend>x</run_depend>");
     ws.devros("list").fails().says("src/app/package.xml:8: format 3 has no <run_depend>");
-    ws.write("src/app/package.xml", " ".repeat((4 << 20) + 1));
-    ws.devros("list").fails().says("package.xml: larger than the limit of 4 MiB");
     ws.write("src/app/colcon.pkg", "type: cmake\nname: ../escape");
     ws.devros("list").fails().says("colcon.pkg:2: \"../escape\" cannot be a package's name");
     ws.devros("list --base-paths scr").fails().says("scr: no such folder");

@@ -13,5 +13,6 @@ mod export;
 mod hook;
 mod inspect;
 mod layout;
+mod limits;
 mod support;
 mod testing;

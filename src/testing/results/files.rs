@@ -11,6 +11,8 @@ use crate::system::read::{self, Limit};
 
 const LIMIT: Limit = Limit(64);
 const MOST_DEPTH: usize = 64;
+/// In memory an element takes many times the room of its text.
+const MOST_TAGS: usize = 1_000_000;
 
 /// Every JUnit file under `base`, and the `Test.xml` of each latest CTest run.
 pub fn find(base: &Path) -> Vec<PathBuf> {
@@ -64,6 +66,9 @@ pub(super) fn parse(path: &Path, read: impl FnOnce(Node) -> Result<()>) -> Resul
     let at = |offset: usize, message: &str| {
         advised(Error::at(path, text[..offset].lines().count().max(1), message))
     };
+    if let Some((offset, _)) = text.match_indices('<').nth(MOST_TAGS) {
+        return Err(at(offset, &format!("more than the limit of {MOST_TAGS} tags")));
+    }
     if let Some(offset) = too_deep(&text) {
         return Err(at(offset, &format!("elements are nested more than {MOST_DEPTH} deep")));
     }

@@ -1,7 +1,7 @@
 //! Faulty trees: one clear message, and the other packages still activate.
 
 use super::{install, install_script};
-use crate::support::{Outcome, Workspace};
+use crate::support::Workspace;
 
 /// A workspace in which `good` sets `GOOD` after any package whose name starts with `b`.
 fn with_a_good_package() -> Workspace {
@@ -10,17 +10,12 @@ fn with_a_good_package() -> Workspace {
     ws
 }
 
-/// Runs devros within 256 MiB and 20 seconds.
-fn capped(ws: &Workspace, arguments: &str) -> Outcome {
-    ws.bash(&format!("ulimit -v 262144; exec timeout -s KILL 20 devros {arguments}"))
-}
-
 /// `env shell` fails with one message but activates the rest, and `exec` runs nothing.
 #[track_caller]
 fn assert_malformed(ws: &Workspace, message: &str) {
-    let outcome = capped(ws, "env shell --shell fish").fails().says(message).prints("GOOD 'yes'");
+    let outcome = ws.capped("env shell --shell fish").fails().says(message).prints("GOOD 'yes'");
     assert_eq!(outcome.stderr.matches("error:").count(), 1, "{}", outcome.stderr);
-    capped(ws, "exec touch ran").fails().says(message);
+    ws.capped("exec touch ran").fails().says(message);
     assert!(!ws.has("ran"));
 }
 
@@ -134,7 +129,7 @@ fn a_deleted_current_folder_does_not_disturb_scripts() {
 fn a_dsv_is_limited_to_4_mib() {
     let ws = with_a_good_package();
     install(&ws, "bad", "", "#".repeat(4 << 20));
-    capped(&ws, "exec true").succeeds();
+    ws.capped("exec true").succeeds();
     ws.bash("truncate -s 100G install/bad/share/bad/package.dsv").succeeds();
     assert_malformed(&ws, "package.dsv: larger than the limit of 4 MiB");
     ws.bash("ln -sf /dev/zero install/bad/share/bad/package.dsv").succeeds();
@@ -156,7 +151,7 @@ fn nesting_is_limited_to_64() {
         ws.write(format!("install/bad/{level}.dsv"), format!("source;{}.dsv", level + 1));
     }
     ws.write("install/bad/64.dsv", "set;DEEP;yes");
-    capped(&ws, "exec printenv DEEP").succeeds();
+    ws.capped("exec printenv DEEP").succeeds();
     ws.write("install/bad/64.dsv", "source;65.dsv").write("install/bad/65.dsv", "");
     assert_malformed(&ws, "64.dsv:1: .dsv files are nested deeper than the limit of 64");
 }
@@ -181,7 +176,7 @@ fn the_underlay_chain_is_limited_to_64() {
         format!("COLCON_CURRENT_PREFIX=\"{}/{number}\"\n", ws.root.display())
     };
     ws.write("install/setup.sh", (0..64).map(line).collect::<String>());
-    capped(&ws, "exec true").succeeds();
+    ws.capped("exec true").succeeds();
     ws.write("install/setup.sh", (0..65).map(line).collect::<String>());
     assert_malformed(&ws, "setup.sh:65: the underlay chain is longer than the limit of 64");
 }
@@ -191,9 +186,9 @@ fn a_value_that_doubles_with_each_line_is_refused() {
     let ws = Workspace::new();
     let doubling = format!("set;A;x\n{}", "set;A;$A$A\n".repeat(60));
     install(&ws, "bad", "", format!("{doubling}set;A;x"));
-    capped(&ws, "exec true").fails().says("past the limit of 32 MiB").says("package.dsv:26");
+    ws.capped("exec true").fails().says("past the limit of 32 MiB").says("package.dsv:26");
     install_script(&ws, "a", "");
-    assert!(!capped(&ws, "env shell").fails().stdout.contains("${A-}"));
+    assert!(!ws.capped("env shell").fails().stdout.contains("${A-}"));
 }
 
 #[test]
@@ -203,7 +198,19 @@ fn a_variable_that_would_stop_every_program_is_refused_by_name() {
     install(&ws, "a", "", format!("prepend-non-duplicate;LONG{entries}"));
     install_script(&ws, "b", "");
     for verb in ["env shell --shell bash", "env shell --shell fish", "exec true"] {
-        let outcome = capped(&ws, verb).fails().says("LONG would take").says("--merge-install");
+        let outcome = ws.capped(verb).fails().says("LONG would take").says("--merge-install");
         assert_eq!((&*outcome.stdout, outcome.stderr.matches("error:").count()), ("", 1));
     }
+}
+
+#[test]
+fn one_package_is_limited_to_16_mib_of_dsv_files() {
+    let ws = with_a_good_package();
+    ws.write("install/bad/large.dsv", "#".repeat(4 << 20));
+    let names = ["a", "b", "c", "d", "e"];
+    for name in names {
+        ws.bash(&format!("ln install/bad/large.dsv install/bad/{name}.dsv")).succeeds();
+    }
+    install(&ws, "bad", "", names.map(|name| format!("source;{name}.dsv\n")).concat());
+    ws.capped("exec true").fails().says("one package includes more than").says("16 MiB");
 }

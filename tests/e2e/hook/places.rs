@@ -72,9 +72,7 @@ fn it_works_for_an_ordinary_user_with_a_read_only_home_and_workspace(shell: Shel
     }
 
     let mut command = ws.on_terminal();
-    if rustix::process::geteuid().is_root() {
-        command.args(["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups"]);
-    }
+    command.args(tools::without_root());
     command.env("TMPDIR", &temporary).env("PATH", format!("{}:/usr/bin:/bin", programs.display()));
     assert_all_works(&mut Terminal::start(shell, command.arg(shell.name())), &ws);
     ws.bash("chmod -R u+w . ../home").succeeds();

@@ -18,3 +18,12 @@ pub fn path() -> String {
     let devros = Path::new(DEVROS).parent().unwrap();
     format!("{}:{}:/usr/bin:/bin", devros.display(), bin("oracle").display())
 }
+
+/// The words to put before a command so that it does not run as root.
+pub fn without_root() -> &'static [&'static str] {
+    if rustix::process::geteuid().is_root() {
+        &["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups"]
+    } else {
+        &[]
+    }
+}

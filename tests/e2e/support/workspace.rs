@@ -80,6 +80,13 @@ impl Workspace {
         self.command(tools::DEVROS).args(shell_words::split(arguments).unwrap()).run()
     }
 
+    /// Runs devros within 256 MiB and 20 seconds.
+    pub fn capped(&self, arguments: &str) -> Outcome {
+        // Each thread reserves address space, so their number must not follow the machine's.
+        let caps = "export RAYON_NUM_THREADS=2 MALLOC_ARENA_MAX=1; ulimit -v 262144";
+        self.bash(&format!("{caps}; exec timeout -s KILL 20 devros {arguments}"))
+    }
+
     pub fn colcon(&self, arguments: &str) -> Outcome {
         self.command("colcon").args(shell_words::split(arguments).unwrap()).run()
     }

@@ -1,0 +1,31 @@
+//! Building as an ordinary user, in unusual homes and paths.
+
+use crate::support::{Outcome, Run, Workspace, tools};
+
+/// Runs a script as a user whom permissions bind, with only the system's programs and devros.
+fn unprivileged(ws: &Workspace, script: &str) -> Outcome {
+    let mut command = ws.command("env");
+    command.args(tools::without_root()).args(["bash", "-c", &format!("umask 0; {script}")]);
+    command.env("PATH", format!("{}:/usr/bin:/bin", ws.sibling("bin").root.display())).run()
+}
+
+#[test]
+fn an_ordinary_user_needs_no_writable_home_and_only_a_build_needs_a_writable_workspace() {
+    let ws = Workspace::new();
+    ws.cmake("a", &[], "NONE", "install(PROGRAMS hello DESTINATION bin)")
+        .write("src/a/hello", "#!/bin/sh\necho hello\n");
+    // The build's own folder may be closed to that user.
+    ws.bash(&format!("mkdir ../bin; cp {} ../bin; ln -s ws ../link", tools::DEVROS)).succeeds();
+    ws.bash("chmod -R a+rX ..; chmod a+w .; chmod a-w ~").succeeds();
+
+    unprivileged(&ws, "unset HOME; cd ../link && devros build").succeeds().builds(&["a"]);
+    unprivileged(&ws, "devros build").succeeds().builds(&[]).says("1 fresh");
+    ws.replace("src/a/hello", "echo hello", "echo again");
+    unprivileged(&ws, "devros build").succeeds().builds(&["a"]).never_says("warning");
+
+    ws.bash("chmod -R a-w .").succeeds();
+    assert_eq!(unprivileged(&ws, "devros exec hello").succeeds().prints("again").stderr, "");
+    assert_eq!(unprivileged(&ws, "devros list").succeeds().prints("src/a").stderr, "");
+    unprivileged(&ws, "devros build").fails().says("ws/.devros/lock").says("read-only");
+    ws.bash("chmod -R u+w . ~").succeeds();
+}

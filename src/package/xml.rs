@@ -33,16 +33,16 @@ pub fn decode(bytes: &[u8], file: &Path) -> Result<String> {
         return Err(Error::at(file, line, format_args!("not valid {}", encoding.name()))
             .help("save the file as UTF-8, or name its encoding in the <?xml ...?> line"));
     }
-    let mut text = text.into_owned();
-    // XML allows nothing before the declaration. Moving the blanks behind it keeps the lines.
-    let blanks = text.len() - text.trim_ascii_start().len();
-    if blanks > 0
-        && text[blanks..].split_ascii_whitespace().next() == Some("<?xml")
-        && let Some(end) = text.find("?>")
-    {
-        text = [&text[blanks..end + 2], &text[..blanks], &text[end + 2..]].concat();
-    }
-    Ok(text)
+    Ok(with_plain_declaration(&text).unwrap_or_else(|| text.into_owned()))
+}
+
+/// The parser wants the declaration first, and a space after `<?xml`. Blanks before it move behind
+/// it, which keeps the lines.
+fn with_plain_declaration(text: &str) -> Option<String> {
+    let (blanks, rest) = text.split_at(text.len() - text.trim_ascii_start().len());
+    let rest = rest.strip_prefix("<?xml").filter(|it| it.starts_with(char::is_whitespace))?;
+    let (declared, body) = rest.split_once("?>")?;
+    Some(format!("<?xml {}?>{blanks}{body}", declared.strip_prefix(' ').unwrap_or(declared)))
 }
 
 fn declared_encoding(bytes: &[u8]) -> Option<String> {

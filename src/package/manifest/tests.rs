@@ -93,8 +93,7 @@ fn a_fault_is_named_with_its_line() {
 
 #[test]
 fn a_declaration_may_be_spread_over_lines() {
-    let text = manifest(3, "<!-- é -->");
-    let body = &text[text.find("<package").unwrap()..];
+    let body = manifest(3, "");
     let saved = format!("\n<?xml\n\tversion='1.0'\n\tencoding = 'latin-1'?>{body}");
     let latin: Vec<u8> = saved.chars().map(|c| u8::try_from(c).unwrap()).collect();
     assert_eq!(read(latin).err(), None);

@@ -8,6 +8,8 @@ use super::run::{Failure, PackageLog};
 use crate::package::PackageId;
 use crate::report::Error;
 
+/// CMake may print this with no line break before it.
+const TRACING: &str = "Running with expanded trace output on.";
 const MOST_LINES: usize = 60;
 const DISK_FULL: [&str; 3] =
     ["No space left on device", "Disk quota exceeded", "File size limit exceeded"];
@@ -41,10 +43,13 @@ pub fn left_things_in_order(failure: &Failure, log: &PackageLog) -> bool {
 pub fn warnings(log: &PackageLog) -> String {
     // ninja passes compilers' messages on through its standard output.
     let (stdout, stderr) = (log.stdout(), log.stderr());
+    let is_kept = |line: &&str| line.starts_with([' ', '\n']) || !is_noise(line);
+    let stderr: String = stderr.split_inclusive('\n').filter(is_kept).collect();
     let from_ninja = blocks(&stdout).filter(|block| block.contains(": warning: "));
     let mut seen = HashSet::new();
-    let distinct =
-        blocks(&stderr).chain(from_ninja).filter(|it| !is_noise(it) && seen.insert(it.trim()));
+    let distinct = blocks(&stderr)
+        .chain(from_ninja)
+        .filter(|it| !it.trim().is_empty() && seen.insert(it.trim()));
     shortened(distinct.flat_map(str::lines).collect())
 }
 
@@ -121,7 +126,7 @@ pub fn explain(
         }
         Failure::Command { stage, status } => (stage, status),
     };
-    let output = log.last_commands_output();
+    let output = log.last_commands_output().replace(TRACING, "\n");
     let error =
         Error::new(format_args!("package \"{name}\" failed in its {stage} step ({status})"))
             .note(error_lines(&output))
@@ -138,7 +143,17 @@ pub fn explain(
             Some(remedy) => error.help(remedy),
             None => error,
         },
-        None => error,
+        None => {
+            match survey.graph[id].path.to_string_lossy().chars().find(|it| "\"\\;$#".contains(*it))
+            {
+                Some(odd) if output.contains("CMake") || output.contains("make") => {
+                    error.help(format_args!(
+                        "CMake often fails on a path with {odd} in it: try another folder"
+                    ))
+                }
+                _ => error,
+            }
+        }
     })
 }
 

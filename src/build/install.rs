@@ -13,7 +13,7 @@ use super::run::{Failure, Runner};
 use super::timestamps::Timestamps;
 use super::types::BuildType;
 use super::{Context, Site, remove};
-use crate::cache::{Ledger, Moment};
+use crate::cache::{Ledger, Moment, Part, Reach, Reason, Role};
 use crate::package::{Category, Graph};
 use crate::prefix::{ExtraHook, Layout, PackageLayout};
 use crate::report::Result;
@@ -26,8 +26,6 @@ pub struct Install<'a> {
     pub kind: &'a dyn BuildType,
     /// In a merged tree, shared while installing, and exclusive to decide what is whose.
     pub turns: &'a RwLock<()>,
-    /// Whether links may stand where this build will want copies. CMake would leave them.
-    pub renews_links: bool,
 }
 
 impl Install<'_> {
@@ -49,13 +47,18 @@ impl Install<'_> {
             &ledger.files,
         );
 
-        // What no list names must appear anew to be seen again.
-        let links = ledger.links().map(|(path, _)| path.to_owned()).filter(|_| self.renews_links);
-        let doubtful: Vec<_> = links.chain(ledger.unlisted.clone()).collect();
+        // Tools would write through a link whose target has become a folder, into the sources.
+        let links = ledger.links().map(|(path, _)| path.to_owned());
+        let misleading = links.filter(|link| !site.prefix.root().join(link).is_file());
+        let mut doubtful: Vec<_> = misleading.chain(ledger.doubtful.clone()).collect();
+        doubtful.retain(|path| !ledger.early.contains(path));
         if !doubtful.is_empty() {
             let _turn = exclusive();
             remove::uninstall(site, name, ledger, doubtful)?;
         }
+
+        // A directory install makes its empty folders again, and no list has them.
+        remove::remove_if_hollow(&self.context.prefix.join("share").join(name));
 
         let (outcome, current) = {
             let alone = if actions.installs_anywhere { exclusive() } else { None };
@@ -100,14 +103,14 @@ impl Install<'_> {
         let outcome = actions.install.iter().try_for_each(|action| action.perform(runner));
         let mut files = traces.listed();
         let listed: HashSet<&PathBuf> = files.iter().collect();
-        ledger.unlisted = if actions.installs_anywhere && tree.layout() == Layout::Merged {
+        ledger.doubtful = if actions.installs_anywhere && tree.layout() == Layout::Merged {
             traces.appeared_anywhere(start, |name| self.graph.find(name).is_some())
         } else {
             traces.appeared(start)
         };
-        ledger.unlisted.retain(|path| !listed.contains(path) && !ledger.early.contains(path));
+        ledger.doubtful.retain(|path| !listed.contains(path) && !ledger.early.contains(path));
         ledger.early.retain(|path| !listed.contains(path));
-        files.extend(ledger.unlisted.iter().chain(&ledger.early).cloned());
+        files.extend(ledger.doubtful.iter().chain(&ledger.early).cloned());
         Ok((outcome, files))
     }
 
@@ -130,6 +133,36 @@ impl Install<'_> {
             extra: &extra,
         })
     }
+}
+
+/// Marks what may be in the way of the next install: a link where a copy will be wanted, which
+/// CMake would leave, or a file where a folder will be. What is still wanted is installed again.
+pub fn doubt(ledger: &mut Ledger, reasons: &[Reason], reach: Reach) {
+    let removed = reasons.iter().filter_map(|reason| match reason {
+        Reason::File { role, path, .. } if *role != Role::Installed && !path.is_file() => {
+            path.file_name()
+        }
+        _ => None,
+    });
+    let removed: HashSet<_> = removed.collect();
+    // Shells go on reading the hooks and the index meanwhile.
+    let is_for_shells = |path: &Path| {
+        path.extension()
+            .is_some_and(|it| ["bash", "dsv", "sh", "zsh"].iter().any(|known| it == *known))
+            || path.iter().any(|part| part == "colcon-core")
+    };
+    let is_suspect = |path: &&Path| {
+        path.file_name().is_some_and(|name| removed.contains(name))
+            || (reach == Reach::Scratch && !is_for_shells(path))
+    };
+    let changes_mode = |it: &Reason| it.concerns(Part::InstallMode) || *it == Reason::BuiltByColcon;
+    let renews_links = reach == Reach::Scratch || reasons.iter().any(changes_mode);
+    let links = ledger.links().map(|(path, _)| path).filter(|_| renews_links);
+    let suspects: Vec<_> =
+        ledger.files.paths().filter(is_suspect).chain(links).map(Path::to_owned).collect();
+    ledger.doubtful.extend(suspects);
+    ledger.doubtful.sort_unstable();
+    ledger.doubtful.dedup();
 }
 
 /// The `lib/python3.N/site-packages` that holds `file`.

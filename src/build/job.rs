@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use super::action::Actions;
 use super::adopt::Traces;
-use super::install::Install;
+use super::install::{self, Install};
 use super::observe::Observer;
 use super::run::{Failure, Runner};
 use super::types::{self, BuildType, Situation};
@@ -115,13 +115,8 @@ impl<'a> Job<'a> {
         let mut outcome = actions.build.iter().try_for_each(|action| action.perform(runner));
         self.traces().enter_early(&mut ledger, start);
         if outcome.is_ok() && !actions.skips_install {
-            let changes_mode = |it: &Reason| {
-                it.concerns(Part::InstallMode)
-                    || matches!(it, Reason::BuiltByColcon | Reason::Incomplete)
-            };
-            let renews_links = reach == Reach::Scratch || self.reasons().iter().any(changes_mode);
             let Self { site, graph, context, kind, .. } = &self;
-            let install = Install { site, graph, context, kind: *kind, turns, renews_links };
+            let install = Install { site, graph, context, kind: *kind, turns };
             outcome =
                 install.perform(&actions, runner, &mut ledger).map(|left| remarks.left = left);
         }
@@ -162,6 +157,7 @@ impl<'a> Job<'a> {
             let early = std::mem::take(&mut ledger.early);
             remove::uninstall(site, name, ledger, early)?;
         }
+        install::doubt(ledger, &self.assessment.reasons, reach);
         ledger.source = paths::shown(&context.package.path, &site.workspace.root).to_owned();
         site.store.save_ledger(name, ledger)?;
         if reach == Reach::Scratch {

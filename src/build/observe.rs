@@ -1,10 +1,12 @@
 //! Recording what a build was made from, once its tools have said what they read.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::types::Inputs;
 use super::{Context, facts};
 use crate::cache::{Content, FileSet, Inspector, Ledger, Moment, Record, Role, Sources, Subject};
+use crate::system::paths;
 
 /// One build that has just ended.
 pub struct Observer<'a> {
@@ -37,7 +39,7 @@ impl Observer<'_> {
         self.distrust_written(&mut sources.files, &known.files, &mut written);
 
         let mut roles: Vec<(Role, Vec<PathBuf>)> =
-            vec![(Role::Tool, tools), (Role::Configure, self.linked_folders())];
+            vec![(Role::Tool, tools), (Role::Rule, self.linked_folders())];
         for (role, paths) in inputs.files {
             match roles.iter_mut().find(|(known, _)| *known == role) {
                 Some((_, known)) => known.extend(paths),
@@ -50,7 +52,13 @@ impl Observer<'_> {
             let mut files = known.observe(source, paths, &inspector);
             files.retain(|path, content| match content {
                 Content::Missing => role != Role::Script,
-                Content::Folder(_) => !path.starts_with(source) && !source.starts_with(path),
+                // Among the sources only an installed folder counts, for its ignored files' sake.
+                Content::Folder(_) if path.starts_with(source) => {
+                    role != Role::Configure && path != source
+                }
+                Content::Folder(_) => {
+                    !source.starts_with(path) && !path.starts_with(self.subject.install_base)
+                }
                 _ => true,
             });
             self.distrust_written(&mut files, &known, &mut written);
@@ -98,7 +106,7 @@ impl Observer<'_> {
     /// A file added beside one that is linked may be wanted too.
     fn linked_folders(&self) -> Vec<PathBuf> {
         let folders = self.ledger.links().filter_map(|(_, target)| target.parent());
-        let folders = folders.map(crate::system::paths::normalize);
-        folders.filter(|folder| !folder.starts_with(self.subject.install_base)).collect()
+        let folders: BTreeSet<_> = folders.map(paths::normalize).collect();
+        folders.into_iter().filter(|folder| !folder.join("__init__.py").exists()).collect()
     }
 }

@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use walkdir::WalkDir;
+
 use super::outline::{ScriptValues, without_scripts};
 use super::run::locked;
 use super::tools::Tools;
@@ -118,9 +120,23 @@ impl Site {
         let outputs = self.workspace.output_folders();
         let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
         let mut sources = self.workspace.base_paths();
+        let searched = sources.clone();
+        let holds_packages = |output: &Path| {
+            let is_searched = searched.iter().any(|it| output.starts_with(it))
+                && !output.join("COLCON_IGNORE").exists();
+            let mut files = WalkDir::new(output).max_depth(3).into_iter().flatten();
+            is_searched
+                && files.any(|it| {
+                    ["package.xml", "CMakeLists.txt", "setup.py"]
+                        .iter()
+                        .any(|name| it.file_name() == *name)
+                })
+        };
         sources.push(self.workspace.root.clone());
         for (at, output) in outputs.iter().enumerate() {
-            let clash = if sources.iter().any(|source| real(source).starts_with(real(output))) {
+            let clash = if sources.iter().any(|source| real(source).starts_with(real(output)))
+                || holds_packages(output)
+            {
                 "holds the sources"
             } else if self.underlays.iter().any(|underlay| real(underlay).starts_with(real(output)))
             {

@@ -1,4 +1,4 @@
-"""Lists the files that this interpreter imports or reads, for devros's build cache.
+"""Lists the files that this interpreter imports, reads or searches, for devros's build cache.
 
 It is loaded as `sitecustomize`, by every Python of a build, so it imports nothing slow.
 """
@@ -9,6 +9,7 @@ import sys
 
 _read: "set[str]" = set()
 _written: "set[str]" = set()
+_listed: "set[str]" = set()
 
 
 def _watch(event: str, arguments: "tuple[object, ...]") -> None:
@@ -17,6 +18,9 @@ def _watch(event: str, arguments: "tuple[object, ...]") -> None:
         if isinstance(path, (str, bytes, os.PathLike)) and isinstance(flags, int):
             opened = _written if flags & (os.O_WRONLY | os.O_RDWR) else _read
             opened.add(os.path.abspath(os.fsdecode(path)))
+    elif event in ("glob.glob", "os.walk") and isinstance(arguments[0], str):
+        searched = arguments[0].partition("*")
+        _listed.add(os.path.abspath(os.path.dirname(searched[0]) if searched[1] else searched[0]))
 
 
 def _matters(path: str) -> bool:
@@ -32,8 +36,8 @@ def _report() -> None:
     modules = [module for module in list(sys.modules.values()) if isinstance(module, type(sys))]
     files = (object.__getattribute__(module, "__dict__").get("__file__") for module in modules)
     imported = {os.path.abspath(file) for file in files if isinstance(file, str)}
-    paths = (_read | imported | {sys.executable}) - _written
-    listing = b"".join(os.fsencode(p) + b"\0" for p in paths if _matters(p) and os.path.isfile(p))
+    paths = [*filter(os.path.isfile, (_read | imported | {sys.executable}) - _written), *_listed]
+    listing = b"".join(os.fsencode(path) + b"\0" for path in paths if _matters(path))
     with open(os.environ["DEVROS_TRACE"], "ab", buffering=0) as trace:
         trace.write(listing)
 

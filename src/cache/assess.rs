@@ -101,7 +101,7 @@ impl Assessment {
                 let shown =
                     |value: Option<Digest>| value.map(|it| format!("digest {:.8}", it.to_string()));
                 let (name, before, now) = (name.clone(), shown(*before), shown(now));
-                self.reasons.push(Reason::Fact { part: Part::Variable, name, before, now });
+                self.reasons.push(Reason::Fact { part: Part::SearchVariable, name, before, now });
             }
         }
         if self.record.standing == Standing::Incomplete {

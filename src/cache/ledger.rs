@@ -23,9 +23,10 @@ pub struct Ledger {
     pub files: FileSet,
     /// Those of the files that are links, in order.
     links: Vec<Link>,
-    /// Those of the files that no tool listed, such as the work of `install(CODE)`.
+    /// Those of the files that must go before the next install. Some no tool listed, such as the
+    /// work of `install(CODE)`, so they must appear anew to be seen. Others may be in its way.
     #[serde(with = "raw_paths")]
-    pub unlisted: Vec<PathBuf>,
+    pub doubtful: Vec<PathBuf>,
     /// Those that appeared before the install step, such as an external project's.
     #[serde(with = "raw_paths")]
     pub early: Vec<PathBuf>,
@@ -98,7 +99,7 @@ impl Ledger {
         let stays = |path: &Path| paths.binary_search_by(|it| it.as_path().cmp(path)).is_err();
         self.files.retain(|path, _| stays(path));
         self.links.retain(|link| stays(&link.path));
-        self.unlisted.retain(|path| stays(path));
+        self.doubtful.retain(|path| stays(path));
         Ok(changed)
     }
 }

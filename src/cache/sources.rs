@@ -73,7 +73,9 @@ pub fn is_litter(name: &OsStr) -> bool {
     ];
     let name = name.as_bytes();
     NAMES.iter().any(|litter| litter.as_bytes() == name)
-        || ["~", ".pyc", ".swp", ".swo", ".swx"].iter().any(|end| name.ends_with(end.as_bytes()))
+        || ["~", ".bak", ".orig", ".pyc", ".swp", ".swo", ".swx"]
+            .iter()
+            .any(|end| name.ends_with(end.as_bytes()))
         || name.starts_with(b".#")
         || (name.starts_with(b"#") && name.ends_with(b"#"))
 }

@@ -64,6 +64,9 @@ pub fn normalize(command: fn() -> Command, mut words: Vec<OsString>) -> Result<V
             return Err(Error::new(format_args!("devros does not support colcon's {name}"))
                 .help("leave it out; the manual page from-colcon.md says what takes its place"));
         }
+        if is_build && !is_flag {
+            refuse_slip(&name, greedy.is_some(), &flags)?;
+        }
         match greedy.filter(|_| !is_flag && !is_short) {
             Some(flag) => {
                 words.push([flag.as_ref(), "=".as_ref(), word.as_os_str()].into_iter().collect())
@@ -75,6 +78,21 @@ pub fn normalize(command: fn() -> Command, mut words: Vec<OsString>) -> Result<V
         }
     }
     Ok(words)
+}
+
+/// Catches a word on the wrong side of `--cmake-args`.
+fn refuse_slip(name: &str, is_for_a_tool: bool, flags: &[String]) -> Result<()> {
+    let is_near = |flag: &&String| flag.len() > 10 && strsim::osa_distance(name, flag) <= 2;
+    let help = match flags.iter().find(is_near) {
+        Some(flag) if is_for_a_tool => {
+            format!("did you mean {flag}? If not, put a blank before it: \" {name}\"")
+        }
+        _ if !is_for_a_tool && (name.starts_with("-D") || name.starts_with("-G")) => {
+            "CMake's arguments go after --cmake-args".into()
+        }
+        _ => return Ok(()),
+    };
+    Err(Error::new(format_args!("devros build has no flag {name}")).help(help))
 }
 
 /// A flag without its `=value`.

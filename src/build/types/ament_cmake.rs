@@ -14,6 +14,7 @@ pub const TYPE: Cmake = Cmake {
         [results].into_iter().chain(links).collect()
     },
     extra_target: None,
+    scratch: Some("ament_cmake_python"),
     marker: None,
     hooks: |context, _, _| {
         let stem = Path::new("share").join(&context.package.name).join("local_setup");

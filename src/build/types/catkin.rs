@@ -18,6 +18,7 @@ pub const TYPE: Cmake = Cmake {
         [no_scripts].into_iter().chain(links).collect()
     },
     extra_target: Some("tests"),
+    scratch: None,
     marker: Some(".catkin"),
     hooks,
 };

@@ -168,6 +168,12 @@ impl Args {
         ];
         for ((_, key), words) in LIST_FLAGS.into_iter().zip(lists) {
             if let Some(words) = words {
+                if words.iter().any(|word| word.contains("CMAKE_INSTALL_PREFIX")) {
+                    report::warning(
+                        Error::new("CMAKE_INSTALL_PREFIX has no effect here")
+                            .help("use --install-base"),
+                    );
+                }
                 // colcon's users put a blank before a word to keep it from being taken for a flag.
                 layer.set(key, words.iter().map(|word| word.trim_start()).collect::<Vec<_>>());
             }

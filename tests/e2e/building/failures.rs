@@ -87,3 +87,22 @@ fn a_build_folder_that_no_build_made_is_not_emptied() {
     ws.devros("build").fails().says("no build made it");
     assert_eq!(ws.read("build/a/thesis.tex"), "mine");
 }
+
+#[test]
+fn a_slip_in_the_flags_names_the_way_out() {
+    let ws = Workspace::new();
+    ws.scripted("a", &[], "");
+    ws.devros("build -DX=1").fails().says("after --cmake-args");
+    ws.devros("build --cmake-args -DX=1 --symlink-instal")
+        .fails()
+        .says("did you mean --symlink-install");
+    ws.devros("build --build-base src/a").fails().says("holds the sources");
+    ws.build("--cmake-args -DCMAKE_INSTALL_PREFIX=/x").says("use --install-base");
+}
+
+#[test]
+fn a_module_that_does_not_compile_is_named() {
+    let ws = Workspace::new();
+    ws.ament_python("py", &[]).write("src/py/py/broken.py", "def (");
+    ws.build("").says("broken.py\", line 1").says("SyntaxError");
+}

@@ -12,7 +12,7 @@ fn what_changes_nothing_starts_no_process() {
         ws.core_and_app()
             .ament_python("py", &[])
             .ament_cmake("distro", &[], hook)
-            .write(".gitignore", "*.bak\n");
+            .write(".gitignore", "*.log\n");
         let git = "git -c user.name=t -c user.email=t@example.com";
         ws.bash(&format!("git init -qb main && git add . && {git} commit -qm one")).succeeds();
         ws.build(mode);
@@ -23,7 +23,7 @@ fn what_changes_nothing_starts_no_process() {
         ))
         .succeeds();
         ws.write("src/app/.main.c.swp", "")
-            .write("src/core/core.c.bak", "")
+            .write("src/core/run.log", "")
             .write("src/py/py/__pycache__/a.pyc", "");
         ws.output_of("python3 -c 'import py.node'");
         let mut traced = ws.command("strace");

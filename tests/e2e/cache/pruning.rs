@@ -133,3 +133,48 @@ fn files_that_are_changed_shared_or_beyond_a_link_are_not_pruned() {
     assert_eq!(left, ["added", "edited", "linked", "new", "shared"]);
     assert!(ws.has("elsewhere/file"));
 }
+
+#[test]
+fn a_file_may_become_a_folder_and_a_folder_a_file() {
+    for mode in ["", "--symlink-install"] {
+        let ws = Workspace::new();
+        let walked = "*[(f'share/py/{d}', [f'{d}/{f}' for f in fs]) for d, _, fs in __import__('os').walk('data')],";
+        ws.ament_cmake("a", &[], INSTALLS_DATA).ament_python("py", &[]);
+        ws.replace("src/py/setup.py", "data_files=[", &format!("data_files=[{walked}"));
+        let each = |change: &dyn Fn(String)| {
+            ["a", "py"].iter().for_each(|it| change(format!("src/{it}/data")))
+        };
+        each(&|data| {
+            ws.write(format!("{data}/map"), "file").write(format!("{data}/maps/one"), "");
+            std::fs::create_dir(ws.path(format!("{data}/hollow"))).unwrap();
+        });
+        ws.build(mode);
+
+        each(&|data| {
+            ws.remove(format!("{data}/map")).write(format!("{data}/map/office"), "precious");
+            ws.remove(format!("{data}/maps")).write(format!("{data}/maps"), "");
+            ws.remove(format!("{data}/hollow")).write(format!("{data}/hollow"), "");
+        });
+        let sources = ws.tree("src");
+        ws.build(mode);
+        assert_eq!(ws.tree("src"), sources);
+        ws.assert_like_clean_build(ws.build_command(mode), &[]);
+    }
+}
+
+#[test]
+fn an_ignored_file_is_installed_with_its_folder() {
+    for mode in ["", "--symlink-install"] {
+        let ws = Workspace::new();
+        ws.ament_cmake("a", &[], INSTALLS_DATA)
+            .write("src/a/data/small", "")
+            .write(".gitignore", "*.stl");
+        ws.ament_python("py", &[]).write("src/py/launch/small", "").build(mode);
+        ws.write("src/a/data/big.stl", "").write("src/py/launch/big.stl", "").build(mode);
+        assert!(
+            ws.has("install/a/share/a/data/big.stl")
+                && ws.has("install/py/share/py/launch/big.stl"),
+            "{mode}"
+        );
+    }
+}

@@ -188,12 +188,14 @@ fn a_script_that_a_rule_runs_but_does_not_declare_counts() {
 #[test]
 fn the_install_mode_and_the_generator_can_be_switched() {
     let ws = Workspace::new();
-    ws.ament_cmake("a", &[], "install(FILES data DESTINATION share/a)")
+    let body = "install(FILES data DESTINATION share/a)\nfind_package(ament_cmake_python)\nament_python_install_package(a)";
+    ws.write("src/a/a/__init__.py", "")
+        .ament_cmake("a", &[], body)
         .write("src/a/data", "")
         .ament_python("py", &[]);
     let files = ["install/a/share/a/data", "install/py/share/py/package.xml"];
     for (flags, are_links) in
-        [("", false), ("--symlink-install --cmake-args -GNinja", true), ("", false)]
+        [("--cmake-args -GNinja", false), ("--symlink-install", true), ("", false)]
     {
         ws.build(flags);
         assert_eq!(files.map(|file| ws.path(file).is_symlink()), [are_links; 2], "{flags}");

@@ -38,6 +38,7 @@ pub const TYPE: Cmake = Cmake {
     package_arguments: |_| &[],
     defaults: |_| Vec::new(),
     extra_target: None,
+    scratch: None,
     marker: None,
     hooks: |context, _, environment| {
         if context.package.is_ros { pkg_config_hooks(environment) } else { Vec::new() }
@@ -60,6 +61,8 @@ pub struct Cmake {
     pub defaults: fn(&Context) -> Vec<OsString>,
     /// Built after the default target, if the project has it.
     pub extra_target: Option<&'static str>,
+    /// A folder of the build folder that its macros fill but never clear.
+    pub scratch: Option<&'static str>,
     /// An empty file to leave in the prefix.
     pub marker: Option<&'static str>,
     pub hooks: fn(&Context, &[PathBuf], &Environment) -> Vec<ExtraHook>,
@@ -125,6 +128,7 @@ impl BuildType for Cmake {
         let configured = configured.into_iter().filter(|_| stale.configuration);
         actions.build(Remove::existing(configured.chain(stale.outputs)));
         if stale.configuration {
+            actions.build(Remove::existing(self.scratch.map(|name| context.build.join(name))));
             actions.build(Write::new(&context.build.join(inputs::QUERY), ""));
             actions.build(Configure::new(context, situation, &arguments, stale.products));
         }

@@ -12,6 +12,7 @@ use walkdir::WalkDir;
 
 use crate::build::action::Action;
 use crate::build::run::{Failure, Runner, quoted};
+use crate::report::{Error, Result};
 use crate::system::write::{self, Mode};
 
 pub struct Place {
@@ -38,7 +39,7 @@ impl Action for Place {
             let target =
                 self.prefix.join(entry.path().strip_prefix(&self.staged).unwrap_or(entry.path()));
             if entry.file_type().is_dir() {
-                fs_err::create_dir_all(target)?;
+                make_folder(&target, &self.prefix)?;
             } else {
                 files.push((entry.into_path(), target));
             }
@@ -60,6 +61,17 @@ impl Action for Place {
         }
         Ok(fs_err::remove_dir_all(&self.staged)?)
     }
+}
+
+fn make_folder(folder: &Path, prefix: &Path) -> Result<()> {
+    if folder.is_symlink() && !fs_err::canonicalize(folder)?.starts_with(prefix.canonicalize()?) {
+        return Err(Error::in_file(
+            folder,
+            "this link leads out of the install tree, and files would be installed through it",
+        )
+        .help("remove the link and build again"));
+    }
+    Ok(fs_err::create_dir_all(folder)?)
 }
 
 /// Of several alike, as empty `__init__.py` files are, the one whose path ends most like the copy's.

@@ -35,7 +35,7 @@ def with_setup_py(build: Path, prefix: str, staged: Path, live: bool) -> None:
         scripts.extend(distribution.scripts or [])
         run_commands(distribution)
 
-    setuptools.Distribution.run_commands = remember_scripts  # type: ignore[method-assign,assignment]
+    setuptools.Distribution.run_commands = remember_scripts  # type: ignore[assignment]
 
     # distutils expands `$` and braces in its folders and refuses absolute paths in some lists.
     root = build / ".devros/root"

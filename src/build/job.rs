@@ -12,8 +12,8 @@ use super::run::{Failure, Runner};
 use super::types::{self, BuildType, Situation};
 use super::{Context, Site, Survey, diagnose, facts, folder, remove};
 use crate::cache::{
-    Assessment, Change, FileSet, Fingerprint, Inspector, Ledger, Moment, Part, Published, Reach,
-    Reason, Record, Role, Standing, colcon_traces,
+    Assessment, Change, FileSet, Fingerprint, Inspector, Ledger, Moment, Published, Reach, Reason,
+    Record, Role, Standing, colcon_traces,
 };
 use crate::package::{Graph, PackageId};
 use crate::report::Result;

@@ -52,10 +52,15 @@ impl Install<'_> {
         let misleading = links.filter(|link| !site.prefix.root().join(link).is_file());
         let mut doubtful: Vec<_> = misleading.chain(ledger.doubtful.clone()).collect();
         doubtful.retain(|path| !ledger.early.contains(path));
-        if !doubtful.is_empty() {
+        let uninstall = |ledger: &mut Ledger, paths: Vec<PathBuf>| -> io::Result<Vec<PathBuf>> {
+            if paths.is_empty() {
+                return Ok(Vec::new());
+            }
             let _turn = exclusive();
-            remove::uninstall(site, name, ledger, doubtful)?;
-        }
+            let left = remove::uninstall(site, name, ledger, paths)?;
+            site.store.save_ledger(name, ledger).map(|()| left)
+        };
+        let mut left = uninstall(ledger, doubtful)?;
 
         // A directory install makes its empty folders again, and no list has them.
         remove::remove_if_hollow(&self.context.prefix.join("share").join(name));
@@ -80,12 +85,8 @@ impl Install<'_> {
         let current: HashSet<&Path> = current.iter().map(PathBuf::as_path).collect();
         let obsolete: Vec<_> =
             ledger.files.paths().filter(|it| !current.contains(it)).map(Path::to_owned).collect();
-        if obsolete.is_empty() {
-            return Ok(Vec::new());
-        }
-        let _turn = exclusive();
-        let left = remove::uninstall(site, name, ledger, obsolete)?;
-        site.store.save_ledger(name, ledger)?;
+        left.retain(|path| !current.contains(path.as_path()));
+        left.extend(uninstall(ledger, obsolete)?);
         Ok(left)
     }
 

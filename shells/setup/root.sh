@@ -2,7 +2,7 @@
 # The body of a tree's setup.sh and local_setup.sh. $_devros_local is set in the second.
 
 if command -v devros >/dev/null 2>&1; then
-    eval "$(command devros env shell --shell "${_devros_shell:-sh}" --prefix "$_devros_prefix" \
+    eval "$(exec devros env shell --shell "${_devros_shell:-sh}" --prefix "$_devros_prefix" \
         ${_devros_local:+--local})"
 else
     # shellcheck disable=SC1091

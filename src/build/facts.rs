@@ -5,7 +5,6 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
-use super::outline::without_scripts;
 use super::types::BuildType;
 use super::{Context, Site};
 use crate::cache::{Digest, Fingerprint, Part, Published};
@@ -115,7 +114,7 @@ pub fn shared(site: &Site) -> Fingerprint {
     if !site.underlays.is_empty() {
         let roots: Vec<_> = site.underlays.iter().map(|root| root.to_string_lossy()).collect();
         facts.add(Part::Underlays, "the underlays", roots.join(":"));
-        let effect = without_scripts(&site.below, Environment::default());
+        let effect = site.below.apply_without_scripts(Environment::default());
         let values = effect.iter().flat_map(|(name, value)| [name.as_bytes(), value.as_bytes()]);
         let names = site.below.packages().iter().map(|name| name.as_str().as_bytes());
         facts.add(Part::Underlays, "an underlay's packages", Digest::of(names.chain(values)));

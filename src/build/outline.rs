@@ -1,4 +1,4 @@
-//! The environment as far as it can be known without starting a process.
+//! Knowing what the underlays' script hooks set without running them each time.
 //!
 //! Fingerprints and manifests' conditions must be the same in a bare shell as in one that has
 //! sourced the underlays. `.dsv` lines are simply applied. What script hooks set is found out once
@@ -12,24 +12,13 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use crate::cache::Digest;
-use crate::env::{self, Plan, RunScript, Script, ScriptRunner};
-use crate::report::Result;
+use crate::env::{self, Plan, ScriptRunner};
 use crate::system::Environment;
 use crate::system::read::{self, Limit};
 use crate::system::write::{self, Mode};
 use crate::workspace::Workspace;
 
 const VERSION: u32 = 1;
-
-pub fn without_scripts(plan: &Plan, environment: Environment) -> Environment {
-    struct Skip;
-    impl RunScript for Skip {
-        fn run(&mut self, _: &Script, environment: &Environment) -> Result<Environment> {
-            Ok(environment.clone())
-        }
-    }
-    plan.apply(environment, &mut Skip).environment
-}
 
 /// The plain values that the underlays' script hooks set.
 #[derive(Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -64,7 +53,7 @@ impl ScriptValues {
             let bare: Environment =
                 caller.iter().filter(|(name, _)| *name == "HOME" || *name == "PATH").collect();
             let (before, after) = (
-                without_scripts(underlays, bare.clone()),
+                underlays.apply_without_scripts(bare.clone()),
                 underlays.apply(bare, runner).environment,
             );
             let text = |change: env::Change| {

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use walkdir::WalkDir;
 
-use super::outline::{ScriptValues, without_scripts};
+use super::outline::ScriptValues;
 use super::run::locked;
 use super::tools::Tools;
 use super::types::Findings;
@@ -55,9 +55,9 @@ impl Site {
             (Plan::of_underlays(&chain, Shell::Sh), Plan::of_settings(&workspace));
         let script_values =
             ScriptValues::of(&below, &workspace, &caller, &mut script_runner(&workspace));
-        let mut outline = without_scripts(&below, caller.clone());
+        let mut outline = below.apply_without_scripts(caller.clone());
         script_values.fill_in(&mut outline);
-        let outline = without_scripts(&settings, outline);
+        let outline = settings.apply_without_scripts(outline);
         let roots: Vec<&Path> = underlays.iter().map(PathBuf::as_path).collect();
         let wanted = if workspace.settings.build.merge_install == Some(true) {
             Layout::Merged
@@ -257,7 +257,7 @@ fn without_workspace(
     let was_sourced = rest.get("COLCON_PREFIX_PATH") != environment.get("COLCON_PREFIX_PATH");
     if let Some(tree) = tree.filter(|_| was_sourced) {
         // `source` leaves no undo record, but a plain value that the tree sets can be recognised.
-        let own = without_scripts(&Plan::of_prefix(tree, Shell::Sh), Environment::default());
+        let own = Plan::of_prefix(tree, Shell::Sh).apply_without_scripts(Environment::default());
         for (name, _) in own.iter().filter(|&(name, value)| environment.get(name) == Some(value)) {
             rest.remove(name);
         }

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::thread;
 
 use serde::{Deserialize, Serialize};
 
@@ -108,9 +109,31 @@ impl Plan {
     }
 
     pub(super) fn add_packages(&mut self, prefix: &Prefix, installed: &Installed, shell: Shell) {
-        for package in prefix.activation_order(installed, &mut self.problems) {
-            self.extend(&Self::of_package(prefix, &package, shell));
-        }
+        /// Fewer are read sooner than a thread starts.
+        const LEAST_PER_THREAD: usize = 24;
+        /// More would only queue for the kernel's locks. Nor is a pool worth its start-up here.
+        const MOST_THREADS: usize = 4;
+        let order = prefix.activation_order(installed, &mut self.problems);
+        let read = |packages: &[PackageName]| {
+            let mut plan = Self::default();
+            packages
+                .iter()
+                .for_each(|package| plan.extend(&Self::of_package(prefix, package, shell)));
+            plan
+        };
+        let mut shares = order.chunks(order.len().div_ceil(MOST_THREADS).max(LEAST_PER_THREAD));
+        let first = shares.next().unwrap_or_default();
+        thread::scope(|scope| {
+            let start =
+                |share| (share, thread::Builder::new().spawn_scoped(scope, move || read(share)));
+            let others: Vec<_> = shares.map(start).collect();
+            self.extend(&read(first));
+            for (share, thread) in others {
+                self.extend(
+                    &thread.ok().and_then(|it| it.join().ok()).unwrap_or_else(|| read(share)),
+                );
+            }
+        });
     }
 
     /// The virtual environment, then `[env]`.

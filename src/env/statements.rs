@@ -22,6 +22,11 @@ impl RunScript for Skip {
 }
 
 impl Plan {
+    /// As far as it can be applied without starting a process.
+    pub fn apply_without_scripts(&self, environment: Environment) -> Environment {
+        self.apply(environment, &mut Skip).environment
+    }
+
     /// Statements for an sh, bash or zsh whose variables are `current` that apply this plan to
     /// `start`, and their outcome as far as it is known without running the scripts.
     pub fn statements(

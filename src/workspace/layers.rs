@@ -1,10 +1,11 @@
 //! Settings come in layers, weakest first. Tables merge; arrays and values replace.
 
+use std::cell::OnceCell;
 use std::fmt::{self, Display};
 use std::path::{Path, PathBuf};
 
 use toml::de::{DeTable, Deserializer};
-use toml::{Table, Value};
+use toml::{Spanned, Table, Value};
 
 use super::settings::{self, Settings};
 use crate::report::{Error, Result};
@@ -85,7 +86,8 @@ impl Layers {
     pub fn locate(&self, key: &str) -> Option<(&Path, usize)> {
         let layer = self.layers.iter().rfind(|layer| layer.get(key).is_some())?;
         let (Source::User(path) | Source::Workspace(path)) = &layer.source else { return None };
-        let file = File { path, text: &read::text(path, LIMIT).ok()?? };
+        let text = read::text(path, LIMIT).ok()??;
+        let file = File::new(path, &text);
         Some((path, file.line_at(file.offset_of(&key.split('.').collect::<Vec<_>>()))))
     }
 
@@ -115,7 +117,7 @@ impl Layers {
     pub(super) fn read(&mut self, source: Source) -> Result<()> {
         let (Source::User(file) | Source::Workspace(file)) = &source else { return Ok(()) };
         let Some(text) = read::text(file, LIMIT)? else { return Ok(()) };
-        let file = File { path: file, text: &text };
+        let file = File::new(file, &text);
         let mut table = file.parse(&mut self.warnings)?;
         if let (Source::Workspace(_), Some(Value::Table(hook))) = (&source, table.get_mut("hook"))
             && hook.remove("allow_prefixes").is_some()
@@ -155,11 +157,16 @@ fn merge(weaker: &mut Table, stronger: Table) {
 struct File<'a> {
     path: &'a Path,
     text: &'a str,
+    /// With the place of each key. Parsed only if one is asked for.
+    document: OnceCell<Option<Spanned<DeTable<'a>>>>,
 }
 
-impl File<'_> {
+impl<'a> File<'a> {
+    fn new(path: &'a Path, text: &'a str) -> Self {
+        Self { path, text, document: OnceCell::new() }
+    }
+
     fn parse(&self, warnings: &mut Vec<Error>) -> Result<Table> {
-        /// Finding a key's line parses the file again, so a flood of them must end.
         const MOST_WARNINGS: usize = 20;
         let invalid = |error: toml::de::Error| {
             self.at(error.span().map_or(0, |span| span.start), error.message())
@@ -190,8 +197,8 @@ impl File<'_> {
     }
 
     fn offset_of(&self, key: &[&str]) -> usize {
-        let document = DeTable::parse(self.text).ok();
-        let mut table = document.as_ref().map(toml::Spanned::get_ref);
+        let document = self.document.get_or_init(|| DeTable::parse(self.text).ok());
+        let mut table = document.as_ref().map(Spanned::get_ref);
         let mut offset = 0;
         for name in key {
             let Some((key, value)) = table.and_then(|table| table.get_key_value(*name)) else {

@@ -121,21 +121,33 @@ impl Traces<'_> {
         }
     }
 
-    /// Whether `setup.py develop` made it: a pointer into the build folder, or an entry point.
-    fn is_of_develop(&self, entry: &walkdir::DirEntry) -> bool {
-        let path = entry.path();
-        let is_small = || entry.metadata().is_ok_and(|it| it.is_file() && it.len() < 4096);
-        let text = || if is_small() { std::fs::read(path).unwrap_or_default() } else { Vec::new() };
-        if entry.path_is_symlink() {
-            path.read_link().is_ok_and(|target| target.starts_with(self.build))
-        } else if path.extension().is_some_and(|it| it == "egg-link") {
-            text().starts_with(self.build.as_os_str().as_bytes())
-        } else {
-            text()
-                .split(|&byte| byte == b'\n')
-                .nth(1)
-                .is_some_and(|it| it.starts_with(b"# EASY-INSTALL-"))
-        }
+    /// What `setup.py develop` made: pointers into the build folder, which in a merged tree may be
+    /// anywhere, and entry points, which are known to be this package's only by their folder.
+    fn made_by_develop(&self) -> Vec<PathBuf> {
+        let line = |entry: &walkdir::DirEntry, number: usize| {
+            let is_small = entry.metadata().is_ok_and(|it| it.is_file() && it.len() < 4096);
+            let text = is_small.then(|| std::fs::read(entry.path()).ok())??;
+            Some(OsStr::from_bytes(text.split(|&byte| byte == b'\n').nth(number)?).to_owned())
+        };
+        let points_into_build = |entry: &walkdir::DirEntry| {
+            let target = match entry.path().extension() {
+                Some(ending) if ending == "egg-link" => line(entry, 0).map(PathBuf::from),
+                _ => entry.path().read_link().ok(),
+            };
+            target.is_some_and(|target| target.starts_with(self.build))
+        };
+        let is_entry_point = |entry: &walkdir::DirEntry| {
+            line(entry, 1).is_some_and(|it| it.as_bytes().starts_with(b"# EASY-INSTALL-"))
+        };
+        let own = self.own_folders();
+        let whole = [self.tree.folder(self.name)];
+        let was_developed = self.build.join("setup.py").is_symlink();
+        let pointers =
+            Self::files_in(if was_developed { &whole } else { &own }).filter(points_into_build);
+        pointers
+            .chain(Self::files_in(&own).filter(is_entry_point))
+            .map(|it| it.into_path())
+            .collect()
     }
 
     /// Enters what colcon installed, or a build that did not live to record it.
@@ -160,10 +172,9 @@ impl Traces<'_> {
                     || path.with_extension("") == share.join("package"))
         };
         let folders = self.own_folders();
-        let unlisted = Self::files_in(&folders)
-            .filter(|entry| is_layout(entry.path()) || self.is_of_develop(entry));
+        let scripts = Self::files_in(&folders).map(|it| it.into_path()).filter(|it| is_layout(it));
         let unlisted =
-            unlisted.map(walkdir::DirEntry::into_path).chain([self.tree.index_file(self.name)]);
+            scripts.chain(self.made_by_develop()).chain([self.tree.index_file(self.name)]);
         found.extend(unlisted.filter_map(|path| self.relative(&path)));
         ledger.enter(base, found);
     }

@@ -132,3 +132,16 @@ fn env_sh_runs_a_command_in_the_builds_environment_from_an_empty_one() {
     );
     assert!(!ws.has("ran"));
 }
+
+#[test]
+fn colcons_develop_install_is_taken_out_of_a_merged_tree_for_that_package_alone() {
+    let ws = Workspace::new();
+    ws.ament_python("py", &[]).ament_python("py2", &[]);
+    ws.colcon("build --merge-install --symlink-install").succeeds();
+    let egg_links =
+        || ws.tree("install").into_keys().filter(|it| it.ends_with(".egg-link")).count();
+    ws.build("py");
+    assert_eq!(egg_links(), 1);
+    ws.build("");
+    ws.assert_like_clean_build(ws.build_command("--merge-install"), &["install/lib/py2/node"]);
+}

@@ -75,6 +75,6 @@ impl Context<'_> {
 
     /// Where `cmake --install` says what it is about to copy.
     pub fn install_journal(&self) -> PathBuf {
-        self.build.join(super::adopt::JOURNAL)
+        self.build.join(super::traces::JOURNAL)
     }
 }

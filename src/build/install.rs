@@ -7,10 +7,10 @@ use std::path::{Path, PathBuf};
 use std::sync::{PoisonError, RwLock};
 
 use super::action::Actions;
-use super::adopt::Traces;
 use super::folder::PRIVATE;
 use super::run::{Failure, Runner};
 use super::timestamps::Timestamps;
+use super::traces::Traces;
 use super::types::BuildType;
 use super::{Context, Site, remove};
 use crate::cache::{Ledger, Moment, Part, Reach, Reason, Role};

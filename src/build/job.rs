@@ -5,10 +5,10 @@ use std::sync::RwLock;
 use std::time::Instant;
 
 use super::action::Actions;
-use super::adopt::Traces;
 use super::install::{self, Install};
 use super::observe::Observer;
 use super::run::{Failure, Runner};
+use super::traces::Traces;
 use super::types::{self, BuildType, Situation};
 use super::{Context, Site, Survey, diagnose, facts, folder, remove};
 use crate::cache::{

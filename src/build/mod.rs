@@ -1,7 +1,7 @@
 //! Building packages: deciding which need it, running their actions, and recording the result.
 
 mod action;
-mod adopt;
+mod check;
 mod clean;
 mod compile_commands;
 mod context;
@@ -14,9 +14,9 @@ mod job;
 mod lock;
 mod narrate;
 mod observe;
-mod outline;
 mod remove;
 pub mod run;
+mod script_values;
 mod session;
 mod site;
 mod survey;
@@ -24,6 +24,7 @@ mod timestamps;
 mod timings;
 mod tools;
 mod trace;
+mod traces;
 mod types;
 
 pub use clean::Clean;

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
-use super::adopt::Traces;
+use super::traces::Traces;
 use super::{Site, folder};
 use crate::cache::{Ledger, colcon_traces, remove_empty_folders};
 use crate::package::{Graph, PackageName};

@@ -7,13 +7,14 @@ use std::time::{Duration, Instant};
 
 use super::job::{Job, Remarks};
 use super::narrate::{announce, brief, dropped_flags, mention, mention_dropped};
-use super::run::{Echo, Ending, Failure, Run, Runner, Schedule, locked, seconds};
+use super::run::{Echo, Ending, Failure, Run, Runner, Schedule, seconds};
 use super::survey::{Row, State};
 use super::timings::{self, Timing};
 use super::{Lock, Survey, compile_commands, diagnose, remove};
 use crate::cache::{Fingerprint, Published, Sources};
 use crate::package::{Package, PackageId};
 use crate::report::{self, Error, Result, count, listed};
+use crate::system::locked;
 use crate::system::write::{self, Mode};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -171,9 +172,7 @@ impl<'a> Session<'a> {
         };
         locked(&self.tally).warned.extend((!warnings.is_empty()).then_some(id));
         run.progress.above(|| {
-            if run.progress.echo == Echo::Afterwards {
-                report::plain(format_args!("--- output of {name}\n{}---", runner.log.output()));
-            }
+            runner.echo_afterwards();
             if !warnings.is_empty() {
                 report::warning(
                     Error::new(format_args!("from package \"{name}\":")).note(warnings),

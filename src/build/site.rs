@@ -3,12 +3,8 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
 
-use walkdir::WalkDir;
-
-use super::outline::ScriptValues;
-use super::run::locked;
+use super::script_values::ScriptValues;
 use super::tools::Tools;
 use super::types::Findings;
 use super::{Context, Request};
@@ -16,9 +12,9 @@ use crate::cache::{Store, Subject};
 use crate::env::{self, Plan, Problem, ScriptRunner};
 use crate::package::{Package, PackageName};
 use crate::prefix::{self, Layout, Prefix, Underlay};
-use crate::report::{self, Error, Result};
+use crate::report::Result;
 use crate::shell::Shell;
-use crate::system::Environment;
+use crate::system::{Environment, locked};
 use crate::workspace::{LOCAL_SETTINGS_FILE, SETTINGS_FILE, Workspace};
 
 pub struct Site {
@@ -30,7 +26,7 @@ pub struct Site {
     /// The caller's environment, less this workspace.
     pub(super) caller: Environment,
     pub(super) below: Plan,
-    settings: Plan,
+    pub(super) settings: Plan,
     pub(super) script_values: ScriptValues,
     /// The caller's with the underlays and settings. It is what manifests' conditions see.
     pub outline: Environment,
@@ -86,71 +82,6 @@ impl Site {
             outline,
             script_values,
         })
-    }
-
-    /// Refuses what a build would damage or get wrong.
-    pub fn check(&self) -> Result<()> {
-        self.check_folders()?;
-        let base = self.workspace.shown(self.workspace.install_base());
-        let switch = |from: &str, command: &str| {
-            Err(Error::new(format_args!(
-                "{base} has the {from} layout, which a build cannot change"
-            ))
-            .help(format_args!("to start over in the other, run `devros clean && {command}`")))
-        };
-        match (self.prefix.layout(), self.workspace.settings.build.merge_install) {
-            (Layout::Ament, _) => {
-                return Err(Error::new(format_args!(
-                    "{base} is a tree that neither devros nor colcon made"
-                ))
-                .help("choose another --install-base"));
-            }
-            (Layout::Isolated, Some(true)) => {
-                return switch("isolated", "devros build --merge-install");
-            }
-            (Layout::Merged, Some(false)) => return switch("merged", "devros build"),
-            _ => {}
-        }
-        let problems = self.below.problems().iter().chain(self.settings.problems());
-        problems.clone().filter(|it| !it.is_fatal()).for_each(|it| report::warning(&it.error));
-        first_fatal(problems)
-    }
-
-    pub fn check_folders(&self) -> Result<()> {
-        let outputs = self.workspace.output_folders();
-        let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        let mut sources = self.workspace.base_paths();
-        let searched = sources.clone();
-        let holds_packages = |output: &Path| {
-            let is_searched = searched.iter().any(|it| output.starts_with(it))
-                && !output.join("COLCON_IGNORE").exists();
-            let mut files = WalkDir::new(output).max_depth(3).into_iter().flatten();
-            is_searched
-                && files.any(|it| {
-                    ["package.xml", "CMakeLists.txt", "setup.py"]
-                        .iter()
-                        .any(|name| it.file_name() == *name)
-                })
-        };
-        sources.push(self.workspace.root.clone());
-        for (at, output) in outputs.iter().enumerate() {
-            let clash = if sources.iter().any(|source| real(source).starts_with(real(output)))
-                || holds_packages(output)
-            {
-                "holds the sources"
-            } else if self.underlays.iter().any(|underlay| real(underlay).starts_with(real(output)))
-            {
-                "holds an underlay"
-            } else if outputs[..at].contains(output) {
-                "is named for two kinds of output"
-            } else {
-                continue;
-            };
-            return Err(Error::in_file(output, format_args!("this output folder {clash}")).help(
-                "give --build-base, --install-base and --log-base a folder of their own each",
-            ));
-        }
-        Ok(())
     }
 
     pub fn context<'a>(&'a self, package: &'a Package, request: &'a Request) -> Context<'a> {
@@ -220,10 +151,10 @@ impl Site {
 }
 
 fn script_runner(workspace: &Workspace) -> ScriptRunner {
-    ScriptRunner::new(Shell::Sh, Duration::from_secs(workspace.settings.hook.script_timeout.get()))
+    ScriptRunner::new(Shell::Sh, &workspace.settings.hook)
 }
 
-fn first_fatal<'a>(mut problems: impl Iterator<Item = &'a Problem>) -> Result<()> {
+pub(super) fn first_fatal<'a>(mut problems: impl Iterator<Item = &'a Problem>) -> Result<()> {
     problems.find(|problem| problem.is_fatal()).map_or(Ok(()), |problem| Err(problem.error.clone()))
 }
 

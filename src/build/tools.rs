@@ -5,11 +5,10 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Mutex;
 
-use super::run::locked;
 use super::types::{self, Tool};
 use super::{Context, Site};
 use crate::report::Result;
-use crate::system::Environment;
+use crate::system::{Environment, locked};
 
 /// Remembers its answers, since every package asks for the same few.
 #[derive(Default)]

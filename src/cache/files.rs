@@ -9,8 +9,7 @@ use rustix::fs::{CWD, Mode, OFlags};
 use serde::{Deserialize, Serialize};
 
 use super::inspector::Stamp;
-use super::store::raw_path;
-use super::{Content, Digest, Inspector, Moment};
+use super::{Content, Digest, Inspector, Moment, raw_path};
 
 /// Below this many files, sharing the work costs more than it saves.
 const BATCH: usize = 64;
@@ -179,14 +178,11 @@ mod tests {
     use std::fs;
 
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
 
     use super::*;
 
     proptest! {
-        #![proptest_config(ProptestConfig {
-            rng_seed: RngSeed::Fixed(1), failure_persistence: None, cases: 64, ..Default::default()
-        })]
+        #![proptest_config(crate::system::seeded(64))]
 
         /// Every write has the same size and mtime, and most share a tick with the look before.
         #[test]

@@ -2,78 +2,15 @@
 
 use std::collections::HashMap;
 use std::ffi::OsString;
-use std::io;
-use std::ops::Add;
 use std::os::fd::AsFd;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::sync::{PoisonError, RwLock};
-use std::time::Duration;
 
 use rustix::fs::{AtFlags, CWD, FileType, Stat};
 use serde::{Deserialize, Serialize};
 
-use super::Digest;
-use crate::system::clock;
-
-const SECOND: i64 = 1_000_000_000;
-
-/// Nanoseconds since 1970.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Moment(i64);
-
-impl Moment {
-    pub fn now() -> Self {
-        Self::default() + clock::now()
-    }
-
-    fn new(seconds: impl Into<i64>, nanoseconds: impl TryInto<i64>) -> Self {
-        let nanoseconds = nanoseconds.try_into().unwrap_or(0);
-        Self(seconds.into().saturating_mul(SECOND).saturating_add(nanoseconds))
-    }
-
-    /// When the file or link itself last changed in any way. No tool can set this time back.
-    pub fn of_change(path: &Path) -> Option<Self> {
-        rustix::fs::lstat(path).ok().map(|stat| Stamp::from(stat).changed)
-    }
-
-    /// The time by the clock that stamps the files in `folder`, once that has moved on: whatever
-    /// has been written is earlier, and nothing that will be is.
-    pub fn next_on_disk(folder: &Path) -> io::Result<Self> {
-        const PAUSE: Duration = Duration::from_millis(1);
-        let read = || -> io::Result<Self> {
-            let file = folder.join("clock");
-            fs_err::write(&file, "now")?;
-            Ok(Self::of_change(&file).unwrap_or_default())
-        };
-        let first = read()?;
-        // A file system that keeps whole seconds is not worth waiting for.
-        for _ in 0..20 {
-            match read()? {
-                later if later > first => return Ok(later),
-                _ => std::thread::sleep(PAUSE),
-            }
-        }
-        Ok(first)
-    }
-
-    fn since_epoch(self) -> Duration {
-        Duration::from_nanos(self.0.try_into().unwrap_or(0))
-    }
-
-    /// Whether a write at `moment` could still get this timestamp.
-    fn is_current_at(self, moment: Self) -> bool {
-        !clock::rest_of_tick(self.since_epoch(), moment.since_epoch()).is_zero()
-    }
-}
-
-impl Add<Duration> for Moment {
-    type Output = Self;
-
-    fn add(self, duration: Duration) -> Self {
-        Self(self.0.saturating_add(duration.as_nanos().try_into().unwrap_or(i64::MAX)))
-    }
-}
+use super::{Digest, Moment};
 
 /// What a stat says of a file, through links.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -101,15 +38,14 @@ impl From<Stat> for Stamp {
 impl Stamp {
     /// Equal to no file's stamp.
     pub(super) const DISTRUSTED: Self =
-        Self { size: 0, inode: 0, mode: 0, modified: Moment(0), changed: Moment(0) };
+        Self { size: 0, inode: 0, mode: 0, modified: Moment::EPOCH, changed: Moment::EPOCH };
 
     pub(super) fn at(folder: impl AsFd, path: &Path) -> Option<Self> {
         rustix::fs::statat(folder, path, AtFlags::empty()).ok().map(Self::from)
     }
 
     pub(super) fn changed_after(&self, moment: Moment) -> bool {
-        let whole_seconds = self.changed.0 % SECOND == 0;
-        moment < self.changed || (whole_seconds && self.changed.is_current_at(moment))
+        self.changed.may_follow(moment)
     }
 }
 

@@ -6,8 +6,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::store::{raw_path, raw_paths};
-use super::{Content, FileSet, Inspector};
+use super::{Content, FileSet, Inspector, raw_path};
 use crate::system::write;
 
 /// Unlike a record, a ledger outlives a failed or killed build. Its paths are relative to the
@@ -25,10 +24,10 @@ pub struct Ledger {
     links: Vec<Link>,
     /// Those of the files that must go before the next install. Some no tool listed, such as the
     /// work of `install(CODE)`, so they must appear anew to be seen. Others may be in its way.
-    #[serde(with = "raw_paths")]
+    #[serde(with = "raw_path::each")]
     pub doubtful: Vec<PathBuf>,
     /// Those that appeared before the install step, such as an external project's.
-    #[serde(with = "raw_paths")]
+    #[serde(with = "raw_path::each")]
     pub early: Vec<PathBuf>,
 }
 

@@ -4,8 +4,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::store::raw_paths;
-use super::{Digest, FileSet, Fingerprint, Published, Role, Sources};
+use super::{Digest, FileSet, Fingerprint, Published, Role, Sources, raw_path};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Standing {
@@ -29,7 +28,7 @@ pub struct Record {
     /// The flags that the build was given, to say so when leaving one out causes a rebuild.
     pub flags: Vec<String>,
     /// The source files that were written during the build.
-    #[serde(with = "raw_paths")]
+    #[serde(with = "raw_path::each")]
     pub written: Vec<PathBuf>,
 }
 

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use super::packages::{Named, PackageArgs};
 use super::{Caller, Format};
 use crate::doctor;
-use crate::report::{self, Error, Result};
+use crate::report::{self, Result};
 use crate::workspace::Workspace;
 
 /// Check the hook, trust, tools, underlays and dependencies, and say what to do about each fault
@@ -24,7 +24,7 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     });
     match args.format {
         Format::Text => report::styled(&findings)?,
-        Format::Json => report::data(findings.json().map_err(Error::new)?)?,
+        Format::Json => report::json(&findings.summary())?,
     }
     Ok(if findings.has_errors() { ExitCode::FAILURE } else { ExitCode::SUCCESS })
 }

@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use super::Caller;
-use super::packages::{Named, PackageArgs};
+use super::packages::{self, Named, PackageArgs};
 use crate::export;
 use crate::report::{self, Error, Result, count};
 
@@ -27,8 +27,7 @@ pub fn run(Args { kind: Kind::Cmake }: Args, caller: &Caller) -> Result<ExitCode
     site.check_folders()?;
     let (graph, _) = PackageArgs::default().resolve_in(caller, &site, Named::Alone(&[]))?;
     if graph.is_empty() {
-        return Err(Error::in_file(&site.workspace.root, "no packages to export here")
-            .help("put packages under src/, or change into a workspace"));
+        return Err(packages::none_to("export", &site.workspace.root));
     }
     let folder = export::cmake(&site, &graph, &caller.program()?)?;
     let flagged = site.workspace.clone().with(site.workspace.last_flags(), &caller.environment)?;

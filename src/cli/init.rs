@@ -1,12 +1,11 @@
 //! `devros init`.
 
-use std::path::Path;
 use std::process::ExitCode;
 
 use super::Caller;
 use crate::doctor::{self, Detected};
-use crate::hook::{Session, Trust, printable};
-use crate::report::{self, Error, Result};
+use crate::hook::{Session, Trust};
+use crate::report::{self, Error, Result, printable};
 use crate::system::write::{self, Mode};
 use crate::workspace::{SETTINGS_FILE, root};
 
@@ -26,7 +25,7 @@ pub fn run(caller: &Caller) -> Result<ExitCode> {
     } else {
         let detected = Detected::of(&site, shell);
         write::replace(&file, detected.settings(), Mode::Plain)?;
-        detected.summary().iter().for_each(|it| report::status("Found", printable(Path::new(it))));
+        detected.summary().iter().for_each(|it| report::status("Found", printable(it)));
         report::status("Wrote", printable(&file));
     }
     // The file repeats what the folder says, and the folder may be a stranger's.

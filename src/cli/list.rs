@@ -7,7 +7,7 @@ use super::{Caller, Format};
 use crate::build::{Request, Survey};
 use crate::package::PackageId;
 use crate::package::view::{self, Columns, IndexEntry};
-use crate::report::{self, Error, Result};
+use crate::report::{self, Result};
 
 /// List the packages in the sources
 #[derive(clap::Args)]
@@ -55,9 +55,10 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     if !args.topological_order {
         rows.sort_unstable();
     }
-    report::data(match args.format {
+    match args.format {
         Format::Text => {
-            rows.iter().flat_map(|(line, _)| line.iter().chain(b"\n")).copied().collect()
+            let lines = rows.iter().flat_map(|(line, _)| line.iter().chain(b"\n"));
+            report::data(Vec::from_iter(lines.copied()))?;
         }
         Format::Json => {
             let flags = workspace.last_flags();
@@ -69,9 +70,8 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
                 built: site.is_installed(&graph[id].name),
                 fresh: survey.is_fresh(id),
             };
-            let index: Vec<_> = rows.iter().map(|&(_, id)| entry(id)).collect();
-            (serde_json::to_string_pretty(&index).map_err(Error::new)? + "\n").into_bytes()
+            report::json(&Vec::from_iter(rows.iter().map(|&(_, id)| entry(id))))?;
         }
-    })?;
+    }
     Ok(ExitCode::SUCCESS)
 }

@@ -31,10 +31,10 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use caller::Caller;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 
 use crate::report::{self, Result};
-use caller::Caller;
 
 /// Activates ROS 2 workspaces on cd, and builds them without repeating work
 #[derive(Parser)]

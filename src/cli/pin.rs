@@ -3,8 +3,8 @@
 use std::process::ExitCode;
 
 use super::Caller;
-use crate::hook::{Session, printable};
-use crate::report::{self, Error, Result};
+use crate::hook::Session;
+use crate::report::{self, Error, Result, printable};
 
 /// Keep this workspace active in this shell wherever it goes
 #[derive(clap::Args)]

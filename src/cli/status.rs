@@ -3,8 +3,8 @@
 use std::process::ExitCode;
 
 use super::{Caller, Format};
-use crate::hook::{Session, Status, Trust, printable};
-use crate::report::{self, Error, Result};
+use crate::hook::{Session, Status, Trust};
+use crate::report::{self, Result, printable};
 
 /// Show the workspace, its trust, and whether this shell is up to date
 #[derive(clap::Args)]
@@ -17,15 +17,15 @@ pub struct Args {
 pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let session = Session::of(&caller.environment)?;
     let status = session.status(session.current_root(caller.folder.as_deref()).as_deref())?;
-    report::data(match args.format {
-        Format::Json => serde_json::to_string_pretty(&status).map_err(Error::new)? + "\n",
-        Format::Text => text(&status),
-    })?;
+    match args.format {
+        Format::Json => report::json(&status)?,
+        Format::Text => report::data(text(&status))?,
+    }
     Ok(ExitCode::SUCCESS)
 }
 
 fn text(status: &Status) -> String {
-    let row = |name: &str, value: &str| format!("{name:<10} {}\n", printable(value.as_ref()));
+    let row = |name: &str, value: &str| format!("{name:<10} {}\n", printable(value));
     let shell = row("shell", shell(status));
     let (Some(root), Some(trust)) = (&status.root, &status.trust) else {
         return row("workspace", "none here: nothing is built, and there is no devros.toml")

@@ -8,9 +8,10 @@ use clap::ValueEnum;
 
 use super::Caller;
 use super::build::{RunArgs, flags_in};
-use super::packages::{Named, PackageArgs};
+use super::packages::{self, Named, PackageArgs};
+use super::words::trimmed;
 use crate::build::{Request, Session, Survey};
-use crate::report::{Error, Result};
+use crate::report::Result;
 use crate::testing::{self, Options, PythonTool, Retest};
 use crate::workspace::{Layer, Source};
 
@@ -26,11 +27,11 @@ pub struct Args {
     no_build: bool,
 
     /// For CTest: all the words up to the next devros flag
-    #[arg(long, num_args = 0.., value_name = "ARG")]
+    #[arg(long, num_args = 0.., value_name = "ARG", value_parser = trimmed)]
     ctest_args: Vec<String>,
 
     /// The same, for pytest
-    #[arg(long, num_args = 0.., value_name = "ARG")]
+    #[arg(long, num_args = 0.., value_name = "ARG", value_parser = trimmed)]
     pytest_args: Vec<String>,
 
     /// What tests Python packages [default: by each one's manifest and files]
@@ -85,8 +86,7 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     site.check()?;
     let (graph, selected) = args.packages.resolve_in(caller, &site, Named::Alone(&args.names))?;
     if graph.is_empty() {
-        return Err(Error::in_file(&site.workspace.root, "no packages to test here")
-            .help("put packages under src/, or change into a workspace"));
+        return Err(packages::none_to("test", &site.workspace.root));
     }
     if !args.no_build {
         let mut needed = [&selected[..], &graph.below(&selected)].concat();
@@ -103,11 +103,9 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
 
 impl Args {
     fn options(&self) -> Options {
-        // colcon's users put a blank before a word to keep it from being taken for a flag.
-        let words = |words: &[String]| words.iter().map(|it| it.trim_start().to_owned()).collect();
         Options {
-            ctest_args: words(&self.ctest_args),
-            pytest_args: words(&self.pytest_args),
+            ctest_args: self.ctest_args.clone(),
+            pytest_args: self.pytest_args.clone(),
             python: self.python_testing.map(|tool| match tool {
                 PythonTesting::Pytest => PythonTool::Pytest,
                 PythonTesting::Unittest => PythonTool::Unittest,

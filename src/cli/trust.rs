@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::Caller;
-use crate::hook::{Session, printable};
-use crate::report::{self, Result};
+use crate::hook::Session;
+use crate::report::{self, Result, printable};
 
 /// Let the hook activate this workspace, with its settings as they are now
 #[derive(clap::Args)]

@@ -1,5 +1,6 @@
 //! colcon's ways with a command line that clap does not have, put into words that it takes.
 
+use std::convert::Infallible;
 use std::ffi::OsString;
 
 use clap::Command;
@@ -93,6 +94,11 @@ fn refuse_slip(name: &str, is_for_a_tool: bool, flags: &[String]) -> Result<()> 
         _ => return Ok(()),
     };
     Err(Error::new(format_args!("devros build has no flag {name}")).help(help))
+}
+
+/// Parses a value. colcon's users put a blank before a word to keep it from being taken for a flag.
+pub fn trimmed(word: &str) -> Result<String, Infallible> {
+    Ok(word.trim_start().to_owned())
 }
 
 /// A flag without its `=value`.

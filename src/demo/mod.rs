@@ -6,11 +6,12 @@ mod shell;
 use std::path::Path;
 use std::process::{ExitCode, Stdio};
 
+pub use shell::Audience;
+use shell::Supervisor;
+
 use crate::report::{self, Error, Result};
 use crate::system::Environment;
 use crate::system::write::{self, Mode};
-pub use shell::Audience;
-use shell::Supervisor;
 
 /// What would bring the user's own ROS, colcon settings or shell code into the demo.
 const LEFT_OUT: [&str; 9] = [

@@ -6,7 +6,7 @@ use std::path::Path;
 use anstyle::AnsiColor;
 use serde::Serialize;
 
-use crate::report::{Error, count};
+use crate::report::{Error, count, printable};
 
 /// How many instances of one fault a finding spells out.
 pub const SHOWN: usize = 8;
@@ -106,7 +106,8 @@ impl Report {
         self.total(Severity::Error) > 0
     }
 
-    pub fn json(&self) -> serde_json::Result<String> {
+    /// For programs.
+    pub fn summary(&self) -> impl Serialize {
         #[derive(Serialize)]
         struct Entry<'a> {
             check: Check,
@@ -119,7 +120,7 @@ impl Report {
             findings: Vec<Entry<'a>>,
         }
         let findings = self.findings().map(|(check, finding)| Entry { check, finding }).collect();
-        Ok(serde_json::to_string_pretty(&Whole { root: &self.root, findings })? + "\n")
+        Whole { root: &self.root, findings }
     }
 }
 
@@ -154,7 +155,7 @@ impl Display for Check {
 
 /// Findings quote file names and manifests, which must not steer the terminal.
 fn harmless(text: impl Display) -> String {
-    text.to_string().replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
+    Vec::from_iter(text.to_string().lines().map(printable)).join("\n")
 }
 
 /// Adds the first few of `facts` as notes, and says how many more there are.

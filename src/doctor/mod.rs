@@ -13,16 +13,17 @@ mod system;
 use std::collections::BTreeMap;
 use std::path::Path;
 
+pub use finding::Report;
+use finding::{Check, Finding, Verdict};
+pub use init::{Detected, shell_of};
+use stack::Stack;
+
 use crate::build::{Request, Site};
 use crate::hook::Session;
 use crate::package::Graph;
 use crate::report::{Error, Result, count, listed};
 use crate::system::Environment;
 use crate::workspace::root;
-pub use finding::Report;
-use finding::{Check, Finding, Verdict};
-pub use init::{Detected, shell_of};
-use stack::Stack;
 
 /// Runs every check that can be run. `shell` is the caller's environment, and `discover` finds the
 /// packages in the sources.

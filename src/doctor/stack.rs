@@ -2,7 +2,6 @@
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use super::finding::with_some;
 use super::{Finding, Verdict};
@@ -70,7 +69,10 @@ impl<'a> Stack<'a> {
         Self {
             underlays: prefixes.map(Tree::of).collect(),
             own: Tree::of(site.prefix.clone()),
-            activated: plan.apply(shell.clone(), &mut runner(site, script_shell)),
+            activated: plan.apply(
+                shell.clone(),
+                &mut ScriptRunner::new(script_shell, &site.workspace.settings.hook),
+            ),
             site,
             plan,
             shell,
@@ -143,10 +145,7 @@ impl<'a> Stack<'a> {
         bare.remove(DISTRIBUTION);
         bare.remove("ROS_VERSION");
         let plan = Plan::of_underlays(&[root.to_owned().into()], Shell::Sh);
-        Claim::of(&plan.apply(bare, &mut runner(self.site, Shell::Sh)).environment, Some(root))
+        let mut runner = ScriptRunner::new(Shell::Sh, &self.site.workspace.settings.hook);
+        Claim::of(&plan.apply(bare, &mut runner).environment, Some(root))
     }
-}
-
-pub fn runner(site: &Site, shell: Shell) -> ScriptRunner {
-    ScriptRunner::new(shell, Duration::from_secs(site.workspace.settings.hook.script_timeout.get()))
 }

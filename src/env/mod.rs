@@ -1,6 +1,7 @@
 //! The environment engine: plans, applying them, and what they change.
 
 mod apply;
+mod child;
 mod diff;
 mod limits;
 mod list;
@@ -11,7 +12,6 @@ mod statements;
 mod step;
 mod why;
 
-pub use crate::prefix::Problem;
 pub use apply::Applied;
 pub use diff::{Change, diff, without};
 pub use limits::check_size;
@@ -21,3 +21,5 @@ pub use scope::{Scope, underlays, without_own_packages};
 pub use statements::assignments;
 pub use step::{Action, Origin, Script, Step};
 pub use why::{Cause, entries, looks_like_list};
+
+pub use crate::prefix::Problem;

@@ -8,12 +8,13 @@ use std::collections::HashSet;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
+use language::Listfile;
+use target::Target;
+
 use crate::build::{Request, Site};
 use crate::package::{Category, Graph, Package};
 use crate::report::Result;
 use crate::system::write::{self, Mode};
-use language::Listfile;
-use target::Target;
 
 /// Writes the project and returns its folder. `program` is this devros.
 pub fn cmake(site: &Site, graph: &Graph, program: &Path) -> Result<PathBuf> {

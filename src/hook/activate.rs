@@ -1,7 +1,5 @@
 //! Applying a workspace's plan for a live shell, within the guards.
 
-use std::time::Duration;
-
 use super::definitions::Definitions;
 use super::notices::Notices;
 use super::plans;
@@ -56,8 +54,7 @@ impl Activator<'_> {
             built: self.built,
             renew: self.reload,
         };
-        let timeout = Duration::from_secs(workspace.settings.hook.script_timeout.get());
-        let mut scripts = Scripts::new(shell, timeout, replays);
+        let mut scripts = Scripts::new(shell, &workspace.settings.hook, replays);
         let mut applied = plan.apply(base.clone(), &mut scripts);
         applied.environment.set(NAME, target.name());
         env::check_size(&applied.environment)?;

@@ -12,8 +12,8 @@ mod plans;
 mod record;
 mod request;
 mod scripts;
-mod sealed;
 mod session;
+mod shelf;
 mod step;
 mod store;
 mod sweep;
@@ -23,7 +23,6 @@ mod undo;
 mod watch;
 
 pub use install::HookShell;
-pub use notices::printable;
 pub use record::without_activation;
 pub use session::{Session, Status};
 pub use step::{Prompt, step};

@@ -1,7 +1,6 @@
 //! What the hook has to say. A shell remembers what it was told, so that nothing is said twice.
 
 use std::fmt::Display;
-use std::path::Path;
 
 use crate::report::{self, Error};
 
@@ -64,9 +63,4 @@ fn token(message: &impl Display) -> String {
 /// One line. It names devros, because the user typed no command that would explain it.
 pub fn say(message: impl Display) {
     report::plain(format_args!("devros: {message}"));
-}
-
-/// A path that a stranger may have chosen, made unable to steer the terminal.
-pub fn printable(path: &Path) -> String {
-    path.to_string_lossy().replace(char::is_control, "\u{fffd}")
 }

@@ -4,10 +4,11 @@ use std::os::unix::ffi::OsStrExt;
 
 use serde::{Deserialize, Serialize};
 
-use super::sealed::{Sealed, Shelf};
+use super::shelf::Shelf;
 use crate::env::Plan;
 use crate::prefix::{Evidence, Prefix};
 use crate::shell::Shell;
+use crate::system::Sealed;
 
 #[derive(Serialize, Deserialize)]
 struct StoredPlan {
@@ -44,7 +45,6 @@ mod tests {
     use std::fs;
 
     use proptest::prelude::*;
-    use proptest::test_runner::{Config, RngSeed};
 
     use super::*;
     use crate::env::Step;
@@ -88,12 +88,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(Config {
-            cases: 24,
-            rng_seed: RngSeed::Fixed(4),
-            failure_persistence: None,
-            ..Config::default()
-        })]
+        #![proptest_config(crate::system::seeded(24))]
 
         #[test]
         fn a_stored_plan_is_always_the_one_that_reading_would_give(

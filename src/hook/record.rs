@@ -8,15 +8,14 @@ use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
 
-use super::sealed::Sealed;
 use super::store::{Store, is_own};
 use super::sweep;
 use super::undo::Undo;
 use super::watch::Sighting;
 use crate::report::{Error, Result};
-use crate::system::Environment;
 use crate::system::read::{self, Limit};
 use crate::system::write::{self, Mode};
+use crate::system::{Environment, Sealed};
 
 /// The variable that holds the path of the shell's record.
 pub const POINTER: &str = "DEVROS_ACTIVATION";
@@ -90,4 +89,20 @@ pub(super) fn take_back(activation: Option<&Activation>, environment: &Environme
     }
     base.remove(POINTER);
     base
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_activation_of_version_1_opens_and_can_be_left() {
+        let activation =
+            Activation::unseal(include_bytes!("../../tests/formats/activation-1")).unwrap();
+        assert_eq!((activation.root(), activation.pinned), (Path::new("/home/user/ws"), true));
+        assert_eq!(activation.built[0].path(), Path::new("/home/user/ws/install/setup.sh"));
+        let inside = [("PATH", "/home/user/ws/install/bin:/bin"), ("DEVROS_WORKSPACE", "ws")];
+        let left = take_back(Some(&activation), &Environment::from_iter(inside));
+        assert_eq!(left, Environment::from_iter([("PATH", "/bin")]));
+    }
 }

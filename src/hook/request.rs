@@ -5,13 +5,12 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::sealed::Sealed;
 use super::store::Store;
 use super::sweep;
 use crate::report::Result;
-use crate::system::Environment;
 use crate::system::read::{self, Limit};
 use crate::system::write::{self, Mode};
+use crate::system::{Environment, Sealed};
 
 /// The variable in which the hook exports its shell's process id.
 const SHELL: &str = "DEVROS_SHELL";
@@ -67,5 +66,17 @@ impl Requests {
         add(&mut requests);
         mailbox.parent().into_iter().for_each(sweep::remove_orphaned_requests);
         Ok(write::replace(mailbox, requests.seal()?, Mode::Private)?)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn requests_of_version_1_open() {
+        let requests = Requests::unseal(include_bytes!("../../tests/formats/requests-1"));
+        let pin = Some(Pin::To("/home/user/ws".into()));
+        assert_eq!(requests, Some(Requests { pin, reload: true }));
     }
 }

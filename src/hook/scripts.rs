@@ -6,16 +6,16 @@
 use std::collections::BTreeSet;
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
-use std::time::Duration;
 
 use super::definitions::{Definitions, words};
-use super::sealed::{Sealed, Shelf};
+use super::shelf::Shelf;
 use super::watch::Sighting;
 use crate::env::{Plan, RunScript, Script, ScriptRunner, Step};
 use crate::report::Result;
 use crate::shell::{Shell, Statements, posix};
-use crate::system::Environment;
 use crate::system::read::{self, Limit};
+use crate::system::{Environment, Sealed};
+use crate::workspace::settings::HookSettings;
 
 impl Sealed for Definitions {
     const HEADER: &str = "devros replay 1\n";
@@ -44,8 +44,8 @@ pub struct Scripts<'a> {
 
 impl<'a> Scripts<'a> {
     /// `shell` is the one that sources them.
-    pub fn new(shell: Shell, timeout: Duration, replays: Replays<'a>) -> Self {
-        let (runner, defined) = (ScriptRunner::new(shell, timeout), Definitions::default());
+    pub fn new(shell: Shell, settings: &HookSettings, replays: Replays<'a>) -> Self {
+        let (runner, defined) = (ScriptRunner::new(shell, settings), Definitions::default());
         Self { shell, runner, replays, defined, baseline: None, is_behind: false }
     }
 
@@ -141,5 +141,16 @@ impl RunScript for Scripts<'_> {
         }
         self.defined = defined;
         Ok(after)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_replay_of_version_1_opens() {
+        let replay = Definitions::unseal(include_bytes!("../../tests/formats/replay-1"));
+        assert_eq!(replay.unwrap().code(), b"complete -F _robot robot\n");
     }
 }

@@ -4,14 +4,13 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use super::notices::printable;
 use super::record::{self, Activation};
 use super::request::{Pin, Requests, ShellId};
 use super::store::Store;
 use super::target::{self, Target};
 use super::trust::{self, Decision, Trust};
 use crate::env::{self, Plan, Scope};
-use crate::report::{Error, Result};
+use crate::report::{Error, Result, printable};
 use crate::shell::Shell;
 use crate::system::Environment;
 use crate::workspace::{EnvSettings, Workspace};

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::activate::{Activated, Activator};
 use super::direnv::Direnv;
-use super::notices::{self, Notices, printable};
+use super::notices::{self, Notices};
 use super::record::{self, Activation, POINTER};
 use super::request::{Pin, Requests, ShellId};
 use super::store::Store;
@@ -12,7 +12,7 @@ use super::target::{self, Target};
 use super::undo::{Edits, Undo};
 use super::watch::WatchList;
 use crate::env;
-use crate::report::{self, Result};
+use crate::report::{self, Result, printable};
 use crate::shell::{Shell, Statements};
 use crate::system::Environment;
 

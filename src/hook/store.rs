@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use rustix::fs::Access;
 use rustix::process::geteuid;
 
-use super::sealed::Shelf;
+use super::shelf::Shelf;
 use crate::report::{Error, Result};
 use crate::system::Environment;
 

@@ -2,13 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use super::notices::{Notices, printable};
+use super::notices::Notices;
 use super::record::Activation;
 use super::store::Store;
 use super::trust::{self, Trust};
 use super::watch::{Sighting, WatchList};
 use crate::env;
-use crate::report::{Error, Result};
+use crate::report::{Error, Result, printable};
 use crate::system::Environment;
 use crate::workspace::{self, Workspace, root};
 

@@ -163,7 +163,6 @@ fn join(entries: &[&[u8]]) -> OsString {
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
-    use proptest::test_runner::{Config, RngSeed};
 
     use super::*;
 
@@ -243,11 +242,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(Config {
-            rng_seed: RngSeed::Fixed(2),
-            failure_persistence: None,
-            ..Config::default()
-        })]
+        #![proptest_config(crate::system::seeded(256))]
 
         #[test]
         fn an_untouched_activation_is_taken_back_exactly(

@@ -7,9 +7,9 @@ use std::sync::Arc;
 use walkdir::WalkDir;
 
 use super::dependency::Form;
-use super::xml::Lines;
 use super::{Category, Dependency, Description, Location};
 use crate::report::Result;
+use crate::system::Lines;
 use crate::system::read::{self, Limit};
 
 const LIMIT: Limit = Limit(64);

@@ -1,14 +1,13 @@
 //! From the bytes of an XML file to its elements, whatever the editor made of the encoding.
 
-use std::cell::Cell;
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use roxmltree::{Document, Node};
 
 use crate::report::{Error, Result};
+use crate::system::{Lines, xml_limits};
 
-const MOST_NAMESPACES: usize = 64;
 const MOST_TAGS: usize = 100_000;
 
 pub fn decode(bytes: &[u8], file: &Path) -> Result<String> {
@@ -55,17 +54,8 @@ fn declared_encoding(bytes: &[u8]) -> Option<String> {
 /// A document type is refused, and with it every entity that could expand.
 pub fn parse<'a>(text: &'a str, file: &Path) -> Result<Document<'a>> {
     use roxmltree::Error::{DtdDetected, UnclosedRootNode, UnexpectedEndOfStream};
-    // The parser's time grows with the square of their number.
-    if let Some((offset, _)) = text.match_indices("xmlns").nth(MOST_NAMESPACES) {
-        let message = format_args!("more than the limit of {MOST_NAMESPACES} namespaces");
-        return Err(Error::at(file, Lines::of(text).at(offset), message).help("remove some xmlns"));
-    }
-    // In memory an element takes many times the room of its text.
-    if let Some((offset, _)) = text.match_indices('<').nth(MOST_TAGS) {
-        let message = format_args!("more than the limit of {MOST_TAGS} tags");
-        return Err(Error::at(file, Lines::of(text).at(offset), message)
-            .help("check that this is the right file, or make it smaller"));
-    }
+    xml_limits::check(text, file, MOST_TAGS)
+        .map_err(|error| error.help("check that this is the right file, or make it simpler"))?;
     Document::parse(text).map_err(|error| {
         let line = match error {
             DtdDetected => {
@@ -85,24 +75,4 @@ pub fn parse<'a>(text: &'a str, file: &Path) -> Result<Document<'a>> {
 pub fn text(element: Node) -> String {
     let pieces = element.children().filter(Node::is_text).filter_map(|piece| piece.text());
     pieces.collect::<String>().trim().to_owned()
-}
-
-/// Line numbers for offsets, in one pass over the text if they are asked for in order.
-pub struct Lines<'a> {
-    text: &'a str,
-    last: Cell<(usize, usize)>,
-}
-
-impl<'a> Lines<'a> {
-    pub fn of(text: &'a str) -> Self {
-        Self { text, last: Cell::new((0, 1)) }
-    }
-
-    pub fn at(&self, offset: usize) -> usize {
-        let (from, line) = Some(self.last.get()).filter(|last| last.0 <= offset).unwrap_or((0, 1));
-        let between = &self.text.as_bytes()[from..offset];
-        let line = line + between.iter().filter(|&&byte| byte == b'\n').count();
-        self.last.set((offset, line));
-        line
-    }
 }

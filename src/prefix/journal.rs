@@ -4,14 +4,14 @@ use std::ffi::OsStr;
 use std::os::fd::AsFd;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use rustix::fs::{AtFlags, CWD, Mode, OFlags};
 use serde::{Deserialize, Serialize};
 
 use super::Prefix;
-use crate::system::clock;
+use crate::system::{clock, locked};
 
 /// Takes no notes unless it was started by [`Prefix::with_evidence`].
 #[derive(Debug, Clone, Default)]
@@ -37,7 +37,7 @@ impl Journal {
     /// To be called before `path` is read or tested.
     pub fn note<'a>(&self, path: &'a Path) -> &'a Path {
         if let Some(notes) = &self.0 {
-            let mut notes = notes.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut notes = locked(notes);
             let now = clock::now();
             let changed = add_state(CWD, path, &mut notes.states);
             notes.too_fresh |= changed.is_some_and(|at| !clock::rest_of_tick(at, now).is_zero());
@@ -56,7 +56,7 @@ impl Prefix {
     pub fn with_evidence<T>(&self, read: impl FnOnce(&Self) -> T) -> (T, Option<Evidence>) {
         let notes = Arc::default();
         let result = read(&Self { journal: Journal(Some(Arc::clone(&notes))), ..self.clone() });
-        let notes = notes.lock().unwrap_or_else(PoisonError::into_inner);
+        let notes = locked(&notes);
         let mut paths = Vec::new();
         for path in &notes.paths {
             // By bytes: `strip_prefix` would drop a final `/`, which asks for a folder.

@@ -12,14 +12,15 @@ mod write;
 
 use std::path::{Path, PathBuf};
 
-use crate::package::PackageName;
-use crate::report::{Error, Result};
 pub use chain::{Underlay, underlays_in};
 pub use index::Installed;
 pub use journal::{Evidence, Journal};
 pub use problem::Problem;
 pub use value::Value;
 pub use write::{ExtraHook, PackageLayout};
+
+use crate::package::PackageName;
+use crate::report::{Error, Result};
 
 pub const LAYOUT_FILE: &str = ".colcon_install_layout";
 const COLCON_INDEX: &str = "share/colcon-core/packages";

@@ -5,5 +5,7 @@ mod output;
 mod suggest;
 
 pub use error::{Error, Result};
-pub use output::{count, data, error, listed, note, plain, setback, status, styled, warning};
+pub use output::{
+    count, data, error, json, listed, note, plain, printable, setback, status, styled, warning,
+};
 pub use suggest::did_you_mean;

@@ -1,11 +1,12 @@
 //! Printing in cargo's manner: data on stdout, all else on stderr, colour only on a terminal.
 
+use std::ffi::OsStr;
 use std::fmt::Display;
 use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
 
-use super::Result;
+use super::{Error, Result};
 
 const fn bold(colour: AnsiColor) -> Style {
     colour.on_default().bold()
@@ -18,6 +19,11 @@ pub fn data(bytes: impl AsRef<[u8]>) -> Result<()> {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         outcome => Ok(outcome?),
     }
+}
+
+/// Like [`data`], for programs.
+pub fn json(value: &impl serde::Serialize) -> Result<()> {
+    data(serde_json::to_string_pretty(value).map_err(Error::new)? + "\n")
 }
 
 /// Like [`data`], for text with colours, which only a terminal gets.
@@ -80,4 +86,9 @@ pub fn listed(names: &[impl Display]) -> String {
         0 => shown.join(", "),
         more => format!("{} and {more} more", shown.join(", ")),
     }
+}
+
+/// Text that a stranger may have chosen, made unable to steer the terminal.
+pub fn printable(text: impl AsRef<OsStr>) -> String {
+    text.as_ref().to_string_lossy().replace(char::is_control, "\u{fffd}")
 }

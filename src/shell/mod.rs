@@ -9,8 +9,9 @@ use std::fmt::{self, Display};
 use std::os::unix::ffi::OsStrExt;
 
 use serde::{Deserialize, Serialize};
-
 pub use statements::Statements;
+
+use crate::system::is_variable_name;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
@@ -89,20 +90,12 @@ impl Display for Shell {
     }
 }
 
-/// Letters, digits and `_`, not starting with a digit: what every shell takes as a name.
-pub fn is_variable_name(name: impl AsRef<OsStr>) -> bool {
-    let name = name.as_ref().as_bytes();
-    name.first().is_some_and(|first| !first.is_ascii_digit())
-        && name.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'_')
-}
-
 #[cfg(test)]
 mod tests {
     use std::io::Write;
     use std::process::Command;
 
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
 
     use super::*;
 
@@ -131,12 +124,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig {
-            cases: 4,
-            rng_seed: RngSeed::Fixed(1),
-            failure_persistence: None,
-            ..ProptestConfig::default()
-        })]
+        #![proptest_config(crate::system::seeded(4))]
 
         #[test]
         fn every_shell_reads_back_the_exported_bytes(

@@ -82,3 +82,10 @@ impl<N: Into<OsString>, V: Into<OsString>> FromIterator<(N, V)> for Environment 
         Self(pairs.into_iter().map(|(name, value)| (name.into(), value.into())).collect())
     }
 }
+
+/// Letters, digits and `_`, not starting with a digit: what every shell takes as a name.
+pub fn is_variable_name(name: impl AsRef<OsStr>) -> bool {
+    let name = name.as_ref().as_bytes();
+    name.first().is_some_and(|first| !first.is_ascii_digit())
+        && name.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'_')
+}

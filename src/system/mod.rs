@@ -2,9 +2,20 @@
 
 pub mod clock;
 mod environment;
+mod lines;
+mod mutex;
 pub mod paths;
 pub mod read;
+mod sealed;
+#[cfg(test)]
+mod seeded;
 pub mod write;
+pub mod xml_limits;
 pub mod yaml;
 
-pub use environment::Environment;
+pub use environment::{Environment, is_variable_name};
+pub use lines::Lines;
+pub use mutex::locked;
+pub use sealed::Sealed;
+#[cfg(test)]
+pub use seeded::seeded;

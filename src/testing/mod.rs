@@ -9,8 +9,9 @@ mod suite;
 
 use std::time::Duration;
 
-use crate::build::run::Output;
 pub use session::run;
+
+use crate::build::run::Output;
 
 /// The options of one `devros test`.
 pub struct Options {

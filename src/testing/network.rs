@@ -5,8 +5,7 @@ use std::ffi::OsStr;
 use std::ops::RangeInclusive;
 use std::sync::Mutex;
 
-use crate::build::run::locked;
-use crate::system::Environment;
+use crate::system::{Environment, locked};
 
 pub const DOMAIN: &str = "ROS_DOMAIN_ID";
 const RANGE: &str = "ROS_AUTOMATIC_DISCOVERY_RANGE";

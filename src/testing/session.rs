@@ -10,10 +10,11 @@ use super::job::{Job, Verdict};
 use super::network::{self, Domains};
 use super::results::{Counts, Results};
 use super::suite::{self, Suite};
-use crate::build::run::{Echo, Ending, Run, Runner, Schedule, locked, seconds};
+use crate::build::run::{Ending, Run, Runner, Schedule, seconds};
 use crate::build::{Context, Lock, Request, Site};
 use crate::package::{Graph, PackageId, PackageName};
 use crate::report::{self, Error, Result, count, listed};
+use crate::system::locked;
 
 /// Of one package. `test-result --verbose` has the rest.
 const MOST_PROBLEMS: usize = 20;
@@ -132,9 +133,7 @@ impl Session<'_> {
         let retests = if runs > 1 { format!(", on run {runs}") } else { String::new() };
         let facts = format!("{name} in {}: {}{retests}", seconds(clock.elapsed()), counts.brief());
         run.progress.above(|| {
-            if run.progress.echo == Echo::Afterwards {
-                report::plain(format_args!("--- output of {name}\n{}---", runner.log.output()));
-            }
+            runner.echo_afterwards();
             match verdict {
                 Verdict::Passed => report::status("Passed", facts),
                 Verdict::Failed | Verdict::Broken(_) => {

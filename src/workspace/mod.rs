@@ -3,6 +3,8 @@
 mod approval;
 pub mod colcon;
 mod effective;
+mod env_rule;
+mod file;
 mod layers;
 pub mod root;
 mod save;
@@ -10,11 +12,12 @@ pub mod settings;
 
 use std::path::{Path, PathBuf};
 
-use crate::report::{Error, Result};
-use crate::system::{Environment, paths};
 pub use approval::EnvSettings;
 pub use layers::{Layer, Layers, Source};
 pub use settings::Settings;
+
+use crate::report::{Error, Result};
+use crate::system::{Environment, paths};
 
 /// The settings that a team shares.
 pub const SETTINGS_FILE: &str = "devros.toml";

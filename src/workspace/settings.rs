@@ -6,6 +6,8 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+pub use super::env_rule::{EnvRule, VariableName};
+
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Settings {
@@ -78,109 +80,6 @@ impl Default for HookSettings {
     fn default() -> Self {
         const TEN: NonZeroU64 = NonZeroU64::new(10).unwrap();
         Self { quiet: false, allow_prefixes: Vec::new(), script_timeout: TEN }
-    }
-}
-
-/// A name that every shell accepts for a variable.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(try_from = "String")]
-pub struct VariableName(String);
-
-impl VariableName {
-    pub fn as_str(&self) -> &str {
-        &self.0
-    }
-}
-
-impl TryFrom<String> for VariableName {
-    type Error = String;
-
-    fn try_from(name: String) -> Result<Self, String> {
-        let starts_well = name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_');
-        if starts_well && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') {
-            Ok(Self(name))
-        } else {
-            Err(format!("{name:?} is not a variable name: use letters, digits and _"))
-        }
-    }
-}
-
-/// What `[env]` does to one variable.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(try_from = "toml::Value", into = "toml::Value")]
-pub enum EnvRule {
-    Set(String),
-    Path(PathBuf),
-    /// The entries end up in the order written.
-    Extend {
-        prepend: Vec<PathBuf>,
-        append: Vec<PathBuf>,
-    },
-    Unset,
-}
-
-impl EnvRule {
-    fn paths(&mut self) -> Vec<&mut PathBuf> {
-        match self {
-            Self::Path(path) => vec![path],
-            Self::Extend { prepend, append } => prepend.iter_mut().chain(append).collect(),
-            Self::Set(_) | Self::Unset => Vec::new(),
-        }
-    }
-}
-
-impl TryFrom<toml::Value> for EnvRule {
-    type Error = &'static str;
-
-    fn try_from(value: toml::Value) -> Result<Self, Self::Error> {
-        use toml::Value;
-        const EXPECTED: &str = "expected a string, number or boolean, or one of \
-            { prepend = [...], append = [...] }, { path = \"...\" } and { unset = true }";
-        let text = |value: Value| match value {
-            Value::String(text) if text.contains('\0') => Err("a variable cannot hold a NUL byte"),
-            Value::String(text) => Ok(text),
-            _ => Err(EXPECTED),
-        };
-        let entries = |value: Option<Value>| -> Result<Vec<PathBuf>, Self::Error> {
-            let values = match value {
-                Some(Value::Array(values)) => values,
-                other => Vec::from_iter(other),
-            };
-            values.into_iter().map(|value| text(value).map(PathBuf::from)).collect()
-        };
-        let mut table = match value {
-            Value::Table(table) => table,
-            Value::Integer(_) | Value::Float(_) | Value::Boolean(_) => {
-                return Ok(Self::Set(value.to_string()));
-            }
-            other => return text(other).map(Self::Set),
-        };
-        let rule = if let Some(unset) = table.remove("unset") {
-            unset.as_bool().filter(|&unset| unset).map(|_| Self::Unset).ok_or(EXPECTED)?
-        } else if let Some(path) = table.remove("path") {
-            Self::Path(text(path)?.into())
-        } else {
-            let (prepend, append) = (table.remove("prepend"), table.remove("append"));
-            Self::Extend { prepend: entries(prepend)?, append: entries(append)? }
-        };
-        if table.is_empty() { Ok(rule) } else { Err(EXPECTED) }
-    }
-}
-
-impl From<EnvRule> for toml::Value {
-    fn from(rule: EnvRule) -> Self {
-        let text = |path: PathBuf| Self::from(path.display().to_string());
-        let pairs = match rule {
-            EnvRule::Set(value) => return value.into(),
-            EnvRule::Path(path) => vec![("path", text(path))],
-            EnvRule::Unset => vec![("unset", true.into())],
-            EnvRule::Extend { prepend, append } => [("prepend", prepend), ("append", append)]
-                .into_iter()
-                .filter(|(_, entries)| !entries.is_empty())
-                .map(|(key, entries)| (key, Self::Array(entries.into_iter().map(text).collect())))
-                .collect(),
-        };
-        Self::Table(pairs.into_iter().map(|(key, value)| (key.to_owned(), value)).collect())
     }
 }
 

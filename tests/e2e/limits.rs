@@ -33,6 +33,10 @@ fn entities(root: &str) -> String {
     format!("<!DOCTYPE {root} [<!ENTITY e0 '0123456789'>{levels}]>")
 }
 
+fn namespaces() -> String {
+    format!("<a {}/>", (0..90_000).map(|n| format!("xmlns:n{n}='u' ")).collect::<String>())
+}
+
 fn nested(open: &str, inner: &str, close: &str, depth: usize) -> String {
     open.repeat(depth) + inner + &close.repeat(depth)
 }
@@ -60,16 +64,21 @@ fn a_manifests_entities_never_expand() {
 }
 
 #[test]
-fn a_manifest_is_limited_to_100_000_tags_however_they_nest() {
+fn a_manifest_is_limited_to_100_000_tags_and_64_levels() {
     let export = |inner: String| with_tags(&format!("<url>{inner}</url>")).capped("list");
-    export(nested("<a>", "", "</a>", 49_000)).succeeds().prints("app");
+    export(nested("<a>", "", "</a>", 62)).succeeds().prints("app");
+    export(nested("<a>", "", "</a>", 49_000)).fails().says(":8: elements are nested more than 64");
     export("<a/>".repeat(1_000_000)).fails().says(":8: more than the limit of 100000 tags");
 }
 
 #[test]
 fn a_manifest_is_limited_to_64_namespaces() {
-    let tags: String = (0..90_000).map(|n| format!("<a xmlns:n{n}='u'>")).collect();
-    with_tags(&tags).capped("list").fails().says(":8: more than the limit of 64 namespaces");
+    with_tags(&namespaces())
+        .capped("list")
+        .fails()
+        .says(":8: more than the limit of 64 namespaces");
+    let one_at_a_time: String = (0..60_000).map(|n| format!("<a xmlns='{n}'/>")).collect();
+    with_tags(&format!("<url>{one_at_a_time}</url>")).capped("list").succeeds();
 }
 
 #[test]
@@ -124,6 +133,8 @@ fn a_result_file_is_limited_in_size_tags_and_depth_and_has_no_entities() {
     read(suite(nested("<a>", "", "</a>", 63))).succeeds();
     read(suite(nested("<a>", "", "</a>", 64))).fails().says("nested more than 64 deep");
     read(suite("<a/>".repeat(2_000_000))).fails().says("more than the limit of 1000000 tags");
+    read(suite(namespaces())).fails().says("more than the limit of 64 namespaces");
+    read(suite("<a xmlns='u'>xmlns</a>".repeat(1000))).succeeds();
     read(entities("testsuite") + &suite("&e9;".into())).fails().says("pytest.xml:1: invalid XML");
     ws.bash(&format!("truncate -s 100G {RESULTS}")).succeeds();
     ws.capped("test-result").fails().says("pytest.xml: larger than the limit of 64 MiB");

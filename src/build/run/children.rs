@@ -11,7 +11,7 @@ use rustix::process::{Pid, Signal, kill_process_group};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGTSTP};
 use signal_hook::iterator::{Handle, Signals};
 
-use super::locked;
+use crate::system::locked;
 
 /// How long tools get to delete their half-written outputs.
 pub(super) const GRACE: Duration = Duration::from_secs(3);

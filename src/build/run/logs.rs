@@ -7,8 +7,8 @@ use std::sync::Mutex;
 use fs_err::File;
 use jiff::civil::DateTime;
 
-use super::locked;
 use crate::package::PackageName;
+use crate::system::locked;
 use crate::system::write::{self, Mode};
 
 const TIME: &str = "%Y-%m-%d_%H-%M-%S";

@@ -65,8 +65,3 @@ impl Run {
         })
     }
 }
-
-/// Locks a mutex whose data stays usable whatever another thread did.
-pub fn locked<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
-}

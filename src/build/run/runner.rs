@@ -106,6 +106,13 @@ impl<'a> Runner<'a> {
         }
     }
 
+    /// Prints all of the package's output in one piece, if the user asked for that.
+    pub fn echo_afterwards(&self) {
+        if self.run.progress.echo == Echo::Afterwards {
+            report::plain(format_args!("--- output of {}\n{}---", self.package, self.log.output()));
+        }
+    }
+
     fn command(&self, invocation: &Invocation) -> io::Result<Command> {
         let mut command = self.environment.command(&invocation.program);
         command.args(&invocation.arguments).current_dir(&invocation.folder);

@@ -9,6 +9,9 @@ mod python;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+pub use cmake::{Findings, cached as cmake_cached};
+pub use custom::invocation as custom_invocation;
+
 use super::Context;
 use super::action::Actions;
 use crate::cache::{Fingerprint, Reach, Reason, Role};
@@ -17,8 +20,6 @@ use crate::prefix::ExtraHook;
 use crate::report::{Error, Result, did_you_mean};
 use crate::system::Environment;
 use crate::workspace::settings::BuildSettings;
-pub use cmake::{Findings, cached as cmake_cached};
-pub use custom::invocation as custom_invocation;
 
 const BUILT_IN: &[(&str, &dyn BuildType)] = &[
     ("ament_cmake", &ament_cmake::TYPE),

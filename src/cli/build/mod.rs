@@ -6,14 +6,16 @@ mod events;
 use std::process::ExitCode;
 use std::time::Instant;
 
+pub use common::{BaseArgs, RunArgs};
+
 use super::Caller;
-use super::packages::{Named, PackageArgs};
+use super::packages::{self, Named, PackageArgs};
+use super::words::trimmed;
 use crate::build::{self, Request, Session, Survey};
 use crate::cache::Reach;
 use crate::hook;
 use crate::report::{self, Error, Result};
 use crate::workspace::{Layer, Source};
-pub use common::{BaseArgs, RunArgs};
 
 /// Build the packages that are out of date
 #[derive(clap::Args)]
@@ -70,19 +72,19 @@ pub struct Args {
 #[command(next_help_heading = "CMake")]
 struct CmakeArgs {
     /// For every CMake package: all the words up to the next devros flag
-    #[arg(long, num_args = 0.., value_name = "ARG")]
+    #[arg(long, num_args = 0.., value_name = "ARG", value_parser = trimmed)]
     cmake_args: Option<Vec<String>>,
 
     /// The same, for ament_cmake packages only
-    #[arg(long, num_args = 0.., value_name = "ARG")]
+    #[arg(long, num_args = 0.., value_name = "ARG", value_parser = trimmed)]
     ament_cmake_args: Option<Vec<String>>,
 
     /// The same, for catkin packages only
-    #[arg(long, num_args = 0.., value_name = "ARG")]
+    #[arg(long, num_args = 0.., value_name = "ARG", value_parser = trimmed)]
     catkin_cmake_args: Option<Vec<String>>,
 
     /// The same, for make or ninja
-    #[arg(long, num_args = 0.., value_name = "ARG")]
+    #[arg(long, num_args = 0.., value_name = "ARG", value_parser = trimmed)]
     make_flags: Option<Vec<String>>,
 
     /// Build this target and install nothing
@@ -113,8 +115,7 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let (graph, selected) =
         args.packages.resolve_in(caller, &site, Named::WithDependencies(&args.names))?;
     if graph.is_empty() && site.prefix.root_files().is_empty() {
-        return Err(Error::in_file(&workspace.root, "no packages to build here")
-            .help("put packages under src/, or change into a workspace"));
+        return Err(packages::none_to("build", &workspace.root));
     }
     let survey = Survey::take(&site, &graph, &selected, &request, lock.as_ref());
     let Some(lock) = lock else { return build::dry_run(&survey).map(|()| ExitCode::SUCCESS) };
@@ -174,8 +175,7 @@ impl Args {
                             .help("use --install-base"),
                     );
                 }
-                // colcon's users put a blank before a word to keep it from being taken for a flag.
-                layer.set(key, words.iter().map(|word| word.trim_start()).collect::<Vec<_>>());
+                layer.set(key, words.clone());
             }
         }
         let forces = [

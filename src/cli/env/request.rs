@@ -1,7 +1,6 @@
 //! What `exec` and the `env` verbs share: from flags to a plan, and from problems to an exit code.
 
 use std::process::ExitCode;
-use std::time::Duration;
 
 use crate::cli::Caller;
 use crate::env::{self, Applied, Plan, Problem, Scope, ScriptRunner};
@@ -65,8 +64,8 @@ impl Request {
         if scope != Scope::Whole {
             start = env::without_own_packages(&workspace, &start);
         }
-        let timeout = Duration::from_secs(workspace.settings.hook.script_timeout.get());
-        Ok(Self { workspace, plan, start, runner: ScriptRunner::new(shell, timeout) })
+        let runner = ScriptRunner::new(shell, &workspace.settings.hook);
+        Ok(Self { workspace, plan, start, runner })
     }
 
     pub fn apply(&mut self) -> Applied {

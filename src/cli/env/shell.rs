@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::time::Duration;
 
 use super::request::{Request, ScopeArgs, report_problems};
 use crate::cli::Caller;
@@ -39,8 +38,11 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let (plan, start, mut runner) = match &args.prefix {
         Some(root) => {
             let plan = if args.local { Plan::of_prefix } else { Plan::of_chain };
-            let timeout = Duration::from_secs(HookSettings::default().script_timeout.get());
-            (plan(&open(root)?, sourcing), current.clone(), ScriptRunner::new(sourcing, timeout))
+            (
+                plan(&open(root)?, sourcing),
+                current.clone(),
+                ScriptRunner::new(sourcing, &HookSettings::default()),
+            )
         }
         None => {
             let request = Request::for_shell(&args.scope, caller, current.clone(), sourcing)?;

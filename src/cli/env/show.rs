@@ -37,10 +37,12 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
         .filter(|(name, _)| names.contains(name))
         .map(|(name, value)| Ok((text(name, name)?, text(name, value)?)))
         .collect::<Result<BTreeMap<_, _>>>()?;
-    report::data(match args.format {
-        Format::Json => serde_json::to_string_pretty(&variables).map_err(Error::new)? + "\n",
-        Format::Dotenv => variables.iter().map(|(name, value)| dotenv(name, value)).collect(),
-    })?;
+    match args.format {
+        Format::Json => report::json(&variables)?,
+        Format::Dotenv => {
+            report::data(String::from_iter(variables.iter().map(|(name, it)| dotenv(name, it))))?;
+        }
+    }
     Ok(report_problems(&applied.problems))
 }
 

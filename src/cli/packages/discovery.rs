@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::trimmed;
 use crate::cli::Caller;
+use crate::cli::words::trimmed;
 use crate::package::{Location, Metas, Names, Pattern, Search};
 use crate::report::{self, Error, Result};
 use crate::workspace::{Layer, Workspace, colcon};

@@ -5,8 +5,12 @@ mod inspect;
 mod selection;
 
 use std::ops::Deref;
+use std::path::Path;
 
 use clap::Args;
+pub use discovery::DiscoveryArgs;
+pub use inspect::InspectArgs;
+use selection::SelectionArgs;
 
 use super::Caller;
 use super::defaults::MixinArgs;
@@ -15,9 +19,6 @@ use crate::package::{self, Filter, Graph, Names, PackageId};
 use crate::report::{self, Error, Result};
 use crate::system::Environment;
 use crate::workspace::Workspace;
-pub use discovery::DiscoveryArgs;
-pub use inspect::InspectArgs;
-use selection::SelectionArgs;
 
 #[derive(Args, Default)]
 pub struct PackageArgs {
@@ -88,7 +89,8 @@ fn this(caller: &Caller, graph: &Graph) -> Result<PackageId> {
     })
 }
 
-/// colcon's users put a blank before a name to keep it from being taken for a flag.
-fn trimmed(word: &str) -> Result<String, std::convert::Infallible> {
-    Ok(word.trim_start().to_owned())
+/// The error of a verb that has found nothing to act on.
+pub fn none_to(verb: &str, root: &Path) -> Error {
+    Error::in_file(root, format_args!("no packages to {verb} here"))
+        .help("put packages under src/, or change into a workspace")
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use clap::Args;
 
-use super::trimmed;
+use crate::cli::words::trimmed;
 use crate::package::{Filter, Names, Pattern, Previous};
 use crate::report::{Error, Result};
 

@@ -11,11 +11,10 @@ use roxmltree::Node;
 use super::Category::{self, Build, Run, Test};
 use super::condition::Condition;
 use super::dependency::Form;
-use super::xml::{self, Lines};
-use super::{Dependency, Description, PackageName};
+use super::{Dependency, Description, PackageName, xml};
 use crate::report::{Error, Result, did_you_mean};
-use crate::system::Environment;
 use crate::system::read::Limit;
+use crate::system::{Environment, Lines};
 
 pub const LIMIT: Limit = Limit(4);
 

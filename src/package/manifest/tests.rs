@@ -106,13 +106,6 @@ fn entities_are_refused_before_they_expand() {
 }
 
 #[test]
-fn a_flood_of_namespaces_is_refused() {
-    let export = |count| format!("<export>{}</export>", "<a xmlns:b='c'/>".repeat(count));
-    assert!(read(manifest(3, &export(64))).is_ok());
-    assert!(refusal(manifest(3, &export(65))).contains(":3: more than the limit of 64 namespaces"));
-}
-
-#[test]
 fn a_manifest_cut_anywhere_is_refused() {
     let whole = manifest(3, "<depend condition='$A == b'>q</depend>");
     for length in 0..whole.trim_end().len() {

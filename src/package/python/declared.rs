@@ -6,8 +6,8 @@ use std::path::Path;
 use toml::{Table, Value};
 
 use super::{Fields, REQUIREMENTS, TEST_EXTRAS};
-use crate::package::xml::Lines;
 use crate::report::{Error, Result};
+use crate::system::Lines;
 
 pub fn setup_cfg(text: &str) -> Fields {
     let entries = ini(text);

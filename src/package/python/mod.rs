@@ -14,11 +14,10 @@ use std::sync::Arc;
 
 use super::Category::{self, Build, Run, Test};
 use super::dependency::Form;
-use super::xml::Lines;
 use super::{Dependency, Description, Location};
 use crate::report::{Error, Result};
-use crate::system::Environment;
 use crate::system::read::{self, Limit};
+use crate::system::{Environment, Lines};
 
 const LIMIT: Limit = Limit(4);
 

@@ -10,7 +10,8 @@ use crate::prefix::dsv::{Edit, Operation};
 use crate::prefix::hooks::{Hook, Scripts};
 use crate::prefix::{Prefix, Value, file};
 use crate::report::{Error, Result};
-use crate::shell::{Shell, Statements, is_variable_name, posix};
+use crate::shell::{Shell, Statements, posix};
+use crate::system::is_variable_name;
 use crate::system::write::{self, Mode};
 
 /// What a build knows of a package once it is installed. Paths are relative to its folder.

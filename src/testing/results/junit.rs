@@ -4,7 +4,7 @@ use std::path::Path;
 
 use roxmltree::Node;
 
-use super::files::{advised, is_xml_char};
+use super::xml::{advised, is_xml_char};
 use super::{Counts, Problem, ResultFile};
 use crate::report::{Error, Result};
 

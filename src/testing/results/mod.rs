@@ -7,14 +7,16 @@ pub mod junit;
 mod problem;
 #[cfg(test)]
 mod tests;
+mod xml;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use crate::report::Error;
 pub use counts::Counts;
 pub use files::find;
 pub use problem::Problem;
+
+use crate::report::Error;
 
 #[derive(Debug, Default)]
 pub struct Results {
@@ -36,7 +38,7 @@ impl Results {
     pub fn read(paths: Vec<PathBuf>) -> Self {
         let (mut files, mut errors, mut ctest_runs) = (BTreeMap::new(), Vec::new(), Vec::new());
         for path in paths {
-            let read = files::parse(&path, |root| {
+            let read = xml::parse(&path, |root| {
                 if root.has_tag_name("Site") {
                     ctest_runs.push((path.clone(), ctest::read(root)));
                 } else {

@@ -1,5 +1,4 @@
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 use super::*;
 use crate::system::write::{self, Mode};
@@ -107,11 +106,7 @@ fn bad_counts_entities_and_endless_nesting_are_refused() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(crate::system::seeded(256))]
 
     #[test]
     fn any_output_leaves_the_file_readable(output in any::<Vec<char>>()) {

@@ -7,14 +7,14 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use walkdir::WalkDir;
-
-use crate::system::Environment;
-use crate::system::yaml::Node;
 pub use defaults::{
     DEFAULTS_FILE, Defaults, GLOBAL, defaults_files, install_base, is_setting, layers,
 };
 pub use mixins::mix_in;
+use walkdir::WalkDir;
+
+use crate::system::Environment;
+use crate::system::yaml::Node;
 
 /// Values by the long name of their flag.
 pub type Flags = BTreeMap<Arc<str>, Node>;

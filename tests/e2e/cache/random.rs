@@ -64,7 +64,8 @@ enum Step {
 }
 
 fn step() -> impl Strategy<Value = Step> {
-    use prop::{option, sample::select};
+    use prop::option;
+    use prop::sample::select;
     let edit = (0..NUMBERED.len(), 0..4u8, any::<bool>());
     prop_oneof![
         14 => edit.prop_map(|(file, number, keeps_timestamp)| Step::Edit { file, number, keeps_timestamp }),

@@ -8,8 +8,8 @@ use super::arguments::Arguments;
 use super::{cached, inputs, rules, text_of};
 use crate::build::Context;
 use crate::build::action::Action;
-use crate::build::run::{Failure, Invocation, Jobs, Runner, Stage, locked};
-use crate::system::Environment;
+use crate::build::run::{Failure, Invocation, Jobs, Runner, Stage};
+use crate::system::{Environment, locked};
 
 pub struct Compile {
     /// Up to the `--` before the build tool's own flags.

@@ -1,21 +1,19 @@
 //! The configure step, and clearing away what an earlier one made that this one does not.
 
 use std::collections::HashSet;
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsString;
 use std::fmt::{self, Display};
-use std::io;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use walkdir::WalkDir;
-
 use super::arguments::{Arguments, define};
 use super::detection::Question;
 use super::interpreter::Search;
-use super::{CACHE, Findings, inputs, rules};
+use super::{CACHE, Findings, inputs, products, rules};
 use crate::build::Context;
 use crate::build::action::Action;
+use crate::build::folder::PRIVATE;
 use crate::build::run::{Failure, Invocation, Runner, Stage};
 use crate::build::timestamps::Timestamps;
 use crate::build::types::Situation;
@@ -90,51 +88,6 @@ impl Configure {
             for_colcon: serde_json::json!(words).to_string(),
         }
     }
-
-    fn list(&self) -> PathBuf {
-        self.command.folder.join(".devros/configured")
-    }
-
-    /// The products that no later step has changed.
-    fn known_products(&self) -> Vec<PathBuf> {
-        let (listed, written) =
-            (std::fs::read(self.list()).unwrap_or_default(), Moment::of_change(&self.list()));
-        let paths =
-            listed.split(|&byte| byte == 0).filter(|it| !it.is_empty()).map(OsStr::from_bytes);
-        let is_unchanged = |path: &PathBuf| {
-            Moment::of_change(&self.command.folder.join(path)).is_some_and(|it| Some(it) <= written)
-        };
-        paths.map(PathBuf::from).filter(is_unchanged).collect()
-    }
-
-    fn list_products(&self, mut products: Vec<PathBuf>, since: Moment) -> io::Result<()> {
-        const NOT_OURS: [&str; 8] = [
-            "CMakeFiles",
-            ".cmake",
-            ".devros",
-            "_deps",
-            CACHE,
-            "Makefile",
-            "build.ninja",
-            ".ninja_log",
-        ];
-        let build = &self.command.folder;
-        let walk = WalkDir::new(build).min_depth(1).into_iter().filter_entry(|entry| {
-            let is_checkout = entry.file_type().is_dir() && entry.path().join(".git").exists();
-            !is_checkout && !NOT_OURS.iter().any(|name| entry.file_name() == *name)
-        });
-        let files = walk
-            .flatten()
-            .filter(|entry| !entry.file_type().is_dir())
-            .map(|entry| entry.into_path());
-        let written = files.filter(|file| Moment::of_change(file) >= Some(since));
-        products
-            .extend(written.filter_map(|file| file.strip_prefix(build).ok().map(Path::to_owned)));
-        products.sort_unstable();
-        products.dedup();
-        let names: Vec<&[u8]> = products.iter().map(|path| path.as_os_str().as_bytes()).collect();
-        write::replace(&self.list(), names.join(&0), Mode::Plain)
-    }
 }
 
 impl Display for Configure {
@@ -146,7 +99,7 @@ impl Display for Configure {
 impl Action for Configure {
     fn perform(&self, runner: &mut Runner) -> Result<(), Failure> {
         let build = &self.command.folder;
-        let (old_outputs, mut products) = (rules::outputs(build), self.known_products());
+        let (old_outputs, mut products) = (rules::outputs(build), products::known(build));
         // What comes back unchanged gets its old timestamp, so that nothing recompiles for it.
         let timestamps = Timestamps::of(build, products.clone(), &FileSet::default());
         for product in products.extract_if(.., |_| self.products == Products::Remake) {
@@ -164,10 +117,10 @@ impl Action for Configure {
             detected.into_iter().chain(found).flat_map(|script| ["-C".into(), script.into()]);
         command.arguments.splice(..0, seed.chain(self.tracing.iter().cloned()));
 
-        let started = Moment::next_on_disk(&build.join(".devros"))?;
+        let started = Moment::next_on_disk(&build.join(PRIVATE))?;
         let outcome = runner.execute(&command);
         timestamps.restore_unchanged();
-        self.list_products(products, started)?;
+        products::note(build, products, started)?;
         if outcome.is_err() {
             write::remove(&build.join(CACHE))?;
             return outcome;

@@ -14,11 +14,11 @@ use tempfile::TempDir;
 
 use super::arguments::Arguments;
 use super::lists::Opening;
-use super::{CACHE, cache_entries, initial_cache, text_of};
+use super::{CACHE, cache, text_of};
 use crate::build::Context;
-use crate::build::run::{Invocation, Runner, Stage, locked};
-use crate::system::Environment;
+use crate::build::run::{Invocation, Runner, Stage};
 use crate::system::write::{self, Mode};
+use crate::system::{Environment, locked};
 
 /// Programs and variables by which a dependency's hooks could sway detection.
 const PROGRAMS: [&str; 6] = ["cc", "c++", "gcc", "g++", "ld", "ar"];
@@ -117,7 +117,7 @@ fn copy_answer(probe: &Path, build: &Path) -> io::Result<PathBuf> {
             ["CMAKE_EXECUTABLE_FORMAT", "CMAKE_PLATFORM_INFO_INITIALIZED", "CMAKE_UNAME"];
         internal.contains(&name) || kind == "FILEPATH" || name.ends_with("_COMPILER")
     };
-    let script = initial_cache(cache_entries(&cache).filter(is_detected));
+    let script = cache::script(cache::entries(&cache).filter(is_detected));
     let file = build.join(".devros/detected.cmake");
     write::update(&file, script, Mode::Plain)?;
     Ok(file)

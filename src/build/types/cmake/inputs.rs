@@ -7,7 +7,7 @@ use serde::Deserialize;
 use walkdir::WalkDir;
 
 use super::rules::{self, settle};
-use super::{CACHE, cache_entries, text_of};
+use super::{CACHE, cache, calls, text_of};
 use crate::build::types::{Inputs, variables_after};
 use crate::build::{Context, trace};
 use crate::cache::{Role, is_binary_or_header, is_litter};
@@ -29,7 +29,7 @@ pub fn all(context: &Context, environment: &Environment) -> Inputs {
     }
     // `find_package(X)` heeds both, and no script says so.
     let cache = text_of(&build.join(CACHE));
-    let found = cache_entries(&cache)
+    let found = cache::entries(&cache)
         .filter(|it| it.1 == "PATH")
         .filter_map(|it| it.0.strip_suffix("_DIR"));
     variables.extend(found.flat_map(|name| [format!("{name}_DIR"), format!("{name}_ROOT")]));
@@ -55,17 +55,11 @@ pub fn of_configure(context: &Context) -> Vec<PathBuf> {
         scripts(context).into_iter().filter(|script| !script.is_cmake).map(|script| script.path);
     let cache = text_of(&context.build.join(CACHE));
     let programs =
-        cache_entries(&cache).filter(|it| it.1 == "FILEPATH").map(|it| PathBuf::from(it.2));
+        cache::entries(&cache).filter(|it| it.1 == "FILEPATH").map(|it| PathBuf::from(it.2));
     let programs = programs.filter(|path| path.is_absolute() && !is_binary_or_header(path));
-    let calls = text_of(&context.private(CALLS));
-    let calls = calls
-        .lines()
-        .filter(|line| line.contains('/'))
-        .filter_map(|line| serde_json::from_str(line).ok());
-    let read = calls.flat_map(|call: Call| call.inputs());
     scripts
         .chain(programs)
-        .chain(read)
+        .chain(calls::inputs(&context.private(CALLS)))
         .chain(trace::read(&context.private(CONFIGURE_TRACE)))
         .collect()
 }
@@ -100,7 +94,7 @@ fn quoted(text: &str) -> impl Iterator<Item = &Path> {
 }
 
 /// A file, or a folder with all that is in it.
-fn tree(path: &Path) -> Vec<PathBuf> {
+pub fn tree(path: &Path) -> Vec<PathBuf> {
     let walk = WalkDir::new(path).into_iter().filter_entry(|entry| {
         let is_output =
             || entry.file_type().is_dir() && entry.path().join("COLCON_IGNORE").exists();
@@ -142,65 +136,4 @@ fn scripts(context: &Context) -> Vec<Script> {
     let absolute =
         |script: Script| Script { path: settle(&context.package.path.join(script.path)), ..script };
     lists.flat_map(|reply| reply.inputs).map(absolute).collect()
-}
-
-/// One command of the project's own scripts, with its variables expanded.
-#[derive(Deserialize)]
-struct Call {
-    cmd: String,
-    args: Vec<String>,
-    file: PathBuf,
-}
-
-impl Call {
-    /// What it read that CMake does not count as an input.
-    fn inputs(self) -> Vec<PathBuf> {
-        let folder = self.file.parent().unwrap_or(&self.file);
-        let words =
-            self.args.iter().flat_map(|argument| argument.split(';')).filter(|it| !it.is_empty());
-        let paths = |words: &mut dyn Iterator<Item = &str>| {
-            words.map(|word| settle(&folder.join(word))).collect::<Vec<_>>()
-        };
-        let first = self.args.first().map_or("", String::as_str);
-        match (self.cmd.to_ascii_lowercase().as_str(), first) {
-            (
-                "file",
-                "READ" | "STRINGS" | "SIZE" | "COPY_FILE" | "MD5" | "SHA1" | "SHA256" | "SHA512",
-            ) => paths(&mut words.skip(1).take(1)),
-            ("file", "COPY" | "INSTALL") => {
-                paths(&mut words.skip(1).take_while(|it| *it != "DESTINATION"))
-                    .iter()
-                    .flat_map(|it| tree(it))
-                    .collect()
-            }
-            ("file", "GLOB" | "GLOB_RECURSE") => {
-                let patterns = paths(&mut words.filter(|word| word.contains('*')));
-                let tops = patterns
-                    .iter()
-                    .filter_map(|it| it.ancestors().find(|it| !it.to_string_lossy().contains('*')));
-                let depth = if first == "GLOB" { 0 } else { usize::MAX };
-                let walk = |top| {
-                    WalkDir::new(top)
-                        .max_depth(depth)
-                        .into_iter()
-                        .filter_entry(|it| it.file_type().is_dir())
-                };
-                tops.flat_map(walk).flatten().map(|entry| entry.into_path()).collect()
-            }
-            ("execute_process", _) => {
-                paths(&mut words.into_iter()).into_iter().filter(|it| it.is_file()).collect()
-            }
-            ("if" | "elseif", _) => {
-                let tested = self
-                    .args
-                    .windows(2)
-                    .filter(|pair| pair[0] == "EXISTS" && pair[1].starts_with('/'));
-                paths(&mut tested.map(|pair| pair[1].as_str()))
-                    .into_iter()
-                    .filter(|it| !it.is_dir())
-                    .collect()
-            }
-            _ => Vec::new(),
-        }
-    }
 }

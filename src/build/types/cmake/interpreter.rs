@@ -11,10 +11,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use super::arguments::Arguments;
-use super::{CACHE, cache_entries, initial_cache, text_of};
-use crate::build::run::locked;
-use crate::system::Environment;
+use super::{CACHE, cache, text_of};
 use crate::system::write::{self, Mode};
+use crate::system::{Environment, locked};
 
 const ENTRIES: [&str; 3] =
     ["_Python3_EXECUTABLE", "_Python3_INTERPRETER_PROPERTIES", "_Python3_INTERPRETER_SIGNATURE"];
@@ -73,9 +72,9 @@ impl Interpreters {
     pub fn learn(&self, search: &Search, build: &Path) {
         let cache = text_of(&build.join(CACHE));
         let entries: Vec<_> =
-            cache_entries(&cache).filter(|(name, ..)| ENTRIES.contains(name)).collect();
+            cache::entries(&cache).filter(|(name, ..)| ENTRIES.contains(name)).collect();
         if entries.len() == ENTRIES.len() {
-            locked(&self.0).entry(search.clone()).or_insert_with(|| initial_cache(entries));
+            locked(&self.0).entry(search.clone()).or_insert_with(|| cache::script(entries));
         }
     }
 }

@@ -105,14 +105,11 @@ fn statement(line: &str) -> Option<Statement> {
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
 
     use super::*;
 
     proptest! {
-        #![proptest_config(ProptestConfig {
-            rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default()
-        })]
+        #![proptest_config(crate::system::seeded(256))]
 
         #[test]
         fn a_dependency_file_gives_back_the_names_that_a_compiler_escaped(

@@ -1,6 +1,8 @@
 //! Plain `cmake`, and all that the other CMake types share.
 
 mod arguments;
+mod cache;
+mod calls;
 mod compile;
 mod configure;
 mod detection;
@@ -9,12 +11,20 @@ mod interpreter;
 mod lists;
 mod makefiles;
 mod ninja;
+mod products;
 mod rules;
 mod stale;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
+
+use arguments::Arguments;
+pub use arguments::define;
+use cache::CACHE;
+pub use cache::cached;
+use compile::Compile;
+use configure::Configure;
 
 use super::{BuildType, Inputs, Situation, Tool, prepend};
 use crate::build::Context;
@@ -26,12 +36,6 @@ use crate::prefix::ExtraHook;
 use crate::report::Result;
 use crate::system::Environment;
 use crate::workspace::settings::{BuildSettings, CmakeSettings};
-use arguments::Arguments;
-pub use arguments::define;
-use compile::Compile;
-use configure::Configure;
-
-const CACHE: &str = "CMakeCache.txt";
 
 pub const TYPE: Cmake = Cmake {
     settings: |_| None,
@@ -177,27 +181,6 @@ impl BuildType for Cmake {
 fn command(stage: Stage, context: &Context) -> Invocation {
     let program = context.environment.non_empty("CMAKE_COMMAND").unwrap_or("cmake".as_ref());
     Invocation::new(stage, program, &context.build)
-}
-
-/// Each entry of a build folder's cache, as its name, type and value.
-fn cache_entries(text: &str) -> impl Iterator<Item = (&str, &str, &str)> {
-    text.lines().filter(|line| !line.starts_with(['#', '/'])).filter_map(|line| {
-        let (key, value) = line.split_once('=')?;
-        let (name, kind) = key.rsplit_once(':')?;
-        Some((name, kind, value))
-    })
-}
-
-/// A script for `cmake -C` that makes these entries.
-fn initial_cache<'a>(entries: impl IntoIterator<Item = (&'a str, &'a str, &'a str)>) -> String {
-    let set =
-        |(name, kind, value)| format!("set({name} [=====[{value}]=====] CACHE {kind} \"\")\n");
-    entries.into_iter().map(set).collect()
-}
-
-pub fn cached(build: &Path, wanted: &str) -> Option<String> {
-    let text = text_of(&build.join(CACHE));
-    cache_entries(&text).find(|(name, ..)| *name == wanted).map(|(.., value)| value.to_owned())
 }
 
 /// A file that CMake wrote, or nothing if it did not get that far.

@@ -5,6 +5,8 @@ mod place;
 
 use std::path::PathBuf;
 
+use place::Place;
+
 use super::{BuildType, Inputs, Situation, Tool, prepend, variables_after};
 use crate::build::action::{Actions, Remove, Write};
 use crate::build::run::{Invocation, Stage};
@@ -13,7 +15,6 @@ use crate::cache::{Fingerprint, Role};
 use crate::prefix::ExtraHook;
 use crate::report::Result;
 use crate::system::Environment;
-use place::Place;
 
 const TRACE: &str = "traced";
 

@@ -1,0 +1,29 @@
+//! A build folder's `CMakeCache.txt`.
+
+use std::path::Path;
+
+use super::text_of;
+
+pub const CACHE: &str = "CMakeCache.txt";
+
+/// Each entry of a build folder's cache, as its name, type and value.
+pub fn entries(text: &str) -> impl Iterator<Item = (&str, &str, &str)> {
+    text.lines().filter(|line| !line.starts_with(['#', '/'])).filter_map(|line| {
+        let (key, value) = line.split_once('=')?;
+        let (name, kind) = key.rsplit_once(':')?;
+        Some((name, kind, value))
+    })
+}
+
+/// A script for `cmake -C` that makes these entries.
+pub fn script<'a>(entries: impl IntoIterator<Item = (&'a str, &'a str, &'a str)>) -> String {
+    let set =
+        |(name, kind, value)| format!("set({name} [=====[{value}]=====] CACHE {kind} \"\")\n");
+    entries.into_iter().map(set).collect()
+}
+
+/// The value of one entry.
+pub fn cached(build: &Path, wanted: &str) -> Option<String> {
+    let text = text_of(&build.join(CACHE));
+    entries(&text).find(|(name, ..)| *name == wanted).map(|(.., value)| value.to_owned())
+}

@@ -4,6 +4,7 @@ mod cleaning;
 mod failures;
 mod flags;
 mod like_colcon;
+mod makefiles;
 mod places;
 mod python;
 mod scheduling;

@@ -5,7 +5,7 @@ use std::fmt::{self, Display};
 use std::sync::Mutex;
 
 use super::arguments::Arguments;
-use super::{cached, inputs, rules, text_of};
+use super::{cached, inputs, makefiles, rules};
 use crate::build::Context;
 use crate::build::action::Action;
 use crate::build::run::{Failure, Invocation, Jobs, Runner, Stage};
@@ -75,8 +75,8 @@ impl Display for Compile {
 impl Action for Compile {
     fn perform(&self, runner: &mut Runner) -> Result<(), Failure> {
         if let Some(target) = self.target.as_ref().filter(|_| self.is_optional) {
-            let targets = text_of(&self.command.folder.join("CMakeFiles/TargetDirectories.txt"));
-            if !targets.lines().any(|line| line.ends_with(&format!("/{target}.dir"))) {
+            let folders = makefiles::target_folders(&self.command.folder);
+            if !folders.iter().any(|folder| folder.ends_with(format!("{target}.dir"))) {
                 return Ok(());
             }
         }

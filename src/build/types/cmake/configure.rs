@@ -10,7 +10,7 @@ use std::sync::Arc;
 use super::arguments::{Arguments, define};
 use super::detection::Question;
 use super::interpreter::Search;
-use super::{CACHE, Findings, inputs, products, rules};
+use super::{CACHE, Findings, chores, inputs, products, rules};
 use crate::build::Context;
 use crate::build::action::Action;
 use crate::build::folder::PRIVATE;
@@ -101,7 +101,8 @@ impl Action for Configure {
         let build = &self.command.folder;
         let (old_outputs, mut products) = (rules::outputs(build), products::known(build));
         // What comes back unchanged gets its old timestamp, so that nothing recompiles for it.
-        let timestamps = Timestamps::of(build, products.clone(), &FileSet::default());
+        let rewritten = [chores::makefiles(build), products.clone()].concat();
+        let timestamps = Timestamps::of(build, rewritten, &FileSet::default());
         for product in products.extract_if(.., |_| self.products == Products::Remake) {
             write::remove(&build.join(&product))?;
             remove_empty_folders(build, &product);
@@ -119,6 +120,9 @@ impl Action for Configure {
 
         let started = Moment::next_on_disk(&build.join(PRIVATE))?;
         let outcome = runner.execute(&command);
+        if runner.environment.find_program("touch").is_some() {
+            chores::hand_over(build)?;
+        }
         timestamps.restore_unchanged();
         products::note(build, products, started)?;
         if outcome.is_err() {

@@ -1,13 +1,18 @@
 //! Reading the rules of CMake's Makefile generator, and compilers' dependency files.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::rules::{Headers, Kind, Written};
-use super::text_of;
+use super::{chores, text_of};
+
+/// Where the generator keeps each target's files.
+pub fn target_folders(build: &Path) -> Vec<PathBuf> {
+    text_of(&build.join("CMakeFiles/TargetDirectories.txt")).lines().map(Into::into).collect()
+}
 
 pub fn rules(build: &Path, headers: Headers) -> Vec<Written> {
     let mut rules = Vec::new();
-    for folder in text_of(&build.join("CMakeFiles/TargetDirectories.txt")).lines().map(Path::new) {
+    for folder in &target_folders(build) {
         let mut found = Vec::new();
         if headers == Headers::With {
             // Before 3.20 CMake scanned for headers itself, into depend.make.
@@ -70,7 +75,7 @@ fn parse(text: &str) -> Vec<Statement> {
     let mut statements: Vec<Statement> = Vec::new();
     for line in text.replace("\\\n", " ").lines().filter(|line| !line.starts_with('#')) {
         match (line.strip_prefix('\t'), statements.last_mut()) {
-            (Some(command), Some(statement)) if !command.contains("cmake_echo_color") => {
+            (Some(command), Some(statement)) if !chores::is_progress(command) => {
                 statement.commands += &command.trim_start_matches('@').replace("$$", "$");
                 statement.commands.push('\n');
             }

@@ -3,6 +3,7 @@
 mod arguments;
 mod cache;
 mod calls;
+mod chores;
 mod compile;
 mod configure;
 mod detection;

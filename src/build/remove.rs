@@ -30,11 +30,7 @@ pub fn shared_with_others(site: &Site, name: &PackageName, paths: &[PathBuf]) ->
     if site.prefix.layout() == Layout::Isolated || paths.is_empty() {
         return HashSet::new();
     }
-    let others = site.store.folders().into_iter().filter(|other| other != name);
-    let ledgers = others.filter_map(|other| site.store.ledger(&other));
-    ledgers
-        .flat_map(|ledger| paths.iter().filter(move |path| ledger.files.contains(path)).cloned())
-        .collect()
+    site.store.installed_by_others(name, paths)
 }
 
 pub fn mention_left(site: &Site, name: &PackageName, left: &[PathBuf]) {

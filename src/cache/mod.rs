@@ -1,6 +1,7 @@
 //! Knowing what a build read and wrote, and whether any of it has changed since.
 
 mod assess;
+mod claims;
 mod digest;
 mod files;
 mod fingerprint;

@@ -2,15 +2,18 @@
 //!
 //! One that does not check out is treated as missing.
 
+use std::collections::HashSet;
 use std::io;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
+use super::claims::Claims;
 use super::{Digest, Ledger, Record};
 use crate::package::PackageName;
 use crate::system::read::{self, Limit};
 use crate::system::write::{self, Mode};
-use crate::system::{Sealed, paths};
+use crate::system::{Sealed, locked, paths};
 use crate::workspace::Workspace;
 
 impl Sealed for Record {
@@ -23,11 +26,13 @@ impl Sealed for Ledger {
 
 const LIMIT: Limit = Limit(256);
 
-#[derive(Debug, Clone)]
+#[derive(Debug)]
 pub struct Store {
     folder: PathBuf,
     /// Tells install bases apart, so that a sanitizer build does not spoil the usual one.
     suffix: String,
+    /// Read when first asked for.
+    claims: Mutex<Option<Claims>>,
 }
 
 impl Store {
@@ -35,7 +40,7 @@ impl Store {
         let base = paths::shown(workspace.install_base(), &workspace.root).as_os_str();
         let tagged = || format!("-{:.12}", Digest::of([base.as_bytes()]).to_string());
         let suffix = if base == "install" { String::new() } else { tagged() };
-        Self { folder: workspace.state_dir().join("cache"), suffix }
+        Self { folder: workspace.state_dir().join("cache"), suffix, claims: Mutex::default() }
     }
 
     /// The packages that have a ledger.
@@ -67,7 +72,33 @@ impl Store {
     }
 
     pub fn save_ledger(&self, package: &PackageName, ledger: &Ledger) -> io::Result<()> {
-        write::replace(&self.file(package, "ledger"), ledger.seal()?, Mode::Plain)
+        write::replace(&self.file(package, "ledger"), ledger.seal()?, Mode::Plain)?;
+        locked(&self.claims).iter_mut().for_each(|claims| claims.add(package, ledger));
+        Ok(())
+    }
+
+    /// Those of `paths` that are in the ledger of a package other than `own`.
+    pub fn installed_by_others(&self, own: &PackageName, paths: &[PathBuf]) -> HashSet<PathBuf> {
+        let mut others: HashSet<PackageName> = {
+            let mut claims = locked(&self.claims);
+            let claims = claims.get_or_insert_with(|| self.read_claims());
+            paths.iter().flat_map(|path| claims.on(path)).cloned().collect()
+        };
+        others.remove(own);
+        let ledgers = others.iter().filter_map(|other| self.ledger(other));
+        ledgers
+            .flat_map(|ledger| {
+                paths.iter().filter(move |path| ledger.files.contains(path)).cloned()
+            })
+            .collect()
+    }
+
+    fn read_claims(&self) -> Claims {
+        let mut claims = Claims::default();
+        for package in self.folders() {
+            self.ledger(&package).iter().for_each(|ledger| claims.add(&package, ledger));
+        }
+        claims
     }
 
     /// Writes `hash.json`, which tells other programs of a successful build, and returns its path.

@@ -4,7 +4,6 @@ use std::collections::HashSet;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::thread;
 
 use serde::{Deserialize, Serialize};
 
@@ -15,10 +14,12 @@ use crate::prefix::hooks::Hook;
 use crate::prefix::{Installed, Journal, Layout, Prefix, Problem, Underlay, Value};
 use crate::report::Error;
 use crate::shell::Shell;
+use crate::system::in_shares;
 use crate::workspace::Workspace;
 use crate::workspace::settings::EnvRule;
 
 const MOST_UNDERLAYS: usize = 64;
+const PACKAGES_PER_THREAD: usize = 24;
 
 /// Gives the plan of one whole tree: [`Plan::of_prefix`], or something that remembers its answers.
 pub type ReadTree<'a> = &'a dyn Fn(&Prefix, Shell) -> Plan;
@@ -109,10 +110,6 @@ impl Plan {
     }
 
     pub(super) fn add_packages(&mut self, prefix: &Prefix, installed: &Installed, shell: Shell) {
-        /// Fewer are read sooner than a thread starts.
-        const LEAST_PER_THREAD: usize = 24;
-        /// More would only queue for the kernel's locks. Nor is a pool worth its start-up here.
-        const MOST_THREADS: usize = 4;
         let order = prefix.activation_order(installed, &mut self.problems);
         let read = |packages: &[PackageName]| {
             let mut plan = Self::default();
@@ -121,19 +118,7 @@ impl Plan {
                 .for_each(|package| plan.extend(&Self::of_package(prefix, package, shell)));
             plan
         };
-        let mut shares = order.chunks(order.len().div_ceil(MOST_THREADS).max(LEAST_PER_THREAD));
-        let first = shares.next().unwrap_or_default();
-        thread::scope(|scope| {
-            let start =
-                |share| (share, thread::Builder::new().spawn_scoped(scope, move || read(share)));
-            let others: Vec<_> = shares.map(start).collect();
-            self.extend(&read(first));
-            for (share, thread) in others {
-                self.extend(
-                    &thread.ok().and_then(|it| it.join().ok()).unwrap_or_else(|| read(share)),
-                );
-            }
-        });
+        in_shares(&order, PACKAGES_PER_THREAD, read).iter().for_each(|share| self.extend(share));
     }
 
     /// The virtual environment, then `[env]`.

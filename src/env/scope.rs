@@ -59,9 +59,9 @@ impl Plan {
     }
 
     /// One tree after the underlays that it records, as its `setup.sh` activates it.
-    pub fn of_chain(prefix: &Prefix, shell: Shell) -> Self {
-        let mut plan = Self::over(&Self::of_prefix, prefix.recorded_underlays(), shell);
-        plan.extend(&Self::of_prefix(prefix, shell));
+    pub fn of_chain(read: ReadTree<'_>, prefix: &Prefix, shell: Shell) -> Self {
+        let mut plan = Self::over(read, prefix.recorded_underlays(), shell);
+        plan.extend(&read(prefix, shell));
         plan
     }
 

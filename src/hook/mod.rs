@@ -23,6 +23,7 @@ mod undo;
 mod watch;
 
 pub use install::HookShell;
+pub use plans::stored_plan;
 pub use record::without_activation;
 pub use session::{Session, Status};
 pub use step::{Prompt, step};

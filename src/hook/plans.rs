@@ -5,10 +5,11 @@ use std::os::unix::ffi::OsStrExt;
 use serde::{Deserialize, Serialize};
 
 use super::shelf::Shelf;
+use super::store::Store;
 use crate::env::Plan;
 use crate::prefix::{Evidence, Prefix};
 use crate::shell::Shell;
-use crate::system::Sealed;
+use crate::system::{Environment, Sealed};
 
 #[derive(Serialize, Deserialize)]
 struct StoredPlan {
@@ -18,6 +19,14 @@ struct StoredPlan {
 
 impl Sealed for StoredPlan {
     const HEADER: &str = "devros plan 1\n";
+}
+
+/// [`of_prefix`] for a typed command, which reads the tree itself if it has nowhere to keep plans.
+pub fn stored_plan(prefix: &Prefix, shell: Shell, environment: &Environment) -> Plan {
+    match Store::open(environment) {
+        Ok(store) => of_prefix(prefix, shell, &store.plans()),
+        Err(_) => Plan::of_prefix(prefix, shell),
+    }
 }
 
 /// What [`Plan::of_prefix`] gives, from `shelf` if it can be.

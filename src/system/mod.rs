@@ -3,19 +3,19 @@
 pub mod clock;
 mod environment;
 mod lines;
-mod mutex;
 pub mod paths;
 pub mod read;
 mod sealed;
 #[cfg(test)]
 mod seeded;
+mod threads;
 pub mod write;
 pub mod xml_limits;
 pub mod yaml;
 
 pub use environment::{Environment, is_variable_name};
 pub use lines::Lines;
-pub use mutex::locked;
 pub use sealed::Sealed;
 #[cfg(test)]
 pub use seeded::seeded;
+pub use threads::{in_shares, locked};

@@ -11,12 +11,12 @@ import generate
 from bench import Bench, BenchError, Command, require_same
 from measure import Row, Side, in_turn, timed, warm_up
 from prompts import Visitor, race
-from shell import hooked
+from shell import hooked, quoted
 
 SHAPES = ("wide", "chain")
 
 # An isolated tree of this size would pass Linux's limit on the length of one variable.
-MERGED_FROM = 2000
+MERGED_FROM = 5000
 
 # Each package builds in milliseconds, and installs a program, which gives it a hook.
 SETTINGS = """[build]
@@ -27,8 +27,8 @@ install = ["cp", "-R", "files/.", "{install_dir}"]
 """
 
 
-def workspace(bench: Bench, shape: str, size: int) -> Path:
-    root = bench.work / f"{shape}-{size}"
+def workspace(bench: Bench, shape: str, size: int, merged: bool) -> Path:
+    root = bench.work / f"{shape}-{size}-{'merged' if merged else 'isolated'}"
     if not (root / "devros.toml").exists():
         for place in range(size):
             name = generate.name_of(place)
@@ -38,8 +38,7 @@ def workspace(bench: Bench, shape: str, size: int) -> Path:
                 f"files/bin/{name}": "",
             }
             generate.write(root / "src" / name, files)
-        merged = str(size >= MERGED_FROM).lower()
-        settings = SETTINGS.format(merged=merged, install_dir="{{DEVROS_INSTALL_DIR}}")
+        settings = SETTINGS.format(merged=str(merged).lower(), install_dir="{{DEVROS_INSTALL_DIR}}")
         generate.write(root, {"devros.toml": settings})
         print(f"Building {shape}, {size}", file=sys.stderr)
     return root
@@ -81,12 +80,30 @@ def measurements(bench: Bench, root: Path, size: int) -> Iterator[tuple[str, Sid
     yield "Enter and leave, bash", side
 
 
+def refusal(bench: Bench, size: int) -> Row:
+    """Entering an isolated tree that is too large must say what to do, and change nothing."""
+    root, side = workspace(bench, "wide", size, merged=False), Side("devros")
+    bench.output(["devros", "build"], root)
+    with hooked(bench, "bash", side) as shell:
+        before = shell.variables()
+        shell.define("arrive", f"cd {quoted(root)} 2>&1; prompt")
+        said = shell.output("arrive")
+        if "--merge-install" not in said or shell.variables() != before:
+            raise BenchError(f"{root} was not refused cleanly: {said}")
+        shell.define("visit", f"cd {quoted(bench.work / 'outside')}; prompt; arrive")
+        race(bench, (Visitor(shell, side, root),), "visit")
+    return Row("Refusing to enter, bash", f"wide, {size}", side)
+
+
 def series(bench: Bench, shape: str, sizes: list[int]) -> Iterator[Row]:
     smallest: dict[str, tuple[int, float]] = {}
     for size in sorted(sizes):
-        label = f"{shape}, {size}{', merged' if size >= MERGED_FROM else ''}"
-        for work, side in measurements(bench, workspace(bench, shape, size), size):
+        merged = size >= MERGED_FROM
+        label = f"{shape}, {size}{', merged' if merged else ''}"
+        for work, side in measurements(bench, workspace(bench, shape, size, merged), size):
             each = statistics.median(side.seconds) / size
             first, first_each = smallest.setdefault(work, (size, each))
             growth = f", {each / first_each:.2f}x that at {first}" if size != first else ""
             yield Row(work, label, side, remark=f"{each * 1e6:.0f} µs a package{growth}")
+        if merged and shape == "wide":
+            yield refusal(bench, size)

@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use super::request::{Request, ScopeArgs, report_problems};
 use crate::cli::Caller;
 use crate::env::{self, Plan, ScriptRunner};
+use crate::hook;
 use crate::prefix::Prefix;
 use crate::report::{self, Error, Result};
 use crate::shell::Shell;
@@ -37,12 +38,14 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let sourcing = if shell == Shell::Fish { env::script_shell(shell, current) } else { shell };
     let (plan, start, mut runner) = match &args.prefix {
         Some(root) => {
-            let plan = if args.local { Plan::of_prefix } else { Plan::of_chain };
-            (
-                plan(&open(root)?, sourcing),
-                current.clone(),
-                ScriptRunner::new(sourcing, &HookSettings::default()),
-            )
+            let read = |prefix: &Prefix, shell| hook::stored_plan(prefix, shell, current);
+            let tree = open(root)?;
+            let plan = if args.local {
+                read(&tree, sourcing)
+            } else {
+                Plan::of_chain(&read, &tree, sourcing)
+            };
+            (plan, current.clone(), ScriptRunner::new(sourcing, &HookSettings::default()))
         }
         None => {
             let request = Request::for_shell(&args.scope, caller, current.clone(), sourcing)?;

@@ -33,6 +33,9 @@ const OPTIONAL: [(&str, &str); 7] = [
     ("src/app/programs/script", "#!/bin/sh"),
 ];
 
+/// Installed paths that are by turns a file and a folder.
+const SWAPPED: [&str; 2] = ["src/app/launch/either", "src/core/include/core/either"];
+
 const DELETABLE: [&str; 8] = [
     "install",
     "build",
@@ -48,6 +51,7 @@ const DELETABLE: [&str; 8] = [
 enum Step {
     Edit { file: usize, number: u8, keeps_timestamp: bool },
     Toggle(usize),
+    Swap(&'static str),
     TogglePackage,
     MovePackage,
     ToggleSymlinks,
@@ -70,6 +74,7 @@ fn step() -> impl Strategy<Value = Step> {
     prop_oneof![
         14 => edit.prop_map(|(file, number, keeps_timestamp)| Step::Edit { file, number, keeps_timestamp }),
         8 => (0..OPTIONAL.len()).prop_map(Step::Toggle),
+        3 => select(&SWAPPED[..]).prop_map(Step::Swap),
         2 => select(vec![Step::TogglePackage, Step::MovePackage]),
         2 => select(vec![Step::ToggleSymlinks, Step::SwitchGenerator]),
         2 => option::of(0..3u8).prop_map(Step::Define),
@@ -97,8 +102,8 @@ impl World {
     fn new(layout: &'static str) -> Self {
         let ws = Workspace::new();
         let more = "include(options.cmake)\nfile(GLOB more more/*.c)\nfile(GLOB programs programs/*)\n\
-                    add_custom_command(OUTPUT gen.h COMMAND python3 -m gen.emit > gen.h)\n\
-                    target_sources(app PRIVATE gen.h ${more})\ninstall(PROGRAMS ${programs} DESTINATION lib/app)\n\
+                    add_custom_command(OUTPUT first.h gen.h COMMAND python3 -m gen.emit | tee first.h > gen.h)\n\
+                    target_sources(app PRIVATE first.h gen.h ${more})\ninstall(PROGRAMS ${programs} DESTINATION lib/app)\n\
                     target_include_directories(app PRIVATE ${CMAKE_BINARY_DIR} $ENV{HOME})\n\
                     target_compile_definitions(app PRIVATE LEVEL=${LEVEL})\nament_package()";
         let main = "#include <stdio.h>\n#include <core/core.h>\n#include <gen.h>\n#include <outside.h>\n\
@@ -145,6 +150,12 @@ impl World {
             Step::Toggle(file) => {
                 let (file, text) = OPTIONAL[file];
                 _ = if ws.has(file) { ws.remove(file) } else { ws.write(file, text) };
+            }
+            Step::Swap(path) => {
+                let file =
+                    if ws.path(path).is_file() { format!("{path}/inner") } else { path.into() };
+                ws.has(path).then(|| ws.remove(path));
+                ws.write(&file, &file);
             }
             Step::TogglePackage => {
                 match ["src/leaf", "src/group/leaf"].into_iter().find(|it| ws.has(it)) {

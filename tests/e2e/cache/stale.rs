@@ -200,6 +200,9 @@ fn the_install_mode_and_the_generator_can_be_switched() {
         ws.build(flags);
         assert_eq!(files.map(|file| ws.path(file).is_symlink()), [are_links; 2], "{flags}");
     }
+    ws.colcon("build").succeeds();
+    ws.build("--symlink-install");
+    ws.assert_like_clean_build(ws.build_command("--symlink-install --cmake-args -GNinja"), &[]);
     assert!(ws.has("build/a/build.ninja"), "without -G the folder keeps its generator");
     ws.build("--explain --cmake-args -G 'Unix Makefiles'").says("the generator was \"Ninja\"");
     assert!(ws.has("build/a/Makefile") && !ws.has("build/a/build.ninja"));

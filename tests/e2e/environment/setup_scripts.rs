@@ -1,7 +1,7 @@
 //! The setup scripts of a tree that devros built.
 
 use super::{SHELLS, after, executed, rooted};
-use crate::support::Workspace;
+use crate::support::{Workspace, wait_for};
 
 /// A package whose only hook is a `.dsv` file that adds its folder to `MODELS`.
 fn with_models(ws: &Workspace, name: &str, depends: &[&str], body: &str) {
@@ -36,6 +36,17 @@ fn setup_scripts_agree_with_the_engine_with_and_without_devros_and_after_a_move(
         let found = after(&ws, name, &format!("source 'new $place/local_setup.{name}'"));
         assert_eq!(found["MODELS"], rooted(&ws, "@/new $place/app"), "{name}");
     }
+}
+
+#[test]
+fn sourcing_again_sees_an_edited_hook() {
+    let ws = Workspace::new();
+    with_models(&ws, "app", &[], "");
+    ws.build("");
+    let models = || after(&ws, "bash", ". install/setup.bash")["MODELS"].clone();
+    wait_for(|| !models().is_empty() && ws.home.join(".local/state/devros/plans").exists());
+    ws.write("install/app/share/app/environment/models.dsv", "prepend-non-duplicate;MODELS;a\n");
+    assert_eq!(models(), rooted(&ws, "@/install/app/a"));
 }
 
 #[test]

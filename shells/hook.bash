@@ -31,7 +31,9 @@ function _devros_step {
     _devros_folder=${PWD-}
     function _devros_changed { return 1; }
     _devros_text=$(_devros_call) || return 0
-    if [[ ${_devros_text:0:${#_devros_code}+1} == "$_devros_code"$'\036' ]]; then
+    if [[ -z $_devros_code ]]; then
+        : # Nothing to cut off, and bash is slow to go through a long text.
+    elif [[ ${_devros_text:0:${#_devros_code}+1} == "$_devros_code"$'\036' ]]; then
         _devros_text=${_devros_text:${#_devros_code}+1}
     else
         _devros_edited=1 _devros_text=${_devros_text#*$'\036'}
@@ -44,8 +46,10 @@ function _devros_step {
 # For the step's subshell. Prints the workspace's definitions as they are now, which spares leaving
 # a subshell of its own, and then devros's answer.
 function _devros_call {
-    [[ -z $_devros_code ]] || _devros_describe '\n' "${_devros_items[@]}" || :
-    builtin printf '\036'
+    if [[ $_devros_code ]]; then
+        _devros_describe '\n' "${_devros_items[@]}" || :
+        builtin printf '\036'
+    fi
     set -- hook-step bash "$_devros_memory" "${LD_LIBRARY_PATH+=}${LD_LIBRARY_PATH-}"
     # The loader would search a workspace's hundreds of folders for each of devros's libraries.
     export LD_LIBRARY_PATH=''

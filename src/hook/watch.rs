@@ -77,7 +77,7 @@ impl WatchList {
             return;
         };
         let (open, or, close) = match shell {
-            Shell::Fish => ("function _devros_changed; test ", "; or test ", "; end"),
+            Shell::Fish => ("function _devros_changed; test ", " -o ", "; end"),
             _ => ("function _devros_changed { [[ ", " || ", " ]]; }"),
         };
         for (index, test) in tests.iter().enumerate() {

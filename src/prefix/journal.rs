@@ -11,9 +11,7 @@ use rustix::fs::{AtFlags, CWD, Mode, OFlags};
 use serde::{Deserialize, Serialize};
 
 use super::Prefix;
-use crate::system::{clock, in_shares, locked};
-
-const PATHS_PER_THREAD: usize = 400;
+use crate::system::{clock, locked};
 
 /// Takes no notes unless it was started by [`Prefix::with_evidence`].
 #[derive(Debug, Clone, Default)]
@@ -77,15 +75,11 @@ impl Evidence {
     pub fn holds_for(&self, prefix: &Prefix) -> bool {
         let flags = OFlags::RDONLY | OFlags::DIRECTORY | OFlags::CLOEXEC;
         let Ok(root) = rustix::fs::open(&prefix.root, flags, Mode::empty()) else { return false };
-        let paths = Vec::from_iter(self.paths.split(|&byte| byte == 0).filter(|it| !it.is_empty()));
-        let states = in_shares(&paths, PATHS_PER_THREAD, |paths| {
-            let mut states = Vec::new();
-            for path in paths {
-                add_state(&root, Path::new(OsStr::from_bytes(path)), &mut states);
-            }
-            states
-        });
-        blake3::hash(&states.concat()) == self.states
+        let mut states = Vec::with_capacity(self.paths.len());
+        for path in self.paths.split(|&byte| byte == 0).filter(|path| !path.is_empty()) {
+            add_state(&root, Path::new(OsStr::from_bytes(path)), &mut states);
+        }
+        blake3::hash(&states) == self.states
     }
 }
 

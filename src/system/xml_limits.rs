@@ -60,3 +60,26 @@ fn tags(text: &str) -> impl Iterator<Item = (usize, &str)> {
         Some((offset, tag))
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::system::seeded(256))]
+
+        #[test]
+        fn nothing_but_elements_counts_as_a_level(
+            depth in MOST_DEPTH - 1..=MOST_DEPTH + 1,
+            text in "[a<>/'é]{0,8}",
+        ) {
+            let value = text.replace('<', "");
+            let level = format!("<a b=\"{value}\"><!--{text}--><![CDATA[{text}]]><?c {text}?><d/>");
+            let xml = level.repeat(depth) + &"</a>".repeat(depth);
+            prop_assert!(roxmltree::Document::parse(&xml).is_ok());
+            prop_assert_eq!(check(&xml, Path::new("a"), usize::MAX).is_ok(), depth <= MOST_DEPTH);
+        }
+    }
+}

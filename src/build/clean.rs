@@ -8,7 +8,7 @@ use super::run::Logs;
 use super::{Site, compile_commands, folder};
 use crate::package::PackageName;
 use crate::prefix::Layout;
-use crate::report::{self, Error, Result, did_you_mean};
+use crate::report::{self, Result};
 use crate::system::write;
 
 pub struct Clean<'a> {
@@ -39,11 +39,7 @@ impl<'a> Clean<'a> {
             if let Some(name) =
                 names.iter().find(|name| !known.iter().any(|it| it.as_str() == *name))
             {
-                let help = did_you_mean(name, known.iter().map(PackageName::as_str));
-                return Err(Error::new(format_args!(
-                    "no package named {name:?} in this workspace"
-                ))
-                .help(help.as_deref().unwrap_or("`devros list` shows the packages")));
+                return Err(PackageName::unknown(name, &known));
             }
         }
         built.retain(|name| names.is_empty() || names.iter().any(|it| it == name.as_str()));

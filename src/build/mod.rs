@@ -7,6 +7,7 @@ mod compile_commands;
 mod context;
 mod diagnose;
 mod dry_run;
+mod estimate;
 mod facts;
 mod folder;
 mod install;

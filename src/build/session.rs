@@ -1,18 +1,17 @@
 //! One `devros build`, from the survey to the summary.
 
 use std::collections::BTreeSet;
-use std::path::Path;
 use std::sync::{Mutex, RwLock};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use super::job::{Job, Remarks};
 use super::narrate::{announce, brief, dropped_flags, mention, mention_dropped};
 use super::run::{Echo, Ending, Failure, Run, Runner, Schedule, seconds};
 use super::survey::{Row, State};
 use super::timings::{self, Timing};
-use super::{Lock, Survey, compile_commands, diagnose, remove};
-use crate::cache::{Fingerprint, Published, Sources};
-use crate::package::{Package, PackageId};
+use super::{Lock, Survey, compile_commands, diagnose, estimate, remove};
+use crate::cache::{Fingerprint, Published};
+use crate::package::PackageId;
 use crate::report::{self, Error, Result, count, listed};
 use crate::system::locked;
 use crate::system::write::{self, Mode};
@@ -84,7 +83,7 @@ impl<'a> Session<'a> {
         let run = Run::start(site, lock, ("build", "Building"), packages, request.output)?;
         let duration = |id: PackageId| {
             let row = &rows[id.index()];
-            row.needs_work().then(|| row.duration.unwrap_or_else(|| guess_duration(&graph[id])))
+            row.needs_work().then(|| row.duration.unwrap_or_else(|| estimate::duration(&graph[id])))
         };
         let settings = &site.workspace.settings.build;
         let schedule = Schedule {
@@ -238,18 +237,4 @@ impl<'a> Session<'a> {
         }
         Ok(exit_code)
     }
-}
-
-/// For a package that has never been timed. Only the proportions matter.
-fn guess_duration(package: &Package) -> Duration {
-    let files = Sources::list(&package.path);
-    let cost = |file: &Path| match file.extension().and_then(|it| it.to_str()) {
-        _ if file.iter().any(|part| part == "test" || part == "tests") => 0,
-        Some("cc" | "cpp" | "cu" | "cxx") => 2000,
-        Some("action" | "msg" | "srv") => 1000,
-        Some("c") => 100,
-        _ if file == Path::new("CMakeLists.txt") => 700,
-        _ => 0,
-    };
-    Duration::from_millis(300 + files.iter().map(|file| cost(file)).sum::<u64>())
 }

@@ -11,7 +11,7 @@ use petgraph::Direction::{self, Incoming, Outgoing};
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::{Category, Package, PackageName};
-use crate::report::{Error, Result, did_you_mean};
+use crate::report::{Error, Result};
 
 /// A package's place in the build order, so sorting ids puts dependencies first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -84,9 +84,7 @@ impl Graph {
             return Error::new(format_args!("package {name:?} is ignored"))
                 .help("take it out of --packages-ignore or the skip_packages setting");
         }
-        let help = did_you_mean(name, self.all_names().map(PackageName::as_str));
-        Error::new(format_args!("no package named {name:?} in this workspace"))
-            .help(help.as_deref().unwrap_or("`devros list` shows the packages"))
+        PackageName::unknown(name, self.all_names())
     }
 
     /// The package whose sources hold the canonical path `folder`.

@@ -7,6 +7,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use crate::report::{Error, did_you_mean};
+
 /// Cheap to clone, and ordered by code point as colcon orders names.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(transparent)]
@@ -15,6 +17,13 @@ pub struct PackageName(Arc<str>);
 impl PackageName {
     pub fn as_str(&self) -> &str {
         &self.0
+    }
+
+    /// The error for a `typed` name that is not among the `known` ones.
+    pub fn unknown<'a>(typed: &str, known: impl IntoIterator<Item = &'a Self>) -> Error {
+        let help = did_you_mean(typed, known.into_iter().map(Self::as_str));
+        Error::new(format_args!("no package named {typed:?} in this workspace"))
+            .help(help.as_deref().unwrap_or("`devros list` shows the packages"))
     }
 }
 

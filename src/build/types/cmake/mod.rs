@@ -12,6 +12,7 @@ mod interpreter;
 mod lists;
 mod makefiles;
 mod ninja;
+mod ninja_deps;
 mod products;
 mod rules;
 mod stale;

@@ -74,7 +74,10 @@ impl Shell {
         );
         if self == Self::Fish {
             // Without this folder, fish starts a Python that reads every manual page.
-            fs::create_dir_all(home.join(".local/share/fish/generated_completions")).unwrap();
+            for data in [".local/share", ".cache"] {
+                fs::create_dir_all(home.join(format!("{data}/fish/generated_completions")))
+                    .unwrap();
+            }
             fs::create_dir_all(home.join(".config/fish")).unwrap();
         }
         let file = self.choose(".bashrc", ".zshrc", ".config/fish/config.fish");

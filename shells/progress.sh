@@ -1,12 +1,14 @@
 # shellcheck shell=sh
 # Prints a makefile's progress lines. The makefiles of a build folder source it.
 
-# Does what `$1 -E cmake_echo_color` does with the other arguments. Colours are for a terminal, so
-# there it is left to CMake.
+# Does what `$1 -E cmake_echo_color` does with the other arguments. Where colours are wanted, it is
+# left to CMake.
 cmake_echo_color() {
     cmake=$1 folder='' steps=''
     shift
-    [ -t 1 ] && exec "$cmake" -E cmake_echo_color "$@"
+    if [ -t 1 ] || [ -n "${CLICOLOR_FORCE-}" ]; then
+        exec "$cmake" -E cmake_echo_color "$@"
+    fi
     while [ $# -gt 1 ]; do
         case $1 in
         --progress-dir=*) folder=${1#*=}/Progress ;;

@@ -1,6 +1,6 @@
 //! All that a build type is given to work from.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::run::{MakeFlags, Output};
@@ -71,6 +71,12 @@ impl Context<'_> {
     /// Written as each build starts. Without it, the folder is not the one that the record means.
     pub fn marker(&self) -> PathBuf {
         self.private("started")
+    }
+
+    /// Whether a tool that goes by timestamps is sure to see that the file has changed.
+    pub fn is_newer_than_last_build(&self, file: &Path) -> bool {
+        let modified = |path: &Path| path.metadata().and_then(|it| it.modified()).ok();
+        modified(file) > modified(&self.marker())
     }
 
     /// Where `cmake --install` says what it is about to copy.

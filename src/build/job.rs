@@ -16,6 +16,7 @@ use crate::cache::{
     Record, Role, Standing, colcon_traces,
 };
 use crate::package::{Graph, PackageId};
+use crate::report;
 use crate::report::Result;
 use crate::system::write::{self, Mode};
 use crate::system::{Environment, paths};
@@ -110,9 +111,20 @@ impl<'a> Job<'a> {
         let (clock, reach) = (Instant::now(), self.reach());
         let actions = self.actions(&runner.environment)?;
         let start = self.prepare(reach, &runner.environment)?;
-        let mut ledger = std::mem::take(&mut self.assessment.ledger);
 
         let mut outcome = actions.build.iter().try_for_each(|action| action.perform(runner));
+        if let Err(Failure::Spoilt(why)) = outcome
+            && reach != Reach::Scratch
+        {
+            let name = &self.context.package.name;
+            runner
+                .run
+                .progress
+                .above(|| report::status("Restarting", format_args!("{name} ({why})")));
+            self.assessment.reasons.push(Reason::Forced { flag: why, reach: Reach::Scratch });
+            return self.perform(runner, turns, remarks);
+        }
+        let mut ledger = std::mem::take(&mut self.assessment.ledger);
         self.traces().enter_early(&mut ledger, start);
         if outcome.is_ok() && !actions.skips_install {
             let Self { site, graph, context, kind, .. } = &self;

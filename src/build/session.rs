@@ -233,7 +233,7 @@ impl<'a> Session<'a> {
         match (exit_code, failed.is_empty()) {
             (0, _) => report::status("Finished", facts),
             (_, true) => report::setback("Stopped", facts),
-            (_, false) => report::setback("Failed", facts),
+            (_, false) => report::setback("Failed", format_args!("{} of {facts}", failed.len())),
         }
         Ok(exit_code)
     }

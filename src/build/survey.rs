@@ -1,5 +1,6 @@
 //! Which packages are fresh. A build with nothing to do is this and no more.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use rayon::prelude::*;
@@ -166,13 +167,21 @@ impl<'a> Survey<'a> {
     /// Finds, before anything is built, what would stop the build half way.
     pub fn check(&self) -> Result<()> {
         let (site, work) = (self.site, self.work());
+        let mut missing = Vec::new();
         for &id in &work {
-            let (context, name) = (self.context(id), &self.graph[id].name);
-            if let Some(Missing { program, remedy }) = site.missing_tools(&context)?.first() {
-                let message =
-                    format!("package \"{name}\" needs {}, which is not on PATH", program.display());
-                return Err(Error::new(message).help(remedy));
-            }
+            missing.extend(site.missing_tools(&self.context(id))?.into_iter().map(|it| (id, it)));
+        }
+        if let Some((id, Missing { program, remedy })) = missing.first() {
+            let (name, program) = (&self.graph[*id].name, program.to_string_lossy());
+            let error = Error::new(format_args!(
+                "package \"{name}\" needs {program}, which is not on PATH"
+            ));
+            let mut others =
+                BTreeSet::from_iter(missing.iter().map(|it| it.1.program.to_string_lossy()));
+            others.remove(&program);
+            let others = (!others.is_empty())
+                .then(|| format!("also missing: {}", listed(&Vec::from_iter(others))));
+            return Err(others.into_iter().fold(error, Error::note).help(remedy));
         }
         let left_out =
             self.graph.below(&work).into_iter().filter(|id| !self.rows[id.index()].is_selected);

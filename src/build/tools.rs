@@ -40,7 +40,7 @@ impl Site {
         tools.retain(|tool| self.tools.find(tool, context.environment).is_empty());
         let missing = |tool: &Tool| {
             let remedy = kind.needs(context, tool)?;
-            Some(Missing { program: tool.candidates.last()?.clone(), remedy })
+            Some(Missing { program: tool.name.clone(), remedy })
         };
         Ok(tools.iter().filter_map(missing).collect())
     }

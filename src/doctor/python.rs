@@ -27,7 +27,7 @@ struct Interpreter {
 pub fn check(stack: &Stack, graph: Option<&Graph>) -> Verdict {
     let Some(program) = stack.activated.environment.find_program("python3") else {
         // The check of the tools says so if a package needs it.
-        return Verdict::Fine("no python3 on PATH".into());
+        return Verdict::Found(Vec::new());
     };
     let python = match ask(stack, &program) {
         Ok(python) => python,

@@ -188,7 +188,7 @@ impl Session<'_> {
         match (failed.is_empty(), unfinished.is_empty()) {
             (true, true) => report::status("Tested", facts),
             (true, false) => report::setback("Stopped", facts),
-            (false, _) => report::setback("Failed", facts),
+            (false, _) => report::setback("Failed", format_args!("{} of {facts}", failed.len())),
         }
         failed.is_empty() && unfinished.is_empty()
     }

@@ -184,6 +184,7 @@ fn a_missing_tool_is_named_once_with_the_packages_that_need_it() {
     ws.ament_cmake("a", &[], "").ament_cmake("b", &[], "");
     let outcome = with(&ws, "doctor", &[("PATH", "/nowhere")]).fails();
     assert_eq!(outcome.stdout.matches("cmake is not on PATH\n  needed by a, b\n").count(), 1);
+    assert!(!outcome.stdout.contains("ok  python"), "{outcome}");
 }
 
 #[test]

@@ -29,6 +29,8 @@ pub enum Failure {
     },
     /// A command ran past its [`Invocation::timeout`].
     TimedOut,
+    /// The build folder has turned out unfit to carry on from, for this reason.
+    Spoilt(&'static str),
     Other(Error),
 }
 

@@ -1,7 +1,6 @@
 //! A build type that `[build.types.NAME]` defines by its commands.
 
 use std::ffi::OsString;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use super::{BuildType, Inputs, Situation, Tool, prepend, variables_after};
@@ -43,10 +42,9 @@ impl BuildType for CustomType {
 
     /// An unknown tool is trusted with one thing only: a file that is newer than its last run.
     fn reach(&self, context: &Context, reasons: &[Reason]) -> Reach {
-        let modified = |path: &Path| path.metadata().ok().map(|it| (it.mtime(), it.mtime_nsec()));
         let is_plain = |reason: &Reason| match reason {
             Reason::File { role: Role::Source, change: Change::Added | Change::Edited, path } => {
-                modified(path) > modified(&context.marker())
+                context.is_newer_than_last_build(path)
             }
             Reason::File { role, .. } => *role == Role::Installed,
             _ => *reason == Reason::Incomplete,

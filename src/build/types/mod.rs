@@ -75,13 +75,20 @@ pub struct Tool {
     pub role: &'static str,
     /// The first that `PATH` has is the one.
     pub candidates: Vec<OsString>,
+    /// What to call it if it is missing.
+    pub name: OsString,
     /// How to get it, if the package cannot be built without.
     pub remedy: Option<String>,
 }
 
 impl Tool {
     fn optional(role: &'static str, candidates: &[&str]) -> Self {
-        Self { role, candidates: candidates.iter().map(Into::into).collect(), remedy: None }
+        let name = candidates.last().unwrap_or(&role).into();
+        Self { role, candidates: candidates.iter().map(Into::into).collect(), name, remedy: None }
+    }
+
+    fn known_as(self, name: &str) -> Self {
+        Self { name: name.into(), ..self }
     }
 
     fn required(role: &'static str, candidates: &[&str], debian_package: &str) -> Self {
@@ -95,7 +102,8 @@ impl Tool {
         let text = named.to_string_lossy();
         let first =
             text.split_whitespace().next().filter(|_| environment.find_program(named).is_none());
-        self.candidates = vec![first.map_or(named.into(), Into::into)];
+        self.name = first.map_or(named.into(), Into::into);
+        self.candidates = vec![self.name.clone()];
         self.remedy = self.remedy.map(|_| format!("correct or unset {variable}"));
         self
     }

@@ -66,6 +66,7 @@ fn missing_tools_and_unknown_types_are_found_before_anything_is_built() {
         .run()
         .fails()
         .says("needs cmake")
+        .says("also missing: gcc, make")
         .says("apt install cmake");
     ws.manifest("typo", "ament_cmak", "");
     ws.devros("build").fails().says("src/typo/package.xml:9").says("did you mean \"ament_cmake\"");

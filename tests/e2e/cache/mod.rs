@@ -1,6 +1,7 @@
 //! An incremental build gives what a clean one would, and does no more than that takes.
 
 mod damage;
+mod external;
 mod needless;
 mod pruning;
 mod random;

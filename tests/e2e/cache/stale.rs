@@ -227,3 +227,15 @@ fn a_failed_build_forgets_no_change() {
     ws.backdate("src/tool/value.h").build("-v").never_says("Configuring");
     assert_eq!(ws.output_of("tool"), "1");
 }
+
+#[test]
+fn a_configured_file_goes_with_its_command_even_if_that_build_fails() {
+    let (ws, lists) = (Workspace::new(), "src/a/CMakeLists.txt");
+    let body = "configure_file(package.xml out/kept)\nconfigure_file(package.xml out/gone)\n\
+                install(DIRECTORY ${CMAKE_BINARY_DIR}/out DESTINATION share/a)";
+    ws.cmake("a", &[], "NONE", body).build("");
+    ws.replace(lists, "configure_file(package.xml out/gone)", "file(READ $ENV{HOME}/needed text)");
+    ws.devros("build").fails().says("Failed 1 of 1 package");
+    ws.write("../home/needed", "").build("");
+    assert!(ws.has("install/a/share/a/out/kept") && !ws.has("install/a/share/a/out/gone"));
+}

@@ -31,6 +31,8 @@ fn setup_scripts_agree_with_the_engine_with_and_without_devros_and_after_a_move(
         }
     }
 
+    ws.bash("zsh -c 'source install/setup.bash'").fails().says("source the .zsh or .sh one");
+
     ws.bash("mv install 'new $place'").succeeds();
     for name in ["bash", "zsh", "fish"] {
         let found = after(&ws, name, &format!("source 'new $place/local_setup.{name}'"));

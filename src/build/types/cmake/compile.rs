@@ -41,6 +41,11 @@ impl Compile {
         Self { command: self.command.args(first.then_some("--clean-first")), ..self }
     }
 
+    /// For the install steps of external projects.
+    pub fn installing_always(self) -> Self {
+        Self { command: self.command.env(super::INSTALL_ALWAYS, "1"), ..self }
+    }
+
     pub fn if_available(self) -> Self {
         Self { is_optional: true, ..self }
     }

@@ -4,20 +4,20 @@ use std::collections::HashSet;
 use std::ffi::OsString;
 use std::fmt::{self, Display};
 use std::os::unix::ffi::OsStrExt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::arguments::{Arguments, define};
 use super::detection::Question;
 use super::interpreter::Search;
-use super::{CACHE, Findings, chores, inputs, products, rules};
+use super::{CACHE, Findings, chores, external, inputs, products, rules};
 use crate::build::Context;
 use crate::build::action::Action;
 use crate::build::folder::PRIVATE;
 use crate::build::run::{Failure, Invocation, Runner, Stage};
 use crate::build::timestamps::Timestamps;
 use crate::build::types::Situation;
-use crate::cache::{FileSet, Moment, remove_empty_folders};
+use crate::cache::{FileSet, Moment};
 use crate::system::write::{self, Mode};
 
 /// The policies whose warnings are off unless CMake is tracing.
@@ -60,10 +60,7 @@ impl Configure {
         if !arguments.words.iter().any(|word| word == "--no-warn-unused-cli") {
             command = command.arg("--no-warn-unused-cli");
         }
-        let is_script = |path: &&Path| {
-            path.ends_with("CMakeLists.txt") || path.extension().is_some_and(|it| it == "cmake")
-        };
-        let scripts = situation.sources.paths().filter(is_script);
+        let scripts = situation.sources.paths().filter(|path| super::is_script(path));
         let scripts: Vec<_> = scripts.map(|path| context.package.path.join(path)).collect();
         let flag =
             |flag: &str, value: PathBuf| [flag.as_ref(), value.as_os_str()].into_iter().collect();
@@ -103,10 +100,8 @@ impl Action for Configure {
         // What comes back unchanged gets its old timestamp, so that nothing recompiles for it.
         let rewritten = [chores::makefiles(build), products.clone()].concat();
         let timestamps = Timestamps::of(build, rewritten, &FileSet::default());
-        for product in products.extract_if(.., |_| self.products == Products::Remake) {
-            write::remove(&build.join(&product))?;
-            remove_empty_folders(build, &product);
-        }
+        let remade = products.extract_if(.., |_| self.products == Products::Remake).collect();
+        let aside = products::Aside::put(build, remade)?;
         self.command.trace.iter().try_for_each(|trace| write::remove(trace))?;
         let mut command = self.command.clone();
         let Findings { compilers, interpreters } = &*self.findings;
@@ -120,6 +115,10 @@ impl Action for Configure {
 
         let started = Moment::next_on_disk(&build.join(PRIVATE))?;
         let outcome = runner.execute(&command);
+        if outcome.is_err() {
+            aside.restore()?;
+        }
+        aside.discard()?;
         if runner.environment.find_program("touch").is_some() {
             chores::hand_over(build)?;
         }
@@ -131,6 +130,9 @@ impl Action for Configure {
         }
         self.interpreter.iter().for_each(|search| interpreters.learn(search, build));
         let outputs: HashSet<PathBuf> = rules::outputs(build).into_iter().collect();
+        if !external::note(build, &outputs, &runner.environment)? {
+            return Err(Failure::Spoilt("an external project's commands changed"));
+        }
         // A directory install would go on picking up the outputs of rules that are gone.
         for gone in old_outputs
             .iter()

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use walkdir::WalkDir;
 
+use super::external::Steps;
 use super::rules::{self, settle};
 use super::{CACHE, cache, calls, text_of};
 use crate::build::types::{Inputs, variables_after};
@@ -34,12 +35,19 @@ pub fn all(context: &Context, environment: &Environment) -> Inputs {
         .filter_map(|it| it.0.strip_suffix("_DIR"));
     variables.extend(found.flat_map(|name| [format!("{name}_DIR"), format!("{name}_ROOT")]));
 
+    let rules = rules::read(build, environment);
     let mut named = HashSet::new();
-    for rule in rules::read(build, environment) {
-        named.extend(rule.inputs);
-        named.extend(rule.mentions.into_iter().filter(|path| path.is_file()));
+    for rule in &rules {
+        named.extend(&rule.inputs);
+        named.extend(rule.mentions.iter().filter(|path| path.is_file()));
     }
-    let named = named.iter().map(|path| path.to_path_buf()).chain(installed(context));
+    let external = Steps::among(&rules).source_folders(context);
+    let outside = external.into_iter().filter(|folder| !folder.starts_with(&context.package.path));
+    let named = named
+        .iter()
+        .map(|path| path.to_path_buf())
+        .chain(outside.flat_map(tree))
+        .chain(installed(context));
     let files = vec![
         (Role::Tool, rules::detected(build, "_COMPILER").into_iter().map(PathBuf::from).collect()),
         (Role::Configure, of_configure(context)),

@@ -7,6 +7,7 @@ mod chores;
 mod compile;
 mod configure;
 mod detection;
+mod external;
 mod inputs;
 mod interpreter;
 mod lists;
@@ -32,12 +33,15 @@ use super::{BuildType, Inputs, Situation, Tool, prepend};
 use crate::build::Context;
 use crate::build::action::{Actions, Remove, Write};
 use crate::build::run::{Invocation, Stage};
-use crate::cache::{Fingerprint, Part};
+use crate::cache::{Fingerprint, Part, Reach, Reason};
 use crate::package::Options;
 use crate::prefix::ExtraHook;
 use crate::report::Result;
 use crate::system::Environment;
 use crate::workspace::settings::{BuildSettings, CmakeSettings};
+
+/// Without it, CMake's install step takes two files less than a second apart for the same.
+const INSTALL_ALWAYS: &str = "CMAKE_INSTALL_ALWAYS";
 
 pub const TYPE: Cmake = Cmake {
     settings: |_| None,
@@ -97,8 +101,10 @@ impl BuildType for Cmake {
                 .unless_named_by("CMAKE_COMMAND", environment),
             driver,
             Tool::optional("the C compiler", &["cc", "gcc", "clang"])
+                .known_as("gcc")
                 .unless_named_by("CC", environment),
             Tool::optional("the C++ compiler", &["c++", "g++", "clang++"])
+                .known_as("g++")
                 .unless_named_by("CXX", environment),
             Tool::optional("the assembler", &["as"]),
             Tool::optional("the linker", &["ld"]),
@@ -124,6 +130,10 @@ impl BuildType for Cmake {
         (!is_chosen && is_enabled()).then(|| remedy.to_owned())
     }
 
+    fn reach(&self, context: &Context, reasons: &[Reason]) -> Reach {
+        if external::are_spoilt(context, reasons) { Reach::Scratch } else { Reach::Compile }
+    }
+
     fn actions(&self, context: &Context, situation: &Situation) -> Result<Actions> {
         let arguments = Arguments::of(self, context);
         let stale = stale::find(context, situation);
@@ -139,9 +149,9 @@ impl BuildType for Cmake {
             actions.build(Configure::new(context, situation, &arguments, stale.products));
         }
         let target = context.request.cmake_target.as_deref();
-        actions.build(
-            Compile::new(context, &arguments, target).cleaning(context.request.cmake_clean_first),
-        );
+        let compile =
+            Compile::new(context, &arguments, target).cleaning(context.request.cmake_clean_first);
+        actions.build(if stale.external_sources { compile.installing_always() } else { compile });
         if let Some(extra) = self.extra_target.filter(|_| target.is_none()) {
             actions.build(Compile::new(context, &arguments, Some(extra)).if_available());
         }
@@ -151,8 +161,7 @@ impl BuildType for Cmake {
             .arg("--install")
             .arg(&context.build)
             .args(arguments.configuration())
-            // CMake takes two files less than a second apart for the same.
-            .env("CMAKE_INSTALL_ALWAYS", "1");
+            .env(INSTALL_ALWAYS, "1");
         if situation.environment.get("SOURCE_DATE_EPOCH").is_none() {
             // With this set, Python checks its bytecode by hash and not by timestamp.
             install =
@@ -183,6 +192,10 @@ impl BuildType for Cmake {
 fn command(stage: Stage, context: &Context) -> Invocation {
     let program = context.environment.non_empty("CMAKE_COMMAND").unwrap_or("cmake".as_ref());
     Invocation::new(stage, program, &context.build)
+}
+
+fn is_script(path: &Path) -> bool {
+    path.ends_with("CMakeLists.txt") || path.extension().is_some_and(|it| it == "cmake")
 }
 
 /// A file that CMake wrote, or nothing if it did not get that far.

@@ -9,7 +9,7 @@ use walkdir::WalkDir;
 
 use super::CACHE;
 use crate::build::folder::PRIVATE;
-use crate::cache::Moment;
+use crate::cache::{Moment, remove_empty_folders};
 use crate::system::write::{self, Mode};
 
 /// CMake's own files and devros's.
@@ -44,4 +44,47 @@ pub fn note(build: &Path, mut products: Vec<PathBuf>, since: Moment) -> io::Resu
     products.dedup();
     let names: Vec<&[u8]> = products.iter().map(|path| path.as_os_str().as_bytes()).collect();
     write::replace(&list(build), names.join(&0), Mode::Plain)
+}
+
+/// Products that are out of the way of a configure step, so that only those it still makes return.
+pub struct Aside<'a> {
+    build: &'a Path,
+    products: Vec<PathBuf>,
+}
+
+impl<'a> Aside<'a> {
+    pub fn put(build: &'a Path, products: Vec<PathBuf>) -> io::Result<Self> {
+        let this = Self { build, products };
+        fs_err::create_dir_all(this.folder())?;
+        for (product, aside) in this.places() {
+            fs_err::rename(build.join(product), aside)?;
+            remove_empty_folders(build, product);
+        }
+        Ok(this)
+    }
+
+    /// Brings back those that a failed step did not get to. Their timestamps are what spares a
+    /// download or a compile once the fault is mended.
+    pub fn restore(&self) -> io::Result<()> {
+        for (product, aside) in self.places() {
+            let home = self.build.join(product);
+            let has_folder = || home.parent().is_some_and(|it| std::fs::create_dir_all(it).is_ok());
+            if home.symlink_metadata().is_err() && has_folder() {
+                fs_err::rename(aside, home)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn discard(self) -> io::Result<()> {
+        write::remove_tree(&self.folder())
+    }
+
+    fn folder(&self) -> PathBuf {
+        self.build.join(PRIVATE).join("aside")
+    }
+
+    fn places(&self) -> impl Iterator<Item = (&PathBuf, PathBuf)> {
+        self.products.iter().zip((0_usize..).map(|number| self.folder().join(number.to_string())))
+    }
 }

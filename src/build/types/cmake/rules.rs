@@ -41,6 +41,7 @@ pub struct Rule {
     pub inputs: Vec<Rc<Path>>,
     /// Files and folders that only its commands name.
     pub mentions: Vec<Rc<Path>>,
+    pub commands: String,
 }
 
 fn written(build: &Path, headers: Headers) -> Vec<Written> {
@@ -58,7 +59,13 @@ pub fn read(build: &Path, environment: &Environment) -> Vec<Rule> {
         let inputs: Vec<_> = rule.inputs.into_iter().map(|input| resolver.path(input)).collect();
         let mut mentions = resolver.mentions(&rule.commands, rule.kind);
         mentions.retain(|mention| !inputs.contains(mention));
-        Rule { kind: rule.kind, outputs: inside(build, &rule.outputs), inputs, mentions }
+        Rule {
+            kind: rule.kind,
+            outputs: inside(build, &rule.outputs),
+            inputs,
+            mentions,
+            commands: rule.commands,
+        }
     };
     written(build, Headers::With).into_iter().map(resolve).collect()
 }

@@ -9,6 +9,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::configure::Products;
+use super::external::Steps;
 use super::rules::{self, Kind, Rule};
 use super::{CACHE, inputs};
 use crate::build::types::Situation;
@@ -19,11 +20,18 @@ pub struct Stale {
     pub configuration: bool,
     pub products: Products,
     pub outputs: Vec<PathBuf>,
+    /// Whether a source file of an external project has changed.
+    pub external_sources: bool,
 }
 
 pub fn find(context: &Context, situation: &Situation) -> Stale {
     if situation.reach == Reach::Scratch {
-        return Stale { configuration: true, products: Products::Keep, outputs: Vec::new() };
+        return Stale {
+            configuration: true,
+            products: Products::Keep,
+            outputs: Vec::new(),
+            external_sources: false,
+        };
     }
     let changes = Changes::of(situation.reasons);
     let rules = rules::read(&context.build, situation.environment);
@@ -61,17 +69,23 @@ pub fn find(context: &Context, situation: &Situation) -> Stale {
                 && (generator_changed
                     || rule.mentions.iter().any(|it| changes.may_alter(it, context)))
     };
-    let outputs = rules.iter().filter(is_spoilt).flat_map(|rule| rule.outputs.iter().cloned());
+    let outputs = rules.iter().filter(is_spoilt).flat_map(|rule| &rule.outputs);
+    let external = Steps::among(&rules);
+    let external_sources = (external.source_folders(context).iter())
+        .any(|folder| changes.paths.iter().any(|path| path.starts_with(folder)));
+    // No rule says which headers and libraries an external project uses.
+    let stamps = external.configure_stamps().filter(|_| external_sources || changes.has_new_code);
+    // As after a failed configure step, which may have been the first to see a change.
+    let has_no_cache = !context.build.join(CACHE).exists();
     Stale {
-        configuration: project_changed
-            || situation.reach >= Reach::Configure
-            || !context.build.join(CACHE).exists(),
-        products: if project_changed || options_changed {
+        configuration: project_changed || situation.reach >= Reach::Configure || has_no_cache,
+        products: if project_changed || options_changed || has_no_cache {
             Products::Remake
         } else {
             Products::Keep
         },
-        outputs: outputs.filter(|output| !output.is_dir()).collect(),
+        outputs: outputs.chain(stamps).filter(|output| !output.is_dir()).cloned().collect(),
+        external_sources,
     }
 }
 

@@ -16,7 +16,7 @@ use super::{Context, Site, remove};
 use crate::cache::{Ledger, Moment, Part, Reach, Reason, Role};
 use crate::package::{Category, Graph};
 use crate::prefix::{ExtraHook, Layout, PackageLayout};
-use crate::report::Result;
+use crate::report::{Error, Result};
 use crate::system::Environment;
 
 pub struct Install<'a> {
@@ -62,6 +62,7 @@ impl Install<'_> {
         };
         let mut left = uninstall(ledger, doubtful)?;
 
+        self.refuse_links_into_sources()?;
         // A directory install makes its empty folders again, and no list has them.
         remove::remove_if_hollow(&self.context.prefix.join("share").join(name));
 
@@ -90,6 +91,25 @@ impl Install<'_> {
         Ok(left)
     }
 
+    /// ament would replace each source file behind such a link with a link to itself. One that no
+    /// ledger has, as after a failed colcon build, is not devros's to delete.
+    fn refuse_links_into_sources(&self) -> Result<()> {
+        let link =
+            self.context.symlinks().then(|| self.traces().link_into(&self.context.package.path));
+        link.flatten().map_or(Ok(()), |link| {
+            Err(Error::in_file(&link, "installing through this link could destroy source files")
+                .help("remove the link and build again"))
+        })
+    }
+
+    fn traces(&self) -> Traces<'_> {
+        Traces {
+            name: &self.context.package.name,
+            build: &self.context.build,
+            tree: &self.site.prefix,
+        }
+    }
+
     /// How the actions ended, and the files that they and the build before them installed.
     fn run_actions(
         &self,
@@ -98,7 +118,7 @@ impl Install<'_> {
         ledger: &mut Ledger,
     ) -> io::Result<(Result<(), Failure>, Vec<PathBuf>)> {
         let (context, tree) = (self.context, &self.site.prefix);
-        let traces = Traces { name: &context.package.name, build: &context.build, tree };
+        let traces = self.traces();
         traces.clear_lists()?;
         let start = Moment::next_on_disk(&context.build.join(PRIVATE))?;
         let outcome = actions.install.iter().try_for_each(|action| action.perform(runner));

@@ -72,6 +72,19 @@ impl Traces<'_> {
         folders.iter().flat_map(walk).filter(|entry| !entry.file_type().is_dir())
     }
 
+    /// A link in the package's own folders that leads to a folder of `source`.
+    pub fn link_into(&self, source: &Path) -> Option<PathBuf> {
+        let (folders, source) = (self.own_folders(), source.canonicalize().ok()?);
+        let links =
+            Self::files_in(&folders).filter(|it| it.path_is_symlink() && it.path().is_dir());
+        let outputs =
+            [self.tree.root(), self.build].map(|it| it.canonicalize().unwrap_or_default());
+        let is_source = |real: PathBuf| {
+            real.starts_with(&source) && !outputs.iter().any(|it| real.starts_with(it))
+        };
+        links.map(|it| it.into_path()).find(|link| link.canonicalize().is_ok_and(is_source))
+    }
+
     /// The files in the package's own folders that were written at or after `start`.
     pub fn appeared(&self, start: Moment) -> Vec<PathBuf> {
         let folders = self.own_folders();

@@ -178,3 +178,27 @@ fn an_ignored_file_is_installed_with_its_folder() {
         );
     }
 }
+
+#[test]
+fn nothing_is_installed_through_an_unknown_link_into_the_sources() {
+    let ws = Workspace::new();
+    ws.ament_cmake("a", &[], INSTALLS_DATA).write("src/a/data/maps/office", "precious");
+    ws.bash("mkdir -p install/a/share/a/data && ln -s $PWD/src/a/data/maps install/a/share/a/data")
+        .succeeds();
+    ws.devros("build --symlink-install").fails().says("data/maps: installing through this link");
+    assert_eq!(ws.read("src/a/data/maps/office"), "precious");
+    ws.remove("install/a/share/a/data/maps").build("--symlink-install");
+    assert_eq!(ws.read("install/a/share/a/data/maps/office"), "precious");
+}
+
+#[test]
+fn a_package_may_link_a_source_folder_by_itself() {
+    let ws = Workspace::new();
+    let link = "install(CODE \"file(CREATE_LINK ${CMAKE_SOURCE_DIR}/data \
+                ${CMAKE_INSTALL_PREFIX}/share/a/data SYMBOLIC)\")";
+    ws.ament_cmake("a", &[], &format!("install(FILES package.xml DESTINATION share/a)\n{link}"));
+    for text in ["one", "two"] {
+        ws.write(format!("src/a/data/{text}"), "").build("--symlink-install").builds(&["a"]);
+        assert!(ws.path("install/a/share/a/data").is_symlink());
+    }
+}

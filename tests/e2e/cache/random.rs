@@ -190,7 +190,16 @@ impl World {
             }
             // Either of these may fail, for want of a dependency or on a folder that has moved.
             Step::PartialBuild(name) => _ = self.build().args(["--packages-select", name]).run(),
-            Step::Colcon => _ = ws.colcon(&format!("build --packages-up-to app {}", self.flags())),
+            Step::Colcon => {
+                ws.colcon(&format!("build --packages-up-to app {}", self.flags()));
+                // colcon installs through the link to what was a file, and so wrecks the source.
+                for file in SWAPPED.map(|it| format!("{it}/inner")) {
+                    if ws.path(&file).is_symlink() {
+                        ws.remove(&file).write(&file, &file);
+                        ws.bash("find install -name either -type l -xtype d -delete").succeeds();
+                    }
+                }
+            }
             Step::MoveWorkspace => {
                 self.moves += 1;
                 let moved = ws.sibling(&format!("ws{}", self.moves));

@@ -16,8 +16,7 @@ use crate::cache::{
     Record, Role, Standing, colcon_traces,
 };
 use crate::package::{Graph, PackageId};
-use crate::report;
-use crate::report::Result;
+use crate::report::{self, Result};
 use crate::system::write::{self, Mode};
 use crate::system::{Environment, paths};
 
@@ -116,11 +115,8 @@ impl<'a> Job<'a> {
         if let Err(Failure::Spoilt(why)) = outcome
             && reach != Reach::Scratch
         {
-            let name = &self.context.package.name;
-            runner
-                .run
-                .progress
-                .above(|| report::status("Restarting", format_args!("{name} ({why})")));
+            let facts = format!("{} ({why})", self.context.package.name);
+            runner.run.progress.above(|| report::status("Restarting", facts));
             self.assessment.reasons.push(Reason::Forced { flag: why, reach: Reach::Scratch });
             return self.perform(runner, turns, remarks);
         }

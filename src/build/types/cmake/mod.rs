@@ -151,7 +151,7 @@ impl BuildType for Cmake {
         let target = context.request.cmake_target.as_deref();
         let compile =
             Compile::new(context, &arguments, target).cleaning(context.request.cmake_clean_first);
-        actions.build(if stale.external_sources { compile.installing_always() } else { compile });
+        actions.build(if stale.external { compile.installing_always() } else { compile });
         if let Some(extra) = self.extra_target.filter(|_| target.is_none()) {
             actions.build(Compile::new(context, &arguments, Some(extra)).if_available());
         }

@@ -20,8 +20,8 @@ pub struct Stale {
     pub configuration: bool,
     pub products: Products,
     pub outputs: Vec<PathBuf>,
-    /// Whether a source file of an external project has changed.
-    pub external_sources: bool,
+    /// Whether an external project will build and install again.
+    pub external: bool,
 }
 
 pub fn find(context: &Context, situation: &Situation) -> Stale {
@@ -30,7 +30,7 @@ pub fn find(context: &Context, situation: &Situation) -> Stale {
             configuration: true,
             products: Products::Keep,
             outputs: Vec::new(),
-            external_sources: false,
+            external: false,
         };
     }
     let changes = Changes::of(situation.reasons);
@@ -70,11 +70,11 @@ pub fn find(context: &Context, situation: &Situation) -> Stale {
                     || rule.mentions.iter().any(|it| changes.may_alter(it, context)))
     };
     let outputs = rules.iter().filter(is_spoilt).flat_map(|rule| &rule.outputs);
-    let external = Steps::among(&rules);
-    let external_sources = (external.source_folders(context).iter())
-        .any(|folder| changes.paths.iter().any(|path| path.starts_with(folder)));
+    let steps = Steps::among(&rules);
+    let has_changes = |folder: &Path| changes.paths.iter().any(|path| path.starts_with(folder));
     // No rule says which headers and libraries an external project uses.
-    let stamps = external.configure_stamps().filter(|_| external_sources || changes.has_new_code);
+    let reruns = changes.has_new_code || steps.source_folders(context).into_iter().any(has_changes);
+    let stamps = Vec::from_iter(steps.configure_stamps().filter(|stamp| reruns || !stamp.exists()));
     // As after a failed configure step, which may have been the first to see a change.
     let has_no_cache = !context.build.join(CACHE).exists();
     Stale {
@@ -84,8 +84,8 @@ pub fn find(context: &Context, situation: &Situation) -> Stale {
         } else {
             Products::Keep
         },
+        external: !stamps.is_empty(),
         outputs: outputs.chain(stamps).filter(|output| !output.is_dir()).cloned().collect(),
-        external_sources,
     }
 }
 

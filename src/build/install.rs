@@ -10,7 +10,6 @@ use super::action::Actions;
 use super::folder::PRIVATE;
 use super::run::{Failure, Runner};
 use super::timestamps::Timestamps;
-use super::traces::Traces;
 use super::types::BuildType;
 use super::{Context, Site, remove};
 use crate::cache::{Ledger, Moment, Part, Reach, Reason, Role};
@@ -94,20 +93,14 @@ impl Install<'_> {
     /// ament would replace each source file behind such a link with a link to itself. One that no
     /// ledger has, as after a failed colcon build, is not devros's to delete.
     fn refuse_links_into_sources(&self) -> Result<()> {
-        let link =
-            self.context.symlinks().then(|| self.traces().link_into(&self.context.package.path));
+        let link = self
+            .context
+            .symlinks()
+            .then(|| self.site.traces(self.context).link_into(&self.context.package.path));
         link.flatten().map_or(Ok(()), |link| {
             Err(Error::in_file(&link, "installing through this link could destroy source files")
                 .help("remove the link and build again"))
         })
-    }
-
-    fn traces(&self) -> Traces<'_> {
-        Traces {
-            name: &self.context.package.name,
-            build: &self.context.build,
-            tree: &self.site.prefix,
-        }
     }
 
     /// How the actions ended, and the files that they and the build before them installed.
@@ -118,7 +111,7 @@ impl Install<'_> {
         ledger: &mut Ledger,
     ) -> io::Result<(Result<(), Failure>, Vec<PathBuf>)> {
         let (context, tree) = (self.context, &self.site.prefix);
-        let traces = self.traces();
+        let traces = self.site.traces(self.context);
         traces.clear_lists()?;
         let start = Moment::next_on_disk(&context.build.join(PRIVATE))?;
         let outcome = actions.install.iter().try_for_each(|action| action.perform(runner));

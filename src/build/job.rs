@@ -8,7 +8,6 @@ use super::action::Actions;
 use super::install::{self, Install};
 use super::observe::Observer;
 use super::run::{Failure, Runner};
-use super::traces::Traces;
 use super::types::{self, BuildType, Situation};
 use super::{Context, Site, Survey, diagnose, facts, folder, remove};
 use crate::cache::{
@@ -121,7 +120,7 @@ impl<'a> Job<'a> {
             return self.perform(runner, turns, remarks);
         }
         let mut ledger = std::mem::take(&mut self.assessment.ledger);
-        self.traces().enter_early(&mut ledger, start);
+        self.site.traces(&self.context).enter_early(&mut ledger, start);
         if outcome.is_ok() && !actions.skips_install {
             let Self { site, graph, context, kind, .. } = &self;
             let install = Install { site, graph, context, kind: *kind, turns };
@@ -143,14 +142,6 @@ impl<'a> Job<'a> {
         outcome.and(recorded.map_err(Into::into))
     }
 
-    fn traces(&self) -> Traces<'_> {
-        Traces {
-            name: &self.context.package.name,
-            build: &self.context.build,
-            tree: &self.site.prefix,
-        }
-    }
-
     /// Withdraws the record and readies the build folder. Returns the disk's time.
     fn prepare(&mut self, reach: Reach, environment: &Environment) -> Result<Moment> {
         let (site, context, name) = (self.site, &self.context, &self.context.package.name);
@@ -159,7 +150,7 @@ impl<'a> Job<'a> {
         let ledger = &mut self.assessment.ledger;
         site.store.withdraw(name)?;
         if lost_track {
-            Traces { name, build: &context.build, tree: &site.prefix }.adopt(ledger);
+            site.traces(context).adopt(ledger);
         }
         if reach == Reach::Scratch {
             let early = std::mem::take(&mut ledger.early);

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex};
 
 use super::script_values::ScriptValues;
 use super::tools::Tools;
+use super::traces::Traces;
 use super::types::Findings;
 use super::{Context, Request};
 use crate::cache::{Store, Subject};
@@ -105,6 +106,10 @@ impl Site {
             excluded: &self.excluded,
             environment: &self.variables,
         }
+    }
+
+    pub(super) fn traces<'a>(&'a self, context: &'a Context) -> Traces<'a> {
+        Traces { name: &context.package.name, build: &context.build, tree: &self.prefix }
     }
 
     pub fn is_installed(&self, package: &PackageName) -> bool {

@@ -60,7 +60,7 @@ fn ini(text: &str) -> HashMap<String, Vec<&str>> {
 /// Empty unless the file names a project.
 pub fn pyproject(text: &str, file: &Path) -> Result<Fields> {
     let document = Value::Table(text.parse::<Table>().map_err(|error| {
-        let line = Lines::of(text).at(error.span().map_or(0, |span| span.start.min(text.len())));
+        let line = Lines::of(text).at(error.span().map_or(0, |span| span.start));
         Error::at(file, line, format_args!("invalid TOML: {}", error.message()))
             .help("mend the file, or leave its folder out with a COLCON_IGNORE file")
     })?);

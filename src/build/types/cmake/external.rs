@@ -79,8 +79,11 @@ pub fn note(
     environment: &Environment,
 ) -> io::Result<bool> {
     let has_any = outputs.iter().any(|output| project_ended_by(output).is_some());
-    let rules = if has_any { rules::read(build, environment) } else { Vec::new() };
-    let definition = Steps::among(&rules).definition(build);
+    let definition = if has_any {
+        Steps::among(&rules::read(build, environment)).definition(build)
+    } else {
+        String::new()
+    };
     if noted(build).exists() {
         return Ok(text_of(&noted(build)) == definition);
     }

@@ -8,7 +8,7 @@ use std::path::{Component, Path, PathBuf};
 
 use rayon::prelude::*;
 
-use crate::report::{self, Result};
+use crate::report::{self, Error, Result};
 use crate::system::paths;
 
 /// A folder or file, both as devros opens it and as the user knows it.
@@ -61,6 +61,10 @@ pub(super) enum Verdict<T> {
     Plain,
 }
 
+pub(super) trait Judge<T>: Fn(&Listing) -> Result<Verdict<T>> + Sync {}
+
+impl<T, F: Fn(&Listing) -> Result<Verdict<T>> + Sync> Judge<T> for F {}
+
 #[derive(Clone)]
 struct Stop {
     location: Location,
@@ -80,7 +84,7 @@ pub(super) struct Crawl<T, F> {
     found: Vec<T>,
 }
 
-impl<T: Send + Sync, F: Fn(&Listing) -> Result<Verdict<T>> + Sync> Crawl<T, F> {
+impl<T: Send + Sync, F: Judge<T>> Crawl<T, F> {
     pub fn new(excluded: &[PathBuf], judge: F) -> Self {
         let closed = excluded.iter().filter_map(|path| path.canonicalize().ok()).collect();
         Self { judge, closed, found: Vec::new() }
@@ -124,8 +128,17 @@ impl<T: Send + Sync, F: Fn(&Listing) -> Result<Verdict<T>> + Sync> Crawl<T, F> {
         Ok(())
     }
 
-    pub fn finish(self) -> Vec<T> {
-        self.found
+    /// Searches a folder that was taken for a package, and has turned out to be none.
+    pub fn descend_below(&mut self, folder: &Location) -> Result<()> {
+        let mut names: Vec<_> = list(&folder.path).into_iter().flatten().map(|it| it.0).collect();
+        names.retain(|name| !name.as_encoded_bytes().starts_with(b"."));
+        names.sort_unstable();
+        names.iter().try_for_each(|name| self.descend(&folder.join(name)))
+    }
+
+    /// What has been found since the last call.
+    pub fn take(&mut self) -> Vec<T> {
+        std::mem::take(&mut self.found)
     }
 
     /// Visits everything under `top` that is reached without a link, a level at a time.
@@ -145,7 +158,10 @@ impl<T: Send + Sync, F: Fn(&Listing) -> Result<Verdict<T>> + Sync> Crawl<T, F> {
     fn visit(&self, Stop { location, real, .. }: &Stop) -> Result<Visit<T>> {
         let entries = list(&location.path).unwrap_or_else(|error| {
             // Such as `lost+found`. colcon passes over these too, though in silence.
-            report::warning(format_args!("{}: not searched: {error}", location.shown.display()));
+            report::warning(
+                Error::in_file(&location.shown, format_args!("not searched for packages: {error}"))
+                    .help("make the folder readable, or move it out of the sources"),
+            );
             Vec::new()
         });
         let mut listing = Listing { location, real, entries };

@@ -1,10 +1,10 @@
 //! Finding the packages of a workspace.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, VecDeque};
 use std::ops::Deref;
 use std::path::PathBuf;
 
-use super::crawl::{Crawl, Listing};
+use super::crawl::{Crawl, Judge, Listing};
 use super::dependency::Form;
 use super::identify::{Candidate, identify};
 use super::manifest::Groups;
@@ -29,24 +29,43 @@ pub struct Search {
 impl Search {
     /// `environment` is dereferenced only for a condition or to run a `setup.py`.
     pub fn run(&self, environment: impl Deref<Target = Environment>) -> Result<Vec<Package>> {
-        let candidates = self.candidates()?.into_iter();
-        let settled = candidates.map(|it| it.settle(&self.metas, &self.state_dir, &environment));
-        let (mut packages, groups): (Vec<_>, Vec<_>) = settled.collect::<Result<_>>()?;
+        let (mut crawl, mut packages, mut groups) = (self.crawl()?, Vec::new(), Vec::new());
+        let mut pending = VecDeque::from(crawl.take());
+        while let Some(candidate) = pending.pop_front() {
+            let location = candidate.location().clone();
+            match candidate.settle(&self.metas, &self.state_dir, &environment)? {
+                Some((package, its_groups)) => {
+                    packages.push(package);
+                    groups.push(its_groups);
+                }
+                None if self.paths.iter().any(|it| it.path == location.path) => {}
+                None => {
+                    crawl.descend_below(&location)?;
+                    pending.extend(crawl.take());
+                }
+            }
+        }
         expand_groups(&mut packages, &groups);
         Ok(packages)
     }
 
     /// The names that can be told without running anything.
     pub fn known_names(&self) -> Result<Vec<String>> {
-        Ok(self.candidates()?.iter().filter_map(Candidate::known_name).map(String::from).collect())
+        Ok(self
+            .crawl()?
+            .take()
+            .iter()
+            .filter_map(Candidate::known_name)
+            .map(String::from)
+            .collect())
     }
 
-    fn candidates(&self) -> Result<Vec<Candidate>> {
+    fn crawl(&self) -> Result<Crawl<Candidate, impl Judge<Candidate>>> {
         let mut crawl =
             Crawl::new(&self.excluded, |folder: &Listing| identify(folder, &self.metas));
         self.base_paths.iter().try_for_each(|base| crawl.descend(base))?;
         self.paths.iter().try_for_each(|path| crawl.check(path))?;
-        Ok(crawl.finish())
+        Ok(crawl)
     }
 }
 

@@ -89,8 +89,9 @@ fn contents(
         if folder.has_file("package.xml") {
             let file = location.join("package.xml");
             let bytes = read::bytes(&file.path, manifest::LIMIT)?.unwrap_or_default();
-            let manifest = Manifest::parse(&bytes, &file.shown)?;
-            return Ok(Verdict::Package((file.path, Contents::Ros(manifest))));
+            if let Some(manifest) = Manifest::parse(&bytes, &file.shown)? {
+                return Ok(Verdict::Package((file.path, Contents::Ros(manifest))));
+            }
         }
         // A package of rosbuild, which nothing builds any more.
         if !declared && folder.has("manifest.xml") {
@@ -146,13 +147,18 @@ impl Candidate {
         }
     }
 
+    pub fn location(&self) -> &Location {
+        &self.location
+    }
+
     /// Evaluates conditions, asks `setup.py` if it must, and adds what colcon's files say.
+    /// `None` if `setup.py` turns out to describe no package.
     pub fn settle(
         self,
         metas: &Metas,
         state_dir: &Path,
         environment: &impl Deref<Target = Environment>,
-    ) -> Result<(Package, Groups)> {
+    ) -> Result<Option<(Package, Groups)>> {
         let mut is_ros = matches!(self.contents, Contents::Ros(_));
         let plain = |build_type: &str, description| Evaluated {
             description,
@@ -163,7 +169,13 @@ impl Candidate {
             Contents::Ros(manifest) => manifest.evaluate(environment)?,
             Contents::Cmake(description) => plain("cmake", description),
             Contents::Python(project) => {
-                plain("python", project.describe(&self.location, state_dir, environment)?)
+                match project.describe(&self.location, state_dir, environment) {
+                    Ok(description) => plain("python", description),
+                    Err(error) => {
+                        report::warning(error.note("its folder does not count as a package"));
+                        return Ok(None);
+                    }
+                }
             }
             Contents::Declared => plain("", Description::default()),
         };
@@ -193,7 +205,7 @@ impl Candidate {
         for entry in self.colcon_pkg.iter().chain(metas.named(name)).chain(&self.by_path) {
             meta::apply(entry, &mut package)?;
         }
-        Ok((package, groups))
+        Ok(Some((package, groups)))
     }
 }
 

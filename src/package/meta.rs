@@ -48,8 +48,9 @@ impl Options {
         let unused = self.written.iter().filter(|(key, _)| !known.contains(&&***key));
         let warnings = unused.map(|(key, node)| {
             let near = known.into_iter().chain(DEPENDENCY_KEYS.map(|(key, _)| key));
-            let help = did_you_mean(key, near)
-                .unwrap_or_else(|| format!("it has these: {}", known.join(", ")));
+            let help = did_you_mean(key, near).unwrap_or_else(|| {
+                format!("remove it, unless colcon still needs it; devros has {}", known.join(", "))
+            });
             node.error(format_args!("devros has no per-package option {key:?}")).help(help)
         });
         warnings.collect()

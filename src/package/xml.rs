@@ -2,8 +2,11 @@
 
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
-use roxmltree::{Document, Node};
+use encoding_rs::{Encoding, UTF_8};
+use quick_xml::Reader;
+use quick_xml::encoding::detect_encoding;
+use quick_xml::events::Event;
+use roxmltree::{Document, Node, ParsingOptions};
 
 use crate::report::{Error, Result};
 use crate::system::{Lines, xml_limits};
@@ -11,24 +14,9 @@ use crate::system::{Lines, xml_limits};
 const MOST_TAGS: usize = 100_000;
 
 pub fn decode(bytes: &[u8], file: &Path) -> Result<String> {
-    let assumed = match bytes {
-        [0, _, ..] => UTF_16BE,
-        [_, 0, ..] => UTF_16LE,
-        _ => match declared_encoding(bytes) {
-            None => UTF_8,
-            // A declaration that reads as ASCII is not in UTF-16, whatever it claims.
-            Some(label) => Encoding::for_label(label.replace("latin-", "latin").as_bytes())
-                .map(Encoding::output_encoding)
-                .ok_or_else(|| {
-                    Error::at(file, 1, format_args!("unknown encoding {label:?}"))
-                        .help("save the file as UTF-8 and declare that")
-                })?,
-        },
-    };
-    // A byte-order mark overrules the assumption.
-    let (text, encoding, malformed) = assumed.decode(bytes);
-    if malformed {
-        let line = Lines::of(&text).at(text.find('\u{fffd}').unwrap_or(0));
+    let (text, encoding, malformed) = encoding_of(bytes, file)?.decode(bytes);
+    if malformed || text.contains('\0') {
+        let line = Lines::of(&text).at(text.find(['\u{fffd}', '\0']).unwrap_or(0));
         return Err(Error::at(file, line, format_args!("not valid {}", encoding.name()))
             .help("save the file as UTF-8, or name its encoding in the <?xml ...?> line"));
     }
@@ -44,19 +32,30 @@ fn with_plain_declaration(text: &str) -> Option<String> {
     Some(format!("<?xml {}?>{blanks}{body}", declared.strip_prefix(' ').unwrap_or(declared)))
 }
 
-fn declared_encoding(bytes: &[u8]) -> Option<String> {
-    let declaration = bytes.trim_ascii_start().strip_prefix(b"<?xml")?;
-    let declaration = str::from_utf8(declaration.split(|&byte| byte == b'>').next()?).ok()?;
-    let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
-    Some(label.to_ascii_lowercase())
+fn encoding_of(bytes: &[u8], file: &Path) -> Result<&'static Encoding> {
+    let Ok(Event::Decl(declaration)) = Reader::from_reader(bytes.trim_ascii_start()).read_event()
+    else {
+        return Ok(detect_encoding(bytes).map_or(UTF_8, |found| found.encoding()));
+    };
+    let Some(Ok(label)) = declaration.encoding() else { return Ok(UTF_8) };
+    // Python's spelling, which is not among the web's.
+    let known = Encoding::for_label(label.to_lowercase().replace("latin-", "latin").as_bytes());
+    // A declaration that reads as ASCII is not in UTF-16, whatever it claims.
+    known.map(Encoding::output_encoding).ok_or_else(|| {
+        Error::at(file, 1, format_args!("unknown encoding {label:?}"))
+            .help("save the file as UTF-8 and declare that")
+    })
 }
 
-/// A document type is refused, and with it every entity that could expand.
+/// A document type with definitions is refused, and with it every entity that could expand.
 pub fn parse<'a>(text: &'a str, file: &Path) -> Result<Document<'a>> {
     use roxmltree::Error::{DtdDetected, UnclosedRootNode, UnexpectedEndOfStream};
     xml_limits::check(text, file, MOST_TAGS)
         .map_err(|error| error.help("check that this is the right file, or make it simpler"))?;
-    Document::parse(text).map_err(|error| {
+    let defines = |tag: &str| tag.starts_with("!DOCTYPE") && tag.contains('[');
+    let allow_dtd = !xml_limits::tags(text).any(|(_, tag)| defines(tag));
+    let options = ParsingOptions { allow_dtd, ..ParsingOptions::default() };
+    Document::parse_with_options(text, options).map_err(|error| {
         let line = match error {
             DtdDetected => {
                 let line = Lines::of(text).at(text.find("<!DOCTYPE").unwrap_or(0));

@@ -36,7 +36,7 @@ pub fn check(text: &str, file: &Path, most_tags: usize) -> Result<()> {
 
 /// The offset of each tag and what is between its brackets. Of a comment or the like, only its
 /// opening.
-fn tags(text: &str) -> impl Iterator<Item = (usize, &str)> {
+pub fn tags(text: &str) -> impl Iterator<Item = (usize, &str)> {
     const VERBATIM: [(&str, &str); 3] = [("![CDATA[", "]]>"), ("!--", "-->"), ("?", "?>")];
     let mut rest = text;
     std::iter::from_fn(move || {

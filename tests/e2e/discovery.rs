@@ -69,7 +69,8 @@ fn setup_py_runs_again_only_when_a_file_that_it_read_changes() {
     ws.write("src/tool/about.py", "NAME = 'other'").devros("list -n").prints("other");
     assert_eq!(ws.path("src/tool").read_dir().unwrap().count(), 2);
     ws.write("src/tool/about.py", "import absent");
-    ws.devros("list").fails().says("src/tool/setup.py: failed").says("No module named 'absent'");
+    let outcome = ws.devros("list").succeeds().prints("other");
+    outcome.says("src/tool/setup.py: failed").says("No module named 'absent'");
 }
 
 #[test]
@@ -122,4 +123,58 @@ fn a_bad_manifest_or_name_is_an_error_and_never_another_kind_of_package() {
     ws.write("src/app/colcon.pkg", "type: cmake\nname: ../escape");
     ws.devros("list").fails().says("colcon.pkg:2: \"../escape\" cannot be a package's name");
     ws.devros("list --base-paths scr").fails().says("scr: no such folder");
+}
+
+#[test]
+fn another_ecosystems_package_xml_is_passed_over_as_in_colcon() {
+    let ws = Workspace::new();
+    let files = [
+        "<package version='2.0' xmlns='http://pear.php.net/dtd/package-2.0'><name>a</name></package>",
+        "<!DOCTYPE package SYSTEM 'package.dtd'><package version='1.0'><maintainers><maintainer/>\
+         </maintainers></package>",
+        "<Package xmlns='http://soap.sforce.com/2006/04/metadata'><version>58.0</version></Package>",
+        "<Package><DisplayName>Qt & more</DisplayName></Package>",
+        "<ns2:repository xmlns:ns2='http://schemas.android.com/repository'/>",
+        "<package format='1'><name>FreeCAD add-on</name><content><macro/></content></package>",
+    ];
+    for (at, text) in files.iter().enumerate() {
+        ws.write(format!("src/p{at}/package.xml"), text)
+            .write(format!("src/p{at}/CMakeLists.txt"), format!("project(p{at})"));
+    }
+    ws.manifest("inner", "cmake", "").rename("src/inner", "src/outer/inner");
+    ws.write("src/outer/package.xml", files[0]);
+    assert_eq!(ws.agrees_with_colcon("list", &[]).lines().count(), files.len() + 1);
+    ws.devros("list").never_says("warning");
+
+    ws.write("src/p0/package.xml", "<package><metadata/></package>");
+    ws.agrees_with_colcon("list", &[]);
+    ws.devros("list").says("warning: src/p0/package.xml:1");
+    for broken in ["<pakage><exec_depend>a</exec_depend></pakage>", "<package><name>", ""] {
+        let outcome = ws.write("src/p0/package.xml", broken).devros("list");
+        outcome.fails().says("error: src/p0/package.xml:1");
+    }
+}
+
+#[test]
+fn what_ament_accepts_in_a_manifest_blocks_nothing() {
+    let ws = Workspace::new();
+    ws.manifest("empty", "cmake", "<exec_depend/><build_depend> </build_depend><conflict/>")
+        .manifest("typed", "cmake", "<depend>empty</depend><member_of_group/>")
+        .replace("src/typed/package.xml", "<package ", "<!DOCTYPE package><package ")
+        .replace("src/typed/package.xml", "A test package", "<!-- later -->")
+        .manifest("untyped", "", "")
+        .write("src/untyped/CMakeLists.txt", "project(untyped)");
+    assert_eq!(ws.agrees_with_colcon("list -t", &[]).lines().count(), 3);
+    ws.devros("list").says("warning: src/empty/package.xml:8: ignoring an empty <exec_depend>");
+}
+
+#[test]
+fn a_setup_py_that_describes_no_package_hides_no_other() {
+    let ws = Workspace::new();
+    ws.manifest("app", "cmake", "").manifest("inner", "cmake", "");
+    ws.rename("src/inner", "src/repository/inner")
+        .write("src/repository/setup.py", "import absent");
+    symlink("..", ws.path("src/repository/up")).unwrap();
+    assert_eq!(ws.agrees_with_colcon("list -n", &[]), "app\ninner\n");
+    ws.devros("list").says("warning: src/repository/setup.py: failed");
 }

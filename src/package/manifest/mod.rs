@@ -1,15 +1,18 @@
 //! `package.xml`, formats 1 to 3 (REP 127, 140 and 149).
 
+mod kind;
 mod reader;
 
 use std::ops::Deref;
 use std::path::Path;
 use std::sync::Arc;
 
+use kind::Kind;
+
 use super::condition::Condition;
 use super::dependency::Form;
-use super::{Category, Dependency, Description, PackageName};
-use crate::report::{Error, Result};
+use super::{Category, Dependency, Description, PackageName, xml};
+use crate::report::{self, Error, Result};
 use crate::system::Environment;
 use crate::system::read::Limit;
 
@@ -21,6 +24,9 @@ pub struct Manifest {
     file: Arc<Path>,
     description: Description,
     entries: Vec<Entry>,
+    warnings: Vec<Error>,
+    /// Its `<build_type>` is empty, which is not the same as having none.
+    lacks_build_type: bool,
 }
 
 /// A tag that a condition can turn off.
@@ -53,12 +59,30 @@ impl Manifest {
         &self.description.name
     }
 
-    pub fn parse(bytes: &[u8], file: &Path) -> Result<Self> {
-        reader::read(bytes, file)
+    /// `None` if the folder's other files decide what it is, as they do in colcon.
+    pub fn parse(bytes: &[u8], file: &Path) -> Result<Option<Self>> {
+        match reader::read(bytes, file) {
+            Ok(manifest) if manifest.lacks_build_type => {
+                manifest.warnings.iter().for_each(report::warning);
+                report::note(format_args!("{} is not used without a build type", file.display()));
+                Ok(None)
+            }
+            Ok(manifest) => Ok(Some(manifest)),
+            Err(error) => match Kind::of(bytes) {
+                Kind::Foreign => Ok(None),
+                Kind::Unclear if is_xml(bytes, file) => {
+                    report::warning(error.note("devros takes it for another ecosystem's file"));
+                    Ok(None)
+                }
+                // What is cut short may have been anything.
+                Kind::Ros | Kind::Unclear => Err(error),
+            },
+        }
     }
 
     pub fn evaluate(self, environment: &impl Deref<Target = Environment>) -> Result<Evaluated> {
-        let Self { file, mut description, entries } = self;
+        let Self { file, mut description, entries, warnings, .. } = self;
+        warnings.iter().for_each(report::warning);
         let (mut build_type, mut groups) = (None, Groups::default());
         for Entry { tag, value, categories, line, condition } in entries {
             if condition.is_some_and(|condition| !condition.holds(environment)) {
@@ -80,6 +104,10 @@ impl Manifest {
         let build_type = build_type.unwrap_or_else(|| "catkin".into());
         Ok(Evaluated { description, build_type, groups })
     }
+}
+
+fn is_xml(bytes: &[u8], file: &Path) -> bool {
+    xml::decode(bytes, file).is_ok_and(|text| xml::parse(&text, file).is_ok())
 }
 
 #[cfg(test)]

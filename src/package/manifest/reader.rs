@@ -60,6 +60,8 @@ pub fn read(bytes: &[u8], file: &Path) -> Result<Manifest> {
             file: file.into(),
             description: Description::default(),
             entries: Vec::new(),
+            warnings: Vec::new(),
+            lacks_build_type: false,
         },
     };
     reader.root(root)?;
@@ -135,6 +137,9 @@ impl Reader<'_> {
         let help = match TAGS.iter().find(|(tag, ..)| *tag == name) {
             Some((tag, formats, role)) if formats.contains(&format) => return Ok((tag, *role)),
             Some(("run_depend", ..)) => "write <exec_depend> instead".into(),
+            Some(("exec_depend", ..)) => {
+                "write <run_depend> instead, or move to <package format=\"3\">".into()
+            }
             Some((_, formats, _)) => format!("it needs <package format=\"{}\">", formats.start()),
             None => did_you_mean(name, TAGS.iter().map(|(tag, ..)| *tag))
                 .unwrap_or_else(|| "tags of your own belong inside <export>".into()),
@@ -207,8 +212,8 @@ impl Reader<'_> {
                 let maintainer = format!("{} <{email}>", xml::text(element));
                 self.manifest.description.maintainers.push(maintainer);
             }
-            // A description may be all markup.
-            "description" if element.first_element_child().is_some() => {}
+            // A description may be all markup, or a comment.
+            "description" if element.children().any(|child| !child.is_text()) => {}
             "description" | "license" => drop(self.value(element)?),
             "export" => {
                 for child in element.children().filter(|it| it.tag_name().name() == "build_type") {
@@ -226,6 +231,13 @@ impl Reader<'_> {
         categories: &'static [Category],
         element: Node,
     ) -> Result<()> {
+        if xml::text(element).is_empty() && element.first_element_child().is_none() {
+            let warning = self.error(element, format_args!("ignoring an empty <{tag}>"));
+            self.manifest.warnings.push(warning.help("fill it in, or remove it"));
+            self.manifest.lacks_build_type |=
+                tag == "build_type" && !element.has_attribute("condition");
+            return Ok(());
+        }
         let value = self.value(element)?.as_str().into();
         let condition = element.attribute("condition").map(Condition::parse).transpose();
         let condition = condition.map_err(|cause| {
@@ -242,7 +254,8 @@ impl Reader<'_> {
     /// ament_cmake reads the manifest again while it configures, and refuses this with a traceback.
     fn refuse_redundancy(&self, root: Node) -> Result<()> {
         let tagged = |tags: &'static [&str]| {
-            root.children().filter(|child| tags.contains(&child.tag_name().name()))
+            let named = root.children().filter(|child| !xml::text(*child).is_empty());
+            named.filter(|child| tags.contains(&child.tag_name().name()))
         };
         let identity = |element: Node| {
             let mut attributes: Vec<_> =

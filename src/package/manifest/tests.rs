@@ -9,7 +9,7 @@ fn manifest(format: u8, tags: &str) -> String {
 
 fn read(bytes: impl AsRef<[u8]>) -> Result<Evaluated> {
     let environment: Environment = [("ROS_VERSION", "2")].into_iter().collect();
-    Manifest::parse(bytes.as_ref(), Path::new("package.xml"))?.evaluate(&&environment)
+    reader::read(bytes.as_ref(), Path::new("package.xml"))?.evaluate(&&environment)
 }
 
 fn refusal(bytes: impl AsRef<[u8]>) -> String {
@@ -70,7 +70,7 @@ fn a_fault_is_named_with_its_line() {
             "<depend>q</depend>\n<exec_depend>q</exec_depend>",
             ":4: q is already a <depend> on line 3",
         ),
-        (3, "<depend> </depend>", ":3: <depend> is empty"),
+        (3, "<license> </license>", ":3: <license> is empty"),
         (3, "<name>q</name>", ":3: a second <name>"),
         (3, "<depend>q</dep>", ":3: invalid XML"),
         (

@@ -52,7 +52,8 @@ impl Project {
         let [script, cfg, toml] =
             ["setup.py", "setup.cfg", "pyproject.toml"].map(|it| text(folder, it));
         let (script, cfg, toml) = (script?, cfg?, toml?);
-        let project = declared::pyproject(&toml, &folder.join("pyproject.toml").shown)?;
+        // If it is broken, setuptools will say so.
+        let project = declared::pyproject(&toml, &folder.join("pyproject.toml").shown).ok();
         let fields = literal::setup_arguments(&script).and_then(|mut arguments| {
             let mut fields = declared::setup_cfg(&cfg);
             // Only colcon's reader of `setup.cfg` reports maintainers.
@@ -60,7 +61,7 @@ impl Project {
                 fields.remove("maintainers");
             }
             fields.append(&mut arguments);
-            fields.extend(project);
+            fields.extend(project?);
             let directive = |it: &String| it.starts_with("attr:") || it.starts_with("file:");
             (fields.contains_key("name") && !fields.values().flatten().any(directive))
                 .then_some(fields)

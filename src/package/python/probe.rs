@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Fields, LIMIT};
 use crate::package::Location;
-use crate::report::{Error, Result};
+use crate::report::{self, Error, Result};
 use crate::system::write::{self, Mode};
 use crate::system::{Environment, read};
 
@@ -38,10 +38,18 @@ pub fn fields(
     let key = blake3::hash(folder.path.as_os_str().as_encoded_bytes()).to_hex();
     let file = state_dir.join("setup-py").join(&key[..32]).with_extension("json");
     let stored = read::bytes(&file, LIMIT).ok().flatten();
-    if let Some(fields) = stored.and_then(|bytes| still_valid(&bytes, &folder.path)) {
+    if let Some(fields) = stored.as_ref().and_then(|bytes| still_valid(bytes, &folder.path)) {
         return Ok(fields);
     }
-    let answer = ask(folder, environment)?;
+    let answer = match (ask(folder, environment), stored.as_deref().and_then(open)) {
+        (Ok(answer), _) => answer,
+        // A slip in a known package should fail its build, not take it out of the graph.
+        (Err(error), Some(earlier)) => {
+            report::warning(error.note("devros goes by its last answer"));
+            return Ok(earlier.answer.fields);
+        }
+        (Err(error), None) => return Err(error),
+    };
     let record = Record { format: FORMAT, digest: digest(&folder.path, &answer.read), answer };
     if state_dir.is_dir()
         && let Ok(json) = serde_json::to_vec(&record)
@@ -52,9 +60,13 @@ pub fn fields(
     Ok(record.answer.fields)
 }
 
+fn open(stored: &[u8]) -> Option<Record> {
+    serde_json::from_slice(stored).ok().filter(|record: &Record| record.format == FORMAT)
+}
+
 fn still_valid(stored: &[u8], folder: &Path) -> Option<Fields> {
-    let Record { format, digest: recorded, answer } = serde_json::from_slice(stored).ok()?;
-    (format == FORMAT && recorded == digest(folder, &answer.read)).then_some(answer.fields)
+    let Record { digest: recorded, answer, .. } = open(stored)?;
+    (recorded == digest(folder, &answer.read)).then_some(answer.fields)
 }
 
 fn digest(folder: &Path, files: &[PathBuf]) -> String {

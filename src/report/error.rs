@@ -16,7 +16,7 @@ pub struct Error {
 
 impl Error {
     pub fn new(message: impl Display) -> Self {
-        Self { message: message.to_string(), notes: Vec::new(), help: None }
+        Self { message: without_error_numbers(&message.to_string()), notes: Vec::new(), help: None }
     }
 
     /// A problem at one line of a file.
@@ -42,6 +42,13 @@ impl Error {
         self.help = Some(help.to_string());
         self
     }
+}
+
+/// The system's words say it all: `Permission denied (os error 13)`.
+fn without_error_numbers(message: &str) -> String {
+    let mut pieces = message.split(" (os error ");
+    let first = pieces.next().unwrap_or_default().to_owned();
+    pieces.fold(first, |text, piece| text + piece.split_once(')').map_or(piece, |it| it.1))
 }
 
 impl Display for Error {

@@ -58,7 +58,7 @@ impl TryFrom<toml::Value> for EnvRule {
 
     fn try_from(value: toml::Value) -> Result<Self, Self::Error> {
         use toml::Value;
-        const EXPECTED: &str = "expected a string, number or boolean, or one of \
+        const EXPECTED: &str = "expected text in quotes, a number, true, false, or one of \
             { prepend = [...], append = [...] }, { path = \"...\" } and { unset = true }";
         let text = |value: Value| match value {
             Value::String(text) if text.contains('\0') => Err("a variable cannot hold a NUL byte"),

@@ -2,12 +2,14 @@
 
 use std::cell::OnceCell;
 use std::fmt::Display;
+use std::ops::Range;
 use std::path::Path;
 
 use toml::de::{DeTable, Deserializer};
 use toml::{Spanned, Table};
 
 use super::settings::{self, Settings};
+use super::wrong_value;
 use crate::report::{Error, Result};
 use crate::system::Lines;
 
@@ -25,10 +27,7 @@ impl<'a> File<'a> {
 
     pub fn parse(&self, warnings: &mut Vec<Error>) -> Result<Table> {
         const MOST_WARNINGS: usize = 20;
-        let invalid = |error: toml::de::Error| {
-            self.at(error.span().map_or(0, |span| span.start), error.message())
-                .help("correct that line; `devros config` lists the settings")
-        };
+        let invalid = |error: toml::de::Error| self.invalid(&error);
         let mut unknown = Vec::new();
         let deserializer = Deserializer::parse(self.text).map_err(invalid)?;
         let _: Settings =
@@ -36,6 +35,23 @@ impl<'a> File<'a> {
                 .map_err(invalid)?;
         warnings.extend(unknown.iter().take(MOST_WARNINGS).map(|key| self.unknown_key(key)));
         self.text.parse().map_err(invalid)
+    }
+
+    fn invalid(&self, error: &toml::de::Error) -> Error {
+        let span = error.span().unwrap_or_default();
+        let Some(document) = self.document() else {
+            return self.at(span.start, format_args!("invalid TOML: {}", error.message())).help(
+                "each line is `[table]` or `key = value`, with quotes around text, and each key comes once",
+            );
+        };
+        let (key, value) = entry_at(document, span.start).unwrap_or_default();
+        let written = value.and_then(|value| self.text.get(value)).unwrap_or_default();
+        let (message, help) = wrong_value::describe(&key, written, error.message());
+        self.at(span.start, message).help(help)
+    }
+
+    fn document(&self) -> Option<&DeTable<'a>> {
+        self.document.get_or_init(|| DeTable::parse(self.text).ok()).as_ref().map(Spanned::get_ref)
     }
 
     fn unknown_key(&self, key: &[String]) -> Error {
@@ -54,8 +70,7 @@ impl<'a> File<'a> {
     }
 
     fn offset_of(&self, key: &[&str]) -> usize {
-        let document = self.document.get_or_init(|| DeTable::parse(self.text).ok());
-        let mut table = document.as_ref().map(Spanned::get_ref);
+        let mut table = self.document();
         let mut offset = 0;
         for name in key {
             let Some((key, value)) = table.and_then(|table| table.get_key_value(*name)) else {
@@ -73,6 +88,16 @@ impl<'a> File<'a> {
     pub fn line_of(&self, key: &[&str]) -> usize {
         Lines::of(self.text).at(self.offset_of(key))
     }
+}
+
+/// The innermost key that has `offset` in its name or value, and the place of that value.
+fn entry_at<'a>(table: &'a DeTable, offset: usize) -> Option<(Vec<&'a str>, Option<Range<usize>>)> {
+    table.iter().find_map(|(key, value)| {
+        let inner = value.get_ref().as_table().and_then(|table| entry_at(table, offset));
+        let holds = key.span().contains(&offset) || value.span().contains(&offset);
+        let (below, place) = inner.or_else(|| holds.then(|| (Vec::new(), Some(value.span()))))?;
+        Some(([vec![&**key.get_ref()], below].concat(), place))
+    })
 }
 
 fn names(path: &serde_ignored::Path<'_>) -> Vec<String> {

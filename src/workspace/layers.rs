@@ -193,6 +193,38 @@ mod tests {
     }
 
     #[test]
+    fn a_wrong_value_is_explained_in_the_words_of_the_file() {
+        for (text, message, help) in [
+            (
+                "[build]\njobs = \"2\"",
+                "build.jobs takes a whole number above 0, not \"2\"",
+                "jobs = 2",
+            ),
+            ("build.jobs = -1", "build.jobs takes a whole number above 0, not -1", "jobs = 4"),
+            ("hook.script_timeout = 1.5", "takes a whole number above 0", "script_timeout = 4"),
+            ("hook.quiet = 'no'", "hook.quiet takes true or false, not 'no'", "quiet = false"),
+            ("build.cmake.cmake_args = '-DA -DB'", "takes a list", "[\"-DA\", \"-DB\"]"),
+            ("workspace.underlays = '/a b'", "takes a list", "underlays = [\"/a b\"]"),
+            ("workspace.underlays = [\n1]", "takes a list of texts", "[\"first\", "),
+            ("workspace.venv = true", "workspace.venv takes one text in quotes", "venv = \""),
+            ("build = 1", "build is a table of settings", "write [build] on"),
+            ("[[build]]\njobs = 1", "build is a table of settings", "write [build] on"),
+            ("env = 1", "env is a table of settings", "write [env] on"),
+            ("build.packages.a = 'Debug'", "is a table of settings", "[build.packages.a]"),
+            ("build.types.a.build = '\"'", "build.types.a.build: a quote", "correct"),
+            ("build.jobs = 18446744073709551615", "build.jobs ", ""),
+            ("env.A = 99999999999999999999", "env.A ", ""),
+            ("build.jobs = many", "invalid TOML", "quotes around text"),
+        ] {
+            let error = layers(&[text]).unwrap_err().to_string();
+            let (said, advised) = error.split_once("help: ").unwrap();
+            assert!(said.contains(message) && advised.contains(help), "{text}\n{error}");
+            let jargon = ["usize", "u64", "i64", "i128", "struct", "sequence", "invalid type"];
+            assert!(!jargon.iter().any(|word| error.contains(word)), "{error}");
+        }
+    }
+
+    #[test]
     fn a_workspace_cannot_allow_prefixes() {
         let layers = layers(&["[hook]\nallow_prefixes = ['/']"]).unwrap();
         assert!(layers.settings().unwrap().hook.allow_prefixes.is_empty());

@@ -9,6 +9,7 @@ mod layers;
 pub mod root;
 mod save;
 pub mod settings;
+mod wrong_value;
 
 use std::path::{Path, PathBuf};
 

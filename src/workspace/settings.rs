@@ -141,8 +141,12 @@ impl TryFrom<toml::Value> for CommandLine {
 
     fn try_from(value: toml::Value) -> Result<Self, String> {
         let words: Vec<String> = match value {
-            toml::Value::String(line) => shell_words::split(&line).map_err(|e| e.to_string())?,
-            other => other.try_into().map_err(|_| "expected a string or an array of strings")?,
+            toml::Value::String(line) => {
+                shell_words::split(&line).map_err(|_| "a quote in the command is never closed")?
+            }
+            other => other
+                .try_into()
+                .map_err(|_| "write the command in quotes, or as a list of its words")?,
         };
         if words.is_empty() { Err("the command is empty".into()) } else { Ok(Self(words)) }
     }
@@ -150,16 +154,21 @@ impl TryFrom<toml::Value> for CommandLine {
 
 /// The keys that the table at `path` accepts, for suggesting one.
 pub(super) fn keys_of(path: &[&str]) -> Vec<String> {
-    // JSON, because it keeps the keys whose value is `None`.
+    let table = sample_at(path);
+    table.as_object().into_iter().flatten().map(|(key, _)| key.clone()).collect()
+}
+
+pub(super) fn is_list(path: &[&str]) -> bool {
+    sample_at(path).is_array()
+}
+
+/// A value of the shape that `path` has. JSON, because it keeps the keys whose value is `None`.
+fn sample_at(path: &[&str]) -> serde_json::Value {
     let mut sample = Settings::default();
+    sample.workspace.underlays = Some(Vec::new());
     sample.build.packages.insert("*".into(), PackageSettings::default());
     sample.build.types.insert("*".into(), CustomType::default());
     let sample = serde_json::to_value(sample).unwrap_or_default();
-    let table = path.iter().try_fold(&sample, |table, key| table.get(key).or(table.get("*")));
-    table
-        .and_then(|table| table.as_object())
-        .into_iter()
-        .flatten()
-        .map(|(key, _)| key.clone())
-        .collect()
+    let found = path.iter().try_fold(&sample, |table, key| table.get(key).or(table.get("*")));
+    found.cloned().unwrap_or_default()
 }

@@ -76,7 +76,7 @@ impl Mixins {
             let near = did_you_mean(name, self.by_name.keys().map(|name| &**name));
             let help = near
                 .as_deref()
-                .unwrap_or("`colcon mixin add` and `colcon mixin update` install mixins");
+                .unwrap_or("`colcon mixin show` lists those that are, and `colcon mixin add --help` says how to get more");
             error(format!("no mixin named {name:?} is installed")).help(help)
         })?;
         *budget = budget.checked_sub(1).ok_or_else(|| {

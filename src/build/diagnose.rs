@@ -2,9 +2,11 @@
 
 use std::collections::HashSet;
 use std::os::unix::process::ExitStatusExt;
+use std::path::Path;
 
 use super::Survey;
-use super::run::{Failure, PackageLog};
+use super::missing::Missing;
+use super::run::{Failure, PackageLog, Stage};
 use crate::package::PackageId;
 use crate::report::Error;
 
@@ -90,15 +92,36 @@ fn is_noise(text: &str) -> bool {
 }
 
 /// The lines from the first error on, or else the last ones.
-fn error_lines(output: &str) -> String {
+fn error_lines(output: &str) -> Vec<&str> {
     let lines: Vec<&str> = output.lines().filter(|line| !is_noise(line)).collect();
-    let signs = [" error: ", "CMake Error", "undefined reference", "Traceback ("];
+    let signs = [" error: ", "CMake Error", "undefined reference", "cannot find -l", "Traceback ("];
     let first = lines.iter().position(|line| signs.iter().any(|sign| line.contains(sign)));
     // With the lines that say where the compiler was.
     let is_lead_in = |line: &&&str| line.ends_with([':', ',']) || line.contains("required from");
     let start =
         first.map(|at| at - lines[..at].iter().rev().take(8).take_while(is_lead_in).count());
-    shortened(lines[start.unwrap_or(lines.len().saturating_sub(MOST_LINES / 2))..].to_vec())
+    lines[start.unwrap_or(lines.len().saturating_sub(MOST_LINES / 2))..].to_vec()
+}
+
+/// CMake names its files from the package's `sources`, where no terminal or editor looks for them.
+pub fn with_full_paths(text: &str, sources: &Path) -> String {
+    let mut in_call_stack = false;
+    let complete = |line: &str| {
+        in_call_stack = line.starts_with("Call Stack") || (in_call_stack && line.starts_with("  "));
+        let start = if line.starts_with("CMake ") {
+            [" at ", " in "].iter().filter_map(|lead| Some(line.find(lead)? + lead.len())).min()
+        } else {
+            line.starts_with("  ").then_some(2).filter(|_| in_call_stack)
+        };
+        let Some((lead, place)) = start.map(|at| line.split_at(at)) else { return line.to_owned() };
+        let file = sources.join(place.split(':').next().unwrap_or_default());
+        if file.is_file() {
+            format!("{lead}{}", sources.join(place).display())
+        } else {
+            line.to_owned()
+        }
+    };
+    text.lines().map(complete).collect::<Vec<_>>().join("\n")
 }
 
 fn shortened(lines: Vec<&str>) -> String {
@@ -128,19 +151,27 @@ pub fn explain(
         Failure::Command { stage, status } => (stage, status),
     };
     let output = log.last_commands_output().replace(TRACING, "\n");
+    let lines = error_lines(&output);
+    let missing = lines.join("\n");
+    let missing = Missing::in_error(&missing).or_else(|| Missing::for_pkg_config(&output));
+    let mut lines = shortened(lines);
+    // In a later step, CMake may be speaking of an external project's files.
+    if matches!(stage, Stage::Configure) {
+        lines = with_full_paths(&lines, &survey.graph[id].path);
+    }
     let error =
         Error::new(format_args!("package \"{name}\" failed in its {stage} step ({status})"))
-            .note(error_lines(&output))
+            .note(&lines)
             .note(format_args!("log: {}", survey.site.workspace.shown(log.path())));
     let was_killed = status.signal() == Some(9) || KILLED.iter().any(|it| output.contains(it));
-    Some(match missing_package(&output) {
+    Some(match missing {
         _ if DISK_FULL.iter().any(|it| output.contains(it)) => {
             error.help("the disk is full: free some space and build again")
         }
         _ if was_killed => {
             error.help("it was killed, most likely for want of memory: try a smaller --jobs")
         }
-        Some(missing) => match remedy(survey, id, missing) {
+        Some(missing) => match missing.remedy(survey, id) {
             Some(remedy) => error.help(remedy),
             None => error,
         },
@@ -158,59 +189,6 @@ pub fn explain(
     })
 }
 
-/// What a tool could not find.
-#[derive(Debug, PartialEq, Eq, Clone, Copy)]
-enum Missing<'a> {
-    Package(&'a str),
-    /// The first folder of a header's path, which by convention is its package.
-    Header(&'a str),
-}
-
-fn missing_package(output: &str) -> Option<Missing<'_>> {
-    let word_after = |lead: &str| {
-        let rest = output.split_once(lead)?.1.trim_start_matches([' ', '\n', '"', '\'']);
-        rest.split(|c: char| !c.is_ascii_alphanumeric() && !"_-".contains(c))
-            .next()
-            .filter(|it| !it.is_empty())
-    };
-    let leads = ["By not providing \"Find", "configuration file provided by", "No module named"];
-    let header = || {
-        word_after("fatal error:")
-            .filter(|_| output.contains("No such file") || output.contains("file not found"))
-    };
-    leads
-        .into_iter()
-        .find_map(word_after)
-        .map(Missing::Package)
-        .or_else(|| header().map(Missing::Header))
-}
-
-fn remedy(survey: &Survey, id: PackageId, missing: Missing) -> Option<String> {
-    let (Missing::Package(name) | Missing::Header(name)) = missing;
-    let (graph, site) = (survey.graph, survey.site);
-    let manifest = site.workspace.shown(&graph[id].manifest);
-    Some(match graph.find(name) {
-        Some(found) if found == id => return None,
-        Some(found) if !graph.closure(id).contains(&found) => {
-            format!(
-                "{name} is in this workspace but is not declared: add <depend>{name}</depend> to {manifest}"
-            )
-        }
-        _ if matches!(missing, Missing::Header(_)) => return None,
-        Some(_) => format!("{name} is built, but does not install what is asked of it here"),
-        None if graph.ignores(name) => {
-            format!("{name} is skipped by skip_packages or --packages-ignore")
-        }
-        None if site.underlays.is_empty() => format!(
-            "{name} is not in this workspace, and there is no underlay: source a ROS distribution, \
-             or name one in devros.toml: [workspace] underlays = [\"/opt/ros/jazzy\"]"
-        ),
-        None => format!(
-            "neither this workspace nor an underlay has {name}: try `rosdep install --from-paths src --ignore-src`"
-        ),
-    })
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -219,15 +197,9 @@ mod tests {
     fn an_error_is_shown_with_its_place_and_without_the_progress_around_it() {
         let output = "[ 50%] Building C object a.o\nb.c:1:1: warning: old\na.c: In function 'f':\n\
                       a.c:2:3: error: no\n    2 | x\ngmake[2]: *** [a.o] Error 1\n";
-        assert_eq!(error_lines(output), "a.c: In function 'f':\na.c:2:3: error: no\n    2 | x");
-    }
-
-    #[test]
-    fn what_was_not_found_is_read_from_each_tools_words() {
-        let cmake = "Could not find a package configuration file provided by\n  \"nav_msgs\" with";
-        assert_eq!(missing_package(cmake), Some(Missing::Package("nav_msgs")));
-        assert_eq!(missing_package("No module named 'gen.sub'"), Some(Missing::Package("gen")));
-        let gcc = "a.c:1:10: fatal error: core/core.h: No such file or directory";
-        assert_eq!(missing_package(gcc), Some(Missing::Header("core")));
+        assert_eq!(
+            error_lines(output).join("\n"),
+            "a.c: In function 'f':\na.c:2:3: error: no\n    2 | x"
+        );
     }
 }

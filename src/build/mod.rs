@@ -13,6 +13,7 @@ mod folder;
 mod install;
 mod job;
 mod lock;
+pub mod missing;
 mod narrate;
 mod observe;
 mod remove;

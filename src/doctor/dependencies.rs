@@ -9,14 +9,9 @@ use super::finding::{SHOWN, Severity};
 use super::stack::Stack;
 use super::system::System;
 use super::{Finding, Verdict};
-use crate::build::run::quoted;
+use crate::build::missing::rosdep_command;
 use crate::package::{Category, Dependency, Graph, Package, PackageName};
 use crate::report::{Error, count};
-use crate::system::paths;
-
-const ROS_PREFIXES: [&str; 8] =
-    ["ament_", "launch_", "rclc", "rclpy", "rcl_", "rmw_", "rosidl_", "tf2_"];
-const ROS_SUFFIXES: [&str; 5] = ["_interfaces", "_msgs", "_ros", "_srvs", "_vendor"];
 
 /// What the absence of a dependency means, the gravest first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -72,8 +67,7 @@ fn is_needed(dependency: &Dependency) -> bool {
 }
 
 fn classify(name: &str, blocks_a_build: bool, is_near_a_package: bool) -> Absence {
-    let is_ros = ROS_PREFIXES.iter().any(|prefix| name.starts_with(prefix))
-        || ROS_SUFFIXES.iter().any(|suffix| name.ends_with(suffix));
+    let is_ros = PackageName::is_surely_of_ros(name);
     match name {
         // REP 144 keeps dashes out of the names of ROS packages.
         _ if name.contains('-') => Absence::Unchecked,
@@ -99,14 +93,10 @@ fn finding(
     missing: &[(&PackageName, String)],
     needs_underlay: bool,
 ) -> Finding {
-    let workspace = &stack.site.workspace;
-    let sources =
-        workspace.base_paths().into_iter().chain(workspace.settings.workspace.paths.clone());
-    let sources: Vec<_> = sources.map(|it| quoted(paths::shown(&it, &workspace.root))).collect();
-    let rosdep = |verb| format!("`rosdep {verb} --from-paths {} --ignore-src`", sources.join(" "));
+    let rosdep = |verb| rosdep_command(&stack.site.workspace, verb);
     let install = if needs_underlay {
         format!(
-            "there is no underlay: name your distribution in [workspace] underlays, then try {}",
+            "there is no underlay: name your distribution in [workspace] underlays of devros.toml, then try {}",
             rosdep("install")
         )
     } else {

@@ -16,6 +16,7 @@ pub const SHOWN: usize = 8;
 pub enum Check {
     Hook,
     Workspace,
+    Access,
     Trust,
     Underlays,
     Distribution,

@@ -12,7 +12,6 @@ use crate::build::run::quoted;
 use crate::package::Graph;
 use crate::prefix::{LAYOUT_FILE, Layout};
 use crate::report::{Error, count};
-use crate::system::paths;
 use crate::workspace::{Workspace, root};
 
 /// What one walk over the sources finds.
@@ -83,7 +82,7 @@ pub fn links(stack: &Stack, sources: &Sources) -> Verdict {
     let built = stack.trees().filter(|tree| tree.prefix.layout() != Layout::Ament);
     let in_trees = built.filter_map(|tree| {
         let help = if stack.is_own(tree) {
-            "run `devros build`; for a package that is gone or that colcon built, `devros clean NAME` first"
+            "run `devros build`; if they stay, start over with `devros clean && devros build`"
         } else {
             "restore what they point to, or build that workspace again from clean"
         };
@@ -107,12 +106,14 @@ pub fn strays(workspace: &Workspace, sources: &Sources) -> Verdict {
             folder.join("COLCON_IGNORE").exists()
                 && !workspace.output_folders().contains(&folder.as_path())
         });
-        let shown = |folder: &PathBuf| quoted(paths::shown(folder, &workspace.root));
-        let folders: Vec<_> = [install].into_iter().chain(outputs).map(shown).collect();
+        let folders: Vec<_> = [install].into_iter().chain(outputs).map(quoted).collect();
         let message = format!("{} is an install tree among the sources", workspace.shown(install));
         let problem = Error::new(message)
             .note("a build in the wrong folder leaves one, and sourcing it runs stale code")
-            .help(format_args!("from the root, run `rm -r -- {}`", folders.join(" ")));
+            .help(format_args!(
+                "if it holds nothing of yours, run `rm -r -- {}`",
+                folders.join(" ")
+            ));
         Finding::warning(problem)
     };
     Verdict::of(sources.install_trees.iter().map(finding), "no install tree among the sources")

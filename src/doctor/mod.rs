@@ -1,5 +1,6 @@
 //! Looking a workspace over: the findings of `doctor`, and the settings that `init` starts with.
 
+mod access;
 mod dependencies;
 mod finding;
 mod hook;
@@ -51,6 +52,7 @@ pub fn examine(
         return report;
     }
     report.add(Check::Workspace, workspace(&site, &graph));
+    report.add(Check::Access, access::check(&site.workspace));
     if let Ok(session) = &session {
         report.add(Check::Trust, hook::trust(session, root));
     }

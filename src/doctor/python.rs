@@ -8,6 +8,7 @@ use serde::Deserialize;
 
 use super::stack::{Stack, Tree};
 use super::{Finding, Verdict};
+use crate::build::run::quoted;
 use crate::env::ScriptRunner;
 use crate::package::Graph;
 use crate::report::Error;
@@ -44,7 +45,12 @@ pub fn check(stack: &Stack, graph: Option<&Graph>) -> Verdict {
         let problem =
             Error::in_file(&python.path, "has no setuptools to build Python packages with");
         findings.push(Finding::error(problem.help(
-            "install it with `python3 -m pip install setuptools`, or `sudo apt install python3-setuptools`",
+            // Debian's own Python refuses pip, and any other does not see Debian's modules.
+            if python.path.starts_with("/usr/bin") {
+                "install it with `sudo apt install python3-setuptools`".into()
+            } else {
+                format!("install it with `{} -m pip install setuptools`", quoted(&python.path))
+            },
         )));
     }
     Verdict::of(findings, format!("{} at {}", python.version, python.path.display()))

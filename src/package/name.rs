@@ -19,6 +19,13 @@ impl PackageName {
         &self.0
     }
 
+    /// Whether only a ROS package would be called so, and no library of the system.
+    pub fn is_surely_of_ros(name: &str) -> bool {
+        let starts = ["ament_", "launch_", "rclc", "rclpy", "rcl_", "rmw_", "rosidl_", "tf2_"];
+        let ends = ["_interfaces", "_msgs", "_ros", "_srvs", "_vendor"];
+        starts.iter().any(|it| name.starts_with(it)) || ends.iter().any(|it| name.ends_with(it))
+    }
+
     /// The error for a `typed` name that is not among the `known` ones.
     pub fn unknown<'a>(typed: &str, known: impl IntoIterator<Item = &'a Self>) -> Error {
         let help = did_you_mean(typed, known.into_iter().map(Self::as_str));

@@ -151,7 +151,7 @@ fn the_remedy_for_a_stray_install_removes_that_build_and_nothing_else() {
         .write("src/nested/devros.toml", "")
         .write("src/nested/install/.colcon_install_layout", "isolated\n");
     let said = ws.devros("doctor").succeeds().prints("warning[strays]").stdout;
-    let line = said.lines().find_map(|line| line.split_once("from the root, run `")).unwrap().1;
+    let line = said.lines().find_map(|line| line.split_once("nothing of yours, run `")).unwrap().1;
     ws.bash(line.strip_suffix('`').unwrap()).succeeds();
     assert!(!ws.has(format!("{stray}/build")) && ws.has(format!("{stray}/log/notes.txt")));
     ws.devros("doctor").succeeds().prints("no install tree among the sources");
@@ -172,7 +172,7 @@ fn only_a_ros_package_that_a_build_lacks_is_an_error_and_rosdep_is_never_run() {
     doctor()
         .fails()
         .prints("src/app/package.xml:8 declares <depend>unheard_msgs</depend>")
-        .prints("`rosdep install --from-paths src --ignore-src`");
+        .prints(&format!("`rosdep install --from-paths {}/src --ignore-src`", ws.root.display()));
     ws.write("devros.toml", "");
     doctor().fails().prints("there is no underlay");
     assert!(!ws.has("ran") && !ws.has(".devros"));
@@ -246,4 +246,30 @@ fn init_does_not_make_the_home_folder_a_workspace() {
     let ws = Workspace::new();
     ws.devros("-C ../home init").fails().says("home folder");
     assert!(!ws.has("../home/devros.toml"));
+}
+
+#[test]
+fn what_the_user_cannot_write_is_an_error_with_a_command_that_mends_it() {
+    let ws = Workspace::new();
+    ws.scripted("a", &[], "");
+    // The test's own folder may be closed to that user.
+    ws.bash(&format!("cp {} ..; chmod -R a+rX ..; chmod a+w .", tools::DEVROS)).succeeds();
+    let as_user = |line: &str| {
+        let mut command = ws.command("env");
+        command.args(tools::without_root()).args(["bash", "-c", line]);
+        command.env("PATH", "..:/usr/bin:/bin").run()
+    };
+    as_user("devros build && devros doctor").succeeds().prints("ok  access");
+    let mut spoilers = vec!["chmod a-w .devros/lock"];
+    if rustix::process::geteuid().is_root() {
+        spoilers.extend(["chown 0 .devros/lock", "chown -R 0 install/a/share"]);
+    }
+    for spoiler in spoilers {
+        ws.bash(spoiler).succeeds();
+        let path = spoiler.rsplit(' ').next().unwrap();
+        let said = as_user("devros doctor").fails().prints(&format!("\n  {path} ")).stdout;
+        let remedy = said.split_once("error[access]").unwrap().1.split('`').nth(1).unwrap();
+        ws.bash(remedy.trim_start_matches("sudo ")).succeeds();
+        as_user("devros doctor && devros build").succeeds();
+    }
 }

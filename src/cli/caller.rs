@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::tool_flags::Stray;
 use crate::build::{Lock, Site};
 use crate::hook;
 use crate::report::{self, Error, Result};
@@ -14,6 +15,7 @@ pub struct Caller {
     pub folder: Option<PathBuf>,
     /// For a verb that colcon has too, the settings that colcon's files give to it.
     pub colcon_layers: Option<Vec<Layer>>,
+    pub strays: Vec<Stray>,
 }
 
 impl Caller {
@@ -27,6 +29,7 @@ impl Caller {
             environment: std::env::vars_os().collect(),
             folder: std::env::current_dir().ok(),
             colcon_layers: None,
+            strays: Vec::new(),
         })
     }
 

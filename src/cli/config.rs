@@ -4,8 +4,9 @@ use std::process::ExitCode;
 
 use clap::Command;
 
+use super::implied::{self, Implied};
 use super::{Caller, defaults};
-use crate::report::{self, Result};
+use crate::report::{self, Result, printable};
 use crate::system::yaml::{Node, Value};
 use crate::workspace::colcon::{self, Defaults};
 use crate::workspace::{Source, Workspace};
@@ -24,9 +25,14 @@ pub fn run(caller: &Caller, devros: &Command) -> Result<ExitCode> {
             Some(Source::Colcon { file, line }) => format!("{}:{line}", workspace.shown(file)),
             Some(Source::Flags) | None => "default".into(),
         };
-        text += &match setting.value {
-            Some(value) => row(&format!("{} = {value}", setting.key), &source),
-            None => format!("# {} is not set\n", setting.key),
+        let key = &setting.key;
+        let is_open = setting.source.is_none();
+        let implied = is_open.then(|| implied::of(key, &workspace, &caller.environment)).flatten();
+        text += &match (implied, setting.value) {
+            (Some(Implied::Value(value, source)), _) => row(&format!("{key} = {value}"), &source),
+            (Some(Implied::Remark(remark)), _) => format!("# {key} {}\n", printable(remark)),
+            (None, Some(value)) => row(&format!("{key} = {value}"), &source),
+            (None, None) => format!("# {key} is not set\n"),
         };
     }
     report::data(text + &colcon_flags(caller, &workspace, devros)?)?;

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches, ValueHint};
 
-use super::Caller;
+use super::{Caller, colcon_flags};
 use crate::report::{self, Error, Result, did_you_mean};
 use crate::system::yaml::{Node, Value};
 use crate::workspace::colcon::{self, Defaults, Flags};
@@ -123,7 +123,7 @@ impl Sources {
         base: &Path,
     ) -> Result<Vec<(Node, Vec<OsString>)>> {
         for (key, node) in self.global.iter().filter(|(key, _)| !colcon::is_setting(key)) {
-            report::warning(unsupported(key, node, "devros", std::iter::empty()));
+            report::warning(unsupported(key, node, colcon::GLOBAL, std::iter::empty()));
         }
         let arguments =
             || devros.find_subcommand(verb).into_iter().flat_map(Command::get_arguments);
@@ -133,7 +133,7 @@ impl Sources {
             let Some(argument) = arguments().find(|argument| has_name(argument, key)) else {
                 if !colcon::is_setting(key) {
                     let known = arguments().filter_map(Arg::get_long);
-                    report::warning(unsupported(key, node, &format!("devros {verb}"), known));
+                    report::warning(unsupported(key, node, verb, known));
                 }
                 continue;
             };
@@ -163,11 +163,13 @@ pub fn has_name(argument: &Arg, name: &str) -> bool {
 fn unsupported<'a>(
     key: &str,
     node: &Node,
-    command: &str,
+    verb: &str,
     known: impl Iterator<Item = &'a str>,
 ) -> Error {
-    let help = did_you_mean(key, known);
-    node.error(format_args!("ignoring {key:?}: `{command}` has no --{key}"))
+    let help =
+        colcon_flags::replacement(verb, &format!("--{key}")).or_else(|| did_you_mean(key, known));
+    let command = format!("devros {verb}");
+    node.error(format_args!("ignoring {key:?}: `{}` has no --{key}", command.trim_end()))
         .help(help.as_deref().unwrap_or("remove it, unless colcon still needs it"))
 }
 

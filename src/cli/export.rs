@@ -34,7 +34,7 @@ pub fn run(Args { kind: Kind::Cmake }: Args, caller: &Caller) -> Result<ExitCode
     if flagged.settings != site.workspace.settings {
         report::warning(
             Error::new("the last build had flags that the targets will build without")
-                .help("run it again with --save to keep them"),
+                .help("to keep them, repeat that build with --save"),
         );
     }
     report::status(

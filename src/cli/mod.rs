@@ -3,6 +3,7 @@
 mod build;
 mod caller;
 mod clean;
+mod colcon_flags;
 mod complete_packages;
 mod completions;
 mod config;
@@ -14,6 +15,7 @@ mod exec;
 mod export;
 mod graph;
 mod hook;
+mod implied;
 mod info;
 mod init;
 mod list;
@@ -24,6 +26,8 @@ mod pin;
 mod status;
 mod test;
 mod test_result;
+mod this;
+mod tool_flags;
 mod trust;
 mod words;
 
@@ -100,10 +104,11 @@ fn dispatch(words: Vec<OsString>) -> Result<ExitCode> {
     if let Some(line) = complete_packages::line(&words) {
         return complete_packages::run(line);
     }
-    let words = words::normalize(Cli::command, words)?;
+    let words::Line { words, strays } = words::normalize(Cli::command, words)?;
     let typed = Cli::command().get_matches_from(&words);
     let directory = typed.get_one::<PathBuf>("directory");
     let mut caller = Caller::of_process(directory.map(PathBuf::as_path))?;
+    caller.strays = strays;
     let completed = defaults::complete(Cli::command, words, typed, &mut caller)?;
     let cli = Cli::from_arg_matches(&completed).unwrap_or_else(|error| error.exit());
     match cli.verb {

@@ -9,7 +9,7 @@ use clap::ValueEnum;
 use super::Caller;
 use super::build::{RunArgs, flags_in};
 use super::packages::{self, Named, PackageArgs};
-use super::words::trimmed;
+use super::words::{trimmed, whole};
 use crate::build::{Request, Session, Survey};
 use crate::report::Result;
 use crate::testing::{self, Options, PythonTool, Retest};
@@ -39,16 +39,16 @@ pub struct Args {
     python_testing: Option<PythonTesting>,
 
     /// Run failing tests up to N more times
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = whole::<u16>)]
     retest_until_pass: Option<u16>,
 
     /// Run passing tests up to N more times
-    #[arg(long, value_name = "N", conflicts_with = "retest_until_pass")]
+    #[arg(long, value_name = "N", value_parser = whole::<u16>, conflicts_with = "retest_until_pass")]
     retest_until_fail: Option<u16>,
 
     // Not --timeout, which would end --ctest-args and --pytest-args.
     /// Fail a CTest test without a limit of its own, or any other suite, after this long
-    #[arg(long, value_name = "SECONDS", default_value = "1500")]
+    #[arg(long, value_name = "SECONDS", default_value = "1500", value_parser = whole::<NonZeroU32>)]
     test_timeout: NonZeroU32,
 
     /// Stop when a package's tests cannot be run; failing tests stop nothing

@@ -5,7 +5,6 @@
 
 use std::collections::HashMap;
 use std::ops::Index;
-use std::path::Path;
 
 use petgraph::Direction::{self, Incoming, Outgoing};
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -85,12 +84,6 @@ impl Graph {
                 .help("take it out of --packages-ignore or the skip_packages setting");
         }
         PackageName::unknown(name, self.all_names())
-    }
-
-    /// The package whose sources hold the canonical path `folder`.
-    pub fn holding(&self, folder: &Path) -> Option<PackageId> {
-        let real = self.ids().filter_map(|id| Some((self[id].path.canonicalize().ok()?, id)));
-        real.filter(|(path, _)| folder.starts_with(path)).max().map(|(_, id)| id)
     }
 
     /// The workspace's packages that `id` names itself, each once, in build order.

@@ -141,6 +141,22 @@ pub fn select(graph: &Graph, filters: &[Filter]) -> Result<Vec<PackageId>> {
 }
 
 impl Filter {
+    /// The names that are written out in it.
+    pub fn names_mut(&mut self) -> Vec<&mut String> {
+        match self {
+            Self::Select(names)
+            | Self::Skip(names)
+            | Self::UpTo(names)
+            | Self::SkipUpTo(names)
+            | Self::Above(names, _)
+            | Self::AboveAndDependencies(names)
+            | Self::SelectByDependency(names)
+            | Self::SkipByDependency(names) => names.exact.iter_mut().collect(),
+            Self::Between { start, end } => start.iter_mut().chain(end).collect(),
+            Self::Previous { .. } => Vec::new(),
+        }
+    }
+
     fn effect(&self, graph: &Graph) -> Result<Effect> {
         use Effect::{Drop, Keep};
         let up_to = |ids: Vec<_>| [graph.below(&ids), ids].concat();

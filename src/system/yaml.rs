@@ -56,7 +56,9 @@ impl Node {
             },
             _ => None,
         }
-        .ok_or_else(|| self.error("expected a boolean").help("write true or false, unquoted"))
+        .ok_or_else(|| {
+            self.error("expected true or false").help("write one of the two, without quotes")
+        })
     }
 
     pub fn list(&self) -> Result<&[Node]> {
@@ -92,7 +94,9 @@ impl Node {
         match &self.value {
             Value::Null => Ok(&[]),
             Value::Map(entries) => Ok(entries),
-            _ => Err(self.error("expected a map").help("write lines of the form `key: value`")),
+            _ => Err(self
+                .error("expected keys with values")
+                .help("write lines of the form `key: value`")),
         }
     }
 }
@@ -168,7 +172,10 @@ fn parse(text: &str, path: &Path) -> Result<Node> {
                 (anchor, Measured { node: node(line, value), size, depth: 0 })
             }
             Event::Alias { anchor_id: anchor, .. } => {
-                let inside_itself = || Error::at(path, line, "an alias refers to what contains it");
+                let inside_itself = || {
+                    Error::at(path, line, "an alias refers to what contains it")
+                        .help("write the value out")
+                };
                 (0, anchors.get(&anchor).ok_or_else(inside_itself)?.clone())
             }
             _ => continue,

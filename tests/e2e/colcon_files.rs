@@ -105,7 +105,9 @@ fn what_cannot_be_honoured_is_named_with_its_line() {
         .says("colcon_defaults.yaml:2: ignoring \"name-only\"")
         .says("did you mean \"names-only\"");
     list_with("list:\n  names-only: [").fails().says("colcon_defaults.yaml:2: invalid YAML");
-    list_with("list:\n  names-only: 1").fails().says("colcon_defaults.yaml:2: expected a boolean");
+    list_with("list:\n  names-only: 1")
+        .fails()
+        .says("colcon_defaults.yaml:2: expected true or false");
     list_with("list:\n  packages-skip-regex: ['(']")
         .fails()
         .says("colcon_defaults.yaml:2: invalid value");
@@ -138,4 +140,26 @@ fn cmake_gets_a_mixins_arguments_then_the_typed_ones_then_the_packages() {
     ws.write("colcon_defaults.yaml", "build: {mixin: [m]}");
     assert_eq!(sources(""), "SETTINGS PKG");
     assert_eq!(sources("--cmake-args -DFROM_TYPED=1"), "MIXIN TYPED PKG");
+}
+
+#[test]
+fn config_shows_the_build_type_that_a_build_would_use() {
+    let ws = Workspace::new();
+    ws.ament_cmake("a", &[], "");
+    for (settings, expected) in [
+        ("", "\"RelWithDebInfo\" # default"),
+        ("build.cmake.build_type = 'Debug'", "\"Debug\" # build.cmake.build_type"),
+        (
+            "build.cmake = { build_type = 'Debug', cmake_args = ['-DCMAKE_BUILD_TYPE=Release'] }",
+            "\"Release\" # build.cmake.cmake_args",
+        ),
+    ] {
+        let key = "build.ament_cmake.build_type";
+        assert_eq!(setting(ws.write("devros.toml", settings), key), format!("{key} = {expected}"));
+        let name = expected.split('"').nth(1).unwrap();
+        ws.build("--dry-run").prints(&format!("-DCMAKE_BUILD_TYPE={name} "));
+    }
+    ws.write("devros.toml", "build.cmake.cmake_args = ['--toolchain', 'arm.cmake']");
+    assert!(setting(&ws, "# build.cmake.build_type").contains("unless a toolchain file"));
+    assert_eq!(setting(&ws, "workspace.base_paths"), "workspace.base_paths = [\"src\"] # default");
 }

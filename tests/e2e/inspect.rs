@@ -179,3 +179,61 @@ fn a_chain_of_thousands_is_ordered_and_selected_on_a_small_stack() {
     let listed = ws.command("sh").args(["-c", script]).run().succeeds().stdout;
     assert!(listed.lines().eq((1..2000).rev().map(|place| format!("p{place}"))));
 }
+
+#[test]
+fn this_stands_in_for_the_names_of_any_flag() {
+    let ws = Workspace::new();
+    ws.ament_python("low", &[]).ament_python("mid", &["low"]).ament_python("high", &["mid"]);
+    ws.ament_python("top", &["high"]).ament_python("other", &[]);
+    let list = |flags: &str| ws.devros(&format!("-C src/mid list -n {flags}")).succeeds().stdout;
+    for kind in [
+        "above",
+        "above-depth 1",
+        "above-and-dependencies",
+        "select",
+        "select-regex",
+        "select-by-dep",
+        "skip",
+        "skip-by-dep",
+        "skip-up-to",
+        "up-to",
+        "start",
+        "end",
+        "ignore",
+    ] {
+        assert_eq!(
+            list(&format!("--packages-{kind} --this")),
+            list(&format!("--packages-{kind} mid"))
+        );
+    }
+    assert_eq!(list("--this --packages-above"), "high\nmid\ntop\n");
+    assert_eq!(list("--packages-select --this other"), "mid\nother\n");
+    assert_eq!(list("--packages-above low --this"), "low\nmid\n");
+    // As from a script whose list is empty.
+    assert_eq!(list("--this --packages-skip"), "low\nmid\n");
+}
+
+#[test]
+fn each_flag_of_colcons_may_be_cut_as_short_as_there() {
+    let ws = Workspace::new();
+    for verb in ["build", "test", "test-result", "list", "graph", "info"] {
+        let help = ws.colcon(&format!("--log-base /dev/null {verb} --help")).succeeds().stdout;
+        let flags = help.lines().filter(|line| line.starts_with("  -"));
+        let flags: Vec<_> = flags
+            .filter_map(|line| line.split([' ', ',']).find(|it| it.starts_with("--")))
+            .collect();
+        assert!(flags.len() > 5, "{help}");
+        // The last word keeps anything from being run.
+        let refusal = |flag: &str| ws.devros(&format!("{verb} {flag}=x -Z")).fails().stderr;
+        for flag in &flags {
+            let is_unique =
+                |&end: &usize| flags.iter().filter(|it| it.starts_with(&flag[..end])).count() == 1;
+            let Some(end) = (3..flag.len()).find(is_unique) else { continue };
+            assert_eq!(refusal(&flag[..end]), refusal(flag), "{verb} {}", &flag[..end]);
+            assert!(!refusal(flag).contains("unexpected argument '--"), "{verb} {flag}");
+            if end > 3 && !flags.contains(&&flag[..end - 1]) {
+                ws.devros(&format!("{verb} {}", &flag[..end - 1])).fails().says("several flags");
+            }
+        }
+    }
+}

@@ -8,6 +8,7 @@ use clap::{Args, ValueEnum};
 use super::events;
 use crate::build::run::{Echo, Output};
 use crate::cli::Caller;
+use crate::cli::words::whole;
 use crate::workspace::Layer;
 
 #[derive(Args)]
@@ -41,11 +42,11 @@ impl BaseArgs {
 #[derive(Args)]
 pub struct RunArgs {
     /// The most compilers and other jobs at once, in all packages [default: the cores]
-    #[arg(short, long, value_name = "N")]
+    #[arg(short, long, value_name = "N", value_parser = whole::<NonZeroU16>)]
     jobs: Option<NonZeroU16>,
 
     /// The most packages at once; 0 leaves it to the jobs
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = whole::<u16>)]
     parallel_workers: Option<u16>,
 
     /// With sequential, one package at a time

@@ -33,7 +33,7 @@ pub fn output(switches: &[String]) -> Output {
             known if ALREADY_SO.contains(&known) => {}
             other => report::warning(
                 Error::new(format_args!("devros does not support --event-handlers {other}"))
-                    .help("it has console_direct+, console_cohesion+, console_stderr- and status-"),
+                    .help("leave it out; devros has console_direct+, console_cohesion+, console_stderr- and status-"),
             ),
         }
     }

@@ -135,6 +135,10 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     Session::run(&survey, &lock, clock).map(ExitCode::from)
 }
 
+fn sets_prefix(word: &str) -> bool {
+    word.trim_start_matches("-D").split([':', '=']).next() == Some("CMAKE_INSTALL_PREFIX")
+}
+
 /// Each with the setting that it stands in for.
 const LIST_FLAGS: [(&str, &str); 4] = [
     ("--cmake-args", "build.cmake.cmake_args"),
@@ -169,7 +173,7 @@ impl Args {
         ];
         for ((_, key), words) in LIST_FLAGS.into_iter().zip(lists) {
             if let Some(words) = words {
-                if words.iter().any(|word| word.contains("CMAKE_INSTALL_PREFIX")) {
+                if words.iter().any(|word| sets_prefix(word)) {
                     report::warning(
                         Error::new("CMAKE_INSTALL_PREFIX has no effect here")
                             .help("use --install-base"),

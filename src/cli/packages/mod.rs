@@ -12,10 +12,11 @@ pub use discovery::DiscoveryArgs;
 pub use inspect::InspectArgs;
 use selection::SelectionArgs;
 
-use super::Caller;
 use super::defaults::MixinArgs;
+use super::this::THIS;
+use super::{Caller, tool_flags};
 use crate::build::Site;
-use crate::package::{self, Filter, Graph, Names, PackageId};
+use crate::package::{self, Filter, Graph, Names, Package, PackageId};
 use crate::report::{self, Error, Result};
 use crate::system::Environment;
 use crate::workspace::Workspace;
@@ -61,29 +62,36 @@ impl PackageArgs {
         named: Named,
     ) -> Result<(Graph, Vec<PackageId>)> {
         let packages = self.discovery.search(caller, workspace)?.run(environment)?;
-        let mut ignored = self.discovery.ignored();
-        ignored.exact.extend_from_slice(&workspace.settings.build.skip_packages);
-        let graph = Graph::new(packages, |name| ignored.contains(name))?;
-        ignored.misses(&graph).into_iter().for_each(report::warning);
-
         let (Named::Alone(names) | Named::WithDependencies(names)) = named;
         let mut names = Names::exactly(names);
-        if self.selection.this {
-            names.exact.push(graph[this(caller, &graph)?].name.to_string());
-        }
+        names.exact.extend(self.selection.this.then(|| THIS.into()));
         let mut filters = self.selection.filters(workspace.build_base())?;
         filters.extend((!names.is_empty()).then_some(match named {
             Named::Alone(_) => Filter::Select(names),
             Named::WithDependencies(_) => Filter::UpTo(names),
         }));
+        let mut ignored = self.discovery.ignored();
+        let typed = filters.iter_mut().flat_map(Filter::names_mut).chain(&mut ignored.exact);
+        for name in typed.filter(|name| *name == THIS) {
+            *name = this(caller, &packages)?.name.to_string();
+        }
+
+        ignored.exact.extend_from_slice(&workspace.settings.build.skip_packages);
+        let graph = Graph::new(packages, |name| ignored.contains(name))?;
+        ignored.misses(&graph).into_iter().for_each(report::warning);
+        tool_flags::check(&caller.strays, &graph)?;
         let selected = package::select(&graph, &filters)?;
         selected.iter().flat_map(|&id| graph[id].options.unused()).for_each(report::warning);
         Ok((graph, selected))
     }
 }
 
-fn this(caller: &Caller, graph: &Graph) -> Result<PackageId> {
-    caller.folder.as_deref().and_then(|folder| graph.holding(folder)).ok_or_else(|| {
+/// The innermost package whose sources hold the current folder.
+fn this<'a>(caller: &Caller, packages: &'a [Package]) -> Result<&'a Package> {
+    let real = packages.iter().filter_map(|it| Some((it.path.canonicalize().ok()?, it)));
+    let holding =
+        real.filter(|(path, _)| caller.folder.as_ref().is_some_and(|here| here.starts_with(path)));
+    holding.max_by(|a, b| a.0.cmp(&b.0)).map(|(_, package)| package).ok_or_else(|| {
         Error::new("--this needs a current folder inside one of the workspace's packages")
             .help("change into a package, or name it")
     })

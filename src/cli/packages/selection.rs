@@ -11,7 +11,7 @@ use crate::report::{Error, Result};
 #[derive(Args, Default)]
 #[command(next_help_heading = "Selection")]
 pub struct SelectionArgs {
-    /// Name the package of the current folder
+    /// The package of the current folder, alone or in place of a flag's names
     #[arg(long)]
     pub this: bool,
 

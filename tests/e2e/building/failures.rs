@@ -94,7 +94,7 @@ fn a_slip_in_the_flags_names_the_way_out() {
     let ws = Workspace::new();
     ws.scripted("a", &[], "");
     ws.devros("build -DX=1").fails().says("after --cmake-args");
-    ws.devros("build --cmake-args -DX=1 --symlink-instal")
+    ws.devros("build --cmake-args -DX=1 --symlink-instlal")
         .fails()
         .says("did you mean --symlink-install");
     ws.devros("build --build-base src/a").fails().says("holds the sources");
@@ -106,4 +106,61 @@ fn a_module_that_does_not_compile_is_named() {
     let ws = Workspace::new();
     ws.ament_python("py", &[]).write("src/py/py/broken.py", "def (");
     ws.build("").says("broken.py\", line 1").says("SyntaxError");
+}
+
+#[test]
+fn a_missing_library_of_the_system_is_not_blamed_on_ros() {
+    let ws = Workspace::new();
+    for (body, name) in [
+        ("find_package(optional_msgs)\nfind_package(Unheard REQUIRED)", "Unheard"),
+        ("find_package(unheard-cpp REQUIRED)", "unheard-cpp"),
+        (
+            "include(FindPackageHandleStandardArgs)\nset(unheard_FIND_REQUIRED 1)\n\
+             find_package_handle_standard_args(unheard REQUIRED_VARS NOWHERE)",
+            "unheard",
+        ),
+        ("find_package(PkgConfig)\npkg_check_modules(U REQUIRED unheard-1.0>=2)", "unheard-1.0"),
+    ] {
+        let outcome = ws.cmake("a", &[], "NONE", body).devros("build").fails();
+        outcome.says(&format!("help: install {name} on this system")).never_says("distribution");
+    }
+    ws.cmake("a", &[], "NONE", "find_package(unheard REQUIRED)");
+    ws.devros("build").fails().says("install unheard on").says("If it is a package of ROS");
+}
+
+#[test]
+fn cmakes_errors_name_their_files_in_full() {
+    let ws = Workspace::new();
+    ws.cmake("a", &[], "NONE", "include(cmake/more.cmake)")
+        .write("src/a/cmake/more.cmake", "message(FATAL_ERROR \"see CMakeLists.txt:1\")");
+    let folder = ws.path("src/a").display().to_string();
+    ws.devros("build")
+        .fails()
+        .says(&format!("CMake Error at {folder}/cmake/more.cmake:1 (message)"))
+        .says(&format!(" {folder}/CMakeLists.txt:3 (include)"))
+        .says("see CMakeLists.txt:1");
+}
+
+#[test]
+fn a_packages_name_among_cmakes_arguments_is_refused_with_the_command_that_was_meant() {
+    let ws = Workspace::new();
+    ws.scripted("core", &[], "").scripted("Ninja", &[], "").scripted("other", &[], "");
+    let outcome = ws.devros("build -j1 --cmake-args '-DX=a b' core -G Ninja").fails().builds(&[]);
+    let meant = "devros build core -j1 --cmake-args '-DX=a b' -G Ninja";
+    outcome.says("\"core\" to CMake").says(&format!("`{meant}`"));
+    ws.bash(meant).succeeds().builds(&["core"]);
+    ws.devros("build --cmake-args --no-warn-unused-cli core other")
+        .fails()
+        .says("`devros build core other --cmake-args --no-warn-unused-cli`");
+    ws.build("--dry-run --make-flags core").says("warning: --make-flags hands");
+    ws.devros("test core --ctest-args -R core").never_says("hands");
+    ws.devros("test core --pytest-args -x core").says("warning: --pytest-args hands");
+}
+
+#[test]
+fn a_wrong_number_is_refused_in_plain_words() {
+    let ws = Workspace::new();
+    ws.devros("build -j0").fails().says("must be at least 1");
+    ws.devros("test --test-timeout 1.5").fails().says("write a whole number");
+    ws.devros("-C nowhere build").fails().says("No such file or directory\n");
 }

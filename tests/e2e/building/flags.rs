@@ -130,6 +130,15 @@ fn what_colcon_has_and_devros_lacks_is_named() {
     let ws = Workspace::new();
     ws.scripted("a", &[], "");
     ws.devros("build --cmake-args -DX=1 --test-result-base x").fails().says("--test-result-base");
+    for (line, replacement) in [
+        ("build --catkin-skip", "--catkin-cmake-args -DCATKIN_ENABLE_TESTING=OFF"),
+        ("test --pytest-with-coverage", "`devros test --pytest-args --cov`"),
+        ("--log-level debug build", "--verbose"),
+        ("test-result --delete-yes", "removes each package's earlier results"),
+        ("list --topological-graph-dot-cluster", "`devros graph --dot --dot-cluster`"),
+    ] {
+        ws.devros(line).fails().says("does not support").says(replacement).never_says(".md");
+    }
     ws.build("--event-handlers desktop_notification+ status-").says("desktop_notification+");
 }
 
@@ -251,4 +260,33 @@ fn list_says_what_is_built_and_fresh() {
     let states: Vec<_> =
         index.iter().map(|it| (it["built"] == true, it["fresh"] == true)).collect();
     assert_eq!(states, [(true, true), (true, false), (false, false)]);
+}
+
+#[test]
+fn colcons_flags_may_be_cut_short_and_devross_own_may_not() {
+    let ws = Workspace::new();
+    ws.cmake("a", &[], "NONE", "");
+    let line = "--log-b logs build --exec=sequential --cmake-a -DX=1 --log-level=DEBUG --merge";
+    ws.devros(line).succeeds().builds(&["a"]);
+    assert_eq!(cached(&ws, "a", "X").as_deref(), Some("1"));
+    assert_eq!(ws.read("install/.colcon_install_layout"), "merged\n");
+    assert!(ws.has("logs/latest/a"));
+    ws.devros("build --packages-sel a").fails().says("--packages-select-by-dep");
+    ws.devros("build --dry").fails().says("--dry-run");
+    ws.devros("test --no-b").fails().says("--no-build");
+}
+
+#[test]
+fn a_tools_own_option_stays_the_tools_though_a_flag_of_colcons_starts_with_it() {
+    let ws = Workspace::new();
+    ws.ament_python("app", &[]).write(
+        "src/app/conftest.py",
+        "def pytest_addoption(parser):\n    parser.addoption('--merge', action='store_true')\n",
+    );
+    ws.write("src/app/test/test_a.py", "def test(request): assert request.config.option.merge")
+        .write("src/app/test/test_b.py", "def test(): assert False");
+    let arguments = "--merge --ignore test/test_b.py --event-handler console_direct+";
+    ws.devros(&format!("test --pytest-args {arguments}")).succeeds().says("1 passed");
+    ws.cmake("c", &[], "NONE", "enable_testing()\nadd_test(NAME t COMMAND true)");
+    ws.devros("test c --ctest-args --parallel 2 --verbose").succeeds().says("--parallel 2");
 }

@@ -4,6 +4,7 @@ use std::fmt::{self, Display};
 use std::path::{Path, PathBuf};
 
 use super::run::{Failure, Invocation, Runner, quoted};
+use crate::system::guard;
 use crate::system::write::{self, Mode};
 
 /// Its `Display` is its line in a dry run, or nothing if there is nothing to do.
@@ -77,6 +78,6 @@ impl Display for Remove {
 
 impl Action for Remove {
     fn perform(&self, _: &mut Runner) -> Result<(), Failure> {
-        Ok(self.0.iter().try_for_each(|path| write::remove_tree(path))?)
+        Ok(self.0.iter().try_for_each(|path| guard::remove_built(path))?)
     }
 }

@@ -1,12 +1,14 @@
 //! Refusing a site that a build would damage or get wrong.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
 use super::site::{Site, first_fatal};
 use crate::prefix::Layout;
-use crate::report::{self, Error, Result};
+use crate::report::{self, Error, Result, listed};
+use crate::system::mark::is_same;
+use crate::workspace::{Workspace, root};
 
 impl Site {
     pub fn check(&self) -> Result<()> {
@@ -31,14 +33,59 @@ impl Site {
             (Layout::Merged, Some(false)) => return switch("merged", "devros build"),
             _ => {}
         }
+        if let Some(script) =
+            self.prefix.foreign_scripts().first().filter(|_| !self.prefix.is_started())
+        {
+            return Err(Error::in_file(
+                script,
+                "a build would replace this file, which no build wrote",
+            )
+            .help("move it away, or choose another --install-base"));
+        }
         let problems = self.below.problems().iter().chain(self.settings.problems());
         problems.clone().filter(|it| !it.is_fatal()).for_each(|it| report::warning(&it.error));
         first_fatal(problems)
     }
 
+    pub(super) fn mention_foreign_scripts(&self) {
+        let scripts = self.prefix.foreign_scripts();
+        let shown: Vec<_> = scripts.iter().map(|it| self.workspace.shown(it)).collect();
+        if !shown.is_empty() {
+            let message =
+                format!("no build wrote these, so they stay as they are: {}", listed(&shown));
+            report::warning(Error::new(message).help("move them away to get devros's own"));
+        }
+    }
+
+    /// The other workspace whose sources or outputs `output` is among.
+    fn other_owner(&self, output: &Path) -> Option<PathBuf> {
+        let output = real(output);
+        let own: Vec<_> = self
+            .workspace
+            .base_paths()
+            .iter()
+            .chain([&self.workspace.root])
+            .map(|it| real(it))
+            .collect();
+        let is_new_tree = is_same(&output, self.prefix.root())
+            && self.prefix.is_started()
+            && self.store.packages().is_empty();
+        let outside = |folder: &&Path| !own.iter().any(|it| it.starts_with(folder));
+        let has_it = |folder: &&Path| {
+            let first = output.strip_prefix(folder).ok().and_then(|it| it.iter().next());
+            let is_usual = first.is_none_or(|it| {
+                [".devros", "build", "install", "log", "src"].iter().any(|name| it == *name)
+            });
+            (is_usual || is_new_tree)
+                && !root::is_home(folder, &self.caller)
+                && is_workspace(folder)
+        };
+        output.ancestors().take_while(outside).find(has_it).map(Path::to_owned)
+    }
+
     pub fn check_folders(&self) -> Result<()> {
         let outputs = self.workspace.output_folders();
-        let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        super::state::prove(&self.workspace)?;
         let mut sources = self.workspace.base_paths();
         let searched = sources.clone();
         let holds_packages = |output: &Path| {
@@ -57,12 +104,14 @@ impl Site {
             let clash = if sources.iter().any(|source| real(source).starts_with(real(output)))
                 || holds_packages(output)
             {
-                "holds the sources"
+                "holds the sources".into()
             } else if self.underlays.iter().any(|underlay| real(underlay).starts_with(real(output)))
             {
-                "holds an underlay"
-            } else if outputs[..at].contains(output) {
-                "is named for two kinds of output"
+                "holds an underlay".into()
+            } else if outputs[..at].iter().any(|other| real(other) == real(output)) {
+                "is named for two kinds of output".into()
+            } else if let Some(other) = self.other_owner(output) {
+                format!("belongs to the workspace {}", other.display())
             } else {
                 continue;
             };
@@ -72,4 +121,28 @@ impl Site {
         }
         Ok(())
     }
+}
+
+/// With every link resolved, as far as the path exists.
+pub fn real(path: &Path) -> PathBuf {
+    let resolve = |above: &Path| {
+        let real = above.canonicalize().ok()?;
+        Some(real.iter().chain(path.strip_prefix(above).ok()?).collect())
+    };
+    path.ancestors().find_map(resolve).unwrap_or_else(|| path.to_owned())
+}
+
+/// Whether `path` really lies in the workspace, and not in another that is nested in it.
+pub fn is_at_home(workspace: &Workspace, path: &Path) -> bool {
+    let (root, path) = (real(&workspace.root), real(path));
+    path.starts_with(&root)
+        && !path.ancestors().skip(1).take_while(|it| *it != root).any(is_workspace)
+}
+
+fn is_workspace(folder: &Path) -> bool {
+    let has_packages = || {
+        let mut files = WalkDir::new(folder.join("src")).max_depth(4).into_iter().flatten();
+        files.any(|it| it.file_name() == "package.xml")
+    };
+    root::has_settings(folder) || folder.join(".devros/lock").exists() || has_packages()
 }

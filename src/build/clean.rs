@@ -1,104 +1,203 @@
-//! `devros clean`.
+//! `devros clean`: a plan of proven paths, which a dry run prints and a real one carries out.
 
-use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::collections::{BTreeSet, HashSet};
+use std::path::{Path, PathBuf};
 
-use super::remove::{Made, remove_if_hollow};
-use super::run::Logs;
-use super::{Site, compile_commands, folder};
+use super::check::is_at_home;
+use super::remove::Made;
+use super::run::{Logs, past_logs};
+use super::{Site, compile_commands};
+use crate::env;
 use crate::package::PackageName;
 use crate::prefix::Layout;
-use crate::report::{self, Result};
-use crate::system::write;
+use crate::report::{self, Error, Result};
+use crate::system::guard::{self, Proof, Proven};
 
 pub struct Clean<'a> {
     site: &'a Site,
-    packages: Vec<PackageName>,
+    packages: Vec<Made<'a>>,
+    /// What belongs to no one package.
+    common: Vec<Proven>,
     /// Whether the trees themselves and the logs go too.
     is_total: bool,
+    /// Every file and folder that goes.
+    paths: Vec<PathBuf>,
+    staying: Vec<PathBuf>,
 }
 
 impl<'a> Clean<'a> {
-    /// With no names, everything. A name is known if it is built or among `sources`.
+    /// With no names, everything. `sources` are the workspace's packages with their folders.
     pub fn of(
         site: &'a Site,
         names: &[String],
-        sources: impl FnOnce() -> Vec<PackageName>,
+        sources: &[(PackageName, PathBuf)],
     ) -> Result<Self> {
         site.check_folders()?;
-        let mut built: BTreeSet<PackageName> = site.store.packages().into_iter().collect();
-        let folders =
-            std::fs::read_dir(site.workspace.build_base()).into_iter().flatten().flatten();
-        let folders = folders.filter(|entry| folder::is_a_builds(&entry.path()));
-        built.extend(folders.filter_map(|entry| Some(entry.file_name().to_str()?.into())));
-        if site.prefix.layout() != Layout::Ament {
-            built.extend(site.prefix.readable_packages(&mut Vec::new()).into_keys());
+        let mut known: BTreeSet<PackageName> = site.store.packages().into_iter().collect();
+        let folders = guard::entries(site.workspace.build_base()).filter(|it| it.is_dir());
+        known.extend(folders.filter_map(|it| Some(it.file_name()?.to_str()?.into())));
+        known.extend(sources.iter().map(|(name, _)| name.clone()));
+        known.extend(installed(site));
+        if let Some(name) = names.iter().find(|name| !known.contains(name.as_str())) {
+            return Err(PackageName::unknown(name, &Vec::from_iter(known)));
         }
-        if names.iter().any(|name| !built.contains(name.as_str())) {
-            let known: Vec<_> = built.iter().cloned().chain(sources()).collect();
-            if let Some(name) =
-                names.iter().find(|name| !known.iter().any(|it| it.as_str() == *name))
-            {
-                return Err(PackageName::unknown(name, &known));
+        let is_total = names.is_empty();
+        known.retain(|name| is_total || names.iter().any(|it| it == name.as_str()));
+        let find = |name: &PackageName| {
+            let source = sources.iter().find(|(it, _)| it == name).map(|(_, path)| &**path);
+            Made::find(site, name, source)
+        };
+        let mut packages: Vec<_> = known.iter().map(find).collect();
+        let places: Vec<_> = packages.iter().flat_map(Made::folders).collect();
+        packages.retain(Made::exists);
+
+        let going = Vec::from_iter(packages.iter().map(|it| it.name().clone()));
+        let paths = packages.iter().flat_map(|made| made.paths(&going)).collect();
+        let mut this =
+            Self { site, packages, common: Vec::new(), is_total, paths, staying: Vec::new() };
+        if is_total {
+            this.add_common();
+        } else {
+            this.staying = left_in(&places, &this.paths);
+        }
+        Ok(this)
+    }
+
+    fn bases(&self) -> [PathBuf; 3] {
+        let workspace = &self.site.workspace;
+        [workspace.build_base().into(), workspace.install_base().into(), Logs::base(workspace)]
+    }
+
+    fn add(&mut self, more: impl IntoIterator<Item = Proven>) {
+        for proven in more {
+            self.paths.push(proven.path().to_owned());
+            self.common.push(proven);
+        }
+    }
+
+    fn add_common(&mut self) {
+        let (site, bases) = (self.site, self.bases());
+        let workspace = &site.workspace;
+        // Another workspace may install into the same tree, and needs its scripts.
+        let going: HashSet<&PathBuf> = self.paths.iter().collect();
+        if installed(site).all(|name| going.contains(&site.prefix.index_file(&name))) {
+            self.add(site.prefix.root_files());
+        }
+        self.add(past_logs::made_in(workspace, &bases[2]));
+        self.add(compile_commands::written(workspace));
+        self.add(Proof::StateIn(workspace.state_dir()).of(&workspace.last_flags_file()));
+
+        // The markers keep what stays from being taken for sources.
+        let markers = |base: &Path| {
+            let built_by = Proof::Holds(b"colcon\n").of(&base.join(".built_by"));
+            Proof::Holds(b"").of(&base.join("COLCON_IGNORE")).into_iter().chain(built_by)
+        };
+        for base in &bases {
+            let passed_over = markers(base).map(|it| it.path().to_owned());
+            let others = workspace.output_folders().map(Path::to_owned);
+            let others = others.into_iter().filter(|it| it != base && it.starts_with(base));
+            let accounted: Vec<_> = passed_over.chain(others).chain(self.paths.clone()).collect();
+            let left = left_in(std::slice::from_ref(base), &accounted);
+            let was_used =
+                is_at_home(workspace, base) || self.paths.iter().any(|it| it.starts_with(base));
+            if left.is_empty() && was_used {
+                self.add(markers(base));
             }
+            self.staying.extend(left);
         }
-        built.retain(|name| names.is_empty() || names.iter().any(|it| it == name.as_str()));
-        Ok(Self { site, packages: built.into_iter().collect(), is_total: names.is_empty() })
     }
 
     pub fn package_count(&self) -> usize {
         self.packages.len()
     }
 
-    /// Every file and folder that would go.
-    pub fn paths(&self) -> Vec<PathBuf> {
-        let own = self.packages.iter().flat_map(|name| Made::find(self.site, name).paths());
-        own.chain(self.common()).collect()
+    pub fn paths(&self) -> &[PathBuf] {
+        &self.paths
     }
 
-    /// What belongs to no one package.
-    fn common(&self) -> Vec<PathBuf> {
-        if !self.is_total {
-            return Vec::new();
+    pub fn mention_staying(&self) {
+        let shown = |path: &PathBuf| self.site.workspace.shown(path).to_string();
+        let staying: Vec<_> = self.staying.iter().map(shown).collect();
+        if !staying.is_empty() {
+            let message =
+                "these stay, as they are not known to be the work of this workspace's builds:";
+            let lines = staying.iter().take(MOST_NAMED).cloned();
+            let more =
+                staying.len().checked_sub(MOST_NAMED + 1).map(|it| format!("and {} more", it + 1));
+            report::note(lines.chain(more).fold(Error::new(message), Error::note));
         }
-        let workspace = &self.site.workspace;
-        let markers = [".built_by", "COLCON_IGNORE"].map(|name| workspace.build_base().join(name));
-        let mut paths =
-            [self.site.prefix.root_files(), Logs::made_in(workspace.log_base()), markers.into()]
-                .concat();
-        paths.extend(compile_commands::written(workspace));
-        paths.push(workspace.last_flags_file());
-        paths.retain(|path| path.symlink_metadata().is_ok());
-        paths
     }
 
-    pub fn perform(&self) -> Result<()> {
-        let (site, common) = (self.site, self.common());
-        for name in &self.packages {
-            Made::find(site, name).remove(!self.is_total)?;
+    pub fn perform(&mut self) -> Result<()> {
+        let (site, bases) = (self.site, self.bases());
+        let recorded = env::recorded_underlays(&site.workspace)?;
+        let changes_tree = self.paths.iter().any(|it| it.starts_with(site.prefix.root()));
+        for made in &mut self.packages {
+            made.remove()?;
         }
-        common.iter().try_for_each(|path| write::remove_tree(path))?;
-        if !self.is_total {
-            return if site.prefix.root_files().is_empty() {
-                Ok(())
-            } else {
-                site.prefix.write_root(&site.underlays)
-            };
+        for proven in &self.common {
+            proven.remove()?;
+            guard::remove_empty_above(&bases[2], proven.path());
         }
-        let workspace = &site.workspace;
-        if common.iter().any(|path| path.starts_with(workspace.install_base())) {
-            remove_if_hollow(workspace.install_base());
+        let recorded: Vec<_> = recorded.into_iter().map(|underlay| underlay.root).collect();
+        if site.prefix.is_started() {
+            if changes_tree {
+                site.prefix.write_root(&recorded)?;
+            }
+        } else if self.is_total {
+            env::keep_underlays(&site.workspace, &recorded)?;
         }
-        for base in [workspace.build_base(), workspace.install_base(), workspace.log_base()] {
-            if std::fs::remove_dir(base).is_err()
-                && std::fs::read_dir(base).is_ok_and(|mut it| it.next().is_some())
-            {
-                report::note(format_args!(
-                    "{} stays: no build is known to have made what is left in it",
-                    workspace.shown(base)
-                ));
+        if self.is_total {
+            let mut emptied = Vec::from(bases);
+            emptied.retain(|base| self.paths.iter().any(|it| it.starts_with(base)));
+            emptied.sort_unstable();
+            for base in emptied.iter().rev() {
+                // Packages install empty folders, and no list has those.
+                if base == site.prefix.root() && !self.staying.iter().any(|it| it.starts_with(base))
+                {
+                    guard::remove_hollow(base);
+                }
+                guard::remove_empty(base);
             }
         }
         Ok(())
     }
+}
+
+const MOST_NAMED: usize = 50;
+
+fn installed(site: &Site) -> impl Iterator<Item = PackageName> + use<> {
+    let is_colcons = site.prefix.layout() != Layout::Ament;
+    is_colcons
+        .then(|| site.prefix.readable_packages(&mut Vec::new()).into_keys())
+        .into_iter()
+        .flatten()
+}
+
+/// The outermost paths in `places` that hold a file and nothing of `going`.
+fn left_in(places: &[PathBuf], going: &[PathBuf]) -> Vec<PathBuf> {
+    let whole: HashSet<&Path> = going.iter().map(PathBuf::as_path).collect();
+    let touched: HashSet<&Path> = going.iter().flat_map(|it| it.ancestors().skip(1)).collect();
+    let holds_file = |path: &Path| {
+        let walk = walkdir::WalkDir::new(path).follow_root_links(false);
+        walk.into_iter().flatten().any(|it| !it.file_type().is_dir())
+    };
+    let mut pending: Vec<_> = places
+        .iter()
+        .filter(|it| !whole.contains(it.as_path()))
+        .flat_map(|it| guard::entries(it))
+        .collect();
+    let mut left = Vec::new();
+    while let Some(path) = pending.pop() {
+        if whole.contains(path.as_path()) {
+            continue;
+        }
+        if touched.contains(path.as_path()) {
+            pending.extend(guard::entries(&path));
+        } else if holds_file(&path) {
+            left.push(path);
+        }
+    }
+    left.sort_unstable();
+    left
 }

@@ -63,6 +63,11 @@ impl Context<'_> {
         MakeFlags::parse(flags.map(String::as_str)).others
     }
 
+    /// The build folder, unless it is somebody else's.
+    pub fn folder(&self) -> crate::report::Result<super::BuildFolder> {
+        super::BuildFolder::prove(self.workspace, &self.package.name, Some(&self.package.path))
+    }
+
     /// A file of devros's own in the build folder.
     pub fn private(&self, name: &str) -> PathBuf {
         self.build.join(super::folder::PRIVATE).join(name)

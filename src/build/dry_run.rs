@@ -18,7 +18,14 @@ pub fn dry_run(survey: &Survey) -> Result<()> {
         report::status("Would remove", format_args!("{name} (its sources are gone)"));
     }
     let mut dropped = BTreeSet::new();
+    let mut refusal = Ok(());
     for &id in &work {
+        if site.workspace.settings.build.continue_on_error
+            && let Err(error) = survey.check_packages(&[id])
+        {
+            std::mem::replace(&mut refusal, Err(error)).err().into_iter().for_each(report::error);
+            continue;
+        }
         let mut job = Job::assess(survey, id, |it| survey.rows[it.index()].published)?;
         if let State::Awaiting(dependency) = survey.rows[id.index()].state {
             job.assessment.reasons.push(Reason::Awaits(survey.graph[dependency].name.clone()));
@@ -60,5 +67,5 @@ pub fn dry_run(survey: &Survey) -> Result<()> {
         selected - work.len()
     );
     report::status("Dry run", facts);
-    Ok(())
+    refusal
 }

@@ -1,55 +1,104 @@
-//! A package's build folder: recognising one, emptying it, and its `env.sh`.
+//! A package's build folder: proving that it is this workspace's, and emptying it.
 
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use crate::cache::colcon_traces;
-use crate::report::{Error, Result};
-use crate::shell::{Shell, Statements};
-use crate::system::Environment;
-use crate::system::write::{self, Mode};
+use super::unmarked;
+use crate::package::PackageName;
+use crate::report::{self, Error, Result, listed};
+use crate::system::guard::{self, Proven};
+use crate::system::mark::{Kind, Mark, Origin};
+use crate::system::projects;
+use crate::workspace::Workspace;
 
 /// The folder within it for devros's own files.
 pub const PRIVATE: &str = ".devros";
 pub const ENV_SCRIPT: &str = "env.sh";
 
-/// Whether a build by devros or colcon can be shown to have made it.
-pub fn is_a_builds(folder: &Path) -> bool {
-    const SIGNS: [&str; 4] = [PRIVATE, "CMakeCache.txt", "colcon_build.rc", "colcon_test.rc"];
-    // Sources that CMake was once run in are sources still.
-    let has_sources = ["CMakeLists.txt", "package.xml"].iter().any(|name| {
-        folder.join(name).symlink_metadata().is_ok_and(|it| it.is_file())
-            && !folder.join(PRIVATE).exists()
-    });
-    let signs = SIGNS.iter().map(|sign| folder.join(sign)).filter(|sign| sign.exists());
-    !has_sources && signs.chain(colcon_traces(folder)).next().is_some()
+/// A build folder that is this workspace's, or is missing or empty.
+pub struct BuildFolder {
+    mark: Mark,
+    /// Whether a build has been in it.
+    is_used: bool,
 }
 
-/// Leaves the folder empty but for the sign that it is a build's.
-pub fn renew(folder: &Path) -> Result<()> {
-    let entries = |folder: &Path| std::fs::read_dir(folder).into_iter().flatten().flatten();
-    if !is_a_builds(folder) && entries(folder).next().is_some() {
-        return Err(Error::in_file(
-            folder,
-            "this is the package's build folder, but no build made it",
-        )
-        .help("move it away, or choose another --build-base"));
+impl BuildFolder {
+    /// `source` is the package's folder, if it still has one.
+    pub fn prove(workspace: &Workspace, name: &PackageName, source: Option<&Path>) -> Result<Self> {
+        let (root, path) = (&workspace.root, &workspace.build_base().join(name));
+        let refuse = |cause: String| {
+            let message = format!("this is where package \"{name}\" is built, but {cause}");
+            Err(Error::in_file(path, message).help("move it away, or choose another --build-base"))
+        };
+        let real = super::check::real(path);
+        let is_held = |other: &&Path| super::check::real(other).starts_with(&real);
+        let mut others = workspace.output_folders().into_iter().chain([&**root]).chain(source);
+        if let Some(other) = others.find(is_held) {
+            return refuse(format!("it holds {}", other.display()));
+        }
+        let is_vacant = path.symlink_metadata().is_err()
+            || path.read_dir().is_ok_and(|mut entries| entries.next().is_none());
+        let mut mark = match Mark::read(path, Kind::Build) {
+            Some(mark) => match mark.origin(root, path) {
+                Origin::Here | Origin::Inherited => mark.moved_to(root, path),
+                Origin::Another => {
+                    return refuse(format!("the workspace {} builds there", mark.root().display()));
+                }
+                Origin::Displaced => {
+                    return refuse(format!("it was made as {}", mark.folder().display()));
+                }
+            },
+            None if is_vacant || unmarked::is_tied(workspace, name, source) => {
+                Mark::new(Kind::Build, root, path)
+            }
+            None => return refuse("no build of this workspace is known to have made it".into()),
+        };
+        mark.kept = projects::of_the_user(path, &projects::signs(path), &mark.made);
+        if mark.kept.iter().any(|folder| folder.is_empty()) {
+            return refuse("it has become a repository or a package".into());
+        }
+        Ok(Self { mark, is_used: !is_vacant })
     }
-    let private = folder.join(PRIVATE);
-    fs_err::create_dir_all(&private)?;
-    let mut contents = entries(&private).chain(entries(folder)).map(|entry| entry.path());
-    Ok(contents
-        .try_for_each(|path| if path == private { Ok(()) } else { write::remove_tree(&path) })?)
-}
 
-/// For its owner alone, because an environment may hold secrets.
-pub fn write_env_script(folder: &Path, environment: &Environment) -> io::Result<()> {
-    let mut script = Statements::new(Shell::Sh);
-    script.code("#!/bin/sh\n# Runs a command in the environment of this package's last build.\n");
-    script.code("[ $# -gt 0 ] || set -- /usr/bin/env\nexec /usr/bin/env -i -- \\\n");
-    for (name, value) in environment.iter() {
-        script.code("    ").quoted([name, value].join("=".as_ref())).code(" \\\n");
+    pub fn is_used(&self) -> bool {
+        self.is_used
     }
-    script.code("    /bin/sh -c 'exec \"$@\"' sh \"$@\"\n");
-    write::update(&folder.join(ENV_SCRIPT), script.as_bytes(), Mode::PrivateExecutable)
+
+    /// Marks it, which lets [`guard::remove_built`] work in it.
+    pub fn claim(&self) -> io::Result<()> {
+        self.mark.write()
+    }
+
+    /// Leaves nothing in the claimed folder but its mark and the user's projects.
+    pub fn empty(&self, workspace: &Workspace) -> io::Result<()> {
+        let own = self.mark.folder().join(crate::system::mark::FILE);
+        self.contents().iter().filter(|it| it.path() != own).try_for_each(Proven::remove)?;
+        let kept: Vec<_> = self.kept().map(|it| workspace.shown(&it).to_string()).collect();
+        if !kept.is_empty() {
+            let message = format!("no build fetched these, so they stay: {}", listed(&kept));
+            report::warning(Error::new(message).help("move them out of the build folder"));
+        }
+        let mut mark = self.mark.clone();
+        mark.made.clear();
+        mark.write()
+    }
+
+    /// What can be removed.
+    pub fn contents(&self) -> Vec<Proven> {
+        guard::built_contents(&self.mark)
+    }
+
+    /// The user's projects in it.
+    pub fn kept(&self) -> impl Iterator<Item = PathBuf> {
+        self.mark.kept.iter().map(|it| self.mark.folder().join(it))
+    }
+
+    /// Once the tools have ended, notes the projects that they fetched or generated in `build`.
+    pub fn settle(build: &Path) -> io::Result<()> {
+        let Some(mut mark) = Mark::read(build, Kind::Build) else { return Ok(()) };
+        let mut signs = projects::signs(build);
+        signs.retain(|sign| !mark.kept.iter().any(|kept| sign.starts_with(kept)));
+        mark.made = signs.into_iter().map(Into::into).collect();
+        mark.write()
+    }
 }

@@ -16,7 +16,7 @@ use crate::cache::{Ledger, Moment, Part, Reach, Reason, Role};
 use crate::package::{Category, Graph};
 use crate::prefix::{ExtraHook, Layout, PackageLayout};
 use crate::report::{Error, Result};
-use crate::system::Environment;
+use crate::system::{Environment, guard};
 
 pub struct Install<'a> {
     pub site: &'a Site,
@@ -63,7 +63,7 @@ impl Install<'_> {
 
         self.refuse_links_into_sources()?;
         // A directory install makes its empty folders again, and no list has them.
-        remove::remove_if_hollow(&self.context.prefix.join("share").join(name));
+        guard::remove_hollow(&self.context.prefix.join("share").join(name));
 
         let (outcome, current) = {
             let alone = if actions.installs_anywhere { exclusive() } else { None };

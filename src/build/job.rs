@@ -9,7 +9,7 @@ use super::install::{self, Install};
 use super::observe::Observer;
 use super::run::{Failure, Runner};
 use super::types::{self, BuildType, Situation};
-use super::{Context, Site, Survey, diagnose, facts, folder, remove};
+use super::{BuildFolder, Context, Site, Survey, diagnose, env_script, facts, folder, remove};
 use crate::cache::{
     Assessment, Change, FileSet, Fingerprint, Inspector, Ledger, Moment, Published, Reach, Reason,
     Record, Role, Standing, colcon_traces,
@@ -17,7 +17,7 @@ use crate::cache::{
 use crate::package::{Graph, PackageId};
 use crate::report::{self, Result};
 use crate::system::write::{self, Mode};
-use crate::system::{Environment, paths};
+use crate::system::{Environment, guard, paths};
 
 pub struct Job<'a> {
     site: &'a Site,
@@ -116,6 +116,7 @@ impl<'a> Job<'a> {
         {
             let facts = format!("{} ({why})", self.context.package.name);
             runner.run.progress.above(|| report::status("Restarting", facts));
+            BuildFolder::settle(&self.context.build)?;
             self.assessment.reasons.push(Reason::Forced { flag: why, reach: Reach::Scratch });
             return self.perform(runner, turns, remarks);
         }
@@ -148,6 +149,8 @@ impl<'a> Job<'a> {
         let lost_track =
             !self.assessment.has_record() || self.reasons().contains(&Reason::BuiltByColcon);
         let ledger = &mut self.assessment.ledger;
+        let build = context.folder()?;
+        build.claim()?;
         site.store.withdraw(name)?;
         if lost_track {
             site.traces(context).adopt(ledger);
@@ -160,11 +163,16 @@ impl<'a> Job<'a> {
         ledger.source = paths::shown(&context.package.path, &site.workspace.root).to_owned();
         site.store.save_ledger(name, ledger)?;
         if reach == Reach::Scratch {
-            folder::renew(&context.build)?;
+            build.empty(&site.workspace)?;
         }
-        colcon_traces(&context.build).try_for_each(|trace| write::remove(&trace))?;
+        // Beside each of its traces, colcon keeps every variable of its caller.
+        let dumps =
+            ["build", "setup_py", "test"].map(|it| format!("colcon_command_prefix_{it}.sh.env"));
+        let mut traces =
+            colcon_traces(&context.build).chain(dumps.map(|it| context.build.join(it)));
+        traces.try_for_each(|trace| guard::remove_built(&trace))?;
         write::replace(&context.marker(), format!("{}\n", jiff::Timestamp::now()), Mode::Plain)?;
-        folder::write_env_script(&context.build, environment)?;
+        env_script::write(site, &context.build, environment)?;
         Ok(Moment::next_on_disk(&context.build.join(folder::PRIVATE))?)
     }
 
@@ -175,6 +183,7 @@ impl<'a> Job<'a> {
             other => other.as_ref().err().map_or(0, Failure::code).to_string(),
         };
         self.site.store.save_ledger(&self.context.package.name, ledger)?;
+        BuildFolder::settle(&self.context.build)?;
         Ok(write::replace(&self.context.build.join("colcon_build.rc"), code + "\n", Mode::Plain)?)
     }
 

@@ -4,15 +4,14 @@ use std::collections::HashSet;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use walkdir::WalkDir;
-
+use super::check::is_at_home;
 use super::traces::Traces;
-use super::{Site, folder};
-use crate::cache::{Ledger, colcon_traces, remove_empty_folders};
+use super::{BuildFolder, Site};
+use crate::cache::{Ledger, colcon_traces};
 use crate::package::{Graph, PackageName};
 use crate::prefix::Layout;
 use crate::report::{self, Error, Result, listed};
-use crate::system::write;
+use crate::system::guard::{self, Proven};
 
 /// Uninstalls `paths`, but for those that another package has installed too. Returns the ones that
 /// stay because somebody has changed them.
@@ -67,71 +66,108 @@ pub fn deleted(site: &Site, graph: &Graph) -> Vec<PackageName> {
     names
 }
 
-/// All that builds made for one package.
+/// All that this workspace's builds made for one package.
 pub struct Made<'a> {
     site: &'a Site,
-    name: &'a PackageName,
+    name: PackageName,
     ledger: Ledger,
     build: PathBuf,
+    /// `None` if there is none, or it is somebody else's.
+    folder: Option<BuildFolder>,
+    has_ledger: bool,
 }
 
 impl<'a> Made<'a> {
-    pub fn find(site: &'a Site, name: &'a PackageName) -> Self {
-        let (build, mut ledger) =
-            (site.workspace.build_base().join(name), site.store.ledger(name).unwrap_or_default());
-        if site.store.record(name).is_none() || colcon_traces(&build).next().is_some() {
-            Traces { name, build: &build, tree: &site.prefix }.adopt(&mut ledger);
+    /// `source` is the package's folder, if it still has one.
+    pub fn find(site: &'a Site, name: &PackageName, source: Option<&Path>) -> Self {
+        let (workspace, stored) = (&site.workspace, site.store.ledger(name));
+        let (build, has_ledger) = (workspace.build_base().join(name), stored.is_some());
+        let proven = BuildFolder::prove(workspace, name, source).ok();
+        // A build folder that was deleted by hand no longer says where it installed.
+        let is_own_tree = source.is_some() && is_at_home(workspace, site.prefix.root());
+        let mut ledger = stored.unwrap_or_default();
+        if proven.is_some()
+            && (site.store.record(name).is_none() || colcon_traces(&build).next().is_some())
+        {
+            let traces = Traces { name, build: &build, tree: &site.prefix };
+            if has_ledger || is_own_tree || traces.has_installed_here() {
+                traces.adopt(&mut ledger);
+            }
         }
-        Self { site, name, ledger, build }
+        let folder = proven.filter(BuildFolder::is_used);
+        Self { site, name: name.clone(), ledger, build, folder, has_ledger }
+    }
+
+    pub fn name(&self) -> &PackageName {
+        &self.name
+    }
+
+    pub fn exists(&self) -> bool {
+        self.has_ledger || self.folder.is_some() || self.ledger.files.paths().next().is_some()
+    }
+
+    fn traces(&self) -> Traces<'_> {
+        Traces { name: &self.name, build: &self.build, tree: &self.site.prefix }
+    }
+
+    /// Its build folder, and its own folders in the install tree.
+    pub fn folders(&self) -> Vec<PathBuf> {
+        [vec![self.build.clone()], self.traces().own_folders()].concat()
     }
 
     fn files(&self) -> Vec<PathBuf> {
         self.ledger.files.paths().map(Path::to_owned).collect()
     }
 
-    /// The absolute paths that [`Self::remove`] would delete.
-    pub fn paths(&self) -> Vec<PathBuf> {
-        let (base, mut files) = (self.site.prefix.root(), self.files());
-        let shared = shared_with_others(self.site, self.name, &files);
-        files.retain(|path| !shared.contains(path) && self.ledger.vouches_for(base, path));
-        let build = folder::is_a_builds(&self.build).then(|| self.build.clone());
-        files.iter().map(|path| base.join(path)).chain(build).collect()
-    }
-
-    /// `shares_files` unless every other package is going too.
-    pub fn remove(mut self, shares_files: bool) -> Result<()> {
-        let (site, name, files) = (self.site, self.name, self.files());
-        site.store.withdraw(name)?;
-        // First, so that no shell activates half a package.
-        write::remove(&site.prefix.index_file(name))?;
-        let left = if shares_files {
-            uninstall(site, name, &mut self.ledger, files.clone())?
-        } else {
-            self.ledger.uninstall(site.prefix.root(), files.clone(), |_| false)?
-        };
-        mention_left(site, name, &left);
-        Traces { name, build: &self.build, tree: &site.prefix }
-            .own_folders()
-            .iter()
-            .for_each(|it| remove_if_hollow(it));
-        files.iter().for_each(|path| remove_empty_folders(site.prefix.root(), path));
-        if folder::is_a_builds(&self.build) {
-            write::remove_tree(&self.build)?;
+    /// The absolute paths that [`Self::remove`] deletes, if the packages in `going` are removed.
+    pub fn paths(&self, going: &[PackageName]) -> Vec<PathBuf> {
+        let (site, mut files) = (self.site, self.files());
+        if site.prefix.layout() != Layout::Isolated {
+            let shared = site.store.installed_by(|name| !going.contains(name), &files);
+            files.retain(|path| !shared.contains(path));
         }
-        Ok(site.store.forget(name)?)
+        let installed = files.iter().flat_map(|it| self.ledger.proven(site.prefix.root(), it));
+        let mut paths: Vec<_> = installed.map(|it| it.path().to_owned()).collect();
+        match &self.folder {
+            Some(folder) if folder.kept().next().is_some() || self.build.is_symlink() => {
+                paths.extend(folder.contents().iter().map(|it| it.path().to_owned()));
+            }
+            Some(_) => paths.push(self.build.clone()),
+            None => {}
+        }
+        paths
+    }
+
+    /// Returns the installed files that stay because somebody has changed them.
+    pub fn remove(&mut self) -> Result<Vec<PathBuf>> {
+        let (site, base, mut files) = (self.site, self.site.prefix.root(), self.files());
+        site.store.withdraw(&self.name)?;
+        // The index entry first, so that no shell activates half a package.
+        let index = site.prefix.index_file(&self.name);
+        files.sort_by_cached_key(|path| base.join(path) != index);
+        let left = uninstall(site, &self.name, &mut self.ledger, files.clone())?;
+        if !files.is_empty() {
+            self.traces().own_folders().iter().for_each(|it| guard::remove_hollow(it));
+        }
+        files.iter().for_each(|path| guard::remove_empty_above(base, &base.join(path)));
+        if let Some(folder) = &self.folder {
+            // So that a folder of colcon's is still known if this is interrupted. The disk may be full.
+            let _ = folder.claim();
+            folder.contents().iter().try_for_each(Proven::remove)?;
+            guard::remove_empty(&self.build);
+        }
+        site.store.forget(&self.name)?;
+        Ok(left)
     }
 }
 
+/// Removes a package whose sources are gone.
 pub fn package(site: &Site, name: &PackageName) -> Result<()> {
-    Made::find(site, name).remove(true)
-}
-
-/// Removes the folders under and at `top` that hold no file.
-pub fn remove_if_hollow(top: &Path) {
-    let walk =
-        WalkDir::new(top).follow_root_links(false).contents_first(true).into_iter().flatten();
-    for folder in walk.filter(|entry| entry.file_type().is_dir()) {
-        // Fails for each one that is not empty.
-        let _ = std::fs::remove_dir(folder.path());
+    let mut made = Made::find(site, name, None);
+    mention_left(site, name, &made.remove()?);
+    if guard::entries(&made.build).next().is_some() {
+        let shown = site.workspace.shown(&made.build);
+        report::note(format_args!("{shown} stays: no build is known to have made what is in it"));
     }
+    Ok(())
 }

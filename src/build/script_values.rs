@@ -37,10 +37,7 @@ impl ScriptValues {
         runner: &mut ScriptRunner,
     ) -> Self {
         let described = underlays.scripts().flat_map(|script| {
-            [
-                script.path.as_os_str().as_bytes().to_vec(),
-                std::fs::read(&script.path).unwrap_or_default(),
-            ]
+            [script.path.as_os_str().as_bytes().to_vec(), read::or_empty(&script.path, Limit(16))]
         });
         let described: Vec<_> = described.collect();
         if described.is_empty() {
@@ -70,6 +67,10 @@ impl ScriptValues {
 
     fn parse(bytes: &[u8]) -> Option<Self> {
         serde_json::from_slice(bytes).ok().filter(|kept: &Self| kept.version == VERSION)
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.values.keys().map(String::as_str)
     }
 
     /// A value that is there already may be one that the script would have respected.

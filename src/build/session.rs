@@ -13,8 +13,7 @@ use super::{Lock, Survey, compile_commands, diagnose, estimate, remove};
 use crate::cache::{Fingerprint, Published};
 use crate::package::PackageId;
 use crate::report::{self, Error, Result, count, listed};
-use crate::system::locked;
-use crate::system::write::{self, Mode};
+use crate::system::{guard, locked};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Outcome {
@@ -47,7 +46,7 @@ impl<'a> Session<'a> {
     /// the command.
     pub fn run(survey: &'a Survey<'a>, lock: &Lock, clock: Instant) -> Result<u8> {
         let (site, graph) = (survey.site, survey.graph);
-        write::update(&site.workspace.build_base().join("COLCON_IGNORE"), "", Mode::Plain)?;
+        guard::create(&site.workspace.build_base().join("COLCON_IGNORE"), "")?;
         site.script_values.keep(&site.workspace)?;
         let deleted = remove::deleted(site, graph);
         for name in &deleted {
@@ -69,6 +68,8 @@ impl<'a> Session<'a> {
         let work = survey.work();
         let worked = if work.is_empty() { Ok(()) } else { this.work(work.len(), lock) };
         site.prefix.write_root(&site.underlays)?;
+        site.mention_foreign_scripts();
+        crate::env::keep_underlays(&site.workspace, &[])?;
         worked?;
         compile_commands::merge(&site.workspace, graph, !work.is_empty() || !deleted.is_empty())?;
         this.sum_up(clock)
@@ -76,7 +77,7 @@ impl<'a> Session<'a> {
 
     fn work(&self, packages: usize, lock: &Lock) -> Result<()> {
         let Survey { site, graph, request, rows, .. } = self.survey;
-        if site.prefix.root_files().is_empty() {
+        if !site.prefix.is_started() {
             // So that even a killed build leaves a tree that says what it is.
             site.prefix.write_root(&site.underlays)?;
         }
@@ -98,12 +99,8 @@ impl<'a> Session<'a> {
         let mut tally = locked(&self.tally);
         tally.exit_code = run.children.interruption().unwrap_or(tally.exit_code);
         if request.timings && !tally.timings.is_empty() {
-            let page = run.logs.folder()?.join("timings.html");
-            write::replace(
-                &page,
-                timings::page(graph, &tally.timings, run.budget.jobs),
-                Mode::Plain,
-            )?;
+            let page = timings::page(graph, &tally.timings, run.budget.jobs);
+            let page = run.logs.add("timings.html", &page)?;
             report::status("Timings", page.display());
         }
         Ok(scheduled?)
@@ -149,6 +146,9 @@ impl<'a> Session<'a> {
     fn build(&self, id: PackageId, run: &Run) -> Result<(Outcome, Published)> {
         let Survey { site, graph, .. } = self.survey;
         let (start, name) = (Instant::now(), &graph[id].name);
+        if site.workspace.settings.build.continue_on_error {
+            self.survey.check_packages(&[id])?;
+        }
         let job = Job::assess(self.survey, id, |it| self.published(it))?;
         if job.reasons().is_empty() {
             job.assessment.keep_stamps(name, &site.store)?;

@@ -164,12 +164,13 @@ impl<'a> Survey<'a> {
         self.graph.ids().filter(|id| self.rows[id.index()].needs_work()).collect()
     }
 
-    /// Finds, before anything is built, what would stop the build half way.
-    pub fn check(&self) -> Result<()> {
-        let (site, work) = (self.site, self.work());
+    /// Finds what would keep these packages from being built.
+    pub(super) fn check_packages(&self, ids: &[PackageId]) -> Result<()> {
         let mut missing = Vec::new();
-        for &id in &work {
-            missing.extend(site.missing_tools(&self.context(id))?.into_iter().map(|it| (id, it)));
+        for &id in ids {
+            let context = self.context(id);
+            missing.extend(self.site.missing_tools(&context)?.into_iter().map(|it| (id, it)));
+            context.folder()?;
         }
         if let Some((id, Missing { program, remedy })) = missing.first() {
             let (name, program) = (&self.graph[*id].name, program.to_string_lossy());
@@ -182,6 +183,16 @@ impl<'a> Survey<'a> {
             let others = (!others.is_empty())
                 .then(|| format!("also missing: {}", listed(&Vec::from_iter(others))));
             return Err(others.into_iter().fold(error, Error::note).help(remedy));
+        }
+        Ok(())
+    }
+
+    /// Finds, before anything is built, what would stop the build half way. One that is to carry on
+    /// after errors checks each package when its turn comes.
+    pub fn check(&self) -> Result<()> {
+        let (site, work) = (self.site, self.work());
+        if !site.workspace.settings.build.continue_on_error {
+            self.check_packages(&work)?;
         }
         let left_out =
             self.graph.below(&work).into_iter().filter(|id| !self.rows[id.index()].is_selected);

@@ -11,7 +11,8 @@ use walkdir::WalkDir;
 use crate::cache::{Ledger, Moment};
 use crate::package::PackageName;
 use crate::prefix::{Layout, Prefix};
-use crate::system::{paths, write};
+use crate::system::read::{self, Limit};
+use crate::system::{guard, paths};
 
 pub const JOURNAL: &str = ".devros/install.out";
 
@@ -36,12 +37,20 @@ impl Traces<'_> {
         LISTS.iter().flat_map(|&(list, lead)| self.read_list(list, lead)).collect()
     }
 
+    /// Whether the build folder shows that its package went into this tree.
+    pub fn has_installed_here(&self) -> bool {
+        let prefix = super::types::cmake_cached(self.build, "CMAKE_INSTALL_PREFIX");
+        prefix.is_some_and(|it| Path::new(&it) == self.tree.folder(self.name))
+            || !self.listed().is_empty()
+            || !self.made_by_develop().is_empty()
+    }
+
     pub fn clear_lists(&self) -> io::Result<()> {
-        LISTS.iter().try_for_each(|(list, _)| write::remove(&self.build.join(list)))
+        LISTS.iter().try_for_each(|(list, _)| guard::remove_built(&self.build.join(list)))
     }
 
     fn read_list(&self, list: &str, lead: &str) -> Vec<PathBuf> {
-        let text = std::fs::read(self.build.join(list)).unwrap_or_default();
+        let text = read::or_empty(&self.build.join(list), Limit(256));
         let lines =
             text.split(|&byte| byte == b'\n').filter_map(|line| line.strip_prefix(lead.as_bytes()));
         let absolute = lines.map(|line| paths::normalize(Path::new(OsStr::from_bytes(line))));
@@ -139,7 +148,7 @@ impl Traces<'_> {
     fn made_by_develop(&self) -> Vec<PathBuf> {
         let line = |entry: &walkdir::DirEntry, number: usize| {
             let is_small = entry.metadata().is_ok_and(|it| it.is_file() && it.len() < 4096);
-            let text = is_small.then(|| std::fs::read(entry.path()).ok())??;
+            let text = is_small.then(|| read::head(entry.path(), 4096))?;
             Some(OsStr::from_bytes(text.split(|&byte| byte == b'\n').nth(number)?).to_owned())
         };
         let points_into_build = |entry: &walkdir::DirEntry| {
@@ -152,11 +161,11 @@ impl Traces<'_> {
         let is_entry_point = |entry: &walkdir::DirEntry| {
             line(entry, 1).is_some_and(|it| it.as_bytes().starts_with(b"# EASY-INSTALL-"))
         };
-        let own = self.own_folders();
-        let whole = [self.tree.folder(self.name)];
-        let was_developed = self.build.join("setup.py").is_symlink();
-        let pointers =
-            Self::files_in(if was_developed { &whole } else { &own }).filter(points_into_build);
+        if !self.build.join("setup.py").is_symlink() {
+            return Vec::new();
+        }
+        let (own, whole) = (self.own_folders(), [self.tree.folder(self.name)]);
+        let pointers = Self::files_in(&whole).filter(points_into_build);
         pointers
             .chain(Self::files_in(&own).filter(is_entry_point))
             .map(|it| it.into_path())
@@ -176,12 +185,17 @@ impl Traces<'_> {
         }
         // No list has the scripts that make a package installed, or a `setup.py develop`.
         let share = self.tree.folder(self.name).join("share").join(self.name);
+        let sourced = read::or_empty(&share.join("package.dsv"), Limit(4));
+        let sourced = String::from_utf8_lossy(&sourced);
+        let is_sourced = |hook: &Path| {
+            sourced.contains(&format!("/hook/{}.", hook.file_stem().unwrap_or_default().display()))
+        };
         let is_layout = |path: &Path| {
             let scripts = ["bash", "dsv", "ps1", "sh", "zsh"];
             let is_script =
                 path.extension().is_some_and(|it| scripts.iter().any(|known| it == *known));
             is_script
-                && (path.parent() == Some(&share.join("hook"))
+                && ((path.parent() == Some(&share.join("hook")) && is_sourced(path))
                     || path.with_extension("") == share.join("package"))
         };
         let folders = self.own_folders();

@@ -1,13 +1,13 @@
 //! The files that builds of one package installed. It is the only licence to delete any of them.
 
 use std::io;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
 use super::{Content, FileSet, Inspector, raw_path};
-use crate::system::write;
+use crate::system::guard::{self, Proof, Proven};
 
 /// Unlike a record, a ledger outlives a failed or killed build. Its paths are relative to the
 /// install base, so that in a copied workspace they never name the original's files.
@@ -62,8 +62,7 @@ impl Ledger {
 
     /// Whether what is at `path` is still what a build put there.
     pub fn vouches_for(&self, base: &Path, path: &Path) -> bool {
-        let is_plain = path.components().all(|part| matches!(part, Component::Normal(_)));
-        if !is_plain || !self.files.contains(path) || !stays_inside(base, path) {
+        if !self.files.contains(path) || !guard::is_inside(base, &base.join(path)) {
             return false;
         }
         let recorded = self.links.binary_search_by(|link| link.path.as_path().cmp(path)).ok();
@@ -77,6 +76,16 @@ impl Ledger {
         }
     }
 
+    /// What uninstalling `path` deletes: it and a module's bytecode, or nothing.
+    pub fn proven(&self, base: &Path, path: &Path) -> Vec<Proven> {
+        if !self.vouches_for(base, path) {
+            return Vec::new();
+        }
+        let file = base.join(path);
+        let files = bytecode_of(&file).into_iter().chain([file]);
+        files.filter_map(|file| Proof::RecordedIn(base).of(&file)).collect()
+    }
+
     /// Strikes `paths` out, and deletes those that it vouches for and `is_shared` does not claim.
     /// Returns the ones left in place because somebody has changed them.
     pub fn uninstall(
@@ -87,10 +96,12 @@ impl Ledger {
     ) -> io::Result<Vec<PathBuf>> {
         let mut changed = Vec::new();
         for path in paths.iter().filter(|path| !is_shared(path)) {
-            if self.vouches_for(base, path) {
-                remove_with_bytecode(&base.join(path))?;
-                remove_empty_folders(base, path);
-            } else if base.join(path).symlink_metadata().is_ok() {
+            let proven = self.proven(base, path);
+            for file in &proven {
+                file.remove()?;
+                guard::remove_empty_above(base, file.path());
+            }
+            if proven.is_empty() && base.join(path).symlink_metadata().is_ok() {
                 changed.push(path.clone());
             }
         }
@@ -103,36 +114,17 @@ impl Ledger {
     }
 }
 
-/// Whether no folder on the way to `path` is a link.
-fn stays_inside(base: &Path, path: &Path) -> bool {
-    let folders = path.ancestors().skip(1).filter(|folder| !folder.as_os_str().is_empty());
-    folders.into_iter().all(|folder| !base.join(folder).is_symlink())
-}
-
 /// Python writes bytecode beside a module whenever it likes, so no ledger lists it.
-fn remove_with_bytecode(file: &Path) -> io::Result<()> {
-    let cache = file.with_file_name("__pycache__");
-    if file.extension().is_some_and(|it| it == "py") && !cache.is_symlink() {
-        let prefix = format!("{}.", file.file_stem().unwrap_or_default().display());
-        for entry in std::fs::read_dir(&cache).into_iter().flatten().flatten() {
-            let name = entry.file_name().to_string_lossy().into_owned();
-            if name.starts_with(&prefix) && name.ends_with(".pyc") {
-                fs_err::remove_file(entry.path())?;
-            }
-        }
-        // Fails, as it should, while other modules have bytecode there.
-        let _ = std::fs::remove_dir(&cache);
+fn bytecode_of(file: &Path) -> Vec<PathBuf> {
+    if file.extension().is_none_or(|it| it != "py") {
+        return Vec::new();
     }
-    write::remove(file)
-}
-
-/// Removes the folders between `base` and the deleted `path` that are now empty.
-pub fn remove_empty_folders(base: &Path, path: &Path) {
-    for folder in path.ancestors().skip(1).filter(|folder| !folder.as_os_str().is_empty()) {
-        if std::fs::remove_dir(base.join(folder)).is_err() {
-            break;
-        }
-    }
+    let prefix = format!("{}.", file.file_stem().unwrap_or_default().display());
+    let is_its = |path: &PathBuf| {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        name.starts_with(&prefix) && name.ends_with(".pyc")
+    };
+    guard::entries(&file.with_file_name("__pycache__")).filter(is_its).collect()
 }
 
 #[cfg(test)]

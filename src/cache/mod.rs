@@ -20,7 +20,7 @@ pub use digest::Digest;
 pub use files::{Change, FileSet};
 pub use fingerprint::{Fingerprint, Part};
 pub use inspector::{Content, Inspector};
-pub use ledger::{Ledger, remove_empty_folders};
+pub use ledger::Ledger;
 pub use moment::Moment;
 pub use published::{Published, is_binary_or_header, is_document};
 pub use reason::{Reach, Reason, Role};

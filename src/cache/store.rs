@@ -11,6 +11,7 @@ use std::sync::Mutex;
 use super::claims::Claims;
 use super::{Digest, Ledger, Record};
 use crate::package::PackageName;
+use crate::system::guard::{self, Proof};
 use crate::system::read::{self, Limit};
 use crate::system::write::{self, Mode};
 use crate::system::{Sealed, locked, paths};
@@ -79,12 +80,21 @@ impl Store {
 
     /// Those of `paths` that are in the ledger of a package other than `own`.
     pub fn installed_by_others(&self, own: &PackageName, paths: &[PathBuf]) -> HashSet<PathBuf> {
+        self.installed_by(|name| name != own, paths)
+    }
+
+    /// Those of `paths` that are in the ledger of a package that `counts`.
+    pub fn installed_by(
+        &self,
+        counts: impl Fn(&PackageName) -> bool,
+        paths: &[PathBuf],
+    ) -> HashSet<PathBuf> {
         let mut others: HashSet<PackageName> = {
             let mut claims = locked(&self.claims);
             let claims = claims.get_or_insert_with(|| self.read_claims());
             paths.iter().flat_map(|path| claims.on(path)).cloned().collect()
         };
-        others.remove(own);
+        others.retain(counts);
         let ledgers = others.iter().filter_map(|other| self.ledger(other));
         ledgers
             .flat_map(|ledger| {
@@ -115,15 +125,20 @@ impl Store {
 
     /// From here on, a crash leaves "unknown" and never "done".
     pub fn withdraw(&self, package: &PackageName) -> io::Result<()> {
-        write::remove(&self.file(package, "record"))?;
-        write::remove(&self.summary(package))
+        self.remove(&self.file(package, "record"))?;
+        self.remove(&self.summary(package))
     }
 
     pub fn forget(&self, package: &PackageName) -> io::Result<()> {
         self.withdraw(package)?;
-        write::remove(&self.file(package, "ledger"))?;
-        super::remove_empty_folders(&self.folder, &Path::new(package.as_str()).join("ledger"));
+        self.remove(&self.file(package, "ledger"))?;
+        guard::remove_empty(&self.folder.join(package));
         Ok(())
+    }
+
+    fn remove(&self, file: &Path) -> io::Result<()> {
+        // Wherever its folder is linked to: a record that stayed would vouch for half a build.
+        guard::remove(file, Proof::StateIn(file.parent().unwrap_or(&self.folder)))
     }
 
     fn summary(&self, package: &PackageName) -> PathBuf {

@@ -1,13 +1,14 @@
 //! `devros clean`.
 
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use super::Caller;
 use super::build::BaseArgs;
 use super::packages::{Named, PackageArgs};
 use crate::build::Clean;
-use crate::report::{self, Result, count};
-use crate::workspace::{Layer, Source};
+use crate::report::{self, Error, Result, count};
+use crate::workspace::{Layer, Source, root};
 
 /// Remove what builds made
 #[derive(clap::Args)]
@@ -28,30 +29,43 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let (workspace, mut layer) = (caller.workspace()?, Layer::new(Source::Flags));
     args.bases.add_to(&mut layer, caller, &workspace.root);
     let workspace = workspace.with(layer, &caller.environment)?;
-    let has_state = workspace.state_dir().exists();
-    let _lock = (has_state && !args.dry_run).then(|| caller.lock(&workspace)).transpose()?;
+    let root = workspace.root.clone();
+    let is_known = root::marked(&root, &caller.environment) == Some(&root)
+        || workspace.state_dir().join("cache").is_dir();
+    if !is_known && root::is_home(&root, &caller.environment) {
+        return Err(no_workspace(&root));
+    }
+    let _lock = (!args.dry_run).then(|| caller.lock(&workspace)).transpose()?;
     let site = caller.site(workspace)?;
     // Broken sources are no reason to keep what was built from them.
-    let sources = || {
-        let found = PackageArgs::default().resolve_in(caller, &site, Named::Alone(&[]));
-        found
-            .map(|(graph, ids)| ids.iter().map(|&id| graph[id].name.clone()).collect())
-            .unwrap_or_default()
+    let sources: Vec<_> = (PackageArgs::default().resolve_in(caller, &site, Named::Alone(&[])))
+        .map(|(graph, _)| {
+            graph.ids().map(|id| (graph[id].name.clone(), graph[id].path.clone())).collect()
+        })
+        .unwrap_or_default();
+    let mut clean = Clean::of(&site, &args.names, &sources)?;
+    // Packages further down are those of the workspaces that a folder such as `~/projects` holds.
+    let is_own = |source: &Path| {
+        source.ancestors().take(2).any(|it| it == root) || source.starts_with(root.join("src"))
     };
-    let clean = Clean::of(&site, &args.names, sources)?;
+    if !is_known && clean.package_count() == 0 && !sources.iter().any(|(_, path)| is_own(path)) {
+        return Err(no_workspace(&root));
+    }
     let packages = count(clean.package_count(), "package");
     if args.dry_run {
-        report::data(
-            clean
-                .paths()
-                .iter()
-                .map(|path| format!("{}\n", site.workspace.shown(path)))
-                .collect::<String>(),
-        )?;
+        let line = |path: &PathBuf| format!("{}\n", site.workspace.shown(path));
+        report::data(clean.paths().iter().map(line).collect::<String>())?;
+        clean.mention_staying();
         report::status("Dry run", format_args!("would clean {packages}"));
     } else {
         clean.perform()?;
+        clean.mention_staying();
         report::status("Cleaned", packages);
     }
     Ok(ExitCode::SUCCESS)
+}
+
+fn no_workspace(folder: &Path) -> Error {
+    Error::in_file(folder, "this is not a workspace, so there is nothing to clean")
+        .help("change into a workspace, or name one with -C")
 }

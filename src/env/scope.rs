@@ -1,10 +1,10 @@
 //! The plan of a workspace: its underlays, its own packages, then its settings.
 
 use std::collections::HashSet;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::plan::ReadTree;
-use super::{Plan, Step, looks_like_list, without};
+use super::{Plan, Step, looks_like_list, recorded_underlays, without};
 use crate::package::PackageName;
 use crate::prefix::hooks::Place;
 use crate::prefix::{Installed, Prefix, Underlay};
@@ -76,7 +76,9 @@ impl Plan {
 /// tree records.
 pub fn underlays(workspace: &Workspace) -> Result<Vec<Underlay>> {
     let own = workspace.install_base();
-    let Some(named) = &workspace.settings.workspace.underlays else { return recorded_in(own) };
+    let Some(named) = &workspace.settings.workspace.underlays else {
+        return recorded_underlays(workspace);
+    };
     // A named tree cannot work without its own underlays, which go below all the named ones.
     let mut seen: HashSet<PathBuf> = named.iter().cloned().chain([own.to_owned()]).collect();
     let mut chain = Vec::new();
@@ -112,10 +114,6 @@ pub fn without_own_packages(workspace: &Workspace, environment: &Environment) ->
         }
     }
     rest
-}
-
-fn recorded_in(root: &Path) -> Result<Vec<Underlay>> {
-    Prefix::open(root)?.map_or(Ok(Vec::new()), |prefix| prefix.recorded_underlays())
 }
 
 fn check_installed(wanted: &[PackageName], own: &Installed, below: &[PackageName]) -> Result<()> {

@@ -13,14 +13,27 @@ use target::Target;
 
 use crate::build::{Request, Site};
 use crate::package::{Category, Graph, Package};
-use crate::report::Result;
-use crate::system::write::{self, Mode};
+use crate::report::{Error, Result};
+use crate::system::guard::{self, Proof};
+
+/// How each of the project's files opens.
+const EXPORTED: Proof = Proof::OpensWith(&[
+    "# What one package's manifest says,",
+    "# The workspace's packages, in build order.",
+    "# Builds the package of one target, or all.",
+    "# A project for editors, written by `devros export cmake`.",
+]);
 
 /// Writes the project and returns its folder. `program` is this devros.
 pub fn cmake(site: &Site, graph: &Graph, program: &Path) -> Result<PathBuf> {
     let folder = site.workspace.state_dir().join("cmake");
     // An editor configures again whenever one of these gets a new timestamp.
-    let update = |path: PathBuf, text: &[u8]| write::update(&path, text, Mode::Plain);
+    let update = |path: PathBuf, text: &[u8]| {
+        guard::update(&path, text, EXPORTED)?.then_some(()).ok_or_else(|| {
+            Error::in_file(&path, "the export would replace this file, which devros did not write")
+                .help("move it away")
+        })
+    };
     let targets: Vec<_> = graph.ids().map(|id| Target::of(&graph[id])).collect();
     let packages = folder.join("packages");
     for target in &targets {
@@ -33,9 +46,8 @@ pub fn cmake(site: &Site, graph: &Graph, program: &Path) -> Result<PathBuf> {
     let current: HashSet<&OsStr> = targets.iter().map(|target| target.name.as_ref()).collect();
     for entry in packages.read_dir().into_iter().flatten().flatten() {
         if !current.contains(&*entry.file_name()) {
-            write::remove(&entry.path().join("package.cmake"))?;
-            // Whatever else is there is not the export's.
-            let _ = std::fs::remove_dir(entry.path());
+            guard::remove(&entry.path().join("package.cmake"), EXPORTED)?;
+            guard::remove_empty(&entry.path());
         }
     }
     Ok(folder)

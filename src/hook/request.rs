@@ -57,7 +57,7 @@ impl Requests {
     pub fn take(mailbox: &Path) -> Self {
         let requests = Self::read(mailbox);
         // Mostly there is none. One that stays is carried out again, which does no harm.
-        let _ = std::fs::remove_file(mailbox);
+        sweep::discard(mailbox);
         requests
     }
 

@@ -24,13 +24,13 @@ impl Shelf {
             .is_ok_and(|bytes| write::replace(&self.file(key), bytes, Mode::Private).is_ok())
         {
             for (_, name) in sweep::newest_first(&self.folder).iter().skip(self.room) {
-                let _ = std::fs::remove_file(self.folder.join(name));
+                sweep::discard(&self.folder.join(name));
             }
         }
     }
 
     pub fn remove(&self, key: &blake3::Hash) {
-        let _ = std::fs::remove_file(self.file(key));
+        sweep::discard(&self.file(key));
     }
 
     fn file(&self, key: &blake3::Hash) -> PathBuf {

@@ -14,6 +14,8 @@ use rustix::io::Errno;
 use rustix::process::Pid;
 
 use super::record::POINTER;
+use crate::system::guard::{self, Proof};
+use crate::system::read::{self, Limit};
 
 /// The latest records stay regardless. That covers a process on its way from `fork` to `exec`.
 const LATEST: usize = 8;
@@ -57,7 +59,14 @@ pub fn remove_unused_records(folder: &Path) {
         expired.extend(unused.into_iter().filter(is_free).map(|(_, name)| name));
     }
     // Another shell may be sweeping too.
-    expired.into_iter().for_each(|name| drop(fs::remove_file(folder.join(name))));
+    expired.into_iter().for_each(|name| discard(&folder.join(name)));
+}
+
+/// Removes a file of the hook's store, if it is a sealed record. One that stays does no harm.
+pub fn discard(file: &Path) {
+    const HEADERS: [&str; 4] =
+        ["devros activation ", "devros plan ", "devros replay ", "devros requests "];
+    let _ = guard::remove(file, Proof::OpensWith(&HEADERS));
 }
 
 /// `SPACE-SHELL`.
@@ -70,7 +79,7 @@ pub fn remove_orphaned_requests(folder: &Path) {
     let space = process_space();
     for (_, name) in newest_first(folder) {
         if owner(&name, &space).is_some_and(|owner| !is_alive(owner)) {
-            let _ = fs::remove_file(folder.join(name));
+            discard(&folder.join(name));
         }
     }
 }
@@ -99,7 +108,7 @@ pub fn is_alive(process: i32) -> bool {
 fn inherited_records() -> Option<HashSet<OsString>> {
     let key = format!("{POINTER}=");
     let pointer = |process: fs::DirEntry| {
-        let variables = fs::read(process.path().join("environ")).ok()?;
+        let variables = read::or_empty(&process.path().join("environ"), Limit(16));
         let mut variables = variables.split(|&byte| byte == 0);
         let file = variables.find_map(|variable| variable.strip_prefix(key.as_bytes()))?;
         Some(Path::new(OsStr::from_bytes(file)).file_name()?.to_owned())
@@ -119,7 +128,8 @@ mod tests {
         let write = |name: String, hours: u64| {
             let file = folder.path().join(name);
             let used = SystemTime::now() - Duration::from_secs(hours * 3600);
-            fs::File::create(&file).unwrap().set_modified(used).unwrap();
+            fs::write(&file, "devros activation 1\n").unwrap();
+            fs::File::open(&file).unwrap().set_modified(used).unwrap();
             file
         };
         let name = |owner, n: u64| record_name(owner, &blake3::hash(&n.to_le_bytes()));
@@ -128,6 +138,9 @@ mod tests {
         let inherited = write(name(None, 100), 102);
         let elsewhere = write("00000000-1-0".to_owned(), 103);
         let long_gone = write("00000000-2-0".to_owned(), 1000);
+        let notes = write("notes".to_owned(), 1000);
+        fs::write(&notes, "mine").unwrap();
+        fs::File::open(&notes).unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
         (0..40).for_each(|n| drop(write(name(None, n), n)));
         let mut heir = Command::new("cat");
         let heir = heir.env(POINTER, &inherited).stdin(Stdio::piped()).stdout(Stdio::piped());
@@ -139,8 +152,8 @@ mod tests {
         remove_unused_records(folder.path());
 
         heir.wait().unwrap();
-        assert!(latest.exists() && inherited.exists() && elsewhere.exists());
+        assert!(latest.exists() && inherited.exists() && elsewhere.exists() && notes.exists());
         assert!(!earlier.exists() && !long_gone.exists());
-        assert_eq!(newest_first(folder.path()).len(), LATEST + 3);
+        assert_eq!(newest_first(folder.path()).len(), LATEST + 4);
     }
 }

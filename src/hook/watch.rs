@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::shell::{Shell, Statements};
 use crate::system::clock::{self, TICK, rest_of_tick, since_epoch};
+use crate::system::guard::{self, Proof};
 
 /// A file as it was at one moment.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -132,7 +133,11 @@ fn stamp(folder: &Path, modified: Duration) -> io::Result<PathBuf> {
         let all: Vec<_> = fs_err::read_dir(folder)?.flatten().collect();
         if all.len() >= MOST {
             // A shell that loses a stamp asks once more, and gets it back.
-            all.iter().for_each(|stamp| drop(fs_err::remove_file(stamp.path())));
+            let is_stamp =
+                |it: &&fs_err::DirEntry| it.file_name().to_string_lossy().parse::<u128>().is_ok();
+            for stamp in all.iter().filter(is_stamp) {
+                let _ = guard::remove(&stamp.path(), Proof::Holds(b""));
+            }
         }
         let new = tempfile::NamedTempFile::new_in(folder)?;
         new.as_file().set_modified(UNIX_EPOCH + modified)?;

@@ -32,7 +32,11 @@ impl From<PathBuf> for Underlay {
 impl Prefix {
     /// What this tree's `setup.sh` activates before the tree itself, deepest first.
     pub fn recorded_underlays(&self) -> Result<Vec<Underlay>> {
-        let setup = self.root.join("setup.sh");
+        self.underlays_listed_in(self.root.join("setup.sh"))
+    }
+
+    /// The same from `setup`, which may also be a file that holds nothing but a [`record`].
+    pub fn underlays_listed_in(&self, setup: PathBuf) -> Result<Vec<Underlay>> {
         let Some(text) = file::read(&setup)? else { return Ok(Vec::new()) };
         let lines = || (1..).zip(text.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii_end));
         let mut chain = if self.layout == Layout::Ament
@@ -103,7 +107,7 @@ fn root_in_own_line(line: &[u8]) -> Option<PathBuf> {
 }
 
 /// The comment lines that record a chain in `setup.sh`, with odd bytes percent-encoded.
-pub(super) fn record(underlays: &[PathBuf]) -> String {
+pub fn record(underlays: &[PathBuf]) -> String {
     let mut text = format!("{VERSION_LINE}{VERSION}\n");
     for root in underlays {
         text += UNDERLAY_LINE;

@@ -12,7 +12,7 @@ mod write;
 
 use std::path::{Path, PathBuf};
 
-pub use chain::{Underlay, underlays_in};
+pub use chain::{Underlay, record as underlay_record, underlays_in};
 pub use index::Installed;
 pub use journal::{Evidence, Journal};
 pub use problem::Problem;

@@ -2,8 +2,11 @@
 
 pub mod clock;
 mod environment;
+pub mod guard;
 mod lines;
+pub mod mark;
 pub mod paths;
+pub mod projects;
 pub mod read;
 mod sealed;
 #[cfg(test)]

@@ -14,9 +14,7 @@ pub struct Limit(pub u64);
 
 /// The file's bytes, or `None` if there is no such file.
 pub fn bytes(path: &Path, Limit(mebibytes): Limit) -> Result<Option<Vec<u8>>> {
-    // Without `NONBLOCK`, opening a named pipe would wait for a writer.
-    let flags = OFlags::NONBLOCK.bits().cast_signed();
-    let file = match fs_err::OpenOptions::new().read(true).custom_flags(flags).open(path) {
+    let file = match open(path) {
         Ok(file) => file,
         Err(error) if is_absent(&error) => return Ok(None),
         Err(error) => return Err(error.into()),
@@ -33,6 +31,25 @@ pub fn bytes(path: &Path, Limit(mebibytes): Limit) -> Result<Option<Vec<u8>>> {
     let mut bytes = Vec::with_capacity(usize::try_from(metadata.len()).unwrap_or(0) + 1);
     file.take(limit).read_to_end(&mut bytes)?;
     Ok(Some(bytes))
+}
+
+/// The bytes of a file that a tool or the kernel wrote. Empty if it cannot be had within the limit.
+pub fn or_empty(path: &Path, limit: Limit) -> Vec<u8> {
+    bytes(path, limit).ok().flatten().unwrap_or_default()
+}
+
+/// At most the first `length` bytes. Empty if it is no regular file that can be read.
+pub fn head(path: &Path, length: u64) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    let file = open(path).ok().filter(|file| file.metadata().is_ok_and(|it| it.is_file()));
+    let _ = file.map(|file| file.take(length).read_to_end(&mut bytes));
+    bytes
+}
+
+fn open(path: &Path) -> io::Result<fs_err::File> {
+    // Without `NONBLOCK`, opening a named pipe would wait for a writer.
+    let flags = OFlags::NONBLOCK.bits().cast_signed();
+    fs_err::OpenOptions::new().read(true).custom_flags(flags).open(path)
 }
 
 /// The file as text: UTF-8, or UTF-16 if a byte-order mark says so, with `\n` line ends.

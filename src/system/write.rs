@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
-use super::read::is_absent;
+use super::read::{self, is_absent};
 
 /// Who may do what with a written file, before the umask.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -39,7 +39,9 @@ pub fn update(path: &Path, contents: impl AsRef<[u8]>, mode: Mode) -> io::Result
     let contents = contents.as_ref();
     let same_size =
         |found: std::fs::Metadata| found.is_file() && found.len() == contents.len() as u64;
-    if path.symlink_metadata().is_ok_and(same_size) && fs_err::read(path)? == contents {
+    if path.symlink_metadata().is_ok_and(same_size)
+        && read::head(path, contents.len() as u64) == contents
+    {
         return Ok(());
     }
     replace(path, contents, mode)

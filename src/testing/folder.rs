@@ -1,15 +1,17 @@
 //! What a run of tests leaves in a package's build folder, and takes away before the next.
 
-use std::io;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
 use super::results::{self, Results};
 use super::suite::TOOLS;
-use crate::build::Context;
+use crate::build::{BuildFolder, Context};
+use crate::report::Result;
+use crate::system::guard;
 use crate::system::write::{self, Mode};
 
-pub struct Folder {
+pub struct Folder<'a> {
+    context: &'a Context<'a>,
     build: PathBuf,
     /// Written as a run starts.
     marker: PathBuf,
@@ -21,10 +23,10 @@ fn modified(file: &Path) -> Option<SystemTime> {
     file.metadata().and_then(|it| it.modified()).ok()
 }
 
-impl Folder {
-    pub fn of(context: &Context) -> Self {
+impl<'a> Folder<'a> {
+    pub fn of(context: &'a Context<'a>) -> Self {
         let (marker, ending) = (context.private("tested"), context.build.join("colcon_test.rc"));
-        Self { build: context.build.clone(), marker, ending }
+        Self { context, build: context.build.clone(), marker, ending }
     }
 
     pub fn last_duration(&self) -> Option<Duration> {
@@ -32,7 +34,8 @@ impl Folder {
     }
 
     /// Removes the last run's results, so that those of a removed test do not linger.
-    pub fn begin(&self) -> io::Result<()> {
+    pub fn begin(&self) -> Result<()> {
+        self.context.folder()?.claim()?;
         let last_run = modified(&self.marker).zip(modified(&self.ending));
         for file in results::find(&self.build) {
             // Anywhere else, a JUnit file may be data that the build put there.
@@ -40,13 +43,13 @@ impl Folder {
                 .zip(modified(&file))
                 .is_some_and(|((start, end), written)| (start..=end).contains(&written));
             if is_last_runs || self.is_usual_place(&file) {
-                write::remove(&file)?;
+                guard::remove_built(&file)?;
             }
         }
         // CTest would otherwise go on under the old tag.
-        write::remove(&self.build.join("Testing/TAG"))?;
-        write::remove(&self.ending)?;
-        write::replace(&self.marker, "", Mode::Plain)
+        guard::remove_built(&self.build.join("Testing/TAG"))?;
+        guard::remove_built(&self.ending)?;
+        Ok(write::replace(&self.marker, "", Mode::Plain)?)
     }
 
     fn is_usual_place(&self, file: &Path) -> bool {
@@ -61,7 +64,16 @@ impl Folder {
         Results::read(files)
     }
 
-    pub fn end(&self, how: &str) -> io::Result<()> {
-        write::replace(&self.ending, format!("{how}\n"), Mode::Plain)
+    pub fn end(&self, how: &str) -> Result<()> {
+        // This is also called after `begin` has refused the folder.
+        if self.has_begun() {
+            BuildFolder::settle(&self.build)?;
+            write::replace(&self.ending, format!("{how}\n"), Mode::Plain)?;
+        }
+        Ok(())
+    }
+
+    fn has_begun(&self) -> bool {
+        self.marker.exists() && !self.ending.exists()
     }
 }

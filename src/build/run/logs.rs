@@ -5,72 +5,87 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use fs_err::File;
-use jiff::civil::DateTime;
 
+use super::past_logs;
 use crate::package::PackageName;
-use crate::system::locked;
+use crate::system::mark::{Kind, Mark};
 use crate::system::write::{self, Mode};
+use crate::system::{guard, locked};
+use crate::workspace::Workspace;
 
-const TIME: &str = "%Y-%m-%d_%H-%M-%S";
+pub(super) const TIME: &str = "%Y-%m-%d_%H-%M-%S";
+/// Each package's logs.
+pub(super) const FILES: [&str; 4] =
+    ["command.log", "stdout.log", "stderr.log", "stdout_stderr.log"];
 
 /// Makes its folder for the first package, so that a run with nothing to do leaves `latest` alone.
 pub struct Logs {
+    root: PathBuf,
     base: PathBuf,
     verb: &'static str,
-    folder: Mutex<Option<PathBuf>>,
+    mark: Mutex<Option<Mark>>,
 }
 
 impl Logs {
-    pub fn new(base: &Path, verb: &'static str) -> Self {
-        Self { base: base.to_owned(), verb, folder: Mutex::default() }
+    pub fn new(workspace: &Workspace, verb: &'static str) -> Self {
+        let (root, base) = (workspace.root.clone(), Self::base(workspace));
+        Self { root, base, verb, mark: Mutex::default() }
     }
 
-    /// The folders and links of past runs, colcon's too, if `base` is marked as a log base.
-    pub fn made_in(base: &Path) -> Vec<PathBuf> {
-        let is_a_runs = |path: &PathBuf| {
-            let name = path.file_name().unwrap_or_default().to_string_lossy();
-            let is_dated = |(at, _)| {
-                DateTime::strptime(TIME, name.get(at + 1..at + 20).unwrap_or_default()).is_ok()
-            };
-            let is_link = name.starts_with("latest") && path.is_symlink();
-            name == "COLCON_IGNORE" || is_link || name.match_indices('_').any(is_dated)
+    pub fn base(workspace: &Workspace) -> PathBuf {
+        // colcon takes this for "no logs", but an error is found by reading its log.
+        let is_discarded = workspace.log_base() == Path::new("/dev/null");
+        if is_discarded { workspace.state_dir().join("log") } else { workspace.log_base().into() }
+    }
+
+    /// Lists in the run's mark the files that are about to be written, and returns its folder.
+    fn enter(&self, files: &[PathBuf]) -> io::Result<PathBuf> {
+        let mut slot = locked(&self.mark);
+        let mark = match &mut *slot {
+            Some(mark) => mark,
+            empty => empty.insert(Mark::new(Kind::Logs, &self.root, &self.start()?)),
         };
-        let entries =
-            std::fs::read_dir(base).into_iter().filter(|_| base.join("COLCON_IGNORE").exists());
-        entries.flatten().flatten().map(|entry| entry.path()).filter(is_a_runs).collect()
-    }
-
-    pub fn folder(&self) -> io::Result<PathBuf> {
-        let mut folder = locked(&self.folder);
-        match &*folder {
-            Some(folder) => Ok(folder.clone()),
-            None => Ok(folder.insert(self.start()?).clone()),
-        }
+        mark.made.extend(files.iter().map(Into::into));
+        mark.write().map(|()| mark.folder().to_owned())
     }
 
     fn start(&self) -> io::Result<PathBuf> {
-        write::update(&self.base.join("COLCON_IGNORE"), "", Mode::Plain)?;
+        guard::create(&self.base.join("COLCON_IGNORE"), "")?;
         let stem = format!("{}_{}", self.verb, jiff::ZonedDateTime::now().strftime(TIME));
-        let names = [stem.clone()].into_iter().chain((2..).map(|count| format!("{stem}_{count}")));
+        let mut names =
+            [stem.clone()].into_iter().chain((2..).map(|count| format!("{stem}_{count}")));
         let name =
-            names.into_iter().find(|name| !self.base.join(name).exists()).unwrap_or_default();
+            names.find(|name| self.base.join(name).symlink_metadata().is_err()).unwrap_or_default();
         fs_err::create_dir(self.base.join(&name))?;
         let latest = format!("latest_{}", self.verb);
-        for (link, target) in [(latest.as_str(), &name), ("latest", &latest)] {
-            // A file system without links, or a real folder of that name, still gets its logs.
-            let _ = write::link(&self.base.join(link), target.as_ref());
+        let is_free = |link: &Path| {
+            link.symlink_metadata().is_err() || past_logs::target_of_latest(link).is_some()
+        };
+        let links = [(self.base.join(&latest), &name), (self.base.join("latest"), &latest)];
+        let links: Vec<_> = links.iter().take_while(|(link, _)| is_free(link)).collect();
+        for (link, target) in links {
+            // A file system without links still gets its logs.
+            let _ = write::link(link, target.as_ref());
         }
         Ok(self.base.join(name))
     }
 
+    /// Writes a file about the whole run, and returns its path.
+    pub fn add(&self, name: &str, text: &str) -> io::Result<PathBuf> {
+        let file = self.enter(&[name.into()])?.join(name);
+        write::replace(&file, text, Mode::Plain).map(|()| file)
+    }
+
     pub fn open(&self, package: &PackageName) -> io::Result<PackageLog> {
-        let folder = self.folder()?.join(package);
-        fs_err::create_dir_all(&folder)?;
-        let open = |name: &str| File::options().create(true).append(true).open(folder.join(name));
+        let files = FILES.map(|name| Path::new(package.as_str()).join(name));
+        let folder = self.enter(&files)?;
+        fs_err::create_dir_all(folder.join(package))?;
+        let [commands, stdout, stderr, both] =
+            files.map(|file| File::options().create(true).append(true).open(folder.join(file)));
         Ok(PackageLog {
-            commands: open("command.log")?,
-            streams: [open("stdout.log")?, open("stderr.log")?],
-            both: open("stdout_stderr.log")?,
+            commands: commands?,
+            streams: [stdout?, stderr?],
+            both: both?,
             last_command_at: 0,
         })
     }

@@ -6,6 +6,7 @@ mod deadline;
 mod invocation;
 mod logs;
 mod memory;
+pub(super) mod past_logs;
 mod progress;
 mod runner;
 mod schedule;
@@ -50,17 +51,10 @@ impl Run {
             .is_none_or(|launcher| launcher.rsplit('/').next() == Some("ccache"));
         let distributes = !stays_here
             || (settings.launcher.is_some() && site.outline.non_empty("CCACHE_PREFIX").is_some());
-        // colcon takes this for "no logs", but an error is found by reading its log.
-        let is_discarded = workspace.log_base() == std::path::Path::new("/dev/null");
-        let log_base = if is_discarded {
-            workspace.state_dir().join("log")
-        } else {
-            workspace.log_base().into()
-        };
         Ok(Self {
             budget: Budget::new(jobs.map_or_else(Budget::cores, Into::into), distributes)?,
             children: Children::new(lock.file())?,
-            logs: Logs::new(&log_base, verb),
+            logs: Logs::new(workspace, verb),
             progress: Progress::new(doing, packages, output),
         })
     }

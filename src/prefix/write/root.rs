@@ -6,23 +6,26 @@ use super::script::{self, HEADER, literal_in_folder};
 use crate::prefix::{LAYOUT_FILE, Layout, Prefix, chain};
 use crate::report::Result;
 use crate::shell::{Shell, Statements, posix};
+use crate::system::guard::{self, Proof, Proven};
 use crate::system::write::{self, Mode};
 
-/// What colcon writes in the root and devros does not.
-const COLCONS_OWN: [&str; 4] =
-    ["_local_setup_util_ps1.py", "_local_setup_util_sh.py", "local_setup.ps1", "setup.ps1"];
+/// How the root's scripts open when devros, colcon or ament has written them.
+const GENERATED: Proof = Proof::OpensWith(&[
+    HEADER,
+    "# generated from colcon_",
+    "# generated from ament_package/",
+    "# copied from ament_package/",
+]);
+const FALLBACK: &str = "_setup_without_devros.sh";
 
 impl Prefix {
-    /// Writes the root's files for the packages that are installed now. `underlays` go deepest
-    /// first.
+    /// Writes the root's files for the packages that are installed now, but for the
+    /// [`Self::foreign_scripts`]. `underlays` go deepest first.
     pub fn write_root(&self, underlays: &[PathBuf]) -> Result<()> {
-        let put = |name: &str, text: &[u8]| write::update(&self.root.join(name), text, Mode::Plain);
-        put("COLCON_IGNORE", b"")?;
-        put(
-            LAYOUT_FILE,
-            if self.layout == Layout::Isolated { b"isolated\n" } else { b"merged\n" },
-        )?;
-        put("_setup_without_devros.sh", self.fallback(underlays).as_bytes())?;
+        let put = |name: &str, text: &[u8]| guard::update(&self.root.join(name), text, GENERATED);
+        guard::create(&self.root.join("COLCON_IGNORE"), "")?;
+        guard::create(&self.root.join(LAYOUT_FILE), self.layout_line())?;
+        put(FALLBACK, self.fallback(underlays).as_bytes())?;
         put("local_setup.sh", self.root_script("local_setup.sh", "", "1").as_bytes())?;
         let fish = posix::without_comments(include_str!("../../../shells/setup/root.fish"));
         for (stem, flag) in [("local_setup", " --local"), ("setup", "")] {
@@ -31,25 +34,58 @@ impl Prefix {
             }
             put(&format!("{stem}.fish"), format!("{HEADER}set -l local{flag}\n{fish}").as_bytes())?;
         }
-        COLCONS_OWN.iter().try_for_each(|name| write::remove(&self.root.join(name)))?;
+        self.colcons_own().try_for_each(|file| file.remove())?;
         // Last and always, because shells watch it to learn of a build.
-        let setup = self.root_script("setup.sh", &chain::record(underlays), "");
-        Ok(write::replace(&self.root.join("setup.sh"), setup.as_bytes(), Mode::Plain)?)
+        let (file, setup) = (
+            self.root.join("setup.sh"),
+            self.root_script("setup.sh", &chain::record(underlays), ""),
+        );
+        if GENERATED.allows_writing(&file) {
+            write::replace(&file, setup.as_bytes(), Mode::Plain)?;
+        }
+        Ok(())
     }
 
-    /// The files that devros or colcon has written in the root. None if it is not their tree.
-    pub fn root_files(&self) -> Vec<PathBuf> {
-        const NAMES: [&str; 3] = [LAYOUT_FILE, "COLCON_IGNORE", "_setup_without_devros.sh"];
-        if !self.root.join(LAYOUT_FILE).exists() {
-            return Vec::new();
-        }
-        let scripts = ["bash", "fish", "sh", "zsh"]
+    fn layout_line(&self) -> &'static str {
+        if self.layout == Layout::Isolated { "isolated\n" } else { "merged\n" }
+    }
+
+    /// Whether devros or colcon has made a tree here.
+    pub fn is_started(&self) -> bool {
+        self.root.join(LAYOUT_FILE).exists()
+    }
+
+    fn scripts(&self) -> impl Iterator<Item = PathBuf> {
+        let names = ["bash", "fish", "sh", "zsh"]
             .map(|it| [format!("setup.{it}"), format!("local_setup.{it}")]);
-        let names =
-            scripts.as_flattened().iter().map(String::as_str).chain(NAMES).chain(COLCONS_OWN);
-        let marker = Some(self.root.join(".catkin"))
-            .filter(|it| it.metadata().is_ok_and(|it| it.len() == 0));
-        names.map(|name| self.root.join(name)).filter(|file| file.exists()).chain(marker).collect()
+        names.into_iter().flatten().chain([FALLBACK.into()]).map(|name| self.root.join(name))
+    }
+
+    /// What is in the way of devros's scripts, and is somebody's own.
+    pub fn foreign_scripts(&self) -> Vec<PathBuf> {
+        self.scripts().filter(|script| !GENERATED.allows_writing(script)).collect()
+    }
+
+    /// What colcon writes in the root and devros does not.
+    fn colcons_own(&self) -> impl Iterator<Item = Proven> {
+        const COPIED: Proof = Proof::OpensWith(&["# Copyright 2016-"]);
+        let files = [
+            ("_local_setup_util_ps1.py", COPIED),
+            ("_local_setup_util_sh.py", COPIED),
+            ("local_setup.ps1", GENERATED),
+            ("setup.ps1", GENERATED),
+        ];
+        files.into_iter().filter_map(|(name, proof)| proof.of(&self.root.join(name)))
+    }
+
+    /// The files that make the root a tree. None if it is not devros's or colcon's.
+    pub fn root_files(&self) -> Vec<Proven> {
+        let layout =
+            Proof::OpensWith(&[self.layout_line().trim_end()]).of(&self.root.join(LAYOUT_FILE));
+        let Some(layout) = layout else { return Vec::new() };
+        let scripts = self.scripts().filter_map(|script| GENERATED.of(&script));
+        let catkin = Proof::Holds(b"").of(&self.root.join(".catkin"));
+        scripts.chain(self.colcons_own()).chain(catkin).chain([layout]).collect()
     }
 
     fn root_script(&self, name: &str, comment: &str, local: &str) -> Statements {

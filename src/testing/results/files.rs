@@ -1,6 +1,5 @@
 //! Finding result files among all the XML of a build folder.
 
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
@@ -30,9 +29,8 @@ pub fn find(base: &Path) -> Vec<PathBuf> {
 
 /// By its first element. A file that was cut off before that is known only by its place.
 fn is_junit(path: &Path) -> bool {
-    let mut head = Vec::new();
     // What cannot be opened is reported when it is parsed.
-    let _ = std::fs::File::open(path).and_then(|file| file.take(4096).read_to_end(&mut head));
+    let head = read::head(path, 4096);
     let head = encoding_rs::UTF_8.decode(&head).0;
     let mut tags = head.split('<').skip(1).filter(|tag| !tag.starts_with(['?', '!']));
     match tags.next().and_then(|tag| tag.split_once([' ', '\t', '\r', '\n', '>', '/'])) {

@@ -119,12 +119,12 @@ fn env_sh_runs_a_command_in_the_builds_environment_from_an_empty_one() {
     let ws = Workspace::new();
     ws.ament_cmake("base", &[], "").scripted("top", &["base"], "");
     let awkward = "a 'b' \"$(touch ran)\" `x` \\\n";
-    ws.build_command("").env("AWKWARD", awkward).run().succeeds();
+    ws.build_command("").env("CFLAGS", awkward).run().succeeds();
 
     let printed = ws
         .command("build/top/env.sh")
         .env_clear()
-        .args(["printenv", "AMENT_PREFIX_PATH", "AWKWARD"])
+        .args(["printenv", "AMENT_PREFIX_PATH", "CFLAGS"])
         .run();
     assert_eq!(
         printed.succeeds().stdout,

@@ -7,5 +7,6 @@ mod like_colcon;
 mod makefiles;
 mod places;
 mod python;
+mod scatter;
 mod scheduling;
 mod types;

@@ -29,3 +29,21 @@ fn an_ordinary_user_needs_no_writable_home_and_only_a_build_needs_a_writable_wor
     unprivileged(&ws, "devros build").fails().says("ws/.devros/lock").says("read-only");
     ws.bash("chmod -R u+w . ~").succeeds();
 }
+
+#[test]
+fn no_unrelated_variable_of_the_caller_reaches_the_disk() {
+    let ws = Workspace::new();
+    let under = ws.sibling("under");
+    let hook = "file(WRITE ${CMAKE_BINARY_DIR}/x.sh \"export X=1\")\nament_environment_hooks(${CMAKE_BINARY_DIR}/x.sh)";
+    under.ament_cmake("base", &[], hook).build("");
+    ws.ament_cmake("a", &[], "").ament_python("py", &[]).scripted("own", &["a"], "");
+    // colcon writes them all into each build folder.
+    let script = "export CI_TOKEN=made-up-token; source ../under/install/setup.bash; set -e
+        colcon --log-base /dev/null build --packages-select a
+        devros build --timings; devros test; devros export cmake; devros exec true; devros allow
+        bash -ic 'eval \"$(devros hook bash)\"; eval \"$PROMPT_COMMAND\"'";
+    ws.bash(script).succeeds();
+    assert_eq!(ws.bash("grep -rl made-up-token ..").stdout, "");
+    let script = "CI_TOKEN=later CC=other build/own/env.sh sh -c 'echo $CI_TOKEN $X ${CC-none}'";
+    ws.bash(script).succeeds().prints("later 1 none");
+}

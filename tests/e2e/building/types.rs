@@ -104,3 +104,14 @@ fn a_missing_launcher_is_an_error_before_anything_is_built() {
     ws.devros("build").fails().says("needs sccache").says("[build] launcher");
     assert!(!ws.has("build"));
 }
+
+#[test]
+fn a_package_that_cannot_be_built_stops_no_other_under_continue_on_error() {
+    let ws = Workspace::new();
+    ws.scripted("good", &[], "").scripted("above", &["odd"], "").manifest("odd", "gradle_plus", "");
+    ws.scripted("blocked", &[], "").write("build/blocked/notes", "mine");
+    ws.devros("build").fails().builds(&[]);
+    ws.devros("build --continue-on-error --dry-run").fails().says("gradle_plus").prints("# good");
+    let outcome = ws.devros("build --continue-on-error").fails().builds(&["good"]);
+    outcome.says("unknown build type \"gradle_plus\"").says("2 failed").says("1 not built");
+}

@@ -9,7 +9,8 @@ use walkdir::WalkDir;
 
 use super::CACHE;
 use crate::build::folder::PRIVATE;
-use crate::cache::{Moment, remove_empty_folders};
+use crate::cache::Moment;
+use crate::system::guard;
 use crate::system::write::{self, Mode};
 
 /// CMake's own files and devros's.
@@ -58,7 +59,7 @@ impl<'a> Aside<'a> {
         fs_err::create_dir_all(this.folder())?;
         for (product, aside) in this.places() {
             fs_err::rename(build.join(product), aside)?;
-            remove_empty_folders(build, product);
+            guard::remove_empty_above(build, &build.join(product));
         }
         Ok(this)
     }

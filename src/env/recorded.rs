@@ -1,0 +1,37 @@
+//! The underlays that a workspace remembers: in its tree, or in its state folder once the tree has
+//! been cleaned away.
+
+use std::io;
+use std::os::unix::ffi::OsStrExt;
+use std::path::PathBuf;
+
+use crate::prefix::{self, Layout, Prefix, Underlay};
+use crate::report::Result;
+use crate::system::guard::{self, Proof};
+use crate::system::paths;
+use crate::workspace::Workspace;
+
+/// Deepest first.
+pub fn recorded_underlays(workspace: &Workspace) -> Result<Vec<Underlay>> {
+    let own = workspace.install_base();
+    match Prefix::open(own)? {
+        Some(tree) => tree.recorded_underlays(),
+        None => Prefix::new(own, Layout::Isolated).underlays_listed_in(file(workspace)),
+    }
+}
+
+/// Keeps those of `underlays` that still exist, for as long as there is no tree.
+pub fn keep_underlays(workspace: &Workspace, underlays: &[PathBuf]) -> io::Result<()> {
+    let (file, proof) = (file(workspace), Proof::OpensWith(&["# devros setup format "]));
+    let present: Vec<_> = underlays.iter().filter(|root| root.exists()).cloned().collect();
+    if present.is_empty() {
+        return guard::remove(&file, proof);
+    }
+    guard::update(&file, prefix::underlay_record(&present), proof).map(drop)
+}
+
+/// One for each install base.
+fn file(workspace: &Workspace) -> PathBuf {
+    let base = paths::shown(workspace.install_base(), &workspace.root).as_os_str();
+    workspace.state_dir().join(format!("underlays-{:.12}", blake3::hash(base.as_bytes()).to_hex()))
+}

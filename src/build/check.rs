@@ -4,10 +4,11 @@ use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
+use super::Context;
 use super::site::{Site, first_fatal};
 use crate::prefix::Layout;
 use crate::report::{self, Error, Result, listed};
-use crate::system::mark::is_same;
+use crate::system::mark::{self, is_same};
 use crate::workspace::{Workspace, root};
 
 impl Site {
@@ -45,6 +46,20 @@ impl Site {
         let problems = self.below.problems().iter().chain(self.settings.problems());
         problems.clone().filter(|it| !it.is_fatal()).for_each(|it| report::warning(&it.error));
         first_fatal(problems)
+    }
+
+    /// Refuses to start installing a package into what is really sources or a build folder.
+    pub(super) fn check_prefix(&self, context: &Context) -> Result<()> {
+        let (name, prefix) = (&context.package.name, &context.prefix);
+        let is_taken = ["package.xml", mark::FILE].iter().any(|sign| prefix.join(sign).exists())
+            || (self.prefix.layout() == Layout::Isolated && is_workspace(prefix));
+        if is_taken && self.store.ledger(name).is_none() {
+            let message = format!(
+                "package \"{name}\" would be installed here, into a workspace, a package or a build folder"
+            );
+            return Err(Error::in_file(prefix, message).help("choose another --install-base"));
+        }
+        Ok(())
     }
 
     pub(super) fn mention_foreign_scripts(&self) {

@@ -171,6 +171,7 @@ impl<'a> Survey<'a> {
             let context = self.context(id);
             missing.extend(self.site.missing_tools(&context)?.into_iter().map(|it| (id, it)));
             context.folder()?;
+            self.site.check_prefix(&context)?;
         }
         if let Some((id, Missing { program, remedy })) = missing.first() {
             let (name, program) = (&self.graph[*id].name, program.to_string_lossy());

@@ -132,7 +132,7 @@ fn config() -> Config {
         cases: number("DEVROS_TEST_STEPS").unwrap_or(24),
         rng_seed: RngSeed::Fixed(number("DEVROS_TEST_SEED").unwrap_or(1).into()),
         failure_persistence: None,
-        max_shrink_iters: 100,
+        max_shrink_iters: 40,
         ..Config::default()
     }
 }

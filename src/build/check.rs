@@ -6,7 +6,7 @@ use walkdir::WalkDir;
 
 use super::Context;
 use super::site::{Site, first_fatal};
-use crate::prefix::Layout;
+use crate::prefix::{LAYOUT_FILE, Layout};
 use crate::report::{self, Error, Result, listed};
 use crate::system::mark::{self, is_same};
 use crate::workspace::{Workspace, root};
@@ -37,11 +37,7 @@ impl Site {
         if let Some(script) =
             self.prefix.foreign_scripts().first().filter(|_| !self.prefix.is_started())
         {
-            return Err(Error::in_file(
-                script,
-                "a build would replace this file, which no build wrote",
-            )
-            .help("move it away, or choose another --install-base"));
+            return Err(in_the_way(script));
         }
         let problems = self.below.problems().iter().chain(self.settings.problems());
         problems.clone().filter(|it| !it.is_fatal()).for_each(|it| report::warning(&it.error));
@@ -58,6 +54,13 @@ impl Site {
                 "package \"{name}\" would be installed here, into a workspace, a package or a build folder"
             );
             return Err(Error::in_file(prefix, message).help("choose another --install-base"));
+        }
+        for script in self.prefix.foreign_package_scripts(name) {
+            let inside = script.strip_prefix(self.prefix.root()).unwrap_or(&script);
+            let is_recorded = self.store.ledger(name).is_some_and(|it| it.files.contains(inside));
+            if !is_recorded && !self.traces(context).listed().iter().any(|it| it == inside) {
+                return Err(in_the_way(&script));
+            }
         }
         Ok(())
     }
@@ -138,6 +141,11 @@ impl Site {
     }
 }
 
+fn in_the_way(script: &Path) -> Error {
+    Error::in_file(script, "a build would replace this file, which no build wrote")
+        .help("move it away, or choose another --install-base")
+}
+
 /// With every link resolved, as far as the path exists.
 pub fn real(path: &Path) -> PathBuf {
     let resolve = |above: &Path| {
@@ -159,5 +167,8 @@ fn is_workspace(folder: &Path) -> bool {
         let mut files = WalkDir::new(folder.join("src")).max_depth(4).into_iter().flatten();
         files.any(|it| it.file_name() == "package.xml")
     };
-    root::has_settings(folder) || folder.join(".devros/lock").exists() || has_packages()
+    let has = |name: &str| folder.join(name).exists();
+    // A package may be named `src`.
+    let is_output = || has(LAYOUT_FILE) || has("src/colcon_build.rc");
+    root::has_settings(folder) || has(".devros/lock") || (!is_output() && has_packages())
 }

@@ -1,5 +1,6 @@
 //! Finding the repositories, packages and workspaces inside a folder.
 
+use std::collections::HashSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
@@ -50,9 +51,10 @@ pub fn signs(build: &Path) -> Vec<PathBuf> {
 /// The folders in `build` that hold a project that no build put there: for each, the outermost one
 /// with nothing of a build's. `made` are the signs that builds were seen to make.
 pub fn of_the_user(build: &Path, signs: &[PathBuf], made: &[OsString]) -> Vec<OsString> {
-    let made: std::collections::HashSet<&Path> = made.iter().map(Path::new).collect();
-    let (builds, users): (Vec<_>, Vec<_>) =
-        signs.iter().partition(|sign| made.contains(sign.as_path()) || is_a_tools(build, sign));
+    let made: HashSet<&Path> = made.iter().map(Path::new).collect();
+    let (builds, users): (Vec<_>, Vec<_>) = signs
+        .iter()
+        .partition(|sign| made.contains(sign.as_path()) || is_a_tools(build, sign, &made));
     let outermost = |sign: &PathBuf| {
         let own = sign.parent().unwrap_or(sign);
         let is_free = |folder: &&Path| {
@@ -67,7 +69,10 @@ pub fn of_the_user(build: &Path, signs: &[PathBuf], made: &[OsString]) -> Vec<Os
 }
 
 /// For builds that devros did not see to their end: colcon's, `make` by hand, a killed one.
-fn is_a_tools(build: &Path, sign: &Path) -> bool {
+fn is_a_tools(build: &Path, sign: &Path, made: &HashSet<&Path>) -> bool {
+    let is_checkout = !SOURCE_SIGNS.iter().any(|it| sign.ends_with(it));
+    // A repository that turns up in a download after the build is somebody at work on it.
+    let is_later = |download: &Path| is_checkout && made.iter().any(|it| it.starts_with(download));
     let is_download = |folder: &Path| {
         let name = folder.file_name().unwrap_or_default().to_string_lossy();
         let beside = |name: String| build.join(folder).with_file_name(name).is_dir();
@@ -88,5 +93,6 @@ fn is_a_tools(build: &Path, sign: &Path) -> bool {
         || (sign.ends_with("package.xml")
             && (sign.iter().nth_back(2).is_some_and(|it| it == "share")
                 || (sign.iter().count() == 1 && !build.join("CMakeLists.txt").exists())));
-    is_generated || sign.ancestors().skip(1).filter(|it| it.file_name().is_some()).any(is_download)
+    let mut folders = sign.ancestors().skip(1).filter(|it| it.file_name().is_some());
+    (is_generated && !is_checkout) || folders.any(|it| is_download(it) && !is_later(it))
 }

@@ -139,3 +139,20 @@ fn a_result_file_is_limited_in_size_tags_and_depth_and_has_no_entities() {
     ws.bash(&format!("truncate -s 100G {RESULTS}")).succeeds();
     ws.capped("test-result").fails().says("pytest.xml: larger than the limit of 64 MiB");
 }
+
+#[test]
+fn a_pipe_or_a_huge_file_in_the_output_folders_hangs_nothing() {
+    let ws = Workspace::new();
+    ws.scripted("app", &[], "").build("");
+    let files = "build/compile_commands.json build/app/compile_commands.json build/app/install.log \
+                 build/app/.devros-mark log/latest/.devros-mark .devros/cache/app/record";
+    for damage in ["mkfifo", "truncate -s 100G"] {
+        for verb in ["build", "clean"] {
+            ws.bash(&format!("rm -f {files}; {damage} {files}")).succeeds();
+            ws.capped(verb).succeeds();
+        }
+        ws.build("");
+    }
+    ws.bash("cd install/app/share/app; rm package.dsv; mkfifo package.dsv").succeeds();
+    ws.capped("exec true").fails().says("package.dsv: not a regular file");
+}

@@ -11,6 +11,7 @@ use crate::prefix::hooks::{Hook, Scripts};
 use crate::prefix::{Prefix, Value, file};
 use crate::report::{Error, Result};
 use crate::shell::{Shell, Statements, posix};
+use crate::system::guard::Proof;
 use crate::system::is_variable_name;
 use crate::system::write::{self, Mode};
 
@@ -36,6 +37,18 @@ pub enum ExtraHook {
 }
 
 impl Prefix {
+    /// What is in the way of the package's scripts, and does not say that it was generated.
+    pub fn foreign_package_scripts(&self, name: &PackageName) -> Vec<PathBuf> {
+        let generated = Proof::OpensWith(&[HEADER, "# generated from ", "# copied from "]);
+        let share = self.folder(name).join("share").join(name);
+        let scripts = ["local_setup.sh", "package.bash", "package.sh", "package.zsh"];
+        let scripts = scripts.map(|script| share.join(script)).into_iter();
+        // With `--symlink-install`, ament's are links into the build folder.
+        let is_foreign =
+            |it: &PathBuf| it.canonicalize().is_ok_and(|it| generated.of(&it).is_none());
+        scripts.filter(is_foreign).collect()
+    }
+
     /// Makes the package installed. Returns the files that this takes, relative to the root.
     pub fn write_package(&self, package: &PackageLayout<'_>) -> Result<Vec<PathBuf>> {
         let folder = self.folder(package.name);

@@ -125,7 +125,7 @@ fn what_a_build_fetched_goes_and_a_users_repository_beside_it_stays() {
 }
 
 #[test]
-fn what_cmake_fetched_under_colcon_goes() {
+fn what_cmake_fetched_goes_until_somebody_makes_a_repository_of_it() {
     let ws = Workspace::new();
     ws.write("vendor/CMakeLists.txt", "").bash("tar cf vendor.tar vendor").succeeds();
     let body = format!(
@@ -137,6 +137,11 @@ fn what_cmake_fetched_under_colcon_goes() {
     ws.cmake("a", &[], "NONE", &body).colcon("build --base-paths src").succeeds();
     ws.devros("clean").succeeds().never_says("stay");
     assert!(!ws.has("build") && !ws.has("install"));
+
+    ws.build("");
+    ws.bash("git init -q build/a/_deps/one-src").succeeds();
+    ws.devros("clean").succeeds().says("build/a/_deps/one-src");
+    assert!(ws.has("build/a/_deps/one-src/CMakeLists.txt") && !ws.has("build/a/two-prefix"));
 }
 
 #[test]
@@ -231,4 +236,15 @@ fn the_underlays_outlast_a_clean() {
     assert!(!ws.has("install"));
     ws.build("").builds(&["a"]);
     assert!(ws.read("install/setup.sh").contains("under/install"));
+}
+
+#[test]
+fn somebodys_own_script_for_a_package_is_not_replaced() {
+    let ws = Workspace::new();
+    ws.cmake("src", &[], "NONE", "install(FILES package.xml DESTINATION share/src)");
+    ws.colcon("build").succeeds();
+    let script = "install/src/share/src/local_setup.sh";
+    ws.write(script, "mine").devros("build").fails().says("local_setup.sh: a build would replace");
+    assert_eq!(ws.read(script), "mine");
+    ws.remove(script).build("").builds(&["src"]);
 }

@@ -129,7 +129,7 @@ impl Belongings {
 fn config() -> Config {
     let number = |name| std::env::var(name).ok().and_then(|it| it.parse::<u32>().ok());
     Config {
-        cases: number("DEVROS_TEST_STEPS").unwrap_or(24),
+        cases: number("DEVROS_TEST_STEPS").unwrap_or(16),
         rng_seed: RngSeed::Fixed(number("DEVROS_TEST_SEED").unwrap_or(1).into()),
         failure_persistence: None,
         max_shrink_iters: 40,

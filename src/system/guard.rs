@@ -93,12 +93,14 @@ pub fn remove_built(path: &Path) -> io::Result<()> {
     if path.symlink_metadata().is_err() {
         return Ok(());
     }
+    // Tools may name the folder by another way than the mark does, as when the base is a link.
     let claimed = path.ancestors().skip(1).find_map(|folder| {
-        Mark::read(folder, Kind::Build).filter(|mark| mark::is_same(mark.folder(), folder))
+        let mark = Mark::read(folder, Kind::Build)?;
+        mark::is_same(mark.folder(), folder).then_some((folder, mark))
     });
-    match claimed.filter(|mark| is_inside(mark.folder(), path)) {
-        Some(mark) => {
-            let kept: Vec<_> = mark.kept.iter().map(|it| mark.folder().join(it)).collect();
+    match claimed.filter(|(folder, _)| is_inside(folder, path)) {
+        Some((folder, mark)) => {
+            let kept: Vec<_> = mark.kept.iter().map(|it| folder.join(it)).collect();
             sparing(path, &kept).iter().try_for_each(Proven::remove)
         }
         None => {
@@ -190,6 +192,11 @@ mod tests {
             remove_built(&at(path)).unwrap();
         }
 
+        write::replace(&at("a/stale"), "", Mode::Plain).unwrap();
+        symlink(at("a"), at("alias")).unwrap();
+        remove_built(&at("alias/stale")).unwrap();
+
+        assert!(!at("a/stale").exists());
         let paths = ["a/out/object", "a/link", "a/out/mine/notes", "beside/file", "unclaimed/file"];
         assert_eq!(paths.map(|it| at(it).exists()), [false, false, true, true, true]);
     }

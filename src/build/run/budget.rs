@@ -16,7 +16,7 @@ const MOST_JOBS: usize = 4096;
 pub enum Jobs {
     /// Inherited descriptors, which every make and cargo understands.
     Descriptors,
-    /// A path, the only style that ninja joins and one that kills make 4.3.
+    /// Those, and for ninja a path, which is the only style that it joins.
     Fifo,
     /// No pool: the command is told a number, which [`Budget::share`] has set aside.
     Fixed,
@@ -63,19 +63,22 @@ impl Budget {
 
     /// Lets `command` into the pool. `inherited` is what `MAKEFLAGS` was.
     pub(super) fn admit(&self, command: &mut Command, style: Jobs, inherited: &str) {
-        let auth = match style {
-            Jobs::Descriptors => {
-                self.pool.configure(command);
-                Some(self.descriptors.clone())
-            }
-            Jobs::Fifo => self.fifo().map(|path| format!("fifo:{path}")),
-            Jobs::Fixed => None,
-        };
         let mut words = MakeFlags::parse(inherited.split_whitespace()).others;
-        let pool = auth.map(|auth| format!("-j{} --jobserver-auth={auth}", self.jobs));
         // What follows `--` is variables.
-        let at = words.iter().position(|word| word == "--").unwrap_or(words.len());
-        words.splice(at..at, pool);
+        let variables = words.iter().position(|word| word == "--");
+        if style != Jobs::Fixed {
+            self.pool.configure(command);
+            let at = variables.unwrap_or(words.len());
+            words.insert(at, format!("-j{} --jobserver-auth={}", self.jobs, self.descriptors));
+        }
+        // A make before 4.4 dies of a fifo, and any rule of ninja's may start one. So the fifo
+        // goes last: ninja heeds the last such word, and make takes it for a variable.
+        if style == Jobs::Fifo
+            && let Some(path) = self.fifo()
+        {
+            words.extend(variables.is_none().then(|| "--".into()));
+            words.push(format!("--jobserver-auth=fifo:{path}"));
+        }
         command.env("MAKEFLAGS", words.join(" "));
         // `cmake --build` would turn this into a `-j`, which leaves the pool.
         command.env_remove("CMAKE_BUILD_PARALLEL_LEVEL");

@@ -1,6 +1,7 @@
 //! `devros build` and `devros clean`.
 
 mod cleaning;
+mod cmake_versions;
 mod failures;
 mod flags;
 mod like_colcon;

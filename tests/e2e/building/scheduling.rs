@@ -64,6 +64,22 @@ fn a_ninja_too_old_for_the_pool_gets_its_share() {
 }
 
 #[test]
+fn an_old_make_that_a_script_starts_under_ninja_joins_the_pool() {
+    let ws = Workspace::new();
+    let job = ws.write_program("job", JOB).path("job");
+    let [make, ninja] =
+        [tools::bin("ubuntu-22.04").join("make"), tools::bin("conda").join("ninja")];
+    let rules = format!("all:\n\t$(MAKE) 1 2 3 4\n1 2 3 4:\n\t{}\n", job.display());
+    let body = "add_custom_target(hidden ALL sh run.sh WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})";
+    ws.cmake("a", &[], "NONE", body)
+        .write("src/a/run.sh", format!("{} >&2", make.display()))
+        .write("src/a/Makefile", rules);
+    let script =
+        format!("devros build -j3 --cmake-args -GNinja -DCMAKE_MAKE_PROGRAM={}", ninja.display());
+    assert_most_at_once(&ws, 3, &script).never_says("warning");
+}
+
+#[test]
 fn makeflags_set_the_budget_when_no_flag_does() {
     assert_most_at_once(&busy_workspace(), 1, "MAKEFLAGS=-j1 devros build a");
     assert_most_at_once(&busy_workspace(), 3, "MAKEFLAGS=-j1 devros build a --jobs 3");

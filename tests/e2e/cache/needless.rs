@@ -112,7 +112,10 @@ fn finding_compilers_and_python_once_gives_the_cache_that_finding_them_again_wou
     let ws = Workspace::new();
     let body = "find_package(ament_cmake_core REQUIRED)";
     ws.cmake("first", &[], "", body).cmake("second", &["first"], "", body);
-    let seeds = || ws.read("log/latest/second/command.log").matches(" -C ").count();
+    let seeds = || {
+        let commands = ws.read("log/latest/second/command.log");
+        ["detected.cmake", "interpreter.cmake"].iter().filter(|it| commands.contains(*it)).count()
+    };
     let cache = || {
         let text = ws.read("build/second/CMakeCache.txt");
         let is_entry = |line: &&str| {

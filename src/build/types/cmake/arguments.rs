@@ -3,7 +3,7 @@
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 
-use super::Cmake;
+use super::{Cmake, build_type};
 use crate::build::Context;
 use crate::system::Environment;
 
@@ -15,18 +15,21 @@ pub struct Arguments {
     pub generator: String,
     /// Without the generator and the prefix. Of two definitions of a name only the last is kept.
     pub words: Vec<OsString>,
+    /// The variables that devros defines for packages whether they have a use for them or not.
+    pub offered: Vec<String>,
 }
 
 impl Arguments {
     pub fn of(kind: &Cmake, context: &Context) -> Self {
         let build = &context.workspace.settings.build;
-        let mut words =
-            vec![define("CMAKE_BUILD_TYPE", "RelWithDebInfo"), define("BUILD_TESTING", "ON")];
+        let mut words = vec![define("BUILD_TESTING", "ON")];
         words.extend((kind.defaults)(context));
         for language in ["C", "CXX"] {
             let name = format!("CMAKE_{language}_COMPILER_LAUNCHER");
             words.extend(build.launcher.iter().map(|launcher| define(&name, launcher)));
         }
+        let settable = [build_type::NAME, "CMAKE_EXPORT_COMPILE_COMMANDS"];
+        let offered = names(&words).chain(settable).map(str::to_owned).collect();
         let mut groups = Vec::new();
         for (table, settings) in
             [("build.cmake", &build.cmake)].into_iter().chain((kind.settings)(build))
@@ -56,7 +59,14 @@ impl Arguments {
             words.extend(given.into_iter().flat_map(|(_, words)| words));
         }
         let (generator, words) = tidy(words);
-        Self { generator: generator.unwrap_or_else(|| present_generator(context)), words }
+        let generator = generator.unwrap_or_else(|| present_generator(context));
+        let mut arguments = Self { generator, words, offered };
+        if arguments.value(build_type::NAME).is_none()
+            && let Some(name) = build_type::in_advance(&arguments, context.environment)
+        {
+            arguments.words.insert(0, define(build_type::NAME, name));
+        }
+        arguments
     }
 
     /// Each argument under the name by which a rebuild is explained.
@@ -82,23 +92,34 @@ impl Arguments {
             .map(|it| it.1)
     }
 
-    /// Whether the compilers are other than those that `PATH`, `CC` and `CXX` lead to.
+    /// Whether the compilers may be other than those that `PATH`, `CC` and `CXX` lead to.
     pub fn chooses_compilers(&self, environment: &Environment) -> bool {
-        let chooses = |word: &OsString| match definition(word) {
-            Some((name, _)) => ["_COMPILER", "TOOLCHAIN_FILE"]
+        self.runs_scripts(environment) || names(&self.words).any(|it| it.ends_with("_COMPILER"))
+    }
+
+    /// Whether CMake will run a script or a preset of the user's before `project()` returns.
+    pub fn runs_scripts(&self, environment: &Environment) -> bool {
+        let is_script = |name: &str| {
+            ["CMAKE_TOOLCHAIN_FILE", "CMAKE_PROJECT_", "CMAKE_USER_MAKE_RULES_"]
                 .iter()
-                .any(|it| name.as_bytes().ends_with(it.as_bytes())),
-            None => ["--toolchain", "--preset", "-C"]
-                .iter()
-                .any(|it| word.as_bytes().starts_with(it.as_bytes())),
+                .any(|start| name.starts_with(start))
         };
-        environment.non_empty("CMAKE_TOOLCHAIN_FILE").is_some() || self.words.iter().any(chooses)
+        environment.non_empty("CMAKE_TOOLCHAIN_FILE").is_some()
+            || ["--toolchain", "--preset", "-C"].iter().any(|flag| self.has_flag(flag))
+            || names(&self.words).any(is_script)
+    }
+
+    pub fn has_flag(&self, start: &str) -> bool {
+        self.words.iter().any(|word| word.as_bytes().starts_with(start.as_bytes()))
+    }
+
+    pub fn is_multi_config(&self) -> bool {
+        self.generator.contains("Multi-Config")
     }
 
     /// What a multi-config generator needs to be told when building and installing.
     pub fn configuration(&self) -> Vec<OsString> {
-        let build_type =
-            self.value("CMAKE_BUILD_TYPE").filter(|_| self.generator.contains("Multi-Config"));
+        let build_type = self.value(build_type::NAME).filter(|_| self.is_multi_config());
         build_type.into_iter().flat_map(|name| ["--config".into(), name.into()]).collect()
     }
 }
@@ -111,15 +132,22 @@ fn groups_of(
     let export =
         export.map(|on| define("CMAKE_EXPORT_COMPILE_COMMANDS", if on { "ON" } else { "OFF" }));
     [
-        ("build_type", build_type.iter().map(|it| define("CMAKE_BUILD_TYPE", it)).collect()),
+        ("build_type", build_type.iter().map(|it| define(build_type::NAME, it)).collect()),
         ("export_compile_commands", Vec::from_iter(export)),
         ("cmake_args", words.iter().map(Into::into).collect()),
     ]
 }
 
-/// The name and value of `-DNAME[:TYPE]=VALUE`.
+/// The variables that `words` define.
+pub fn names(words: &[OsString]) -> impl Iterator<Item = &str> {
+    words.iter().filter_map(|word| definition(word)?.0.to_str())
+}
+
+/// The name and value of `-DNAME[:TYPE]=VALUE`, which may have a blank or `=` after the `-D`.
 fn definition(word: &OsStr) -> Option<(&OsStr, &OsStr)> {
-    let mut halves = word.as_bytes().strip_prefix(b"-D")?.splitn(2, |&byte| byte == b'=');
+    let rest = word.as_bytes().strip_prefix(b"-D")?;
+    let rest = rest.strip_prefix(b"=").unwrap_or(rest).trim_ascii_start();
+    let mut halves = rest.splitn(2, |&byte| byte == b'=');
     let name = halves.next()?.split(|&byte| byte == b':').next()?;
     Some((OsStr::from_bytes(name), OsStr::from_bytes(halves.next()?)))
 }
@@ -170,5 +198,6 @@ mod tests {
         let (generator, kept) = tidy(words.map(Into::into).into());
         assert_eq!(generator.as_deref(), Some("Ninja"));
         assert_eq!(kept, ["-DB=x=y", "-DA:BOOL=2", "-Wdev"]);
+        assert_eq!(tidy(["-D A=1", "-D=A=2", "-DA=3"].map(Into::into).into()).1, ["-DA=3"]);
     }
 }

@@ -17,9 +17,19 @@ pub fn entries(text: &str) -> impl Iterator<Item = (&str, &str, &str)> {
 
 /// A script for `cmake -C` that makes these entries.
 pub fn script<'a>(entries: impl IntoIterator<Item = (&'a str, &'a str, &'a str)>) -> String {
-    let set =
-        |(name, kind, value)| format!("set({name} [=====[{value}]=====] CACHE {kind} \"\")\n");
+    let set = |(name, kind, value)| format!("set({name} {} CACHE {kind} \"\")\n", literal(value));
     entries.into_iter().map(set).collect()
+}
+
+/// One argument of a CMake command, whatever the text.
+pub fn literal(text: &str) -> String {
+    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('$', "\\$"))
+}
+
+/// Lines that read these variables, so that CMake does not warn that they went unused.
+pub fn reading<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+    let names: Vec<_> = names.into_iter().map(literal).collect();
+    format!("foreach(name {})\n  set(value \"${{${{name}}}}\")\nendforeach()\n", names.join(" "))
 }
 
 /// The value of one entry.

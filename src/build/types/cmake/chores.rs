@@ -4,11 +4,12 @@
 //! a command. A start takes 10 ms, and a package of messages has hundreds. `touch` and the shell do
 //! the same in a tenth of that, so after each configure step those recipes are pointed at them.
 
-use std::io;
 use std::path::{Path, PathBuf};
 
-use super::makefiles;
+use super::{GENERATED, makefiles};
+use crate::report::Result;
 use crate::shell::posix;
+use crate::system::read;
 use crate::system::write::{self, Mode};
 
 /// Beside the makefiles, so that neither outlives the other. make runs in the build folder.
@@ -31,10 +32,10 @@ pub fn makefiles(build: &Path) -> Vec<PathBuf> {
     of_targets.chain([build.join("CMakeFiles/Makefile2")]).filter(|it| it.exists()).collect()
 }
 
-pub fn hand_over(build: &Path) -> io::Result<()> {
+pub fn hand_over(build: &Path) -> Result<()> {
     let script = posix::without_comments(include_str!("../../../../shells/progress.sh"));
     for makefile in makefiles(build) {
-        if let Some(text) = rewritten(&fs_err::read(&makefile)?) {
+        if let Some(text) = rewritten(&read::bytes(&makefile, GENERATED)?.unwrap_or_default()) {
             write::update(&build.join(SCRIPT), &script, Mode::Plain)?;
             write::replace(&makefile, text, Mode::Plain)?;
         }

@@ -5,7 +5,7 @@ use std::fmt::{self, Display};
 use std::sync::Mutex;
 
 use super::arguments::Arguments;
-use super::{cached, inputs, makefiles, rules};
+use super::{cached, inputs, makefiles};
 use crate::build::Context;
 use crate::build::action::Action;
 use crate::build::run::{Failure, Invocation, Jobs, Runner, Stage};
@@ -62,11 +62,7 @@ impl Compile {
         }
         let (build, environment) = (&self.command.folder, &runner.environment);
         let ninja = cached(build, "CMAKE_MAKE_PROGRAM").unwrap_or_else(|| "ninja".into());
-        // An external project's make would inherit the fifo, and before 4.4 it dies of that.
-        let kills_make = || rules::runs_make(build) && version("make", environment) < (4, 4);
-        let joins = runner.run.budget.has_fifo()
-            && version(&ninja, environment) >= (1, 13)
-            && !kills_make();
+        let joins = runner.run.budget.has_fifo() && version(&ninja, environment) >= (1, 13);
         if joins { Jobs::Fifo } else { Jobs::Fixed }
     }
 }

@@ -3,14 +3,14 @@
 use std::collections::HashSet;
 use std::ffi::OsString;
 use std::fmt::{self, Display};
-use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::arguments::{Arguments, define};
+use super::arguments::{Arguments, define, names};
 use super::detection::Question;
 use super::interpreter::Search;
-use super::{CACHE, Findings, chores, external, inputs, products, rules};
+use super::lists::Opening;
+use super::{CACHE, Findings, build_type, cache, chores, external, inputs, products, rules};
 use crate::build::Context;
 use crate::build::action::Action;
 use crate::build::folder::PRIVATE;
@@ -20,9 +20,14 @@ use crate::build::types::Situation;
 use crate::cache::{FileSet, Moment};
 use crate::system::write::{self, Mode};
 
-/// The policies whose warnings are off unless CMake is tracing.
-const OPTIONAL_WARNINGS: [u16; 18] =
-    [25, 47, 56, 60, 65, 66, 67, 82, 89, 102, 112, 116, 126, 128, 129, 133, 172, 206];
+/// Tracing turns on the warnings of some policies, and each release of CMake adds to them.
+const QUIET_TRACE: &str = "\
+foreach(number RANGE 10000 10299)
+  string(SUBSTRING ${number} 1 4 policy)
+  set(CMAKE_POLICY_WARNING_CMP${policy} OFF CACHE INTERNAL \"\")
+endforeach()
+";
+const FALLBACK: &str = "build_type.cmake";
 
 /// What becomes of the files that the last configure step wrote.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -36,6 +41,8 @@ pub struct Configure {
     command: Invocation,
     /// What only serves devros to see what CMake reads.
     tracing: Vec<OsString>,
+    /// A script for `cmake -C`, to follow all of the user's arguments.
+    closing: String,
     findings: Arc<Findings>,
     compilers: Option<Question>,
     interpreter: Option<Search>,
@@ -51,14 +58,21 @@ impl Configure {
         arguments: &Arguments,
         products: Products,
     ) -> Self {
-        let mut command = super::command(Stage::Configure, context)
+        // A preset may name a build folder of its own.
+        let folder = ["-B".as_ref(), context.build.as_os_str()];
+        let command = super::command(Stage::Configure, context)
             .arg(&context.package.path)
+            .args(folder.into_iter().filter(|_| arguments.has_flag("--preset")))
             .args(["-G", &arguments.generator])
             .args(&arguments.words)
             .arg(define("CMAKE_INSTALL_PREFIX", &context.prefix))
             .traced(context.private(inputs::CONFIGURE_TRACE));
-        if !arguments.words.iter().any(|word| word == "--no-warn-unused-cli") {
-            command = command.arg("--no-warn-unused-cli");
+        let mut closing = cache::reading(arguments.offered.iter().map(String::as_str));
+        if arguments.value(build_type::NAME).is_none() {
+            let named = Opening::read(&context.package.path).map(|it| it.project);
+            let project = named.filter(|name| !name.contains('$'));
+            let project = project.as_deref().unwrap_or(context.package.name.as_str());
+            closing += &build_type::request_fallback(project, FALLBACK);
         }
         let scripts = situation.sources.paths().filter(|path| super::is_script(path));
         let scripts: Vec<_> = scripts.map(|path| context.package.path.join(path)).collect();
@@ -67,17 +81,13 @@ impl Configure {
         let mut tracing = vec!["--trace-expand".into(), "--trace-format=json-v1".into()];
         tracing.push(flag("--trace-redirect=", context.private(inputs::CALLS)));
         tracing.extend(scripts.iter().map(|it| flag("--trace-source=", it.clone())));
-        tracing.extend(
-            OPTIONAL_WARNINGS.map(|it| define(&format!("CMAKE_POLICY_WARNING_CMP{it:04}"), "OFF")),
-        );
-        tracing.retain(|_| {
-            !arguments.words.iter().any(|word| word.as_bytes().starts_with(b"--trace"))
-        });
+        tracing.retain(|_| !arguments.has_flag("--trace"));
         // A JSON list of strings is a Python literal too.
         let words: Vec<_> = arguments.words.iter().map(|word| word.to_string_lossy()).collect();
         Self {
             command,
             tracing,
+            closing,
             findings: Arc::clone(context.findings),
             compilers: Question::of(context, arguments, situation.environment),
             interpreter: Search::of(&scripts, arguments, situation.environment),
@@ -108,10 +118,23 @@ impl Action for Configure {
         let detected = self.compilers.as_ref().and_then(|it| compilers.seed(it, build, runner));
         let found =
             self.interpreter.as_ref().map_or(Ok(None), |it| interpreters.seed(it, build))?;
+        // A search that is skipped reads none of the variables that steer it.
+        let steers = |name: &&str| {
+            detected.is_some() && name.starts_with("CMAKE_")
+                || found.is_some() && name.starts_with("Python3_")
+        };
+        let closing = cache::reading(names(&command.arguments).filter(steers)) + &self.closing;
+        let save = |name: &str, text: &str| {
+            let file = build.join(PRIVATE).join(name);
+            write::update(&file, text, Mode::Plain).map(|()| file)
+        };
+        save(FALLBACK, &build_type::fallback())?;
+        command.arguments.extend(["-C".into(), save("closing.cmake", &closing)?.into()]);
+        let quiet = (!self.tracing.is_empty()).then(|| save("quiet.cmake", QUIET_TRACE));
         // First, so that the user's own definitions replace what these set.
-        let seed =
-            detected.into_iter().chain(found).flat_map(|script| ["-C".into(), script.into()]);
-        command.arguments.splice(..0, seed.chain(self.tracing.iter().cloned()));
+        let seeds = detected.into_iter().chain(found).chain(quiet.transpose()?);
+        let seeds = seeds.flat_map(|script| ["-C".into(), script.into()]);
+        command.arguments.splice(..0, seeds.chain(self.tracing.iter().cloned()));
 
         let started = Moment::next_on_disk(&build.join(PRIVATE))?;
         let outcome = runner.execute(&command);

@@ -6,19 +6,19 @@
 
 use std::collections::HashMap;
 use std::ffi::OsString;
-use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use tempfile::TempDir;
 
-use super::arguments::Arguments;
+use super::arguments::{Arguments, names};
 use super::lists::Opening;
-use super::{CACHE, cache, text_of};
+use super::{CACHE, GENERATED, cache, text_of};
 use crate::build::Context;
 use crate::build::run::{Invocation, Runner, Stage};
+use crate::report::Result;
 use crate::system::write::{self, Mode};
-use crate::system::{Environment, locked};
+use crate::system::{Environment, locked, read};
 
 /// Programs and variables by which a dependency's hooks could sway detection.
 const PROGRAMS: [&str; 6] = ["cc", "c++", "gcc", "g++", "ld", "ar"];
@@ -50,10 +50,8 @@ impl Question {
         let is_known = |language: &String| language == "C" || language == "CXX";
         let words =
             arguments.words.iter().filter(|word| word.to_string_lossy().starts_with("-DCMAKE_"));
-        let runs_scripts = words.clone().any(|word| word.to_string_lossy().contains("_INCLUDE"));
         if opening.languages.is_empty()
             || !opening.languages.iter().all(is_known)
-            || runs_scripts
             || arguments.chooses_compilers(environment)
         {
             return None;
@@ -98,18 +96,21 @@ impl Detections {
 fn probe(question: &Question, runner: &mut Runner) -> Option<TempDir> {
     let folder = tempfile::Builder::new().prefix("devros-probe-").tempdir().ok()?;
     let languages = question.languages.join(" ");
-    let lists = format!("cmake_minimum_required(VERSION 3.17)\nproject(probe {languages})\n");
+    let reading = cache::reading(names(&question.arguments));
+    let lists =
+        format!("cmake_minimum_required(VERSION 3.17)\nproject(probe {languages})\n{reading}");
     std::fs::write(folder.path().join("CMakeLists.txt"), lists).ok()?;
     let command = Invocation::new(Stage::Configure, &question.cmake, folder.path())
-        .args(["-S.", "-Bbuild", "--no-warn-unused-cli"])
+        .args(["-S.", "-Bbuild"])
         .args(&question.arguments);
     runner.execute(&command).ok().map(|()| folder)
 }
 
-fn copy_answer(probe: &Path, build: &Path) -> io::Result<PathBuf> {
+fn copy_answer(probe: &Path, build: &Path) -> Result<PathBuf> {
     for file in platform_files(probe) {
         let relative = file.strip_prefix(probe).unwrap_or(&file);
-        write::update(&build.join(relative), fs_err::read(&file)?, Mode::Plain)?;
+        let contents = read::bytes(&file, GENERATED)?.unwrap_or_default();
+        write::update(&build.join(relative), contents, Mode::Plain)?;
     }
     let cache = text_of(&probe.join(CACHE));
     let is_detected = |&(name, kind, _): &(&str, &str, &str)| {

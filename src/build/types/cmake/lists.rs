@@ -5,6 +5,7 @@ use std::path::Path;
 /// The calls up to `project()`.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Opening {
+    pub project: String,
     /// As CMake names them.
     pub languages: Vec<String>,
     /// Whether nothing before `project()` could sway which compilers it finds.
@@ -25,7 +26,9 @@ impl Opening {
                 "cmake_minimum_required" => {}
                 "project" => {
                     let words = shell_words::split(arguments).ok()?;
-                    return Some(Self { languages: languages(words.get(1..)?)?, is_plain });
+                    let (project, rest) = words.split_first()?;
+                    let project = project.clone();
+                    return Some(Self { project, languages: languages(rest)?, is_plain });
                 }
                 _ => is_plain = false,
             }

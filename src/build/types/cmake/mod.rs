@@ -1,6 +1,7 @@
 //! Plain `cmake`, and all that the other CMake types share.
 
 mod arguments;
+mod build_type;
 mod cache;
 mod calls;
 mod chores;
@@ -38,10 +39,14 @@ use crate::package::Options;
 use crate::prefix::ExtraHook;
 use crate::report::Result;
 use crate::system::Environment;
+use crate::system::read::{self, Limit};
 use crate::workspace::settings::{BuildSettings, CmakeSettings};
 
 /// Without it, CMake's install step takes two files less than a second apart for the same.
 const INSTALL_ALWAYS: &str = "CMAKE_INSTALL_ALWAYS";
+
+/// The makefiles and the trace of a package with thousands of files run to hundreds of MiB.
+const GENERATED: Limit = Limit(1024);
 
 pub const TYPE: Cmake = Cmake {
     settings: |_| None,
@@ -200,9 +205,8 @@ fn is_script(path: &Path) -> bool {
 
 /// A file that CMake wrote, or nothing if it did not get that far.
 fn text_of(file: &Path) -> String {
-    let bytes = std::fs::read(file).unwrap_or_default();
-    String::from_utf8(bytes)
-        .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned())
+    let bytes = read::bytes(file, GENERATED).ok().flatten().unwrap_or_default();
+    String::from_utf8_lossy(&bytes).into_owned()
 }
 
 pub fn pkg_config_hooks(environment: &Environment) -> Vec<ExtraHook> {

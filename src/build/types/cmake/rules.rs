@@ -74,13 +74,6 @@ pub fn outputs(build: &Path) -> Vec<PathBuf> {
     written(build, Headers::Without).iter().flat_map(|rule| inside(build, &rule.outputs)).collect()
 }
 
-pub fn runs_make(build: &Path) -> bool {
-    let is_make = |word: &str| matches!(word.rsplit('/').next(), Some("make" | "gmake"));
-    written(build, Headers::Without)
-        .iter()
-        .any(|rule| rule.commands.split_whitespace().any(is_make))
-}
-
 fn inside(build: &Path, outputs: &[String]) -> Vec<PathBuf> {
     let absolute = outputs.iter().map(|output| paths::normalize(&build.join(output)));
     absolute.filter(|output| output.starts_with(build)).collect()

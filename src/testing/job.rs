@@ -10,6 +10,7 @@ use crate::build::Context;
 use crate::build::run::{Failure, Runner, seconds};
 use crate::report::{Error, Result};
 use crate::system::Environment;
+use crate::system::guard::{self, Proof};
 use crate::system::write::{self, Mode};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -83,6 +84,7 @@ impl Job<'_> {
         // Stands if devros itself is stopped, so that half a run never reads as a pass.
         let placeholder = junit::single(name, tool, Some(("did not finish", "")));
         write::replace(&file, &placeholder, Mode::Plain)?;
+        self.suite.prepare(self.context)?;
         let ending = runner.execute(&self.suite.invocation(self.context, self.options));
         let code = ending.as_ref().err().map_or(0, Failure::code);
         let has_timed_out = matches!(ending, Err(Failure::TimedOut));
@@ -108,9 +110,7 @@ impl Job<'_> {
             return Err(Error::new(output.trim_end())
                 .help("install it, for example with `sudo apt install python3-pytest`"));
         }
-        if fs_err::read(&file).is_ok_and(|text| text == placeholder.as_bytes()) {
-            write::remove(&file)?;
-        }
+        guard::remove(&file, Proof::Holds(placeholder.as_bytes()))?;
 
         // The files must say what the ending says: they are all that a CI server sees.
         let mut results = folder.results();

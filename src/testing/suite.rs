@@ -1,6 +1,7 @@
 //! Which tool runs a package's tests, and with what command.
 
 use std::ffi::OsString;
+use std::io;
 use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 
@@ -11,8 +12,10 @@ use crate::cache::Sources;
 use crate::package::Package;
 use crate::shell::Shell;
 use crate::system::read::{self, Limit};
+use crate::system::write::{self, Mode};
 use crate::workspace::settings::CommandLine;
 
+const STARTER: &str = "start_tests.py";
 const PYTEST_OPTIONS: &str = "PYTEST_ADDOPTS";
 
 pub enum Suite<'a> {
@@ -82,10 +85,18 @@ impl<'a> Suite<'a> {
         }
     }
 
+    /// Writes what [`Self::invocation`] needs in the build folder.
+    pub fn prepare(&self, context: &Context) -> io::Result<()> {
+        let Self::Python(_) = self else { return Ok(()) };
+        write::update(&context.private(STARTER), include_str!("start_tests.py"), Mode::Plain)
+    }
+
     pub fn invocation(&self, context: &Context, options: &Options) -> Invocation {
         let python = |module| Invocation {
             jobs: Jobs::Fixed,
-            ..Invocation::new(Stage::Test, "python3", &context.package.path).args(["-m", module])
+            ..Invocation::new(Stage::Test, "python3", &context.package.path)
+                .args([&context.private(STARTER), &context.prefix])
+                .arg(module)
         };
         let command = match self {
             Self::Ctest => return ctest(context, options),

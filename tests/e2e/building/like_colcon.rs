@@ -55,12 +55,17 @@ fn a_merged_tree_has_colcons_files_and_environment() {
 fn a_symlinked_tree_has_colcons_links_and_environment() {
     let ws = mixed_workspace();
     let look = |ws: &Workspace| {
-        let (tree, develop) = (ws.tree("install"), format!("{}:", ws.path("build/py").display()));
+        let tree = ws.tree("install");
+        // Each tool has its own place for the links to Python's source folders.
+        let is_live =
+            |entry: &str| entry.ends_with("/build/py") || entry.ends_with(".live/modules");
+        let variables = variables(ws);
+        let live = variables.split(['=', ':']).find(|entry| is_live(entry)).unwrap();
         let cmake = files(ws).into_iter().filter(|path| !path.starts_with("py/"));
         let links =
             Vec::from_iter(cmake.map(|it| (tree[&it].split(", ").next().unwrap().to_owned(), it)));
         let launch = ws.path("install/py/share/py/launch/py.launch.py").canonicalize().unwrap();
-        (links, launch, variables(ws).replace(&develop, ""), ws.output_of("install/py/lib/py/node"))
+        (links, launch, variables.replace(live, "LIVE"), ws.output_of("install/py/lib/py/node"))
     };
     let (colcon, devros) = both(&ws, "--symlink-install", look);
     assert_eq!(devros, colcon);

@@ -3,7 +3,7 @@
 
 mod place;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use place::Place;
 
@@ -11,17 +11,32 @@ use super::{BuildType, Inputs, Situation, Tool, prepend, variables_after};
 use crate::build::action::{Actions, Remove, Write};
 use crate::build::run::{Invocation, Stage};
 use crate::build::{Context, trace};
-use crate::cache::{Fingerprint, Role};
+use crate::cache::{Fingerprint, Part, Role};
 use crate::prefix::ExtraHook;
 use crate::report::Result;
-use crate::system::Environment;
+use crate::system::read::{self, Limit};
+use crate::system::{Environment, guard};
 
 const TRACE: &str = "traced";
+
+/// The program that stages, and its modules.
+const SCRIPTS: [(&str, &str); 5] = [
+    ("stage.py", include_str!("stage.py")),
+    ("devros_links.py", include_str!("devros_links.py")),
+    ("devros_setup_py.py", include_str!("devros_setup_py.py")),
+    ("devros_staging.py", include_str!("devros_staging.py")),
+    ("devros_wheel.py", include_str!("devros_wheel.py")),
+];
 
 pub struct Python;
 
 impl BuildType for Python {
-    fn describe(&self, _: &Context, _: &mut Fingerprint) {}
+    fn describe(&self, context: &Context, fingerprint: &mut Fingerprint) {
+        // devros 0.1 linked only files, and its trees are to be built once more.
+        if context.symlinks() {
+            fingerprint.add(Part::Options, "what it links", "files and folders");
+        }
+    }
 
     fn tools(&self, _: &Context) -> Vec<Tool> {
         vec![Tool::required("python3", &["python3"], "python3-setuptools")]
@@ -32,33 +47,39 @@ impl BuildType for Python {
         let (driver, staged) = (context.private("stage.py"), context.private("staged"));
         let mut actions = Actions::default();
         // setuptools would install a deleted module again from its own copy.
-        let entries = std::fs::read_dir(&context.build).into_iter().flatten().flatten();
-        let metadata = entries
-            .map(|it| it.path())
+        let metadata = guard::entries(&context.build)
             .filter(|it| it.extension().is_some_and(|it| it == "egg-info"));
-        let scratch =
-            ["root", "source", "staged", "wheel", TRACE].map(|name| context.private(name));
+        let scratch = ["root", "source", "staged", "staged-live", "wheel", TRACE]
+            .map(|name| context.private(name));
         actions
             .build(Remove::existing(metadata.chain(scratch).chain([context.build.join("build")])));
-        actions.build(Write::new(&driver, include_str!("stage.py")));
+        for (name, text) in SCRIPTS {
+            actions.build(Write::new(&context.private(name), text));
+        }
+        // Some packages take the first of these for the tree that they are installed into.
+        let below = situation.environment.entries("COLCON_PREFIX_PATH");
+        let roots = [context.workspace.install_base()].into_iter().chain(below);
+        let roots = Vec::from_iter(roots.map(Path::as_os_str)).join(":".as_ref());
         let command = Invocation::new(Stage::Python, "python3", &package.path)
             .args([&driver, &context.build, &context.prefix])
             .arg(package.name.as_str())
+            .env("COLCON_PREFIX_PATH", roots)
+            .env("COLCON", "1")
             .args(package.is_ros.then_some("--ros"))
             .args(context.symlinks().then_some("--live"));
         actions.build(command.traced(context.private(TRACE)));
-        let sources = situation.sources.paths().map(|path| package.path.join(path));
         actions.install(Place {
             staged,
             prefix: context.prefix.clone(),
             manifest: context.build.join("install.log"),
-            originals: if context.symlinks() { sources.collect() } else { Vec::new() },
+            staged_live: context.private("staged-live"),
+            live: context.private("live"),
         });
         Ok(actions)
     }
 
     fn inputs(&self, context: &Context, _: &Environment) -> Inputs {
-        let setup = std::fs::read(context.package.path.join("setup.py")).unwrap_or_default();
+        let setup = read::or_empty(&context.package.path.join("setup.py"), Limit(16));
         let openers = ["environ[", "environ.get(", "getenv("];
         Inputs {
             files: vec![(Role::Script, trace::read(&context.private(TRACE)))],
@@ -66,8 +87,11 @@ impl BuildType for Python {
         }
     }
 
-    fn hooks(&self, context: &Context, _: &[PathBuf], _: &Environment) -> Vec<ExtraHook> {
-        let hook = || prepend("ament_prefix_path", "AMENT_PREFIX_PATH", "");
-        Vec::from_iter(context.package.is_ros.then(hook))
+    fn hooks(&self, context: &Context, files: &[PathBuf], _: &Environment) -> Vec<ExtraHook> {
+        let ament = || prepend("ament_prefix_path", "AMENT_PREFIX_PATH", "");
+        let name = format!("{}.live", context.package.name);
+        let live = files.iter().find(|file| file.starts_with("lib") && file.ends_with(&name));
+        let live = live.map(|it| prepend("pythonpath_live", "PYTHONPATH", it.join("modules")));
+        context.package.is_ros.then(ament).into_iter().chain(live).collect()
     }
 }

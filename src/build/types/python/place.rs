@@ -1,7 +1,5 @@
-//! Moving staged files into the prefix, or linking them to the sources that they are copies of.
+//! Moving staged files and links into the prefix.
 
-use std::collections::HashMap;
-use std::ffi::OsStr;
 use std::fmt::{self, Display};
 use std::io;
 use std::os::unix::ffi::OsStrExt;
@@ -13,21 +11,29 @@ use walkdir::WalkDir;
 use crate::build::action::Action;
 use crate::build::run::{Failure, Runner, quoted};
 use crate::report::{Error, Result};
+use crate::system::guard;
+use crate::system::read::{self, Limit};
 use crate::system::write::{self, Mode};
+
+/// A larger file is installed anew each time, without a look at whether it has changed.
+const COMPARED: Limit = Limit(64);
+/// For a file that cannot be moved, because the build folder is on another disk.
+const COPIED: Limit = Limit(4096);
 
 pub struct Place {
     pub staged: PathBuf,
     pub prefix: PathBuf,
     /// Lists what is placed, in the form that colcon keeps too.
     pub manifest: PathBuf,
-    /// The source files to link to. None in copy mode.
-    pub originals: Vec<PathBuf>,
+    /// The links to the modules' source folders, if there are any.
+    pub staged_live: PathBuf,
+    /// Where those take effect.
+    pub live: PathBuf,
 }
 
 impl Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let verb = if self.originals.is_empty() { "move" } else { "link or move" };
-        write!(f, "{verb} the files of {} into {}", quoted(&self.staged), quoted(&self.prefix))
+        write!(f, "move the files of {} into {}", quoted(&self.staged), quoted(&self.prefix))
     }
 }
 
@@ -48,18 +54,18 @@ impl Action for Place {
         let lines = files.iter().flat_map(|(_, target)| [target.as_os_str().as_bytes(), b"\n"]);
         write::replace(&self.manifest, lines.collect::<Vec<_>>().concat(), Mode::Plain)?;
 
-        let mut namesakes: HashMap<Option<&OsStr>, Vec<&Path>> = HashMap::new();
-        for original in &self.originals {
-            namesakes.entry(original.file_name()).or_default().push(original);
+        guard::remove_built(&self.live)?;
+        if self.staged_live.exists() {
+            fs_err::rename(&self.staged_live, &self.live)?;
         }
         for (file, target) in &files {
-            match original_of(file, namesakes.get(&file.file_name()).map_or(&[], Vec::as_slice)) {
-                Some(original) => write::link(target, original)?,
-                None if !target.is_symlink() && are_alike(file, target) => {}
-                None => put(file, target)?,
+            match file.read_link() {
+                Ok(original) => write::link(target, &original)?,
+                Err(_) if !target.is_symlink() && are_alike(file, target) => {}
+                Err(_) => put(file, target)?,
             }
         }
-        Ok(fs_err::remove_dir_all(&self.staged)?)
+        Ok(guard::remove_built(&self.staged)?)
     }
 }
 
@@ -74,34 +80,23 @@ fn make_folder(folder: &Path, prefix: &Path) -> Result<()> {
     Ok(fs_err::create_dir_all(folder)?)
 }
 
-/// Of several alike, as empty `__init__.py` files are, the one whose path ends most like the copy's.
-fn original_of<'a>(copy: &Path, namesakes: &[&'a Path]) -> Option<&'a Path> {
-    let likeness =
-        |path: &Path| path.iter().rev().zip(copy.iter().rev()).take_while(|(a, b)| a == b).count();
-    let mut ranked = namesakes.to_vec();
-    ranked.sort_by_key(|path| (std::cmp::Reverse(likeness(path)), path.iter().count()));
-    ranked.into_iter().find(|original| are_alike(copy, original))
-}
-
 fn is_executable(file: &Path) -> bool {
     file.metadata().is_ok_and(|it| it.permissions().mode() & 0o100 != 0)
 }
 
-/// Whether `other` will do for `staged`.
 fn are_alike(staged: &Path, other: &Path) -> bool {
-    let size = |file: &Path| file.metadata().ok().map(|it| it.len());
-    size(staged) == size(other)
-        && (is_executable(staged) == is_executable(other)
-            || staged.extension().is_some_and(|it| it == "py") && !is_executable(staged))
-        && std::fs::read(staged).ok() == std::fs::read(other).ok()
+    let outline = |file: &Path| file.metadata().ok().map(|it| (it.len(), is_executable(file)));
+    let contents = |file| read::bytes(file, COMPARED).ok().flatten();
+    outline(staged) == outline(other)
+        && contents(staged).is_some_and(|it| Some(it) == contents(other))
 }
 
-fn put(file: &Path, target: &Path) -> io::Result<()> {
+fn put(file: &Path, target: &Path) -> Result<()> {
     match fs_err::rename(file, target) {
         Err(error) if error.kind() == io::ErrorKind::CrossesDevices => {
             let mode = if is_executable(file) { Mode::Executable } else { Mode::Plain };
-            write::replace(target, fs_err::read(file)?, mode)
+            Ok(write::replace(target, read::bytes(file, COPIED)?.unwrap_or_default(), mode)?)
         }
-        outcome => outcome,
+        outcome => Ok(outcome?),
     }
 }

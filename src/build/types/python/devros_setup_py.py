@@ -1,0 +1,117 @@
+"""Running a package's setup.py, which sees the staging folder as its prefix while it installs."""
+
+from __future__ import annotations
+
+import configparser
+import contextlib
+import os
+import re
+import runpy
+import sys
+import warnings
+from pathlib import Path
+from typing import Any
+
+from devros_staging import LIBRARY, PYTHON, Staging
+from devros_wheel import refuse_nameless
+
+# A larger file is not searched for the staging folder's path.
+LARGEST_TEXT = 16 << 20
+
+
+def install(staging: Staging) -> None:
+    for message in ("setup.py install is", "easy_install command is", "pkg_resources is"):
+        warnings.filterwarnings("ignore", f"(?s).*{message} deprecated")
+    try:
+        import setuptools
+    except ImportError:
+        sys.exit(f"{sys.executable} has no setuptools: install it with pip or apt")
+    run_commands = setuptools.Distribution.run_commands
+
+    def run_in_staging(distribution: Any) -> None:
+        if (staging.source / "pyproject.toml").exists():
+            refuse_nameless(distribution.get_name())
+        for index, entry in enumerate(data_files := list(distribution.data_files or [])):
+            if not isinstance(entry, (str, os.PathLike)):
+                data_files[index] = (within_prefix(staging, entry[0], "setup.py"), entry[1])
+        distribution.data_files = data_files
+        if (modules := (distribution.package_dir or {}).get("")) not in (None, "", "."):
+            staging.module_folder = Path(os.path.abspath(modules))
+        sys.prefix = sys.exec_prefix = str(staging.root)
+        run_commands(distribution)
+
+    setuptools.Distribution.run_commands = run_in_staging  # type: ignore[assignment]
+
+    # distutils expands `$` and braces in its folders and refuses absolute paths in some lists.
+    is_awkward = set(str(staging.root)) & set("${}")
+    base = os.path.relpath(staging.root) if is_awkward else str(staging.root)
+    sys.argv = [
+        *("setup.py", "egg_info", "--egg-base", os.path.relpath(staging.build)),
+        *("build", "--build-base", os.path.relpath(staging.build / "build")),
+        *("install", "--prefix", base, "--record", str(staging.private / "record")),
+        *("--install-lib", f"$base/{LIBRARY}", "--install-data", "$base"),
+        *("--install-headers", f"$base/include/{PYTHON}/$dist_name"),
+        *("--install-scripts", f"$base/{script_folder(staging)}"),
+        *("--single-version-externally-managed", "--no-compile"),
+    ]
+    sys.path[0] = str(staging.source)
+    # A step after `install` may import what has been installed.
+    library = staging.root / LIBRARY
+    library.mkdir(parents=True)
+    sys.path.insert(1, str(library))
+    inherited = os.environ.get("PYTHONPATH")
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, (str(library), inherited)))
+    # colcon steers setuptools by these, and packages have come to read them.
+    own_prefixes = sys.prefix, sys.exec_prefix
+    sys.prefix = sys.exec_prefix = str(staging.prefix)
+    runpy.run_path("setup.py", run_name="__main__")
+    sys.prefix, sys.exec_prefix = own_prefixes
+    os.chdir(staging.source)
+    with contextlib.suppress(OSError):
+        os.removedirs(library)
+    staging.root.mkdir(exist_ok=True)
+    relocate(staging, base)
+
+
+def script_folder(staging: Staging) -> str:
+    """setuptools would ignore this setting in a venv, so it goes on the command line."""
+    config = configparser.ConfigParser(interpolation=None, strict=False)
+    try:
+        config.read("setup.cfg", encoding="utf-8-sig")
+    except (configparser.Error, UnicodeError) as error:
+        sys.exit(f"cannot read {staging.source}/setup.cfg: {error}")
+    keys = [("install", "install_scripts"), *([("develop", "script_dir")] * staging.is_live)]
+    for section, key in keys:
+        for spelling in (key, key.replace("_", "-")):
+            if folder := config.get(section, spelling, fallback=""):
+                relative = re.sub(r"^\$(base|platbase|prefix)\b", ".", folder)
+                return within_prefix(staging, relative, "setup.cfg")
+    return "bin"
+
+
+def within_prefix(staging: Staging, folder: str, file: str) -> str:
+    relative = os.path.relpath(staging.prefix / folder, staging.prefix)
+    if relative.split(os.sep)[0] == os.pardir:
+        sys.exit(
+            f"{staging.source / file} installs into {folder}, which is outside {staging.prefix}: "
+            "name a folder inside that one"
+        )
+    return relative
+
+
+def relocate(staging: Staging, base: str) -> None:
+    """Puts the real prefix wherever a step has written down the staging folder."""
+    staged = re.compile(b"|".join(re.escape(os.fsencode(it)) for it in (staging.root, base)))
+
+    def moved(text: bytes) -> bytes:
+        return staged.sub(lambda _: os.fsencode(staging.prefix), text)
+
+    for file in staging.files():
+        if file.is_symlink():
+            target = moved(os.readlink(os.fsencode(file)))
+            file.unlink()
+            os.symlink(target, file)
+        elif file.is_file() and file.stat().st_size <= LARGEST_TEXT:
+            text = file.read_bytes()
+            if b"\0" not in text and staged.search(text):
+                file.write_bytes(moved(text))

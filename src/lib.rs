@@ -11,6 +11,7 @@ mod doctor;
 mod env;
 mod export;
 mod hook;
+mod observe;
 mod package;
 mod prefix;
 mod report;

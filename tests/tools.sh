@@ -46,6 +46,19 @@ need_conda() {
     echo "${*:2}" >"$folder/.contents"
 }
 
+# The devros of a released commit, whose trees and state this one must go on opening.
+need_release() {
+    has_tools "$@" && return
+    local folder=$DEVROS_TEST_TOOLS/$1
+    echo "Building devros $2 into $folder" >&2
+    rm -rf "$folder"
+    mkdir -p "$folder/source"
+    git -C "$(dirname "${BASH_SOURCE[0]}")/.." archive "$2" | tar -x -C "$folder/source"
+    cargo install --quiet --debug --locked --path "$folder/source" --root "$folder"
+    rm -rf "$folder/source"
+    echo "$2" >"$folder/.contents"
+}
+
 need_debian ament-cmake catkin ccache cmake distcc fish g++ git make ninja-build pkg-config \
     procps python3-argcomplete python3-pytest python3-setuptools python3-venv python3-wheel strace \
     time tmux zsh
@@ -55,3 +68,4 @@ need_conda conda direnv 'make>=4.4' 'ninja>=1.13' starship
 need_conda ubuntu-22.04 cmake=3.22 make=4.3 ninja=1.10 python=3.10 setuptools=59 wheel
 need_conda ubuntu-24.04 cmake=3.28
 need_conda latest 'cmake>=4.4' 'python>=3.14' 'setuptools>=80'
+need_release devros-0.1 3a2a3c3

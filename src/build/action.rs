@@ -14,15 +14,22 @@ pub trait Action: Display {
 
 #[derive(Default)]
 pub struct Actions {
+    pub configure: Vec<Box<dyn Action>>,
     pub build: Vec<Box<dyn Action>>,
     pub install: Vec<Box<dyn Action>>,
     /// Whether the build is a partial one, with nothing fit to install.
     pub skips_install: bool,
-    /// Whether only a search of the whole prefix can tell what was installed.
-    pub installs_anywhere: bool,
+    /// Whether the build phase runs even if nothing in it is out of date.
+    pub always_builds: bool,
+    /// Whether the install phase is the package's own command, which may take long and keep no list.
+    pub has_own_installer: bool,
 }
 
 impl Actions {
+    pub fn configure(&mut self, action: impl Action + 'static) {
+        self.configure.push(Box::new(action));
+    }
+
     pub fn build(&mut self, action: impl Action + 'static) {
         self.build.push(Box::new(action));
     }

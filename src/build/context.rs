@@ -1,11 +1,11 @@
 //! All that a build type is given to work from.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::run::{MakeFlags, Output};
 use super::types::Findings;
-use crate::cache::{Reach, Reason};
+use crate::cache::{Reason, RebuildLevel};
 use crate::package::Package;
 use crate::system::Environment;
 use crate::workspace::Workspace;
@@ -15,7 +15,7 @@ use crate::workspace::settings::PackageSettings;
 #[derive(Debug, Clone, Default)]
 pub struct Request {
     /// Builds the selection though it is fresh.
-    pub force: Option<(&'static str, Reach)>,
+    pub force: Option<(&'static str, RebuildLevel)>,
     pub no_install: bool,
     pub explain: bool,
     pub output: Output,
@@ -25,12 +25,6 @@ pub struct Request {
     pub cmake_clean_first: bool,
     /// The flags that stood in for settings, as typed: `--symlink-install`.
     pub flags: Vec<String>,
-}
-
-impl Request {
-    pub(super) fn reason(&self) -> Option<Reason> {
-        self.force.map(|(flag, reach)| Reason::Forced { flag, reach })
-    }
 }
 
 pub struct Context<'a> {
@@ -49,6 +43,16 @@ pub struct Context<'a> {
 impl Context<'_> {
     pub fn overrides(&self) -> Option<&PackageSettings> {
         self.workspace.settings.build.packages.get(self.package.name.as_str())
+    }
+
+    /// Why it is to be built though it may be fresh.
+    pub(super) fn forced(&self) -> Option<Reason> {
+        let always = self.is_always_built().then_some(("always = true", RebuildLevel::Scratch));
+        always.or(self.request.force).map(|(why, level)| Reason::Forced { why, level })
+    }
+
+    pub(super) fn is_always_built(&self) -> bool {
+        self.overrides().is_some_and(|own| own.always)
     }
 
     pub fn symlinks(&self) -> bool {
@@ -76,12 +80,6 @@ impl Context<'_> {
     /// Written as each build starts. Without it, the folder is not the one that the record means.
     pub fn marker(&self) -> PathBuf {
         self.private("started")
-    }
-
-    /// Whether a tool that goes by timestamps is sure to see that the file has changed.
-    pub fn is_newer_than_last_build(&self, file: &Path) -> bool {
-        let modified = |path: &Path| path.metadata().and_then(|it| it.modified()).ok();
-        modified(file) > modified(&self.marker())
     }
 
     /// Where `cmake --install` says what it is about to copy.

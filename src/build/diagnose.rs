@@ -10,8 +10,6 @@ use super::run::{Failure, PackageLog, Stage};
 use crate::package::PackageId;
 use crate::report::Error;
 
-/// CMake may print this with no line break before it.
-const TRACING: &str = "Running with expanded trace output on.";
 const MOST_LINES: usize = 60;
 const DISK_FULL: [&str; 3] =
     ["No space left on device", "Disk quota exceeded", "File size limit exceeded"];
@@ -75,9 +73,6 @@ fn is_noise(text: &str) -> bool {
     let is_makes = line.starts_with("gmake") || line.starts_with("make");
     let leads = [
         "-- ",
-        "Running with expanded trace",
-        "Running with trace",
-        "Trace will be written",
         "loading initial cache",
         "Not searching for unused",
         "Consolidate compiler",
@@ -150,7 +145,7 @@ pub fn explain(
         }
         Failure::Command { stage, status } => (stage, status),
     };
-    let output = log.last_commands_output().replace(TRACING, "\n");
+    let output = log.last_commands_output();
     let lines = error_lines(&output);
     let missing = lines.join("\n");
     let missing = Missing::in_error(&missing).or_else(|| Missing::for_pkg_config(&output));

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeSet;
 
+use super::action::Remove;
 use super::job::Job;
 use super::narrate::{announce, dropped_flags, mention_dropped};
 use super::run::quoted;
 use super::survey::State;
 use super::{Survey, remove};
-use crate::cache::{Reach, Reason};
+use crate::cache::{Phase, Reason, RebuildLevel};
 use crate::report::{self, Result, count};
 
 /// Prints the actions that a build would take, as far as that can be known without taking them.
@@ -26,7 +27,7 @@ pub fn dry_run(survey: &Survey) -> Result<()> {
             std::mem::replace(&mut refusal, Err(error)).err().into_iter().for_each(report::error);
             continue;
         }
-        let mut job = Job::assess(survey, id, |it| survey.rows[it.index()].published)?;
+        let mut job = Job::assess(survey, id, |it| survey.rows[it.index()].hooks)?;
         if let State::Awaiting(dependency) = survey.rows[id.index()].state {
             job.assessment.reasons.push(Reason::Awaits(survey.graph[dependency].name.clone()));
         }
@@ -35,13 +36,22 @@ pub fn dry_run(survey: &Survey) -> Result<()> {
         }
         announce(survey, &job, "Would build");
         dropped.extend(dropped_flags(&job));
-        let actions = job.actions(&site.outline)?;
+        let (actions, mut history) = job.plan(&site.outline)?;
         let (name, context) = (&job.context.package.name, &job.context);
         let mut lines = vec![format!("# {name}")];
-        if job.reach() == Reach::Scratch && context.build.exists() {
+        if job.level() == RebuildLevel::Scratch && context.build.exists() {
             lines.push(format!("empty {}", quoted(&context.build)));
         }
-        lines.extend(actions.build.iter().map(ToString::to_string));
+        let configures = !actions.configure.is_empty() && history[Phase::Configure].needs_run();
+        let is_awaiting = job.reasons().iter().any(|it| matches!(it, Reason::Awaits(_)));
+        if configures {
+            lines.extend(actions.configure.iter().map(ToString::to_string));
+        }
+        if configures || is_awaiting || actions.always_builds || history[Phase::Build].needs_run() {
+            let spoilt = history.clear(Phase::Build, &site.places(context), &|_| false).files;
+            lines.push(Remove::existing(spoilt).to_string());
+            lines.extend(actions.build.iter().map(ToString::to_string));
+        }
         if !actions.skips_install {
             lines.extend(actions.install.iter().map(ToString::to_string));
             lines.push(format!(

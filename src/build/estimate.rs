@@ -3,12 +3,11 @@
 use std::path::Path;
 use std::time::Duration;
 
-use crate::cache::Sources;
 use crate::package::Package;
 
 /// Only the proportions matter.
 pub fn duration(package: &Package) -> Duration {
-    let files = Sources::list(&package.path);
+    let files = package.contents(&[]);
     let cost = |file: &Path| match file.extension().and_then(|it| it.to_str()) {
         _ if file.iter().any(|part| part == "test" || part == "tests") => 0,
         Some("cc" | "cpp" | "cu" | "cxx") => 2000,

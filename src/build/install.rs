@@ -1,45 +1,54 @@
 //! Installing one package, so that the tree has what this build installs and nothing that only an
 //! earlier one did.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::{PoisonError, RwLock};
+use std::sync::Mutex;
 
 use super::action::Actions;
-use super::folder::PRIVATE;
+use super::job::{Installed, Remarks};
 use super::run::{Failure, Runner};
 use super::timestamps::Timestamps;
 use super::types::BuildType;
 use super::{Context, Site, remove};
-use crate::cache::{Ledger, Moment, Part, Reach, Reason, Role};
-use crate::package::{Category, Graph};
+use crate::cache::{Ledger, Moment, Part, Reason, RebuildLevel};
+use crate::package::{Category, Graph, PackageName};
 use crate::prefix::{ExtraHook, Layout, PackageLayout};
 use crate::report::{Error, Result};
-use crate::system::{Environment, guard};
+use crate::system::{Environment, guard, locked};
 
 pub struct Install<'a> {
     pub site: &'a Site,
     pub graph: &'a Graph,
     pub context: &'a Context<'a>,
     pub kind: &'a dyn BuildType,
-    /// In a merged tree, shared while installing, and exclusive to decide what is whose.
-    pub turns: &'a RwLock<()>,
+    /// In a merged tree, held to decide what is whose.
+    pub turns: &'a Mutex<()>,
+    /// When the package's build began.
+    pub began: Moment,
+}
+
+/// Files that another package has installed too, with other contents.
+pub struct Clash {
+    pub other: PackageName,
+    pub files: Vec<PathBuf>,
 }
 
 impl Install<'_> {
-    /// Keeps `ledger` true, on disk too, however it ends. Returns the obsolete files that it left
-    /// because somebody had changed them.
+    /// Has `put` put the files into the tree, and commits them: writes the hooks, prunes the rest,
+    /// and keeps `ledger` true, on disk too, however it ends.
     pub fn perform(
         &self,
         actions: &Actions,
         runner: &mut Runner,
         ledger: &mut Ledger,
-    ) -> Result<Vec<PathBuf>, Failure> {
+        remarks: &mut Remarks,
+        put: impl FnOnce(&mut Runner, &mut Ledger, &mut Installed) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
         let (site, name) = (self.site, &self.context.package.name);
         let is_merged = site.prefix.layout() == Layout::Merged;
-        let exclusive =
-            || is_merged.then(|| self.turns.write().unwrap_or_else(PoisonError::into_inner));
+        let exclusive = || is_merged.then(|| locked(self.turns));
         let timestamps = Timestamps::of(
             site.prefix.root(),
             ledger.files.paths().map(Path::to_owned).collect(),
@@ -66,10 +75,12 @@ impl Install<'_> {
         guard::remove_hollow(&self.context.prefix.join("share").join(name));
 
         let (outcome, current) = {
-            let alone = if actions.installs_anywhere { exclusive() } else { None };
-            let _shared =
-                alone.is_none().then(|| self.turns.read().unwrap_or_else(PoisonError::into_inner));
-            let (outcome, mut files) = self.run_actions(actions, runner, ledger)?;
+            let turn = (!actions.has_own_installer).then(exclusive);
+            let (traces, mut installed) = (site.traces(self.context), Installed::default());
+            traces.clear_lists()?;
+            let outcome = put(runner, ledger, &mut installed);
+            let _turn = turn.unwrap_or_else(exclusive);
+            let mut files = self.files_of(installed, actions, ledger);
             // A failed install may have replaced the hooks of a package that is still there.
             if outcome.is_ok() || site.is_installed(name) {
                 files.extend(ledger.files.paths().filter(|_| outcome.is_err()).map(Path::to_owned));
@@ -78,6 +89,7 @@ impl Install<'_> {
             timestamps.restore_unchanged();
             ledger.enter(site.prefix.root(), files.clone());
             site.store.save_ledger(name, ledger)?;
+            remarks.clashes = if is_merged { self.clashes(ledger, &files) } else { Vec::new() };
             (outcome, files)
         };
         outcome?;
@@ -87,7 +99,8 @@ impl Install<'_> {
             ledger.files.paths().filter(|it| !current.contains(it)).map(Path::to_owned).collect();
         left.retain(|path| !current.contains(path.as_path()));
         left.extend(uninstall(ledger, obsolete)?);
-        Ok(left)
+        remarks.left = left;
+        Ok(())
     }
 
     /// ament would replace each source file behind such a link with a link to itself. One that no
@@ -103,29 +116,50 @@ impl Install<'_> {
         })
     }
 
-    /// How the actions ended, and the files that they and the build before them installed.
-    fn run_actions(
+    /// The files that the install phase and the build before it have installed.
+    fn files_of(
         &self,
+        installed: Installed,
         actions: &Actions,
-        runner: &mut Runner,
         ledger: &mut Ledger,
-    ) -> io::Result<(Result<(), Failure>, Vec<PathBuf>)> {
-        let (context, tree) = (self.context, &self.site.prefix);
+    ) -> Vec<PathBuf> {
         let traces = self.site.traces(self.context);
-        traces.clear_lists()?;
-        let start = Moment::next_on_disk(&context.build.join(PRIVATE))?;
-        let outcome = actions.install.iter().try_for_each(|action| action.perform(runner));
         let mut files = traces.listed();
         let listed: HashSet<&PathBuf> = files.iter().collect();
-        ledger.doubtful = if actions.installs_anywhere && tree.layout() == Layout::Merged {
-            traces.appeared_anywhere(start, |name| self.graph.find(name).is_some())
-        } else {
-            traces.appeared(start)
-        };
-        ledger.doubtful.retain(|path| !listed.contains(path) && !ledger.early.contains(path));
+        ledger.doubtful = installed.files;
+        if installed.has_gap
+            && actions.has_own_installer
+            && self.site.prefix.layout() == Layout::Merged
+        {
+            let mut anywhere =
+                traces.appeared_anywhere(self.began, |name| self.graph.find(name).is_some());
+            let others =
+                remove::shared_with_others(self.site, &self.context.package.name, &anywhere);
+            anywhere.retain(|path| !others.contains(path));
+            ledger.doubtful.extend(anywhere);
+        } else if installed.has_gap {
+            ledger.doubtful.extend(traces.appeared(self.began));
+        }
         ledger.early.retain(|path| !listed.contains(path));
+        let early: HashSet<&PathBuf> = ledger.early.iter().collect();
+        ledger.doubtful.retain(|path| !listed.contains(path) && !early.contains(path));
         files.extend(ledger.doubtful.iter().chain(&ledger.early).cloned());
-        Ok((outcome, files))
+        files
+    }
+
+    fn clashes(&self, ledger: &Ledger, files: &[PathBuf]) -> Vec<Clash> {
+        let store = &self.site.store;
+        let others =
+            store.claimants(files).into_iter().filter(|it| *it != self.context.package.name);
+        let clash = |other: PackageName| {
+            let theirs = store.ledger(&other)?.files;
+            let differs = |it: &&PathBuf| {
+                theirs.contains(it) && theirs.content(it) != ledger.files.content(it)
+            };
+            let files = BTreeSet::from_iter(files.iter().filter(differs).cloned());
+            (!files.is_empty()).then(|| Clash { other, files: files.into_iter().collect() })
+        };
+        others.filter_map(clash).collect()
     }
 
     /// Writes the hooks and the index entry for `files`, and returns their paths.
@@ -151,9 +185,9 @@ impl Install<'_> {
 
 /// Marks what may be in the way of the next install: a link where a copy will be wanted, which
 /// CMake would leave, or a file where a folder will be. What is still wanted is installed again.
-pub fn doubt(ledger: &mut Ledger, reasons: &[Reason], reach: Reach) {
+pub fn doubt(ledger: &mut Ledger, reasons: &[Reason], level: RebuildLevel) {
     let removed = reasons.iter().filter_map(|reason| match reason {
-        Reason::File { role, path, .. } if *role != Role::Installed && !path.is_file() => {
+        Reason::Input { aspect, path, .. } if aspect.is_on_disk() && !path.is_file() => {
             path.file_name()
         }
         _ => None,
@@ -167,10 +201,10 @@ pub fn doubt(ledger: &mut Ledger, reasons: &[Reason], reach: Reach) {
     };
     let is_suspect = |path: &&Path| {
         path.file_name().is_some_and(|name| removed.contains(name))
-            || (reach == Reach::Scratch && !is_for_shells(path))
+            || (level == RebuildLevel::Scratch && !is_for_shells(path))
     };
     let changes_mode = |it: &Reason| it.concerns(Part::InstallMode) || *it == Reason::BuiltByColcon;
-    let renews_links = reach == Reach::Scratch || reasons.iter().any(changes_mode);
+    let renews_links = level == RebuildLevel::Scratch || reasons.iter().any(changes_mode);
     let links = ledger.links().map(|(path, _)| path).filter(|_| renews_links);
     let suspects: Vec<_> =
         ledger.files.paths().filter(is_suspect).chain(links).map(Path::to_owned).collect();

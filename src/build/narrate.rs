@@ -3,9 +3,11 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use super::install::Clash;
 use super::job::{Job, Remarks};
 use super::{Survey, remove};
-use crate::cache::{Part, Reason, Role};
+use crate::cache::{Part, Reason};
+use crate::observe::Aspect;
 use crate::package::Package;
 use crate::prefix::Layout;
 use crate::report::{self, Error, listed};
@@ -24,28 +26,33 @@ pub fn announce(survey: &Survey, job: &Job, verb: &str) {
 /// Why, in a few words. A first build needs no excuse.
 pub fn brief(survey: &Survey, job: &Job) -> Option<String> {
     let (reasons, tree) = (job.reasons(), &survey.site.prefix);
-    let is_dependency =
-        |reason: &&Reason| reason.concerns(Part::Interface) || reason.concerns(Part::Code);
-    let published = |reason: &Reason| match reason {
-        Reason::File { role, path, .. } if *role != Role::Installed => {
+    let root = &survey.site.workspace.root;
+    let in_tree = |reason: &'_ Reason| match reason {
+        Reason::Input { path, aspect, .. } if *aspect != Aspect::Output => {
             path.strip_prefix(tree.root()).ok().map(Path::to_owned)
         }
         _ => None,
     };
-    let own = reasons.iter().find(|reason| !is_dependency(reason) && published(reason).is_none());
-    if let Some(reason) = own {
-        return (*reason != Reason::NeverBuilt)
-            .then(|| reason.brief(&job.context.package.path, &survey.site.workspace.root));
-    }
-    let file = reasons.iter().find_map(published).unwrap_or_default();
-    let mut parts = file.iter();
-    let owner = if tree.layout() == Layout::Isolated {
-        parts.next().map(|it| it.to_string_lossy().into_owned())
-    } else {
-        None
+    let is_own = |reason: &&Reason| !reason.concerns(Part::Hooks) && in_tree(reason).is_none();
+    let (Some(file), None) = (reasons.iter().find_map(in_tree), reasons.iter().find(is_own)) else {
+        let reason = reasons
+            .iter()
+            .find(is_own)
+            .or(reasons.first())
+            .filter(|it| **it != Reason::NeverBuilt)?;
+        return Some(reason.brief(&job.context.package.path, root));
     };
-    let named = reasons.iter().find(is_dependency).and_then(Reason::subject);
-    let who = owner.or(named.map(str::to_owned)).unwrap_or_else(|| "a dependency".into());
+    let mut parts = file.iter();
+    let owner = match tree.layout() {
+        Layout::Isolated => parts.next().map(|it| it.to_string_lossy().into_owned()),
+        _ => survey
+            .site
+            .store
+            .claimants(std::slice::from_ref(&file))
+            .first()
+            .map(ToString::to_string),
+    };
+    let who = owner.unwrap_or_else(|| "a dependency".into());
     Some(format!("{who} changed {}", parts.as_path().display()).trim_end().to_owned())
 }
 
@@ -71,18 +78,48 @@ pub fn mention_dropped(flags: &BTreeSet<String>) {
     }
 }
 
+/// Under `--explain`, why the package is built after any change at all.
+pub fn mention_gaps(survey: &Survey, package: &Package, gaps: &[String]) {
+    if survey.request.explain && !gaps.is_empty() {
+        let message = format!("{} is only partly watched: {}", package.name, listed(gaps));
+        report::note(
+            Error::new(message)
+                .note("so all its sources count as inputs, and all that its dependencies install"),
+        );
+    }
+}
+
 pub fn mention(survey: &Survey, package: &Package, remarks: &Remarks) {
     remove::mention_left(survey.site, &package.name, &remarks.left);
+    mention_gaps(survey, package, &remarks.gaps);
+    for Clash { other, files } in &remarks.clashes {
+        let base = survey.site.prefix.root();
+        let files = Vec::from_iter(
+            files.iter().map(|it| survey.site.workspace.shown(&base.join(it)).to_string()),
+        );
+        let message = format!(
+            "{other} and {} install different files at one path: {}",
+            package.name,
+            listed(&files)
+        );
+        report::warning(
+            Error::new(message)
+                .help("the one that was built last wins; have one of them install elsewhere"),
+        );
+    }
     if !remarks.written.is_empty() {
         let files: Vec<_> = remarks
             .written
             .iter()
             .map(|file| package.shown.join(file).display().to_string())
             .collect();
-        let message =
-            format!("sources of {} were written while it built: {}", package.name, listed(&files));
-        report::warning(Error::new(message).help(
-            "the next build takes them in; if the package's own scripts wrote them, have those write to the build folder",
-        ));
+        let message = format!(
+            "the build of {} has written into its sources: {}",
+            package.name,
+            listed(&files)
+        );
+        report::warning(
+            Error::new(message).help("have its scripts write to the build folder instead"),
+        );
     }
 }

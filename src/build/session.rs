@@ -1,17 +1,18 @@
 //! One `devros build`, from the survey to the summary.
 
 use std::collections::BTreeSet;
-use std::sync::{Mutex, RwLock};
+use std::sync::Mutex;
 use std::time::Instant;
 
+use super::install::Clash;
 use super::job::{Job, Remarks};
-use super::narrate::{announce, brief, dropped_flags, mention, mention_dropped};
+use super::narrate::{announce, brief, dropped_flags, mention, mention_dropped, mention_gaps};
 use super::run::{Echo, Ending, Failure, Run, Runner, Schedule, seconds};
 use super::survey::{Row, State};
 use super::timings::{self, Timing};
 use super::{Lock, Survey, compile_commands, diagnose, estimate, remove};
-use crate::cache::{Fingerprint, Published};
-use crate::package::PackageId;
+use crate::cache::{Digest, Fingerprint};
+use crate::package::{PackageId, PackageName};
 use crate::report::{self, Error, Result, count, listed};
 use crate::system::{guard, locked};
 
@@ -26,18 +27,20 @@ enum Outcome {
 
 pub struct Session<'a> {
     survey: &'a Survey<'a>,
-    turns: RwLock<()>,
+    turns: Mutex<()>,
     tally: Mutex<Tally>,
 }
 
 /// What is known so far, with a row for each package in its tables.
 struct Tally {
     outcomes: Vec<Outcome>,
-    published: Vec<Published>,
+    hooks: Vec<Digest>,
     timings: Vec<Timing>,
     warned: Vec<PackageId>,
     /// Flags whose absence caused a rebuild.
     dropped_flags: BTreeSet<String>,
+    /// The packages that have been said to install different files at one path.
+    clashes: BTreeSet<[PackageName; 2]>,
     exit_code: u8,
 }
 
@@ -58,13 +61,14 @@ impl<'a> Session<'a> {
         };
         let tally = Tally {
             outcomes: survey.rows.iter().map(outcome).collect(),
-            published: survey.rows.iter().map(|row| row.published).collect(),
+            hooks: survey.rows.iter().map(|row| row.hooks).collect(),
             timings: Vec::new(),
             warned: Vec::new(),
             dropped_flags: BTreeSet::new(),
+            clashes: BTreeSet::new(),
             exit_code: 0,
         };
-        let this = Self { survey, turns: RwLock::default(), tally: Mutex::new(tally) };
+        let this = Self { survey, turns: Mutex::default(), tally: Mutex::new(tally) };
         let work = survey.work();
         let worked = if work.is_empty() { Ok(()) } else { this.work(work.len(), lock) };
         site.prefix.write_root(&site.underlays)?;
@@ -106,8 +110,8 @@ impl<'a> Session<'a> {
         Ok(scheduled?)
     }
 
-    fn published(&self, id: PackageId) -> Published {
-        locked(&self.tally).published[id.index()]
+    fn hooks(&self, id: PackageId) -> Digest {
+        locked(&self.tally).hooks[id.index()]
     }
 
     fn take_turn(&self, id: PackageId, run: &Run) -> Ending {
@@ -123,11 +127,10 @@ impl<'a> Session<'a> {
         } else {
             (Outcome::Fresh, row.own)
         };
-        let published = self
-            .survey
-            .add_dependencies(id, own, &mut Fingerprint::default(), |it| self.published(it));
+        let hooks =
+            self.survey.add_dependencies(id, own, &mut Fingerprint::default(), |it| self.hooks(it));
         let mut tally = locked(&self.tally);
-        (tally.outcomes[id.index()], tally.published[id.index()]) = (outcome, published);
+        (tally.outcomes[id.index()], tally.hooks[id.index()]) = (outcome, hooks);
         if matches!(outcome, Outcome::Fresh | Outcome::Built) {
             Ending::Done
         } else {
@@ -135,24 +138,24 @@ impl<'a> Session<'a> {
         }
     }
 
-    fn fail(&self, code: u8) -> (Outcome, Published) {
+    fn fail(&self, code: u8) -> (Outcome, Digest) {
         let mut tally = locked(&self.tally);
         if tally.exit_code == 0 {
             tally.exit_code = code;
         }
-        (Outcome::Failed, Published::default())
+        (Outcome::Failed, Digest::default())
     }
 
-    fn build(&self, id: PackageId, run: &Run) -> Result<(Outcome, Published)> {
+    fn build(&self, id: PackageId, run: &Run) -> Result<(Outcome, Digest)> {
         let Survey { site, graph, .. } = self.survey;
         let (start, name) = (Instant::now(), &graph[id].name);
         if site.workspace.settings.build.continue_on_error {
             self.survey.check_packages(&[id])?;
         }
-        let job = Job::assess(self.survey, id, |it| self.published(it))?;
+        let job = Job::assess(self.survey, id, |it| self.hooks(it))?;
         if job.reasons().is_empty() {
             job.assessment.keep_stamps(name, &site.store)?;
-            return Ok((Outcome::Fresh, job.assessment.record.published));
+            return Ok((Outcome::Fresh, job.assessment.record.hooks));
         }
         run.progress.above(|| announce(self.survey, &job, "Building"));
         locked(&self.tally).dropped_flags.extend(dropped_flags(&job));
@@ -162,6 +165,12 @@ impl<'a> Session<'a> {
         let (mut runner, mut remarks) = (Runner::new(run, name, environment)?, Remarks::default());
         let result = job.perform(&mut runner, &self.turns, &mut remarks);
 
+        let is_news = |clash: &Clash| {
+            let mut pair = [name.clone(), clash.other.clone()];
+            pair.sort_unstable();
+            locked(&self.tally).clashes.insert(pair)
+        };
+        remarks.clashes.retain(is_news);
         let spans = std::mem::take(&mut runner.spans);
         locked(&self.tally).timings.push(Timing { id, reason, start, end: Instant::now(), spans });
         let warnings = if result.is_ok() && run.progress.echo == Echo::Warnings {
@@ -185,8 +194,8 @@ impl<'a> Session<'a> {
                 .for_each(report::error);
         });
         Ok(match result {
-            Ok(published) => (Outcome::Built, published),
-            Err(Failure::Stopped { .. }) => (Outcome::Unfinished, Published::default()),
+            Ok(hooks) => (Outcome::Built, hooks),
+            Err(Failure::Stopped { .. }) => (Outcome::Unfinished, Digest::default()),
             Err(failure) => self.fail(failure.code()),
         })
     }
@@ -204,10 +213,14 @@ impl<'a> Session<'a> {
         };
         survey.mention_left_out(|id| match rows[id.index()].state {
             State::Stale => true,
-            State::Awaiting(_) => tally.published[id.index()] != rows[id.index()].published,
+            State::Awaiting(_) => Job::assess(survey, id, |it| tally.hooks[it.index()])
+                .is_ok_and(|job| !job.reasons().is_empty()),
             State::Fresh | State::Unknown => false,
         });
         mention_dropped(&tally.dropped_flags);
+        with(Outcome::Fresh)
+            .iter()
+            .for_each(|&id| mention_gaps(survey, &graph[id], &rows[id.index()].gaps));
         let (built, fresh, failed, unfinished) = (
             with(Outcome::Built),
             with(Outcome::Fresh),

@@ -1,22 +1,26 @@
 //! The workspace as builds see it: its tree, its underlays, and each package's environment.
 
 use std::collections::HashMap;
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
+use super::folder::{ENV_SCRIPT, PRIVATE};
 use super::script_values::ScriptValues;
 use super::tools::Tools;
 use super::traces::Traces;
 use super::types::Findings;
 use super::{Context, Request};
-use crate::cache::{Store, Subject};
+use crate::cache::{Assessment, Digest, Inspector, Roots, Scope, Store, Variables};
 use crate::env::{self, Plan, Problem, ScriptRunner};
+use crate::observe::Places;
 use crate::package::{Package, PackageName};
 use crate::prefix::{self, Layout, Prefix, Underlay};
 use crate::report::Result;
 use crate::shell::Shell;
-use crate::system::{Environment, locked};
-use crate::workspace::{LOCAL_SETTINGS_FILE, SETTINGS_FILE, Workspace};
+use crate::system::read::{self, Limit};
+use crate::system::{Environment, locked, mark};
+use crate::workspace::Workspace;
 
 pub struct Site {
     pub workspace: Workspace,
@@ -31,11 +35,12 @@ pub struct Site {
     pub(super) script_values: ScriptValues,
     /// The caller's with the underlays and settings. It is what manifests' conditions see.
     pub outline: Environment,
-    /// The outline without its entries in underlays: the same whether or not those were sourced.
-    pub(super) variables: Environment,
+    /// Those of the outline, but the same whether or not the underlays were sourced.
+    variables: Variables,
+    pub(super) roots: Roots,
     pub(super) tools: Tools,
-    /// What is never a source.
-    excluded: Vec<PathBuf>,
+    /// The output folders, which are never sources.
+    pub(super) outputs: Vec<PathBuf>,
     plans: Mutex<HashMap<PackageName, Plan>>,
     findings: Arc<Findings>,
 }
@@ -55,23 +60,23 @@ impl Site {
         let mut outline = below.apply_without_scripts(caller.clone());
         script_values.fill_in(&mut outline);
         let outline = settings.apply_without_scripts(outline);
-        let roots: Vec<&Path> = underlays.iter().map(PathBuf::as_path).collect();
         let wanted = if workspace.settings.build.merge_install == Some(true) {
             Layout::Merged
         } else {
             Layout::Isolated
         };
-        let own_files = [SETTINGS_FILE, LOCAL_SETTINGS_FILE].map(|name| workspace.root.join(name));
+        let named = [
+            ("workspace", &*workspace.root),
+            ("build", workspace.build_base()),
+            ("install", workspace.install_base()),
+        ];
+        let roots = Roots::new(named.map(|(name, folder)| (name.to_owned(), folder)));
         Ok(Self {
             prefix: existing.unwrap_or_else(|| Prefix::new(workspace.install_base(), wanted)),
             store: Store::of(&workspace),
-            variables: env::without(&outline, &roots),
-            excluded: workspace
-                .output_folders()
-                .map(Path::to_owned)
-                .into_iter()
-                .chain(own_files)
-                .collect(),
+            variables: Variables::of(&in_fixed_order(&outline, &below, &underlays), &roots),
+            roots,
+            outputs: workspace.output_folders().map(Path::to_owned).into(),
             tools: Tools::default(),
             plans: Mutex::default(),
             findings: Arc::default(),
@@ -97,15 +102,49 @@ impl Site {
         }
     }
 
-    pub(super) fn subject<'a>(&'a self, context: &'a Context) -> Subject<'a> {
-        Subject {
-            name: &context.package.name,
-            source: &context.package.path,
-            build: &context.build,
-            install_base: self.prefix.root(),
-            excluded: &self.excluded,
-            environment: &self.variables,
+    pub(super) fn places(&self, context: &Context) -> Places {
+        let in_build = [
+            PRIVATE,
+            mark::FILE,
+            ENV_SCRIPT,
+            "cmake_args.last",
+            "colcon_build.rc",
+            "colcon_test.rc",
+        ];
+        let shared = [self.workspace.log_base(), self.workspace.state_dir()].map(Path::to_owned);
+        Places {
+            source: context.package.path.clone(),
+            build: context.build.clone(),
+            install_base: self.prefix.root().to_owned(),
+            private: in_build
+                .map(|name| context.build.join(name))
+                .into_iter()
+                .chain(shared)
+                .collect(),
         }
+    }
+
+    pub(super) fn scope<'a>(&'a self, places: &'a Places, inspector: &'a Inspector) -> Scope<'a> {
+        Scope { inspector, places, outputs: &self.outputs, caller: &self.variables, build: None }
+    }
+
+    pub(super) fn assess(&self, context: &Context, inspector: &Inspector) -> Assessment {
+        Assessment::of(
+            &context.package.name,
+            &self.store,
+            &self.scope(&self.places(context), inspector),
+        )
+    }
+
+    /// The digest of what an installed package does to the environment.
+    pub(super) fn hooks_of(&self, package: &PackageName) -> Digest {
+        let plan = Plan::of_package(&self.prefix, package, Shell::Sh);
+        let effect = plan.apply_without_scripts(Environment::default());
+        let values =
+            effect.iter().flat_map(|(name, value)| [name, value]).map(|it| self.roots.portable(it));
+        Digest::of(
+            values.chain(plan.scripts().map(|script| read::or_empty(&script.path, Limit(16)))),
+        )
     }
 
     pub(super) fn traces<'a>(&'a self, context: &'a Context) -> Traces<'a> {
@@ -153,6 +192,19 @@ impl Site {
         let applied = plan.apply(self.caller.clone(), &mut script_runner(&self.workspace));
         first_fatal(applied.problems.iter()).map(|()| applied.environment)
     }
+}
+
+/// Sourcing an underlay leaves its entries wherever they were in a list. Here they come first.
+fn in_fixed_order(outline: &Environment, below: &Plan, underlays: &[PathBuf]) -> Environment {
+    let roots: Vec<&Path> = underlays.iter().map(PathBuf::as_path).collect();
+    let mut ordered = env::without(outline, &roots);
+    for (name, value) in below.apply_without_scripts(Environment::default()).iter() {
+        let both =
+            Vec::from_iter([value].into_iter().chain(ordered.get(name))).join(OsStr::new(":"));
+        ordered.set(name, both);
+    }
+    ordered.set_entries("CMAKE_PREFIX_PATH", &prefixes_for_cmake(&ordered));
+    ordered
 }
 
 fn script_runner(workspace: &Workspace) -> ScriptRunner {

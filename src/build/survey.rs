@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::tools::Missing;
 use super::{Context, Lock, Request, Site, facts, types};
-use crate::cache::{Assessment, Fingerprint, Inspector, Published};
+use crate::cache::{Digest, Fingerprint, Inspector, Part};
 use crate::package::{Graph, PackageId, PackageName};
 use crate::report::{self, Error, Result, listed};
 
@@ -32,10 +32,12 @@ pub struct Survey<'a> {
 pub(super) struct Row {
     pub is_selected: bool,
     pub state: State,
-    /// Its own files alone, as last built.
-    pub own: Published,
+    /// The digest of its own hooks, as last built.
+    pub own: Digest,
     /// With those of all its dependencies.
-    pub published: Published,
+    pub hooks: Digest,
+    /// What could not be watched of its last build.
+    pub gaps: Vec<String>,
     pub duration: Option<Duration>,
 }
 
@@ -48,7 +50,8 @@ impl Row {
 /// What is kept of one package's assessment while all the others are made.
 struct Look {
     state: State,
-    own: Published,
+    own: Digest,
+    gaps: Vec<String>,
     duration: Duration,
     /// As recorded, if nothing else has changed.
     dependencies: Fingerprint,
@@ -85,8 +88,8 @@ impl<'a> Survey<'a> {
             let awaits = graph.dependencies(id).find_map(|it| awaited[it.index()]);
             let mut now = Fingerprint::default();
             let (own, duration) = look.as_ref().map(|it| (it.own, it.duration)).unwrap_or_default();
-            let published =
-                this.add_dependencies(id, own, &mut now, |it| this.rows[it.index()].published);
+            let gaps = look.as_ref().map(|it| it.gaps.clone()).unwrap_or_default();
+            let hooks = this.add_dependencies(id, own, &mut now, |it| this.rows[it.index()].hooks);
             let state = match look {
                 None => State::Unknown,
                 Some(look) if look.state != State::Fresh => look.state,
@@ -101,7 +104,8 @@ impl<'a> Survey<'a> {
                 is_selected,
                 state,
                 own,
-                published,
+                hooks,
+                gaps,
                 duration: Some(duration).filter(|it| !it.is_zero()),
             };
             awaited.push(if row.needs_work() { Some(id) } else { awaits });
@@ -112,23 +116,29 @@ impl<'a> Survey<'a> {
 
     fn look(&self, id: PackageId, inspector: &Inspector, lock: Option<&Lock>) -> Look {
         let (site, context) = (self.site, self.context(id));
-        let mut assessment = Assessment::of_files(&site.subject(&context), &site.store, inspector);
+        let mut assessment = site.assess(&context, inspector);
         if lock.is_some() {
             // Failing to keep them costs only time.
             let _ = assessment.keep_stamps(&context.package.name, &site.store);
         }
         let dependencies = assessment.record.fingerprint.take_dependencies();
-        let is_alike = |kind| {
-            facts::own(&self.shared, site, &context, kind).0 == assessment.record.fingerprint
-        };
+        let is_alike =
+            |kind| facts::own(&self.shared, site, &context, kind) == assessment.record.fingerprint;
         let state = match types::of(context.package, &site.workspace.settings.build) {
             _ if !assessment.has_record() => State::Unknown,
-            Ok(kind) if assessment.reasons.is_empty() && is_alike(kind) => State::Fresh,
+            Ok(kind)
+                if assessment.reasons.is_empty()
+                    && !context.is_always_built()
+                    && is_alike(kind) =>
+            {
+                State::Fresh
+            }
             _ => State::Stale,
         };
         Look {
             state,
-            own: assessment.record.published,
+            own: assessment.record.hooks,
+            gaps: assessment.record.gaps,
             duration: assessment.ledger.duration,
             dependencies,
         }
@@ -138,22 +148,20 @@ impl<'a> Survey<'a> {
         self.site.context(&self.graph[id], self.request)
     }
 
-    /// Adds what the package's dependencies publish to `facts`, and returns that with its `own`.
+    /// Adds the digests of the dependencies' hooks to `facts`, and returns them joined with its `own`.
     pub(super) fn add_dependencies(
         &self,
         id: PackageId,
-        own: Published,
+        own: Digest,
         facts: &mut Fingerprint,
-        published: impl Fn(PackageId) -> Published,
-    ) -> Published {
+        hooks: impl Fn(PackageId) -> Digest,
+    ) -> Digest {
         let mut dependencies: Vec<_> =
-            self.graph.dependencies(id).map(|it| (&self.graph[it].name, published(it))).collect();
+            self.graph.dependencies(id).map(|it| (&self.graph[it].name, hooks(it))).collect();
         // By name, because the build order shifts with packages that have nothing to do with it.
         dependencies.sort_by_key(|(name, _)| *name);
-        dependencies
-            .iter()
-            .for_each(|&(name, published)| facts::add_dependency(facts, name, published));
-        own.over(dependencies.into_iter().map(|(_, published)| published))
+        dependencies.iter().for_each(|(name, hooks)| facts.add(Part::Hooks, name, hooks));
+        Digest::of(dependencies.into_iter().map(|(_, hooks)| hooks).chain([own]))
     }
 
     pub fn is_fresh(&self, id: PackageId) -> bool {

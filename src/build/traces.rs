@@ -94,7 +94,8 @@ impl Traces<'_> {
         links.map(|it| it.into_path()).find(|link| link.canonicalize().is_ok_and(is_source))
     }
 
-    /// The files in the package's own folders that were written at or after `start`.
+    /// The files in the package's own folders that were written at or after `start`. It is the last
+    /// resort, for a program that could not be watched.
     pub fn appeared(&self, start: Moment) -> Vec<PathBuf> {
         let folders = self.own_folders();
         let recent =
@@ -128,19 +129,6 @@ impl Traces<'_> {
             }
         }
         found
-    }
-
-    /// Enters what has appeared since the build's `start` and before its install step. An external
-    /// project installs while it builds, and only the first time.
-    pub fn enter_early(&self, ledger: &mut Ledger, start: Moment) {
-        let base = self.tree.root();
-        let mut early = self.appeared(start);
-        early.retain(|path| !ledger.files.contains(path));
-        ledger.early.retain(|path| base.join(path).symlink_metadata().is_ok());
-        if !early.is_empty() {
-            ledger.early.extend(early.clone());
-            ledger.enter(base, early);
-        }
     }
 
     /// What `setup.py develop` made: pointers into the build folder, which in a merged tree may be

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::check::is_at_home;
 use super::types::cmake_cached;
-use crate::cache::{Role, Store, colcon_traces};
+use crate::cache::{Store, colcon_traces};
 use crate::package::PackageName;
 use crate::system::mark::is_same;
 use crate::system::read;
@@ -34,12 +34,8 @@ pub fn is_tied(workspace: &Workspace, name: &PackageName, source: Option<&Path>)
     }
     // Python builds record only where they installed, and other types nothing.
     let prefixes = installed_to(&build);
-    let is_recorded = || {
-        let record = store.record(name);
-        record.is_some_and(|it| {
-            it.inputs(Role::Marker).is_some_and(|it| it.contains(&build.join(STARTED)))
-        })
-    };
+    let is_recorded =
+        || store.earlier_record(name).is_some_and(|it| it.names(&build.join(STARTED)));
     prefixes.iter().any(|prefix| prefix.starts_with(workspace.install_base()))
         || (is_at_home(workspace, &build) && (source.is_some() || store.ledger(name).is_some()))
         || (!prefixes.iter().any(|prefix| prefix.exists()) && is_recorded())

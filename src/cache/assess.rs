@@ -2,15 +2,13 @@
 //! build and explains why, so the two cannot disagree.
 
 use std::io;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use super::{
-    Change, Digest, FileSet, Fingerprint, Inspector, Ledger, Part, Reach, Reason, Record, Role,
-    Sources, Standing, Store,
+    Change, Fingerprint, History, Ledger, Reason, RebuildLevel, Record, Scope, Shortcut, Store,
 };
+use crate::observe::Aspect;
 use crate::package::PackageName;
-use crate::system::Environment;
 
 /// colcon writes one of these in the build folder as it starts on a package. devros removes them.
 pub fn colcon_traces(build: &Path) -> impl Iterator<Item = PathBuf> {
@@ -18,95 +16,99 @@ pub fn colcon_traces(build: &Path) -> impl Iterator<Item = PathBuf> {
     names.into_iter().map(|name| build.join(name)).filter(|file| file.exists())
 }
 
-/// A package and its folders.
-pub struct Subject<'a> {
-    pub name: &'a PackageName,
-    pub source: &'a Path,
-    pub build: &'a Path,
-    pub install_base: &'a Path,
-    /// What is never a source, though it may lie in the source folder.
-    pub excluded: &'a [PathBuf],
-    pub environment: &'a Environment,
-}
-
-impl Subject<'_> {
-    pub fn variable(&self, name: &str) -> Option<Digest> {
-        self.environment.get(name).map(|value| Digest::of([value.as_bytes()]))
-    }
-}
-
+#[derive(Default)]
 pub struct Assessment {
     /// Empty if the package is fresh.
     pub reasons: Vec<Reason>,
     /// The last record, with its files as they are now. Empty if there was none.
     pub record: Record,
     pub ledger: Ledger,
+    /// If it had to be read. The tasks that the reasons spoil are flagged in it.
+    history: Option<History>,
     stamps_moved: bool,
 }
 
 impl Assessment {
-    /// Examines the files. [`Self::compare`] completes the assessment.
-    pub fn of_files(subject: &Subject, store: &Store, inspector: &Inspector) -> Self {
-        let (record, ledger) = (store.record(subject.name), store.ledger(subject.name));
-        let by_colcon = colcon_traces(subject.build).next().is_some();
-        let mut reasons = Vec::from_iter(by_colcon.then_some(Reason::BuiltByColcon));
-        let (record, ledger) = match (record, ledger) {
-            (Some(record), Some(ledger)) => (record, ledger),
-            (record, ledger) => {
-                let is_new = record.is_none() && ledger.is_none();
-                reasons.push(if is_new { Reason::NeverBuilt } else { Reason::NoRecord });
-                let (record, ledger) = (Record::default(), ledger.unwrap_or_default());
-                return Self { reasons, record, ledger, stamps_moved: false };
+    /// Examines the files and variables. [`Self::compare`] completes the assessment.
+    pub fn of(package: &PackageName, store: &Store, scope: &Scope) -> Self {
+        let mut this = Self::default();
+        this.reasons
+            .extend(colcon_traces(&scope.places.build).next().map(|_| Reason::BuiltByColcon));
+        match (store.record(package), store.ledger(package)) {
+            (Some(record), Some(ledger)) => {
+                (this.record, this.ledger) = (record, ledger);
+                this.check_inputs(package, store, scope);
+                this.check_own_files(scope);
+                this.check_installed(package, store, scope);
+                this.reasons.extend((!this.record.is_installed).then_some(Reason::Incomplete));
             }
-        };
-        let mut this = Self { reasons, record, ledger, stamps_moved: false };
-        this.examine(subject, by_colcon, inspector);
+            (None, None) => this.reasons.push(Reason::NeverBuilt),
+            (_, ledger) => {
+                let earlier = store.earlier_record(package);
+                this.reasons.push(if earlier.is_some() {
+                    Reason::Unwatched
+                } else {
+                    Reason::NoRecord
+                });
+                this.record.written = earlier.map(|it| it.written).unwrap_or_default();
+                this.ledger = ledger.unwrap_or_default();
+            }
+        }
         this
     }
 
-    fn examine(&mut self, subject: &Subject, by_colcon: bool, inspector: &Inspector) {
-        let mut note = |role, base: &Path, before: &FileSet, now: &FileSet| {
-            self.stamps_moved = true;
-            let reason =
-                |(path, change)| Reason::File { role, path: base.join::<&Path>(path), change };
-            self.reasons.extend(before.changes(now).map(reason));
-            if by_colcon && matches!(role, Role::Rule | Role::Script) {
-                // colcon may have compiled other contents, since replaced by the recorded ones.
-                let touched =
-                    before.touched(now).filter(|it| !it.starts_with(subject.install_base));
-                self.reasons.extend(touched.map(|path| reason((path, Change::Edited))));
-            }
+    fn check_inputs(&mut self, package: &PackageName, store: &Store, scope: &Scope) {
+        if self.record.shortcut.as_ref().is_some_and(|it| it.holds(scope)) {
+            return;
+        }
+        let Some(mut history) = store.history(package) else {
+            return self.reasons.push(Reason::NoRecord);
         };
-        if let Some(now) = self.record.sources.again(subject.source, subject.excluded, inspector) {
-            note(Role::Source, subject.source, &self.record.sources.files, &now.files);
-            self.record.sources = now;
+        self.reasons.extend(history.check(scope));
+        if self.reasons.is_empty() {
+            self.record.shortcut = Shortcut::of(&history, scope);
         }
-        for (role, files) in &mut self.record.inputs {
-            if let Some(now) = files.again(subject.source, inspector) {
-                note(*role, subject.source, files, &now);
-                *files = now;
-            }
+        (self.history, self.stamps_moved) = (Some(history), true);
+    }
+
+    fn check_own_files(&mut self, scope: &Scope) {
+        let (record, root) = (&mut self.record, Path::new("/"));
+        if let Some(now) = record.marker.again(root, scope.inspector) {
+            self.reasons
+                .splice(..0, record.marker.changes(&now).next().map(|_| Reason::OtherFolder));
+            (record.marker, self.stamps_moved) = (now, true);
         }
-        if let Some(now) = self.ledger.files.again(subject.install_base, inspector) {
-            note(Role::Installed, subject.install_base, &self.ledger.files, &now);
-            // A changed file must stay as recorded, or pruning would take it for the build's own.
-            let mut unchanged = now;
-            unchanged.retain(|path, content| self.ledger.files.content(path) == content);
-            self.ledger.files = self.ledger.files.union(&unchanged);
+        if let Some(now) = record.extras.again(root, scope.inspector) {
+            self.reasons.extend(record.extras.changes(&now).map(|(path, change)| Reason::Input {
+                aspect: Aspect::Output,
+                path: path.to_owned(),
+                change,
+                program: String::new(),
+            }));
+            (record.extras, self.stamps_moved) = (now, true);
         }
-        for (name, before) in &self.record.variables {
-            let now = subject.variable(name);
-            if now != *before {
-                // The value may be a secret, so only its digest is ever kept or shown.
-                let shown =
-                    |value: Option<Digest>| value.map(|it| format!("digest {:.8}", it.to_string()));
-                let (name, before, now) = (name.clone(), shown(*before), shown(now));
-                self.reasons.push(Reason::Fact { part: Part::SearchVariable, name, before, now });
-            }
-        }
-        if self.record.standing == Standing::Incomplete {
-            self.reasons.push(Reason::Incomplete);
-        }
+    }
+
+    fn check_installed(&mut self, package: &PackageName, store: &Store, scope: &Scope) {
+        let (base, files) = (&scope.places.install_base, &self.ledger.files);
+        let Some(mut now) = files.again(base, scope.inspector) else { return };
+        // In a merged tree two packages may install one file. Each must let the other's version
+        // stand, or they would rebuild in turn for ever.
+        let edited =
+            files.changes(&now).filter(|it| it.1 == Change::Edited).map(|it| it.0.to_owned());
+        let edited: Vec<_> = edited.filter(|path| !path.starts_with(package.as_str())).collect();
+        let shared = if edited.is_empty() {
+            Default::default()
+        } else {
+            store.installed_by_others(package, &edited)
+        };
+        let changes = files.changes(&now).filter(|(path, _)| !shared.contains(*path));
+        self.reasons.extend(
+            changes.map(|(path, change)| Reason::Installed { path: base.join(path), change }),
+        );
+        // A changed file must stay as recorded, or pruning would take it for the build's own.
+        now.retain(|path, content| files.content(path) == content);
+        (self.ledger.files, self.stamps_moved) = (files.union(&now), true);
     }
 
     /// Adds what differs in the fingerprint, before the files that are often its effect.
@@ -117,26 +119,32 @@ impl Assessment {
     }
 
     pub fn has_record(&self) -> bool {
-        !self.reasons.iter().any(|reason| matches!(reason, Reason::NeverBuilt | Reason::NoRecord))
+        !self
+            .reasons
+            .iter()
+            .any(|it| matches!(it, Reason::NeverBuilt | Reason::NoRecord | Reason::Unwatched))
     }
 
     /// `None` if the package is fresh.
-    pub fn reach(&self) -> Option<Reach> {
-        self.reasons.iter().map(Reason::reach).max()
+    pub fn level(&self) -> Option<RebuildLevel> {
+        self.reasons.iter().map(Reason::level).max()
     }
 
-    /// The sources as they are now.
-    pub fn sources(&self, subject: &Subject) -> Sources {
-        let known = &self.record.sources;
-        known
-            .again(subject.source, subject.excluded, &Inspector::new())
-            .unwrap_or_else(|| known.clone())
+    /// The history for a build to carry on from. Without one, there is a reason to start anew.
+    pub fn take_history(&mut self, package: &PackageName, store: &Store) -> History {
+        if self.level() == Some(RebuildLevel::Scratch) {
+            return History::default();
+        }
+        let history = self.history.take().or_else(|| store.history(package));
+        self.reasons.extend(history.is_none().then_some(Reason::NoRecord));
+        history.unwrap_or_default()
     }
 
     /// Keeps the new stamps of a fresh package, so that touched files are not read again.
     pub fn keep_stamps(&self, package: &PackageName, store: &Store) -> io::Result<()> {
         if self.stamps_moved && self.reasons.is_empty() {
             store.save_ledger(package, &self.ledger)?;
+            self.history.iter().try_for_each(|history| store.save_history(package, history))?;
             store.save_record(package, &self.record)?;
         }
         Ok(())

@@ -1,8 +1,6 @@
-//! blake3, cut to 128 bits: a record holds thousands of these.
+//! blake3, cut to 128 bits: a ledger holds thousands of these.
 
 use std::fmt::{self, Display};
-use std::io;
-use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
@@ -12,22 +10,23 @@ pub struct Digest(pub(super) [u8; 16]);
 impl Digest {
     /// The digest of a sequence, in which the boundaries count.
     pub fn of(items: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Self {
-        let mut hasher = blake3::Hasher::new();
-        for item in items {
-            hasher.update(&(item.as_ref().len() as u64).to_le_bytes()).update(item.as_ref());
-        }
-        Self::finish(&hasher)
+        hash_of(items).into()
     }
+}
 
-    pub(super) fn of_file(path: &Path) -> io::Result<Self> {
-        Ok(Self::finish(blake3::Hasher::new().update_reader(std::fs::File::open(path)?)?))
+impl From<blake3::Hash> for Digest {
+    fn from(hash: blake3::Hash) -> Self {
+        Self(*hash.as_bytes().first_chunk().unwrap_or(&[0; 16]))
     }
+}
 
-    fn finish(hasher: &blake3::Hasher) -> Self {
-        let mut digest = Self::default();
-        hasher.finalize_xof().fill(&mut digest.0);
-        digest
+/// All 256 bits, for what names an input.
+pub fn hash_of(items: impl IntoIterator<Item = impl AsRef<[u8]>>) -> blake3::Hash {
+    let mut hasher = blake3::Hasher::new();
+    for item in items {
+        hasher.update(&(item.as_ref().len() as u64).to_le_bytes()).update(item.as_ref());
     }
+    hasher.finalize()
 }
 
 impl AsRef<[u8]> for Digest {

@@ -1,15 +1,14 @@
 //! A set of files as they were at one moment.
 
 use std::fmt::{self, Display};
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
-use rustix::fs::{CWD, Mode, OFlags};
+use rustix::fs::{CWD, FileType, Mode, OFlags};
 use serde::{Deserialize, Serialize};
 
 use super::inspector::Stamp;
-use super::{Content, Digest, Inspector, Moment, raw_path};
+use super::{Digest, Inspector, raw_path};
 
 /// Below this many files, sharing the work costs more than it saves.
 const BATCH: usize = 64;
@@ -20,6 +19,34 @@ struct Entry {
     path: PathBuf,
     stamp: Option<Stamp>,
     content: Content,
+}
+
+/// What is at a path, through links. Ledgers store it, so the variants keep their places.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Content {
+    Missing,
+    /// Equal to nothing that is ever found.
+    Unknown,
+    File(Digest),
+    Program(Digest),
+    /// The digest of the names in it.
+    Folder(Digest),
+}
+
+impl Content {
+    fn of(path: &Path, stamp: &Stamp, inspector: &Inspector) -> Self {
+        match stamp.kind() {
+            FileType::RegularFile if stamp.runs() => {
+                Self::Program(inspector.contents(path, stamp).into())
+            }
+            FileType::RegularFile => Self::File(inspector.contents(path, stamp).into()),
+            FileType::Directory => {
+                let names = inspector.names(path, stamp);
+                Self::Folder(Digest::of(names.iter().map(|name| name.as_encoded_bytes())))
+            }
+            _ => Self::Missing,
+        }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -50,11 +77,11 @@ impl FileSet {
         paths.dedup_by(|a, b| a.as_os_str() == b.as_os_str());
         let observe = |path: PathBuf| {
             let (full, shared) = (base.join(&path), path.is_absolute());
-            let stamp = if shared { inspector.shared_stamp(&full) } else { Stamp::at(CWD, &full) };
+            let stamp = if shared { inspector.status(&full).stamp } else { Stamp::at(CWD, &full) };
             let content = match (self.entry(&path), &stamp) {
                 (_, None) => Content::Missing,
                 (Some(known), _) if known.stamp == stamp => known.content,
-                (_, Some(stamp)) => inspector.content(&full, stamp, shared),
+                (_, Some(stamp)) => Content::of(&full, stamp, inspector),
             };
             let stamp = stamp.map(|it| if inspector.trusts(&it) { it } else { Stamp::DISTRUSTED });
             Entry { path, stamp, content }
@@ -77,7 +104,7 @@ impl FileSet {
         self.0.par_iter().with_min_len(8 * BATCH).all(|entry| {
             entry.stamp
                 == match &folder {
-                    _ if entry.path.is_absolute() => inspector.shared_stamp(&entry.path),
+                    _ if entry.path.is_absolute() => inspector.status(&entry.path).stamp,
                     Some(folder) => Stamp::at(folder, &entry.path),
                     None => Stamp::at(CWD, &base.join(&entry.path)),
                 }
@@ -98,32 +125,6 @@ impl FileSet {
         let is_new =
             |&(path, now): &(&Path, Content)| now != Content::Missing && !self.contains(path);
         kept.chain(newer.iter().filter(is_new).map(|(path, _)| (path, Change::Added)))
-    }
-
-    /// The paths whose stamps differ in `newer`, whatever their contents.
-    pub(super) fn touched<'a>(&'a self, newer: &'a Self) -> impl Iterator<Item = &'a Path> {
-        let moved =
-            |entry: &&Entry| newer.entry(&entry.path).is_none_or(|it| it.stamp != entry.stamp);
-        self.0.iter().filter(moved).map(|entry| entry.path.as_path())
-    }
-
-    /// The paths that have been written since `moment`.
-    pub fn written_since(&self, base: &Path, moment: Moment) -> Vec<PathBuf> {
-        let is_recent = |entry: &&Entry| {
-            let stamp = match entry.stamp {
-                Some(Stamp::DISTRUSTED) => Stamp::at(CWD, &base.join(&entry.path)),
-                stamp => stamp,
-            };
-            stamp.is_some_and(|stamp| stamp.changed_after(moment))
-        };
-        self.0.iter().filter(is_recent).map(|entry| entry.path.clone()).collect()
-    }
-
-    /// Forgets what is at `path`, so that the next look finds it changed.
-    pub fn distrust(&mut self, path: &Path) {
-        if let Ok(at) = self.position(path) {
-            (self.0[at].stamp, self.0[at].content) = (Some(Stamp::DISTRUSTED), Content::Unknown);
-        }
     }
 
     /// Both sets; where both have a path, `newer` is right.
@@ -153,14 +154,6 @@ impl FileSet {
 
     pub fn content(&self, path: &Path) -> Content {
         self.entry(path).map_or(Content::Missing, |entry| entry.content)
-    }
-
-    /// The digest of the names and contents.
-    pub(super) fn digest(&self) -> Digest {
-        let named = |(path, content): (&Path, Content)| {
-            Digest::of([path.as_os_str().as_bytes(), content.digest().as_ref()])
-        };
-        Digest::of(self.iter().map(named))
     }
 
     fn entry(&self, path: &Path) -> Option<&Entry> {

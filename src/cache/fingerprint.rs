@@ -5,35 +5,32 @@ use std::fmt::Display;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Digest, Reach, Reason};
+use super::{Reason, RebuildLevel, Roots, hash_of};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Part {
-    /// The source, build and install folders, which tools write into their outputs.
+    /// The source, build and install folders, which tools write into their outputs. Only these
+    /// facts hold absolute paths, and no key has them.
     Location,
     BuildType,
     InstallMode,
     Arguments,
     Toolchain,
-    /// A variable that changes what a tool makes, in ways that the build system cannot see.
-    Variable,
-    /// A variable that changes what the configure step finds.
-    SearchVariable,
     Underlays,
-    /// What a dependency publishes for the configure step.
-    Interface,
-    /// A dependency's headers, libraries and programs.
-    Code,
+    /// What a dependency, with all that it needs, does to the environment.
+    Hooks,
     /// What only the build tool, the hooks or the index entry are given.
     Options,
 }
 
 impl Part {
-    pub(super) fn reach(self) -> Reach {
+    pub(super) fn level(self) -> RebuildLevel {
         match self {
-            Self::Location | Self::BuildType | Self::Toolchain | Self::Variable => Reach::Scratch,
-            Self::Code | Self::Options => Reach::Compile,
-            _ => Reach::Configure,
+            Self::Location | Self::BuildType | Self::Toolchain => RebuildLevel::Scratch,
+            Self::Arguments | Self::InstallMode => RebuildLevel::Configure,
+            Self::Options => RebuildLevel::Build,
+            // The tasks know which variables they have read.
+            Self::Hooks | Self::Underlays => RebuildLevel::Install,
         }
     }
 }
@@ -46,13 +43,17 @@ impl Fingerprint {
         self.0.insert((part, name.to_string()), value.to_string());
     }
 
+    pub fn make_portable(&mut self, roots: &Roots) {
+        let facts = self
+            .0
+            .iter_mut()
+            .filter(|((part, _), value)| *part != Part::Location && value.contains('/'));
+        facts.for_each(|(_, value)| *value = roots.text(&value));
+    }
+
     /// Splits off the facts that depend on other packages' builds.
     pub fn take_dependencies(&mut self) -> Self {
-        Self(
-            self.0
-                .extract_if(.., |(part, _), _| matches!(part, Part::Interface | Part::Code))
-                .collect(),
-        )
+        Self(self.0.extract_if(.., |(part, _), _| *part == Part::Hooks).collect())
     }
 
     /// One reason for each fact that differs in `newer`.
@@ -69,7 +70,11 @@ impl Fingerprint {
         })
     }
 
-    pub(super) fn digest(&self) -> Digest {
-        Digest::of(self.0.iter().map(|(key, value)| format!("{key:?}={value}")))
+    /// The same wherever the workspace is.
+    pub(super) fn key(&self) -> blake3::Hash {
+        let facts = self.0.iter().filter(|((part, _), _)| *part != Part::Location);
+        hash_of(facts.map(|((part, name), value)| {
+            *hash_of([&[*part as u8], name.as_bytes(), value.as_bytes()]).as_bytes()
+        }))
     }
 }

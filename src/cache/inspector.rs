@@ -1,25 +1,28 @@
-//! Looking at one file: a stat first, and its contents only if the stat has moved.
+//! Looking at one path: a stat first, and its contents only if the stat has moved.
 
-use std::collections::HashMap;
 use std::ffi::OsString;
+use std::hash::BuildHasher;
 use std::os::fd::AsFd;
-use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
-use std::sync::{PoisonError, RwLock};
+use std::sync::{Arc, LazyLock, Mutex};
 
-use rustix::fs::{AtFlags, CWD, FileType, Stat};
+use foldhash::HashMap;
+use rustix::fs::{AtFlags, CWD, FileType, OFlags, Stat};
+use rustix::io::Errno;
 use serde::{Deserialize, Serialize};
 
-use super::{Digest, Moment};
+use super::{Moment, elf, hash_of};
+use crate::system::locked;
 
-/// What a stat says of a file, through links.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+/// What a stat says of a file.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(super) struct Stamp {
     size: u64,
-    inode: u64,
-    mode: u32,
-    modified: Moment,
-    changed: Moment,
+    pub inode: u64,
+    pub mode: u32,
+    pub modified: Moment,
+    pub changed: Moment,
 }
 
 impl From<Stat> for Stamp {
@@ -37,104 +40,179 @@ impl From<Stat> for Stamp {
 
 impl Stamp {
     /// Equal to no file's stamp.
-    pub(super) const DISTRUSTED: Self =
+    pub const DISTRUSTED: Self =
         Self { size: 0, inode: 0, mode: 0, modified: Moment::EPOCH, changed: Moment::EPOCH };
 
-    pub(super) fn at(folder: impl AsFd, path: &Path) -> Option<Self> {
+    /// Through links.
+    pub fn at(folder: impl AsFd, path: &Path) -> Option<Self> {
         rustix::fs::statat(folder, path, AtFlags::empty()).ok().map(Self::from)
     }
 
-    pub(super) fn changed_after(&self, moment: Moment) -> bool {
-        self.changed.may_follow(moment)
+    pub fn kind(&self) -> FileType {
+        FileType::from_raw_mode(self.mode as _)
+    }
+
+    pub fn runs(&self) -> bool {
+        self.mode & 0o100 != 0
     }
 }
 
-/// What is at a path, through links.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Content {
-    Missing,
-    /// It changed while a build may have been reading it. Equal to nothing that is ever found.
-    Unknown,
-    File(Digest),
-    Program(Digest),
-    /// The digest of the names in it.
-    Folder(Digest),
+/// All that one look at a path tells.
+#[derive(Debug, Clone, Copy, Default, Hash)]
+pub(super) struct Status {
+    /// Through links.
+    pub stamp: Option<Stamp>,
+    /// If the path is a link, its own.
+    pub link: Option<Stamp>,
+    /// Whether there is no telling, as behind a folder that may not be entered.
+    pub is_refused: bool,
 }
 
-impl Content {
-    fn read(path: &Path, stamp: &Stamp) -> Self {
-        // What cannot be read, no build can read either, but it may become readable.
-        let opaque = || Digest::of([format!("{stamp:?}")]);
-        match FileType::from_raw_mode(stamp.mode as _) {
-            FileType::RegularFile => {
-                let digest = Digest::of_file(path).unwrap_or_else(|_| opaque());
-                if stamp.mode & 0o100 == 0 { Self::File(digest) } else { Self::Program(digest) }
+impl Status {
+    fn of(path: &Path) -> Self {
+        match rustix::fs::lstat(path).map(Stamp::from) {
+            Ok(link) if link.kind() == FileType::Symlink => {
+                Self { stamp: Stamp::at(CWD, path), link: Some(link), is_refused: false }
             }
-            FileType::Directory => {
-                let entries = std::fs::read_dir(path).into_iter().flatten().flatten();
-                let mut names: Vec<_> = entries.map(|entry| entry.file_name()).collect();
-                names.retain(|name| !super::sources::is_litter(name));
-                names.sort_unstable();
-                Self::Folder(Digest::of(names.iter().map(|name| name.as_bytes())))
-            }
-            _ => Self::Missing,
+            Ok(stamp) => Self { stamp: Some(stamp), ..Self::default() },
+            Err(error) => Self {
+                is_refused: ![Errno::NOENT, Errno::NOTDIR].contains(&error),
+                ..Self::default()
+            },
         }
     }
 
-    pub(super) fn digest(self) -> Digest {
-        match self {
-            Self::File(digest) | Self::Folder(digest) => digest,
-            Self::Program(digest) => Digest::of([digest]),
-            Self::Missing | Self::Unknown => Digest::default(),
-        }
+    pub fn is_absent(&self) -> bool {
+        self.stamp.is_none() && self.link.is_none() && !self.is_refused
+    }
+
+    pub fn folder(&self) -> Option<&Stamp> {
+        self.stamp.as_ref().filter(|it| it.kind() == FileType::Directory)
+    }
+
+    /// The type of the file, and whether it may be run. Zero if there is none.
+    pub fn kind(&self) -> u32 {
+        self.stamp.map_or(self.is_refused.into(), |it| it.mode & 0o170_100)
+    }
+
+    pub fn stamps(&self) -> impl Iterator<Item = &Stamp> {
+        self.stamp.iter().chain(&self.link)
     }
 }
+
+/// Many threads ask, so each lock has only a share of the paths.
+struct Shared<T>([Mutex<HashMap<OsString, T>>; 32]);
+
+impl<T> Default for Shared<T> {
+    fn default() -> Self {
+        Self(Default::default())
+    }
+}
+
+impl<T: Clone> Shared<T> {
+    fn get(&self, path: &Path, holds: impl Fn(&T) -> bool, make: impl FnOnce() -> T) -> T {
+        let share = &self.0[HASHER.hash_one(path.as_os_str()) as usize % self.0.len()];
+        let known = locked(share).get(path.as_os_str()).filter(|it| holds(it)).cloned();
+        known.unwrap_or_else(|| {
+            let made = make();
+            locked(share).insert(path.into(), made.clone());
+            made
+        })
+    }
+}
+
+pub(super) const HASHER: foldhash::quality::FixedState =
+    foldhash::quality::FixedState::with_seed(0);
+
+/// A stamp that can be trusted names what is in a file for good. So unlike the statuses of one
+/// look, these hold for the whole process.
+type Memo<T> = LazyLock<Shared<(Stamp, T)>>;
+static CONTENTS: Memo<blake3::Hash> = LazyLock::new(Shared::default);
+static INTERFACES: Memo<Option<blake3::Hash>> = LazyLock::new(Shared::default);
+static NAMES: Memo<Arc<[OsString]>> = LazyLock::new(Shared::default);
 
 /// One look at the disk, during which a file that many packages read is examined once.
 pub struct Inspector {
-    started: Moment,
-    stamps: RwLock<HashMap<OsString, Option<Stamp>>>,
+    pub(super) started: Moment,
+    statuses: Shared<Status>,
 }
-
-/// Contents by stamp. A stamp that can be trusted names its contents for good, so unlike the
-/// stamps of one look, these hold for the whole process.
-static CONTENTS: RwLock<Option<HashMap<OsString, (Stamp, Content)>>> = RwLock::new(None);
 
 impl Inspector {
     pub fn new() -> Self {
-        Self { started: Moment::now(), stamps: RwLock::default() }
+        Self { started: Moment::now(), statuses: Shared::default() }
     }
 
-    /// The stamp of an absolute path that other packages may ask about too.
-    pub(super) fn shared_stamp(&self, path: &Path) -> Option<Stamp> {
-        let stamps = self.stamps.read().unwrap_or_else(PoisonError::into_inner);
-        if let Some(&stamp) = stamps.get(path.as_os_str()) {
-            return stamp;
-        }
-        drop(stamps);
-        let stamp = Stamp::at(CWD, path);
-        self.stamps.write().unwrap_or_else(PoisonError::into_inner).insert(path.into(), stamp);
-        stamp
+    pub(super) fn status(&self, path: &Path) -> Status {
+        self.statuses.get(path, |_| true, || Status::of(path))
     }
 
     /// Whether a later write is sure to change the stamp. Two writes in one tick share one.
     pub(super) fn trusts(&self, stamp: &Stamp) -> bool {
-        stamp.changed < self.started && !stamp.changed.is_current_at(self.started)
+        let is_past = stamp.changed < self.started && !stamp.changed.is_current_at(self.started);
+        is_past || stamp.changed.is_far_ahead_of(self.started)
     }
 
-    pub(super) fn content(&self, path: &Path, stamp: &Stamp, shared: bool) -> Content {
-        if !shared || !self.trusts(stamp) {
-            return Content::read(path, stamp);
-        }
-        let contents = CONTENTS.read().unwrap_or_else(PoisonError::into_inner);
-        let known = contents.as_ref().and_then(|contents| contents.get(path.as_os_str()).copied());
-        drop(contents);
-        if let Some((_, content)) = known.filter(|(known, _)| known == stamp) {
-            return content;
-        }
-        let content = Content::read(path, stamp);
-        let mut contents = CONTENTS.write().unwrap_or_else(PoisonError::into_inner);
-        contents.get_or_insert_default().insert(path.into(), (*stamp, content));
-        content
+    /// A number that changes if the file does. `None` if it might not.
+    pub(super) fn mark(&self, status: &Status) -> Option<u64> {
+        status.stamps().all(|it| self.trusts(it)).then(|| HASHER.hash_one(status))
     }
+
+    /// The nearest of the folders above `path` that is there. While it is unchanged, nothing can
+    /// have appeared at `path`.
+    pub(super) fn nearest_above<'a>(&self, path: &'a Path) -> (&'a Path, Status) {
+        let mut above = path.ancestors().skip(1).map(|folder| (folder, self.status(folder)));
+        above.find(|(_, status)| !status.is_absent()).unwrap_or((path, Status::default()))
+    }
+
+    fn remembered<T: Clone>(
+        &self,
+        memo: &Memo<T>,
+        path: &Path,
+        stamp: &Stamp,
+        read: impl Fn() -> T,
+    ) -> T {
+        if !self.trusts(stamp) {
+            return read();
+        }
+        memo.get(path, |(known, _)| known == stamp, || (*stamp, read())).1
+    }
+
+    pub(super) fn contents(&self, path: &Path, stamp: &Stamp) -> blake3::Hash {
+        self.remembered(&CONTENTS, path, stamp, || {
+            let mut hasher = blake3::Hasher::new();
+            let read =
+                open(path).and_then(|file| hasher.update_reader(file).ok().map(|it| it.finalize()));
+            // What cannot be read, no build can read either, but it may become readable.
+            read.unwrap_or_else(|| hash_of([HASHER.hash_one(stamp).to_le_bytes()]))
+        })
+    }
+
+    /// `None` unless it is a shared library.
+    pub(super) fn interface(&self, path: &Path, stamp: &Stamp) -> Option<blake3::Hash> {
+        self.remembered(&INTERFACES, path, stamp, || elf::interface(open(path)?))
+    }
+
+    /// In order, and without what Python and an open editor leave there for a while.
+    pub(super) fn names(&self, folder: &Path, stamp: &Stamp) -> Arc<[OsString]> {
+        self.remembered(&NAMES, folder, stamp, || {
+            let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
+            let mut names: Vec<_> =
+                entries.map(|it| it.file_name()).filter(|it| !is_fleeting(it)).collect();
+            names.sort_unstable();
+            names.into()
+        })
+    }
+}
+
+/// It may have become a named pipe since the look.
+fn open(path: &Path) -> Option<std::fs::File> {
+    let flags = OFlags::NONBLOCK.bits().cast_signed();
+    std::fs::File::options().read(true).custom_flags(flags).open(path).ok()
+}
+
+fn is_fleeting(name: &OsString) -> bool {
+    let name = name.as_encoded_bytes();
+    let is_swap =
+        name.starts_with(b".") && [b".swp", b".swo", b".swx"].iter().any(|it| name.ends_with(*it));
+    is_swap || name == b"__pycache__" || name.starts_with(b".#")
 }

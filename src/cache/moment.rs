@@ -12,7 +12,9 @@ use crate::system::clock;
 const SECOND: i64 = 1_000_000_000;
 
 /// Nanoseconds since 1970.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 pub struct Moment(i64);
 
 impl Moment {
@@ -52,9 +54,19 @@ impl Moment {
         Ok(first)
     }
 
-    /// Whether a file with this timestamp may have been written after `moment`.
-    pub(super) fn may_follow(self, moment: Self) -> bool {
-        moment < self || (self.0 % SECOND == 0 && self.is_current_at(moment))
+    /// Whether a file with this timestamp may have been written between `start` and `end`.
+    pub(super) fn may_be_between(self, start: Self, end: Self) -> bool {
+        let may_follow = start <= self || (self.0 % SECOND == 0 && self.is_current_at(start));
+        may_follow && !self.is_far_ahead_of(end)
+    }
+
+    /// As after the clock has been set back. A file server's clock may lead by a little.
+    pub(super) fn is_far_ahead_of(self, now: Self) -> bool {
+        self > now + Duration::from_secs(60)
+    }
+
+    pub(super) fn nanoseconds(self) -> i64 {
+        self.0
     }
 
     fn since_epoch(self) -> Duration {
@@ -72,5 +84,11 @@ impl Add<Duration> for Moment {
 
     fn add(self, duration: Duration) -> Self {
         Self(self.0.saturating_add(duration.as_nanos().try_into().unwrap_or(i64::MAX)))
+    }
+}
+
+impl From<std::time::SystemTime> for Moment {
+    fn from(time: std::time::SystemTime) -> Self {
+        Self::EPOCH + clock::since_epoch(time)
     }
 }

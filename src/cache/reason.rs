@@ -2,38 +2,20 @@
 
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
-
 use super::{Change, Part};
+use crate::observe::Aspect;
 use crate::package::PackageName;
 use crate::system::paths;
 
-/// How far back a build must start. Each includes those before it.
+/// What a build must redo, beyond the tasks that are spoilt. Each includes those before it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Reach {
-    Compile,
+pub enum RebuildLevel {
+    Install,
+    /// The build tool has a look for itself.
+    Build,
     Configure,
     /// Nothing in the build folder can be trusted.
     Scratch,
-}
-
-/// What a watched file is to a build.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Role {
-    Source,
-    /// A compiler, interpreter or build tool.
-    Tool,
-    /// Read while configuring.
-    Configure,
-    /// Named by a rule of the build system.
-    Rule,
-    /// Imported or opened by a Python program that the build ran.
-    Script,
-    /// What devros left in the build folder to recognise it by.
-    Marker,
-    /// A file in the build folder that others may change, and that can be made again.
-    State,
-    Installed,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -41,12 +23,16 @@ pub enum Reason {
     NeverBuilt,
     /// The last build was killed, or its record is damaged.
     NoRecord,
+    /// The record is from a version of devros that did not watch builds.
+    Unwatched,
     /// The last build failed, was stopped or was told not to install.
     Incomplete,
     BuiltByColcon,
+    /// The build folder is not the one that the record means.
+    OtherFolder,
     Forced {
-        flag: &'static str,
-        reach: Reach,
+        why: &'static str,
+        level: RebuildLevel,
     },
     /// In a dry run: a dependency would be built first.
     Awaits(PackageName),
@@ -56,25 +42,31 @@ pub enum Reason {
         before: Option<String>,
         now: Option<String>,
     },
-    File {
-        role: Role,
+    /// For a listing, `path` is the file that has come or gone.
+    Input {
+        aspect: Aspect,
+        path: PathBuf,
+        change: Change,
+        program: String,
+    },
+    Installed {
         path: PathBuf,
         change: Change,
     },
 }
 
 impl Reason {
-    /// The least that it calls for. A build type may know that a source file calls for more.
-    pub fn reach(&self) -> Reach {
+    pub fn level(&self) -> RebuildLevel {
         match self {
-            Self::NeverBuilt | Self::NoRecord => Reach::Scratch,
-            Self::File { role: Role::Tool | Role::Marker, .. } => Reach::Scratch,
-            Self::BuiltByColcon | Self::File { role: Role::Configure | Role::State, .. } => {
-                Reach::Configure
+            Self::NeverBuilt | Self::NoRecord | Self::Unwatched | Self::OtherFolder => {
+                RebuildLevel::Scratch
             }
-            Self::Forced { reach, .. } => *reach,
-            Self::Fact { part, .. } => part.reach(),
-            Self::Incomplete | Self::Awaits(_) | Self::File { .. } => Reach::Compile,
+            Self::BuiltByColcon => RebuildLevel::Configure,
+            Self::Forced { level, .. } => *level,
+            Self::Fact { part, .. } => part.level(),
+            Self::Incomplete | Self::Awaits(_) | Self::Input { .. } | Self::Installed { .. } => {
+                RebuildLevel::Install
+            }
         }
     }
 
@@ -82,62 +74,64 @@ impl Reason {
         matches!(self, Self::Fact { part, .. } if *part == wanted)
     }
 
-    /// The name of the fact that has changed.
-    pub fn subject(&self) -> Option<&str> {
-        if let Self::Fact { name, .. } = self { Some(name) } else { None }
-    }
-
     /// A few words, with paths given from the package's `source` folder or else from the `root`.
     pub fn brief(&self, source: &Path, root: &Path) -> String {
+        let shown = |path: &Path| {
+            paths::shown(path, if path.starts_with(source) { source } else { root })
+                .display()
+                .to_string()
+        };
         match self {
             Self::NeverBuilt => "not built yet".into(),
             Self::NoRecord => "no sound record of its last build".into(),
+            Self::Unwatched => "last built by an earlier devros, which did not watch builds".into(),
             Self::Incomplete => "its last build was not completed".into(),
             Self::BuiltByColcon => "last built by colcon".into(),
-            Self::Forced { flag, .. } => (*flag).into(),
+            Self::OtherFolder => "its build folder was altered".into(),
+            Self::Forced { why, .. } => (*why).into(),
             Self::Awaits(dependency) => format!("if {dependency} changes"),
             Self::Fact { part: Part::Location, name, .. } => format!("its {name} moved"),
+            Self::Fact { part: Part::Hooks, name, before, now } => match (before, now) {
+                (None, _) => format!("{name} is a new dependency"),
+                (_, None) => format!("{name} is no longer a dependency"),
+                _ => format!("{name} sets other variables"),
+            },
             Self::Fact { name, .. } => format!("{name} changed"),
-            Self::File { role: Role::Marker, .. } => {
-                "its build folder or record was altered".into()
+            Self::Input { aspect: Aspect::Program, path, .. } => {
+                format!("PATH leads to another {}", path.display())
             }
-            Self::File { role, path, change } => {
-                let kind = if *role == Role::Installed { "installed " } else { "" };
-                let base = if path.starts_with(source) { source } else { root };
-                format!("{kind}{} {change}", paths::shown(path, base).display())
+            Self::Input { aspect: Aspect::Library, path, .. } => {
+                format!("LD_LIBRARY_PATH leads to another {}", path.display())
             }
+            Self::Input { path, change, .. } => format!("{} {change}", shown(path)),
+            Self::Installed { path, change } => format!("installed {} {change}", shown(path)),
         }
     }
 
     /// The whole of it, for `--explain`.
-    pub fn full(&self, base: &Path) -> String {
+    pub fn full(&self, root: &Path) -> String {
         let shown =
             |value: &Option<String>| value.as_ref().map_or("unset".into(), |it| format!("{it:?}"));
+        let brief = self.brief(root, root);
         match self {
-            Self::Fact { part: part @ (Part::Interface | Part::Code), name, before, now } => {
-                match (before, now, part) {
-                    (None, ..) => format!("{name} is a new dependency"),
-                    (_, None, _) => format!("{name} is no longer a dependency"),
-                    (.., Part::Code) => format!("{name} or a dependency of it installs other code"),
-                    _ => format!("{name} or a dependency of it installs other files or data"),
-                }
+            Self::Fact { part: Part::Hooks, .. } | Self::Input { aspect: Aspect::Output, .. } => {
+                brief
             }
             Self::Fact { name, before, now, .. } => {
                 format!("{name} was {}, is now {}", shown(before), shown(now))
             }
-            Self::File { role, path, change } => {
-                let role = match role {
-                    Role::Source => "source file",
-                    Role::Tool => "tool",
-                    Role::Configure => "configure input",
-                    Role::Rule => "build input",
-                    Role::Script => "Python input",
-                    Role::Marker | Role::State => "build file",
-                    Role::Installed => "installed file",
+            Self::Input { aspect, program, .. } => {
+                let how = match aspect {
+                    Aspect::Interface => "its interface was read",
+                    Aspect::Kind | Aspect::Link | Aspect::Program => "looked for",
+                    Aspect::Names => "its folder was listed",
+                    Aspect::Modules | Aspect::Packages => "searched for",
+                    Aspect::Library => "loaded",
+                    Aspect::Contents | Aspect::Output | Aspect::Variable => "read",
                 };
-                format!("{role} {} {change}", paths::shown(path, base).display())
+                format!("{brief} ({how} by {program})")
             }
-            _ => self.brief(base, base),
+            _ => brief,
         }
     }
 }

@@ -1,15 +1,16 @@
-//! Records and ledgers on disk: `<state_dir>/cache/<package>/`.
+//! Records, histories and ledgers on disk: `<state_dir>/cache/<package>/`.
 //!
 //! One that does not check out is treated as missing.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::io;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use super::claims::Claims;
-use super::{Digest, Ledger, Record};
+use super::earlier::EarlierRecord;
+use super::{Digest, History, Ledger, Record};
 use crate::package::PackageName;
 use crate::system::guard::{self, Proof};
 use crate::system::read::{self, Limit};
@@ -18,7 +19,11 @@ use crate::system::{Sealed, locked, paths};
 use crate::workspace::Workspace;
 
 impl Sealed for Record {
-    const HEADER: &str = "devros record 1\n";
+    const HEADER: &str = "devros record 2\n";
+}
+
+impl Sealed for History {
+    const HEADER: &str = "devros history 1\n";
 }
 
 impl Sealed for Ledger {
@@ -64,6 +69,19 @@ impl Store {
         load(&self.file(package, "record"))
     }
 
+    pub fn earlier_record(&self, package: &PackageName) -> Option<EarlierRecord> {
+        load(&self.file(package, "record"))
+    }
+
+    pub fn history(&self, package: &PackageName) -> Option<History> {
+        let history: History = load(&self.file(package, "history"))?;
+        history.graphs().iter().all(|graph| graph.is_sound()).then_some(history)
+    }
+
+    pub fn save_history(&self, package: &PackageName, history: &History) -> io::Result<()> {
+        write::replace(&self.file(package, "history"), history.seal()?, Mode::Plain)
+    }
+
     pub fn ledger(&self, package: &PackageName) -> Option<Ledger> {
         load(&self.file(package, "ledger"))
     }
@@ -89,18 +107,20 @@ impl Store {
         counts: impl Fn(&PackageName) -> bool,
         paths: &[PathBuf],
     ) -> HashSet<PathBuf> {
-        let mut others: HashSet<PackageName> = {
-            let mut claims = locked(&self.claims);
-            let claims = claims.get_or_insert_with(|| self.read_claims());
-            paths.iter().flat_map(|path| claims.on(path)).cloned().collect()
-        };
-        others.retain(counts);
-        let ledgers = others.iter().filter_map(|other| self.ledger(other));
+        let others = self.claimants(paths);
+        let ledgers = others.iter().filter(|it| counts(it)).filter_map(|other| self.ledger(other));
         ledgers
             .flat_map(|ledger| {
                 paths.iter().filter(move |path| ledger.files.contains(path)).cloned()
             })
             .collect()
+    }
+
+    /// The packages whose ledgers may have any of `paths`.
+    pub fn claimants(&self, paths: &[PathBuf]) -> BTreeSet<PackageName> {
+        let mut claims = locked(&self.claims);
+        let claims = claims.get_or_insert_with(|| self.read_claims());
+        paths.iter().flat_map(|path| claims.on(path)).cloned().collect()
     }
 
     fn read_claims(&self) -> Claims {
@@ -112,9 +132,9 @@ impl Store {
     }
 
     /// Writes `hash.json`, which tells other programs of a successful build, and returns its path.
-    pub fn announce(&self, package: &PackageName, record: &Record) -> io::Result<PathBuf> {
+    pub fn announce(&self, package: &PackageName, key: blake3::Hash) -> io::Result<PathBuf> {
         let summary = serde_json::json!({
-            "hash": record.hash().to_hex().as_str(),
+            "hash": key.to_hex().as_str(),
             "timestamp": format!("{:.0}", jiff::Timestamp::now()),
             "status": "success",
         });
@@ -126,6 +146,7 @@ impl Store {
     /// From here on, a crash leaves "unknown" and never "done".
     pub fn withdraw(&self, package: &PackageName) -> io::Result<()> {
         self.remove(&self.file(package, "record"))?;
+        self.remove(&self.file(package, "history"))?;
         self.remove(&self.summary(package))
     }
 
@@ -157,20 +178,14 @@ fn load<T: Sealed>(file: &Path) -> Option<T> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::cache::{Role, Standing};
 
     const SAMPLE_RECORD: &[u8] = include_bytes!("../../tests/formats/record-1");
     const SAMPLE_LEDGER: &[u8] = include_bytes!("../../tests/formats/ledger-1");
 
     #[test]
     fn the_stored_samples_open_whole() {
-        let record = Record::unseal(SAMPLE_RECORD).unwrap();
-        assert_eq!(
-            (record.standing, &record.flags[..]),
-            (Standing::Installed, &["--symlink-install".to_owned()][..])
-        );
-        assert!(record.sources.files.contains(Path::new("package.xml")));
-        assert!(record.inputs(Role::Tool).unwrap().contains(Path::new("/usr/bin/sh")));
+        let record = EarlierRecord::unseal(SAMPLE_RECORD).unwrap();
+        assert!(record.names(Path::new("/usr/bin/sh")));
         assert_eq!(record.seal().unwrap(), SAMPLE_RECORD);
 
         let ledger = Ledger::unseal(SAMPLE_LEDGER).unwrap();

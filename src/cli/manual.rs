@@ -18,7 +18,7 @@ fn pages_in(folder: &Path) -> BTreeMap<std::ffi::OsString, String> {
 fn the_stored_manual_pages_are_current() {
     let stored = Path::new(env!("CARGO_MANIFEST_DIR")).join("completions/man");
     if std::env::var_os("DEVROS_UPDATE_MANUAL").is_some() {
-        crate::system::write::remove_tree(&stored).unwrap();
+        std::fs::remove_dir_all(&stored).unwrap();
         fs::create_dir(&stored).unwrap();
         clap_mangen::generate_to(Cli::command(), &stored).unwrap();
     }

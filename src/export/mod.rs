@@ -11,10 +11,13 @@ use std::path::{Path, PathBuf};
 use language::Listfile;
 use target::Target;
 
+use ignore::gitignore::GitignoreBuilder;
+
 use crate::build::{Request, Site};
 use crate::package::{Category, Graph, Package};
 use crate::report::{Error, Result};
 use crate::system::guard::{self, Proof};
+use crate::system::read::{self, Limit};
 
 /// How each of the project's files opens.
 const EXPORTED: Proof = Proof::OpensWith(&[
@@ -80,15 +83,27 @@ fn facts(site: &Site, package: &Package) -> Vec<u8> {
     file.into_bytes()
 }
 
-/// What an editor shows under the package's target.
+/// What an editor shows under the package's target: the sources that are neither hidden nor ignored.
 fn files(site: &Site, package: &Package) -> Vec<PathBuf> {
-    let outputs = site.workspace.output_folders().map(Path::to_owned);
-    let walk = ignore::WalkBuilder::new(&package.path)
-        .parents(false)
-        .git_global(false)
-        .sort_by_file_name(Ord::cmp)
-        .filter_entry(move |entry| !outputs.iter().any(|output| output == entry.path()))
-        .build();
-    let paths = walk.flatten().map(ignore::DirEntry::into_path);
-    paths.filter(|path| path.is_file() && language::can_be_source(path)).collect()
+    let mut contents = package.contents(&site.workspace.output_folders().map(Path::to_owned));
+    contents.sort_unstable();
+    let rules = |file: &PathBuf| {
+        let mut rules = GitignoreBuilder::new(package.path.join(file.parent()?));
+        let text = read::text(&package.path.join(file), Limit(1)).ok()??;
+        text.lines().for_each(|line| _ = rules.add_line(None, line));
+        rules.build().ok()
+    };
+    let rules: Vec<_> =
+        contents.iter().filter(|it| it.ends_with(".gitignore")).filter_map(rules).collect();
+    let is_ignored = |file: &Path| {
+        let above = rules.iter().rev().filter(|rules| file.starts_with(rules.path()));
+        let mut verdicts = above.map(|rules| rules.matched_path_or_any_parents(file, false));
+        verdicts.find(|it| !it.is_none()).is_some_and(|it| it.is_ignore())
+    };
+    let is_hidden =
+        |file: &&PathBuf| file.iter().any(|part| part.as_encoded_bytes().starts_with(b"."));
+    let shown = contents.iter().filter(|it| !is_hidden(it)).map(|it| package.path.join(it));
+    shown
+        .filter(|path| path.is_file() && language::can_be_source(path) && !is_ignored(path))
+        .collect()
 }

@@ -2,6 +2,7 @@
 
 mod cmake;
 mod condition;
+mod contents;
 mod crawl;
 mod dependency;
 mod discovery;

@@ -15,6 +15,13 @@ pub fn normalize(path: &Path) -> PathBuf {
     normal
 }
 
+/// Whether `path` is `folder` or lies in it. Both are normalized, so their bytes can be compared.
+pub fn is_within(path: &Path, folder: &Path) -> bool {
+    let rest =
+        path.as_os_str().as_encoded_bytes().strip_prefix(folder.as_os_str().as_encoded_bytes());
+    rest.is_some_and(|rest| rest.is_empty() || rest[0] == b'/')
+}
+
 /// Replaces a leading `~`, if there is a home.
 pub fn expand_home(path: &Path, home: Option<&Path>) -> PathBuf {
     let expanded = home.zip(path.strip_prefix("~").ok()).map(|(home, rest)| home.join(rest));

@@ -62,9 +62,3 @@ pub fn link(path: &Path, target: &Path) -> io::Result<()> {
 pub fn remove(path: &Path) -> io::Result<()> {
     fs_err::remove_file(path).or_else(|error| if is_absent(&error) { Ok(()) } else { Err(error) })
 }
-
-/// Like [`remove`], but a folder goes too, with all that is in it. No link is followed.
-pub fn remove_tree(path: &Path) -> io::Result<()> {
-    let is_folder = path.symlink_metadata().is_ok_and(|found| found.is_dir());
-    if is_folder { fs_err::remove_dir_all(path) } else { remove(path) }
-}

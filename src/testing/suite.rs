@@ -8,7 +8,6 @@ use std::path::{Path, PathBuf};
 use super::{Options, PythonTool, Retest};
 use crate::build::run::{Invocation, Jobs, Stage};
 use crate::build::{Context, cmake_cached, custom_invocation};
-use crate::cache::Sources;
 use crate::package::Package;
 use crate::shell::Shell;
 use crate::system::read::{self, Limit};
@@ -151,7 +150,7 @@ fn ctest(context: &Context, options: &Options) -> Invocation {
 
 /// pytest at any sign of it, since it runs unittest's cases too and the reverse is not so.
 fn python_tool(package: &Package) -> Option<PythonTool> {
-    let files = Sources::list(&package.path);
+    let files = package.contents(&[]);
     let modules = files.iter().filter_map(|file| file.file_name()?.to_str()?.strip_suffix(".py"));
     let is_pytests = |name: &str| name.starts_with("test_") || name.ends_with("_test");
     let mentions_it = |file: &&str| {

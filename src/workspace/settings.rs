@@ -120,6 +120,8 @@ pub struct PackageSettings {
     pub export_compile_commands: Option<bool>,
     pub make_flags: Vec<String>,
     pub symlink_install: Option<bool>,
+    /// For a package that depends on what cannot be watched, such as the clock or the network.
+    pub always: bool,
 }
 
 /// A build type that the settings define.

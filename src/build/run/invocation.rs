@@ -38,8 +38,6 @@ pub struct Invocation {
     /// Set on top of the package's environment.
     pub variables: Vec<(OsString, OsString)>,
     pub jobs: Jobs,
-    /// Where Python programs that it starts list the files they read.
-    pub trace: Option<PathBuf>,
     /// Where a copy of its standard output goes, as it comes.
     pub journal: Option<PathBuf>,
     /// After this long it is interrupted, and then killed.
@@ -55,7 +53,6 @@ impl Invocation {
             folder: folder.to_owned(),
             variables: Vec::new(),
             jobs: Jobs::Descriptors,
-            trace: None,
             journal: None,
             timeout: None,
         }
@@ -77,11 +74,6 @@ impl Invocation {
     pub fn env(mut self, name: impl Into<OsString>, value: impl Into<OsString>) -> Self {
         self.variables.push((name.into(), value.into()));
         self
-    }
-
-    #[must_use]
-    pub fn traced(self, trace: PathBuf) -> Self {
-        Self { trace: Some(trace), ..self }
     }
 }
 

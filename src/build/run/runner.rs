@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::os::fd::OwnedFd;
 use std::os::unix::process::ExitStatusExt;
+use std::path::Path;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::Instant;
 
@@ -11,7 +12,7 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
 use super::deadline::Deadline;
 use super::{Echo, Invocation, PackageLog, Run, Stage};
-use crate::build::trace;
+use crate::observe::Watch;
 use crate::package::PackageName;
 use crate::report::{self, Error};
 use crate::system::Environment;
@@ -62,6 +63,8 @@ pub struct Runner<'a> {
     pub environment: Environment,
     pub log: PackageLog,
     pub spans: Vec<Span>,
+    /// While there is one, the commands are watched.
+    pub watch: Option<Watch>,
     package: PackageName,
     line: ProgressBar,
 }
@@ -69,7 +72,15 @@ pub struct Runner<'a> {
 impl<'a> Runner<'a> {
     pub fn new(run: &'a Run, package: &PackageName, environment: Environment) -> io::Result<Self> {
         let (log, line) = (run.logs.open(package)?, run.progress.line(package));
-        Ok(Self { run, environment, log, spans: Vec::new(), package: package.clone(), line })
+        Ok(Self {
+            run,
+            environment,
+            log,
+            spans: Vec::new(),
+            watch: None,
+            package: package.clone(),
+            line,
+        })
     }
 
     pub fn execute(&mut self, invocation: &Invocation) -> Result<(), Failure> {
@@ -82,11 +93,12 @@ impl<'a> Runner<'a> {
         }
         let journal = invocation.journal.as_ref().map(fs_err::File::create).transpose()?;
         let start = Instant::now();
-        let child = self.run.children.spawn(&mut self.command(invocation)?).map_err(|error| {
+        let child = self.run.children.spawn(&mut self.command(invocation)).map_err(|error| {
             Error::new(format_args!("cannot run {}: {error}", program.display()))
                 .help("check that it is installed and on PATH")
         })?;
         let mut child = child.ok_or(Failure::Stopped { in_order: true })?;
+        self.watch.iter_mut().for_each(|watch| watch.expect(child.id(), program));
         let mut deadline = Deadline::after(invocation.timeout);
         let followed = self.follow(&mut child, journal, &mut deadline);
         if followed.is_err() {
@@ -108,6 +120,11 @@ impl<'a> Runner<'a> {
         }
     }
 
+    /// Counts a file that devros itself has written among the outputs of the watched commands.
+    pub fn wrote(&mut self, file: &Path) -> io::Result<()> {
+        self.watch.as_mut().map_or(Ok(()), |watch| watch.wrote(file))
+    }
+
     /// Prints all of the package's output in one piece, if the user asked for that.
     pub fn echo_afterwards(&self) {
         if self.run.progress.echo == Echo::Afterwards {
@@ -115,17 +132,15 @@ impl<'a> Runner<'a> {
         }
     }
 
-    fn command(&self, invocation: &Invocation) -> io::Result<Command> {
+    fn command(&self, invocation: &Invocation) -> Command {
         let mut command = self.environment.command(&invocation.program);
         command.args(&invocation.arguments).current_dir(&invocation.folder);
         command.env("PWD", &invocation.folder).envs(invocation.variables.iter().cloned());
         command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        if let Some(file) = &invocation.trace {
-            trace::attach(&mut command, file, &self.environment)?;
-        }
         let flags = self.environment.get("MAKEFLAGS").unwrap_or_default().to_string_lossy();
         self.run.budget.admit(&mut command, invocation.jobs, &flags);
-        Ok(command)
+        self.watch.iter().for_each(|watch| watch.attach(&mut command));
+        command
     }
 
     /// Copies the child's output until it ends. Returns whether it had to be killed.

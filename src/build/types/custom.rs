@@ -3,17 +3,15 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use super::{BuildType, Inputs, Situation, Tool, prepend, variables_after};
+use super::{BuildType, Tool, prepend};
+use crate::build::Context;
 use crate::build::action::Actions;
 use crate::build::run::{Invocation, Stage};
-use crate::build::{Context, trace};
-use crate::cache::{Change, Fingerprint, Part, Reach, Reason, Role};
+use crate::cache::{Fingerprint, Part};
 use crate::prefix::ExtraHook;
 use crate::report::Result;
 use crate::system::Environment;
 use crate::workspace::settings::{CommandLine, CustomType};
-
-const TRACE: &str = "traced";
 
 impl BuildType for CustomType {
     fn describe(&self, _: &Context, fingerprint: &mut Fingerprint) {
@@ -40,42 +38,18 @@ impl BuildType for CustomType {
         lines.into_iter().filter_map(tool).collect()
     }
 
-    /// An unknown tool is trusted with one thing only: a file that is newer than its last run.
-    fn reach(&self, context: &Context, reasons: &[Reason]) -> Reach {
-        let is_plain = |reason: &Reason| match reason {
-            Reason::File { role: Role::Source, change: Change::Added | Change::Edited, path } => {
-                context.is_newer_than_last_build(path)
-            }
-            Reason::File { role, .. } => *role == Role::Installed,
-            _ => *reason == Reason::Incomplete,
-        };
-        if reasons.iter().all(is_plain) { Reach::Compile } else { Reach::Scratch }
-    }
-
-    fn actions(&self, context: &Context, _: &Situation) -> Result<Actions> {
-        let run = |stage, line| invocation(stage, line, context).traced(context.private(TRACE));
+    fn actions(&self, context: &Context, _: &Environment) -> Result<Actions> {
+        let run = |stage, line| invocation(stage, line, context);
         let mut actions = Actions::default();
-        // A lone command installs too, so whatever appears while it runs is the package's.
+        // A lone command installs too, so whatever it writes in the tree is the package's.
         let (build, install) = match (&self.build, &self.install) {
             (Some(only), None) => (None, Some(only)),
             (build, install) => (build.as_ref(), install.as_ref()),
         };
         build.into_iter().for_each(|line| actions.build(run(Stage::Compile, line)));
         install.into_iter().for_each(|line| actions.install(run(Stage::Install, line)));
-        actions.installs_anywhere = self.install.is_some();
+        actions.has_own_installer = true;
         Ok(actions)
-    }
-
-    fn inputs(&self, context: &Context, _: &Environment) -> Inputs {
-        let words = self.build.iter().chain(&self.install).flat_map(|line| &line.0);
-        let named =
-            words.clone().map(|word| context.package.path.join(expand(word, &variables(context))));
-        let mut files = vec![(Role::Script, trace::read(&context.private(TRACE)))];
-        files.push((Role::Rule, named.filter(|path| path.is_file()).collect()));
-        Inputs {
-            files,
-            variables: words.flat_map(|word| variables_after(word, &["$", "${"])).collect(),
-        }
     }
 
     fn hooks(&self, context: &Context, files: &[PathBuf], _: &Environment) -> Vec<ExtraHook> {

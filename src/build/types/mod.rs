@@ -1,4 +1,4 @@
-//! Build types. Each turns a context into actions, and afterwards tells what the tools read.
+//! Build types. Each turns a context into actions.
 
 mod ament_cmake;
 mod catkin;
@@ -6,19 +6,22 @@ mod cmake;
 mod custom;
 mod python;
 
+use std::collections::HashSet;
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 pub use cmake::{Findings, cached as cmake_cached};
 pub use custom::invocation as custom_invocation;
 
 use super::Context;
 use super::action::Actions;
-use crate::cache::{Fingerprint, Reach, Reason, Role};
+use crate::cache::Fingerprint;
+use crate::observe::RuleId;
 use crate::package::Package;
 use crate::prefix::ExtraHook;
 use crate::report::{Error, Result, did_you_mean};
 use crate::system::Environment;
+use crate::system::read::{self, Limit};
 use crate::workspace::settings::BuildSettings;
 
 const BUILT_IN: &[(&str, &dyn BuildType)] = &[
@@ -40,16 +43,19 @@ pub trait BuildType: Sync {
         tool.remedy.clone()
     }
 
-    /// Whether these reasons spoil more of the last build than they say by themselves.
-    fn reach(&self, _: &Context, _: &[Reason]) -> Reach {
-        Reach::Compile
+    /// `environment` is the package's own. Each phase runs only if something in it is out of date.
+    fn actions(&self, context: &Context, environment: &Environment) -> Result<Actions>;
+
+    /// Whether the configure phase itself tidies this file, which is named from the build folder.
+    /// Its other files are deleted before it runs again.
+    fn spares(&self, _: &Path) -> bool {
+        false
     }
 
-    /// At [`Reach::Scratch`] the build folder will be empty when the actions start.
-    fn actions(&self, context: &Context, situation: &Situation) -> Result<Actions>;
-
-    /// What the build read, as far as it got.
-    fn inputs(&self, context: &Context, environment: &Environment) -> Inputs;
+    /// The rules of the build system that has just been configured, if they can be listed.
+    fn rules(&self, _: &Context, _: &Environment) -> Option<HashSet<RuleId>> {
+        None
+    }
 
     /// Hooks beyond those that the installed `files` call for by themselves.
     fn hooks(
@@ -60,17 +66,7 @@ pub trait BuildType: Sync {
     ) -> Vec<ExtraHook>;
 }
 
-/// Why a package is being built.
-pub struct Situation<'a> {
-    pub reach: Reach,
-    pub reasons: &'a [Reason],
-    pub sources: &'a crate::cache::FileSet,
-    pub ledger: &'a crate::cache::Ledger,
-    /// The package's build environment.
-    pub environment: &'a Environment,
-}
-
-/// A program that a build runs. Which file it is, and that file's contents, are inputs.
+/// A program that a build runs. If `PATH` leads to another, the package is built from nothing.
 pub struct Tool {
     pub role: &'static str,
     /// The first that `PATH` has is the one.
@@ -109,13 +105,6 @@ impl Tool {
     }
 }
 
-#[derive(Default)]
-pub struct Inputs {
-    /// Absolute. A folder stands for the names in it.
-    pub files: Vec<(Role, Vec<PathBuf>)>,
-    pub variables: Vec<String>,
-}
-
 /// A type from the settings goes before a built-in one of the same name.
 pub fn of<'a>(package: &Package, settings: &'a BuildSettings) -> Result<&'a dyn BuildType> {
     let name = package.build_type.as_str();
@@ -131,7 +120,7 @@ pub fn of<'a>(package: &Package, settings: &'a BuildSettings) -> Result<&'a dyn 
             )
         });
         let message = format!("package \"{}\" has the unknown build type {name:?}", package.name);
-        let text = std::fs::read(&package.manifest).unwrap_or_default();
+        let text = read::or_empty(&package.manifest, Limit(4));
         let declares = |line: &str| line.contains("build_type") && line.contains(name);
         let line = String::from_utf8_lossy(&text).lines().position(declares).unwrap_or(0) + 1;
         let shown = package.shown.join(package.manifest.file_name().unwrap_or_default());
@@ -141,14 +130,4 @@ pub fn of<'a>(package: &Package, settings: &'a BuildSettings) -> Result<&'a dyn 
 
 fn prepend(name: &str, variable: &str, value: impl Into<PathBuf>) -> ExtraHook {
     ExtraHook::Prepend { name: name.into(), variable: variable.into(), value: value.into() }
-}
-
-/// The variable names that follow any of `openers` in a script.
-fn variables_after(text: &str, openers: &[&str]) -> Vec<String> {
-    let after = |opener: &&str| text.split(*opener).skip(1).collect::<Vec<_>>();
-    let names = openers.iter().flat_map(after).filter_map(|rest| {
-        let rest = rest.trim_start_matches(['"', '\'', ' ']);
-        rest.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').next()
-    });
-    names.filter(|name| !name.is_empty()).map(str::to_owned).collect()
 }

@@ -12,7 +12,7 @@ use super::Caller;
 use super::packages::{self, Named, PackageArgs};
 use super::words::trimmed;
 use crate::build::{self, Request, Session, Survey};
-use crate::cache::Reach;
+use crate::cache::RebuildLevel;
 use crate::hook;
 use crate::report::{self, Error, Result};
 use crate::workspace::{Layer, Source};
@@ -183,13 +183,13 @@ impl Args {
             }
         }
         let forces = [
-            (self.force, "--force", Reach::Scratch),
-            (cmake.cmake_force_configure, "--cmake-force-configure", Reach::Configure),
-            (cmake.cmake_clean_first, "--cmake-clean-first", Reach::Compile),
-            (cmake.cmake_target.is_some(), "--cmake-target", Reach::Compile),
+            (self.force, "--force", RebuildLevel::Scratch),
+            (cmake.cmake_force_configure, "--cmake-force-configure", RebuildLevel::Configure),
+            (cmake.cmake_clean_first, "--cmake-clean-first", RebuildLevel::Build),
+            (cmake.cmake_target.is_some(), "--cmake-target", RebuildLevel::Build),
         ];
         let request = Request {
-            force: forces.into_iter().find(|force| force.0).map(|(_, flag, reach)| (flag, reach)),
+            force: forces.into_iter().find(|force| force.0).map(|(_, flag, level)| (flag, level)),
             no_install: self.no_install,
             explain: self.explain,
             output: self.run.output(),

@@ -85,7 +85,7 @@ fn a_selection_without_its_unbuilt_dependencies_is_refused() {
 fn a_build_folder_that_no_build_made_is_not_emptied() {
     let ws = Workspace::new();
     ws.scripted("a", &[], "").write("build/a/thesis.tex", "mine");
-    ws.devros("build").fails().says("no build made it");
+    ws.devros("build").fails().says("no build of this workspace is known");
     assert_eq!(ws.read("build/a/thesis.tex"), "mine");
 }
 

@@ -92,7 +92,24 @@ fn no_install_and_a_target_compile_but_leave_the_package_to_be_finished() {
     ws.devros("build --cmake-target absent").fails();
     ws.build("--cmake-target absent --cmake-target-skip-unavailable");
     ws.build("").builds(&["a"]);
-    assert!(ws.has("install/a/share/colcon-core/packages/a"));
+    assert!(ws.has("install/a/share/colcon-core/packages/a") && ws.has("build/a/documented"));
+}
+
+#[test]
+fn a_target_is_built_where_it_exists_and_skipped_elsewhere() {
+    for generator in ["'Unix Makefiles'", "Ninja"] {
+        let ws = Workspace::new();
+        ws.cmake("a", &[], "NONE", "add_custom_target(docs COMMAND touch documented)").cmake(
+            "b",
+            &[],
+            "NONE",
+            "",
+        );
+        ws.build(&format!(
+            "--cmake-target docs --cmake-target-skip-unavailable --cmake-args -G {generator}"
+        ));
+        assert!(ws.has("build/a/documented") && !ws.has("build/b/documented"), "{generator}");
+    }
 }
 
 #[test]
@@ -232,7 +249,7 @@ fn a_terminal_shows_the_running_package_and_its_stage() {
 #[test]
 fn timings_mark_the_critical_path_and_keep_text_as_text() {
     let ws = Workspace::new();
-    ws.scripted("base", &[], "").scripted("top", &["base"], "").build("");
+    ws.scripted("base", &[], "ls").scripted("top", &["base"], "ls").build("");
     ws.write("src/base/<b>&.txt", "")
         .write("src/top/new", "")
         .build("--timings")
@@ -253,7 +270,7 @@ fn the_stored_sample_of_the_last_flags_opens() {
 #[test]
 fn list_says_what_is_built_and_fresh() {
     let ws = Workspace::new();
-    ws.scripted("a", &[], "").scripted("b", &[], "").build("--symlink-install");
+    ws.scripted("a", &[], "").scripted("b", &[], "ls").build("--symlink-install");
     ws.write("src/b/new", "").scripted("c", &[], "");
     let index: Vec<serde_json::Value> =
         serde_json::from_str(&ws.devros("list --format json").succeeds().stdout).unwrap();

@@ -35,12 +35,23 @@ fn damaged_state_costs_a_build_and_nothing_else() {
     let ws = Workspace::new();
     with_data(&ws);
     ws.build("");
-    for file in ["record", "ledger", "hash.json"] {
+    let halve = |file: &str| {
         let path = ws.path(format!(".devros/cache/a/{file}"));
         let whole = std::fs::read(&path).unwrap();
         std::fs::write(&path, &whole[..whole.len() / 2]).unwrap();
-        ws.write("src/a/data/old", "").build("").builds(&["a"]);
+    };
+    for (file, reason) in [
+        ("record", "no sound record"),
+        ("ledger", "no sound record"),
+        ("hash.json", "hash.json changed"),
+    ] {
+        halve(file);
+        ws.build("").builds(&["a"]).says(reason);
+        ws.build("").builds(&[]);
     }
+    // It is read only once a timestamp has moved.
+    halve("history");
+    ws.backdate("src/a/data/old").build("").says("no sound record");
     ws.write(".devros/cache/a/record", "junk")
         .write(".devros/cache/a/ledger", "")
         .write(".devros/last-flags.toml", "[");

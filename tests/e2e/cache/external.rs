@@ -59,7 +59,7 @@ fn a_dropped_flag_does_not_linger_in_the_inner_cache() {
             printed_after_build(&ws, &format!("{flags} -DEXTRA=-DCMAKE_C_FLAGS=-DN=7")),
             "7"
         );
-        ws.build(flags).says("Restarting vendor (an external project's commands changed)");
+        ws.build(flags);
         assert_eq!(ws.output_of("tool"), "1");
         ws.build(flags).builds(&[]);
     }

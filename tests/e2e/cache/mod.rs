@@ -2,10 +2,13 @@
 
 mod damage;
 mod external;
+mod idioms;
 mod needless;
 mod pruning;
 mod random;
 mod stale;
+mod upgrade;
+mod watching;
 
 use crate::support::Workspace;
 

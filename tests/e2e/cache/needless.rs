@@ -56,23 +56,26 @@ fn what_changes_nothing_starts_no_process() {
 fn a_change_goes_only_as_far_as_it_matters_and_says_why() {
     let ws = Workspace::new();
     ws.core_and_app().build("");
-    ws.write("src/core/README.md", "")
+    ws.write("src/core/README.md", "").build("").builds(&[]);
+    ws.write("src/app/launch/new.xml", "")
         .build("-v")
-        .builds(&["core"])
-        .says("core (README.md added)")
-        .never_says("Building C");
+        .builds(&["app"])
+        .says("app (launch/new.xml added)")
+        .never_says("--build")
+        .never_says("Configuring");
     ws.replace("src/core/core.c", "10", "20")
         .build("-v")
-        .never_says("Configuring")
-        .never_says("main.c.o");
+        .builds(&["core"])
+        .never_says("Configuring");
 
     ws.replace("src/core/include/core/core.h", "100", "200");
-    let foreseen =
-        ws.build("--dry-run --explain").says("source file src/core/include/core/core.h changed");
+    let foreseen = ws
+        .build("--dry-run --explain")
+        .says("src/core/include/core/core.h changed (read by cmake)");
     foreseen.says("Would build app (if core changes)");
     ws.build("--explain")
         .says("app (core changed include/core/core.h)")
-        .says("build input install/core/include/core/core.h changed");
+        .says("install/core/include/core/core.h changed (read by cc1)");
     ws.build("--force --packages-select core").builds(&["core"]).never_says("out of date");
 }
 
@@ -136,9 +139,11 @@ fn finding_compilers_and_python_once_gives_the_cache_that_finding_them_again_wou
 #[test]
 fn a_selection_says_what_it_leaves_out_of_date() {
     let ws = Workspace::new();
-    let script = "mkdir -p \"$DEVROS_INSTALL_DIR\" && cp data \"$DEVROS_INSTALL_DIR\"";
-    for (name, depends) in [("base", &[][..]), ("middle", &["base"]), ("top", &["middle"])] {
-        ws.scripted(name, depends, script).write(format!("src/{name}/data"), "old");
+    for (name, below) in [("base", None), ("middle", Some("base")), ("top", Some("middle"))] {
+        let theirs = below.map(|it| format!("../../install/{it}/data")).unwrap_or_default();
+        let script =
+            format!("mkdir -p ../../install/{name}; cat data {theirs} >../../install/{name}/data");
+        ws.scripted(name, below.as_slice(), &script).write(format!("src/{name}/data"), "old");
     }
     ws.build("");
     ws.write("src/base/data", "new").write("src/middle/data", "new");

@@ -1,4 +1,5 @@
-//! Random changes, each batch followed by a build that must equal a clean one.
+//! Random changes, each batch followed by a build that must equal a clean one, and must leave
+//! alone the packages that the changes do not reach.
 //!
 //! `DEVROS_TEST_STEPS` and `DEVROS_TEST_SEED` make it longer and different.
 
@@ -9,6 +10,7 @@ use proptest::prelude::*;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
+use super::idioms::{self, IDIOMS};
 use crate::support::{Run, Workspace};
 
 /// Files with a number in them that `app` prints or installs.
@@ -47,9 +49,27 @@ const DELETABLE: [&str; 8] = [
     ".devros/cache/core",
 ];
 
+/// How many idioms their package uses at a time.
+const SLOTS: usize = 4;
+
 #[derive(Debug, Clone)]
 enum Step {
-    Edit { file: usize, number: u8, keeps_timestamp: bool },
+    Edit {
+        file: usize,
+        number: u8,
+        keeps_timestamp: bool,
+    },
+    /// Gives another number to the idiom in one of the package's slots.
+    Feed {
+        slot: usize,
+        number: u8,
+    },
+    ReplaceIdiom {
+        slot: usize,
+        idiom: usize,
+    },
+    TouchSources,
+    InstallUnrelated(u8),
     Toggle(usize),
     Swap(&'static str),
     TogglePackage,
@@ -61,8 +81,12 @@ enum Step {
     Delete(&'static str),
     Truncate(&'static str),
     FailedBuild,
-    KilledBuild { after: Duration },
+    KilledBuild {
+        after: Duration,
+    },
     PartialBuild(&'static str),
+    ByHand,
+    SetClockBack,
     Colcon,
     MoveWorkspace,
 }
@@ -73,6 +97,11 @@ fn step() -> impl Strategy<Value = Step> {
     let edit = (0..NUMBERED.len(), 0..4u8, any::<bool>());
     prop_oneof![
         14 => edit.prop_map(|(file, number, keeps_timestamp)| Step::Edit { file, number, keeps_timestamp }),
+        14 => (0..SLOTS, 41..44u8).prop_map(|(slot, number)| Step::Feed { slot, number }),
+        5 => (0..SLOTS, 0..IDIOMS.len()).prop_map(|(slot, idiom)| Step::ReplaceIdiom { slot, idiom }),
+        2 => Just(Step::TouchSources),
+        2 => any::<u8>().prop_map(Step::InstallUnrelated),
+        2 => select(vec![Step::ByHand, Step::SetClockBack]),
         8 => (0..OPTIONAL.len()).prop_map(Step::Toggle),
         3 => select(&SWAPPED[..]).prop_map(Step::Swap),
         2 => select(vec![Step::TogglePackage, Step::MovePackage]),
@@ -88,6 +117,33 @@ fn step() -> impl Strategy<Value = Step> {
     ]
 }
 
+impl Step {
+    /// The packages that may be built because of it. `None` for all.
+    fn reaches(&self) -> Option<&'static [&'static str]> {
+        let of_file = |file: &str| -> &[&str] {
+            match file {
+                "src/core/README.md" => &[],
+                "src/core/core.c" => &["core"],
+                "src/gen/gen/extra.py" | "src/gen/launch/extra.launch.py" => &["gen"],
+                "src/core/include/core/core.h" => &["core", "app"],
+                _ if file.starts_with("src/core") => &["core"],
+                _ if file.starts_with("src/gen") => &["gen", "app"],
+                _ => &["app"],
+            }
+        };
+        Some(match *self {
+            Self::Edit { file, .. } => of_file(NUMBERED[file].0),
+            Self::Toggle(file) => of_file(OPTIONAL[file].0),
+            Self::Swap(path) => of_file(path),
+            Self::Feed { .. } | Self::ReplaceIdiom { .. } => &["idioms"],
+            Self::TouchSources | Self::InstallUnrelated(_) | Self::SetClockBack => &[],
+            Self::TogglePackage | Self::MovePackage => &["leaf"],
+            Self::ByHand | Self::FailedBuild => &["app"],
+            _ => return None,
+        })
+    }
+}
+
 struct World {
     ws: Workspace,
     layout: &'static str,
@@ -96,6 +152,7 @@ struct World {
     define: Option<u8>,
     cflags: Option<u8>,
     moves: usize,
+    slots: [usize; SLOTS],
 }
 
 impl World {
@@ -120,7 +177,19 @@ impl World {
         NUMBERED
             .iter()
             .for_each(|(file, text)| _ = ws.write(file, text.replace('@', "0")).backdate(file));
-        Self { ws, layout, symlinks: false, ninja: false, define: None, cflags: None, moves: 0 }
+        let slots = std::array::from_fn(|slot| 5 * slot);
+        idioms::write_package(&ws, slots.map(|it| &IDIOMS[it]));
+        IDIOMS.iter().for_each(|idiom| idiom.set(&ws, 41));
+        Self {
+            ws,
+            layout,
+            symlinks: false,
+            ninja: false,
+            define: None,
+            cflags: None,
+            moves: 0,
+            slots,
+        }
     }
 
     fn flags(&self) -> String {
@@ -136,6 +205,7 @@ impl World {
     fn build(&self) -> Command {
         let mut command = self.ws.build_command(&self.flags());
         command.envs(self.cflags.map(|it| ("CFLAGS", format!("-DFLAG={it}"))));
+        command.env("CMAKE_PREFIX_PATH", self.ws.home.join("prefix"));
         command
     }
 
@@ -146,6 +216,21 @@ impl World {
                 let (file, text) = NUMBERED[file];
                 ws.write(file, text.replace('@', &number.to_string()));
                 keeps_timestamp.then(|| ws.backdate(file));
+            }
+            Step::Feed { slot, number } => IDIOMS[self.slots[slot]].set(ws, number),
+            Step::ReplaceIdiom { slot, idiom } if !self.slots.contains(&idiom) => {
+                self.slots[slot] = idiom;
+                idioms::write_package(ws, self.slots.map(|it| &IDIOMS[it]));
+            }
+            Step::TouchSources => _ = ws.bash("find src -type f -exec touch {} +").succeeds(),
+            Step::InstallUnrelated(number) => {
+                ws.write(format!("../home/prefix/lib/libstranger{number}x.so"), "");
+                ws.write(format!("../home/prefix/share/stranger{number}/strangerConfig.cmake"), "");
+            }
+            Step::SetClockBack => _ = ws.bash("find build -type f -exec touch -d '+1 hour' {} +"),
+            Step::ByHand => {
+                ws.bash("cp -p src/app/own.h ~; echo '#define MORE_OWN 9' >src/app/own.h; touch -d '+2 hours' src/app/own.h
+                         build/app/env.sh cmake --build build/app; cp -p ~/own.h src/app").succeeds();
             }
             Step::Toggle(file) => {
                 let (file, text) = OPTIONAL[file];
@@ -206,7 +291,7 @@ impl World {
                 std::fs::rename(&ws.root, &moved.root).unwrap();
                 self.ws = moved;
             }
-            Step::MovePackage | Step::Delete(_) => {}
+            Step::MovePackage | Step::Delete(_) | Step::ReplaceIdiom { .. } => {}
         }
     }
 }
@@ -222,13 +307,21 @@ fn take_random_steps(layout: &'static str) {
     let (mut world, mut taken) = (World::new(layout), 0);
     world.build().run().succeeds();
     while taken < steps / 2 {
-        for step in batches.new_tree(&mut runner).unwrap().current() {
+        let batch = batches.new_tree(&mut runner).unwrap().current();
+        for step in &batch {
             taken += 1;
             eprintln!("{layout} step {taken}: {step:?}");
-            world.take(&step);
+            world.take(step);
         }
-        eprint!("{}", world.build().run().succeeds().stderr);
-        world.build().run().succeeds().builds(&[]);
+        let built = world.build().arg("--explain").run().succeeds();
+        eprint!("{}", built.stderr);
+        if let Some(reached) = Option::<Vec<_>>::from_iter(batch.iter().map(Step::reaches)) {
+            let needless = Vec::from_iter(
+                built.built().into_iter().filter(|it| !reached.concat().contains(it)),
+            );
+            assert!(needless.is_empty(), "{needless:?} built for nothing");
+        }
+        world.build().arg("--explain").run().succeeds().builds(&[]);
         world.ws.assert_like_clean_build(world.build(), &["app", "printenv PATH"]);
     }
 }

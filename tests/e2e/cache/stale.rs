@@ -97,7 +97,9 @@ fn a_changed_underlay_rebuilds_what_uses_it() {
     ws.build("");
     assert_eq!(ws.output_of("app"), "211");
     under.scripted("optional", &[], "").build("");
-    ws.build("").says("app (an underlay's packages changed)");
+    ws.build("").builds(&[]);
+    under.ament_cmake("another", &[], "").build("");
+    ws.build("").says("app (AMENT_PREFIX_PATH changed)");
 }
 
 #[test]
@@ -118,7 +120,8 @@ fn the_compiler_and_the_variables_that_a_build_reads_count() {
     assert_eq!(result("").0, "200");
     assert_eq!(result("CFLAGS=-DFLAG=10").0, "210");
     assert_eq!(result("CFLAGS=-DFLAG=10 MY_OWN=1").0, "211");
-    result("CFLAGS=-DFLAG=10 MY_OWN=1 PKG_CONFIG_PATH=/x").1.says("tool (PKG_CONFIG_PATH changed)");
+    result("CFLAGS=-DFLAG=10 MY_OWN=1 PKG_CONFIG_PATH=/x").1.builds(&[]);
+    result("CFLAGS=-DFLAG=10 MY_OWN=2").1.says("tool (MY_OWN changed)");
 }
 
 #[test]

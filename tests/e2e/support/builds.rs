@@ -107,15 +107,15 @@ impl Workspace {
         self.devros(&format!("exec -- {command}")).succeeds().stdout.trim_end().to_owned()
     }
 
-    /// Each file under `folder` but bytecode: where it links, whether it runs, and its contents.
+    /// Each file under `folder` but bytecode: where it links, its mode, and its contents.
     pub fn tree(&self, folder: &str) -> BTreeMap<String, String> {
         let top = self.path(folder);
         let walk =
             WalkDir::new(&top).into_iter().filter_entry(|it| it.file_name() != "__pycache__");
         let describe = |path: &Path| {
-            let runs = path.metadata().is_ok_and(|it| it.permissions().mode() & 0o100 != 0);
+            let mode = path.metadata().map_or(0, |it| it.permissions().mode());
             let contents = fs::read(path).ok().map(|bytes| blake3::hash(&bytes));
-            format!("link {:?}, runs {runs}, {contents:?}", path.read_link().ok())
+            format!("link {:?}, mode {mode:o}, {contents:?}", path.read_link().ok())
         };
         let files = walk.flatten().filter(|entry| !entry.file_type().is_dir());
         files
@@ -156,14 +156,18 @@ fn printing(includes: &str, expression: &str) -> String {
 }
 
 impl Outcome {
-    /// Built exactly these packages, given in order of name.
-    #[track_caller]
-    pub fn builds(self, names: &[&str]) -> Self {
+    /// The packages that it built, in order of name.
+    pub fn built(&self) -> Vec<&str> {
         let lines =
             self.stderr.lines().filter_map(|line| line.trim_start().strip_prefix("Building "));
         let mut built: Vec<_> = lines.filter_map(|line| line.split(' ').next()).collect();
         built.sort_unstable();
-        assert_eq!(built, names, "{self}");
+        built
+    }
+
+    #[track_caller]
+    pub fn builds(self, names: &[&str]) -> Self {
+        assert_eq!(self.built(), names, "{self}");
         self
     }
 }

@@ -6,14 +6,14 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{GENERATED, makefiles};
+use super::{GENERATED, rules};
 use crate::report::Result;
 use crate::shell::posix;
 use crate::system::read;
 use crate::system::write::{self, Mode};
 
 /// Beside the makefiles, so that neither outlives the other. make runs in the build folder.
-const SCRIPT: &str = "CMakeFiles/progress.sh";
+pub const SCRIPT: &str = "CMakeFiles/progress.sh";
 
 /// How a recipe starts, and what takes the place of that.
 const CHORES: [(&str, &str); 2] = [
@@ -21,14 +21,9 @@ const CHORES: [(&str, &str); 2] = [
     ("\t@$(CMAKE_COMMAND) -E cmake_echo_color ", "\t@$(DEVROS_PROGRESS) "),
 ];
 
-/// Whether a recipe only prints a progress line, as CMake wrote it or as it is now.
-pub fn is_progress(recipe: &str) -> bool {
-    recipe.contains("cmake_echo_color") || recipe.contains("$(DEVROS_PROGRESS)")
-}
-
 /// The makefiles that have chores, if the generator has written any.
-pub fn makefiles(build: &Path) -> Vec<PathBuf> {
-    let of_targets = makefiles::target_folders(build).into_iter().map(|it| it.join("build.make"));
+fn makefiles(build: &Path) -> Vec<PathBuf> {
+    let of_targets = rules::target_folders(build).into_iter().map(|it| it.join("build.make"));
     of_targets.chain([build.join("CMakeFiles/Makefile2")]).filter(|it| it.exists()).collect()
 }
 

@@ -5,7 +5,7 @@ use std::fmt::{self, Display};
 use std::sync::Mutex;
 
 use super::arguments::Arguments;
-use super::{cached, inputs, makefiles};
+use super::{cached, rules};
 use crate::build::Context;
 use crate::build::action::Action;
 use crate::build::run::{Failure, Invocation, Jobs, Runner, Stage};
@@ -27,11 +27,15 @@ impl Compile {
             .arg(&context.build)
             .args(arguments.configuration())
             .args(target.into_iter().flat_map(|target| ["--target", target]))
-            .traced(context.private(inputs::COMPILE_TRACE));
+            // For the install steps of external projects.
+            .env(super::INSTALL_ALWAYS, "1");
+        let uses_ninja = arguments.generator.contains("Ninja");
+        // What a launcher has compiled out of sight is known only from these files.
+        let keeps = uses_ninja.then_some("-dkeepdepfile".into());
         Self {
             command,
-            flags: context.make_flags(),
-            uses_ninja: arguments.generator.contains("Ninja"),
+            flags: context.make_flags().into_iter().chain(keeps).collect(),
+            uses_ninja,
             target: target.map(str::to_owned),
             is_optional: context.request.cmake_target_skip_unavailable,
         }
@@ -39,11 +43,6 @@ impl Compile {
 
     pub fn cleaning(self, first: bool) -> Self {
         Self { command: self.command.args(first.then_some("--clean-first")), ..self }
-    }
-
-    /// For the install steps of external projects.
-    pub fn installing_always(self) -> Self {
-        Self { command: self.command.env(super::INSTALL_ALWAYS, "1"), ..self }
     }
 
     pub fn if_available(self) -> Self {
@@ -76,7 +75,7 @@ impl Display for Compile {
 impl Action for Compile {
     fn perform(&self, runner: &mut Runner) -> Result<(), Failure> {
         if let Some(target) = self.target.as_ref().filter(|_| self.is_optional) {
-            let folders = makefiles::target_folders(&self.command.folder);
+            let folders = rules::target_folders(&self.command.folder);
             if !folders.iter().any(|folder| folder.ends_with(format!("{target}.dir"))) {
                 return Ok(());
             }

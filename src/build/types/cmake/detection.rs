@@ -74,7 +74,13 @@ impl Question {
 #[derive(Default)]
 pub struct Detections(Mutex<HashMap<Question, Slot>>);
 
-type Slot = Arc<OnceLock<Option<TempDir>>>;
+type Slot = Arc<OnceLock<Option<Probe>>>;
+
+struct Probe {
+    folder: TempDir,
+    /// What it was seen to read, which counts for every package that takes its answer.
+    notes: Vec<u8>,
+}
 
 impl Detections {
     /// Puts the answer into `build`, and returns the script that enters it into the cache. The
@@ -89,11 +95,12 @@ impl Detections {
         }
         // If the probe fails, so will the package, and with better words.
         let probe = slot.get_or_init(|| probe(question, runner)).as_ref()?;
-        copy_answer(&probe.path().join("build"), build).ok()
+        runner.watch.as_mut()?.add_notes(&probe.notes).ok()?;
+        copy_answer(&probe.folder.path().join("build"), build, runner).ok()
     }
 }
 
-fn probe(question: &Question, runner: &mut Runner) -> Option<TempDir> {
+fn probe(question: &Question, runner: &mut Runner) -> Option<Probe> {
     let folder = tempfile::Builder::new().prefix("devros-probe-").tempdir().ok()?;
     let languages = question.languages.join(" ");
     let reading = cache::reading(names(&question.arguments));
@@ -103,14 +110,17 @@ fn probe(question: &Question, runner: &mut Runner) -> Option<TempDir> {
     let command = Invocation::new(Stage::Configure, &question.cmake, folder.path())
         .args(["-S.", "-Bbuild"])
         .args(&question.arguments);
-    runner.execute(&command).ok().map(|()| folder)
+    let before = runner.watch.as_ref()?.length().ok()?;
+    runner.execute(&command).ok()?;
+    Some(Probe { folder, notes: runner.watch.as_ref()?.notes_since(before).ok()? })
 }
 
-fn copy_answer(probe: &Path, build: &Path) -> Result<PathBuf> {
+fn copy_answer(probe: &Path, build: &Path, runner: &mut Runner) -> Result<PathBuf> {
     for file in platform_files(probe) {
         let relative = file.strip_prefix(probe).unwrap_or(&file);
         let contents = read::bytes(&file, GENERATED)?.unwrap_or_default();
         write::update(&build.join(relative), contents, Mode::Plain)?;
+        runner.wrote(&build.join(relative))?;
     }
     let cache = text_of(&probe.join(CACHE));
     let is_detected = |&(name, kind, _): &(&str, &str, &str)| {
@@ -125,7 +135,7 @@ fn copy_answer(probe: &Path, build: &Path) -> Result<PathBuf> {
 }
 
 /// The scripts in which CMake keeps what it has detected.
-pub fn platform_files(build: &Path) -> Vec<PathBuf> {
+fn platform_files(build: &Path) -> Vec<PathBuf> {
     let entries = |folder: &Path| std::fs::read_dir(folder).into_iter().flatten().flatten();
     let versions = entries(&build.join("CMakeFiles")).filter(|entry| {
         entry.file_name().as_encoded_bytes().first().is_some_and(u8::is_ascii_digit)

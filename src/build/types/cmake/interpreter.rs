@@ -12,6 +12,7 @@ use std::sync::Mutex;
 
 use super::arguments::Arguments;
 use super::{CACHE, cache, text_of};
+use crate::package::Package;
 use crate::system::write::{self, Mode};
 use crate::system::{Environment, locked};
 
@@ -35,13 +36,10 @@ const HINTS: [&str; 7] = [
 pub struct Search(Vec<Option<OsString>>);
 
 impl Search {
-    /// `None` unless the project, whose CMake files are `scripts`, leaves the search to ament.
-    pub fn of(
-        scripts: &[PathBuf],
-        arguments: &Arguments,
-        environment: &Environment,
-    ) -> Option<Self> {
-        let text: String = scripts.iter().map(|script| text_of(script)).collect();
+    /// `None` unless the package leaves the search to ament.
+    pub fn of(package: &Package, arguments: &Arguments, environment: &Environment) -> Option<Self> {
+        let scripts = package.contents(&[]).into_iter().filter(|it| super::is_script(it));
+        let text: String = scripts.map(|script| text_of(&package.path.join(script))).collect();
         if !text.contains("(ament_cmake") || HINTS.iter().any(|hint| text.contains(hint)) {
             return None;
         }

@@ -3,22 +3,15 @@
 mod arguments;
 mod build_type;
 mod cache;
-mod calls;
 mod chores;
 mod compile;
 mod configure;
 mod detection;
-mod external;
-mod inputs;
 mod interpreter;
 mod lists;
-mod makefiles;
-mod ninja;
-mod ninja_deps;
-mod products;
 mod rules;
-mod stale;
 
+use std::collections::HashSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
@@ -30,11 +23,12 @@ pub use cache::cached;
 use compile::Compile;
 use configure::Configure;
 
-use super::{BuildType, Inputs, Situation, Tool, prepend};
+use super::{BuildType, Tool, prepend};
 use crate::build::Context;
 use crate::build::action::{Actions, Remove, Write};
 use crate::build::run::{Invocation, Stage};
-use crate::cache::{Fingerprint, Part, Reach, Reason};
+use crate::cache::{Fingerprint, Part};
+use crate::observe::RuleId;
 use crate::package::Options;
 use crate::prefix::ExtraHook;
 use crate::report::Result;
@@ -45,7 +39,7 @@ use crate::workspace::settings::{BuildSettings, CmakeSettings};
 /// Without it, CMake's install step takes two files less than a second apart for the same.
 const INSTALL_ALWAYS: &str = "CMAKE_INSTALL_ALWAYS";
 
-/// The makefiles and the trace of a package with thousands of files run to hundreds of MiB.
+/// The makefiles of a package with thousands of files run to hundreds of MiB.
 const GENERATED: Limit = Limit(1024);
 
 pub const TYPE: Cmake = Cmake {
@@ -135,28 +129,16 @@ impl BuildType for Cmake {
         (!is_chosen && is_enabled()).then(|| remedy.to_owned())
     }
 
-    fn reach(&self, context: &Context, reasons: &[Reason]) -> Reach {
-        if external::are_spoilt(context, reasons) { Reach::Scratch } else { Reach::Compile }
-    }
-
-    fn actions(&self, context: &Context, situation: &Situation) -> Result<Actions> {
-        let arguments = Arguments::of(self, context);
-        let stale = stale::find(context, situation);
-        let mut actions = Actions::default();
+    fn actions(&self, context: &Context, environment: &Environment) -> Result<Actions> {
+        let (arguments, mut actions) = (Arguments::of(self, context), Actions::default());
         // With the cache goes every dropped `-D`, and every default that has changed since.
-        // CMake would also leave its list of tests behind once testing is turned off.
-        let configured = [CACHE, "CTestTestfile.cmake"].map(|file| context.build.join(file));
-        let configured = configured.into_iter().filter(|_| stale.configuration);
-        actions.build(Remove::existing(configured.chain(stale.outputs)));
-        if stale.configuration {
-            actions.build(Remove::existing(self.scratch.map(|name| context.build.join(name))));
-            actions.build(Write::new(&context.build.join(inputs::QUERY), ""));
-            actions.build(Configure::new(context, situation, &arguments, stale.products));
-        }
+        let former = [CACHE].into_iter().chain(self.scratch).map(|name| context.build.join(name));
+        actions.configure(Remove::existing(former));
+        actions.configure(Configure::new(context, environment, &arguments));
         let target = context.request.cmake_target.as_deref();
-        let compile =
-            Compile::new(context, &arguments, target).cleaning(context.request.cmake_clean_first);
-        actions.build(if stale.external { compile.installing_always() } else { compile });
+        actions.build(
+            Compile::new(context, &arguments, target).cleaning(context.request.cmake_clean_first),
+        );
         if let Some(extra) = self.extra_target.filter(|_| target.is_none()) {
             actions.build(Compile::new(context, &arguments, Some(extra)).if_available());
         }
@@ -167,7 +149,7 @@ impl BuildType for Cmake {
             .arg(&context.build)
             .args(arguments.configuration())
             .env(INSTALL_ALWAYS, "1");
-        if situation.environment.get("SOURCE_DATE_EPOCH").is_none() {
+        if environment.get("SOURCE_DATE_EPOCH").is_none() {
             // With this set, Python checks its bytecode by hash and not by timestamp.
             install =
                 install.env("SOURCE_DATE_EPOCH", jiff::Timestamp::now().as_second().to_string());
@@ -180,8 +162,14 @@ impl BuildType for Cmake {
         Ok(actions)
     }
 
-    fn inputs(&self, context: &Context, environment: &Environment) -> Inputs {
-        inputs::all(context, environment)
+    /// CMake rewrites its own files only if they differ, and so spares make a rebuild.
+    fn spares(&self, inside: &Path) -> bool {
+        let names = [".cmake", ".ninja_log", "CMakeFiles", "Makefile", "build.ninja"];
+        inside.iter().any(|part| names.iter().any(|name| part == *name))
+    }
+
+    fn rules(&self, context: &Context, environment: &Environment) -> Option<HashSet<RuleId>> {
+        rules::current(&context.build, environment)
     }
 
     fn hooks(
@@ -205,8 +193,7 @@ fn is_script(path: &Path) -> bool {
 
 /// A file that CMake wrote, or nothing if it did not get that far.
 fn text_of(file: &Path) -> String {
-    let bytes = read::bytes(file, GENERATED).ok().flatten().unwrap_or_default();
-    String::from_utf8_lossy(&bytes).into_owned()
+    String::from_utf8_lossy(&read::or_empty(file, GENERATED)).into_owned()
 }
 
 pub fn pkg_config_hooks(environment: &Environment) -> Vec<ExtraHook> {

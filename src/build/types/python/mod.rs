@@ -7,17 +7,14 @@ use std::path::{Path, PathBuf};
 
 use place::Place;
 
-use super::{BuildType, Inputs, Situation, Tool, prepend, variables_after};
+use super::{BuildType, Tool, prepend};
+use crate::build::Context;
 use crate::build::action::{Actions, Remove, Write};
 use crate::build::run::{Invocation, Stage};
-use crate::build::{Context, trace};
-use crate::cache::{Fingerprint, Part, Role};
+use crate::cache::{Fingerprint, Part};
 use crate::prefix::ExtraHook;
 use crate::report::Result;
-use crate::system::read::{self, Limit};
 use crate::system::{Environment, guard};
-
-const TRACE: &str = "traced";
 
 /// The program that stages, and its modules.
 const SCRIPTS: [(&str, &str); 5] = [
@@ -42,22 +39,22 @@ impl BuildType for Python {
         vec![Tool::required("python3", &["python3"], "python3-setuptools")]
     }
 
-    fn actions(&self, context: &Context, situation: &Situation) -> Result<Actions> {
+    fn actions(&self, context: &Context, environment: &Environment) -> Result<Actions> {
         let package = context.package;
         let (driver, staged) = (context.private("stage.py"), context.private("staged"));
-        let mut actions = Actions::default();
+        let mut actions = Actions { always_builds: true, ..Actions::default() };
         // setuptools would install a deleted module again from its own copy.
         let metadata = guard::entries(&context.build)
             .filter(|it| it.extension().is_some_and(|it| it == "egg-info"));
-        let scratch = ["root", "source", "staged", "staged-live", "wheel", TRACE]
-            .map(|name| context.private(name));
+        let scratch =
+            ["root", "source", "staged", "staged-live", "wheel"].map(|name| context.private(name));
         actions
             .build(Remove::existing(metadata.chain(scratch).chain([context.build.join("build")])));
         for (name, text) in SCRIPTS {
             actions.build(Write::new(&context.private(name), text));
         }
         // Some packages take the first of these for the tree that they are installed into.
-        let below = situation.environment.entries("COLCON_PREFIX_PATH");
+        let below = environment.entries("COLCON_PREFIX_PATH");
         let roots = [context.workspace.install_base()].into_iter().chain(below);
         let roots = Vec::from_iter(roots.map(Path::as_os_str)).join(":".as_ref());
         let command = Invocation::new(Stage::Python, "python3", &package.path)
@@ -67,7 +64,7 @@ impl BuildType for Python {
             .env("COLCON", "1")
             .args(package.is_ros.then_some("--ros"))
             .args(context.symlinks().then_some("--live"));
-        actions.build(command.traced(context.private(TRACE)));
+        actions.build(command);
         actions.install(Place {
             staged,
             prefix: context.prefix.clone(),
@@ -76,15 +73,6 @@ impl BuildType for Python {
             live: context.private("live"),
         });
         Ok(actions)
-    }
-
-    fn inputs(&self, context: &Context, _: &Environment) -> Inputs {
-        let setup = read::or_empty(&context.package.path.join("setup.py"), Limit(16));
-        let openers = ["environ[", "environ.get(", "getenv("];
-        Inputs {
-            files: vec![(Role::Script, trace::read(&context.private(TRACE)))],
-            variables: variables_after(&String::from_utf8_lossy(&setup), &openers),
-        }
     }
 
     fn hooks(&self, context: &Context, files: &[PathBuf], _: &Environment) -> Vec<ExtraHook> {

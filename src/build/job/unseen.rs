@@ -1,0 +1,113 @@
+//! Accounting for work that was not seen: files of unknown origin, and the coarse rule for a task
+//! that could not be watched.
+
+use std::collections::{BTreeSet, HashSet};
+use std::path::{Path, PathBuf};
+
+use walkdir::WalkDir;
+
+use super::phases::Phases;
+use crate::build::run::Failure;
+use crate::cache::{Moment, Phase};
+use crate::observe::{Aspect, Input, Seen, Trace, Zone};
+use crate::system::paths;
+
+pub struct Unseen<'a> {
+    pub phases: &'a Phases<'a>,
+    pub phase: Phase,
+}
+
+impl Unseen<'_> {
+    /// Fails if the run has relied on a file in the build folder that no watched build made, as
+    /// after `make` by hand. Nobody knows what that was made from.
+    pub fn account_for(&self, trace: &mut Trace) -> Result<(), Failure> {
+        let Phases { history, places, began, is_from_scratch, written, .. } = self.phases;
+        let made: HashSet<&Path> = history.graphs().iter().flat_map(|graph| graph.made()).collect();
+        let is_stray = |path: &Path| {
+            !made.contains(path)
+                && !trace.written.contains(path)
+                && !written.contains(path)
+                && places.zone(path) == Zone::Build
+                && path.symlink_metadata().is_ok_and(|it| !it.is_dir())
+        };
+        let is_recent = |path: &Path| Moment::of_change(path) >= Some(*began);
+        let read =
+            trace.inputs.iter().filter(|it| it.input.aspect.is_read()).map(|it| &it.input.path);
+        // CMake looks over what is in its folder as it configures, and relies on none of it.
+        let used = read.chain(trace.wanted.keys()).filter(|_| self.phase != Phase::Configure);
+        let used = used.filter(|it| paths::is_within(it, &places.build) && is_stray(it));
+        let (recent, old): (Vec<_>, Vec<_>) = used.partition(|it| is_recent(it));
+        let is_foreign = !old.is_empty() && !is_from_scratch;
+
+        let has_gap = trace.tasks.iter().any(|task| task.gap.is_some());
+        let surprise = recent.first().filter(|_| !has_gap).map(|file| {
+            format!("{} was written unseen", paths::shown(file, &places.build).display())
+        });
+        if has_gap || surprise.is_some() {
+            let all = WalkDir::new(&places.build).into_iter().flatten().map(|it| it.into_path());
+            let mut strays: Vec<_> = all.filter(|it| is_stray(it) && is_recent(it)).collect();
+            if self.phase != Phase::Install {
+                let early = self.phases.site.traces(self.phases.context).appeared(*began);
+                let early = early.iter().map(|it| places.install_base.join(it));
+                strays.extend(
+                    early.filter(|it| !made.contains(&**it) && !trace.written.contains(it)),
+                );
+            }
+            trace.tasks[0].gap = trace.tasks[0].gap.take().or(surprise);
+            self.assume_the_worst(trace, strays);
+        }
+        if is_foreign {
+            Err(Failure::Spoilt("its build folder has files that devros did not see made"))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Each task with a gap may have read any of the coarse inputs, and written any of the `strays`.
+    fn assume_the_worst(&self, trace: &mut Trace, strays: Vec<PathBuf>) {
+        let first = trace.inputs.len() as u32;
+        let program: std::sync::Arc<str> =
+            "a program that cannot be watched, for all that is known".into();
+        let seen =
+            |input| Seen { input, program: program.clone(), existed: None, is_overtaken: false };
+        let inputs =
+            self.coarse_inputs().into_iter().filter(|it| !trace.written.contains(&it.path));
+        trace.inputs.extend(Vec::from_iter(inputs.map(seen)));
+        for task in trace.tasks.iter_mut().filter(|task| task.gap.is_some()) {
+            task.inputs.extend(first..trace.inputs.len() as u32);
+            task.outputs.extend(strays.iter().cloned());
+        }
+        trace.written.extend(strays);
+    }
+
+    /// All the package's sources, all that its dependencies install, and the usual variables.
+    fn coarse_inputs(&self) -> Vec<Input> {
+        let Phases { site, context, places, graph, id, .. } = self.phases;
+        let (mut files, mut folders) = (Vec::new(), BTreeSet::from([places.source.clone()]));
+        for source in context.package.contents(&site.outputs) {
+            let path = places.source.join(source);
+            if path.is_dir() { _ = folders.insert(path) } else { files.push(path) }
+        }
+        for name in graph.closure(*id).into_iter().map(|it| &graph[it].name) {
+            for file in site.store.ledger(name).unwrap_or_default().files.paths() {
+                // In a merged tree the other folders are everybody's.
+                let own = file
+                    .ancestors()
+                    .skip(1)
+                    .filter(|it| it.iter().any(|part| part == name.as_str()));
+                folders.extend(own.map(|folder| places.install_base.join(folder)));
+                files.push(places.install_base.join(file));
+            }
+        }
+        let variables = site
+            .deciding_variables()
+            .into_keys()
+            .filter(|name| crate::observe::variable_counts(name));
+        let files = files.into_iter().map(|file| Input::new(Aspect::Contents, file));
+        let folders = folders.into_iter().map(|folder| Input::new(Aspect::Names, folder));
+        files
+            .chain(folders)
+            .chain(variables.map(|name| Input::new(Aspect::Variable, name)))
+            .collect()
+    }
+}

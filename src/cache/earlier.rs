@@ -1,0 +1,33 @@
+//! The record of devros 0.1, which inferred a build's inputs. They cannot be relied on, so its
+//! package is built anew. It still shows which build folder that build used.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::{Digest, FileSet, raw_path};
+use crate::system::Sealed;
+
+/// Each `u32` was an enum.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct EarlierRecord {
+    standing: u32,
+    fingerprint: Vec<((u32, String), String)>,
+    sources: [FileSet; 2],
+    inputs: Vec<(u32, FileSet)>,
+    variables: Vec<(String, Option<Digest>)>,
+    published: [Digest; 2],
+    flags: Vec<String>,
+    #[serde(with = "raw_path::each")]
+    pub written: Vec<PathBuf>,
+}
+
+impl Sealed for EarlierRecord {
+    const HEADER: &str = "devros record 1\n";
+}
+
+impl EarlierRecord {
+    pub fn names(&self, file: &Path) -> bool {
+        self.inputs.iter().any(|(_, files)| files.contains(file))
+    }
+}

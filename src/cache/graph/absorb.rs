@@ -1,0 +1,237 @@
+//! Taking in what a run of the phase did, and finding what it has left out of date.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use foldhash::HashMap;
+
+use super::{Entry, Task, TaskGraph};
+use crate::cache::Moment;
+use crate::cache::state::{Scope, State};
+use crate::observe::{Aspect, Input, Seen, TaskKind, Trace, Zone};
+
+/// How a run went.
+pub struct Run<'a> {
+    /// When the package's build began, and when this run did.
+    pub build_began: Moment,
+    pub began: Moment,
+    /// All that the package's build has written so far.
+    pub written: &'a HashSet<PathBuf>,
+    pub has_succeeded: bool,
+    /// Whether it was asked for one target only.
+    pub is_partial: bool,
+}
+
+impl TaskGraph {
+    /// Afterwards [`Self::is_spoilt`] says whether the build tool has overlooked something.
+    pub fn absorb(&mut self, mut trace: Trace, run: &Run, scope: &Scope) {
+        let changed = self.update(scope, |_| true);
+        let is_changed = self.marks(changed.iter().map(|it| it.0));
+        let places = self.places_of(&trace, run);
+        let mut has_run = vec![false; self.tasks.len()];
+        places.iter().for_each(|&at| has_run[at] = true);
+        self.spoil_overlooked(&trace, &has_run, &is_changed);
+
+        let mut index: HashMap<Input, u32> =
+            self.entries.iter().map(|it| it.input.clone()).zip(0..).collect();
+        let mut enter = |graph: &mut Self, input: &Input, program: &str| {
+            index.get(input).copied().unwrap_or_else(|| {
+                let at = graph.entries.len() as u32;
+                let program = graph.program(program);
+                graph.entries.push(Entry::new(input.clone(), program));
+                index.insert(input.clone(), at);
+                at
+            })
+        };
+        let mut entries = vec![None; trace.inputs.len()];
+        let is_owned = self.marks(self.tasks.iter().flat_map(|task| &task.outputs).copied());
+        let mut is_owned: foldhash::HashSet<u32> =
+            (0..).zip(is_owned).filter(|it| it.1).map(|it| it.0).collect();
+        for (task, &at) in trace.tasks.iter().zip(&places) {
+            for &input in &task.inputs {
+                let Seen { input: it, program, .. } = &trace.inputs[input as usize];
+                let entry =
+                    *entries[input as usize].get_or_insert_with(|| enter(self, it, program));
+                self.tasks[at].inputs.push(entry);
+            }
+            for output in &task.outputs {
+                let entry = enter(self, &Input::new(Aspect::Output, output), "");
+                if is_owned.insert(entry) || !is_gits(output) {
+                    self.tasks[at].outputs.push(entry);
+                }
+            }
+        }
+        self.sought.extend(std::mem::take(&mut trace.sought));
+        for entry in &mut self.entries {
+            entry.mark.take_if(|_| entry.input.aspect.is_search());
+            if entry.state == State::Unknown || entry.input.aspect.is_search() {
+                entry.update(scope, &self.sought);
+            }
+        }
+        for (seen, at) in
+            trace.inputs.iter().zip(entries).filter_map(|(seen, at)| Some((seen, at? as usize)))
+        {
+            let is_as_before = is_changed.get(at) == Some(&false);
+            self.entries[at].judge(seen, is_as_before, run, scope);
+        }
+
+        self.bookkeeping.append(&mut trace.bookkeeping);
+        self.outdated.retain(|path| !run.has_succeeded && !trace.written.contains(path));
+        self.is_finished = run.has_succeeded && !run.is_partial;
+        self.tidy_tasks();
+        self.note_triggers(&trace, &places);
+        if self.is_finished {
+            self.spoil_unwanted(&trace, &has_run);
+        }
+        self.fold();
+        self.compact();
+    }
+
+    /// Where each task of the trace is in the graph, which gains those that are new.
+    fn places_of(&mut self, trace: &Trace, run: &Run) -> Vec<usize> {
+        let known: HashMap<_, _> = self.tasks.iter().map(|task| task.id).zip(0..).collect();
+        let mut places: Vec<usize> = Vec::new();
+        for task in &trace.tasks {
+            let at = known.get(&task.id).copied().unwrap_or_else(|| {
+                let parent = places.get(task.parent).copied().unwrap_or(0);
+                self.tasks.push(Task {
+                    parent,
+                    id: task.id,
+                    kind: task.kind,
+                    is_optional: true,
+                    ..Task::default()
+                });
+                self.tasks.len() - 1
+            });
+            let own = &mut self.tasks[at];
+            own.is_optional &= run.is_partial;
+            (own.rule, own.gap) = (task.rule.or(own.rule), task.gap.clone().or(own.gap.take()));
+            places.push(at);
+        }
+        places
+    }
+
+    fn program(&mut self, name: &str) -> usize {
+        self.programs.iter().position(|it| it == name).unwrap_or_else(|| {
+            self.programs.push(name.to_owned());
+            self.programs.len() - 1
+        })
+    }
+
+    /// A rule may use a file that it does not declare, and another rule may have just changed it.
+    fn spoil_overlooked(&mut self, trace: &Trace, has_run: &[bool], is_changed: &[bool]) {
+        let rewritten: foldhash::HashSet<&Path> =
+            trace.tasks.iter().flat_map(|task| &task.outputs).map(|it| &**it).collect();
+        let has_children = self.has_children();
+        for (at, task) in self.tasks.iter_mut().enumerate() {
+            let entry = |&at: &u32| &self.entries[at as usize];
+            let files = || {
+                task.outputs
+                    .iter()
+                    .filter(|it| !entry(it).state.is_folder() && !is_gits(&entry(it).input.path))
+            };
+            let (all, redone) = (
+                files().count(),
+                files().filter(|it| rewritten.contains(&*entry(it).input.path)).count(),
+            );
+            let has_new_input = task.inputs.iter().any(|&it| is_changed[it as usize]);
+            if has_run[at] {
+                // It has run over its old outputs, and some of them may be leftovers.
+                task.is_spoilt |= has_new_input && redone < all && !has_children[at];
+            } else if all > 0 && redone == all && !has_children[at] {
+                *task =
+                    Task { parent: task.parent, id: task.id, kind: task.kind, ..Task::default() };
+            } else {
+                let is_altered = |it: &&u32| {
+                    is_changed[**it as usize] && !trace.written.contains(&entry(it).input.path)
+                };
+                task.is_spoilt |= has_new_input || redone > 0 || files().any(|it| is_altered(&it));
+            }
+        }
+    }
+
+    /// Notes for each rule that has run which of its files the driver asked after.
+    fn note_triggers(&mut self, trace: &Trace, places: &[usize]) {
+        for at in 0..self.tasks.len() {
+            for output in self.tasks[at].outputs.clone() {
+                let drivers = trace.wanted.get(self.path(output)).into_iter().flatten();
+                for driver in drivers.map(|&driver| places[driver]) {
+                    let rule = [at]
+                        .into_iter()
+                        .chain(self.ancestors(at))
+                        .find(|&it| it != 0 && self.tasks[it].parent == driver);
+                    let is_new = |&rule: &usize| !self.tasks[rule].triggers.contains(&output);
+                    if let Some(rule) = rule
+                        .filter(is_new)
+                        .filter(|_| !self.entries[output as usize].state.is_folder())
+                    {
+                        self.tasks[rule].triggers.push(output);
+                    }
+                }
+            }
+        }
+    }
+
+    /// A rule whose files its driver no longer asks after is gone from the build, and they go too.
+    fn spoil_unwanted(&mut self, trace: &Trace, has_run: &[bool]) {
+        let mut is_wanted = has_run.to_vec();
+        for (at, task) in self.tasks.iter().enumerate().rev() {
+            is_wanted[at] |= task.is_optional
+                || task.outputs.iter().any(|&it| trace.wanted.contains_key(self.path(it)));
+            is_wanted[task.parent] |= is_wanted[at];
+        }
+        let mut is_dropped = vec![false; self.tasks.len()];
+        for (at, task) in self.tasks.iter_mut().enumerate() {
+            is_dropped[at] = is_dropped[task.parent] || (has_run[task.parent] && !is_wanted[at]);
+            task.is_spoilt |=
+                is_dropped[at] && task.kind == TaskKind::Command && !task.outputs.is_empty();
+        }
+    }
+}
+
+/// Every git command may rewrite these, so they are only the task's that made the repository.
+fn is_gits(path: &Path) -> bool {
+    path.iter().any(|part| part == ".git")
+}
+
+impl Entry {
+    /// Its state was taken after the run. That is not what the run saw if it changed meanwhile.
+    fn judge(&mut self, seen: &Seen, is_as_before: bool, run: &Run, scope: &Scope) {
+        let (inspector, Input { aspect, path }) = (scope.inspector, &self.input);
+        if !aspect.is_on_disk() || (self.state == State::Missing && seen.existed != Some(true)) {
+            return;
+        }
+        let (status, now) = (inspector.status(path), Moment::now());
+        let is_recent = |moment: Moment| moment.may_be_between(run.build_began, now);
+        let has_moved =
+            |path: &Path| inspector.status(path).stamps().any(|it| is_recent(it.changed));
+        if scope.places.zone(path) == Zone::Build {
+            // A rule that touches its output means others to take that as news.
+            let touched = status.stamp.filter(|it| it.changed.may_be_between(run.began, now));
+            self.modified = touched.map_or(self.modified, |it| it.modified.min(now));
+            return;
+        }
+        let is_doubtful = match &self.state {
+            _ if run.written.contains(path) => seen.is_overtaken && !is_as_before,
+            State::Missing => {
+                let is_scratch = path.parent() == Some(&std::env::temp_dir()) || !aspect.is_read();
+                !is_scratch && has_moved(inspector.nearest_above(path).0)
+            }
+            State::Names(names, _) => names.iter().map(|name| path.join(name)).any(|file| {
+                let born = || file.symlink_metadata().ok()?.created().ok().map(Moment::from);
+                file.parent().is_some_and(has_moved)
+                    && !run.written.contains(&file)
+                    && born().is_some_and(is_recent)
+            }),
+            // A new hard link moves only the change time.
+            State::Digest(_) => {
+                has_moved(path)
+                    && !(is_as_before && status.stamps().all(|it| !is_recent(it.modified)))
+            }
+            _ => seen.existed == Some(false) && has_moved(path) && !is_as_before,
+        };
+        if is_doubtful {
+            self.state = State::Unknown;
+        }
+    }
+}

@@ -1,0 +1,192 @@
+//! The tasks of one phase of a package's build, with what each read and wrote.
+//!
+//! A run of the phase redoes only some of them, so the graph is carried from build to build:
+//! [`TaskGraph::check`] flags the tasks whose inputs have changed, [`TaskGraph::clear`] works out
+//! what that spoils, and [`TaskGraph::absorb`] takes in what the next run did.
+
+mod absorb;
+mod clear;
+mod entry;
+mod tidy;
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+pub use absorb::Run;
+pub use clear::Cleared;
+pub(super) use entry::Entry;
+use serde::{Deserialize, Serialize};
+
+use super::state::{Scope, State};
+use super::{Inspector, Reason, packed, raw_path};
+use crate::observe::{Aspect, FormerTime, Input, RuleId, Sought, TaskKind};
+use crate::system::paths;
+
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+struct Task {
+    /// An earlier task. The first, which is the phase's own, has itself.
+    parent: usize,
+    id: RuleId,
+    kind: TaskKind,
+    rule: Option<RuleId>,
+    /// These three are places among the entries.
+    #[serde(with = "packed::rising")]
+    inputs: Vec<u32>,
+    #[serde(with = "packed::rising")]
+    outputs: Vec<u32>,
+    /// The outputs, its own or those of tasks under it, without which its driver runs it again.
+    triggers: Vec<u32>,
+    gap: Option<String>,
+    is_spoilt: bool,
+    /// Whether it ran for a target that was asked for by name, which other builds do not want.
+    is_optional: bool,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct TaskGraph {
+    tasks: Vec<Task>,
+    #[serde(with = "entry::all")]
+    pub(super) entries: Vec<Entry>,
+    programs: Vec<String>,
+    pub(super) sought: Sought,
+    #[serde(with = "raw_path::each")]
+    bookkeeping: Vec<PathBuf>,
+    /// Spoilt outputs among the sources, where nothing is deleted. They are made to look old.
+    #[serde(with = "raw_path::each")]
+    outdated: Vec<PathBuf>,
+    is_finished: bool,
+}
+
+impl TaskGraph {
+    /// Whether the phase has to run.
+    pub fn needs_run(&self) -> bool {
+        !self.is_finished || self.is_spoilt()
+    }
+
+    pub fn is_spoilt(&self) -> bool {
+        self.tasks.iter().any(|task| task.is_spoilt)
+    }
+
+    /// Spoils the phase's own task.
+    pub fn spoil(&mut self) {
+        self.tasks.iter_mut().take(1).for_each(|task| task.is_spoilt = true);
+    }
+
+    /// Spoils the tasks of the rules that the build system has dropped or changed.
+    pub fn keep_rules(&mut self, current: &HashSet<RuleId>) {
+        for task in &mut self.tasks {
+            task.is_spoilt |= task.rule.is_some_and(|rule| !current.contains(&rule));
+        }
+    }
+
+    /// Spoils the tasks whose inputs or outputs have changed, and says what has. Until the package
+    /// is being built, what one of its tasks makes for another is taken as it was made.
+    pub fn check(&mut self, scope: &Scope) -> Vec<Reason> {
+        let is_due = |input: &Input| {
+            scope.build.is_some()
+                || input.aspect == Aspect::Output
+                || !paths::is_within(&input.path, &scope.places.build)
+        };
+        let changed = self.update(scope, is_due);
+        let is_changed = self.marks(changed.iter().map(|it| it.0));
+        for task in self.tasks.iter_mut().filter(|_| !changed.is_empty()) {
+            task.is_spoilt |=
+                task.inputs.iter().chain(&task.outputs).any(|&at| is_changed[at as usize]);
+        }
+        let reasons = changed.iter().flat_map(|(at, before)| {
+            let Entry { input, state, program, .. } = &self.entries[*at as usize];
+            let program = self.programs.get(*program).cloned().unwrap_or_default();
+            let changes = before.changes(state, &input.path).into_iter();
+            changes.map(move |(path, change)| Reason::Input {
+                aspect: input.aspect,
+                path,
+                change,
+                program: program.clone(),
+            })
+        });
+        reasons.collect()
+    }
+
+    /// Takes these as they are now, and spoils nothing. It is for what the build itself has done.
+    pub fn accept(&mut self, scope: &Scope, is_own_doing: impl Fn(&Input) -> bool) {
+        for entry in self
+            .entries
+            .iter_mut()
+            .filter(|it| it.state != State::Unknown && is_own_doing(&it.input))
+        {
+            entry.update(scope, &self.sought);
+        }
+    }
+
+    /// Brings entries up to date, and returns those that have changed with their former states.
+    fn update(&mut self, scope: &Scope, is_due: impl Fn(&Input) -> bool) -> Vec<(u32, State)> {
+        let due = (0..).zip(&mut self.entries).filter(|(_, entry)| is_due(&entry.input));
+        due.filter_map(|(at, entry)| Some((at, entry.update(scope, &self.sought)?))).collect()
+    }
+
+    /// For each entry, whether it is one of these.
+    fn marks(&self, entries: impl Iterator<Item = u32>) -> Vec<bool> {
+        let mut marks = vec![false; self.entries.len()];
+        entries.for_each(|at| marks[at as usize] = true);
+        marks
+    }
+
+    fn path(&self, entry: u32) -> &Path {
+        &self.entries[entry as usize].input.path
+    }
+
+    /// The tasks above one, nearest first.
+    fn ancestors(&self, task: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(task), |&it| (it != 0).then(|| self.tasks[it].parent)).skip(1)
+    }
+
+    /// What its tasks have written, folders included.
+    pub fn outputs(&self) -> impl Iterator<Item = &Path> {
+        self.tasks.iter().flat_map(|task| &task.outputs).map(|&at| self.path(at))
+    }
+
+    /// Every path that a run of the phase is known to have made.
+    pub fn made(&self) -> impl Iterator<Item = &Path> {
+        self.outputs().chain(self.bookkeeping.iter().map(PathBuf::as_path))
+    }
+
+    /// The files that its commands have read.
+    pub fn reads(&self) -> impl Iterator<Item = &Path> {
+        let commands = self.tasks.iter().filter(|task| task.kind == TaskKind::Command);
+        let is_used = self.marks(commands.flat_map(|task| &task.inputs).copied());
+        let used = self.entries.iter().zip(is_used).filter(|(_, is_used)| *is_used).map(|it| it.0);
+        let read =
+            used.filter(|it| it.input.aspect.is_read() && matches!(it.state, State::Digest(_)));
+        read.map(|entry| entry.input.path.as_path())
+    }
+
+    pub fn gaps(&self) -> impl Iterator<Item = &str> {
+        self.tasks.iter().filter_map(|task| task.gap.as_deref())
+    }
+
+    /// The timestamps under which drivers are to see the files whose own would mislead them.
+    pub fn former_times(&self, inspector: &Inspector) -> Vec<FormerTime> {
+        /// ninja takes zero for "missing".
+        const LONG_AGO: i64 = 1_000_000_000;
+        let read = self
+            .entries
+            .iter()
+            .filter(|it| it.input.aspect.is_read() && matches!(it.state, State::Digest(_)));
+        let read = read.filter(|it| !self.outdated.contains(&it.input.path));
+        let times = read.map(|entry| (&entry.input.path, entry.modified.nanoseconds()));
+        let former = |(path, modified): (&PathBuf, i64)| {
+            let stamp =
+                inspector.status(path).stamp.filter(|it| it.modified.nanoseconds() != modified)?;
+            Some(FormerTime { inode: stamp.inode, changed: stamp.changed.nanoseconds(), modified })
+        };
+        times.chain(self.outdated.iter().map(|path| (path, LONG_AGO))).filter_map(former).collect()
+    }
+
+    /// Whether every number in it leads somewhere. A stored one is checked before it is used.
+    pub(super) fn is_sound(&self) -> bool {
+        self.tasks.iter().enumerate().all(|(at, task)| {
+            let mut entries = task.inputs.iter().chain(&task.outputs).chain(&task.triggers);
+            task.parent < at.max(1) && entries.all(|&it| (it as usize) < self.entries.len())
+        })
+    }
+}

@@ -1,0 +1,97 @@
+//! What the phases of a package's builds have read and written.
+
+use std::ops::{Index, IndexMut};
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::state::{Scope, State};
+use super::{Cleared, Reason, Roots, TaskGraph, hash_of};
+use crate::observe::{Aspect, Places, Zone};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Phase {
+    Configure,
+    Build,
+    Install,
+}
+
+/// It is large, so it is read only when a record's [`Shortcut`](super::Shortcut) does not hold.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct History([TaskGraph; 3]);
+
+impl History {
+    pub fn graphs(&self) -> &[TaskGraph] {
+        &self.0
+    }
+
+    pub fn graphs_mut(&mut self) -> &mut [TaskGraph] {
+        &mut self.0
+    }
+
+    /// See [`TaskGraph::clear`]. A configure phase runs whole or not at all, and `spares` says which
+    /// of its files it will tidy by itself.
+    pub fn clear(
+        &mut self,
+        phase: Phase,
+        places: &Places,
+        spares: &dyn Fn(&Path) -> bool,
+    ) -> Cleared {
+        if phase == Phase::Configure {
+            self[phase].spoil();
+        }
+        self[phase].clear(places, (phase == Phase::Configure).then_some(spares))
+    }
+
+    /// What has changed, each path once and sources first.
+    pub fn check(&mut self, scope: &Scope) -> Vec<Reason> {
+        let mut reasons: Vec<_> = self.0.iter_mut().flat_map(|graph| graph.check(scope)).collect();
+        let order = |reason: &Reason| match reason {
+            Reason::Input { path, aspect, .. } => {
+                let zone = if aspect.is_on_disk() { scope.places.zone(path) } else { Zone::Noise };
+                let zones = [Zone::Source, Zone::Outside, Zone::Install, Zone::Noise, Zone::Build];
+                (zones.iter().position(|&it| it == zone), path.clone())
+            }
+            _ => Default::default(),
+        };
+        reasons.sort_by_cached_key(order);
+        reasons.dedup_by_key(|reason| order(reason));
+        reasons
+    }
+
+    /// The hash of all that was read, the same wherever the workspace is.
+    pub(super) fn key(&self, places: &Places, roots: &Roots) -> blake3::Hash {
+        let entries = self.0.iter().flat_map(|graph| &graph.entries);
+        let facts = entries.filter_map(|entry| {
+            let (aspect, path) = (entry.input.aspect, &entry.input.path);
+            let value = match &entry.state {
+                State::Digest(digest) if aspect.is_read() && places.zone(path) != Zone::Build => {
+                    *digest
+                }
+                State::Value { build, .. } if aspect == Aspect::Variable => (*build)?,
+                State::Names(names, _)
+                    if aspect == Aspect::Names && places.zone(path) == Zone::Source =>
+                {
+                    hash_of(names.iter().map(|name| name.as_os_str().as_encoded_bytes()))
+                }
+                _ => return None,
+            };
+            Some(*hash_of([&roots.portable(path)[..], value.as_bytes()]).as_bytes())
+        });
+        hash_of(std::collections::BTreeSet::from_iter(facts))
+    }
+}
+
+impl Index<Phase> for History {
+    type Output = TaskGraph;
+
+    fn index(&self, phase: Phase) -> &TaskGraph {
+        &self.0[phase as usize]
+    }
+}
+
+impl IndexMut<Phase> for History {
+    fn index_mut(&mut self, phase: Phase) -> &mut TaskGraph {
+        &mut self.0[phase as usize]
+    }
+}

@@ -1,0 +1,111 @@
+//! Knowing that nothing has changed without reading a package's history.
+//!
+//! It is a list of paths and variables, and one number made from all their stamps and values.
+//! While that number comes out the same, every input is as it was.
+
+use std::collections::BTreeSet;
+use std::ffi::OsStr;
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::path::{Path, PathBuf};
+
+use foldhash::HashMap;
+use serde::{Deserialize, Serialize};
+
+use super::inspector::{HASHER, Status};
+use super::packed::Paths;
+use super::state::{Scope, State};
+use super::{History, Variables};
+use crate::observe::Aspect;
+use crate::system::paths;
+
+/// Up to this many missing files are asked after one by one, and more by their folder's stamp. A
+/// folder that is seldom searched, such as the home folder, is one that often changes.
+const FEW: usize = 4;
+
+/// In the build folder, what a build by hand is sure to touch.
+const TRIPWIRES: [&str; 3] = [".ninja_log", "CMakeCache.txt", "CMakeFiles"];
+
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Shortcut {
+    /// These count by their stamps, and the next only by their kind.
+    stamped: Paths,
+    present: Paths,
+    variables: Paths,
+    sum: u64,
+}
+
+impl Shortcut {
+    /// For a history that the same scope has just found unchanged. `None` if a file is so new that
+    /// it could change again and keep its stamp.
+    pub fn of(history: &History, scope: &Scope) -> Option<Self> {
+        let (inspector, build) = (scope.inspector, &scope.places.build);
+        let mut stamped =
+            BTreeSet::from_iter(TRIPWIRES.map(|name| build.join(name).into_os_string()));
+        let mut present = BTreeSet::new();
+        let mut variables = BTreeSet::from(Variables::SEARCH_PATHS.map(OsStr::new));
+        let mut missing: HashMap<&OsStr, BTreeSet<&OsStr>> = HashMap::default();
+        let folders = [Aspect::Program, Aspect::Library].map(|it| scope.caller.folders(it));
+        stamped.extend(folders.into_iter().flatten().map(Into::into));
+        for graph in history.graphs() {
+            for entry in graph.entries.iter().filter(|it| !paths::is_within(&it.input.path, build))
+            {
+                let path = &entry.input.path;
+                match (entry.input.aspect, &entry.state) {
+                    (Aspect::Variable, _) => drop(variables.insert(path.as_os_str())),
+                    (Aspect::Program | Aspect::Library, _) => {}
+                    (Aspect::Packages, _) => {
+                        drop(scope.search(path, &graph.sought, &mut |folder, status| {
+                            stamped.extend(
+                                (status.folder().is_some() || folder == path)
+                                    .then(|| folder.into()),
+                            );
+                        }))
+                    }
+                    (_, State::Missing) if !is_dangling(path, scope) => {
+                        let folder = inspector.nearest_above(path).0;
+                        missing.entry(folder.as_os_str()).or_default().insert(path.as_os_str());
+                    }
+                    (_, State::Kind(_)) => drop(present.insert(path.as_os_str())),
+                    _ => drop(stamped.insert(path.into())),
+                }
+            }
+        }
+        for (folder, files) in missing {
+            if files.len() > FEW {
+                stamped.insert(folder.into());
+            } else if !stamped.contains(folder) {
+                present.extend(files);
+            }
+        }
+        present.retain(|path| !stamped.contains(*path));
+        let this = Self {
+            stamped: stamped.iter().map(Path::new).collect(),
+            present: present.into_iter().map(Path::new).collect(),
+            variables: variables.into_iter().map(Path::new).collect(),
+            sum: 0,
+        };
+        Some(Self { sum: this.sum(scope)?, ..this })
+    }
+
+    pub fn holds(&self, scope: &Scope) -> bool {
+        self.sum(scope) == Some(self.sum)
+    }
+
+    fn sum(&self, scope: &Scope) -> Option<u64> {
+        let (inspector, mut sum, mut is_trusted) = (scope.inspector, HASHER.build_hasher(), true);
+        self.stamped.for_each(|path| {
+            let mark = inspector.mark(&inspector.status(path));
+            // The build has only just left its own folder, and a build by hand takes longer.
+            is_trusted &= mark.is_some() || paths::is_within(path, &scope.places.build);
+            mark.unwrap_or_else(|| HASHER.hash_one(inspector.status(path))).hash(&mut sum);
+        });
+        let kind = |status: Status| (status.kind(), status.link.is_some());
+        self.present.for_each(|path| kind(inspector.status(path)).hash(&mut sum));
+        self.variables.for_each(|name| scope.caller.digest(name.as_os_str()).hash(&mut sum));
+        is_trusted.then(|| sum.finish())
+    }
+}
+
+fn is_dangling(path: &PathBuf, scope: &Scope) -> bool {
+    !scope.inspector.status(path).is_absent()
+}

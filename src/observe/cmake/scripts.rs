@@ -1,0 +1,112 @@
+//! What the text of CMake's scripts says about its searches, since its calls do not.
+
+use std::path::Path;
+
+use crate::observe::sought::Sought;
+
+/// A file whose words may name libraries.
+pub fn is_script(path: &Path) -> bool {
+    path.ends_with("CMakeLists.txt")
+        || path.extension().is_some_and(|it| it == "cmake" || it == "pc")
+}
+
+/// Whose script it is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Author {
+    Cmake,
+    Dependency,
+    Project,
+}
+
+/// Whether the script asks for a file's size or time, which from outside is only a look.
+pub fn measures_files(text: &str) -> bool {
+    calls(text, "file").any(|it| it.starts_with("SIZE") || it.starts_with("TIMESTAMP"))
+}
+
+/// Adds the names of libraries and files that the script may have searched for.
+pub fn add_names(text: &str, author: Author, sought: &mut Sought) {
+    if author == Author::Cmake && calls(text, "find_library").next().is_none() {
+        return;
+    }
+    let is_part = |c: char| c.is_ascii_alphanumeric() || "_-+.".contains(c);
+    for word in code(text).flat_map(|line| line.split(move |c| !is_part(c))) {
+        let is_variable =
+            word.starts_with('_') || word.contains('_') && !word.contains(char::is_lowercase);
+        let bare = word.strip_suffix(".so").or(word.strip_suffix(".a")).unwrap_or(word);
+        let name = bare.strip_prefix("-l").or(bare.strip_prefix("lib")).unwrap_or(bare);
+        if !is_variable && !name.is_empty() && !sought.libraries.contains(name) {
+            sought.libraries.insert(name.to_owned());
+        }
+    }
+    let computed = calls(text, "find_library").flat_map(words).filter(|it| !it.contains('/'));
+    for pattern in computed.map(with_wildcards).filter(|it| it.contains('*')) {
+        if pattern.contains(char::is_lowercase) {
+            sought.patterns.extend([".so", ".a"].map(|ending| format!("lib{pattern}{ending}")));
+        }
+    }
+    let globs =
+        calls(text, "file").filter(|it| author == Author::Project && it.starts_with("GLOB"));
+    let may_be_in_prefix = |word: &&str| {
+        let is_own = ["SOURCE_DIR}", "BINARY_DIR}", "LIST_DIR}"].iter().any(|it| word.contains(it));
+        word.starts_with(['/', '$']) && word.contains('*') && !is_own
+    };
+    let names =
+        globs.flat_map(words).filter(may_be_in_prefix).filter_map(|it| it.rsplit('/').next());
+    sought.patterns.extend(names.map(with_wildcards));
+}
+
+fn words(call: &str) -> impl Iterator<Item = &str> {
+    call.split_whitespace().map(|it| it.trim_matches('"'))
+}
+
+/// The lines without their comments.
+fn code(text: &str) -> impl Iterator<Item = &str> {
+    let mut is_in_comment = false;
+    text.lines().filter_map(move |line| {
+        let was_in_comment = is_in_comment || line.starts_with("#[");
+        is_in_comment = was_in_comment && !line.contains("]]") && !line.contains("=]");
+        line.split('#').next().filter(|_| !was_in_comment)
+    })
+}
+
+/// The arguments of each call of `command`, which is in lower case.
+fn calls<'a>(text: &'a str, command: &'a str) -> impl Iterator<Item = &'a str> {
+    text.match_indices('(').filter_map(move |(at, _)| {
+        let before = text[..at].trim_end_matches(' ');
+        let name = before.get(before.len().checked_sub(command.len())?..)?;
+        name.eq_ignore_ascii_case(command).then(|| text[at + 1..].trim_start().split(')').next())?
+    })
+}
+
+/// With a `*` for each variable.
+fn with_wildcards(word: &str) -> String {
+    let mut parts = word.split('$');
+    let start = parts.next().unwrap_or_default().to_owned();
+    parts.fold(start, |done, part| {
+        let rest = part.rsplit('}').next().filter(|_| part.contains('}')).unwrap_or_default();
+        format!("{}*{}", done.trim_end_matches('*'), rest.trim_start_matches('*'))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_library_is_sought_if_a_script_names_it_or_could_have_computed_its_name() {
+        let script = "# unrelated\nset(names yaml)\nFIND_LIBRARY (L NAMES ${names} boost_${part} python)\n\
+                      file(GLOB own ${CMAKE_SOURCE_DIR}/* src/*)\nfile(GLOB plugins ${SDK}/lib/*.plugin)";
+        let mut sought = Sought::default();
+        add_names(script, Author::Project, &mut sought);
+        let is_sought =
+            |file| sought.has_library(file) || sought.patterns().iter().any(|it| it.matches(file));
+        for file in
+            ["libyaml.so", "libyaml.a", "libboost_thread.so", "libpython3.12.so", "a.plugin"]
+        {
+            assert!(is_sought(file), "{file}");
+        }
+        for file in ["libunrelated.so", "libyaml.so.1", "libother.a"] {
+            assert!(!is_sought(file), "{file}");
+        }
+    }
+}

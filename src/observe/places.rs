@@ -1,0 +1,137 @@
+//! One spelling for each path, and the part of the world that it lies in.
+
+use std::collections::HashMap;
+use std::ffi::OsString;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Component, Path, PathBuf};
+
+use crate::system::paths;
+
+/// What says nothing about a result: the kernel's files, languages and time zones, and the loader's
+/// list of libraries, which every installation rewrites.
+const NOISE: [&str; 12] = [
+    "/dev",
+    "/etc/ld.so.cache",
+    "/etc/localtime",
+    "/etc/mtab",
+    "/proc",
+    "/run/user",
+    "/sys",
+    "/usr/lib/locale",
+    "/usr/share/locale",
+    "/usr/share/locale-langpack",
+    "/usr/share/zoneinfo",
+    "/var/run",
+];
+
+/// Bytecode, which stands for its source; make's progress counter; cargo's locks and statistics;
+/// and the project in which devros has CMake detect the compilers.
+const NOISY_PARTS: [&str; 5] =
+    ["/__pycache__", "/CMakeFiles/Progress", "/.global-cache", "/.package-cache", "/devros-probe-"];
+
+/// The folders of one package's build.
+#[derive(Debug, Clone)]
+pub struct Places {
+    pub source: PathBuf,
+    pub build: PathBuf,
+    pub install_base: PathBuf,
+    /// devros's own files and folders.
+    pub private: Vec<PathBuf>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Zone {
+    Noise,
+    Build,
+    Install,
+    Source,
+    Outside,
+}
+
+impl Places {
+    pub fn is_source(&self, path: &Path) -> bool {
+        self.zone(path) == Zone::Source
+    }
+
+    pub fn zone(&self, path: &Path) -> Zone {
+        let is_in = |folder: &Path| paths::is_within(path, folder);
+        let text = path.to_string_lossy();
+        if self.private.iter().any(|it| is_in(it)) || NOISY_PARTS.iter().any(|it| text.contains(it))
+        {
+            Zone::Noise
+        } else if is_in(&self.build) {
+            Zone::Build
+        } else if is_in(&self.install_base) {
+            Zone::Install
+        } else if is_in(&self.source) {
+            Zone::Source
+        } else if NOISE.iter().any(|it| is_in(it.as_ref())) && !is_in("/dev/shm".as_ref()) {
+            Zone::Noise
+        } else {
+            Zone::Outside
+        }
+    }
+}
+
+pub(super) struct Resolver<'a> {
+    places: &'a Places,
+    /// The real path of each of those folders that is reached through a link.
+    aliases: Vec<(PathBuf, &'a Path)>,
+    folders: HashMap<OsString, PathBuf, foldhash::fast::RandomState>,
+}
+
+impl<'a> Resolver<'a> {
+    pub fn new(places: &'a Places) -> Self {
+        let alias = |folder: &'a PathBuf| {
+            folder.canonicalize().ok().filter(|real| real != folder).map(|real| (real, &**folder))
+        };
+        let aliases =
+            [&places.build, &places.install_base, &places.source].into_iter().filter_map(alias);
+        Self { places, aliases: aliases.collect(), folders: HashMap::default() }
+    }
+
+    pub fn path(&mut self, raw: &Path) -> PathBuf {
+        let text = raw.as_os_str().as_bytes();
+        match (raw.parent(), raw.file_name()) {
+            (Some(folder), Some(name)) if text.ends_with(name.as_bytes()) => {
+                let known = self.folders.get(folder.as_os_str()).map(|it| it.join(name));
+                let path = known.unwrap_or_else(|| {
+                    let resolved = self.folder(folder);
+                    let path = resolved.join(name);
+                    self.folders.insert(folder.into(), resolved);
+                    path
+                });
+                self.familiar(path)
+            }
+            _ => self.folder(raw),
+        }
+    }
+
+    /// What `..` means depends on links, and a link in the build folder may lead out of it. So
+    /// there the disk is asked, as far as the folder still exists.
+    fn folder(&self, raw: &Path) -> PathBuf {
+        let climb =
+            raw.ancestors().find(|it| it.components().next_back() == Some(Component::ParentDir));
+        let plain =
+            self.familiar(match climb.and_then(|top| Some((top.canonicalize().ok()?, top))) {
+                Some((real, top)) => {
+                    paths::normalize(&real.join(raw.strip_prefix(top).unwrap_or(raw)))
+                }
+                None => paths::normalize(raw),
+            });
+        let real = plain.starts_with(&self.places.build).then(|| self.real(&plain)).flatten();
+        real.unwrap_or(plain)
+    }
+
+    /// With every link followed.
+    pub fn real(&self, path: &Path) -> Option<PathBuf> {
+        path.canonicalize().ok().map(|real| self.familiar(real))
+    }
+
+    fn familiar(&self, path: PathBuf) -> PathBuf {
+        let mut known = self.aliases.iter().filter_map(|(real, name)| {
+            Some(paths::normalize(&name.join(path.strip_prefix(real).ok()?)))
+        });
+        known.next().unwrap_or(path)
+    }
+}

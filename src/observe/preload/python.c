@@ -1,0 +1,94 @@
+// What Python does without telling the C library: it copies the environment as it starts, and it
+// lists a whole folder to look for one module. An audit hook (Python 3.8) learns which variables
+// and modules it was after, whatever flags it was started with.
+
+#include "preload.h"
+
+typedef struct object object;
+struct method {
+    const char *name;
+    object *(*function)(object *, object *);
+    int flags;
+    const char *documentation;
+};
+enum { ONE_ARGUMENT = 8, FILE_INPUT = 257 };
+
+// These are null in any other program.
+#define WEAK __attribute__((weak, visibility("default")))
+WEAK int PySys_AddAuditHook(int (*hook)(const char *, object *, void *), void *);
+WEAK object *PyCFunction_NewEx(struct method *, object *, object *);
+WEAK object *PyDict_GetItemString(object *, const char *);
+WEAK object *PyDict_New(void);
+WEAK int PyDict_SetItemString(object *, const char *, object *);
+WEAK void PyErr_Clear(void);
+WEAK object *PyEval_GetBuiltins(void);
+WEAK object *PyEval_GetGlobals(void);
+WEAK object *PyLong_FromLong(long);
+WEAK object *PyObject_CallObject(object *, object *);
+WEAK object *PyRun_StringFlags(const char *, int, object *, object *, void *);
+WEAK const char *PyUnicode_AsUTF8(object *);
+
+extern const char script[];
+__asm__(".pushsection .rodata\n.hidden script\nscript: .incbin \"python.py\"\n.byte 0\n.popsection");
+
+// Whether the folder that this thread opens next is only being searched.
+__thread bool is_searching;
+
+// The script's variables, once it has run without an error.
+static object *names;
+
+// Takes the letter of a note's kind, and then its text.
+static object *tell(__attribute__((unused)) object *self, object *message) {
+    const char *text = PyUnicode_AsUTF8(message);
+    if (text) note(text[0], text + 1);
+    PyErr_Clear();
+    return PyLong_FromLong(0);
+}
+
+static void run_script(void) {
+    static struct method method = {"tell", tell, ONE_ARGUMENT, NULL};
+    static bool has_run;
+    if (has_run) return;
+    has_run = true;
+    object *scope = PyDict_New();
+    PyDict_SetItemString(scope, "__builtins__", PyEval_GetBuiltins());
+    PyDict_SetItemString(scope, "tell", PyCFunction_NewEx(&method, NULL, NULL));
+    if (PyRun_StringFlags(script, FILE_INPUT, scope, scope, NULL)) names = scope;
+    PyErr_Clear();
+}
+
+static bool is_called_by_a_searcher(void) {
+    static const char *const searchers[] = {
+        "_frozen_importlib_external", "importlib._bootstrap_external", "importlib.metadata",
+        "importlib_metadata",         "pkg_resources",                 "site",
+    };
+    object *scope = PyEval_GetGlobals();
+    object *name = scope ? PyDict_GetItemString(scope, "__name__") : NULL;
+    const char *module = name ? PyUnicode_AsUTF8(name) : NULL;
+    PyErr_Clear();
+    // setuptools and pip have copies of their own, in packages of their own.
+    const char *last = module ? strrchr(module, '.') : NULL;
+    for (size_t at = 0; module && at < sizeof searchers / sizeof *searchers; at++) {
+        if (strcmp(module, searchers[at]) == 0 || (last && strcmp(last + 1, searchers[at]) == 0)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static int hook(const char *event, __attribute__((unused)) object *arguments,
+                __attribute__((unused)) void *data) {
+    if (strcmp(event, "os.listdir") == 0 && is_called_by_a_searcher()) {
+        run_script();
+        is_searching = names != NULL;
+    } else if (strncmp(event, "cpython.run_", strlen("cpython.run_")) == 0) {
+        run_script();
+        if (names) PyObject_CallObject(PyDict_GetItemString(names, "watch_variables"), NULL);
+        PyErr_Clear();
+    }
+    return 0;
+}
+
+void watch_python(void) {
+    if (PySys_AddAuditHook && PyRun_StringFlags) PySys_AddAuditHook(hook, NULL);
+}

@@ -1,0 +1,47 @@
+"""Tells which modules and variables this Python asks for. python.c runs it, and supplies `tell`.
+
+It is compiled in every Python of a build, before anything can be imported, so it is kept short.
+"""
+
+import sys
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    def tell(note: str) -> int: ...
+
+
+def watch_imports() -> None:
+    finder = sys.modules["_frozen_importlib_external"].PathFinder
+    find = finder.find_spec.__func__
+
+    def find_spec(cls: type, fullname: str, path: "Any" = None, target: "Any" = None) -> "Any":
+        tell("i" + fullname.rpartition(".")[2])
+        return find(cls, fullname, path, target)
+
+    finder.find_spec = classmethod(find_spec)
+
+
+def watch_variables() -> None:
+    import os
+
+    kind: Any = type(os.environ)
+    get, names = kind.__getitem__, kind.__iter__
+    # A copy of the environment asks for each of these very objects, and means none of them.
+    listed: dict[int, Any] = {}
+
+    def get_item(self: "Any", key: "Any") -> "Any":
+        if listed.pop(id(key), None) is None and isinstance(key, (str, bytes)):
+            tell("v" + os.fsdecode(key))
+        return get(self, key)
+
+    def iterate(self: "Any") -> "Any":
+        for key in names(self):
+            listed[id(key)] = key
+            yield key
+
+    kind.__getitem__, kind.__iter__ = get_item, iterate
+
+
+watch_imports()

@@ -1,0 +1,214 @@
+//! Collecting the paths, inputs and tasks of a log, each once, and turning them into a trace.
+
+use std::collections::{BTreeMap, HashSet};
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use super::input::{Aspect, Input};
+use super::places::{Places, Resolver, Zone};
+use super::trace::{Seen, Task, TaskKind, Trace};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct PathId(u32);
+
+/// Who is using something.
+#[derive(Clone)]
+pub struct User {
+    pub task: usize,
+    pub program: Arc<str>,
+}
+
+struct Known {
+    path: PathBuf,
+    zone: Zone,
+    /// For a link in the build folder, where it leads.
+    target: Option<PathId>,
+    /// The tasks that have read it, as far as it takes to tell one from several.
+    readers: Vec<usize>,
+    writers: Vec<usize>,
+    is_written_first: bool,
+    is_overtaken: bool,
+}
+
+pub struct Tally<'a> {
+    places: &'a Places,
+    resolver: Resolver<'a>,
+    known: Vec<Known>,
+    by_spelling: HashMap<OsString, PathId>,
+    /// In order, so that the contents of a folder that is moved can be found.
+    written: BTreeMap<PathBuf, PathId>,
+    inputs: HashMap<(Aspect, PathId), u32>,
+    paths_of_inputs: Vec<PathId>,
+    children: HashMap<(usize, Vec<u8>), usize>,
+    /// The target of each rule of make's.
+    targets: HashMap<usize, PathId>,
+    pub trace: Trace,
+}
+
+impl<'a> Tally<'a> {
+    pub fn new(places: &'a Places) -> Self {
+        Self {
+            places,
+            resolver: Resolver::new(places),
+            known: Vec::new(),
+            by_spelling: HashMap::default(),
+            written: BTreeMap::new(),
+            inputs: HashMap::default(),
+            paths_of_inputs: Vec::new(),
+            children: HashMap::default(),
+            targets: HashMap::default(),
+            trace: Trace { tasks: vec![Task::default()], ..Trace::default() },
+        }
+    }
+
+    /// An absolute path as a program spelt it, or a bare name.
+    pub fn id(&mut self, raw: &Path) -> PathId {
+        if let Some(&id) = self.by_spelling.get(raw.as_os_str()) {
+            return id;
+        }
+        let path = if raw.is_absolute() { self.resolver.path(raw) } else { raw.to_owned() };
+        let id = self.by_spelling.get(path.as_os_str()).copied().unwrap_or_else(|| self.add(path));
+        self.by_spelling.insert(raw.into(), id);
+        id
+    }
+
+    fn add(&mut self, path: PathBuf) -> PathId {
+        let zone = self.places.zone(&path);
+        let real = (zone == Zone::Build && path.is_symlink()).then(|| self.resolver.real(&path));
+        let target = real.flatten().map(|real| self.id(&real));
+        let id = PathId(self.known.len() as u32);
+        self.by_spelling.insert(path.clone().into(), id);
+        let (readers, writers, is_written_first, is_overtaken) = Default::default();
+        self.known.push(Known {
+            path,
+            zone,
+            target,
+            readers,
+            writers,
+            is_written_first,
+            is_overtaken,
+        });
+        id
+    }
+
+    pub fn path(&self, id: PathId) -> &Path {
+        &self.known[id.0 as usize].path
+    }
+
+    pub fn zone(&self, id: PathId) -> Zone {
+        self.known[id.0 as usize].zone
+    }
+
+    /// The task of this name under `parent`.
+    pub fn child(&mut self, parent: usize, name: &[u8], kind: TaskKind) -> usize {
+        let tasks = &mut self.trace.tasks;
+        *self.children.entry((parent, name.to_vec())).or_insert_with(|| {
+            let id = tasks[parent].id.then(&[&[kind as u8], name].concat());
+            tasks.push(Task { parent, id, kind, ..Task::default() });
+            tasks.len() - 1
+        })
+    }
+
+    pub fn set_target(&mut self, task: usize, target: PathId) {
+        self.targets.insert(task, target);
+    }
+
+    pub fn input(&mut self, user: &User, aspect: Aspect, id: PathId, existed: Option<bool>) {
+        let known = &mut self.known[id.0 as usize];
+        if known.zone == Zone::Noise {
+            return;
+        }
+        if let Some(target) = known.target.filter(|_| aspect != Aspect::Link) {
+            self.input(user, Aspect::Link, id, None);
+            return self.input(user, aspect, target, existed);
+        }
+        let is_command = self.trace.tasks[user.task].kind == TaskKind::Command;
+        if aspect.is_read() && is_command && known.readers.len() < 2 && known.readers != [user.task]
+        {
+            known.readers.push(user.task);
+        }
+        let inputs = &mut self.trace.inputs;
+        let at = *self.inputs.entry((aspect, id)).or_insert_with(|| {
+            let (input, program) = (Input::new(aspect, &known.path), Arc::clone(&user.program));
+            inputs.push(Seen { input, program, existed, is_overtaken: false });
+            self.paths_of_inputs.push(id);
+            inputs.len() as u32 - 1
+        });
+        inputs[at as usize].existed.take_if(|before| Some(*before) != existed);
+        self.trace.tasks[user.task].inputs.push(at);
+    }
+
+    /// `task` is `None` for a driver's own files.
+    pub fn write(&mut self, task: Option<usize>, id: PathId) {
+        let known = &mut self.known[id.0 as usize];
+        if known.zone == Zone::Noise {
+            return;
+        }
+        if self.written.insert(known.path.clone(), id).is_none() {
+            known.is_written_first = known.readers.is_empty();
+        }
+        match task {
+            Some(task) if known.writers.contains(&task) => {}
+            Some(task) => known.writers.push(task),
+            None if known.zone == Zone::Build => self.trace.bookkeeping.push(known.path.clone()),
+            None => {}
+        }
+        known.is_overtaken |= known.readers.iter().any(|&reader| Some(reader) != task);
+    }
+
+    /// What has been written in a folder goes where the folder goes.
+    pub fn rename(&mut self, task: Option<usize>, from: PathId, to: PathId) {
+        let (old, new) = (self.path(from).to_owned(), self.path(to).to_owned());
+        let inside =
+            self.written.range(old.clone()..).map_while(|(it, _)| it.strip_prefix(&old).ok());
+        let moved: Vec<_> = inside.map(|it| new.join(it)).collect();
+        for path in moved {
+            let id = self.id(&path);
+            self.write(task, id);
+        }
+        self.write(task, from);
+        self.write(task, to);
+    }
+
+    pub fn finish(mut self) -> Trace {
+        let known = |id: PathId| &self.known[id.0 as usize];
+        for (at, task) in self.trace.tasks.iter_mut().enumerate() {
+            task.inputs.sort_unstable();
+            task.inputs.dedup();
+            let described = |&input: &u32| {
+                (
+                    self.trace.inputs[input as usize].input.aspect,
+                    self.paths_of_inputs[input as usize],
+                )
+            };
+            let read = task.inputs.iter().map(described).filter(|it| it.0.is_read()).map(|it| it.1);
+            let read: foldhash::HashSet<_> = read.collect();
+            task.inputs.retain(|input| {
+                let (aspect, id) = described(input);
+                let Known { zone, writers, is_written_first, .. } = known(id);
+                let is_scratch = *zone == Zone::Outside && *is_written_first;
+                let is_own = *zone != Zone::Outside && writers.contains(&at);
+                !(is_scratch || is_own || (aspect == Aspect::Kind && read.contains(&id)))
+            });
+        }
+        for (seen, &id) in self.trace.inputs.iter_mut().zip(&self.paths_of_inputs) {
+            seen.is_overtaken = known(id).is_overtaken && known(id).zone == Zone::Source;
+        }
+        for (path, &id) in &self.written {
+            for &writer in &known(id).writers {
+                if known(id).zone != Zone::Outside || self.targets.get(&writer) == Some(&id) {
+                    self.trace.tasks[writer].outputs.push(path.clone());
+                }
+            }
+        }
+        // A target that is no file, such as `all`, is not among the rules that can be looked up.
+        for (&task, &target) in &self.targets {
+            self.trace.tasks[task].rule.take_if(|_| !known(target).writers.contains(&task));
+        }
+        self.trace.written = HashSet::from_iter(self.written.into_keys());
+        self.trace
+    }
+}

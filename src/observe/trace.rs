@@ -1,0 +1,97 @@
+//! What one run of a step did.
+
+use std::collections::{HashMap, HashSet};
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::input::Input;
+use super::sought::Sought;
+
+/// Names a rule from one build to the next: by its target for make, by its command line for ninja.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct RuleId([u8; 16]);
+
+impl RuleId {
+    pub fn of(name: impl AsRef<OsStr>) -> Self {
+        Self::default().then(name.as_ref().as_bytes())
+    }
+
+    pub(super) fn then(self, name: &[u8]) -> Self {
+        let mut id = Self::default();
+        blake3::Hasher::new().update(&self.0).update(name).finalize_xof().fill(&mut id.0);
+        id
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum TaskKind {
+    /// The processes of a step, or of one rule. What it reads may decide all that its children do.
+    #[default]
+    Command,
+    /// make, ninja or cargo, choosing which rules to run. What it reads calls only for another look.
+    Driver,
+}
+
+#[derive(Debug, Default)]
+pub struct Task {
+    /// An earlier task. The first, which is the step's own, has itself.
+    pub parent: usize,
+    /// Made from the rules that lead to it.
+    pub id: RuleId,
+    pub kind: TaskKind,
+    /// For a rule of the build folder's own generated build system.
+    pub rule: Option<RuleId>,
+    /// Places in [`Trace::inputs`].
+    pub inputs: Vec<u32>,
+    /// What it wrote or removed in the build folder, the install tree and the package's sources.
+    pub outputs: Vec<PathBuf>,
+    /// Why it may have done more than was seen.
+    pub gap: Option<String>,
+}
+
+#[derive(Debug)]
+pub struct Seen {
+    pub input: Input,
+    /// The first that used it.
+    pub program: Arc<str>,
+    /// Whether it was found. `None` if that varied, or says nothing.
+    pub existed: Option<bool>,
+    /// Whether another task wrote it after it had been read.
+    pub is_overtaken: bool,
+}
+
+#[derive(Debug, Default)]
+pub struct Trace {
+    pub tasks: Vec<Task>,
+    pub inputs: Vec<Seen>,
+    pub sought: Sought,
+    /// The files whose timestamps were asked for, each with the tasks that asked. A driver that
+    /// wants a file has it made again if it is gone.
+    pub wanted: HashMap<PathBuf, Vec<usize>>,
+    /// The drivers' own files in the build folder.
+    pub bookkeeping: Vec<PathBuf>,
+    /// All that was written, anywhere.
+    pub written: HashSet<PathBuf>,
+}
+
+impl Trace {
+    /// `counts` is given whether the task is the first, and an input on the disk.
+    pub fn retain_inputs(&mut self, counts: impl Fn(bool, &Input) -> bool) {
+        let verdicts = |is_first| {
+            Vec::from_iter(
+                self.inputs
+                    .iter()
+                    .map(|it| !it.input.aspect.is_on_disk() || counts(is_first, &it.input)),
+            )
+        };
+        let (for_first, for_others) = (verdicts(true), verdicts(false));
+        for (at, task) in self.tasks.iter_mut().enumerate() {
+            let verdicts = if at == 0 { &for_first } else { &for_others };
+            task.inputs.retain(|&input| verdicts[input as usize]);
+        }
+    }
+}

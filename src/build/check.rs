@@ -134,7 +134,7 @@ impl Site {
                 continue;
             };
             return Err(Error::in_file(output, format_args!("this output folder {clash}")).help(
-                "give --build-base, --install-base and --log-base a folder of their own each",
+                "give --build-base, --install-base, --log-base and state_dir a folder of their own each",
             ));
         }
         Ok(())

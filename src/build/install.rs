@@ -176,7 +176,9 @@ impl Install<'_> {
         tree.write_package(&PackageLayout {
             name: &package.name,
             run_dependencies: &needed,
-            python_folder: files.iter().find_map(|file| python_folder(file)),
+            python_folders: &Vec::from_iter(BTreeSet::from_iter(
+                files.iter().filter_map(|it| python_folder(it)),
+            )),
             files: &files,
             extra: &extra,
         })
@@ -221,7 +223,7 @@ fn python_folder(file: &Path) -> Option<&Path> {
         .split('/')
         .collect::<Vec<_>>()[..]
     {
-        ["lib", python, "site-packages"] => python.starts_with("python3"),
+        ["lib" | "lib64", python, "site-packages"] => python.starts_with("python3"),
         _ => false,
     };
     file.ancestors().skip(1).find(is_it)

@@ -38,4 +38,4 @@ pub use lock::Lock;
 pub use session::Session;
 pub use site::Site;
 pub use survey::Survey;
-pub use types::{cmake_cached, custom_invocation};
+pub use types::{BUILD_TYPE, DEFAULT_BUILD_TYPE, cmake_cached, custom_invocation};

@@ -174,7 +174,7 @@ impl<'a> Session<'a> {
         let spans = std::mem::take(&mut runner.spans);
         locked(&self.tally).timings.push(Timing { id, reason, start, end: Instant::now(), spans });
         let warnings = if result.is_ok() && run.progress.echo == Echo::Warnings {
-            diagnose::warnings(&runner.log)
+            diagnose::with_full_paths(&diagnose::warnings(&runner.log), &graph[id].path)
         } else {
             String::new()
         };

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use rayon::prelude::*;
 
+use super::run::quoted;
 use super::tools::Missing;
 use super::{Context, Lock, Request, Site, facts, types};
 use crate::cache::{Digest, Fingerprint, Inspector, Part};
@@ -212,7 +213,7 @@ impl<'a> Survey<'a> {
             return Ok(());
         }
         Err(Error::new(format_args!("the selection needs what is not built: {}", listed(&absent)))
-            .help("`devros build NAME...` builds packages with all that they need"))
+            .help(format_args!("build that first: `devros build {}`", spaced(&absent))))
     }
 
     /// Names the dependencies and dependents that the selection leaves out of date.
@@ -220,17 +221,24 @@ impl<'a> Survey<'a> {
         let selected: Vec<_> =
             self.graph.ids().filter(|id| self.rows[id.index()].is_selected).collect();
         let sides = [
-            ("dependencies", self.graph.below(&selected), "--packages-up-to"),
-            ("dependents", self.graph.above(&selected, usize::MAX), "--packages-above"),
+            ("dependencies", self.graph.below(&selected)),
+            ("dependents", self.graph.above(&selected, usize::MAX)),
         ];
-        for (side, mut ids, flag) in sides {
+        for (side, mut ids) in sides {
             ids.retain(|&id| !self.rows[id.index()].is_selected && is_stale(id));
             let names: Vec<_> = ids.into_iter().map(|id| &self.graph[id].name).collect();
             if !names.is_empty() {
                 let message =
                     format!("{side} left out of the selection are out of date: {}", listed(&names));
-                report::note(Error::new(message).help(format_args!("{flag} builds them too")));
+                report::note(
+                    Error::new(message)
+                        .help(format_args!("`devros build {}` builds them", spaced(&names))),
+                );
             }
         }
     }
+}
+
+fn spaced(names: &[&PackageName]) -> String {
+    Vec::from_iter(names.iter().map(|name| quoted(name.as_str()))).join(" ")
 }

@@ -5,14 +5,12 @@ use std::path::Path;
 use toml::Value;
 
 use crate::build::run::Budget;
+use crate::build::{BUILD_TYPE, DEFAULT_BUILD_TYPE};
 use crate::env;
 use crate::prefix::{Layout, Prefix};
 use crate::system::Environment;
 use crate::workspace::Workspace;
 use crate::workspace::settings::{CmakeSettings, EnvRule};
-
-const BUILD_TYPE: &str = "CMAKE_BUILD_TYPE";
-const DEFAULT_BUILD_TYPE: &str = "RelWithDebInfo";
 
 pub enum Implied {
     /// With where it comes from.

@@ -40,7 +40,9 @@ fn check(environment: &Environment, most_in_all: usize) -> Result<()> {
     } else {
         return Ok(());
     };
-    Err(error.help("build with --merge-install, which needs one entry for all the packages"))
+    Err(error.help(
+        "a merged tree needs one entry for all: `devros clean && devros build --merge-install`",
+    ))
 }
 
 #[cfg(test)]

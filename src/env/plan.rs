@@ -135,8 +135,12 @@ impl Plan {
                 add("workspace.venv", "PYTHONHOME", Edit::Unset);
             }
             Some(venv) => problems.push(Problem::missing(
-                Error::in_file(venv, "the Python environment of [workspace] venv is missing")
-                    .help("create it with `python3 -m venv --system-site-packages`"),
+                Error::in_file(venv, "the Python environment of [workspace] venv is missing").help(
+                    format_args!(
+                        "create it with `python3 -m venv --system-site-packages {}`",
+                        shell_words::quote(&venv.to_string_lossy())
+                    ),
+                ),
             )),
             None => {}
         }

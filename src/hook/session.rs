@@ -96,8 +96,12 @@ impl Session {
 
     pub fn pin(&self, root: &Path) -> Result<()> {
         if !self.trust(root)?.activates() {
-            return Err(Error::new(format_args!("{} is not allowed", printable(root)))
-                .help("run `devros allow` there first"));
+            return Err(Error::new(format_args!("{} is not allowed", printable(root))).help(
+                format_args!(
+                    "if you trust its code, run `devros -C {} allow`",
+                    shell_words::quote(&printable(root))
+                ),
+            ));
         }
         self.request(|requests| requests.pin = Some(Pin::To(root.into())))
     }

@@ -87,7 +87,11 @@ fn is_a_tools(build: &Path, sign: &Path, made: &HashSet<&Path>) -> bool {
                     .any(|end| beside(format!("{it}-{end}")))
             })
     };
-    let is_generated = sign == Path::new("setup.py")
+    // As in a message package, whose configure step writes a project and then adds it.
+    let beside_it = |name: &str| build.join(sign).with_file_name(name).exists();
+    let is_binary_folder = beside_it("cmake_install.cmake") && !beside_it("CMakeCache.txt");
+    let is_generated = is_binary_folder
+        || sign == Path::new("setup.py")
         || sign.starts_with("ament_cmake_python")
         || sign.starts_with("catkin_generated")
         || (sign.ends_with("package.xml")

@@ -10,7 +10,7 @@ use std::collections::HashSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-pub use cmake::{Findings, cached as cmake_cached};
+pub use cmake::{BUILD_TYPE, DEFAULT_BUILD_TYPE, Findings, cached as cmake_cached};
 pub use custom::invocation as custom_invocation;
 
 use super::Context;

@@ -44,10 +44,12 @@ pub(super) fn hooks(package: &PackageLayout<'_>) -> Vec<ExtraHook> {
     if package.files.contains(&pkgconfig.join(format!("{name}.pc"))) {
         add("pkg_config", "PKG_CONFIG_PATH", pkgconfig);
     }
-    if let Some(folder) = package.python_folder
-        && package.files.iter().any(|file| file.starts_with(folder))
+    let has_files = |folder: &&&Path| package.files.iter().any(|file| file.starts_with(folder));
+    for (name, folder) in ["pythonpath", "pythonpath_platlib"]
+        .iter()
+        .zip(package.python_folders.iter().filter(has_files))
     {
-        add("pythonpath", "PYTHONPATH", folder);
+        add(name, "PYTHONPATH", folder);
     }
     if has_programs {
         add("pythonscriptspath", "PATH", bin);

@@ -21,7 +21,7 @@ pub struct PackageLayout<'a> {
     pub run_dependencies: &'a [PackageName],
     pub files: &'a [PathBuf],
     /// Such as `lib/python3.12/site-packages`.
-    pub python_folder: Option<&'a Path>,
+    pub python_folders: &'a [&'a Path],
     /// These follow the hooks that `files` call for.
     pub extra: &'a [ExtraHook],
 }

@@ -20,9 +20,9 @@ fn install(prefix: &Prefix, name: &str, needs: &[&str], files: &[(&str, &str)]) 
     let local_setup = format!("share/{name}/local_setup.sh").into();
     let extra: &Vec<_> = &own.chain([local_setup]).map(ExtraHook::Source).collect();
     let run_dependencies: &Vec<_> = &needs.iter().map(|&name| name.into()).collect();
-    let python_folder = Some(Path::new("lib/python3/site-packages"));
+    let python_folders = &[Path::new("lib/python3/site-packages")];
     prefix
-        .write_package(&PackageLayout { name, run_dependencies, files, python_folder, extra })
+        .write_package(&PackageLayout { name, run_dependencies, files, python_folders, extra })
         .unwrap()
 }
 

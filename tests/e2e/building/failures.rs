@@ -164,3 +164,20 @@ fn a_wrong_number_is_refused_in_plain_words() {
     ws.devros("test --test-timeout 1.5").fails().says("write a whole number");
     ws.devros("-C nowhere build").fails().says("No such file or directory\n");
 }
+
+#[test]
+fn cmakes_warnings_name_their_files_in_full() {
+    let ws = Workspace::new();
+    ws.cmake("a", &[], "NONE", "message(WARNING careful)");
+    ws.build("").says(&format!("CMake Warning at {}:3", ws.path("src/a/CMakeLists.txt").display()));
+}
+
+#[test]
+fn the_command_for_a_missing_venv_makes_it() {
+    let ws = Workspace::new();
+    ws.cmake("a", &[], "NONE", "").write("devros.toml", "workspace.venv = \"my env's\"");
+    let said = ws.build("").stderr;
+    let command = said.split_once("create it with `").unwrap().1.split('`').next().unwrap();
+    ws.bash(&format!("cd / && {command} --without-pip")).succeeds();
+    ws.build("").never_says("missing");
+}

@@ -276,3 +276,13 @@ fn a_package_that_runs_a_live_module_is_built_again_when_it_changes() {
     assert_eq!(ws.read("build/user/said"), "howdy from p\n");
     ws.build("--symlink-install").builds(&[]);
 }
+
+#[test]
+fn modules_under_lib64_are_found() {
+    let ws = Workspace::new();
+    let body = "install(FILES pure.py DESTINATION lib/python3.11/site-packages)\n\
+                install(FILES native.py DESTINATION lib64/python3.11/site-packages)";
+    ws.cmake("a", &[], "NONE", body).write("src/a/pure.py", "").write("src/a/native.py", "n = 7");
+    ws.build("");
+    assert_eq!(ws.output_of("python3 -c 'import pure, native; print(native.n)'"), "7");
+}

@@ -9,6 +9,8 @@ fn built_by_the_release(flags: &str) -> Workspace {
         &[],
         "mkdir -p $DEVROS_INSTALL_DIR/bin; cp package.xml $DEVROS_INSTALL_DIR/bin",
     );
+    let generated = "file(WRITE ${CMAKE_BINARY_DIR}/inner/CMakeLists.txt)\nadd_subdirectory(${CMAKE_BINARY_DIR}/inner inner)\nament_package()";
+    ws.replace("src/core/CMakeLists.txt", "ament_package()", generated);
     ws.write("src/app/launch/old.xml", "").write("src/py/py/old.py", "");
     let mut release = ws.command(tools::bin("devros-0.1").join("devros"));
     release.arg("build").args(flags.split_whitespace()).run().succeeds();
@@ -23,6 +25,7 @@ fn its_tree_activates_and_is_pruned_by_one_full_build_that_says_why() {
 
         ws.remove("src/app/launch/old.xml").remove("src/py/py/old.py").remove("src/own");
         ws.build(flags)
+            .never_says("warning")
             .builds(&["app", "core", "py"])
             .says("core (last built by an earlier devros");
         ws.build(flags).builds(&[]);

@@ -20,7 +20,7 @@ fn a_workspace_that_is_not_allowed_runs_nothing_and_is_named_once(shell: Shell) 
     let told = format!("devros: {} is not allowed; `devros allow` activates it", ws.root.display());
     assert_eq!(terminal.cd(&ws.root), told);
     assert_eq!(terminal.idle() + &terminal.cd("install"), "");
-    assert_says(&terminal.run("devros pin"), "run `devros allow` there first");
+    assert_says(&terminal.run("devros pin"), "if you trust its code, run `devros -C ");
     terminal.run("devros status; devros reload");
     assert_eq!(terminal.variables(), before);
     assert!(!ws.home.join("ran").exists());

@@ -18,6 +18,7 @@ use std::sync::OnceLock;
 
 use arguments::Arguments;
 pub use arguments::define;
+pub use build_type::{DEFAULT as DEFAULT_BUILD_TYPE, NAME as BUILD_TYPE};
 use cache::CACHE;
 pub use cache::cached;
 use compile::Compile;

@@ -11,7 +11,7 @@ use super::{BuildType, Tool, prepend};
 use crate::build::Context;
 use crate::build::action::{Actions, Remove, Write};
 use crate::build::run::{Invocation, Stage};
-use crate::cache::{Fingerprint, Part};
+use crate::cache::Fingerprint;
 use crate::prefix::ExtraHook;
 use crate::report::Result;
 use crate::system::{Environment, guard};
@@ -28,12 +28,7 @@ const SCRIPTS: [(&str, &str); 5] = [
 pub struct Python;
 
 impl BuildType for Python {
-    fn describe(&self, context: &Context, fingerprint: &mut Fingerprint) {
-        // devros 0.1 linked only files, and its trees are to be built once more.
-        if context.symlinks() {
-            fingerprint.add(Part::Options, "what it links", "files and folders");
-        }
-    }
+    fn describe(&self, _: &Context, _: &mut Fingerprint) {}
 
     fn tools(&self, _: &Context) -> Vec<Tool> {
         vec![Tool::required("python3", &["python3"], "python3-setuptools")]

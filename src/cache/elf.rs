@@ -29,7 +29,10 @@ fn of<H: FileHeader<Endian = Endianness>>(data: &ReadCache<File>) -> Option<blak
     for entry in entries.iter().filter(|entry| entry.is_string(endian)) {
         let tag: u64 = entry.d_tag(endian).into();
         let text = strings.get(entry.val32(endian)?).ok()?;
-        facts.push([&tag.to_le_bytes(), text].concat());
+        // Every program links the C library anyway.
+        if !text.starts_with(b"libc.so.") {
+            facts.push([&tag.to_le_bytes(), text].concat());
+        }
     }
 
     let (table, versions) = (
@@ -41,9 +44,10 @@ fn of<H: FileHeader<Endian = Endianness>>(data: &ReadCache<File>) -> Option<blak
         let number = versions.as_ref().map(|it| it.version_index(endian, index));
         let version =
             versions.as_ref().zip(number).and_then(|(it, number)| it.version(number).ok()?);
+        let name = table.symbol_name(endian, symbol).ok()?;
         let is_needed = symbol.is_undefined(endian);
         // A call into the C library is bound already, and asks nothing of whoever links this one.
-        if is_needed && version.is_some() {
+        if is_needed && (version.is_some() || name == b"__cxa_finalize") {
             continue;
         }
         // A program keeps its own copy of a variable, but only calls a function.
@@ -51,7 +55,6 @@ fn of<H: FileHeader<Endian = Endianness>>(data: &ReadCache<File>) -> Option<blak
         let size: u64 = if is_code { 0 } else { symbol.st_size(endian).into() };
         let is_hidden = number.is_some_and(|it| it.is_hidden());
         let traits = [symbol.st_info(), symbol.st_other(), is_needed.into(), is_hidden.into()];
-        let name = table.symbol_name(endian, symbol).ok()?;
         let version = version.map(|it| it.name()).unwrap_or_default();
         symbols.push([name, b"@", version, &traits, &size.to_le_bytes()].concat());
     }

@@ -36,7 +36,7 @@ fn its_tree_activates_and_is_pruned_by_one_full_build_that_says_why() {
 #[test]
 fn its_ledgers_tell_clean_what_to_remove() {
     let ws = built_by_the_release("--merge-install");
-    ws.write("install/bin/mine", "").devros("clean").succeeds();
+    let cleaned = ws.write("install/bin/mine", "").devros("clean").succeeds();
     assert_eq!(Vec::from_iter(ws.tree("install/bin").into_keys()), ["mine"]);
-    assert!(!ws.has("build") && !ws.has("install/share"));
+    assert!(!ws.has("build") && !ws.has("install/share"), "{cleaned}");
 }

@@ -63,13 +63,13 @@ fn a_sanitized_tool_is_watched_and_not_upset() {
 #[test]
 fn programs_see_the_users_preload_and_nothing_of_the_watching() {
     let ws = Workspace::new();
-    ws.write("../home/own.c", "int getuid(void) { return 77; }")
+    ws.write("../home/own.c", "long gethostid(void) { return 0x77; }")
         .bash("cd && cc -shared own.c -o own.so")
         .succeeds();
-    printing(&ws, &[], "sh -c \"id -ru; env | grep -e ^LD_ -e ^DEVROS_\"");
+    printing(&ws, &[], "sh -c \"hostid; env | grep -e ^LD_ -e ^DEVROS_\"");
     let own = ws.home.join("own.so");
     ws.build_command("").env("LD_PRELOAD", &own).run().succeeds();
-    assert_eq!(ws.read(OUT), format!("77\nLD_PRELOAD={}\n", own.display()));
+    assert_eq!(ws.read(OUT), format!("00000077\nLD_PRELOAD={}\n", own.display()));
 }
 
 #[test]

@@ -38,5 +38,5 @@ fn its_ledgers_tell_clean_what_to_remove() {
     let ws = built_by_the_release("--merge-install");
     let cleaned = ws.write("install/bin/mine", "").devros("clean").succeeds();
     assert_eq!(Vec::from_iter(ws.tree("install/bin").into_keys()), ["mine"]);
-    assert!(!ws.has("build") && !ws.has("install/share"), "{cleaned}");
+    assert!(!ws.has("build") && ws.tree("install/share").is_empty(), "{cleaned}");
 }

@@ -2,6 +2,7 @@
 //!
 //! The command line is the interface; [`run`] is the only public item. A module imports only from
 //! those that `specs/architecture.md` lists below it.
+#![cfg_attr(test, allow(clippy::disallowed_methods, reason = "tests handle their own files"))]
 
 mod build;
 mod cache;

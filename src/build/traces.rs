@@ -173,8 +173,7 @@ impl Traces<'_> {
         }
         // No list has the scripts that make a package installed, or a `setup.py develop`.
         let share = self.tree.folder(self.name).join("share").join(self.name);
-        let sourced = read::or_empty(&share.join("package.dsv"), Limit(4));
-        let sourced = String::from_utf8_lossy(&sourced);
+        let sourced = read::lossy(&share.join("package.dsv"), Limit(4));
         let is_sourced = |hook: &Path| {
             sourced.contains(&format!("/hook/{}.", hook.file_stem().unwrap_or_default().display()))
         };

@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 pub use statements::Statements;
 
 use crate::system::is_variable_name;
+use crate::system::read::{self, Limit};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
@@ -52,7 +53,7 @@ impl Shell {
         let by_program = std::fs::read_link(format!("{process}/exe"))
             .ok()
             .and_then(|path| Self::of_program(path.to_str()?.trim_end_matches(" (deleted)")));
-        let by_name = || std::fs::read_to_string(format!("{process}/comm")).ok();
+        let by_name = || read::text(format!("{process}/comm").as_ref(), Limit(1)).ok().flatten();
         by_program.or_else(|| Self::of_program(by_name()?.trim_end()))
     }
 

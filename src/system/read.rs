@@ -38,6 +38,11 @@ pub fn or_empty(path: &Path, limit: Limit) -> Vec<u8> {
     bytes(path, limit).ok().flatten().unwrap_or_default()
 }
 
+/// [`or_empty`] as text, for files in which only the ASCII matters.
+pub fn lossy(path: &Path, limit: Limit) -> String {
+    String::from_utf8_lossy(&or_empty(path, limit)).into_owned()
+}
+
 /// At most the first `length` bytes. Empty if it is no regular file that can be read.
 pub fn head(path: &Path, length: u64) -> Vec<u8> {
     let mut bytes = Vec::new();

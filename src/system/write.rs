@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
-use super::read::{self, is_absent};
+use super::read;
 
 /// Who may do what with a written file, before the umask.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -56,9 +56,4 @@ pub fn link(path: &Path, target: &Path) -> io::Result<()> {
     let make = |temporary: &Path| fs_err::os::unix::fs::symlink(target, temporary);
     let temporary = tempfile::Builder::new().prefix(".devros-").make_in(folder, make)?;
     fs_err::rename(temporary.path(), path)
-}
-
-/// Removes a file or link, if there is one.
-pub fn remove(path: &Path) -> io::Result<()> {
-    fs_err::remove_file(path).or_else(|error| if is_absent(&error) { Ok(()) } else { Err(error) })
 }

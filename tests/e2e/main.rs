@@ -1,5 +1,5 @@
 //! End-to-end tests, one module per topic. Run them with `./tests/run`, which provides the tools.
-
+#![allow(clippy::disallowed_methods, reason = "tests handle their own files")]
 #![allow(clippy::unwrap_used, reason = "a failed unwrap is a failed test")]
 
 mod building;

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use crate::system::read::{self, Limit};
+
 const MEBIBYTE: u64 = 1 << 20;
 
 /// The MiB still available, if that is too little to start another compiler. `root` is `/`.
@@ -13,7 +15,7 @@ pub(super) fn shortage(root: &Path) -> Option<u64> {
 
 /// Available and total bytes.
 fn machine(root: &Path) -> Option<(u64, u64)> {
-    let info = std::fs::read_to_string(root.join("proc/meminfo")).ok()?;
+    let info = text_of(&root.join("proc/meminfo"))?;
     Some((field(&info, "MemAvailable:")? << 10, field(&info, "MemTotal:")? << 10))
 }
 
@@ -22,7 +24,7 @@ fn control_groups(root: &Path) -> Vec<(u64, u64)> {
     const V2: [&str; 4] = ["", "memory.max", "memory.current", "inactive_file"];
     const V1: [&str; 4] =
         ["memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"];
-    let memberships = std::fs::read_to_string(root.join("proc/self/cgroup")).unwrap_or_default();
+    let memberships = text_of(&root.join("proc/self/cgroup")).unwrap_or_default();
     let mut rooms = Vec::new();
     for line in memberships.lines() {
         let (group, [mount, limit, usage, reclaimable]) =
@@ -33,7 +35,7 @@ fn control_groups(root: &Path) -> Vec<(u64, u64)> {
             };
         rooms.extend(Path::new(group.trim_start_matches('/')).ancestors().filter_map(|group| {
             let folder = root.join("sys/fs/cgroup").join(mount).join(group);
-            let read = |name: &str| std::fs::read_to_string(folder.join(name)).ok();
+            let read = |name: &str| text_of(&folder.join(name));
             let number = |name: &str| read(name)?.trim().parse::<u64>().ok();
             let limit = number(limit)?;
             let cache = read("memory.stat").and_then(|stat| field(&stat, reclaimable)).unwrap_or(0);
@@ -46,6 +48,10 @@ fn control_groups(root: &Path) -> Vec<(u64, u64)> {
 fn field(text: &str, name: &str) -> Option<u64> {
     let mut lines = text.lines().map(str::split_whitespace);
     lines.find_map(|mut words| (words.next()? == name).then(|| words.next()?.parse().ok())?)
+}
+
+fn text_of(file: &Path) -> Option<String> {
+    read::text(file, Limit(1)).ok().flatten()
 }
 
 #[cfg(test)]

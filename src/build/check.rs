@@ -49,7 +49,7 @@ impl Site {
         let (name, prefix) = (&context.package.name, &context.prefix);
         let is_taken = ["package.xml", mark::FILE].iter().any(|sign| prefix.join(sign).exists())
             || (self.prefix.layout() == Layout::Isolated && is_workspace(prefix));
-        if is_taken && self.store.ledger(name).is_none() {
+        if is_taken && self.db.ledger(name).is_none() {
             let message = format!(
                 "package \"{name}\" would be installed here, into a workspace, a package or a build folder"
             );
@@ -57,7 +57,7 @@ impl Site {
         }
         for script in self.prefix.foreign_package_scripts(name) {
             let inside = script.strip_prefix(self.prefix.root()).unwrap_or(&script);
-            let is_recorded = self.store.ledger(name).is_some_and(|it| it.files.contains(inside));
+            let is_recorded = self.db.ledger(name).is_some_and(|it| it.files.contains(inside));
             if !is_recorded && !self.traces(context).listed().iter().any(|it| it == inside) {
                 return Err(in_the_way(&script));
             }
@@ -87,7 +87,7 @@ impl Site {
             .collect();
         let is_new_tree = is_same(&output, self.prefix.root())
             && self.prefix.is_started()
-            && self.store.packages().is_empty();
+            && self.db.packages().is_empty();
         let outside = |folder: &&Path| !own.iter().any(|it| it.starts_with(folder));
         let has_it = |folder: &&Path| {
             let first = output.strip_prefix(folder).ok().and_then(|it| it.iter().next());

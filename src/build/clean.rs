@@ -33,7 +33,7 @@ impl<'a> Clean<'a> {
         sources: &[(PackageName, PathBuf)],
     ) -> Result<Self> {
         site.check_folders()?;
-        let mut known: BTreeSet<PackageName> = site.store.packages().into_iter().collect();
+        let mut known: BTreeSet<PackageName> = site.db.packages().into_iter().collect();
         let folders = guard::entries(site.workspace.build_base()).filter(|it| it.is_dir());
         known.extend(folders.filter_map(|it| Some(it.file_name()?.to_str()?.into())));
         known.extend(sources.iter().map(|(name, _)| name.clone()));

@@ -66,7 +66,7 @@ impl Install<'_> {
             }
             let _turn = exclusive();
             let left = remove::uninstall(site, name, ledger, paths)?;
-            site.store.save_ledger(name, ledger).map(|()| left)
+            site.db.save_ledger(name, ledger).map(|()| left)
         };
         let mut left = uninstall(ledger, doubtful)?;
 
@@ -88,7 +88,7 @@ impl Install<'_> {
             }
             timestamps.restore_unchanged();
             ledger.enter(site.prefix.root(), files.clone());
-            site.store.save_ledger(name, ledger)?;
+            site.db.save_ledger(name, ledger)?;
             remarks.clashes = if is_merged { self.clashes(ledger, &files) } else { Vec::new() };
             (outcome, files)
         };
@@ -148,11 +148,10 @@ impl Install<'_> {
     }
 
     fn clashes(&self, ledger: &Ledger, files: &[PathBuf]) -> Vec<Clash> {
-        let store = &self.site.store;
-        let others =
-            store.claimants(files).into_iter().filter(|it| *it != self.context.package.name);
+        let db = &self.site.db;
+        let others = db.claimants(files).into_iter().filter(|it| *it != self.context.package.name);
         let clash = |other: PackageName| {
-            let theirs = store.ledger(&other)?.files;
+            let theirs = db.ledger(&other)?.files;
             let differs = |it: &&PathBuf| {
                 theirs.contains(it) && theirs.content(it) != ledger.files.content(it)
             };

@@ -45,12 +45,7 @@ pub fn brief(survey: &Survey, job: &Job) -> Option<String> {
     let mut parts = file.iter();
     let owner = match tree.layout() {
         Layout::Isolated => parts.next().map(|it| it.to_string_lossy().into_owned()),
-        _ => survey
-            .site
-            .store
-            .claimants(std::slice::from_ref(&file))
-            .first()
-            .map(ToString::to_string),
+        _ => survey.site.db.claimants(std::slice::from_ref(&file)).first().map(ToString::to_string),
     };
     let who = owner.unwrap_or_else(|| "a dependency".into());
     Some(format!("{who} changed {}", parts.as_path().display()).trim_end().to_owned())

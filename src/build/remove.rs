@@ -29,7 +29,7 @@ pub fn shared_with_others(site: &Site, name: &PackageName, paths: &[PathBuf]) ->
     if site.prefix.layout() == Layout::Isolated || paths.is_empty() {
         return HashSet::new();
     }
-    site.store.installed_by_others(name, paths)
+    site.db.installed_by_others(name, paths)
 }
 
 pub fn mention_left(site: &Site, name: &PackageName, left: &[PathBuf]) {
@@ -57,11 +57,11 @@ pub fn deleted(site: &Site, graph: &Graph) -> Vec<PackageName> {
         source.try_exists().is_ok_and(|exists| !exists)
             || graph.ids().any(|id| graph[id].path == source)
     };
-    let mut names = site.store.folders();
+    let mut names = site.db.folders();
     names.retain(|name| {
         graph.find(name.as_str()).is_none()
             && !graph.ignores(name.as_str())
-            && site.store.ledger(name).is_some_and(is_deleted)
+            && site.db.ledger(name).is_some_and(is_deleted)
     });
     names
 }
@@ -80,14 +80,14 @@ pub struct Made<'a> {
 impl<'a> Made<'a> {
     /// `source` is the package's folder, if it still has one.
     pub fn find(site: &'a Site, name: &PackageName, source: Option<&Path>) -> Self {
-        let (workspace, stored) = (&site.workspace, site.store.ledger(name));
+        let (workspace, stored) = (&site.workspace, site.db.ledger(name));
         let (build, has_ledger) = (workspace.build_base().join(name), stored.is_some());
         let proven = BuildFolder::prove(workspace, name, source).ok();
         // A build folder that was deleted by hand no longer says where it installed.
         let is_own_tree = source.is_some() && is_at_home(workspace, site.prefix.root());
         let mut ledger = stored.unwrap_or_default();
         if proven.is_some()
-            && (site.store.record(name).is_none() || colcon_traces(&build).next().is_some())
+            && (site.db.record(name).is_none() || colcon_traces(&build).next().is_some())
         {
             let traces = Traces { name, build: &build, tree: &site.prefix };
             if has_ledger || is_own_tree || traces.has_installed_here() {
@@ -123,7 +123,7 @@ impl<'a> Made<'a> {
     pub fn paths(&self, going: &[PackageName]) -> Vec<PathBuf> {
         let (site, mut files) = (self.site, self.files());
         if site.prefix.layout() != Layout::Isolated {
-            let shared = site.store.installed_by(|name| !going.contains(name), &files);
+            let shared = site.db.installed_by(|name| !going.contains(name), &files);
             files.retain(|path| !shared.contains(path));
         }
         let installed = files.iter().flat_map(|it| self.ledger.proven(site.prefix.root(), it));
@@ -141,7 +141,7 @@ impl<'a> Made<'a> {
     /// Returns the installed files that stay because somebody has changed them.
     pub fn remove(&mut self) -> Result<Vec<PathBuf>> {
         let (site, base, mut files) = (self.site, self.site.prefix.root(), self.files());
-        site.store.withdraw(&self.name)?;
+        site.db.withdraw(&self.name)?;
         // The index entry first, so that no shell activates half a package.
         let index = site.prefix.index_file(&self.name);
         files.sort_by_cached_key(|path| base.join(path) != index);
@@ -156,7 +156,7 @@ impl<'a> Made<'a> {
             folder.contents().iter().try_for_each(Proven::remove)?;
             guard::remove_empty(&self.build);
         }
-        site.store.forget(&self.name)?;
+        site.db.forget(&self.name)?;
         Ok(left)
     }
 }

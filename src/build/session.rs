@@ -154,7 +154,7 @@ impl<'a> Session<'a> {
         }
         let job = Job::assess(self.survey, id, |it| self.hooks(it))?;
         if job.reasons().is_empty() {
-            job.assessment.keep_stamps(name, &site.store)?;
+            job.assessment.keep_stamps(name, &site.db)?;
             return Ok((Outcome::Fresh, job.assessment.record.hooks));
         }
         run.progress.above(|| announce(self.survey, &job, "Building"));

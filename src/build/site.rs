@@ -11,7 +11,7 @@ use super::tools::Tools;
 use super::traces::Traces;
 use super::types::Findings;
 use super::{Context, Request};
-use crate::cache::{Assessment, Digest, Inspector, Roots, Scope, Store, Variables};
+use crate::cache::{Assessment, Db, Digest, Inspector, Roots, Scope, Variables};
 use crate::env::{self, Plan, Problem, ScriptRunner};
 use crate::observe::Places;
 use crate::package::{Package, PackageName};
@@ -25,7 +25,7 @@ use crate::workspace::Workspace;
 pub struct Site {
     pub workspace: Workspace,
     pub prefix: Prefix,
-    pub store: Store,
+    pub db: Db,
     /// Deepest first.
     pub underlays: Vec<PathBuf>,
     /// The caller's environment, less this workspace.
@@ -73,7 +73,7 @@ impl Site {
         let roots = Roots::new(named.map(|(name, folder)| (name.to_owned(), folder)));
         Ok(Self {
             prefix: existing.unwrap_or_else(|| Prefix::new(workspace.install_base(), wanted)),
-            store: Store::of(&workspace),
+            db: Db::of(&workspace),
             variables: Variables::of(&in_fixed_order(&outline, &below, &underlays), &roots),
             roots,
             outputs: workspace.output_folders().map(Path::to_owned).into(),
@@ -131,7 +131,7 @@ impl Site {
     pub(super) fn assess(&self, context: &Context, inspector: &Inspector) -> Assessment {
         Assessment::of(
             &context.package.name,
-            &self.store,
+            &self.db,
             &self.scope(&self.places(context), inspector),
         )
     }

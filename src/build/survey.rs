@@ -120,7 +120,7 @@ impl<'a> Survey<'a> {
         let mut assessment = site.assess(&context, inspector);
         if lock.is_some() {
             // Failing to keep them costs only time.
-            let _ = assessment.keep_stamps(&context.package.name, &site.store);
+            let _ = assessment.keep_stamps(&context.package.name, &site.db);
         }
         let dependencies = assessment.record.fingerprint.take_dependencies();
         let is_alike =

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::check::is_at_home;
 use super::types::cmake_cached;
-use crate::cache::{Store, colcon_traces};
+use crate::cache::{Db, colcon_traces};
 use crate::package::PackageName;
 use crate::system::mark::is_same;
 use crate::system::read;
@@ -23,10 +23,10 @@ pub fn is_tied(workspace: &Workspace, name: &PackageName, source: Option<&Path>)
     if !is_signed {
         return false;
     }
-    let store = Store::of(workspace);
+    let db = Db::of(workspace);
     let recorded = cmake_cached(&build, "CMAKE_HOME_DIRECTORY").map(PathBuf::from);
     if let Some(recorded) = recorded {
-        let ledgers = store.ledger(name).map(|ledger| ledger.source);
+        let ledgers = db.ledger(name).map(|ledger| ledger.source);
         return source.is_some_and(|source| is_same(source, &recorded))
             || former_root(workspace, &build).is_some_and(|root| recorded.starts_with(root))
             // The workspace has moved away from a build base outside it.
@@ -34,10 +34,9 @@ pub fn is_tied(workspace: &Workspace, name: &PackageName, source: Option<&Path>)
     }
     // Python builds record only where they installed, and other types nothing.
     let prefixes = installed_to(&build);
-    let is_recorded =
-        || store.earlier_record(name).is_some_and(|it| it.names(&build.join(STARTED)));
+    let is_recorded = || db.earlier_record(name).is_some_and(|it| it.names(&build.join(STARTED)));
     prefixes.iter().any(|prefix| prefix.starts_with(workspace.install_base()))
-        || (is_at_home(workspace, &build) && (source.is_some() || store.ledger(name).is_some()))
+        || (is_at_home(workspace, &build) && (source.is_some() || db.ledger(name).is_some()))
         || (!prefixes.iter().any(|prefix| prefix.exists()) && is_recorded())
 }
 

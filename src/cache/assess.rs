@@ -5,7 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::{
-    Change, Fingerprint, History, Ledger, Reason, RebuildLevel, Record, Scope, Shortcut, Store,
+    Change, Db, Fingerprint, History, Ledger, Reason, RebuildLevel, Record, Scope, Shortcut,
 };
 use crate::observe::Aspect;
 use crate::package::PackageName;
@@ -30,21 +30,21 @@ pub struct Assessment {
 
 impl Assessment {
     /// Examines the files and variables. [`Self::compare`] completes the assessment.
-    pub fn of(package: &PackageName, store: &Store, scope: &Scope) -> Self {
+    pub fn of(package: &PackageName, db: &Db, scope: &Scope) -> Self {
         let mut this = Self::default();
         this.reasons
             .extend(colcon_traces(&scope.places.build).next().map(|_| Reason::BuiltByColcon));
-        match (store.record(package), store.ledger(package)) {
+        match (db.record(package), db.ledger(package)) {
             (Some(record), Some(ledger)) => {
                 (this.record, this.ledger) = (record, ledger);
-                this.check_inputs(package, store, scope);
+                this.check_inputs(package, db, scope);
                 this.check_own_files(scope);
-                this.check_installed(package, store, scope);
+                this.check_installed(package, db, scope);
                 this.reasons.extend((!this.record.is_installed).then_some(Reason::Incomplete));
             }
             (None, None) => this.reasons.push(Reason::NeverBuilt),
             (_, ledger) => {
-                let earlier = store.earlier_record(package);
+                let earlier = db.earlier_record(package);
                 this.reasons.push(if earlier.is_some() {
                     Reason::Unwatched
                 } else {
@@ -57,11 +57,11 @@ impl Assessment {
         this
     }
 
-    fn check_inputs(&mut self, package: &PackageName, store: &Store, scope: &Scope) {
+    fn check_inputs(&mut self, package: &PackageName, db: &Db, scope: &Scope) {
         if self.record.shortcut.as_ref().is_some_and(|it| it.holds(scope)) {
             return;
         }
-        let Some(mut history) = store.history(package) else {
+        let Some(mut history) = db.history(package) else {
             return self.reasons.push(Reason::NoRecord);
         };
         self.reasons.extend(history.check(scope));
@@ -89,7 +89,7 @@ impl Assessment {
         }
     }
 
-    fn check_installed(&mut self, package: &PackageName, store: &Store, scope: &Scope) {
+    fn check_installed(&mut self, package: &PackageName, db: &Db, scope: &Scope) {
         let (base, files) = (&scope.places.install_base, &self.ledger.files);
         let Some(mut now) = files.again(base, scope.inspector) else { return };
         // In a merged tree two packages may install one file. Each must let the other's version
@@ -100,7 +100,7 @@ impl Assessment {
         let shared = if edited.is_empty() {
             Default::default()
         } else {
-            store.installed_by_others(package, &edited)
+            db.installed_by_others(package, &edited)
         };
         let changes = files.changes(&now).filter(|(path, _)| !shared.contains(*path));
         self.reasons.extend(
@@ -131,21 +131,21 @@ impl Assessment {
     }
 
     /// The history for a build to carry on from. Without one, there is a reason to start anew.
-    pub fn take_history(&mut self, package: &PackageName, store: &Store) -> History {
+    pub fn take_history(&mut self, package: &PackageName, db: &Db) -> History {
         if self.level() == Some(RebuildLevel::Scratch) {
             return History::default();
         }
-        let history = self.history.take().or_else(|| store.history(package));
+        let history = self.history.take().or_else(|| db.history(package));
         self.reasons.extend(history.is_none().then_some(Reason::NoRecord));
         history.unwrap_or_default()
     }
 
     /// Keeps the new stamps of a fresh package, so that touched files are not read again.
-    pub fn keep_stamps(&self, package: &PackageName, store: &Store) -> io::Result<()> {
+    pub fn keep_stamps(&self, package: &PackageName, db: &Db) -> io::Result<()> {
         if self.stamps_moved && self.reasons.is_empty() {
-            store.save_ledger(package, &self.ledger)?;
-            self.history.iter().try_for_each(|history| store.save_history(package, history))?;
-            store.save_record(package, &self.record)?;
+            db.save_ledger(package, &self.ledger)?;
+            self.history.iter().try_for_each(|history| db.save_history(package, history))?;
+            db.save_record(package, &self.record)?;
         }
         Ok(())
     }

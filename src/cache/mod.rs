@@ -39,6 +39,7 @@
 
 mod assess;
 mod claims;
+mod db;
 mod digest;
 mod earlier;
 mod elf;
@@ -56,10 +57,10 @@ mod record;
 mod roots;
 mod shortcut;
 mod state;
-mod store;
 mod variables;
 
 pub use assess::{Assessment, colcon_traces};
+pub use db::Db;
 pub use digest::{Digest, hash_of};
 pub use files::{Change, Content, FileSet};
 pub use fingerprint::{Fingerprint, Part};
@@ -73,5 +74,4 @@ pub use record::Record;
 pub use roots::Roots;
 pub use shortcut::Shortcut;
 pub use state::Scope;
-pub use store::Store;
 pub use variables::Variables;

@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 use std::ffi::OsStr;
 use std::hash::{BuildHasher, Hash, Hasher};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
@@ -106,6 +106,6 @@ impl Shortcut {
     }
 }
 
-fn is_dangling(path: &PathBuf, scope: &Scope) -> bool {
+fn is_dangling(path: &Path, scope: &Scope) -> bool {
     !scope.inspector.status(path).is_absent()
 }

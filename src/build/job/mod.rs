@@ -74,8 +74,7 @@ impl<'a> Job<'a> {
 
     /// The actions, and the history with the tasks flagged that the reasons spoil.
     pub fn plan(&mut self, environment: &Environment) -> Result<(Actions, History)> {
-        let mut history =
-            self.assessment.take_history(&self.context.package.name, &self.site.store);
+        let mut history = self.assessment.take_history(&self.context.package.name, &self.site.db);
         let mut actions = self.kind.actions(&self.context, environment)?;
         actions.skips_install |= self.context.request.no_install;
         if self.level() >= RebuildLevel::Configure {
@@ -190,7 +189,7 @@ impl<'a> Job<'a> {
         let ledger = &mut self.assessment.ledger;
         let build = context.folder()?;
         build.claim()?;
-        site.store.withdraw(name)?;
+        site.db.withdraw(name)?;
         if lost_track {
             site.traces(context).adopt(ledger);
         }
@@ -200,7 +199,7 @@ impl<'a> Job<'a> {
         }
         install::doubt(ledger, &self.assessment.reasons, level);
         ledger.source = paths::shown(&context.package.path, &site.workspace.root).to_owned();
-        site.store.save_ledger(name, ledger)?;
+        site.db.save_ledger(name, ledger)?;
         if level == RebuildLevel::Scratch {
             build.empty(&site.workspace)?;
         }
@@ -221,7 +220,7 @@ impl<'a> Job<'a> {
             Err(Failure::Stopped { .. }) => "SIGINT".into(),
             other => other.as_ref().err().map_or(0, Failure::code).to_string(),
         };
-        self.site.store.save_ledger(&self.context.package.name, ledger)?;
+        self.site.db.save_ledger(&self.context.package.name, ledger)?;
         BuildFolder::settle(&self.context.build)?;
         Ok(write::replace(&self.context.build.join("colcon_build.rc"), code + "\n", Mode::Plain)?)
     }
@@ -253,10 +252,10 @@ impl<'a> Job<'a> {
             ..Record::default()
         };
 
-        site.store.save_history(name, &history)?;
+        site.db.save_history(name, &history)?;
         let mut extras = vec![context.build.join(folder::ENV_SCRIPT)];
         if is_installed {
-            extras.push(site.store.announce(name, record.key(&history, &places, &site.roots))?);
+            extras.push(site.db.announce(name, record.key(&history, &places, &site.roots))?);
         }
         let inspector = Inspector::new();
         let observe = |paths| FileSet::default().observe(Path::new("/"), paths, &inspector);
@@ -265,7 +264,7 @@ impl<'a> Job<'a> {
         let scope = site.scope(&places, &inspector);
         record.shortcut =
             history.check(&scope).is_empty().then(|| Shortcut::of(&history, &scope)).flatten();
-        site.store.save_record(name, &record)?;
+        site.db.save_record(name, &record)?;
         Ok(record.hooks)
     }
 }

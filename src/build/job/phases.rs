@@ -119,7 +119,7 @@ impl Phases<'_> {
         }
         ledger.early.retain(|path| !paths.contains(path));
         remove::uninstall(self.site, &self.context.package.name, ledger, paths)?;
-        self.site.store.save_ledger(&self.context.package.name, ledger)
+        self.site.db.save_ledger(&self.context.package.name, ledger)
     }
 
     fn run_once(
@@ -211,7 +211,7 @@ impl Phases<'_> {
             ledger.early.sort_unstable();
             ledger.early.dedup();
             ledger.enter(base, files);
-            self.site.store.save_ledger(&self.context.package.name, ledger)?;
+            self.site.db.save_ledger(&self.context.package.name, ledger)?;
         }
         Ok(())
     }

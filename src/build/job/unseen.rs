@@ -89,7 +89,7 @@ impl Unseen<'_> {
             if path.is_dir() { _ = folders.insert(path) } else { files.push(path) }
         }
         for name in graph.closure(*id).into_iter().map(|it| &graph[it].name) {
-            for file in site.store.ledger(name).unwrap_or_default().files.paths() {
+            for file in site.db.ledger(name).unwrap_or_default().files.paths() {
                 // In a merged tree the other folders are everybody's.
                 let own = file
                     .ancestors()

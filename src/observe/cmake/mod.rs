@@ -110,9 +110,13 @@ impl Notes {
             let path = tally.path(id);
             let is_shared = matches!(tally.zone(id), Zone::Install | Zone::Outside);
             let is_walk = access == Access::List && self.walked.contains(&id);
-            match self.prefix_above(path).filter(|_| is_shared && !is_walk && !path.is_file()) {
+            match self
+                .prefix_above(path)
+                .filter(|_| is_shared && !is_walk && !path.is_file())
+                .map(Path::to_owned)
+            {
                 Some(prefix) => {
-                    let prefix = tally.id(&prefix.to_owned());
+                    let prefix = tally.id(&prefix);
                     tally.input(&user, Aspect::Packages, prefix, None);
                 }
                 None if access == Access::Look && measures_files && !path.starts_with("/usr") => {

@@ -33,7 +33,7 @@ impl Sealed for Ledger {
 const LIMIT: Limit = Limit(256);
 
 #[derive(Debug)]
-pub struct Store {
+pub struct Db {
     folder: PathBuf,
     /// Tells install bases apart, so that a sanitizer build does not spoil the usual one.
     suffix: String,
@@ -41,7 +41,7 @@ pub struct Store {
     claims: Mutex<Option<Claims>>,
 }
 
-impl Store {
+impl Db {
     pub fn of(workspace: &Workspace) -> Self {
         let base = paths::shown(workspace.install_base(), &workspace.root).as_os_str();
         let tagged = || format!("-{:.12}", Digest::of([base.as_bytes()]).to_string());

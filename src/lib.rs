@@ -10,6 +10,7 @@ mod cli;
 mod demo;
 mod doctor;
 mod env;
+mod exec;
 mod export;
 mod hook;
 mod observe;

@@ -3,18 +3,19 @@
 use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
-use super::check::is_at_home;
-use super::remove::Made;
-use super::run::{Logs, past_logs};
-use super::{Site, compile_commands};
+use super::Overlay;
+use super::install::remove::Made;
+use super::types::compile_commands;
 use crate::env;
+use crate::exec::{Logs, past_logs};
 use crate::package::PackageName;
 use crate::prefix::Layout;
 use crate::report::{self, Error, Result};
 use crate::system::guard::{self, Proof, Proven};
+use crate::workspace::is_at_home;
 
 pub struct Clean<'a> {
-    site: &'a Site,
+    overlay: &'a Overlay,
     packages: Vec<Made<'a>>,
     /// What belongs to no one package.
     common: Vec<Proven>,
@@ -28,16 +29,16 @@ pub struct Clean<'a> {
 impl<'a> Clean<'a> {
     /// With no names, everything. `sources` are the workspace's packages with their folders.
     pub fn of(
-        site: &'a Site,
+        overlay: &'a Overlay,
         names: &[String],
         sources: &[(PackageName, PathBuf)],
     ) -> Result<Self> {
-        site.check_folders()?;
-        let mut known: BTreeSet<PackageName> = site.db.packages().into_iter().collect();
-        let folders = guard::entries(site.workspace.build_base()).filter(|it| it.is_dir());
+        overlay.check_folders()?;
+        let mut known: BTreeSet<PackageName> = overlay.db.packages().into_iter().collect();
+        let folders = guard::entries(overlay.workspace.build_base()).filter(|it| it.is_dir());
         known.extend(folders.filter_map(|it| Some(it.file_name()?.to_str()?.into())));
         known.extend(sources.iter().map(|(name, _)| name.clone()));
-        known.extend(installed(site));
+        known.extend(installed(overlay));
         if let Some(name) = names.iter().find(|name| !known.contains(name.as_str())) {
             return Err(PackageName::unknown(name, &Vec::from_iter(known)));
         }
@@ -45,7 +46,7 @@ impl<'a> Clean<'a> {
         known.retain(|name| is_total || names.iter().any(|it| it == name.as_str()));
         let find = |name: &PackageName| {
             let source = sources.iter().find(|(it, _)| it == name).map(|(_, path)| &**path);
-            Made::find(site, name, source)
+            Made::find(overlay, name, source)
         };
         let mut packages: Vec<_> = known.iter().map(find).collect();
         let places: Vec<_> = packages.iter().flat_map(Made::folders).collect();
@@ -54,7 +55,7 @@ impl<'a> Clean<'a> {
         let going = Vec::from_iter(packages.iter().map(|it| it.name().clone()));
         let paths = packages.iter().flat_map(|made| made.paths(&going)).collect();
         let mut this =
-            Self { site, packages, common: Vec::new(), is_total, paths, staying: Vec::new() };
+            Self { overlay, packages, common: Vec::new(), is_total, paths, staying: Vec::new() };
         if is_total {
             this.add_common();
         } else {
@@ -64,7 +65,7 @@ impl<'a> Clean<'a> {
     }
 
     fn bases(&self) -> [PathBuf; 3] {
-        let workspace = &self.site.workspace;
+        let workspace = &self.overlay.workspace;
         [workspace.build_base().into(), workspace.install_base().into(), Logs::base(workspace)]
     }
 
@@ -76,12 +77,12 @@ impl<'a> Clean<'a> {
     }
 
     fn add_common(&mut self) {
-        let (site, bases) = (self.site, self.bases());
-        let workspace = &site.workspace;
+        let (overlay, bases) = (self.overlay, self.bases());
+        let workspace = &overlay.workspace;
         // Another workspace may install into the same tree, and needs its scripts.
         let going: HashSet<&PathBuf> = self.paths.iter().collect();
-        if installed(site).all(|name| going.contains(&site.prefix.index_file(&name))) {
-            self.add(site.prefix.root_files());
+        if installed(overlay).all(|name| going.contains(&overlay.prefix.index_file(&name))) {
+            self.add(overlay.prefix.root_files());
         }
         self.add(past_logs::made_in(workspace, &bases[2]));
         self.add(compile_commands::written(workspace));
@@ -116,7 +117,7 @@ impl<'a> Clean<'a> {
     }
 
     pub fn mention_staying(&self) {
-        let shown = |path: &PathBuf| self.site.workspace.shown(path).to_string();
+        let shown = |path: &PathBuf| self.overlay.workspace.shown(path).to_string();
         let staying: Vec<_> = self.staying.iter().map(shown).collect();
         if !staying.is_empty() {
             let message =
@@ -129,9 +130,9 @@ impl<'a> Clean<'a> {
     }
 
     pub fn perform(&mut self) -> Result<()> {
-        let (site, bases) = (self.site, self.bases());
-        let recorded = env::recorded_underlays(&site.workspace)?;
-        let changes_tree = self.paths.iter().any(|it| it.starts_with(site.prefix.root()));
+        let (overlay, bases) = (self.overlay, self.bases());
+        let recorded = env::recorded_underlays(&overlay.workspace)?;
+        let changes_tree = self.paths.iter().any(|it| it.starts_with(overlay.prefix.root()));
         for made in &mut self.packages {
             made.remove()?;
         }
@@ -140,12 +141,12 @@ impl<'a> Clean<'a> {
             guard::remove_empty_above(&bases[2], proven.path());
         }
         let recorded: Vec<_> = recorded.into_iter().map(|underlay| underlay.root).collect();
-        if site.prefix.is_started() {
+        if overlay.prefix.is_started() {
             if changes_tree {
-                site.prefix.write_root(&recorded)?;
+                overlay.prefix.write_root(&recorded)?;
             }
         } else if self.is_total {
-            env::keep_underlays(&site.workspace, &recorded)?;
+            env::keep_underlays(&overlay.workspace, &recorded)?;
         }
         if self.is_total {
             let mut emptied = Vec::from(bases);
@@ -153,7 +154,8 @@ impl<'a> Clean<'a> {
             emptied.sort_unstable();
             for base in emptied.iter().rev() {
                 // Packages install empty folders, and no list has those.
-                if base == site.prefix.root() && !self.staying.iter().any(|it| it.starts_with(base))
+                if base == overlay.prefix.root()
+                    && !self.staying.iter().any(|it| it.starts_with(base))
                 {
                     guard::remove_hollow(base);
                 }
@@ -166,10 +168,10 @@ impl<'a> Clean<'a> {
 
 const MOST_NAMED: usize = 50;
 
-fn installed(site: &Site) -> impl Iterator<Item = PackageName> + use<> {
-    let is_colcons = site.prefix.layout() != Layout::Ament;
+fn installed(overlay: &Overlay) -> impl Iterator<Item = PackageName> + use<> {
+    let is_colcons = overlay.prefix.layout() != Layout::Ament;
     is_colcons
-        .then(|| site.prefix.readable_packages(&mut Vec::new()).into_keys())
+        .then(|| overlay.prefix.readable_packages(&mut Vec::new()).into_keys())
         .into_iter()
         .flatten()
 }

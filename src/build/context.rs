@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::run::{MakeFlags, Output};
-use super::types::Findings;
+use super::types::Probes;
 use crate::cache::{Reason, RebuildLevel};
+use crate::exec::{MakeFlags, Output};
 use crate::package::Package;
 use crate::system::Environment;
 use crate::workspace::Workspace;
@@ -37,7 +37,7 @@ pub struct Context<'a> {
     pub prefix: PathBuf,
     /// Without the package's dependencies, which may not be built yet.
     pub environment: &'a Environment,
-    pub(super) findings: &'a Arc<Findings>,
+    pub(super) probes: &'a Arc<Probes>,
 }
 
 impl Context<'_> {
@@ -74,7 +74,7 @@ impl Context<'_> {
 
     /// A file of devros's own in the build folder.
     pub fn private(&self, name: &str) -> PathBuf {
-        self.build.join(super::folder::PRIVATE).join(name)
+        self.build.join(super::job::folder::PRIVATE).join(name)
     }
 
     /// Written as each build starts. Without it, the folder is not the one that the record means.
@@ -84,6 +84,6 @@ impl Context<'_> {
 
     /// Where `cmake --install` says what it is about to copy.
     pub fn install_journal(&self) -> PathBuf {
-        self.build.join(super::traces::JOURNAL)
+        self.build.join(super::install::scan::JOURNAL)
     }
 }

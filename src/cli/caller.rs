@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::tool_flags::Stray;
-use crate::build::{Lock, Site};
+use crate::build::Overlay;
+use crate::exec::Lock;
 use crate::hook;
 use crate::report::{self, Error, Result};
 use crate::system::{Environment, paths};
@@ -68,13 +69,13 @@ impl Caller {
     }
 
     /// The workspace as a build from this shell sees it.
-    pub fn site(&self, workspace: Workspace) -> Result<Site> {
-        Site::open(workspace, &self.environment, &hook::without_activation(&self.environment))
+    pub fn overlay(&self, workspace: Workspace) -> Result<Overlay> {
+        Overlay::open(workspace, &self.environment, &hook::without_activation(&self.environment))
     }
 
     /// Waits until no other command is changing the workspace's outputs.
     pub fn lock(&self, workspace: &Workspace) -> Result<Lock> {
-        let words = std::env::args_os().skip(1).map(crate::build::run::quoted);
+        let words = std::env::args_os().skip(1).map(crate::exec::quoted);
         Lock::take(workspace, &words.fold("devros".to_owned(), |line, word| line + " " + &word))
     }
 

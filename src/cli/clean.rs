@@ -36,14 +36,14 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
         return Err(no_workspace(&root));
     }
     let _lock = (!args.dry_run).then(|| caller.lock(&workspace)).transpose()?;
-    let site = caller.site(workspace)?;
+    let overlay = caller.overlay(workspace)?;
     // Broken sources are no reason to keep what was built from them.
-    let sources: Vec<_> = (PackageArgs::default().resolve_in(caller, &site, Named::Alone(&[])))
+    let sources: Vec<_> = (PackageArgs::default().resolve_in(caller, &overlay, Named::Alone(&[])))
         .map(|(graph, _)| {
             graph.ids().map(|id| (graph[id].name.clone(), graph[id].path.clone())).collect()
         })
         .unwrap_or_default();
-    let mut clean = Clean::of(&site, &args.names, &sources)?;
+    let mut clean = Clean::of(&overlay, &args.names, &sources)?;
     // Packages further down are those of the workspaces that a folder such as `~/projects` holds.
     let is_own = |source: &Path| {
         source.ancestors().take(2).any(|it| it == root) || source.starts_with(root.join("src"))
@@ -53,7 +53,7 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     }
     let packages = count(clean.package_count(), "package");
     if args.dry_run {
-        let line = |path: &PathBuf| format!("{}\n", site.workspace.shown(path));
+        let line = |path: &PathBuf| format!("{}\n", overlay.workspace.shown(path));
         report::data(clean.paths().iter().map(line).collect::<String>())?;
         clean.mention_staying();
         report::status("Dry run", format_args!("would clean {packages}"));

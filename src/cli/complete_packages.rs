@@ -12,7 +12,7 @@ use clap::{Arg, ArgMatches, Command, CommandFactory};
 
 use super::packages::DiscoveryArgs;
 use super::{Caller, Cli};
-use crate::env::{Plan, Scope};
+use crate::env::{Extent, Plan};
 use crate::report::{self, Result};
 use crate::shell::Shell;
 use crate::system::paths;
@@ -40,7 +40,7 @@ pub fn run(line: &[OsString]) -> Result<ExitCode> {
     // A Tab in a stranger's folder must run nothing, so this only reads.
     let workspace = caller.workspace()?;
     let sources = DiscoveryArgs::default().search(&caller, &workspace)?.known_names()?;
-    let plan = Plan::of_workspace(&workspace, &Scope::Whole, Shell::Sh)?;
+    let plan = Plan::of_workspace(&workspace, &Extent::Whole, Shell::Sh)?;
     let installed = plan.packages().iter().map(ToString::to_string);
     let is_plain = |name: &String| name.chars().all(|c| c.is_alphanumeric() || "_-.+".contains(c));
     let names: BTreeSet<String> = installed.chain(sources).filter(is_plain).collect();

@@ -18,9 +18,9 @@ pub struct Args {
 
 pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let root = caller.root()?;
-    let site = Workspace::open(root, &caller.environment).and_then(|it| caller.site(it));
-    let findings = doctor::examine(root, &caller.environment, site, |site| {
-        Ok(PackageArgs::default().resolve_in(caller, site, Named::Alone(&[]))?.0)
+    let overlay = Workspace::open(root, &caller.environment).and_then(|it| caller.overlay(it));
+    let findings = doctor::examine(root, &caller.environment, overlay, |overlay| {
+        Ok(PackageArgs::default().resolve_in(caller, overlay, Named::Alone(&[]))?.0)
     });
     match args.format {
         Format::Text => report::styled(&findings)?,

@@ -23,15 +23,16 @@ enum Kind {
 pub fn run(Args { kind: Kind::Cmake }: Args, caller: &Caller) -> Result<ExitCode> {
     let workspace = caller.workspace()?;
     let _lock = caller.lock(&workspace)?;
-    let site = caller.site(workspace)?;
-    site.check_folders()?;
-    let (graph, _) = PackageArgs::default().resolve_in(caller, &site, Named::Alone(&[]))?;
+    let overlay = caller.overlay(workspace)?;
+    overlay.check_folders()?;
+    let (graph, _) = PackageArgs::default().resolve_in(caller, &overlay, Named::Alone(&[]))?;
     if graph.is_empty() {
-        return Err(packages::none_to("export", &site.workspace.root));
+        return Err(packages::none_to("export", &overlay.workspace.root));
     }
-    let folder = export::cmake(&site, &graph, &caller.program()?)?;
-    let flagged = site.workspace.clone().with(site.workspace.last_flags(), &caller.environment)?;
-    if flagged.settings != site.workspace.settings {
+    let folder = export::cmake(&overlay, &graph, &caller.program()?)?;
+    let flagged =
+        overlay.workspace.clone().with(overlay.workspace.last_flags(), &caller.environment)?;
+    if flagged.settings != overlay.workspace.settings {
         report::warning(
             Error::new("the last build had flags that the targets will build without")
                 .help("to keep them, repeat that build with --save"),

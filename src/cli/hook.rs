@@ -29,7 +29,7 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
 ///
 /// It is not among clap's verbs: no user types it, and it runs on every `cd`. Shells that were
 /// opened before an upgrade still send it, so its form may only grow.
-pub struct Step<'a> {
+pub struct Refresh<'a> {
     shell: Shell,
     memory: &'a str,
     /// The shell's `LD_LIBRARY_PATH`, which the hook keeps from the loader. After a `=` if set.
@@ -37,7 +37,7 @@ pub struct Step<'a> {
     in_subshell: bool,
 }
 
-impl<'a> Step<'a> {
+impl<'a> Refresh<'a> {
     pub fn parse(words: &'a [OsString]) -> Option<Self> {
         let [_, verb, shell, memory, library_path, flags @ ..] = words else { return None };
         (verb == "hook-step").then_some(Self {
@@ -53,7 +53,7 @@ impl<'a> Step<'a> {
         caller.environment.assign("LD_LIBRARY_PATH".as_ref(), library_path);
         let (environment, folder) = (&caller.environment, caller.folder.as_deref());
         report::data(
-            hook::step(&Prompt { shell, environment, folder, memory, in_subshell }).as_bytes(),
+            hook::refresh(&Prompt { shell, environment, folder, memory, in_subshell }).as_bytes(),
         )?;
         Ok(ExitCode::SUCCESS)
     }

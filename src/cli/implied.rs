@@ -4,9 +4,9 @@ use std::path::Path;
 
 use toml::Value;
 
-use crate::build::run::Budget;
 use crate::build::{BUILD_TYPE, DEFAULT_BUILD_TYPE};
 use crate::env;
+use crate::exec::Budget;
 use crate::prefix::{Layout, Prefix};
 use crate::system::Environment;
 use crate::workspace::Workspace;

@@ -4,7 +4,7 @@ use std::process::ExitCode;
 
 use super::Caller;
 use crate::doctor::{self, Detected};
-use crate::hook::{Session, Trust};
+use crate::hook::{HookClient, Trust};
 use crate::report::{self, Error, Result, printable};
 use crate::system::write::{self, Mode};
 use crate::workspace::{SETTINGS_FILE, root};
@@ -14,8 +14,8 @@ use crate::workspace::{SETTINGS_FILE, root};
 pub struct Args {}
 
 pub fn run(caller: &Caller) -> Result<ExitCode> {
-    let (site, shell) = (caller.site(caller.workspace()?)?, &caller.environment);
-    let root = &site.workspace.root;
+    let (overlay, shell) = (caller.overlay(caller.workspace()?)?, &caller.environment);
+    let root = &overlay.workspace.root;
     let file = root.join(SETTINGS_FILE);
     if file.symlink_metadata().is_ok() {
         report::status("Kept", format_args!("{}, which is already there", printable(&file)));
@@ -23,13 +23,13 @@ pub fn run(caller: &Caller) -> Result<ExitCode> {
         return Err(Error::new("a devros.toml here would make your whole home folder a workspace")
             .help("change into the workspace's own folder first"));
     } else {
-        let detected = Detected::of(&site, shell);
+        let detected = Detected::of(&overlay, shell);
         write::replace(&file, detected.settings(), Mode::Plain)?;
         detected.summary().iter().for_each(|it| report::status("Found", printable(it)));
         report::status("Wrote", printable(&file));
     }
     // The file repeats what the folder says, and the folder may be a stranger's.
-    if Session::of(shell).and_then(|session| session.trust(root)) != Ok(Trust::Allowed) {
+    if HookClient::of(shell).and_then(|client| client.trust(root)) != Ok(Trust::Allowed) {
         report::note("`devros allow` lets the hook activate the workspace with these settings");
     }
     let shell = doctor::shell_of(shell);

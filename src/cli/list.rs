@@ -4,7 +4,7 @@ use std::process::ExitCode;
 
 use super::packages::{InspectArgs, Named};
 use super::{Caller, Format};
-use crate::build::{Request, Survey};
+use crate::build::{BuildPlan, Request};
 use crate::package::PackageId;
 use crate::package::view::{self, Columns, IndexEntry};
 use crate::report::{self, Result};
@@ -62,13 +62,13 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
         }
         Format::Json => {
             let flags = workspace.last_flags();
-            let (site, request) =
-                (caller.site(workspace.with(flags, &caller.environment)?)?, Request::default());
-            let survey = Survey::take(&site, &graph, &selected, &request, None);
+            let (overlay, request) =
+                (caller.overlay(workspace.with(flags, &caller.environment)?)?, Request::default());
+            let plan = BuildPlan::new(&overlay, &graph, &selected, &request, None);
             let entry = |id: PackageId| Entry {
                 manifest: IndexEntry::of(&graph[id]),
-                built: site.is_installed(&graph[id].name),
-                fresh: survey.is_fresh(id),
+                built: overlay.is_installed(&graph[id].name),
+                fresh: plan.is_fresh(id),
             };
             report::json(&Vec::from_iter(rows.iter().map(|&(_, id)| entry(id))))?;
         }

@@ -98,8 +98,8 @@ pub fn run() -> ExitCode {
 }
 
 fn dispatch(words: Vec<OsString>) -> Result<ExitCode> {
-    if let Some(step) = hook::Step::parse(&words) {
-        return step.run(Caller::of_process(None)?);
+    if let Some(refresh) = hook::Refresh::parse(&words) {
+        return refresh.run(Caller::of_process(None)?);
     }
     if let Some(line) = complete_packages::line(&words) {
         return complete_packages::run(line);

@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use super::Caller;
-use crate::hook::Session;
+use crate::hook::HookClient;
 use crate::report::{self, Error, Result, printable};
 
 /// Keep this workspace active in this shell wherever it goes
@@ -19,18 +19,18 @@ pub struct Unpin {}
 pub struct Reload {}
 
 pub fn pin(caller: &Caller) -> Result<ExitCode> {
-    let session = Session::of(&caller.environment)?;
-    let root = session.locate(caller.folder.as_deref()).or_else(|| session.pinned());
+    let client = HookClient::of(&caller.environment)?;
+    let root = client.locate(caller.folder.as_deref()).or_else(|| client.pinned());
     let root = root.ok_or_else(no_workspace)?;
-    session.pin(&root)?;
+    client.pin(&root)?;
     report::status("Pinned", format_args!("{}, until `devros unpin`", printable(&root)));
     Ok(ExitCode::SUCCESS)
 }
 
 pub fn unpin(caller: &Caller) -> Result<ExitCode> {
-    let session = Session::of(&caller.environment)?;
-    let pinned = session.pinned();
-    session.unpin()?;
+    let client = HookClient::of(&caller.environment)?;
+    let pinned = client.pinned();
+    client.unpin()?;
     match pinned {
         Some(root) => report::status("Unpinned", printable(&root)),
         None => report::note("no workspace is pinned in this shell"),
@@ -39,9 +39,9 @@ pub fn unpin(caller: &Caller) -> Result<ExitCode> {
 }
 
 pub fn reload(caller: &Caller) -> Result<ExitCode> {
-    let session = Session::of(&caller.environment)?;
-    session.current_root(caller.folder.as_deref()).ok_or_else(no_workspace)?;
-    session.reload()?;
+    let client = HookClient::of(&caller.environment)?;
+    client.current_root(caller.folder.as_deref()).ok_or_else(no_workspace)?;
+    client.reload()?;
     Ok(ExitCode::SUCCESS)
 }
 

@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use super::{Caller, Format};
-use crate::hook::{Session, Status, Trust};
+use crate::hook::{HookClient, Status, Trust};
 use crate::report::{self, Result, printable};
 
 /// Show the workspace, its trust, and whether this shell is up to date
@@ -15,8 +15,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
-    let session = Session::of(&caller.environment)?;
-    let status = session.status(session.current_root(caller.folder.as_deref()).as_deref())?;
+    let client = HookClient::of(&caller.environment)?;
+    let status = client.status(client.current_root(caller.folder.as_deref()).as_deref())?;
     match args.format {
         Format::Json => report::json(&status)?,
         Format::Text => report::data(text(&status))?,

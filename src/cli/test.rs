@@ -10,7 +10,7 @@ use super::Caller;
 use super::build::{RunArgs, flags_in};
 use super::packages::{self, Named, PackageArgs};
 use super::words::{trimmed, whole};
-use crate::build::{Request, Session, Survey};
+use crate::build::{BuildPlan, Builder, Request};
 use crate::report::Result;
 use crate::testing::{self, Options, PythonTool, Retest};
 use crate::workspace::{Layer, Source};
@@ -82,23 +82,24 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let request = Request { output: options.output, flags: flags_in(&last), ..Request::default() };
     let workspace = workspace.with(last, &caller.environment)?.with(typed, &caller.environment)?;
     let lock = caller.lock(&workspace)?;
-    let site = caller.site(workspace)?;
-    site.check()?;
-    let (graph, selected) = args.packages.resolve_in(caller, &site, Named::Alone(&args.names))?;
+    let overlay = caller.overlay(workspace)?;
+    overlay.check()?;
+    let (graph, selected) =
+        args.packages.resolve_in(caller, &overlay, Named::Alone(&args.names))?;
     if graph.is_empty() {
-        return Err(packages::none_to("test", &site.workspace.root));
+        return Err(packages::none_to("test", &overlay.workspace.root));
     }
     if !args.no_build {
         let mut needed = [&selected[..], &graph.below(&selected)].concat();
         needed.sort_unstable();
         needed.dedup();
-        let survey = Survey::take(&site, &graph, &needed, &request, Some(&lock));
-        survey.check()?;
-        if let code @ 1.. = Session::run(&survey, &lock, clock)? {
+        let plan = BuildPlan::new(&overlay, &graph, &needed, &request, Some(&lock));
+        plan.check()?;
+        if let code @ 1.. = Builder::run(&plan, &lock, clock)? {
             return Ok(code.into());
         }
     }
-    testing::run(&site, &graph, &selected, &options, &lock).map(ExitCode::from)
+    testing::run(&overlay, &graph, &selected, &options, &lock).map(ExitCode::from)
 }
 
 impl Args {

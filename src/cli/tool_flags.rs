@@ -2,7 +2,7 @@
 
 use std::ffi::{OsStr, OsString};
 
-use crate::build::run::quoted;
+use crate::exec::quoted;
 use crate::package::Graph;
 use crate::report::{self, Error, Result};
 

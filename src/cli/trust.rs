@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::Caller;
-use crate::hook::Session;
+use crate::hook::HookClient;
 use crate::report::{self, Result, printable};
 
 /// Let the hook activate this workspace, with its settings as they are now
@@ -16,28 +16,28 @@ pub struct Allow {}
 pub struct Deny {}
 
 pub fn allow(caller: &Caller) -> Result<ExitCode> {
-    let session = Session::of(&caller.environment)?;
-    let root = root(&session, caller)?;
-    let changes = session.allow(&root)?;
+    let client = HookClient::of(&caller.environment)?;
+    let root = root(&client, caller)?;
+    let changes = client.allow(&root)?;
     report::status("Allowed", printable(&root));
     changes.iter().for_each(|line| report::plain(format_args!("{:>11}{line}", "")));
-    if session.locate(Some(&root)).is_none() {
+    if client.locate(Some(&root)).is_none() {
         report::note("the hook activates it once it has been built, or has a devros.toml");
-    } else if !session.has_hook() {
+    } else if !client.has_hook() {
         report::note("this shell does not run the hook; `devros hook --help` shows how to add it");
     }
     Ok(ExitCode::SUCCESS)
 }
 
 pub fn deny(caller: &Caller) -> Result<ExitCode> {
-    let session = Session::of(&caller.environment)?;
-    let root = root(&session, caller)?;
-    session.deny(&root)?;
+    let client = HookClient::of(&caller.environment)?;
+    let root = root(&client, caller)?;
+    client.deny(&root)?;
     report::status("Denied", printable(&root));
     Ok(ExitCode::SUCCESS)
 }
 
 /// The root that the hook finds here, or else will find after the first build.
-fn root(session: &Session, caller: &Caller) -> Result<PathBuf> {
-    session.locate(caller.folder.as_deref()).map_or_else(|| Ok(caller.workspace()?.root), Ok)
+fn root(client: &HookClient, caller: &Caller) -> Result<PathBuf> {
+    client.locate(caller.folder.as_deref()).map_or_else(|| Ok(caller.workspace()?.root), Ok)
 }

@@ -10,7 +10,7 @@ use walkdir::WalkDir;
 
 use super::finding::with_some;
 use super::{Finding, Verdict};
-use crate::build::run::quoted;
+use crate::exec::quoted;
 use crate::report::Error;
 use crate::workspace::Workspace;
 

@@ -9,7 +9,7 @@ use super::finding::{SHOWN, Severity};
 use super::stack::Stack;
 use super::system::System;
 use super::{Finding, Verdict};
-use crate::build::missing::rosdep_command;
+use crate::build::rosdep_command;
 use crate::package::{Category, Dependency, Graph, Package, PackageName};
 use crate::report::{Error, count};
 
@@ -36,14 +36,14 @@ pub fn check(stack: &Stack, graph: &Graph) -> Verdict {
             }
         }
     }
-    let system = System::read(&stack.site.outline);
+    let system = System::read(&stack.overlay.outline);
     let on_system = outside.extract_if(.., |name, _| system.has(name.as_str())).count();
 
     let mut groups = BTreeMap::<_, Vec<_>>::new();
     for (name, users) in &outside {
         let is_blocked = |(package, dependency): &&(&Package, &Dependency)| {
             dependency.categories.contains(&Category::Build)
-                && !stack.site.is_installed(&package.name)
+                && !stack.overlay.is_installed(&package.name)
         };
         let (blocked, near) = (users.iter().find(is_blocked), one_slip_from(name, &known));
         let absence = classify(name.as_str(), blocked.is_some(), near.is_some());
@@ -93,7 +93,7 @@ fn finding(
     missing: &[(&PackageName, String)],
     needs_underlay: bool,
 ) -> Finding {
-    let rosdep = |verb| rosdep_command(&stack.site.workspace, verb);
+    let rosdep = |verb| rosdep_command(&stack.overlay.workspace, verb);
     let install = if needs_underlay {
         format!(
             "there is no underlay: name your distribution in [workspace] underlays of devros.toml, then try {}",

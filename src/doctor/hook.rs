@@ -3,14 +3,14 @@
 use std::path::Path;
 
 use super::{Finding, Verdict, shell_of};
-use crate::hook::{Session, Trust};
+use crate::hook::{HookClient, Trust};
 use crate::report::{Error, Result};
 use crate::system::Environment;
 
 /// Scripts and CI have no hook and need none, so its absence is never an error.
-pub fn hook(session: &Result<Session>, environment: &Environment) -> Verdict {
-    let problem = match session {
-        Ok(session) if session.has_hook() => return Verdict::Fine("this shell runs it".into()),
+pub fn hook(client: &Result<HookClient>, environment: &Environment) -> Verdict {
+    let problem = match client {
+        Ok(client) if client.has_hook() => return Verdict::Fine("this shell runs it".into()),
         Ok(_) => {
             let shell = shell_of(environment);
             Error::new("this shell does not run the hook, so `cd` activates nothing").help(
@@ -22,8 +22,8 @@ pub fn hook(session: &Result<Session>, environment: &Environment) -> Verdict {
     Finding::warning(problem).into()
 }
 
-pub fn trust(session: &Session, root: &Path) -> Verdict {
-    let problem = match session.trust(root) {
+pub fn trust(client: &HookClient, root: &Path) -> Verdict {
+    let problem = match client.trust(root) {
         Ok(Trust::Allowed) => return Verdict::Fine("the hook may activate this workspace".into()),
         Ok(Trust::Changed(_)) => {
             Error::new("the settings have changed, and the hook keeps to the approved ones")

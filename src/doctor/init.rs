@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::build::Site;
+use crate::build::Overlay;
 use crate::hook::HookShell;
 use crate::prefix::{Layout, Prefix};
 use crate::shell::Shell;
@@ -24,12 +24,12 @@ pub struct Detected {
 }
 
 impl Detected {
-    pub fn of(site: &Site, shell: &Environment) -> Self {
-        let workspace = &site.workspace;
+    pub fn of(overlay: &Overlay, shell: &Environment) -> Self {
+        let workspace = &overlay.workspace;
         let home = shell.non_empty("HOME").map(Path::new);
         let written = |path: &PathBuf| portable(path, &workspace.root, home);
-        let mut underlays = site.underlays.clone();
-        let installed = site.prefix.packages().unwrap_or_default();
+        let mut underlays = overlay.underlays.clone();
+        let installed = overlay.prefix.packages().unwrap_or_default();
         // What was built on nothing needs nothing.
         if underlays.is_empty() && installed.is_empty() {
             underlays.extend(only_distribution(Path::new(DISTRIBUTIONS)));
@@ -38,14 +38,14 @@ impl Detected {
         let mut venvs = (active.into_iter().filter(|venv| venv.starts_with(&workspace.root)))
             .chain([".venv", "venv"].map(|name| workspace.root.join(name)));
         let is_linked = |name| {
-            site.prefix.folder(name).join("share").join(name).join("package.xml").is_symlink()
+            overlay.prefix.folder(name).join("share").join(name).join("package.xml").is_symlink()
         };
         let value = |name| shell.non_empty(name).and_then(|value| value.to_str());
         Self {
             underlays: underlays.iter().map(written).collect(),
             venv: venvs.find(|venv| venv.join("pyvenv.cfg").is_file()).as_ref().map(written),
             symlink_install: installed.keys().any(is_linked),
-            merge_install: site.prefix.layout() == Layout::Merged,
+            merge_install: overlay.prefix.layout() == Layout::Merged,
             variables: VARIABLES.map(|(name, usual)| (name, value(name).unwrap_or(usual).into())),
         }
     }

@@ -8,7 +8,7 @@ use walkdir::{DirEntry, WalkDir};
 use super::finding::with_some;
 use super::stack::{Stack, Tree};
 use super::{Finding, Verdict};
-use crate::build::run::quoted;
+use crate::exec::quoted;
 use crate::package::Graph;
 use crate::prefix::{LAYOUT_FILE, Layout};
 use crate::report::{Error, count};
@@ -24,11 +24,11 @@ pub struct Sources {
 
 impl Sources {
     pub fn walk(stack: &Stack, graph: Option<&Graph>) -> Self {
-        let (workspace, mut found) = (&stack.site.workspace, Self::default());
+        let (workspace, mut found) = (&stack.overlay.workspace, Self::default());
         let packages: HashSet<&Path> =
             graph.iter().flat_map(|graph| graph.ids().map(|id| graph[id].path.as_path())).collect();
         let is_in_package = |path: &Path| path.ancestors().any(|it| packages.contains(it));
-        let underlays = stack.site.underlays.iter().map(PathBuf::as_path);
+        let underlays = stack.overlay.underlays.iter().map(PathBuf::as_path);
         let mut closed: HashSet<PathBuf> =
             (workspace.output_folders().into_iter().chain(underlays))
                 .filter_map(|folder| folder.canonicalize().ok())
@@ -67,7 +67,7 @@ impl Sources {
 }
 
 pub fn links(stack: &Stack, sources: &Sources) -> Verdict {
-    let workspace = &stack.site.workspace;
+    let workspace = &stack.overlay.workspace;
     let finding = |place: &str, links: &[PathBuf], help: &str| {
         let describe = |link: &PathBuf| {
             let target = link.read_link().unwrap_or_default();

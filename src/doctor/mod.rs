@@ -19,8 +19,8 @@ use finding::{Check, Finding, Verdict};
 pub use init::{Detected, shell_of};
 use stack::Stack;
 
-use crate::build::{Request, Site};
-use crate::hook::Session;
+use crate::build::{Overlay, Request};
+use crate::hook::HookClient;
 use crate::package::Graph;
 use crate::report::{Error, Result, count, listed};
 use crate::system::Environment;
@@ -31,60 +31,60 @@ use crate::workspace::root;
 pub fn examine(
     root: &Path,
     shell: &Environment,
-    site: Result<Site>,
-    discover: impl FnOnce(&Site) -> Result<Graph>,
+    overlay: Result<Overlay>,
+    discover: impl FnOnce(&Overlay) -> Result<Graph>,
 ) -> Report {
     let mut report = Report::new(root);
-    let session = Session::of(shell);
-    report.add(Check::Hook, hook::hook(&session, shell));
-    let site = match site {
-        Ok(site) => site,
+    let client = HookClient::of(shell);
+    report.add(Check::Hook, hook::hook(&client, shell));
+    let overlay = match overlay {
+        Ok(overlay) => overlay,
         Err(error) => {
             report.add(Check::Workspace, Finding::error(error).into());
             return report;
         }
     };
-    let graph = discover(&site);
+    let graph = discover(&overlay);
     if graph.as_ref().is_ok_and(Graph::is_empty) && root::marked(root, shell).is_none() {
         let problem = Error::in_file(root, "no packages, no install tree and no devros.toml")
             .help("change into a workspace, or start one here with `devros init`");
         report.add(Check::Workspace, Finding::warning(problem).into());
         return report;
     }
-    report.add(Check::Workspace, workspace(&site, &graph));
-    report.add(Check::Access, access::check(&site.workspace));
-    if let Ok(session) = &session {
-        report.add(Check::Trust, hook::trust(session, root));
+    report.add(Check::Workspace, workspace(&overlay, &graph));
+    report.add(Check::Access, access::check(&overlay.workspace));
+    if let Ok(client) = &client {
+        report.add(Check::Trust, hook::trust(client, root));
     }
-    let stack = Stack::of(&site, &crate::hook::without_activation(shell));
+    let stack = Stack::of(&overlay, &crate::hook::without_activation(shell));
     report.add(Check::Underlays, stack.activation());
     report.add(Check::Distribution, stack.distributions());
     report.add(Check::Python, python::check(&stack, graph.as_ref().ok()));
     if let Ok(graph) = &graph {
-        report.add(Check::Tools, tools(&site, graph));
+        report.add(Check::Tools, tools(&overlay, graph));
         report.add(Check::Dependencies, dependencies::check(&stack, graph));
         report.add(Check::Overrides, overrides::check(&stack, graph));
     }
     let sources = litter::Sources::walk(&stack, graph.as_ref().ok());
     report.add(Check::Links, litter::links(&stack, &sources));
-    report.add(Check::Strays, litter::strays(&site.workspace, &sources));
+    report.add(Check::Strays, litter::strays(&overlay.workspace, &sources));
     report
 }
 
-fn workspace(site: &Site, graph: &Result<Graph>) -> Verdict {
-    let errors = site.check_folders().err().into_iter().chain(graph.as_ref().err().cloned());
-    let warnings = site.workspace.warnings().iter().cloned().map(Finding::warning);
+fn workspace(overlay: &Overlay, graph: &Result<Graph>) -> Verdict {
+    let errors = overlay.check_folders().err().into_iter().chain(graph.as_ref().err().cloned());
+    let warnings = overlay.workspace.warnings().iter().cloned().map(Finding::warning);
     let packages = count(graph.as_ref().map_or(0, Graph::len), "package");
-    let summary = format!("{packages} in {}", site.workspace.root.display());
+    let summary = format!("{packages} in {}", overlay.workspace.root.display());
     Verdict::of(errors.map(Finding::error).chain(warnings), summary)
 }
 
 /// One finding for each missing program, however many packages need it.
-fn tools(site: &Site, graph: &Graph) -> Verdict {
+fn tools(overlay: &Overlay, graph: &Graph) -> Verdict {
     let (request, mut findings) = (Request::default(), Vec::new());
     let mut missing = BTreeMap::<_, Vec<_>>::new();
     for package in graph.ids().map(|id| &graph[id]) {
-        match site.missing_tools(&site.context(package, &request)) {
+        match overlay.missing_tools(&overlay.context(package, &request)) {
             Ok(tools) => {
                 tools.into_iter().for_each(|it| missing.entry(it).or_default().push(&package.name));
             }

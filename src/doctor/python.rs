@@ -8,8 +8,8 @@ use serde::Deserialize;
 
 use super::stack::{Stack, Tree};
 use super::{Finding, Verdict};
-use crate::build::run::quoted;
 use crate::env::ScriptRunner;
+use crate::exec::quoted;
 use crate::package::Graph;
 use crate::report::Error;
 use crate::shell::{Shell, Statements};
@@ -59,7 +59,7 @@ pub fn check(stack: &Stack, graph: Option<&Graph>) -> Verdict {
 fn ask(stack: &Stack, program: &Path) -> Result<Interpreter, Error> {
     let mut code = Statements::new(Shell::Sh);
     code.quoted(program).code(" -c ").quoted(include_str!("python.py")).code(" >&9").end();
-    let mut runner = ScriptRunner::new(Shell::Sh, &stack.site.workspace.settings.hook);
+    let mut runner = ScriptRunner::new(Shell::Sh, &stack.overlay.workspace.settings.hook);
     let answer = runner.ask(code.as_bytes(), &stack.activated.environment)?;
     // A sitecustomize module may have printed first.
     let line = answer.trim_ascii_end().rsplit(|&byte| byte == b'\n').next().unwrap_or_default();

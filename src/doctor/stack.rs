@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use super::finding::with_some;
 use super::{Finding, Verdict};
-use crate::build::Site;
-use crate::env::{self, Applied, Plan, Scope, ScriptRunner};
+use crate::build::Overlay;
+use crate::env::{self, Applied, Extent, Plan, ScriptRunner};
 use crate::prefix::{self, Installed, Prefix};
 use crate::report::{Error, count};
 use crate::shell::Shell;
@@ -15,7 +15,7 @@ use crate::system::Environment;
 const DISTRIBUTION: &str = "ROS_DISTRO";
 
 pub struct Stack<'a> {
-    pub site: &'a Site,
+    pub overlay: &'a Overlay,
     /// Those of a build from this shell that can be read, deepest first.
     pub underlays: Vec<Tree>,
     pub own: Tree,
@@ -57,23 +57,24 @@ impl Claim {
 }
 
 impl<'a> Stack<'a> {
-    pub fn of(site: &'a Site, shell: &Environment) -> Self {
+    pub fn of(overlay: &'a Overlay, shell: &Environment) -> Self {
         let script_shell = env::script_shell(Shell::Bash, shell);
         // Only a scope with names can fail.
-        let plan =
-            Plan::of_workspace(&site.workspace, &Scope::Whole, script_shell).unwrap_or_default();
+        let plan = Plan::of_workspace(&overlay.workspace, &Extent::Whole, script_shell)
+            .unwrap_or_default();
         let mut shell = shell.clone();
         // A check changes nothing, and what a script hook imports may be a link into the sources.
         shell.set("PYTHONDONTWRITEBYTECODE", "1");
-        let prefixes = site.underlays.iter().filter_map(|root| Prefix::open(root).ok().flatten());
+        let prefixes =
+            overlay.underlays.iter().filter_map(|root| Prefix::open(root).ok().flatten());
         Self {
             underlays: prefixes.map(Tree::of).collect(),
-            own: Tree::of(site.prefix.clone()),
+            own: Tree::of(overlay.prefix.clone()),
             activated: plan.apply(
                 shell.clone(),
-                &mut ScriptRunner::new(script_shell, &site.workspace.settings.hook),
+                &mut ScriptRunner::new(script_shell, &overlay.workspace.settings.hook),
             ),
-            site,
+            overlay,
             plan,
             shell,
         }
@@ -104,7 +105,7 @@ impl<'a> Stack<'a> {
     }
 
     pub fn distributions(&self) -> Verdict {
-        let carried = prefix::underlays_in(&self.shell, self.site.prefix.root());
+        let carried = prefix::underlays_in(&self.shell, self.overlay.prefix.root());
         let mut roots = self.plan.roots().to_vec();
         roots.extend(carried.into_iter().filter(|root| !self.plan.roots().contains(root)));
         let mut claims: Vec<_> = roots.iter().filter_map(|root| self.claim(root)).collect();
@@ -145,7 +146,7 @@ impl<'a> Stack<'a> {
         bare.remove(DISTRIBUTION);
         bare.remove("ROS_VERSION");
         let plan = Plan::of_underlays(&[root.to_owned().into()], Shell::Sh);
-        let mut runner = ScriptRunner::new(Shell::Sh, &self.site.workspace.settings.hook);
+        let mut runner = ScriptRunner::new(Shell::Sh, &self.overlay.workspace.settings.hook);
         Claim::of(&plan.apply(bare, &mut runner).environment, Some(root))
     }
 }

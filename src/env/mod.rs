@@ -3,23 +3,23 @@
 mod apply;
 mod child;
 mod diff;
+mod extent;
 mod limits;
 mod list;
 mod plan;
 mod recorded;
 mod runner;
-mod scope;
 mod statements;
 mod step;
 mod why;
 
 pub use apply::Applied;
 pub use diff::{Change, diff, without};
+pub use extent::{Extent, underlays, without_own_packages};
 pub use limits::check_size;
 pub use plan::Plan;
 pub use recorded::{keep_underlays, recorded_underlays};
 pub use runner::{RunScript, ScriptRunner, script_shell};
-pub use scope::{Scope, underlays, without_own_packages};
 pub use statements::assignments;
 pub use step::{Action, Origin, Script, Step};
 pub use why::{Cause, entries, looks_like_list};

@@ -13,7 +13,7 @@ use target::Target;
 
 use ignore::gitignore::GitignoreBuilder;
 
-use crate::build::{Request, Site};
+use crate::build::{Overlay, Request};
 use crate::package::{Category, Graph, Package};
 use crate::report::{Error, Result};
 use crate::system::guard::{self, Proof};
@@ -28,8 +28,8 @@ const EXPORTED: Proof = Proof::OpensWith(&[
 ]);
 
 /// Writes the project and returns its folder. `program` is this devros.
-pub fn cmake(site: &Site, graph: &Graph, program: &Path) -> Result<PathBuf> {
-    let folder = site.workspace.state_dir().join("cmake");
+pub fn cmake(overlay: &Overlay, graph: &Graph, program: &Path) -> Result<PathBuf> {
+    let folder = overlay.workspace.state_dir().join("cmake");
     // An editor configures again whenever one of these gets a new timestamp.
     let update = |path: PathBuf, text: &[u8]| {
         guard::update(&path, text, EXPORTED)?.then_some(()).ok_or_else(|| {
@@ -40,10 +40,10 @@ pub fn cmake(site: &Site, graph: &Graph, program: &Path) -> Result<PathBuf> {
     let targets: Vec<_> = graph.ids().map(|id| Target::of(&graph[id])).collect();
     let packages = folder.join("packages");
     for target in &targets {
-        update(packages.join(&target.name).join("package.cmake"), &facts(site, target.package))?;
+        update(packages.join(&target.name).join("package.cmake"), &facts(overlay, target.package))?;
     }
-    update(folder.join("build.sh"), script::of(site, &targets, program).as_bytes())?;
-    update(folder.join("toplevel.cmake"), &toplevel(site, &targets))?;
+    update(folder.join("build.sh"), script::of(overlay, &targets, program).as_bytes())?;
+    update(folder.join("toplevel.cmake"), &toplevel(overlay, &targets))?;
     update(folder.join("CMakeLists.txt"), include_bytes!("project.cmake"))?;
 
     let current: HashSet<&OsStr> = targets.iter().map(|target| target.name.as_ref()).collect();
@@ -56,17 +56,17 @@ pub fn cmake(site: &Site, graph: &Graph, program: &Path) -> Result<PathBuf> {
     Ok(folder)
 }
 
-fn toplevel(site: &Site, targets: &[Target]) -> Vec<u8> {
+fn toplevel(overlay: &Overlay, targets: &[Target]) -> Vec<u8> {
     let mut file = Listfile::new("The workspace's packages, in build order.");
-    file.set("DEVROS_WORKSPACE_ROOT", &site.workspace.root);
+    file.set("DEVROS_WORKSPACE_ROOT", &overlay.workspace.root);
     file.set_list("DEVROS_PACKAGES", targets.iter().map(|it| it.package.name.as_str()));
     file.set_list("DEVROS_TARGETS", targets.iter().map(|target| &target.name));
     file.into_bytes()
 }
 
-fn facts(site: &Site, package: &Package) -> Vec<u8> {
+fn facts(overlay: &Overlay, package: &Package) -> Vec<u8> {
     let request = Request::default();
-    let context = site.context(package, &request);
+    let context = overlay.context(package, &request);
     let mut file = Listfile::new("What one package's manifest says, and where its files are.");
     file.set("DEVROS_PACKAGE_NAME", package.name.as_str());
     file.set("DEVROS_PACKAGE_VERSION", package.version.as_deref().unwrap_or_default());
@@ -79,13 +79,13 @@ fn facts(site: &Site, package: &Package) -> Vec<u8> {
     file.set("DEVROS_PACKAGE_SOURCE_DIR", &package.path);
     file.set("DEVROS_PACKAGE_BUILD_DIR", &context.build);
     file.set("DEVROS_PACKAGE_INSTALL_DIR", &context.prefix);
-    file.set_list("DEVROS_PACKAGE_FILES", files(site, package));
+    file.set_list("DEVROS_PACKAGE_FILES", files(overlay, package));
     file.into_bytes()
 }
 
 /// What an editor shows under the package's target: the sources that are neither hidden nor ignored.
-fn files(site: &Site, package: &Package) -> Vec<PathBuf> {
-    let mut contents = package.contents(&site.workspace.output_folders().map(Path::to_owned));
+fn files(overlay: &Overlay, package: &Package) -> Vec<PathBuf> {
+    let mut contents = package.contents(&overlay.workspace.output_folders().map(Path::to_owned));
     contents.sort_unstable();
     let rules = |file: &PathBuf| {
         let mut rules = GitignoreBuilder::new(package.path.join(file.parent()?));

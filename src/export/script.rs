@@ -6,17 +6,17 @@
 use std::path::Path;
 
 use super::Target;
-use crate::build::Site;
+use crate::build::Overlay;
 use crate::shell::{Shell, Statements, posix};
 
-pub fn of(site: &Site, targets: &[Target], program: &Path) -> Statements {
+pub fn of(overlay: &Overlay, targets: &[Target], program: &Path) -> Statements {
     let mut script = Statements::new(Shell::Sh);
     script.code("# Builds the package of one target, or all. Written by `devros export cmake`.\n");
     // An editor's own `PATH` or `CC` would have it and the terminal rebuild each other's work.
-    for (name, value) in site.deciding_variables() {
+    for (name, value) in overlay.deciding_variables() {
         script.assign(name, value);
     }
-    script.set("_devros_program", program).set("_devros_root", &site.workspace.root);
+    script.set("_devros_program", program).set("_devros_root", &overlay.workspace.root);
     for target in targets.iter().filter(|target| target.name != target.package.name.as_str()) {
         script.code(format!("[ \"${{1-}}\" != {} ] || ", target.name));
         script.code("_devros_package=").quoted(target.package.name.as_str()).end();

@@ -4,10 +4,10 @@ use super::definitions::Definitions;
 use super::notices::Notices;
 use super::plans;
 use super::scripts::{Replays, Scripts};
-use super::store::Store;
 use super::target::Target;
+use super::user_state::UserState;
 use super::watch::Sighting;
-use crate::env::{self, Plan, Scope};
+use crate::env::{self, Extent, Plan};
 use crate::prefix::Prefix;
 use crate::report::{Error, Result};
 use crate::shell::Shell;
@@ -25,7 +25,7 @@ pub struct Activated {
 /// How one activation is to be made.
 pub struct Activator<'a> {
     pub shell: Shell,
-    pub store: &'a Store,
+    pub user_state: &'a UserState,
     pub built: &'a [Sighting],
     pub reload: bool,
 }
@@ -44,12 +44,12 @@ impl Activator<'_> {
             if self.reload {
                 Plan::of_prefix(prefix, shell)
             } else {
-                plans::of_prefix(prefix, shell, &self.store.plans())
+                plans::of_prefix(prefix, shell, &self.user_state.plans())
             }
         };
-        let plan = Plan::of_workspace_by(&read, workspace, &Scope::Whole, shell)?;
+        let plan = Plan::of_workspace_by(&read, workspace, &Extent::Whole, shell)?;
         let replays = Replays {
-            shelf: self.store.replays(),
+            memo: self.user_state.replays(),
             plan: &plan,
             built: self.built,
             renew: self.reload,

@@ -1,30 +1,30 @@
 //! The prompt hook: activating the workspace that a shell is in, and taking that back.
 //!
 //! The code in `shells/hook.*` checks a watch list at each prompt, and on a change asks for a
-//! [`step`]. Typed commands reach the hook through a [`Session`].
+//! [`refresh`]. Typed commands reach the hook through a [`HookClient`].
 
 mod activate;
+mod activation;
+mod client;
 mod definitions;
 mod direnv;
 mod install;
+mod memo;
 mod notices;
 mod plans;
-mod record;
+mod refresh;
 mod request;
 mod scripts;
-mod session;
-mod shelf;
-mod step;
-mod store;
 mod sweep;
 mod target;
 mod trust;
 mod undo;
+mod user_state;
 mod watch;
 
+pub use activation::without_activation;
+pub use client::{HookClient, Status};
 pub use install::HookShell;
 pub use plans::stored_plan;
-pub use record::without_activation;
-pub use session::{Session, Status};
-pub use step::{Prompt, step};
+pub use refresh::{Prompt, refresh};
 pub use trust::{Trust, give_first_trust};

@@ -20,7 +20,7 @@ impl<'a> Notices<'a> {
         Self { told_before: memory, told_now: lasting.map(str::to_owned).collect() }
     }
 
-    /// Says nothing if the previous step said the same.
+    /// Says nothing if the previous refresh said the same.
     pub fn tell(&mut self, message: impl Display) {
         if self.is_news(token(&message)) {
             say(message);
@@ -48,7 +48,7 @@ impl<'a> Notices<'a> {
         is_news
     }
 
-    /// What the shell is to pass to the next step. Never empty: that marks a shell's first step.
+    /// What the shell is to pass to the next refresh. Never empty: that marks a shell's first refresh.
     pub fn memory(&self) -> String {
         /// It is passed as an argument, and so has a limit.
         const MOST: usize = 1000;

@@ -4,8 +4,8 @@ use std::os::unix::ffi::OsStrExt;
 
 use serde::{Deserialize, Serialize};
 
-use super::shelf::Shelf;
-use super::store::Store;
+use super::memo::Memo;
+use super::user_state::UserState;
 use crate::env::Plan;
 use crate::prefix::{Evidence, Prefix};
 use crate::shell::Shell;
@@ -23,18 +23,18 @@ impl Sealed for StoredPlan {
 
 /// [`of_prefix`] for a typed command, which reads the tree itself if it has nowhere to keep plans.
 pub fn stored_plan(prefix: &Prefix, shell: Shell, environment: &Environment) -> Plan {
-    match Store::open(environment) {
-        Ok(store) => of_prefix(prefix, shell, &store.plans()),
+    match UserState::open(environment) {
+        Ok(user_state) => of_prefix(prefix, shell, &user_state.plans()),
         Err(_) => Plan::of_prefix(prefix, shell),
     }
 }
 
-/// What [`Plan::of_prefix`] gives, from `shelf` if it can be.
-pub fn of_prefix(prefix: &Prefix, shell: Shell, shelf: &Shelf) -> Plan {
+/// What [`Plan::of_prefix`] gives, from `memo` if it can be.
+pub fn of_prefix(prefix: &Prefix, shell: Shell, memo: &Memo) -> Plan {
     // Another version of devros may read the same files differently.
     let kind = format!("{} {shell} {:?} ", env!("CARGO_PKG_VERSION"), prefix.layout());
     let key = blake3::hash(&[kind.as_bytes(), prefix.root().as_os_str().as_bytes()].concat());
-    if let Some(StoredPlan { evidence, plan }) = shelf.get(&key)
+    if let Some(StoredPlan { evidence, plan }) = memo.get(&key)
         && evidence.holds_for(prefix)
     {
         return plan;
@@ -42,7 +42,7 @@ pub fn of_prefix(prefix: &Prefix, shell: Shell, shelf: &Shelf) -> Plan {
     match prefix.with_evidence(|prefix| Plan::of_prefix(prefix, shell)) {
         (plan, Some(evidence)) if plan.problems().is_empty() => {
             let stored = StoredPlan { evidence, plan };
-            shelf.put(&key, &stored);
+            memo.put(&key, &stored);
             stored.plan
         }
         (plan, _) => plan,
@@ -107,12 +107,12 @@ mod tests {
             ),
         ) {
             let folder = tempfile::tempdir().unwrap();
-            let shelf = Shelf { folder: folder.path().join("plans"), room: 1 };
+            let memo = Memo { folder: folder.path().join("plans"), room: 1 };
             let prefix = Prefix::new(folder.path().join("install"), Layout::Isolated);
             (0..FILES.len() - 1).for_each(|file| change(&prefix, file, 0));
             std::thread::sleep(clock::TICK);
-            of_prefix(&prefix, Shell::Bash, &shelf);
-            prop_assert!(shelf.folder.exists());
+            of_prefix(&prefix, Shell::Bash, &memo);
+            prop_assert!(memo.folder.exists());
             for (file, how, waits) in changes {
                 change(&prefix, file, how);
                 if waits {
@@ -120,7 +120,7 @@ mod tests {
                 }
                 let fresh = Plan::of_prefix(&prefix, Shell::Bash);
                 for _stored_then_loaded in 0..2 {
-                    let plan = of_prefix(&prefix, Shell::Bash, &shelf);
+                    let plan = of_prefix(&prefix, Shell::Bash, &memo);
                     prop_assert_eq!(summary(&plan), summary(&fresh));
                 }
             }

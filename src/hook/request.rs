@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::store::Store;
 use super::sweep;
+use super::user_state::UserState;
 use crate::report::Result;
 use crate::system::read::{self, Limit};
 use crate::system::write::{self, Mode};
@@ -26,8 +26,8 @@ impl ShellId {
         sweep::is_alive(process).then_some(Self(process.cast_unsigned()))
     }
 
-    pub fn mailbox(self, store: &Store) -> PathBuf {
-        store.requests().join(sweep::mailbox_name(self.0))
+    pub fn mailbox(self, user_state: &UserState) -> PathBuf {
+        user_state.requests().join(sweep::mailbox_name(self.0))
     }
 }
 

@@ -8,7 +8,7 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 
 use super::definitions::{Definitions, words};
-use super::shelf::Shelf;
+use super::memo::Memo;
 use super::watch::Sighting;
 use crate::env::{Plan, RunScript, Script, ScriptRunner, Step};
 use crate::report::Result;
@@ -23,7 +23,7 @@ impl Sealed for Definitions {
 
 /// The records of scripts that changed no variable.
 pub struct Replays<'a> {
-    pub shelf: Shelf,
+    pub memo: Memo,
     pub plan: &'a Plan,
     /// A script may source others of its tree, so a build of that tree makes it run again.
     pub built: &'a [Sighting],
@@ -122,7 +122,7 @@ impl RunScript for Scripts<'_> {
         };
         let key = self.key(script, environment);
         let usable = key.filter(|_| !self.replays.renew);
-        if let Some(replayed) = usable.and_then(|key| self.replays.shelf.get(&key)) {
+        if let Some(replayed) = usable.and_then(|key| self.replays.memo.get(&key)) {
             self.defined.extend(&replayed);
             self.is_behind = true;
             return Ok(environment.clone());
@@ -135,8 +135,8 @@ impl RunScript for Scripts<'_> {
             && defined.has_every_name_of(&self.defined)
             && after == *environment;
         match key {
-            Some(key) if only_defines => self.replays.shelf.put(&key, &new),
-            Some(key) => self.replays.shelf.remove(&key),
+            Some(key) if only_defines => self.replays.memo.put(&key, &new),
+            Some(key) => self.replays.memo.remove(&key),
             None => {}
         }
         self.defined = defined;

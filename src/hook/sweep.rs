@@ -13,7 +13,7 @@ use std::time::{Duration, SystemTime};
 use rustix::io::Errno;
 use rustix::process::Pid;
 
-use super::record::POINTER;
+use super::activation::POINTER;
 use crate::system::guard::{self, Proof};
 use crate::system::read::{self, Limit};
 
@@ -62,7 +62,7 @@ pub fn remove_unused_records(folder: &Path) {
     expired.into_iter().for_each(|name| discard(&folder.join(name)));
 }
 
-/// Removes a file of the hook's store, if it is a sealed record. One that stays does no harm.
+/// Removes a file of the user's state folder, if it is a sealed record. One that stays does no harm.
 pub fn discard(file: &Path) {
     const HEADERS: [&str; 4] =
         ["devros activation ", "devros plan ", "devros replay ", "devros requests "];

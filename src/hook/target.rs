@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use super::activation::Activation;
 use super::notices::Notices;
-use super::record::Activation;
-use super::store::Store;
 use super::trust::{self, Trust};
+use super::user_state::UserState;
 use super::watch::{Sighting, WatchList};
 use crate::env;
 use crate::report::{Error, Result, printable};
@@ -48,19 +48,19 @@ pub struct Target {
 
 impl Target {
     /// The files that [`Target::open`] reads.
-    pub fn inputs(root: &Path, environment: &Environment, store: &Store) -> Vec<Sighting> {
+    pub fn inputs(root: &Path, environment: &Environment, user_state: &UserState) -> Vec<Sighting> {
         let settings = workspace::settings_files(root, environment);
-        settings.chain(trust::files(root, store)).map(Sighting::of).collect()
+        settings.chain(trust::files(root, user_state)).map(Sighting::of).collect()
     }
 
     /// Runs nothing, and so may be called for a stranger's folder.
-    pub fn open(root: &Path, environment: &Environment, store: &Store) -> Result<Self> {
+    pub fn open(root: &Path, environment: &Environment, user_state: &UserState) -> Result<Self> {
         let (mut workspace, broken) = match Workspace::open(root, environment) {
             Ok(workspace) => (workspace, None),
             // A merge conflict in devros.toml must not take the user's tools away.
             Err(error) => (Workspace::with_user_settings_only(root, environment)?, Some(error)),
         };
-        let trust = Trust::of(&workspace, store)?;
+        let trust = Trust::of(&workspace, user_state)?;
         if let Trust::Changed(approved) = &trust {
             workspace = workspace.with_env_settings(approved.clone(), environment)?;
         }

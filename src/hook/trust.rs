@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::store::Store;
+use super::user_state::UserState;
 use crate::report::{Error, Result};
 use crate::system::Environment;
 use crate::system::read::{self, Limit};
@@ -23,7 +23,7 @@ pub enum Decision {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Record {
+struct TrustFile {
     version: u32,
     /// For a person who reads the file. Its name is what ties it to the workspace.
     root: String,
@@ -43,11 +43,11 @@ pub enum Trust {
 }
 
 impl Trust {
-    pub fn of(workspace: &Workspace, store: &Store) -> Result<Self> {
+    pub fn of(workspace: &Workspace, user_state: &UserState) -> Result<Self> {
         let is_under = |prefix: &PathBuf| {
             prefix.canonicalize().is_ok_and(|prefix| workspace.root.starts_with(prefix))
         };
-        Ok(match Decision::read(&workspace.root, store)? {
+        Ok(match Decision::read(&workspace.root, user_state)? {
             Some(Decision::Deny) => Self::Denied,
             _ if workspace.settings.hook.allow_prefixes.iter().any(is_under) => Self::Allowed,
             Some(Decision::Allow(approved)) if approved == workspace.env_settings() => {
@@ -75,8 +75,8 @@ impl From<Trust> for &str {
 }
 
 impl Decision {
-    pub fn read(root: &Path, store: &Store) -> Result<Option<Self>> {
-        for file in files(root, store) {
+    pub fn read(root: &Path, user_state: &UserState) -> Result<Option<Self>> {
+        for file in files(root, user_state) {
             if let Some(text) = read::text(&file, Limit(4))? {
                 return Self::parse(&text).map(Some).map_err(|cause| {
                     Error::in_file(&file, format_args!("cannot read this trust record: {cause}"))
@@ -88,17 +88,18 @@ impl Decision {
     }
 
     fn parse(text: &str) -> Result<Self, String> {
-        let record: Record = toml::from_str(text).map_err(|error| error.message().to_owned())?;
+        let record: TrustFile = toml::from_str(text).map_err(|error| error.message().to_owned())?;
         match record.version {
             VERSION => Ok(record.decision),
             newer => Err(format!("its version {newer} is from a newer devros")),
         }
     }
 
-    pub fn write(self, root: &Path, store: &Store) -> Result<()> {
-        let record = Record { version: VERSION, root: root.display().to_string(), decision: self };
+    pub fn write(self, root: &Path, user_state: &UserState) -> Result<()> {
+        let record =
+            TrustFile { version: VERSION, root: root.display().to_string(), decision: self };
         let text = toml::to_string(&record).map_err(Error::new)?;
-        files(root, store)
+        files(root, user_state)
             .take(1)
             .try_for_each(|file| write::update(&file, &text, Mode::Private))?;
         Ok(())
@@ -106,19 +107,19 @@ impl Decision {
 }
 
 /// Where the decision on the canonical `root` is or would be.
-pub fn files(root: &Path, store: &Store) -> impl Iterator<Item = PathBuf> {
+pub fn files(root: &Path, user_state: &UserState) -> impl Iterator<Item = PathBuf> {
     let name = format!("{:.32}.toml", blake3::hash(root.as_os_str().as_bytes()).to_hex());
-    store.trust().map(move |folder| folder.join(&name))
+    user_state.trust().map(move |folder| folder.join(&name))
 }
 
 /// Allows a workspace on which the user has yet to decide, and says whether it did.
 ///
 /// For commands that run the workspace's code anyway. It never approves a later change.
 pub fn give_first_trust(workspace: &Workspace, environment: &Environment) -> Result<bool> {
-    let store = Store::open(environment)?;
-    let is_first = Trust::of(workspace, &store)? == Trust::Unknown;
+    let user_state = UserState::open(environment)?;
+    let is_first = Trust::of(workspace, &user_state)? == Trust::Unknown;
     if is_first {
-        Decision::Allow(workspace.env_settings()).write(&workspace.root, &store)?;
+        Decision::Allow(workspace.env_settings()).write(&workspace.root, &user_state)?;
     }
     Ok(is_first)
 }

@@ -21,8 +21,8 @@ pub use write::{ExtraHook, PackageLayout};
 
 use crate::package::PackageName;
 use crate::report::{Error, Result};
+pub use crate::workspace::LAYOUT_FILE;
 
-pub const LAYOUT_FILE: &str = ".colcon_install_layout";
 const COLCON_INDEX: &str = "share/colcon-core/packages";
 const AMENT_INDEX: &str = "share/ament_index/resource_index";
 

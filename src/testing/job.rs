@@ -7,7 +7,7 @@ use super::results::{Results, junit};
 use super::suite::{COMMAND, Exit, Suite};
 use super::{Options, PythonTool};
 use crate::build::Context;
-use crate::build::run::{Failure, Runner, seconds};
+use crate::exec::{Failure, Runner, seconds};
 use crate::report::{Error, Result};
 use crate::system::Environment;
 use crate::system::guard::{self, Proof};

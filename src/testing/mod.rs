@@ -4,14 +4,14 @@ mod folder;
 mod job;
 mod network;
 pub mod results;
-mod session;
 mod suite;
+mod tester;
 
 use std::time::Duration;
 
-pub use session::run;
+pub use tester::run;
 
-use crate::build::run::Output;
+use crate::exec::Output;
 
 /// The options of one `devros test`.
 pub struct Options {

@@ -6,8 +6,8 @@ use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 
 use super::{Options, PythonTool, Retest};
-use crate::build::run::{Invocation, Jobs, Stage};
 use crate::build::{Context, cmake_cached, custom_invocation};
+use crate::exec::{Invocation, Jobs, Stage};
 use crate::package::Package;
 use crate::shell::Shell;
 use crate::system::read::{self, Limit};

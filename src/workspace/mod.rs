@@ -1,6 +1,7 @@
 //! Finding the root, its settings and its folders.
 
 mod approval;
+mod bounds;
 pub mod colcon;
 mod effective;
 mod env_rule;
@@ -9,11 +10,13 @@ mod layers;
 pub mod root;
 mod save;
 pub mod settings;
+pub mod state_folder;
 mod wrong_value;
 
 use std::path::{Path, PathBuf};
 
 pub use approval::EnvSettings;
+pub use bounds::{LAYOUT_FILE, is_at_home, is_workspace, real};
 pub use layers::{Layer, Layers, Source};
 pub use settings::Settings;
 

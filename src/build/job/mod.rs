@@ -1,6 +1,10 @@
 //! One package's build, from its reasons to its record.
 
+mod env_script;
+pub mod folder;
 mod phases;
+mod state;
+mod unmarked;
 mod unseen;
 
 use std::collections::HashSet;
@@ -8,25 +12,26 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::time::Instant;
 
-pub use phases::Installed;
-use phases::Phases;
+use state::Phases;
 
-use super::action::Actions;
-use super::install::{self, Clash, Install};
-use super::run::{Failure, Runner};
+use super::install::{self, Clash, Install, Installed, remove};
+use super::plan::fingerprint;
+use super::report::diagnosis;
+use super::types::action::Actions;
 use super::types::{self, BuildType};
-use super::{BuildFolder, Context, Site, Survey, diagnose, env_script, facts, folder, remove};
+use super::{BuildFolder, BuildPlan, Context, Overlay};
 use crate::cache::{
     Assessment, Digest, FileSet, Fingerprint, History, Inspector, Ledger, Moment, Phase, Reason,
     RebuildLevel, Record, Shortcut, Variables, colcon_traces,
 };
+use crate::exec::{Failure, Runner};
 use crate::package::{Graph, PackageId};
 use crate::report::{self, Result};
 use crate::system::write::{self, Mode};
 use crate::system::{Environment, guard, paths};
 
 pub struct Job<'a> {
-    site: &'a Site,
+    overlay: &'a Overlay,
     graph: &'a Graph,
     id: PackageId,
     pub context: Context<'a>,
@@ -50,18 +55,18 @@ pub struct Remarks {
 impl<'a> Job<'a> {
     /// Assesses the package as it is now, after its dependencies. `hooks` has their digests.
     pub fn assess(
-        survey: &Survey<'a>,
+        plan: &BuildPlan<'a>,
         id: PackageId,
         hooks: impl Fn(PackageId) -> Digest,
     ) -> Result<Self> {
-        let (site, context) = (survey.site, survey.context(id));
-        let kind = types::of(context.package, &site.workspace.settings.build)?;
-        let mut fingerprint = facts::own(&survey.shared, site, &context, kind);
-        survey.add_dependencies(id, Digest::default(), &mut fingerprint, hooks);
-        let mut assessment = site.assess(&context, &Inspector::new());
+        let (overlay, context) = (plan.overlay, plan.context(id));
+        let kind = types::of(context.package, &overlay.workspace.settings.build)?;
+        let mut fingerprint = fingerprint::own(&plan.shared, overlay, &context, kind);
+        plan.add_dependencies(id, Digest::default(), &mut fingerprint, hooks);
+        let mut assessment = overlay.assess(&context, &Inspector::new());
         assessment.compare(&fingerprint);
         assessment.reasons.extend(context.forced());
-        Ok(Self { site, graph: survey.graph, id, context, kind, assessment, fingerprint })
+        Ok(Self { overlay, graph: plan.graph, id, context, kind, assessment, fingerprint })
     }
 
     pub fn reasons(&self) -> &[Reason] {
@@ -73,8 +78,9 @@ impl<'a> Job<'a> {
     }
 
     /// The actions, and the history with the tasks flagged that the reasons spoil.
-    pub fn plan(&mut self, environment: &Environment) -> Result<(Actions, History)> {
-        let mut history = self.assessment.take_history(&self.context.package.name, &self.site.db);
+    pub fn actions(&mut self, environment: &Environment) -> Result<(Actions, History)> {
+        let mut history =
+            self.assessment.take_history(&self.context.package.name, &self.overlay.db);
         let mut actions = self.kind.actions(&self.context, environment)?;
         actions.skips_install |= self.context.request.no_install;
         if self.level() >= RebuildLevel::Configure {
@@ -94,18 +100,18 @@ impl<'a> Job<'a> {
         remarks: &mut Remarks,
     ) -> Result<Digest, Failure> {
         let clock = Instant::now();
-        let (actions, history) = self.plan(&runner.environment)?;
+        let (actions, history) = self.actions(&runner.environment)?;
         let began = self.prepare(&runner.environment)?;
         let mut ledger = std::mem::take(&mut self.assessment.ledger);
-        let (site, graph, id) = (self.site, self.graph, self.id);
+        let (overlay, graph, id) = (self.overlay, self.graph, self.id);
         let mut phases = Phases {
-            site,
+            overlay,
             context: &self.context,
             kind: self.kind,
             graph,
             id,
-            places: site.places(&self.context),
-            variables: Variables::of(&runner.environment, &site.roots),
+            places: overlay.places(&self.context),
+            variables: Variables::of(&runner.environment, &overlay.roots),
             history,
             began,
             is_from_scratch: self.level() == RebuildLevel::Scratch,
@@ -117,15 +123,17 @@ impl<'a> Job<'a> {
             && !is_from_scratch
         {
             let facts = format!("{} ({why})", self.context.package.name);
-            runner.run.progress.above(|| report::status("Restarting", facts));
+            runner.executor.progress.above(|| report::status("Restarting", facts));
             BuildFolder::settle(&self.context.build)?;
             self.assessment.ledger = ledger;
             self.assessment.reasons.push(Reason::Forced { why, level: RebuildLevel::Scratch });
             return self.perform(runner, turns, remarks);
         }
         ledger.duration = ledger.duration.max(clock.elapsed());
-        let is_in_order =
-            outcome.as_ref().err().is_none_or(|it| diagnose::left_things_in_order(it, &runner.log));
+        let is_in_order = outcome
+            .as_ref()
+            .err()
+            .is_none_or(|it| diagnosis::left_things_in_order(it, &runner.log));
         let is_installed = outcome.is_ok() && !actions.skips_install;
         let recorded = self.note_ending(&outcome, &ledger).and_then(|()| {
             if is_in_order {
@@ -166,9 +174,9 @@ impl<'a> Job<'a> {
         if actions.skips_install {
             return Ok(());
         }
-        let Self { site, graph, context, kind, .. } = self;
+        let Self { overlay, graph, context, kind, .. } = self;
         let mut touched: Vec<_> = ledger.files.paths().map(Path::to_owned).collect();
-        let install = Install { site, graph, context, kind: *kind, turns, began: phases.began };
+        let install = Install { overlay, graph, context, kind: *kind, turns, began: phases.began };
         let outcome =
             install.perform(actions, runner, ledger, remarks, |runner, ledger, installed| {
                 phases
@@ -182,26 +190,26 @@ impl<'a> Job<'a> {
 
     /// Withdraws the record and readies the build folder. Returns the disk's time.
     fn prepare(&mut self, environment: &Environment) -> Result<Moment> {
-        let (site, context, name, level) =
-            (self.site, &self.context, &self.context.package.name, self.level());
+        let (overlay, context, name, level) =
+            (self.overlay, &self.context, &self.context.package.name, self.level());
         let lost_track =
             !self.assessment.has_record() || self.reasons().contains(&Reason::BuiltByColcon);
         let ledger = &mut self.assessment.ledger;
         let build = context.folder()?;
         build.claim()?;
-        site.db.withdraw(name)?;
+        overlay.db.withdraw(name)?;
         if lost_track {
-            site.traces(context).adopt(ledger);
+            overlay.install_scan(context).adopt(ledger);
         }
         if level == RebuildLevel::Scratch {
             let early = std::mem::take(&mut ledger.early);
-            remove::uninstall(site, name, ledger, early)?;
+            remove::uninstall(overlay, name, ledger, early)?;
         }
         install::doubt(ledger, &self.assessment.reasons, level);
-        ledger.source = paths::shown(&context.package.path, &site.workspace.root).to_owned();
-        site.db.save_ledger(name, ledger)?;
+        ledger.source = paths::shown(&context.package.path, &overlay.workspace.root).to_owned();
+        overlay.db.save_ledger(name, ledger)?;
         if level == RebuildLevel::Scratch {
-            build.empty(&site.workspace)?;
+            build.empty(&overlay.workspace)?;
         }
         // Beside each of its traces, colcon keeps every variable of its caller.
         let dumps =
@@ -210,7 +218,7 @@ impl<'a> Job<'a> {
             colcon_traces(&context.build).chain(dumps.map(|it| context.build.join(it)));
         traces.try_for_each(|trace| guard::remove_built(&trace))?;
         write::replace(&context.marker(), format!("{}\n", jiff::Timestamp::now()), Mode::Plain)?;
-        env_script::write(site, &context.build, environment)?;
+        env_script::write(overlay, &context.build, environment)?;
         Ok(Moment::next_on_disk(&context.build.join(folder::PRIVATE))?)
     }
 
@@ -220,7 +228,7 @@ impl<'a> Job<'a> {
             Err(Failure::Stopped { .. }) => "SIGINT".into(),
             other => other.as_ref().err().map_or(0, Failure::code).to_string(),
         };
-        self.site.db.save_ledger(&self.context.package.name, ledger)?;
+        self.overlay.db.save_ledger(&self.context.package.name, ledger)?;
         BuildFolder::settle(&self.context.build)?;
         Ok(write::replace(&self.context.build.join("colcon_build.rc"), code + "\n", Mode::Plain)?)
     }
@@ -232,8 +240,8 @@ impl<'a> Job<'a> {
         written: &HashSet<PathBuf>,
         remarks: &mut Remarks,
     ) -> Result<Digest> {
-        let (site, context, name) = (self.site, &self.context, &self.context.package.name);
-        let (places, before) = (site.places(context), &self.assessment.record.written);
+        let (overlay, context, name) = (self.overlay, &self.context, &self.context.package.name);
+        let (places, before) = (overlay.places(context), &self.assessment.record.written);
         let sources = written.iter().filter(|it| places.is_source(it) && it.is_file());
         let sources =
             sources.filter_map(|it| Some(it.strip_prefix(&places.source).ok()?.to_owned()));
@@ -245,26 +253,26 @@ impl<'a> Job<'a> {
         let mut record = Record {
             is_installed,
             fingerprint: self.fingerprint.clone(),
-            hooks: site.hooks_of(name),
+            hooks: overlay.hooks_of(name),
             gaps: remarks.gaps.clone(),
             flags: context.request.flags.clone(),
             written: still_there.chain(&remarks.written).cloned().collect(),
             ..Record::default()
         };
 
-        site.db.save_history(name, &history)?;
+        overlay.db.save_history(name, &history)?;
         let mut extras = vec![context.build.join(folder::ENV_SCRIPT)];
         if is_installed {
-            extras.push(site.db.announce(name, record.key(&history, &places, &site.roots))?);
+            extras.push(overlay.db.announce(name, record.key(&history, &places, &overlay.roots))?);
         }
         let inspector = Inspector::new();
         let observe = |paths| FileSet::default().observe(Path::new("/"), paths, &inspector);
         (record.marker, record.extras) = (observe(vec![context.marker()]), observe(extras));
         // What has changed during the build is for the next one to find in the saved history.
-        let scope = site.scope(&places, &inspector);
+        let scope = overlay.scope(&places, &inspector);
         record.shortcut =
             history.check(&scope).is_empty().then(|| Shortcut::of(&history, &scope)).flatten();
-        site.db.save_record(name, &record)?;
+        overlay.db.save_record(name, &record)?;
         Ok(record.hooks)
     }
 }

@@ -4,44 +4,19 @@ use std::collections::HashSet;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use super::state::Phases;
 use super::unseen::Unseen;
-use crate::build::action::Action;
-use crate::build::run::{Failure, Runner};
-use crate::build::types::BuildType;
-use crate::build::{Context, Site, remove};
-use crate::cache::{Cleared, History, Inspector, Ledger, Moment, Phase, Run, Scope, Variables};
-use crate::observe::{Aspect, Input, Places, Trace, Watch, Zone};
-use crate::package::{Graph, PackageId};
+use crate::build::install::Installed;
+use crate::build::install::remove;
+use crate::build::types::action::Action;
+use crate::cache::{Cleared, History, Inspector, Ledger, Phase, Run, Scope};
+use crate::exec::{Failure, Runner};
+use crate::observe::{Aspect, Input, Trace, Watch, Zone};
 use crate::prefix::Layout;
 use crate::system::guard;
 
 /// A second round mends what the first has left out of date. One that needs many never settles.
 const MOST_ROUNDS: usize = 4;
-
-pub struct Phases<'a> {
-    pub site: &'a Site,
-    pub context: &'a Context<'a>,
-    pub kind: &'a dyn BuildType,
-    pub graph: &'a Graph,
-    pub id: PackageId,
-    pub places: Places,
-    pub variables: Variables,
-    pub history: History,
-    pub began: Moment,
-    /// Whether the build folder was empty then.
-    pub is_from_scratch: bool,
-    /// All that the tools have written so far.
-    pub written: HashSet<PathBuf>,
-}
-
-/// What a phase did to the install tree.
-#[derive(Default)]
-pub struct Installed {
-    /// Relative to the install base.
-    pub files: Vec<PathBuf>,
-    /// Whether a program that could not be watched may have written more.
-    pub has_gap: bool,
-}
 
 impl Phases<'_> {
     /// Runs the phase if it has to, or if it `must`. Returns whether it ran.
@@ -81,7 +56,7 @@ impl Phases<'_> {
     pub fn in_scope<T>(&mut self, work: impl FnOnce(&mut History, &Scope) -> T) -> T {
         let inspector = Inspector::new();
         let scope =
-            Scope { build: Some(&self.variables), ..self.site.scope(&self.places, &inspector) };
+            Scope { build: Some(&self.variables), ..self.overlay.scope(&self.places, &inspector) };
         work(&mut self.history, &scope)
     }
 
@@ -118,8 +93,8 @@ impl Phases<'_> {
             return Ok(());
         }
         ledger.early.retain(|path| !paths.contains(path));
-        remove::uninstall(self.site, &self.context.package.name, ledger, paths)?;
-        self.site.db.save_ledger(&self.context.package.name, ledger)
+        remove::uninstall(self.overlay, &self.context.package.name, ledger, paths)?;
+        self.overlay.db.save_ledger(&self.context.package.name, ledger)
     }
 
     fn run_once(
@@ -183,7 +158,7 @@ impl Phases<'_> {
         let files: Vec<PathBuf> =
             in_tree.filter_map(|it| Some(it.strip_prefix(base).ok()?.into())).collect();
 
-        let is_isolated = self.site.prefix.layout() == Layout::Isolated;
+        let is_isolated = self.overlay.prefix.layout() == Layout::Isolated;
         let written = std::mem::take(&mut trace.written);
         trace.retain_inputs(|is_first, Input { aspect, path }| match places.zone(path) {
             Zone::Build => phase != Phase::Configure || !is_first,
@@ -211,7 +186,7 @@ impl Phases<'_> {
             ledger.early.sort_unstable();
             ledger.early.dedup();
             ledger.enter(base, files);
-            self.site.db.save_ledger(&self.context.package.name, ledger)?;
+            self.overlay.db.save_ledger(&self.context.package.name, ledger)?;
         }
         Ok(())
     }

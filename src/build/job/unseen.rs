@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
-use super::phases::Phases;
-use crate::build::run::Failure;
+use super::state::Phases;
 use crate::cache::{Moment, Phase};
+use crate::exec::Failure;
 use crate::observe::{Aspect, Input, Seen, Trace, Zone};
 use crate::system::paths;
 
@@ -47,7 +47,7 @@ impl Unseen<'_> {
             let all = WalkDir::new(&places.build).into_iter().flatten().map(|it| it.into_path());
             let mut strays: Vec<_> = all.filter(|it| is_stray(it) && is_recent(it)).collect();
             if self.phase != Phase::Install {
-                let early = self.phases.site.traces(self.phases.context).appeared(*began);
+                let early = self.phases.overlay.install_scan(self.phases.context).appeared(*began);
                 let early = early.iter().map(|it| places.install_base.join(it));
                 strays.extend(
                     early.filter(|it| !made.contains(&**it) && !trace.written.contains(it)),
@@ -82,14 +82,14 @@ impl Unseen<'_> {
 
     /// All the package's sources, all that its dependencies install, and the usual variables.
     fn coarse_inputs(&self) -> Vec<Input> {
-        let Phases { site, context, places, graph, id, .. } = self.phases;
+        let Phases { overlay, context, places, graph, id, .. } = self.phases;
         let (mut files, mut folders) = (Vec::new(), BTreeSet::from([places.source.clone()]));
-        for source in context.package.contents(&site.outputs) {
+        for source in context.package.contents(&overlay.outputs) {
             let path = places.source.join(source);
             if path.is_dir() { _ = folders.insert(path) } else { files.push(path) }
         }
         for name in graph.closure(*id).into_iter().map(|it| &graph[it].name) {
-            for file in site.db.ledger(name).unwrap_or_default().files.paths() {
+            for file in overlay.db.ledger(name).unwrap_or_default().files.paths() {
                 // In a merged tree the other folders are everybody's.
                 let own = file
                     .ancestors()
@@ -99,7 +99,7 @@ impl Unseen<'_> {
                 files.push(places.install_base.join(file));
             }
         }
-        let variables = site
+        let variables = overlay
             .deciding_variables()
             .into_keys()
             .filter(|name| crate::observe::variable_counts(name));

@@ -3,11 +3,11 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
+use super::action::Actions;
 use super::{BuildType, Tool, prepend};
 use crate::build::Context;
-use crate::build::action::Actions;
-use crate::build::run::{Invocation, Stage};
 use crate::cache::{Fingerprint, Part};
+use crate::exec::{Invocation, Stage};
 use crate::prefix::ExtraHook;
 use crate::report::Result;
 use crate::system::Environment;

@@ -1,5 +1,6 @@
 //! Build types. Each turns a context into actions.
 
+pub mod action;
 mod ament_cmake;
 mod catkin;
 mod cmake;
@@ -10,11 +11,10 @@ use std::collections::HashSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-pub use cmake::{BUILD_TYPE, DEFAULT_BUILD_TYPE, Findings, cached as cmake_cached};
+pub use cmake::{BUILD_TYPE, DEFAULT_BUILD_TYPE, Probes, cached as cmake_cached, compile_commands};
 pub use custom::invocation as custom_invocation;
 
 use super::Context;
-use super::action::Actions;
 use crate::cache::Fingerprint;
 use crate::observe::RuleId;
 use crate::package::Package;
@@ -23,6 +23,7 @@ use crate::report::{Error, Result, did_you_mean};
 use crate::system::Environment;
 use crate::system::read::{self, Limit};
 use crate::workspace::settings::BuildSettings;
+use action::Actions;
 
 const BUILT_IN: &[(&str, &dyn BuildType)] = &[
     ("ament_cmake", &ament_cmake::TYPE),

@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 
 use super::events;
-use crate::build::run::{Echo, Output};
 use crate::cli::Caller;
 use crate::cli::words::whole;
+use crate::exec::{Echo, Output};
 use crate::workspace::Layer;
 
 #[derive(Args)]

@@ -11,7 +11,7 @@ pub use common::{BaseArgs, RunArgs};
 use super::Caller;
 use super::packages::{self, Named, PackageArgs};
 use super::words::trimmed;
-use crate::build::{self, Request, Session, Survey};
+use crate::build::{self, BuildPlan, Builder, Request};
 use crate::cache::RebuildLevel;
 use crate::hook;
 use crate::report::{self, Error, Result};
@@ -110,21 +110,21 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let (layer, request) = args.resolve(caller, &workspace.root);
     let flagged = workspace.clone().with(layer.clone(), &caller.environment)?;
     let lock = (!args.dry_run).then(|| caller.lock(&flagged)).transpose()?;
-    let site = caller.site(flagged)?;
-    site.check()?;
+    let overlay = caller.overlay(flagged)?;
+    overlay.check()?;
     let (graph, selected) =
-        args.packages.resolve_in(caller, &site, Named::WithDependencies(&args.names))?;
-    if graph.is_empty() && site.prefix.root_files().is_empty() {
+        args.packages.resolve_in(caller, &overlay, Named::WithDependencies(&args.names))?;
+    if graph.is_empty() && overlay.prefix.root_files().is_empty() {
         return Err(packages::none_to("build", &workspace.root));
     }
-    let survey = Survey::take(&site, &graph, &selected, &request, lock.as_ref());
-    let Some(lock) = lock else { return build::dry_run(&survey).map(|()| ExitCode::SUCCESS) };
+    let plan = BuildPlan::new(&overlay, &graph, &selected, &request, lock.as_ref());
+    let Some(lock) = lock else { return build::dry_run(&plan).map(|()| ExitCode::SUCCESS) };
 
-    survey.check()?;
-    site.workspace.remember(&layer)?;
+    plan.check()?;
+    overlay.workspace.remember(&layer)?;
     let kept = if args.save && !layer.table.is_empty() {
         report::status("Saved", workspace.shown(&workspace.save(&layer)?));
-        &site.workspace
+        &overlay.workspace
     } else {
         &workspace
     };
@@ -132,7 +132,7 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     if let Err(error) = hook::give_first_trust(kept, &caller.environment) {
         report::warning(error.note("the hook will not activate this workspace yet"));
     }
-    Session::run(&survey, &lock, clock).map(ExitCode::from)
+    Builder::run(&plan, &lock, clock).map(ExitCode::from)
 }
 
 fn sets_prefix(word: &str) -> bool {

@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use crate::cli::Caller;
-use crate::env::{self, Applied, Plan, Problem, Scope, ScriptRunner};
+use crate::env::{self, Applied, Extent, Plan, Problem, ScriptRunner};
 use crate::hook;
 use crate::package::PackageName;
 use crate::report::{self, Error, Result};
@@ -23,11 +23,13 @@ pub struct ScopeArgs {
 }
 
 impl ScopeArgs {
-    fn scope(&self) -> Scope {
+    fn extent(&self) -> Extent {
         match self.packages.as_slice() {
-            [] if self.underlay_only => Scope::UnderlayOnly,
-            [] => Scope::Whole,
-            names => Scope::Packages(names.iter().map(|name| PackageName::from(&**name)).collect()),
+            [] if self.underlay_only => Extent::UnderlayOnly,
+            [] => Extent::Whole,
+            names => {
+                Extent::Packages(names.iter().map(|name| PackageName::from(&**name)).collect())
+            }
         }
     }
 }
@@ -55,13 +57,13 @@ impl Request {
         shell: Shell,
     ) -> Result<Self> {
         let workspace = caller.workspace()?;
-        let scope = args.scope();
-        let plan = Plan::of_workspace(&workspace, &scope, shell)?;
+        let extent = args.extent();
+        let plan = Plan::of_workspace(&workspace, &extent, shell)?;
         if plan.steps().next().is_none() && root::marked(&workspace.root, &start).is_none() {
             let error = Error::in_file(&workspace.root, "nothing to activate here");
             return Err(error.help("run `devros build` first, or name a workspace with -C"));
         }
-        if scope != Scope::Whole {
+        if extent != Extent::Whole {
             start = env::without_own_packages(&workspace, &start);
         }
         let runner = ScriptRunner::new(shell, &workspace.settings.hook);

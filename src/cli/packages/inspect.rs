@@ -37,8 +37,8 @@ impl InspectArgs {
         workspace: &Workspace,
         named: Named,
     ) -> Result<(Graph, Vec<PackageId>)> {
-        let environment = LazyCell::new(|| match caller.site(workspace.clone()) {
-            Ok(site) => site.outline,
+        let environment = LazyCell::new(|| match caller.overlay(workspace.clone()) {
+            Ok(overlay) => overlay.outline,
             // A broken install tree is no reason to withhold a list of the sources.
             Err(error) => {
                 report::warning(error);

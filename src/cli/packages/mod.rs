@@ -15,7 +15,7 @@ use selection::SelectionArgs;
 use super::defaults::MixinArgs;
 use super::this::THIS;
 use super::{Caller, tool_flags};
-use crate::build::Site;
+use crate::build::Overlay;
 use crate::package::{self, Filter, Graph, Names, Package, PackageId};
 use crate::report::{self, Error, Result};
 use crate::system::Environment;
@@ -44,10 +44,10 @@ impl PackageArgs {
     pub fn resolve_in(
         &self,
         caller: &Caller,
-        site: &Site,
+        overlay: &Overlay,
         named: Named,
     ) -> Result<(Graph, Vec<PackageId>)> {
-        self.resolve(caller, &site.workspace, &site.outline, named)
+        self.resolve(caller, &overlay.workspace, &overlay.outline, named)
     }
 
     /// The workspace's graph, and the selected packages in build order.

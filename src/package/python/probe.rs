@@ -23,7 +23,7 @@ struct Answer {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Record {
+struct SavedAnswer {
     format: u32,
     /// Of the files that the answer lists.
     digest: String,
@@ -50,7 +50,7 @@ pub fn fields(
         }
         (Err(error), None) => return Err(error),
     };
-    let record = Record { format: FORMAT, digest: digest(&folder.path, &answer.read), answer };
+    let record = SavedAnswer { format: FORMAT, digest: digest(&folder.path, &answer.read), answer };
     if state_dir.is_dir()
         && let Ok(json) = serde_json::to_vec(&record)
     {
@@ -60,12 +60,12 @@ pub fn fields(
     Ok(record.answer.fields)
 }
 
-fn open(stored: &[u8]) -> Option<Record> {
-    serde_json::from_slice(stored).ok().filter(|record: &Record| record.format == FORMAT)
+fn open(stored: &[u8]) -> Option<SavedAnswer> {
+    serde_json::from_slice(stored).ok().filter(|record: &SavedAnswer| record.format == FORMAT)
 }
 
 fn still_valid(stored: &[u8], folder: &Path) -> Option<Fields> {
-    let Record { digest: recorded, answer, .. } = open(stored)?;
+    let SavedAnswer { digest: recorded, answer, .. } = open(stored)?;
     (recorded == digest(folder, &answer.read)).then_some(answer.fields)
 }
 

@@ -25,8 +25,8 @@ impl Test {
     }
 }
 
-pub fn read(site: Node) -> Vec<Test> {
-    let runs = site.children().filter(|node| node.has_tag_name("Testing"));
+pub fn read(overlay: Node) -> Vec<Test> {
+    let runs = overlay.children().filter(|node| node.has_tag_name("Testing"));
     runs.flat_map(|run| run.children()).filter(|node| node.has_tag_name("Test")).map(test).collect()
 }
 

@@ -3,7 +3,7 @@
 use std::ffi::{OsStr, OsString};
 
 use super::arguments::Arguments;
-use super::cache::literal;
+use super::read::cache::literal;
 use crate::system::Environment;
 
 pub const NAME: &str = "CMAKE_BUILD_TYPE";

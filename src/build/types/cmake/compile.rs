@@ -5,10 +5,12 @@ use std::fmt::{self, Display};
 use std::sync::Mutex;
 
 use super::arguments::Arguments;
-use super::{cached, rules};
+use super::command::{INSTALL_ALWAYS, command};
+use super::read::cache::cached;
+use super::read::rules;
 use crate::build::Context;
-use crate::build::action::Action;
-use crate::build::run::{Failure, Invocation, Jobs, Runner, Stage};
+use crate::build::types::action::Action;
+use crate::exec::{Failure, Invocation, Jobs, Runner, Stage};
 use crate::system::{Environment, locked};
 
 pub struct Compile {
@@ -22,13 +24,13 @@ pub struct Compile {
 
 impl Compile {
     pub fn new(context: &Context, arguments: &Arguments, target: Option<&str>) -> Self {
-        let command = super::command(Stage::Compile, context)
+        let command = command(Stage::Compile, context)
             .arg("--build")
             .arg(&context.build)
             .args(arguments.configuration())
             .args(target.into_iter().flat_map(|target| ["--target", target]))
             // For the install steps of external projects.
-            .env(super::INSTALL_ALWAYS, "1");
+            .env(INSTALL_ALWAYS, "1");
         let uses_ninja = arguments.generator.contains("Ninja");
         // What a launcher has compiled out of sight is known only from these files.
         let keeps = uses_ninja.then_some("-dkeepdepfile".into());
@@ -61,7 +63,7 @@ impl Compile {
         }
         let (build, environment) = (&self.command.folder, &runner.environment);
         let ninja = cached(build, "CMAKE_MAKE_PROGRAM").unwrap_or_else(|| "ninja".into());
-        let joins = runner.run.budget.has_fifo() && version(&ninja, environment) >= (1, 13);
+        let joins = runner.executor.budget.has_fifo() && version(&ninja, environment) >= (1, 13);
         if joins { Jobs::Fifo } else { Jobs::Fixed }
     }
 }
@@ -81,7 +83,7 @@ impl Action for Compile {
             }
         }
         let jobs = self.style(runner);
-        let share = (jobs == Jobs::Fixed).then(|| runner.run.budget.share());
+        let share = (jobs == Jobs::Fixed).then(|| runner.executor.budget.share());
         let command = self.with_flags(share.as_ref().map(|tokens| tokens.len() + 1));
         runner.execute(&Invocation { jobs, ..command })
     }

@@ -4,14 +4,17 @@ use std::fmt::{self, Display};
 use std::sync::Arc;
 
 use super::arguments::{Arguments, define, names};
-use super::detection::Question;
-use super::interpreter::Search;
-use super::lists::Opening;
-use super::{CACHE, Findings, build_type, cache, chores};
+use super::build_type;
+use super::command::command;
+use super::read::cache::{self, CACHE};
+use super::read::opening::Opening;
+use super::speedups::compilers::Question;
+use super::speedups::interpreter::Search;
+use super::speedups::{Probes, recipes};
 use crate::build::Context;
-use crate::build::action::Action;
-use crate::build::folder::PRIVATE;
-use crate::build::run::{Failure, Invocation, Runner, Stage};
+use crate::build::job::folder::PRIVATE;
+use crate::build::types::action::Action;
+use crate::exec::{Failure, Invocation, Runner, Stage};
 use crate::system::write::{self, Mode};
 use crate::system::{Environment, guard};
 
@@ -21,7 +24,7 @@ pub struct Configure {
     command: Invocation,
     /// A script for `cmake -C`, to follow all of the user's arguments.
     closing: String,
-    findings: Arc<Findings>,
+    probes: Arc<Probes>,
     compilers: Option<Question>,
     interpreter: Option<Search>,
     /// The arguments as colcon records them.
@@ -32,7 +35,7 @@ impl Configure {
     pub fn new(context: &Context, environment: &Environment, arguments: &Arguments) -> Self {
         // A preset may name a build folder of its own.
         let folder = ["-B".as_ref(), context.build.as_os_str()];
-        let command = super::command(Stage::Configure, context)
+        let command = command(Stage::Configure, context)
             .arg(&context.package.path)
             .args(folder.into_iter().filter(|_| arguments.has_flag("--preset")))
             .args(["-G", &arguments.generator])
@@ -50,7 +53,7 @@ impl Configure {
         Self {
             command,
             closing,
-            findings: Arc::clone(context.findings),
+            probes: Arc::clone(context.probes),
             compilers: Question::of(context, arguments, environment),
             interpreter: Search::of(context.package, arguments, environment),
             for_colcon: serde_json::json!(words).to_string(),
@@ -68,7 +71,7 @@ impl Action for Configure {
     fn perform(&self, runner: &mut Runner) -> Result<(), Failure> {
         let build = &self.command.folder;
         let mut command = self.command.clone();
-        let Findings { compilers, interpreters } = &*self.findings;
+        let Probes { compilers, interpreters } = &*self.probes;
         let detected = self.compilers.as_ref().and_then(|it| compilers.seed(it, build, runner));
         let found =
             self.interpreter.as_ref().map_or(Ok(None), |it| interpreters.seed(it, build))?;
@@ -91,8 +94,8 @@ impl Action for Configure {
 
         let outcome = runner.execute(&command);
         if runner.environment.find_program("touch").is_some() {
-            chores::hand_over(build)?;
-            runner.wrote(&build.join(chores::SCRIPT))?;
+            recipes::hand_over(build)?;
+            runner.wrote(&build.join(recipes::SCRIPT))?;
         }
         if outcome.is_err() {
             guard::remove_built(&build.join(CACHE))?;

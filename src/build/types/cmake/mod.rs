@@ -2,14 +2,12 @@
 
 mod arguments;
 mod build_type;
-mod cache;
-mod chores;
+mod command;
 mod compile;
+pub mod compile_commands;
 mod configure;
-mod detection;
-mod interpreter;
-mod lists;
-mod rules;
+mod read;
+mod speedups;
 
 use std::collections::HashSet;
 use std::ffi::OsString;
@@ -19,29 +17,25 @@ use std::sync::OnceLock;
 use arguments::Arguments;
 pub use arguments::define;
 pub use build_type::{DEFAULT as DEFAULT_BUILD_TYPE, NAME as BUILD_TYPE};
-use cache::CACHE;
-pub use cache::cached;
+use command::{INSTALL_ALWAYS, command};
 use compile::Compile;
 use configure::Configure;
+use read::cache::CACHE;
+pub use read::cache::cached;
+use read::{opening, rules};
+pub use speedups::Probes;
 
+use super::action::{Actions, Remove, Write};
 use super::{BuildType, Tool, prepend};
 use crate::build::Context;
-use crate::build::action::{Actions, Remove, Write};
-use crate::build::run::{Invocation, Stage};
 use crate::cache::{Fingerprint, Part};
+use crate::exec::Stage;
 use crate::observe::RuleId;
 use crate::package::Options;
 use crate::prefix::ExtraHook;
 use crate::report::Result;
 use crate::system::Environment;
-use crate::system::read::{self, Limit};
 use crate::workspace::settings::{BuildSettings, CmakeSettings};
-
-/// Without it, CMake's install step takes two files less than a second apart for the same.
-const INSTALL_ALWAYS: &str = "CMAKE_INSTALL_ALWAYS";
-
-/// The makefiles of a package with thousands of files run to hundreds of MiB.
-const GENERATED: Limit = Limit(1024);
 
 pub const TYPE: Cmake = Cmake {
     settings: |_| None,
@@ -54,13 +48,6 @@ pub const TYPE: Cmake = Cmake {
         if context.package.is_ros { pkg_config_hooks(environment) } else { Vec::new() }
     },
 };
-
-/// What packages of one build have found out, and others need not find out again.
-#[derive(Default)]
-pub struct Findings {
-    compilers: detection::Detections,
-    interpreters: interpreter::Interpreters,
-}
 
 /// What sets one CMake type apart.
 pub struct Cmake {
@@ -125,7 +112,7 @@ impl BuildType for Cmake {
         };
         let is_chosen = Arguments::of(self, context).chooses_compilers(context.environment);
         let is_enabled =
-            || lists::Opening::read(&context.package.path).is_some_and(|it| it.enables(language));
+            || opening::Opening::read(&context.package.path).is_some_and(|it| it.enables(language));
         let remedy = "install it, for example with `sudo apt install build-essential`, or correct CC and CXX";
         (!is_chosen && is_enabled()).then(|| remedy.to_owned())
     }
@@ -181,20 +168,6 @@ impl BuildType for Cmake {
     ) -> Vec<ExtraHook> {
         (self.hooks)(context, files, environment)
     }
-}
-
-fn command(stage: Stage, context: &Context) -> Invocation {
-    let program = context.environment.non_empty("CMAKE_COMMAND").unwrap_or("cmake".as_ref());
-    Invocation::new(stage, program, &context.build)
-}
-
-fn is_script(path: &Path) -> bool {
-    path.ends_with("CMakeLists.txt") || path.extension().is_some_and(|it| it == "cmake")
-}
-
-/// A file that CMake wrote, or nothing if it did not get that far.
-fn text_of(file: &Path) -> String {
-    String::from_utf8_lossy(&read::or_empty(file, GENERATED)).into_owned()
 }
 
 pub fn pkg_config_hooks(environment: &Environment) -> Vec<ExtraHook> {

@@ -7,11 +7,11 @@ use std::path::{Path, PathBuf};
 
 use place::Place;
 
+use super::action::{Actions, Remove, Write};
 use super::{BuildType, Tool, prepend};
 use crate::build::Context;
-use crate::build::action::{Actions, Remove, Write};
-use crate::build::run::{Invocation, Stage};
 use crate::cache::Fingerprint;
+use crate::exec::{Invocation, Stage};
 use crate::prefix::ExtraHook;
 use crate::report::Result;
 use crate::system::{Environment, guard};

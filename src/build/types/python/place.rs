@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
-use crate::build::action::Action;
-use crate::build::run::{Failure, Runner, quoted};
+use crate::build::types::action::Action;
+use crate::exec::{Failure, Runner, quoted};
 use crate::report::{Error, Result};
 use crate::system::guard;
 use crate::system::read::{self, Limit};

@@ -1,0 +1,177 @@
+//! Taking away what builds made: single files, and whole packages.
+
+use std::collections::HashSet;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::scan::InstallScan;
+use crate::build::{BuildFolder, Overlay};
+use crate::cache::{Ledger, colcon_traces};
+use crate::package::{Graph, PackageName};
+use crate::prefix::Layout;
+use crate::report::{self, Error, Result, listed};
+use crate::system::guard::{self, Proven};
+use crate::workspace::is_at_home;
+
+/// Uninstalls `paths`, but for those that another package has installed too. Returns the ones that
+/// stay because somebody has changed them.
+pub fn uninstall(
+    overlay: &Overlay,
+    name: &PackageName,
+    ledger: &mut Ledger,
+    paths: Vec<PathBuf>,
+) -> io::Result<Vec<PathBuf>> {
+    let shared = shared_with_others(overlay, name, &paths);
+    ledger.uninstall(overlay.prefix.root(), paths, |path| shared.contains(path))
+}
+
+pub fn shared_with_others(
+    overlay: &Overlay,
+    name: &PackageName,
+    paths: &[PathBuf],
+) -> HashSet<PathBuf> {
+    if overlay.prefix.layout() == Layout::Isolated || paths.is_empty() {
+        return HashSet::new();
+    }
+    overlay.db.installed_by_others(name, paths)
+}
+
+pub fn mention_left(overlay: &Overlay, name: &PackageName, left: &[PathBuf]) {
+    let left: Vec<_> = left
+        .iter()
+        .map(|path| overlay.workspace.shown(&overlay.prefix.root().join(path)).to_string())
+        .collect();
+    if !left.is_empty() {
+        let message = format!(
+            "{name} no longer installs these, but they have been changed: {}",
+            listed(&left)
+        );
+        report::warning(Error::new(message).help("delete them yourself if they are not wanted"));
+    }
+}
+
+/// The packages whose recorded source folder is gone, or now holds a package of another name.
+pub fn deleted(overlay: &Overlay, graph: &Graph) -> Vec<PackageName> {
+    // No sources at all is a checkout in progress far more often than a wish.
+    if graph.is_empty() {
+        return Vec::new();
+    }
+    let is_deleted = |ledger: Ledger| {
+        let source = overlay.workspace.root.join(ledger.source);
+        source.try_exists().is_ok_and(|exists| !exists)
+            || graph.ids().any(|id| graph[id].path == source)
+    };
+    let mut names = overlay.db.folders();
+    names.retain(|name| {
+        graph.find(name.as_str()).is_none()
+            && !graph.ignores(name.as_str())
+            && overlay.db.ledger(name).is_some_and(is_deleted)
+    });
+    names
+}
+
+/// All that this workspace's builds made for one package.
+pub struct Made<'a> {
+    overlay: &'a Overlay,
+    name: PackageName,
+    ledger: Ledger,
+    build: PathBuf,
+    /// `None` if there is none, or it is somebody else's.
+    folder: Option<BuildFolder>,
+    has_ledger: bool,
+}
+
+impl<'a> Made<'a> {
+    /// `source` is the package's folder, if it still has one.
+    pub fn find(overlay: &'a Overlay, name: &PackageName, source: Option<&Path>) -> Self {
+        let (workspace, stored) = (&overlay.workspace, overlay.db.ledger(name));
+        let (build, has_ledger) = (workspace.build_base().join(name), stored.is_some());
+        let proven = BuildFolder::prove(workspace, name, source).ok();
+        // A build folder that was deleted by hand no longer says where it installed.
+        let is_own_tree = source.is_some() && is_at_home(workspace, overlay.prefix.root());
+        let mut ledger = stored.unwrap_or_default();
+        if proven.is_some()
+            && (overlay.db.record(name).is_none() || colcon_traces(&build).next().is_some())
+        {
+            let scan = InstallScan { name, build: &build, tree: &overlay.prefix };
+            if has_ledger || is_own_tree || scan.has_installed_here() {
+                scan.adopt(&mut ledger);
+            }
+        }
+        let folder = proven.filter(BuildFolder::is_used);
+        Self { overlay, name: name.clone(), ledger, build, folder, has_ledger }
+    }
+
+    pub fn name(&self) -> &PackageName {
+        &self.name
+    }
+
+    pub fn exists(&self) -> bool {
+        self.has_ledger || self.folder.is_some() || self.ledger.files.paths().next().is_some()
+    }
+
+    fn install_scan(&self) -> InstallScan<'_> {
+        InstallScan { name: &self.name, build: &self.build, tree: &self.overlay.prefix }
+    }
+
+    /// Its build folder, and its own folders in the install tree.
+    pub fn folders(&self) -> Vec<PathBuf> {
+        [vec![self.build.clone()], self.install_scan().own_folders()].concat()
+    }
+
+    fn files(&self) -> Vec<PathBuf> {
+        self.ledger.files.paths().map(Path::to_owned).collect()
+    }
+
+    /// The absolute paths that [`Self::remove`] deletes, if the packages in `going` are removed.
+    pub fn paths(&self, going: &[PackageName]) -> Vec<PathBuf> {
+        let (overlay, mut files) = (self.overlay, self.files());
+        if overlay.prefix.layout() != Layout::Isolated {
+            let shared = overlay.db.installed_by(|name| !going.contains(name), &files);
+            files.retain(|path| !shared.contains(path));
+        }
+        let installed = files.iter().flat_map(|it| self.ledger.proven(overlay.prefix.root(), it));
+        let mut paths: Vec<_> = installed.map(|it| it.path().to_owned()).collect();
+        match &self.folder {
+            Some(folder) if folder.kept().next().is_some() || self.build.is_symlink() => {
+                paths.extend(folder.contents().iter().map(|it| it.path().to_owned()));
+            }
+            Some(_) => paths.push(self.build.clone()),
+            None => {}
+        }
+        paths
+    }
+
+    /// Returns the installed files that stay because somebody has changed them.
+    pub fn remove(&mut self) -> Result<Vec<PathBuf>> {
+        let (overlay, base, mut files) = (self.overlay, self.overlay.prefix.root(), self.files());
+        overlay.db.withdraw(&self.name)?;
+        // The index entry first, so that no shell activates half a package.
+        let index = overlay.prefix.index_file(&self.name);
+        files.sort_by_cached_key(|path| base.join(path) != index);
+        let left = uninstall(overlay, &self.name, &mut self.ledger, files.clone())?;
+        if !files.is_empty() {
+            self.install_scan().own_folders().iter().for_each(|it| guard::remove_hollow(it));
+        }
+        files.iter().for_each(|path| guard::remove_empty_above(base, &base.join(path)));
+        if let Some(folder) = &self.folder {
+            // So that a folder of colcon's is still known if this is interrupted. The disk may be full.
+            let _ = folder.claim();
+            folder.contents().iter().try_for_each(Proven::remove)?;
+            guard::remove_empty(&self.build);
+        }
+        overlay.db.forget(&self.name)?;
+        Ok(left)
+    }
+}
+
+/// Removes a package whose sources are gone.
+pub fn package(overlay: &Overlay, name: &PackageName) -> Result<()> {
+    let mut made = Made::find(overlay, name, None);
+    mention_left(overlay, name, &made.remove()?);
+    if guard::entries(&made.build).next().is_some() {
+        let shown = overlay.workspace.shown(&made.build);
+        report::note(format_args!("{shown} stays: no build is known to have made what is in it"));
+    }
+    Ok(())
+}

@@ -1,0 +1,195 @@
+//! Finding out what was installed, from the lists that tools leave and by looking.
+
+use std::ffi::OsStr;
+use std::io;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use walkdir::WalkDir;
+
+use crate::cache::{Ledger, Moment};
+use crate::package::PackageName;
+use crate::prefix::{Layout, Prefix};
+use crate::system::read::{self, Limit};
+use crate::system::{guard, paths};
+
+pub const JOURNAL: &str = ".devros/install.out";
+
+/// In the build folder: each list, and what precedes a path on its lines.
+const LISTS: [(&str, &str); 4] = [
+    ("install_manifest.txt", ""),
+    ("symlink_install_manifest.txt", ""),
+    ("install.log", ""),
+    (JOURNAL, "-- Installing: "),
+];
+
+/// One package's place in the build and install trees. Results are relative to the install base.
+pub struct InstallScan<'a> {
+    pub name: &'a PackageName,
+    pub build: &'a Path,
+    pub tree: &'a Prefix,
+}
+
+impl InstallScan<'_> {
+    /// The files in the tools' lists.
+    pub fn listed(&self) -> Vec<PathBuf> {
+        LISTS.iter().flat_map(|&(list, lead)| self.read_list(list, lead)).collect()
+    }
+
+    /// Whether the build folder shows that its package went into this tree.
+    pub fn has_installed_here(&self) -> bool {
+        let prefix = crate::build::cmake_cached(self.build, "CMAKE_INSTALL_PREFIX");
+        prefix.is_some_and(|it| Path::new(&it) == self.tree.folder(self.name))
+            || !self.listed().is_empty()
+            || !self.made_by_develop().is_empty()
+    }
+
+    pub fn clear_lists(&self) -> io::Result<()> {
+        LISTS.iter().try_for_each(|(list, _)| guard::remove_built(&self.build.join(list)))
+    }
+
+    fn read_list(&self, list: &str, lead: &str) -> Vec<PathBuf> {
+        let text = read::or_empty(&self.build.join(list), Limit(256));
+        let lines =
+            text.split(|&byte| byte == b'\n').filter_map(|line| line.strip_prefix(lead.as_bytes()));
+        let absolute = lines.map(|line| paths::normalize(Path::new(OsStr::from_bytes(line))));
+        let is_file = |path: &PathBuf| path.symlink_metadata().is_ok_and(|it| !it.is_dir());
+        absolute.filter(is_file).filter_map(|path| self.relative(&path)).collect()
+    }
+
+    /// `None` outside the base, and for bytecode, which goes with its module.
+    fn relative(&self, path: &Path) -> Option<PathBuf> {
+        let inside = path.strip_prefix(self.tree.root()).ok()?;
+        (!inside.iter().any(|part| part == "__pycache__")).then(|| inside.to_owned())
+    }
+
+    /// The folders in which whatever appears can only be this package's.
+    pub fn own_folders(&self) -> Vec<PathBuf> {
+        match self.tree.layout() {
+            Layout::Isolated => vec![self.tree.folder(self.name)],
+            _ => ["include", "lib", "share"]
+                .map(|top| self.tree.root().join(top).join(self.name))
+                .into(),
+        }
+    }
+
+    fn files_in(folders: &[PathBuf]) -> impl Iterator<Item = walkdir::DirEntry> {
+        let walk = |folder| {
+            WalkDir::new(folder).follow_root_links(false).min_depth(1).into_iter().flatten()
+        };
+        folders.iter().flat_map(walk).filter(|entry| !entry.file_type().is_dir())
+    }
+
+    /// A link in the package's own folders that leads to a folder of `source`.
+    pub fn link_into(&self, source: &Path) -> Option<PathBuf> {
+        let (folders, source) = (self.own_folders(), source.canonicalize().ok()?);
+        let links =
+            Self::files_in(&folders).filter(|it| it.path_is_symlink() && it.path().is_dir());
+        let outputs =
+            [self.tree.root(), self.build].map(|it| it.canonicalize().unwrap_or_default());
+        let is_source = |real: PathBuf| {
+            real.starts_with(&source) && !outputs.iter().any(|it| real.starts_with(it))
+        };
+        links.map(|it| it.into_path()).find(|link| link.canonicalize().is_ok_and(is_source))
+    }
+
+    /// The files in the package's own folders that were written at or after `start`. It is the last
+    /// resort, for a program that could not be watched.
+    pub fn appeared(&self, start: Moment) -> Vec<PathBuf> {
+        let folders = self.own_folders();
+        let recent =
+            Self::files_in(&folders).filter(|entry| Moment::of_change(entry.path()) >= Some(start));
+        recent.filter_map(|entry| self.relative(entry.path())).collect()
+    }
+
+    /// The same in a whole merged tree. So that each install does not look at every file, it passes
+    /// over other packages' own folders, and the files of any folder that has gained no entry.
+    pub fn appeared_anywhere(
+        &self,
+        start: Moment,
+        is_package: impl Fn(&str) -> bool,
+    ) -> Vec<PathBuf> {
+        let is_recent = |path: &Path| Moment::of_change(path) >= Some(start);
+        let is_anothers = |name: &OsStr| {
+            name.to_str().is_some_and(|it| it != self.name.as_str() && is_package(it))
+        };
+        let (mut found, mut folders) = (Vec::new(), vec![(self.tree.root().to_owned(), 0)]);
+        while let Some((folder, depth)) = folders.pop() {
+            let has_gained = is_recent(&folder);
+            let entries = std::fs::read_dir(&folder).into_iter().flatten().flatten();
+            // Only devros writes in colcon's index.
+            for entry in entries.filter(|entry| entry.file_name() != "colcon-core") {
+                if !entry.file_type().is_ok_and(|it| it.is_dir()) {
+                    let recent = has_gained.then(|| entry.path()).filter(|it| is_recent(it));
+                    found.extend(recent.and_then(|path| self.relative(&path)));
+                } else if depth != 1 || !is_anothers(&entry.file_name()) {
+                    folders.push((entry.path(), depth + 1));
+                }
+            }
+        }
+        found
+    }
+
+    /// What `setup.py develop` made: pointers into the build folder, which in a merged tree may be
+    /// anywhere, and entry points, which are known to be this package's only by their folder.
+    fn made_by_develop(&self) -> Vec<PathBuf> {
+        let line = |entry: &walkdir::DirEntry, number: usize| {
+            let is_small = entry.metadata().is_ok_and(|it| it.is_file() && it.len() < 4096);
+            let text = is_small.then(|| read::head(entry.path(), 4096))?;
+            Some(OsStr::from_bytes(text.split(|&byte| byte == b'\n').nth(number)?).to_owned())
+        };
+        let points_into_build = |entry: &walkdir::DirEntry| {
+            let target = match entry.path().extension() {
+                Some(ending) if ending == "egg-link" => line(entry, 0).map(PathBuf::from),
+                _ => entry.path().read_link().ok(),
+            };
+            target.is_some_and(|target| target.starts_with(self.build))
+        };
+        let is_entry_point = |entry: &walkdir::DirEntry| {
+            line(entry, 1).is_some_and(|it| it.as_bytes().starts_with(b"# EASY-INSTALL-"))
+        };
+        if !self.build.join("setup.py").is_symlink() {
+            return Vec::new();
+        }
+        let (own, whole) = (self.own_folders(), [self.tree.folder(self.name)]);
+        let pointers = Self::files_in(&whole).filter(points_into_build);
+        pointers
+            .chain(Self::files_in(&own).filter(is_entry_point))
+            .map(|it| it.into_path())
+            .collect()
+    }
+
+    /// Enters what colcon installed, or a build that did not live to record it.
+    pub fn adopt(&self, ledger: &mut Ledger) {
+        /// Some lists are written just before their files.
+        const SLACK: Duration = Duration::from_secs(1);
+        let base = self.tree.root();
+        let mut found = Vec::new();
+        for (list, lead) in LISTS {
+            let latest = Moment::of_change(&self.build.join(list)).map(|written| written + SLACK);
+            let is_unchanged = |path: &PathBuf| Moment::of_change(&base.join(path)) <= latest;
+            found.extend(self.read_list(list, lead).into_iter().filter(is_unchanged));
+        }
+        // No list has the scripts that make a package installed, or a `setup.py develop`.
+        let share = self.tree.folder(self.name).join("share").join(self.name);
+        let sourced = read::lossy(&share.join("package.dsv"), Limit(4));
+        let is_sourced = |hook: &Path| {
+            sourced.contains(&format!("/hook/{}.", hook.file_stem().unwrap_or_default().display()))
+        };
+        let is_layout = |path: &Path| {
+            let scripts = ["bash", "dsv", "ps1", "sh", "zsh"];
+            let is_script =
+                path.extension().is_some_and(|it| scripts.iter().any(|known| it == *known));
+            is_script
+                && ((path.parent() == Some(&share.join("hook")) && is_sourced(path))
+                    || path.with_extension("") == share.join("package"))
+        };
+        let folders = self.own_folders();
+        let scripts = Self::files_in(&folders).map(|it| it.into_path()).filter(|it| is_layout(it));
+        let unlisted =
+            scripts.chain(self.made_by_develop()).chain([self.tree.index_file(self.name)]);
+        found.extend(unlisted.filter_map(|path| self.relative(&path)));
+        ledger.enter(base, found);
+    }
+}

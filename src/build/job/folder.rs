@@ -1,0 +1,104 @@
+//! A package's build folder: proving that it is this workspace's, and emptying it.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::unmarked;
+use crate::package::PackageName;
+use crate::report::{self, Error, Result, listed};
+use crate::system::guard::{self, Proven};
+use crate::system::mark::{Kind, Mark, Origin};
+use crate::system::projects;
+use crate::workspace::Workspace;
+
+/// The folder within it for devros's own files.
+pub const PRIVATE: &str = ".devros";
+pub const ENV_SCRIPT: &str = "env.sh";
+
+/// A build folder that is this workspace's, or is missing or empty.
+pub struct BuildFolder {
+    mark: Mark,
+    /// Whether a build has been in it.
+    is_used: bool,
+}
+
+impl BuildFolder {
+    /// `source` is the package's folder, if it still has one.
+    pub fn prove(workspace: &Workspace, name: &PackageName, source: Option<&Path>) -> Result<Self> {
+        let (root, path) = (&workspace.root, &workspace.build_base().join(name));
+        let refuse = |cause: String| {
+            let message = format!("this is where package \"{name}\" is built, but {cause}");
+            Err(Error::in_file(path, message).help("move it away, or choose another --build-base"))
+        };
+        let real = crate::workspace::real(path);
+        let is_held = |other: &&Path| crate::workspace::real(other).starts_with(&real);
+        let mut others = workspace.output_folders().into_iter().chain([&**root]).chain(source);
+        if let Some(other) = others.find(is_held) {
+            return refuse(format!("it holds {}", other.display()));
+        }
+        let is_vacant = path.symlink_metadata().is_err()
+            || path.read_dir().is_ok_and(|mut entries| entries.next().is_none());
+        let mut mark = match Mark::read(path, Kind::Build) {
+            Some(mark) => match mark.origin(root, path) {
+                Origin::Here | Origin::Inherited => mark.moved_to(root, path),
+                Origin::Another => {
+                    return refuse(format!("the workspace {} builds there", mark.root().display()));
+                }
+                Origin::Displaced => {
+                    return refuse(format!("it was made as {}", mark.folder().display()));
+                }
+            },
+            None if is_vacant || unmarked::is_tied(workspace, name, source) => {
+                Mark::new(Kind::Build, root, path)
+            }
+            None => return refuse("no build of this workspace is known to have made it".into()),
+        };
+        mark.kept = projects::of_the_user(path, &projects::signs(path), &mark.made);
+        if mark.kept.iter().any(|folder| folder.is_empty()) {
+            return refuse("it has become a repository or a package".into());
+        }
+        Ok(Self { mark, is_used: !is_vacant })
+    }
+
+    pub fn is_used(&self) -> bool {
+        self.is_used
+    }
+
+    /// Marks it, which lets [`guard::remove_built`] work in it.
+    pub fn claim(&self) -> io::Result<()> {
+        self.mark.write()
+    }
+
+    /// Leaves nothing in the claimed folder but its mark and the user's projects.
+    pub fn empty(&self, workspace: &Workspace) -> io::Result<()> {
+        let own = self.mark.folder().join(crate::system::mark::FILE);
+        self.contents().iter().filter(|it| it.path() != own).try_for_each(Proven::remove)?;
+        let kept: Vec<_> = self.kept().map(|it| workspace.shown(&it).to_string()).collect();
+        if !kept.is_empty() {
+            let message = format!("no build fetched these, so they stay: {}", listed(&kept));
+            report::warning(Error::new(message).help("move them out of the build folder"));
+        }
+        let mut mark = self.mark.clone();
+        mark.made.clear();
+        mark.write()
+    }
+
+    /// What can be removed.
+    pub fn contents(&self) -> Vec<Proven> {
+        guard::built_contents(&self.mark)
+    }
+
+    /// The user's projects in it.
+    pub fn kept(&self) -> impl Iterator<Item = PathBuf> {
+        self.mark.kept.iter().map(|it| self.mark.folder().join(it))
+    }
+
+    /// Once the tools have ended, notes the projects that they fetched or generated in `build`.
+    pub fn settle(build: &Path) -> io::Result<()> {
+        let Some(mut mark) = Mark::read(build, Kind::Build) else { return Ok(()) };
+        let mut signs = projects::signs(build);
+        signs.retain(|sign| !mark.kept.iter().any(|kept| sign.starts_with(kept)));
+        mark.made = signs.into_iter().map(Into::into).collect();
+        mark.write()
+    }
+}

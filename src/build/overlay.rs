@@ -1,0 +1,270 @@
+//! The workspace as builds see it: its tree, its underlays, and each package's environment.
+
+use std::collections::HashMap;
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use super::install::scan::InstallScan;
+use super::job::folder::{ENV_SCRIPT, PRIVATE};
+use super::plan::script_values::ScriptValues;
+use super::plan::tools::Tools;
+use super::types::Probes;
+use super::{Context, Request};
+use crate::cache::{Assessment, Db, Digest, Inspector, Roots, Scope, Variables};
+use crate::env::{self, Plan, Problem, ScriptRunner};
+use crate::observe::Places;
+use crate::package::{Package, PackageName};
+use crate::prefix::{self, Layout, Prefix, Underlay};
+use crate::report::Result;
+use crate::shell::Shell;
+use crate::system::read::{self, Limit};
+use crate::system::{Environment, locked, mark};
+use crate::workspace::Workspace;
+
+pub struct Overlay {
+    pub workspace: Workspace,
+    pub prefix: Prefix,
+    pub db: Db,
+    /// Deepest first.
+    pub underlays: Vec<PathBuf>,
+    /// The caller's environment, less this workspace.
+    pub(super) caller: Environment,
+    pub(super) below: Plan,
+    pub(super) settings: Plan,
+    pub(super) script_values: ScriptValues,
+    /// The caller's with the underlays and settings. It is what manifests' conditions see.
+    pub outline: Environment,
+    /// Those of the outline, but the same whether or not the underlays were sourced.
+    variables: Variables,
+    pub(super) roots: Roots,
+    pub(super) tools: Tools,
+    /// The output folders, which are never sources.
+    pub(super) outputs: Vec<PathBuf>,
+    plans: Mutex<HashMap<PackageName, Plan>>,
+    probes: Arc<Probes>,
+}
+
+impl Overlay {
+    /// `shell` is the calling shell's environment, and `unhooked` the same with any activation
+    /// taken back. Reads only; [`Self::check`] says whether it is fit to build in.
+    pub fn open(workspace: Workspace, shell: &Environment, unhooked: &Environment) -> Result<Self> {
+        let existing = Prefix::open(workspace.install_base())?;
+        let chain = underlays(&workspace, shell)?;
+        let underlays: Vec<_> = chain.iter().map(|underlay| underlay.root.clone()).collect();
+        let caller = without_workspace(unhooked, &workspace, existing.as_ref());
+        let (below, settings) =
+            (Plan::of_underlays(&chain, Shell::Sh), Plan::of_settings(&workspace));
+        let script_values =
+            ScriptValues::of(&below, &workspace, &caller, &mut script_runner(&workspace));
+        let mut outline = below.apply_without_scripts(caller.clone());
+        script_values.fill_in(&mut outline);
+        let outline = settings.apply_without_scripts(outline);
+        let wanted = if workspace.settings.build.merge_install == Some(true) {
+            Layout::Merged
+        } else {
+            Layout::Isolated
+        };
+        let named = [
+            ("workspace", &*workspace.root),
+            ("build", workspace.build_base()),
+            ("install", workspace.install_base()),
+        ];
+        let roots = Roots::new(named.map(|(name, folder)| (name.to_owned(), folder)));
+        Ok(Self {
+            prefix: existing.unwrap_or_else(|| Prefix::new(workspace.install_base(), wanted)),
+            db: Db::of(&workspace),
+            variables: Variables::of(&in_fixed_order(&outline, &below, &underlays), &roots),
+            roots,
+            outputs: workspace.output_folders().map(Path::to_owned).into(),
+            tools: Tools::default(),
+            plans: Mutex::default(),
+            probes: Arc::default(),
+            workspace,
+            underlays,
+            caller,
+            below,
+            settings,
+            outline,
+            script_values,
+        })
+    }
+
+    pub fn context<'a>(&'a self, package: &'a Package, request: &'a Request) -> Context<'a> {
+        Context {
+            workspace: &self.workspace,
+            request,
+            package,
+            build: self.workspace.build_base().join(&package.name),
+            prefix: self.prefix.folder(&package.name),
+            environment: &self.outline,
+            probes: &self.probes,
+        }
+    }
+
+    pub(super) fn places(&self, context: &Context) -> Places {
+        let in_build = [
+            PRIVATE,
+            mark::FILE,
+            ENV_SCRIPT,
+            "cmake_args.last",
+            "colcon_build.rc",
+            "colcon_test.rc",
+        ];
+        let shared = [self.workspace.log_base(), self.workspace.state_dir()].map(Path::to_owned);
+        Places {
+            source: context.package.path.clone(),
+            build: context.build.clone(),
+            install_base: self.prefix.root().to_owned(),
+            private: in_build
+                .map(|name| context.build.join(name))
+                .into_iter()
+                .chain(shared)
+                .collect(),
+        }
+    }
+
+    pub(super) fn scope<'a>(&'a self, places: &'a Places, inspector: &'a Inspector) -> Scope<'a> {
+        Scope { inspector, places, outputs: &self.outputs, caller: &self.variables, build: None }
+    }
+
+    pub(super) fn assess(&self, context: &Context, inspector: &Inspector) -> Assessment {
+        Assessment::of(
+            &context.package.name,
+            &self.db,
+            &self.scope(&self.places(context), inspector),
+        )
+    }
+
+    /// The digest of what an installed package does to the environment.
+    pub(super) fn hooks_of(&self, package: &PackageName) -> Digest {
+        let plan = Plan::of_package(&self.prefix, package, Shell::Sh);
+        let effect = plan.apply_without_scripts(Environment::default());
+        let values =
+            effect.iter().flat_map(|(name, value)| [name, value]).map(|it| self.roots.portable(it));
+        Digest::of(
+            values.chain(plan.scripts().map(|script| read::or_empty(&script.path, Limit(16)))),
+        )
+    }
+
+    pub(super) fn install_scan<'a>(&'a self, context: &'a Context) -> InstallScan<'a> {
+        InstallScan { name: &context.package.name, build: &context.build, tree: &self.prefix }
+    }
+
+    pub fn is_installed(&self, package: &PackageName) -> bool {
+        self.prefix.index_file(package).exists()
+    }
+
+    /// The environment in which to build on `packages`, which are in build order and finished.
+    pub fn environment<'a>(
+        &self,
+        packages: impl IntoIterator<Item = &'a PackageName>,
+    ) -> Result<Environment> {
+        let mut environment = self.applied(packages)?;
+        let prefixes = prefixes_for_cmake(&environment);
+        environment.set_entries("CMAKE_PREFIX_PATH", &prefixes);
+        // Python would write into the sources of whatever it imports through a link.
+        environment.set("PYTHONDONTWRITEBYTECODE", "1");
+        // It would send the files anywhere but into the install tree.
+        environment.remove("DESTDIR");
+        env::check_size(&environment)?;
+        Ok(environment)
+    }
+
+    fn applied<'a>(
+        &self,
+        packages: impl IntoIterator<Item = &'a PackageName>,
+    ) -> Result<Environment> {
+        let mut plan = self.below.clone();
+        let mut plans = locked(&self.plans);
+        for name in packages {
+            let read = || {
+                if self.is_installed(name) {
+                    Plan::of_package(&self.prefix, name, Shell::Sh)
+                } else {
+                    Plan::default()
+                }
+            };
+            plan.extend(plans.entry(name.clone()).or_insert_with(read));
+        }
+        drop(plans);
+        plan.extend(&self.settings);
+        let applied = plan.apply(self.caller.clone(), &mut script_runner(&self.workspace));
+        first_fatal(applied.problems.iter()).map(|()| applied.environment)
+    }
+}
+
+/// Sourcing an underlay leaves its entries wherever they were in a list. Here they come first.
+fn in_fixed_order(outline: &Environment, below: &Plan, underlays: &[PathBuf]) -> Environment {
+    let roots: Vec<&Path> = underlays.iter().map(PathBuf::as_path).collect();
+    let mut ordered = env::without(outline, &roots);
+    for (name, value) in below.apply_without_scripts(Environment::default()).iter() {
+        let both =
+            Vec::from_iter([value].into_iter().chain(ordered.get(name))).join(OsStr::new(":"));
+        ordered.set(name, both);
+    }
+    ordered.set_entries("CMAKE_PREFIX_PATH", &prefixes_for_cmake(&ordered));
+    ordered
+}
+
+fn script_runner(workspace: &Workspace) -> ScriptRunner {
+    ScriptRunner::new(Shell::Sh, &workspace.settings.hook)
+}
+
+pub(super) fn first_fatal<'a>(mut problems: impl Iterator<Item = &'a Problem>) -> Result<()> {
+    problems.find(|problem| problem.is_fatal()).map_or(Ok(()), |problem| Err(problem.error.clone()))
+}
+
+/// Those of the settings; else those that the shell carries, unless the tree knows them all
+/// already. So a bare shell forgets nothing, and one with another distribution switches to it.
+fn underlays(workspace: &Workspace, shell: &Environment) -> Result<Vec<Underlay>> {
+    let known = env::underlays(workspace)?;
+    if workspace.settings.workspace.underlays.is_some() {
+        return Ok(known);
+    }
+    let own = workspace.install_base();
+    let is_overlay = |root: &Path| {
+        let chain =
+            Prefix::open(root).ok().flatten().and_then(|tree| tree.recorded_underlays().ok());
+        chain.is_some_and(|chain| chain.iter().any(|underlay| underlay.root == own))
+    };
+    let mut carried = prefix::underlays_in(shell, own);
+    carried.retain(|root| !is_overlay(root));
+    let adds_nothing =
+        carried.iter().all(|root| known.iter().any(|underlay| underlay.root == *root));
+    let is_whole = carried.is_empty() || known.iter().all(|underlay| underlay.root.exists());
+    Ok(if adds_nothing && is_whole { known } else { carried.into_iter().map(Into::into).collect() })
+}
+
+fn without_workspace(
+    environment: &Environment,
+    workspace: &Workspace,
+    tree: Option<&Prefix>,
+) -> Environment {
+    let mut rest = env::without(environment, &[workspace.install_base(), workspace.build_base()]);
+    let was_sourced = rest.get("COLCON_PREFIX_PATH") != environment.get("COLCON_PREFIX_PATH");
+    if let Some(tree) = tree.filter(|_| was_sourced) {
+        // `source` leaves no undo record, but a plain value that the tree sets can be recognised.
+        let own = Plan::of_prefix(tree, Shell::Sh).apply_without_scripts(Environment::default());
+        for (name, _) in own.iter().filter(|&(name, value)| environment.get(name) == Some(value)) {
+            rest.remove(name);
+        }
+    }
+    rest
+}
+
+/// No hook of a distribution puts it where `find_package` looks. ROS 2 goes before ROS 1.
+fn prefixes_for_cmake(environment: &Environment) -> Vec<PathBuf> {
+    let mut prefixes: Vec<&Path> = environment.entries("CMAKE_PREFIX_PATH").collect();
+    let present: std::collections::HashSet<_> = prefixes.iter().map(|it| it.as_os_str()).collect();
+    let missing: Vec<_> = environment
+        .entries("AMENT_PREFIX_PATH")
+        .filter(|it| !present.contains(it.as_os_str()))
+        .collect();
+    if !missing.is_empty() {
+        let at =
+            prefixes.iter().position(|it| it.join(".catkin").exists()).unwrap_or(prefixes.len());
+        prefixes.splice(at..at, missing);
+    }
+    prefixes.into_iter().map(Path::to_owned).collect()
+}

@@ -1,0 +1,9 @@
+//! Deciding what to build, and refusing what cannot be built.
+
+pub mod build_plan;
+pub mod dry_run;
+pub mod estimate;
+pub mod fingerprint;
+mod preflight;
+pub mod script_values;
+pub mod tools;

@@ -1,0 +1,6 @@
+//! What a build has to tell: reasons, diagnoses and timings.
+
+pub mod diagnosis;
+pub mod missing;
+pub mod reasons;
+pub mod timings;

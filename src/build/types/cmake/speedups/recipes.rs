@@ -1,0 +1,58 @@
+//! Sparing make a start of CMake for each small recipe.
+//!
+//! CMake's makefiles run `cmake -E` to print each progress line and to touch each further output of
+//! a command. A start takes 10 ms, and a package of messages has hundreds. `touch` and the shell do
+//! the same in a tenth of that, so after each configure step those recipes are pointed at them.
+
+use std::path::{Path, PathBuf};
+
+use crate::build::types::cmake::read::generated::GENERATED;
+use crate::build::types::cmake::read::rules;
+use crate::report::Result;
+use crate::shell::posix;
+use crate::system::read;
+use crate::system::write::{self, Mode};
+
+/// Beside the makefiles, so that neither outlives the other. make runs in the build folder.
+pub const SCRIPT: &str = "CMakeFiles/progress.sh";
+
+/// How a recipe starts, and what takes the place of that.
+const RECIPES: [(&str, &str); 2] = [
+    ("\t@$(CMAKE_COMMAND) -E touch_nocreate ", "\t@$(DEVROS_TOUCH) "),
+    ("\t@$(CMAKE_COMMAND) -E cmake_echo_color ", "\t@$(DEVROS_PROGRESS) "),
+];
+
+/// The makefiles that have small recipes, if the generator has written any.
+fn makefiles(build: &Path) -> Vec<PathBuf> {
+    let of_targets = rules::target_folders(build).into_iter().map(|it| it.join("build.make"));
+    of_targets.chain([build.join("CMakeFiles/Makefile2")]).filter(|it| it.exists()).collect()
+}
+
+pub fn hand_over(build: &Path) -> Result<()> {
+    let script = posix::without_comments(include_str!("../../../../../shells/progress.sh"));
+    for makefile in makefiles(build) {
+        if let Some(text) = rewritten(&read::bytes(&makefile, GENERATED)?.unwrap_or_default()) {
+            write::update(&build.join(SCRIPT), &script, Mode::Plain)?;
+            write::replace(&makefile, text, Mode::Plain)?;
+        }
+    }
+    Ok(())
+}
+
+/// `None` if it has no small recipe left.
+fn rewritten(makefile: &[u8]) -> Option<Vec<u8>> {
+    let mut text = Vec::with_capacity(makefile.len());
+    for line in makefile.split_inclusive(|&byte| byte == b'\n') {
+        let replace =
+            |(old, new): &(&str, &'static str)| Some((*new, line.strip_prefix(old.as_bytes())?));
+        let (start, rest) = RECIPES.iter().find_map(replace).unwrap_or(("", line));
+        text.extend_from_slice(start.as_bytes());
+        text.extend_from_slice(rest);
+    }
+    let definitions = format!(
+        "\n# Added by devros, in place of slower calls of `cmake -E`.\n\
+         DEVROS_TOUCH = touch -c --\n\
+         DEVROS_PROGRESS = . ./{SCRIPT} && cmake_echo_color $(CMAKE_COMMAND)\n"
+    );
+    (text != makefile).then(|| [text, definitions.into_bytes()].concat())
+}

@@ -1,0 +1,44 @@
+//! What all the packages of one build or test share.
+
+use super::{Budget, Children, Lock, Logs, MakeFlags, Output, Progress};
+use crate::system::Environment;
+use crate::workspace::Workspace;
+
+pub struct Executor {
+    pub budget: Budget,
+    pub children: Children,
+    pub logs: Logs,
+    pub progress: Progress,
+}
+
+impl Executor {
+    /// `verb` names the log folder, and `doing` heads the progress line.
+    pub fn start(
+        workspace: &Workspace,
+        environment: &Environment,
+        lock: &Lock,
+        (verb, doing): (&'static str, &'static str),
+        packages: usize,
+        output: Output,
+    ) -> std::io::Result<Self> {
+        let settings = &workspace.settings.build;
+        let inherited = environment.get("MAKEFLAGS").unwrap_or_default().to_string_lossy();
+        let make_flags =
+            inherited.split_whitespace().chain(settings.make_flags.iter().map(String::as_str));
+        // MAKEFLAGS is how people short of memory hold a build back, so it beats a file's number.
+        let typed = settings.jobs.filter(|_| workspace.layers.is_typed("build.jobs"));
+        let jobs = typed.or(MakeFlags::parse(make_flags).jobs).or(settings.jobs);
+        let stays_here = settings
+            .launcher
+            .as_ref()
+            .is_none_or(|launcher| launcher.rsplit('/').next() == Some("ccache"));
+        let distributes = !stays_here
+            || (settings.launcher.is_some() && environment.non_empty("CCACHE_PREFIX").is_some());
+        Ok(Self {
+            budget: Budget::new(jobs.map_or_else(Budget::cores, Into::into), distributes)?,
+            children: Children::new(lock.file())?,
+            logs: Logs::new(workspace, verb),
+            progress: Progress::new(doing, packages, output),
+        })
+    }
+}

@@ -1,0 +1,24 @@
+//! Running the commands of many packages at once, within one budget. Builds and tests share it.
+
+mod budget;
+mod children;
+mod deadline;
+mod executor;
+mod invocation;
+mod lock;
+mod logs;
+mod memory;
+pub mod past_logs;
+mod progress;
+mod runner;
+mod schedule;
+
+pub use budget::{Budget, Jobs, MakeFlags};
+pub use children::Children;
+pub use executor::Executor;
+pub use invocation::{Invocation, Stage, quoted};
+pub use lock::Lock;
+pub use logs::{Logs, PackageLog};
+pub use progress::{Echo, Output, Progress, seconds};
+pub use runner::{Failure, Runner, Span};
+pub use schedule::{Ending, Schedule};

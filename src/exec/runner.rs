@@ -1,0 +1,220 @@
+//! Running one package's commands, with their output going to its log.
+
+use std::io::{self, Write};
+use std::os::fd::OwnedFd;
+use std::os::unix::process::ExitStatusExt;
+use std::path::Path;
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::time::Instant;
+
+use indicatif::ProgressBar;
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+
+use super::deadline::Deadline;
+use super::{Echo, Executor, Invocation, PackageLog, Stage};
+use crate::observe::Watch;
+use crate::package::PackageName;
+use crate::report::{self, Error};
+use crate::system::Environment;
+
+#[derive(Debug)]
+pub enum Failure {
+    /// A command ended badly. Its output is the last in the log.
+    Command {
+        stage: Stage,
+        status: ExitStatus,
+    },
+    /// The run was stopped. `in_order` unless the tools had to be killed.
+    Stopped {
+        in_order: bool,
+    },
+    /// A command ran past its [`Invocation::timeout`].
+    TimedOut,
+    /// The build folder has turned out unfit to carry on from, for this reason.
+    Spoilt(&'static str),
+    Other(Error),
+}
+
+impl<E: Into<Error>> From<E> for Failure {
+    fn from(error: E) -> Self {
+        Self::Other(error.into())
+    }
+}
+
+impl Failure {
+    /// The exit code to pass on.
+    pub fn code(&self) -> u8 {
+        let Self::Command { status, .. } = self else { return 1 };
+        let code = status.code().or(status.signal().map(|signal| 128 + signal));
+        code.and_then(|code| code.try_into().ok()).unwrap_or(1)
+    }
+}
+
+/// When one command ran.
+#[derive(Debug, Clone, Copy)]
+pub struct Span {
+    pub stage: Stage,
+    pub start: Instant,
+    pub end: Instant,
+}
+
+pub struct Runner<'a> {
+    pub executor: &'a Executor,
+    pub environment: Environment,
+    pub log: PackageLog,
+    pub spans: Vec<Span>,
+    /// While there is one, the commands are watched.
+    pub watch: Option<Watch>,
+    package: PackageName,
+    line: ProgressBar,
+}
+
+impl<'a> Runner<'a> {
+    pub fn new(
+        executor: &'a Executor,
+        package: &PackageName,
+        environment: Environment,
+    ) -> io::Result<Self> {
+        let (log, line) = (executor.logs.open(package)?, executor.progress.line(package));
+        Ok(Self {
+            executor,
+            environment,
+            log,
+            spans: Vec::new(),
+            watch: None,
+            package: package.clone(),
+            line,
+        })
+    }
+
+    pub fn execute(&mut self, invocation: &Invocation) -> Result<(), Failure> {
+        let Invocation { stage, program, .. } = invocation;
+        let _core =
+            if *stage == Stage::Compile { None } else { self.executor.budget.local_core()? };
+        self.line.set_message(stage.to_string());
+        self.log.begin(&invocation.to_string())?;
+        if self.executor.progress.echo == Echo::Live {
+            self.executor.progress.above(|| report::status("Running", invocation));
+        }
+        let journal = invocation.journal.as_ref().map(fs_err::File::create).transpose()?;
+        let start = Instant::now();
+        let child =
+            self.executor.children.spawn(&mut self.command(invocation)).map_err(|error| {
+                Error::new(format_args!("cannot run {}: {error}", program.display()))
+                    .help("check that it is installed and on PATH")
+            })?;
+        let mut child = child.ok_or(Failure::Stopped { in_order: true })?;
+        self.watch.iter_mut().for_each(|watch| watch.expect(child.id(), program));
+        let mut deadline = Deadline::after(invocation.timeout);
+        let followed = self.follow(&mut child, journal, &mut deadline);
+        if followed.is_err() {
+            // With nowhere to log, as on a full disk, nothing else can carry on either.
+            self.executor.children.stop();
+            let _ = child.kill();
+        }
+        let status = child.wait()?;
+        self.spans.push(Span { stage: *stage, start, end: Instant::now() });
+        let was_killed = followed?;
+        if deadline.has_passed() {
+            Err(Failure::TimedOut)
+        } else if status.success() && !was_killed {
+            Ok(())
+        } else if self.executor.children.are_stopped() {
+            Err(Failure::Stopped { in_order: !was_killed })
+        } else {
+            Err(Failure::Command { stage: *stage, status })
+        }
+    }
+
+    /// Counts a file that devros itself has written among the outputs of the watched commands.
+    pub fn wrote(&mut self, file: &Path) -> io::Result<()> {
+        self.watch.as_mut().map_or(Ok(()), |watch| watch.wrote(file))
+    }
+
+    /// Prints all of the package's output in one piece, if the user asked for that.
+    pub fn echo_afterwards(&self) {
+        if self.executor.progress.echo == Echo::Afterwards {
+            report::plain(format_args!("--- output of {}\n{}---", self.package, self.log.output()));
+        }
+    }
+
+    fn command(&self, invocation: &Invocation) -> Command {
+        let mut command = self.environment.command(&invocation.program);
+        command.args(&invocation.arguments).current_dir(&invocation.folder);
+        command.env("PWD", &invocation.folder).envs(invocation.variables.iter().cloned());
+        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let flags = self.environment.get("MAKEFLAGS").unwrap_or_default().to_string_lossy();
+        self.executor.budget.admit(&mut command, invocation.jobs, &flags);
+        self.watch.iter().for_each(|watch| watch.attach(&mut command));
+        command
+    }
+
+    /// Copies the child's output until it ends. Returns whether it had to be killed.
+    fn follow(
+        &mut self,
+        child: &mut Child,
+        mut journal: Option<fs_err::File>,
+        deadline: &mut Deadline,
+    ) -> io::Result<bool> {
+        const PATIENCE: Timespec = Timespec { tv_sec: 0, tv_nsec: 100_000_000 };
+        let pipes =
+            [child.stdout.take().map(OwnedFd::from), child.stderr.take().map(OwnedFd::from)];
+        let mut open: Vec<(usize, OwnedFd)> = pipes.into_iter().flatten().enumerate().collect();
+        let (mut buffer, mut unfinished) = (vec![0; 1 << 16], [Vec::new(), Vec::new()]);
+        // A command that closes its output must still meet its deadline.
+        while !open.is_empty() || (deadline.is_set() && child.try_wait()?.is_none()) {
+            let mut polled: Vec<_> =
+                open.iter().map(|(_, pipe)| PollFd::new(pipe, PollFlags::IN)).collect();
+            rustix::io::retry_on_intr(|| poll(&mut polled, Some(&PATIENCE)))?;
+            if self.executor.children.kill_if_overdue() || deadline.enforce(child)? {
+                return Ok(true);
+            }
+            let ready: Vec<usize> =
+                (0..open.len()).filter(|&at| !polled[at].revents().is_empty()).collect();
+            // A server that the child started may hold the pipes for good. In a stopped run it is
+            // make that holds them, still deleting what it had half written.
+            if ready.is_empty()
+                && !self.executor.children.are_stopped()
+                && child.try_wait()?.is_some()
+            {
+                break;
+            }
+            for at in ready.into_iter().rev() {
+                let (stream, pipe) = &open[at];
+                let length = rustix::io::retry_on_intr(|| rustix::io::read(pipe, &mut buffer[..]))?;
+                self.log.write(*stream, &buffer[..length])?;
+                if let (0, Some(journal)) = (stream, &mut journal) {
+                    journal.write_all(&buffer[..length])?;
+                }
+                self.show(&mut unfinished[*stream], &buffer[..length]);
+                if length == 0 {
+                    open.remove(at);
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    /// In a verbose run, prints the lines that `bytes` completes. No bytes complete the last one.
+    fn show(&self, unfinished: &mut Vec<u8>, bytes: &[u8]) {
+        if self.executor.progress.echo != Echo::Live {
+            return;
+        }
+        unfinished.extend_from_slice(bytes);
+        let last_break = unfinished.iter().rposition(|&byte| byte == b'\n');
+        let end =
+            if bytes.is_empty() { unfinished.len() } else { last_break.map_or(0, |at| at + 1) };
+        let lines: Vec<u8> = unfinished.drain(..end).collect();
+        self.executor.progress.above(|| {
+            for line in String::from_utf8_lossy(&lines).lines() {
+                report::plain(format_args!("[{}] {line}", self.package));
+            }
+        });
+    }
+}
+
+impl Drop for Runner<'_> {
+    fn drop(&mut self) {
+        self.line.finish_and_clear();
+    }
+}

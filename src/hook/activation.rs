@@ -1,0 +1,108 @@
+//! The record of an activation: a private file that never changes, named by one exported variable.
+//!
+//! Child shells and tmux panes inherit the variable, so a record outlives the shell that made it.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use serde::{Deserialize, Serialize};
+
+use super::sweep;
+use super::undo::Undo;
+use super::user_state::{UserState, is_own};
+use super::watch::Sighting;
+use crate::report::{Error, Result};
+use crate::system::read::{self, Limit};
+use crate::system::write::{self, Mode};
+use crate::system::{Environment, Sealed};
+
+/// The variable that holds the path of the shell's record.
+pub const POINTER: &str = "DEVROS_ACTIVATION";
+
+/// A plan applied to one shell, with what is needed to take it back.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Activation {
+    pub root: OsString,
+    pub pinned: bool,
+    /// The digest of the settings that it was made with.
+    pub settings: blake3::Hash,
+    /// The files that tell of a new build, such as the root setup scripts.
+    pub built: Vec<Sighting>,
+    pub undo: Undo,
+}
+
+impl Sealed for Activation {
+    const HEADER: &str = "devros activation 1\n";
+}
+
+impl Activation {
+    pub fn root(&self) -> &Path {
+        Path::new(&self.root)
+    }
+
+    /// The activation that `environment` carries, if any.
+    pub fn of(environment: &Environment) -> Result<Option<Self>> {
+        let Some(file) = environment.non_empty(POINTER).map(Path::new) else { return Ok(None) };
+        let lost = |cause: &str| {
+            Error::in_file(file, format_args!("this undo record {cause}"))
+                .note("the variables that this shell inherited from a workspace will stay")
+                .help("open a new terminal for a clean environment")
+        };
+        // Its values end up in `PATH`, so under `sudo -E` it is not to be believed.
+        if file.metadata().is_ok_and(|found| !is_own(found)) {
+            return Err(lost("belongs to another user"));
+        }
+        let bytes = read::bytes(file, Limit(16))?.ok_or_else(|| lost("is gone"))?;
+        Self::unseal(&bytes).map(Some).ok_or_else(|| lost("is damaged, or from a newer devros"))
+    }
+
+    /// Stores the record for the shell with process id `owner`, and returns its path.
+    ///
+    /// The name follows from the contents, so entering a workspace again writes nothing new.
+    pub fn save(&self, user_state: &UserState, owner: Option<u32>) -> Result<PathBuf> {
+        let bytes = self.seal()?;
+        let folder = user_state.activations();
+        let file = folder.join(sweep::record_name(owner, &blake3::hash(&bytes)));
+        let reused =
+            std::fs::File::open(&file).and_then(|same| same.set_modified(SystemTime::now()));
+        if reused.is_err() {
+            write::replace(&file, bytes, Mode::Private)?;
+            sweep::remove_unused_records(&folder);
+        }
+        Ok(file)
+    }
+}
+
+/// `environment` as it would be had the hook not activated anything, with the user's own changes.
+///
+/// If the record is lost, there is no telling what the hook did, and it all stays.
+pub fn without_activation(environment: &Environment) -> Environment {
+    let activation = Activation::of(environment).ok().flatten();
+    take_back(activation.as_ref(), environment)
+}
+
+pub(super) fn take_back(activation: Option<&Activation>, environment: &Environment) -> Environment {
+    let mut base = environment.clone();
+    if let Some(activation) = activation {
+        activation.undo.take_back(&mut base);
+    }
+    base.remove(POINTER);
+    base
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_activation_of_version_1_opens_and_can_be_left() {
+        let activation =
+            Activation::unseal(include_bytes!("../../tests/formats/activation-1")).unwrap();
+        assert_eq!((activation.root(), activation.pinned), (Path::new("/home/user/ws"), true));
+        assert_eq!(activation.built[0].path(), Path::new("/home/user/ws/install/setup.sh"));
+        let inside = [("PATH", "/home/user/ws/install/bin:/bin"), ("DEVROS_WORKSPACE", "ws")];
+        let left = take_back(Some(&activation), &Environment::from_iter(inside));
+        assert_eq!(left, Environment::from_iter([("PATH", "/bin")]));
+    }
+}

@@ -1,0 +1,156 @@
+//! The hook as typed commands see it: what a shell has, and what the user may ask of it.
+
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+
+use super::activation::{self, Activation};
+use super::request::{Pin, Requests, ShellId};
+use super::target::{self, Target};
+use super::trust::{self, Decision, Trust};
+use super::user_state::UserState;
+use crate::env::{self, Extent, Plan};
+use crate::report::{Error, Result, printable};
+use crate::shell::Shell;
+use crate::system::Environment;
+use crate::workspace::{EnvSettings, Workspace};
+
+/// The shell from which a command was typed.
+pub struct HookClient {
+    shell: Option<ShellId>,
+    active: Option<Activation>,
+    /// The caller's environment without the activation.
+    base: Environment,
+    user_state: UserState,
+}
+
+/// The answer of `devros status`.
+#[derive(Debug, Serialize)]
+pub struct Status {
+    /// `None` outside any workspace.
+    pub root: Option<String>,
+    /// Deepest first.
+    pub underlays: Vec<String>,
+    /// How many are installed, those of underlays included.
+    pub packages: usize,
+    pub trust: Option<Trust>,
+    /// Whether the calling shell runs the hook.
+    pub hook: bool,
+    /// Whether the hook has activated this workspace in it.
+    pub active: bool,
+    pub pinned: bool,
+    /// Whether it has what the hook would give it now.
+    pub up_to_date: bool,
+}
+
+impl HookClient {
+    pub fn of(environment: &Environment) -> Result<Self> {
+        let active = Activation::of(environment).ok().flatten();
+        let base = activation::take_back(active.as_ref(), environment);
+        Ok(Self {
+            shell: ShellId::of(environment),
+            user_state: UserState::open(&base)?,
+            active,
+            base,
+        })
+    }
+
+    pub fn has_hook(&self) -> bool {
+        self.shell.is_some()
+    }
+
+    /// The root of the workspace that the hook finds from `folder`.
+    pub fn locate(&self, folder: Option<&Path>) -> Option<PathBuf> {
+        target::locate(folder, &self.base)
+    }
+
+    /// The root that a shell in `folder` goes by.
+    pub fn current_root(&self, folder: Option<&Path>) -> Option<PathBuf> {
+        self.pinned().or_else(|| self.locate(folder))
+    }
+
+    /// The root that is pinned, or will be at the next prompt.
+    pub fn pinned(&self) -> Option<PathBuf> {
+        match self.shell.and_then(|shell| Requests::read(&shell.mailbox(&self.user_state)).pin) {
+            Some(Pin::To(root)) => Some(root.into()),
+            Some(Pin::Off) => None,
+            None => self.active.as_ref().filter(|it| it.pinned).map(|it| it.root().to_owned()),
+        }
+    }
+
+    pub fn trust(&self, root: &Path) -> Result<Trust> {
+        Ok(Target::open(root, &self.base, &self.user_state)?.trust)
+    }
+
+    /// Approves the workspace's settings as they are, and returns what is new in them.
+    pub fn allow(&self, root: &Path) -> Result<Vec<String>> {
+        let workspace = Workspace::open(root, &self.base)?;
+        let approved = match Decision::read(root, &self.user_state) {
+            Ok(Some(Decision::Allow(approved))) => approved,
+            _ => EnvSettings::default(),
+        };
+        let settings = workspace.env_settings();
+        let changes = trust::changes(&approved, &settings);
+        Decision::Allow(settings).write(root, &self.user_state)?;
+        Ok(changes)
+    }
+
+    pub fn deny(&self, root: &Path) -> Result<()> {
+        Decision::Deny.write(root, &self.user_state)
+    }
+
+    pub fn pin(&self, root: &Path) -> Result<()> {
+        if !self.trust(root)?.activates() {
+            return Err(Error::new(format_args!("{} is not allowed", printable(root))).help(
+                format_args!(
+                    "if you trust its code, run `devros -C {} allow`",
+                    shell_words::quote(&printable(root))
+                ),
+            ));
+        }
+        self.request(|requests| requests.pin = Some(Pin::To(root.into())))
+    }
+
+    pub fn unpin(&self) -> Result<()> {
+        self.request(|requests| requests.pin = Some(Pin::Off))
+    }
+
+    pub fn reload(&self) -> Result<()> {
+        self.request(|requests| requests.reload = true)
+    }
+
+    fn request(&self, add: impl FnOnce(&mut Requests)) -> Result<()> {
+        let shell = self.shell.ok_or_else(|| {
+            Error::new("this shell does not run the devros hook")
+                .help("`devros hook --help` has the line for its start-up file")
+        })?;
+        Requests::add(&shell.mailbox(&self.user_state), add)
+    }
+
+    /// Of the workspace at `root`, if there is one. Runs nothing.
+    pub fn status(&self, root: Option<&Path>) -> Result<Status> {
+        let target =
+            root.map(|root| Target::open(root, &self.base, &self.user_state)).transpose()?;
+        let (mut underlays, mut packages) = (Vec::new(), 0);
+        if let Some(Target { workspace, .. }) = &target {
+            let chain = env::underlays(workspace)?;
+            underlays.extend(chain.iter().map(|underlay| underlay.root.display().to_string()));
+            packages = Plan::of_workspace(workspace, &Extent::Whole, Shell::Sh)?.packages().len();
+        }
+        let wanted = target.as_ref().filter(|target| target.trust.activates());
+        Ok(Status {
+            root: root.map(|root| root.display().to_string()),
+            underlays,
+            packages,
+            hook: self.has_hook(),
+            active: self.active.as_ref().is_some_and(|active| Some(active.root()) == root),
+            pinned: root.is_some() && self.pinned().as_deref() == root,
+            up_to_date: match (wanted, &self.active) {
+                (Some(target), Some(active)) => target.is_served_by(active),
+                (None, None) => root.is_none(),
+                _ => false,
+            },
+            trust: target.map(|target| target.trust),
+        })
+    }
+}

@@ -1,0 +1,207 @@
+//! One refresh of the hook: from what a shell has and where it is, to statements that put it right.
+
+use std::path::{Path, PathBuf};
+
+use super::activate::{Activated, Activator};
+use super::activation::{self, Activation, POINTER};
+use super::direnv::Direnv;
+use super::notices::{self, Notices};
+use super::request::{Pin, Requests, ShellId};
+use super::target::{self, Target};
+use super::undo::{Edits, Undo};
+use super::user_state::UserState;
+use super::watch::WatchList;
+use crate::env;
+use crate::report::{self, Result, printable};
+use crate::shell::{Shell, Statements};
+use crate::system::Environment;
+
+/// What a shell tells devros when something that it watches has changed.
+pub struct Prompt<'a> {
+    pub shell: Shell,
+    pub environment: &'a Environment,
+    /// Canonical. `None` if it has been deleted.
+    pub folder: Option<&'a Path>,
+    /// As the previous refresh left it, and empty at a shell's first.
+    pub memory: &'a str,
+    pub in_subshell: bool,
+}
+
+/// Never fails: whatever goes wrong is said once, and the shell is left usable.
+pub fn refresh(prompt: &Prompt<'_>) -> Statements {
+    let mut notices = Notices::new(prompt.memory);
+    let active = Activation::of(prompt.environment).inspect_err(|e| notices.warn(e)).ok().flatten();
+    let base = activation::take_back(active.as_ref(), prompt.environment);
+    let user_state = UserState::open(&base);
+    let (mut out, notices) = match &user_state {
+        Ok(user_state) => Refresh::new(prompt, user_state, active, notices).take(&base),
+        Err(error) => {
+            notices.warn(error);
+            (Statements::new(prompt.shell), notices)
+        }
+    };
+    out.set("_devros_memory", notices.memory());
+    out
+}
+
+struct Refresh<'a> {
+    prompt: &'a Prompt<'a>,
+    user_state: &'a UserState,
+    active: Option<Activation>,
+    /// `None` in a subshell, which must not take what is meant for its parent.
+    owner: Option<ShellId>,
+    requests: Requests,
+    notices: Notices<'a>,
+    watched: WatchList,
+    /// What follows the assignments.
+    out: Statements,
+}
+
+impl<'a> Refresh<'a> {
+    fn new(
+        prompt: &'a Prompt<'a>,
+        user_state: &'a UserState,
+        active: Option<Activation>,
+        mut notices: Notices<'a>,
+    ) -> Self {
+        let owner = ShellId::of(prompt.environment).filter(|_| !prompt.in_subshell);
+        let mailbox = owner.map(|owner| owner.mailbox(user_state)).unwrap_or_default();
+        let requests = owner.map(|_| Requests::take(&mailbox)).unwrap_or_default();
+        if requests.reload {
+            notices = Notices::new("");
+        }
+        let mut out = Statements::new(prompt.shell);
+        out.set("_devros_requests", &mailbox);
+        Self {
+            prompt,
+            user_state,
+            active,
+            owner,
+            requests,
+            notices,
+            watched: WatchList::default(),
+            out,
+        }
+    }
+
+    fn take(mut self, base: &Environment) -> (Statements, Notices<'a>) {
+        let prompt = self.prompt;
+        let (target, pinned) = self.choose_target(base);
+        let mut environment = prompt.environment.clone();
+        let is_renewal_due = prompt.memory.is_empty() || self.requests.reload;
+        match (&target, self.active.clone()) {
+            (Some(target), Some(active)) if !is_renewal_due && target.is_served_by(&active) => {
+                self.watched.watch(active.built.clone());
+                if active.pinned != pinned {
+                    let kept = self.keep(&Activation { pinned, ..active }, &mut environment);
+                    kept.unwrap_or_else(|error| self.notices.warn(&error));
+                }
+            }
+            (None, None) if environment.get(POINTER).is_none() => {}
+            _ => {
+                let direnv = Direnv::unload(&mut environment);
+                environment = self.transition(target.as_ref(), pinned, &environment);
+                if let Some((direnv, folder)) = direnv.zip(prompt.folder) {
+                    direnv.load(folder, &mut environment);
+                }
+            }
+        }
+        self.watched.define_test(prompt.shell, &self.user_state.stamps(), &mut self.out);
+        let mut statements = env::assignments(prompt.shell, prompt.environment, &environment);
+        statements.code(self.out.as_bytes());
+        (statements, self.notices)
+    }
+
+    /// The workspace to have active, if one is allowed, and whether it is pinned.
+    fn choose_target(&mut self, base: &Environment) -> (Option<Target>, bool) {
+        let pin = match &self.requests.pin {
+            Some(Pin::To(root)) => Some(PathBuf::from(root)),
+            Some(Pin::Off) => None,
+            None => self.active.as_ref().filter(|it| it.pinned).map(|it| it.root().to_owned()),
+        };
+        // A pin ends with its workspace's trust.
+        let pinned = pin.filter(|root| root.is_dir()).and_then(|root| self.allowed(&root, base));
+        if pinned.is_some() {
+            return (pinned, true);
+        }
+        let root = target::locate(self.prompt.folder, base);
+        let target = root.as_ref().and_then(|root| self.allowed(root, base));
+        if let Some(folder) = self.prompt.folder {
+            target::watch_for_roots(folder, root.as_deref(), &mut self.watched);
+        }
+        (target, false)
+    }
+
+    fn allowed(&mut self, root: &Path, base: &Environment) -> Option<Target> {
+        self.watched.watch(Target::inputs(root, base, self.user_state));
+        let target = Target::open(root, base, self.user_state);
+        let target = target.inspect_err(|error| self.notices.warn(error)).ok()?;
+        target.explain(&mut self.notices);
+        target.trust.activates().then_some(target)
+    }
+
+    /// Leaves what is active in `current`, and enters `target`.
+    fn transition(
+        &mut self,
+        target: Option<&Target>,
+        pinned: bool,
+        current: &Environment,
+    ) -> Environment {
+        let base = activation::take_back(self.active.as_ref(), current);
+        self.out.code("_devros_forget").end();
+        let Some(target) = target else { return base };
+        self.enter(target, pinned, current, &base).unwrap_or_else(|error| {
+            let name = printable(target.name());
+            self.notices.warn(&error.note(format_args!("devros has not activated {name}")));
+            base
+        })
+    }
+
+    fn enter(
+        &mut self,
+        target: &Target,
+        pinned: bool,
+        current: &Environment,
+        base: &Environment,
+    ) -> Result<Environment> {
+        let (shell, reload) = (self.prompt.shell, self.requests.reload);
+        let built = target.built();
+        self.watched.watch(built.clone());
+        let activator = Activator { shell, user_state: self.user_state, built: &built, reload };
+        let Activated { mut environment, definitions, package_count } =
+            activator.activate(target, base, &mut self.notices)?;
+
+        let root = &target.workspace.root;
+        let mut undo = Undo::between(base, &environment);
+        let renewed = self.active.as_ref().filter(|active| active.root() == root);
+        if let Some(old) = renewed.filter(|_| !reload) {
+            let edits =
+                if self.prompt.memory.is_empty() { Edits::TypedOrStartup } else { Edits::Typed };
+            undo.keep_edits(&mut environment, &old.undo, current, edits);
+        }
+        let has_changed = || env::diff(current, &environment).iter().any(|it| it.name != POINTER);
+        let verb = match renewed {
+            None => Some("activated"),
+            Some(_) if reload => Some("reloaded"),
+            Some(_) => (!self.prompt.memory.is_empty() && has_changed()).then_some("updated"),
+        };
+
+        let settings = target.settings_digest();
+        let activation = Activation { root: root.into(), pinned, settings, built, undo };
+        self.keep(&activation, &mut environment)?;
+        definitions.deliver(shell, &mut self.out);
+        if let Some(verb) = verb.filter(|_| !target.workspace.settings.hook.quiet) {
+            let (name, packages) =
+                (printable(target.name()), report::count(package_count, "package"));
+            notices::say(format_args!("{verb} {name} ({packages})"));
+        }
+        Ok(environment)
+    }
+
+    /// Stores the record, and points `environment` to it.
+    fn keep(&self, activation: &Activation, environment: &mut Environment) -> Result<()> {
+        environment
+            .set(POINTER, activation.save(self.user_state, self.owner.map(|ShellId(id)| id))?);
+        Ok(())
+    }
+}

@@ -39,7 +39,7 @@ impl Results {
         let (mut files, mut errors, mut ctest_runs) = (BTreeMap::new(), Vec::new(), Vec::new());
         for path in paths {
             let read = xml::parse(&path, |root| {
-                if root.has_tag_name("Overlay") {
+                if root.has_tag_name("Site") {
                     ctest_runs.push((path.clone(), ctest::read(root)));
                 } else {
                     files.insert(path.clone(), junit::read(root, &path)?);

@@ -5,14 +5,15 @@ use std::sync::Mutex;
 use std::time::Instant;
 
 use super::BuildPlan;
-use super::install::{Clash, remove};
-use super::job::{Job, Remarks};
+use super::install::remove;
+use super::job::Job;
 use super::plan::build_plan::{Row, State};
 use super::plan::estimate;
 use super::report::diagnosis;
 use super::report::reasons::{
     announce, brief, dropped_flags, mention, mention_dropped, mention_gaps,
 };
+use super::report::remarks::{Clash, Remarks};
 use super::report::timings::{self, Timing};
 use super::types::compile_commands;
 use crate::cache::{Digest, Fingerprint};

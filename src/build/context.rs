@@ -1,9 +1,8 @@
 //! All that a build type is given to work from.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
-use super::types::Probes;
+use super::types::{CmakeFlags, Shared};
 use crate::cache::{Reason, RebuildLevel};
 use crate::exec::{MakeFlags, Output};
 use crate::package::Package;
@@ -20,9 +19,7 @@ pub struct Request {
     pub explain: bool,
     pub output: Output,
     pub timings: bool,
-    pub cmake_target: Option<String>,
-    pub cmake_target_skip_unavailable: bool,
-    pub cmake_clean_first: bool,
+    pub cmake: CmakeFlags,
     /// The flags that stood in for settings, as typed: `--symlink-install`.
     pub flags: Vec<String>,
 }
@@ -37,7 +34,7 @@ pub struct Context<'a> {
     pub prefix: PathBuf,
     /// Without the package's dependencies, which may not be built yet.
     pub environment: &'a Environment,
-    pub(super) probes: &'a Arc<Probes>,
+    pub(super) shared: &'a Shared,
 }
 
 impl Context<'_> {

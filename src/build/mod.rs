@@ -18,4 +18,4 @@ pub use overlay::Overlay;
 pub use plan::build_plan::BuildPlan;
 pub use plan::dry_run::dry_run;
 pub use report::missing::rosdep_command;
-pub use types::{BUILD_TYPE, DEFAULT_BUILD_TYPE, cmake_cached, custom_invocation};
+pub use types::{BUILD_TYPE, CmakeFlags, DEFAULT_BUILD_TYPE, cmake_cached, custom_invocation};

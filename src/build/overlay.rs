@@ -3,13 +3,13 @@
 use std::collections::HashMap;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::Mutex;
 
 use super::install::scan::InstallScan;
 use super::job::folder::{ENV_SCRIPT, PRIVATE};
 use super::plan::script_values::ScriptValues;
 use super::plan::tools::Tools;
-use super::types::Probes;
+use super::types::Shared;
 use super::{Context, Request};
 use crate::cache::{Assessment, Db, Digest, Inspector, Roots, Scope, Variables};
 use crate::env::{self, Plan, Problem, ScriptRunner};
@@ -42,7 +42,7 @@ pub struct Overlay {
     /// The output folders, which are never sources.
     pub(super) outputs: Vec<PathBuf>,
     plans: Mutex<HashMap<PackageName, Plan>>,
-    probes: Arc<Probes>,
+    shared: Shared,
 }
 
 impl Overlay {
@@ -79,7 +79,7 @@ impl Overlay {
             outputs: workspace.output_folders().map(Path::to_owned).into(),
             tools: Tools::default(),
             plans: Mutex::default(),
-            probes: Arc::default(),
+            shared: Shared::default(),
             workspace,
             underlays,
             caller,
@@ -98,7 +98,7 @@ impl Overlay {
             build: self.workspace.build_base().join(&package.name),
             prefix: self.prefix.folder(&package.name),
             environment: &self.outline,
-            probes: &self.probes,
+            shared: &self.shared,
         }
     }
 

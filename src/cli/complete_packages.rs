@@ -8,10 +8,10 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::{Arg, ArgMatches, Command, CommandFactory};
+use clap::{Arg, ArgMatches, Command};
 
+use super::Caller;
 use super::packages::DiscoveryArgs;
-use super::{Caller, Cli};
 use crate::env::{Extent, Plan};
 use crate::report::{self, Result};
 use crate::shell::Shell;
@@ -24,11 +24,10 @@ pub fn line(words: &[OsString]) -> Option<&[OsString]> {
     words.get(1).filter(|verb| *verb == "complete-packages").map(|_| &words[2..])
 }
 
-pub fn run(line: &[OsString]) -> Result<ExitCode> {
-    let command = Cli::command();
+pub fn run(line: &[OsString], command: &Command) -> Result<ExitCode> {
     let words = line.iter().cloned().chain([CURSOR.into()]);
     let matches = command.clone().ignore_errors(true).try_get_matches_from(words).ok();
-    let Some(matches) = matches.filter(|matches| wants_package(&command, matches)) else {
+    let Some(matches) = matches.filter(|matches| wants_package(command, matches)) else {
         return Ok(ExitCode::FAILURE);
     };
     // The shell has yet to expand the line.

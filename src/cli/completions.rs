@@ -2,9 +2,9 @@
 
 use std::process::ExitCode;
 
-use clap::CommandFactory;
+use clap::Command;
 
-use super::{Cli, complete_packages};
+use super::complete_packages;
 use crate::report::{self, Result};
 use crate::shell::posix::without_comments;
 
@@ -22,20 +22,20 @@ enum Shell {
     Fish,
 }
 
-pub fn run(args: Args) -> Result<ExitCode> {
+pub fn run(args: Args, command: fn() -> Command) -> Result<ExitCode> {
     let generator = match args.shell {
         Shell::Bash => clap_complete::Shell::Bash,
         Shell::Zsh => clap_complete::Shell::Zsh,
         Shell::Fish => clap_complete::Shell::Fish,
     };
     let mut script = Vec::new();
-    clap_complete::generate(generator, &mut Cli::command(), "devros", &mut script);
-    report::data(with_package_names(args.shell, &String::from_utf8_lossy(&script)))?;
+    clap_complete::generate(generator, &mut command(), "devros", &mut script);
+    report::data(with_package_names(args.shell, &command(), &String::from_utf8_lossy(&script)))?;
     Ok(ExitCode::SUCCESS)
 }
 
 /// Makes clap's script ask `devros complete-packages` first.
-fn with_package_names(shell: Shell, script: &str) -> String {
+fn with_package_names(shell: Shell, command: &Command, script: &str) -> String {
     const START: &str = "_devros() {\n";
     let asking = |source: &str| {
         let start =
@@ -46,8 +46,7 @@ fn with_package_names(shell: Shell, script: &str) -> String {
         Shell::Bash => asking(include_str!("../../shells/packages.bash")),
         Shell::Zsh => asking(include_str!("../../shells/packages.zsh")),
         Shell::Fish => {
-            let command = Cli::command();
-            let flags = Vec::from_iter(complete_packages::flags(&command)).join(" ");
+            let flags = Vec::from_iter(complete_packages::flags(command)).join(" ");
             let source = without_comments(include_str!("../../shells/packages.fish"));
             format!("{script}set -l package_flags {flags}\n{source}")
         }

@@ -13,6 +13,7 @@ mod doctor;
 mod env;
 mod exec;
 mod export;
+mod format;
 mod graph;
 mod hook;
 mod implied;
@@ -36,7 +37,8 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use caller::Caller;
-use clap::{CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use format::Format;
 
 use crate::report::{self, Result};
 
@@ -82,13 +84,6 @@ enum Verb {
     Completions(completions::Args),
 }
 
-/// For people or for programs.
-#[derive(Clone, Copy, ValueEnum)]
-enum Format {
-    Text,
-    Json,
-}
-
 /// Runs the command line of this process.
 pub fn run() -> ExitCode {
     dispatch(std::env::args_os().collect()).unwrap_or_else(|error| {
@@ -102,7 +97,7 @@ fn dispatch(words: Vec<OsString>) -> Result<ExitCode> {
         return refresh.run(Caller::of_process(None)?);
     }
     if let Some(line) = complete_packages::line(&words) {
-        return complete_packages::run(line);
+        return complete_packages::run(line, &Cli::command());
     }
     let words::Line { words, strays } = words::normalize(Cli::command, words)?;
     let typed = Cli::command().get_matches_from(&words);
@@ -133,6 +128,6 @@ fn dispatch(words: Vec<OsString>) -> Result<ExitCode> {
         Verb::Pin(pin::Pin {}) => pin::pin(&caller),
         Verb::Unpin(pin::Unpin {}) => pin::unpin(&caller),
         Verb::Reload(pin::Reload {}) => pin::reload(&caller),
-        Verb::Completions(args) => completions::run(args),
+        Verb::Completions(args) => completions::run(args, Cli::command),
     }
 }

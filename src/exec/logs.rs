@@ -6,17 +6,12 @@ use std::sync::Mutex;
 
 use fs_err::File;
 
-use super::past_logs;
+use super::past_logs::{self, FILES, TIME};
 use crate::package::PackageName;
 use crate::system::mark::{Kind, Mark};
 use crate::system::write::{self, Mode};
 use crate::system::{guard, locked};
 use crate::workspace::Workspace;
-
-pub(super) const TIME: &str = "%Y-%m-%d_%H-%M-%S";
-/// Each package's logs.
-pub(super) const FILES: [&str; 4] =
-    ["command.log", "stdout.log", "stderr.log", "stdout_stderr.log"];
 
 /// Makes its folder for the first package, so that a run with nothing to do leaves `latest` alone.
 pub struct Logs {

@@ -4,11 +4,15 @@ use std::path::{Path, PathBuf};
 
 use jiff::civil::DateTime;
 
-use super::logs::{FILES, TIME};
 use crate::system::guard::{self, Proof, Proven};
 use crate::system::mark::{self, Kind, Mark, Origin};
 use crate::system::read;
 use crate::workspace::{Workspace, is_at_home};
+
+pub(super) const TIME: &str = "%Y-%m-%d_%H-%M-%S";
+/// Each package's logs.
+pub(super) const FILES: [&str; 4] =
+    ["command.log", "stdout.log", "stderr.log", "stdout_stderr.log"];
 
 /// The files of this workspace's runs, colcon's too, and the links that would be left dangling.
 pub fn made_in(workspace: &Workspace, base: &Path) -> Vec<Proven> {

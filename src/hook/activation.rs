@@ -8,6 +8,7 @@ use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
 
+use super::pointer::POINTER;
 use super::sweep;
 use super::undo::Undo;
 use super::user_state::{UserState, is_own};
@@ -16,9 +17,6 @@ use crate::report::{Error, Result};
 use crate::system::read::{self, Limit};
 use crate::system::write::{self, Mode};
 use crate::system::{Environment, Sealed};
-
-/// The variable that holds the path of the shell's record.
-pub const POINTER: &str = "DEVROS_ACTIVATION";
 
 /// A plan applied to one shell, with what is needed to take it back.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]

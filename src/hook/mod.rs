@@ -12,6 +12,7 @@ mod install;
 mod memo;
 mod notices;
 mod plans;
+mod pointer;
 mod refresh;
 mod request;
 mod scripts;

@@ -35,7 +35,7 @@ pub fn of_prefix(prefix: &Prefix, shell: Shell, memo: &Memo) -> Plan {
     let kind = format!("{} {shell} {:?} ", env!("CARGO_PKG_VERSION"), prefix.layout());
     let key = blake3::hash(&[kind.as_bytes(), prefix.root().as_os_str().as_bytes()].concat());
     if let Some(StoredPlan { evidence, plan }) = memo.get(&key)
-        && evidence.holds_for(prefix)
+        && evidence.holds_for(prefix.root())
     {
         return plan;
     }

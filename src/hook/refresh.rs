@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::activate::{Activated, Activator};
-use super::activation::{self, Activation, POINTER};
+use super::activation::{self, Activation};
 use super::direnv::Direnv;
 use super::notices::{self, Notices};
+use super::pointer::POINTER;
 use super::request::{Pin, Requests, ShellId};
 use super::target::{self, Target};
 use super::undo::{Edits, Undo};

@@ -13,7 +13,7 @@ use std::time::{Duration, SystemTime};
 use rustix::io::Errno;
 use rustix::process::Pid;
 
-use super::activation::POINTER;
+use super::pointer::POINTER;
 use crate::system::guard::{self, Proof};
 use crate::system::read::{self, Limit};
 

@@ -1,12 +1,12 @@
 //! What `colcon.pkg` and meta files add to a package.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::Category::{self, Build, Run, Test};
 use super::dependency::Form;
-use super::{Dependency, Package};
+use super::{Dependency, Options, Package};
 use crate::report::{Error, Result, did_you_mean};
 use crate::system::yaml::{self, Node};
 
@@ -16,20 +16,6 @@ const DEPENDENCY_KEYS: [(&str, &[Category]); 4] = [
     ("run-dependencies", &[Run]),
     ("test-dependencies", &[Test]),
 ];
-
-/// One package's options from colcon's files. They come after those of the command line.
-#[derive(Debug, Clone, Default)]
-pub struct Options {
-    pub cmake_args: Vec<String>,
-    pub ament_cmake_args: Vec<String>,
-    pub catkin_cmake_args: Vec<String>,
-    pub ctest_args: Vec<String>,
-    pub pytest_args: Vec<String>,
-    /// Environment hooks that the package installs itself, relative to its prefix.
-    pub hooks: Vec<String>,
-    /// Every option as it was written, merged, whether devros has a use for it or not.
-    pub written: BTreeMap<Arc<str>, Node>,
-}
 
 impl Options {
     fn arguments(&mut self) -> [(&'static str, &mut Vec<String>); 5] {

@@ -11,6 +11,7 @@ mod identify;
 mod manifest;
 mod meta;
 mod name;
+mod options;
 mod python;
 mod selection;
 pub mod view;
@@ -22,8 +23,9 @@ pub use crawl::Location;
 pub use dependency::{Category, Dependency};
 pub use discovery::Search;
 pub use graph::{Graph, PackageId};
-pub use meta::{Metas, Options};
+pub use meta::Metas;
 pub use name::PackageName;
+pub use options::Options;
 pub use selection::{Filter, Names, Pattern, Previous, select};
 
 /// A package in the sources, with its conditions evaluated and its groups expanded.

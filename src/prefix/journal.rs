@@ -10,10 +10,9 @@ use std::time::Duration;
 use rustix::fs::{AtFlags, CWD, Mode, OFlags};
 use serde::{Deserialize, Serialize};
 
-use super::Prefix;
 use crate::system::{clock, locked};
 
-/// Takes no notes unless it was started by [`Prefix::with_evidence`].
+/// Takes no notes unless it was started by [`Journal::keep`].
 #[derive(Debug, Clone, Default)]
 pub struct Journal(Option<Arc<Mutex<Notes>>>);
 
@@ -45,23 +44,17 @@ impl Journal {
         }
         path
     }
-}
 
-impl Prefix {
-    pub fn journal(&self) -> &Journal {
-        &self.journal
-    }
-
-    /// What `read` makes of this tree, and the evidence for it unless a file is too fresh.
-    pub fn with_evidence<T>(&self, read: impl FnOnce(&Self) -> T) -> (T, Option<Evidence>) {
+    /// What `read` makes of the tree at `root`, and the evidence for it unless a file is too fresh.
+    pub(super) fn keep<T>(root: &Path, read: impl FnOnce(Self) -> T) -> (T, Option<Evidence>) {
         let notes = Arc::default();
-        let result = read(&Self { journal: Journal(Some(Arc::clone(&notes))), ..self.clone() });
+        let result = read(Self(Some(Arc::clone(&notes))));
         let notes = locked(&notes);
         let mut paths = Vec::new();
         for path in &notes.paths {
             // By bytes: `strip_prefix` would drop a final `/`, which asks for a folder.
             let path = path.as_os_str().as_bytes();
-            let inside = path.strip_prefix(self.root.as_os_str().as_bytes());
+            let inside = path.strip_prefix(root.as_os_str().as_bytes());
             let inside = inside.and_then(|rest| rest.strip_prefix(b"/"));
             paths.extend(inside.filter(|rest| !matches!(rest, [] | [b'/', ..])).unwrap_or(path));
             paths.push(0);
@@ -72,9 +65,9 @@ impl Prefix {
 }
 
 impl Evidence {
-    pub fn holds_for(&self, prefix: &Prefix) -> bool {
+    pub fn holds_for(&self, root: &Path) -> bool {
         let flags = OFlags::RDONLY | OFlags::DIRECTORY | OFlags::CLOEXEC;
-        let Ok(root) = rustix::fs::open(&prefix.root, flags, Mode::empty()) else { return false };
+        let Ok(root) = rustix::fs::open(root, flags, Mode::empty()) else { return false };
         let mut states = Vec::with_capacity(self.paths.len());
         for path in self.paths.split(|&byte| byte == 0).filter(|path| !path.is_empty()) {
             add_state(&root, Path::new(OsStr::from_bytes(path)), &mut states);

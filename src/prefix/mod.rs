@@ -75,6 +75,15 @@ impl Prefix {
         self.layout
     }
 
+    pub fn journal(&self) -> &Journal {
+        &self.journal
+    }
+
+    /// What `read` makes of this tree, and the evidence for it unless a file is too fresh.
+    pub fn with_evidence<T>(&self, read: impl FnOnce(&Self) -> T) -> (T, Option<Evidence>) {
+        Journal::keep(&self.root, |journal| read(&Self { journal, ..self.clone() }))
+    }
+
     /// Where the package's `bin/`, `lib/` and `share/` are.
     pub fn folder(&self, package: &PackageName) -> PathBuf {
         match self.layout {

@@ -83,7 +83,7 @@ impl Default for HookSettings {
     }
 }
 
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct BuildSettings {
     pub jobs: Option<NonZeroUsize>,
@@ -95,12 +95,34 @@ pub struct BuildSettings {
     pub merge_install: Option<bool>,
     pub launcher: Option<String>,
     pub make_flags: Vec<String>,
+    pub cmake_speedups: bool,
     /// For every package that CMake builds.
     pub cmake: CmakeSettings,
     pub ament_cmake: CmakeSettings,
     pub catkin: CmakeSettings,
     pub packages: BTreeMap<String, PackageSettings>,
     pub types: BTreeMap<String, CustomType>,
+}
+
+impl Default for BuildSettings {
+    fn default() -> Self {
+        Self {
+            jobs: None,
+            parallel_workers: None,
+            continue_on_error: false,
+            skip_packages: Vec::new(),
+            symlink_install: false,
+            merge_install: None,
+            launcher: None,
+            make_flags: Vec::new(),
+            cmake_speedups: true,
+            cmake: CmakeSettings::default(),
+            ament_cmake: CmakeSettings::default(),
+            catkin: CmakeSettings::default(),
+            packages: BTreeMap::new(),
+            types: BTreeMap::new(),
+        }
+    }
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]

@@ -8,7 +8,8 @@ use std::sync::Mutex;
 
 use super::remove;
 use super::timestamps::Timestamps;
-use crate::build::job::Remarks;
+use crate::build::report::remarks::Clash;
+use crate::build::report::remarks::Remarks;
 use crate::build::types::BuildType;
 use crate::build::types::action::Actions;
 use crate::build::{Context, Overlay};
@@ -37,12 +38,6 @@ pub struct Installed {
     pub files: Vec<PathBuf>,
     /// Whether a program that could not be watched may have written more.
     pub has_gap: bool,
-}
-
-/// Files that another package has installed too, with other contents.
-pub struct Clash {
-    pub other: PackageName,
-    pub files: Vec<PathBuf>,
 }
 
 impl Install<'_> {

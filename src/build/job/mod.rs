@@ -14,9 +14,10 @@ use std::time::Instant;
 
 use state::Phases;
 
-use super::install::{self, Clash, Install, Installed, remove};
+use super::install::{self, Install, Installed, remove};
 use super::plan::fingerprint;
 use super::report::diagnosis;
+use super::report::remarks::Remarks;
 use super::types::action::Actions;
 use super::types::{self, BuildType};
 use super::{BuildFolder, BuildPlan, Context, Overlay};
@@ -38,18 +39,6 @@ pub struct Job<'a> {
     kind: &'a dyn BuildType,
     pub assessment: Assessment,
     fingerprint: Fingerprint,
-}
-
-/// What a job has to tell besides how it ended.
-#[derive(Default)]
-pub struct Remarks {
-    /// Source files that it has written, and that have not been named before.
-    pub written: Vec<PathBuf>,
-    /// Obsolete installed files that stay because somebody has changed them.
-    pub left: Vec<PathBuf>,
-    pub clashes: Vec<Clash>,
-    /// What could not be watched.
-    pub gaps: Vec<String>,
 }
 
 impl<'a> Job<'a> {

@@ -120,7 +120,7 @@ impl Phases<'_> {
         self.note_installed(phase, &mut trace, ledger, installed)?;
         self.written.extend(trace.written.iter().cloned());
         let (written, rewritten) = (std::mem::take(&mut self.written), trace.written.clone());
-        let is_partial = phase == Phase::Build && self.context.request.cmake_target.is_some();
+        let is_partial = phase == Phase::Build && self.context.request.cmake.target.is_some();
         let run = Run {
             build_began: self.began,
             began,

@@ -6,7 +6,7 @@ use std::time::Duration;
 use rayon::prelude::*;
 
 use super::fingerprint;
-use super::tools::Missing;
+use super::preflight::MissingTool;
 use crate::build::{Context, Overlay, Request, types};
 use crate::cache::{Digest, Fingerprint, Inspector, Part};
 use crate::exec::{Lock, quoted};
@@ -190,7 +190,7 @@ impl<'a> BuildPlan<'a> {
             context.folder()?;
             self.overlay.check_prefix(&context)?;
         }
-        if let Some((id, Missing { program, remedy })) = missing.first() {
+        if let Some((id, MissingTool { program, remedy })) = missing.first() {
             let (name, program) = (&self.graph[*id].name, program.to_string_lossy());
             let error = Error::new(format_args!(
                 "package \"{name}\" needs {program}, which is not on PATH"

@@ -1,11 +1,13 @@
 //! Refusing an overlay that a build would damage or get wrong.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
 use crate::build::Context;
 use crate::build::overlay::{Overlay, first_fatal};
+use crate::build::types::{self, Tool};
 use crate::prefix::Layout;
 use crate::report::{self, Error, Result, listed};
 use crate::system::mark::{self, is_same};
@@ -138,6 +140,27 @@ impl Overlay {
             ));
         }
         Ok(())
+    }
+}
+
+/// A program that a package cannot be built without.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub struct MissingTool {
+    pub program: OsString,
+    pub remedy: String,
+}
+
+impl Overlay {
+    /// Fails if the package's build type is unknown.
+    pub fn missing_tools(&self, context: &Context) -> Result<Vec<MissingTool>> {
+        let kind = types::of(context.package, &self.workspace.settings.build)?;
+        let mut tools = kind.tools(context);
+        tools.retain(|tool| self.tools.find(tool, context.environment).is_empty());
+        let missing = |tool: &Tool| {
+            let remedy = kind.needs(context, tool)?;
+            Some(MissingTool { program: tool.name.clone(), remedy })
+        };
+        Ok(tools.iter().filter_map(missing).collect())
     }
 }
 

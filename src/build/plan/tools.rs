@@ -5,9 +5,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Mutex;
 
-use crate::build::types::{self, Tool};
-use crate::build::{Context, Overlay};
-use crate::report::Result;
+use crate::build::types::Tool;
 use crate::system::{Environment, locked};
 
 /// Remembers its answers, since every package asks for the same few.
@@ -22,27 +20,6 @@ impl Tools {
             known.entry(name.clone()).or_insert_with(|| search(name, environment)).clone()
         });
         found.find(|files| !files.is_empty()).unwrap_or_default()
-    }
-}
-
-/// A program that a package cannot be built without.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-pub struct Missing {
-    pub program: OsString,
-    pub remedy: String,
-}
-
-impl Overlay {
-    /// Fails if the package's build type is unknown.
-    pub fn missing_tools(&self, context: &Context) -> Result<Vec<Missing>> {
-        let kind = types::of(context.package, &self.workspace.settings.build)?;
-        let mut tools = kind.tools(context);
-        tools.retain(|tool| self.tools.find(tool, context.environment).is_empty());
-        let missing = |tool: &Tool| {
-            let remedy = kind.needs(context, tool)?;
-            Some(Missing { program: tool.name.clone(), remedy })
-        };
-        Ok(tools.iter().filter_map(missing).collect())
     }
 }
 

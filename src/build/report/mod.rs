@@ -3,4 +3,5 @@
 pub mod diagnosis;
 pub mod missing;
 pub mod reasons;
+pub mod remarks;
 pub mod timings;

@@ -3,9 +3,10 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use super::remarks::{Clash, Remarks};
 use crate::build::BuildPlan;
-use crate::build::install::{Clash, remove};
-use crate::build::job::{Job, Remarks};
+use crate::build::install::remove;
+use crate::build::job::Job;
 use crate::cache::{Part, Reason};
 use crate::observe::Aspect;
 use crate::package::Package;

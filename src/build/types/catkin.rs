@@ -28,7 +28,7 @@ fn hooks(context: &Context, files: &[PathBuf], environment: &Environment) -> Vec
     let python = cmake::cached(&context.build, "PYTHON_INSTALL_DIR");
     let python = python.filter(|folder| files.iter().any(|file| file.starts_with(folder)));
     hooks.extend(python.map(|folder| prepend("catkin_pythonpath", "PYTHONPATH", folder)));
-    hooks.extend(cmake::pkg_config_hooks(environment));
+    hooks.extend(cmake::pkg_config_hooks(context, environment));
     let folder = Path::new("share").join(&context.package.name).join("catkin_env_hook");
     let scripts: Vec<_> = files.iter().filter(|file| file.parent() == Some(&folder)).collect();
     if !scripts.is_empty() {

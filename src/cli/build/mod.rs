@@ -11,7 +11,7 @@ pub use common::{BaseArgs, RunArgs};
 use super::Caller;
 use super::packages::{self, Named, PackageArgs};
 use super::words::trimmed;
-use crate::build::{self, BuildPlan, Builder, Request};
+use crate::build::{self, BuildPlan, Builder, CmakeFlags, Request};
 use crate::cache::RebuildLevel;
 use crate::hook;
 use crate::report::{self, Error, Result};
@@ -194,9 +194,11 @@ impl Args {
             explain: self.explain,
             output: self.run.output(),
             timings: self.timings,
-            cmake_target: cmake.cmake_target.clone(),
-            cmake_target_skip_unavailable: cmake.cmake_target_skip_unavailable,
-            cmake_clean_first: cmake.cmake_clean_first,
+            cmake: CmakeFlags {
+                target: cmake.cmake_target.clone(),
+                skips_unavailable_target: cmake.cmake_target_skip_unavailable,
+                cleans_first: cmake.cmake_clean_first,
+            },
             flags: flags_in(&layer),
         };
         (layer, request)

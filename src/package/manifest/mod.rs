@@ -1,6 +1,7 @@
 //! `package.xml`, formats 1 to 3 (REP 127, 140 and 149).
 
 mod kind;
+mod parsed;
 mod reader;
 
 use std::ops::Deref;
@@ -8,36 +9,16 @@ use std::path::Path;
 use std::sync::Arc;
 
 use kind::Kind;
+use parsed::Entry;
+pub use parsed::Manifest;
 
-use super::condition::Condition;
 use super::dependency::Form;
-use super::{Category, Dependency, Description, PackageName, xml};
+use super::{Dependency, Description, PackageName, xml};
 use crate::report::{self, Error, Result};
 use crate::system::Environment;
 use crate::system::read::Limit;
 
 pub const LIMIT: Limit = Limit(4);
-
-/// A valid manifest whose conditions have yet to be evaluated.
-#[derive(Debug)]
-pub struct Manifest {
-    file: Arc<Path>,
-    description: Description,
-    entries: Vec<Entry>,
-    warnings: Vec<Error>,
-    /// Its `<build_type>` is empty, which is not the same as having none.
-    lacks_build_type: bool,
-}
-
-/// A tag that a condition can turn off.
-#[derive(Debug)]
-struct Entry {
-    tag: &'static str,
-    value: PackageName,
-    categories: &'static [Category],
-    line: usize,
-    condition: Option<Condition>,
-}
 
 /// What a manifest says in one environment.
 #[derive(Debug)]

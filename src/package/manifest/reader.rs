@@ -7,7 +7,7 @@ use std::path::Path;
 
 use roxmltree::Node;
 
-use super::{Entry, Manifest};
+use super::parsed::{Entry, Manifest};
 use crate::package::Category::{self, Build, Run, Test};
 use crate::package::condition::Condition;
 use crate::package::{Description, xml};

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use toml::{Table, Value};
 
-use super::{Fields, REQUIREMENTS, TEST_EXTRAS};
+use super::fields::{Fields, REQUIREMENTS, TEST_EXTRAS};
 use crate::report::{Error, Result};
 use crate::system::Lines;
 

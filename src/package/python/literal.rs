@@ -1,7 +1,7 @@
 //! Reading the call of `setup()` without running it. Anything but the plainest Python gives `None`,
 //! so a wrong guess is never preferred to asking the interpreter.
 
-use super::{Fields, REQUIREMENTS, TEST_EXTRAS};
+use super::fields::{Fields, REQUIREMENTS, TEST_EXTRAS};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Token<'a> {

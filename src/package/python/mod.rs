@@ -4,30 +4,21 @@
 //! in `setup.py`. Only when one of them is computed is `setup.py` run.
 
 mod declared;
+mod fields;
 mod literal;
 mod probe;
 
-use std::collections::BTreeMap;
 use std::ops::Deref;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::Category::{self, Build, Run, Test};
+use fields::{Fields, LIMIT, REQUIREMENTS};
+
 use super::dependency::Form;
 use super::{Dependency, Description, Location};
 use crate::report::{Error, Result};
-use crate::system::read::{self, Limit};
+use crate::system::read;
 use crate::system::{Environment, Lines};
-
-const LIMIT: Limit = Limit(4);
-
-/// The values of `setup()` arguments by keyword. A string is a list of one, and the extras that
-/// are for tests count as `tests_require`.
-type Fields = BTreeMap<String, Vec<String>>;
-
-const REQUIREMENTS: [(&str, &[Category]); 3] =
-    [("setup_requires", &[Build]), ("install_requires", &[Run]), ("tests_require", &[Test])];
-const TEST_EXTRAS: [&str; 3] = ["test", "tests", "testing"];
 
 pub struct Project {
     /// `None` if only running `setup.py` can tell.

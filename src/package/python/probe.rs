@@ -6,7 +6,7 @@ use std::process::Stdio;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Fields, LIMIT};
+use super::fields::{Fields, LIMIT};
 use crate::package::Location;
 use crate::report::{self, Error, Result};
 use crate::system::write::{self, Mode};

@@ -1,10 +1,11 @@
 //! Writing colcon's install layout, each file by rename, because builds and shells share the tree.
 
 mod automatic;
+mod layout;
 mod package;
 mod root;
 mod script;
 #[cfg(test)]
 mod tests;
 
-pub use package::{ExtraHook, PackageLayout};
+pub use layout::{ExtraHook, PackageLayout};

@@ -3,8 +3,8 @@
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-use super::automatic;
 use super::script::{self, HEADER, in_folder, literal_in_folder};
+use super::{ExtraHook, PackageLayout, automatic};
 use crate::package::PackageName;
 use crate::prefix::dsv::{Edit, Operation};
 use crate::prefix::hooks::{Hook, Scripts};
@@ -14,27 +14,6 @@ use crate::shell::{Shell, Statements, posix};
 use crate::system::guard::Proof;
 use crate::system::is_variable_name;
 use crate::system::write::{self, Mode};
-
-/// What a build knows of a package once it is installed. Paths are relative to its folder.
-pub struct PackageLayout<'a> {
-    pub name: &'a PackageName,
-    pub run_dependencies: &'a [PackageName],
-    pub files: &'a [PathBuf],
-    /// Such as `lib/python3.12/site-packages`.
-    pub python_folders: &'a [&'a Path],
-    /// These follow the hooks that `files` call for.
-    pub extra: &'a [ExtraHook],
-}
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum ExtraHook {
-    /// Written as `hook/<name>.dsv` and `.sh`. An empty value stands for the package's folder.
-    Prepend { name: String, variable: String, value: PathBuf },
-    /// The same, for a variable whose whole value is the package's folder.
-    SetToFolder { name: String, variable: String },
-    /// A hook that the package brings.
-    Source(PathBuf),
-}
 
 impl Prefix {
     /// What is in the way of the package's scripts, and does not say that it was generated.

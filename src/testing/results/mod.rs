@@ -5,6 +5,7 @@ mod ctest;
 mod files;
 pub mod junit;
 mod problem;
+mod result_file;
 #[cfg(test)]
 mod tests;
 mod xml;
@@ -15,6 +16,7 @@ use std::path::{Path, PathBuf};
 pub use counts::Counts;
 pub use files::find;
 pub use problem::Problem;
+pub use result_file::ResultFile;
 
 use crate::report::Error;
 
@@ -24,13 +26,6 @@ pub struct Results {
     pub files: Vec<ResultFile>,
     /// One for each file that cannot be read.
     pub errors: Vec<Error>,
-}
-
-#[derive(Debug, Default)]
-pub struct ResultFile {
-    pub path: PathBuf,
-    pub counts: Counts,
-    pub problems: Vec<Problem>,
 }
 
 impl Results {

@@ -24,10 +24,10 @@ fn read(files: &[(&str, &str)]) -> Results {
 /// With [`GTEST`] on disk, and one CTest test that ran in a build folder somewhere else.
 fn with_ctest(status: &str, completion: &str, written: &str) -> Counts {
     let xml = format!(
-        r#"<Overlay><Testing><Test Status="{status}"><Name>unit</Name>
+        r#"<Site><Testing><Test Status="{status}"><Name>unit</Name>
         <FullCommandLine>run_test.py "/elsewhere/{written}"</FullCommandLine><Results>
         <NamedMeasurement name="Completion Status"><Value>{completion}</Value></NamedMeasurement>
-        </Results></Test></Testing></Overlay>"#
+        </Results></Test></Testing></Site>"#
     );
     read(&[(JUNIT, GTEST), ("p/Testing/TAG", "t\nExperimental\n"), ("p/Testing/t/Test.xml", &xml)])
         .counts()

@@ -62,7 +62,7 @@ impl Arguments {
         let generator = generator.unwrap_or_else(|| present_generator(context));
         let mut arguments = Self { generator, words, offered };
         if arguments.value(build_type::NAME).is_none()
-            && let Some(name) = build_type::in_advance(&arguments, context.environment)
+            && let Some(name) = build_type_in_advance(&arguments, context.environment)
         {
             arguments.words.insert(0, define(build_type::NAME, name));
         }
@@ -122,6 +122,23 @@ impl Arguments {
         let build_type = self.value(build_type::NAME).filter(|_| self.is_multi_config());
         build_type.into_iter().flat_map(|name| ["--config".into(), name.into()]).collect()
     }
+}
+
+/// What to define for `arguments` that name no build type. `None` if one of the user's scripts may
+/// choose, as a definition would overrule it.
+fn build_type_in_advance(arguments: &Arguments, environment: &Environment) -> Option<OsString> {
+    let given = |name| arguments.value(name).or_else(|| environment.non_empty(name));
+    if arguments.is_multi_config() {
+        let offered = given("CMAKE_CONFIGURATION_TYPES").and_then(OsStr::to_str);
+        let offered = offered.filter(|list| !list.split(';').any(|it| it == build_type::DEFAULT));
+        let first = offered.and_then(|list| list.split(';').next()).map(OsStr::new);
+        let chosen =
+            arguments.value("CMAKE_DEFAULT_BUILD_TYPE").or(first).or(given(build_type::NAME));
+        return Some(chosen.unwrap_or(build_type::DEFAULT.as_ref()).into());
+    }
+    let chosen = given(build_type::NAME).or(arguments.value("CMAKE_BUILD_TYPE_INIT"));
+    (!arguments.runs_scripts(environment))
+        .then(|| chosen.unwrap_or(build_type::DEFAULT.as_ref()).into())
 }
 
 fn groups_of(

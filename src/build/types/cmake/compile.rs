@@ -1,17 +1,16 @@
 //! The compile step, which joins the job pool in whichever way its build tool can.
 
-use std::collections::BTreeMap;
 use std::fmt::{self, Display};
-use std::sync::Mutex;
+use std::sync::Arc;
 
 use super::arguments::Arguments;
 use super::command::{INSTALL_ALWAYS, command};
 use super::read::cache::cached;
 use super::read::rules;
+use super::version::Versions;
 use crate::build::Context;
 use crate::build::types::action::Action;
 use crate::exec::{Failure, Invocation, Jobs, Runner, Stage};
-use crate::system::{Environment, locked};
 
 pub struct Compile {
     /// Up to the `--` before the build tool's own flags.
@@ -20,6 +19,7 @@ pub struct Compile {
     uses_ninja: bool,
     target: Option<String>,
     is_optional: bool,
+    versions: Arc<Versions>,
 }
 
 impl Compile {
@@ -39,7 +39,8 @@ impl Compile {
             flags: context.make_flags().into_iter().chain(keeps).collect(),
             uses_ninja,
             target: target.map(str::to_owned),
-            is_optional: context.request.cmake_target_skip_unavailable,
+            is_optional: context.request.cmake.skips_unavailable_target,
+            versions: context.shared.get(),
         }
     }
 
@@ -63,7 +64,8 @@ impl Compile {
         }
         let (build, environment) = (&self.command.folder, &runner.environment);
         let ninja = cached(build, "CMAKE_MAKE_PROGRAM").unwrap_or_else(|| "ninja".into());
-        let joins = runner.executor.budget.has_fifo() && version(&ninja, environment) >= (1, 13);
+        let joins = runner.executor.budget.has_fifo()
+            && self.versions.of(ninja.as_ref(), environment) >= (1, 13);
         if joins { Jobs::Fifo } else { Jobs::Fixed }
     }
 }
@@ -87,16 +89,4 @@ impl Action for Compile {
         let command = self.with_flags(share.as_ref().map(|tokens| tokens.len() + 1));
         runner.execute(&Invocation { jobs, ..command })
     }
-}
-
-/// The first two numbers that `program --version` prints. It is asked once.
-fn version(program: &str, environment: &Environment) -> (u32, u32) {
-    static KNOWN: Mutex<BTreeMap<String, (u32, u32)>> = Mutex::new(BTreeMap::new());
-    *locked(&KNOWN).entry(program.to_owned()).or_insert_with(|| {
-        let answer = environment.command(program).arg("--version").output().map(|it| it.stdout);
-        let answer = String::from_utf8_lossy(&answer.unwrap_or_default()).into_owned();
-        let mut numbers =
-            answer.split(|c: char| !c.is_ascii_digit()).filter_map(|it| it.parse().ok());
-        (numbers.next().unwrap_or(0), numbers.next().unwrap_or(0))
-    })
 }

@@ -8,6 +8,7 @@ use super::build_type;
 use super::command::command;
 use super::read::cache::{self, CACHE};
 use super::read::opening::Opening;
+use super::speedups::Switch;
 use super::speedups::compilers::Question;
 use super::speedups::interpreter::Search;
 use super::speedups::{Probes, recipes};
@@ -24,6 +25,7 @@ pub struct Configure {
     command: Invocation,
     /// A script for `cmake -C`, to follow all of the user's arguments.
     closing: String,
+    speedups: Switch,
     probes: Arc<Probes>,
     compilers: Option<Question>,
     interpreter: Option<Search>,
@@ -53,7 +55,8 @@ impl Configure {
         Self {
             command,
             closing,
-            probes: Arc::clone(context.probes),
+            speedups: Switch::of(context),
+            probes: context.shared.get(),
             compilers: Question::of(context, arguments, environment),
             interpreter: Search::of(context.package, arguments, environment),
             for_colcon: serde_json::json!(words).to_string(),
@@ -72,9 +75,11 @@ impl Action for Configure {
         let build = &self.command.folder;
         let mut command = self.command.clone();
         let Probes { compilers, interpreters } = &*self.probes;
-        let detected = self.compilers.as_ref().and_then(|it| compilers.seed(it, build, runner));
-        let found =
-            self.interpreter.as_ref().map_or(Ok(None), |it| interpreters.seed(it, build))?;
+        let speeds_up = self.speedups.is_on(&runner.environment);
+        let question = self.compilers.as_ref().filter(|_| speeds_up);
+        let search = self.interpreter.as_ref().filter(|_| speeds_up);
+        let detected = question.and_then(|it| compilers.seed(it, build, runner));
+        let found = search.map_or(Ok(None), |it| interpreters.seed(it, build))?;
         // A search that is skipped reads none of the variables that steer it.
         let steers = |name: &&str| {
             detected.is_some() && name.starts_with("CMAKE_")
@@ -93,7 +98,7 @@ impl Action for Configure {
         command.arguments.splice(..0, seeds);
 
         let outcome = runner.execute(&command);
-        if runner.environment.find_program("touch").is_some() {
+        if speeds_up && runner.environment.find_program("touch").is_some() {
             recipes::hand_over(build)?;
             runner.wrote(&build.join(recipes::SCRIPT))?;
         }
@@ -101,7 +106,7 @@ impl Action for Configure {
             guard::remove_built(&build.join(CACHE))?;
             return outcome;
         }
-        self.interpreter.iter().for_each(|search| interpreters.learn(search, build));
+        search.into_iter().for_each(|search| interpreters.learn(search, build));
         Ok(write::replace(&build.join("cmake_args.last"), &self.for_colcon, Mode::Plain)?)
     }
 }

@@ -6,11 +6,13 @@ mod command;
 mod compile;
 pub mod compile_commands;
 mod configure;
+mod flags;
 mod read;
 mod speedups;
+mod variant;
+mod version;
 
 use std::collections::HashSet;
-use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
@@ -20,10 +22,11 @@ pub use build_type::{DEFAULT as DEFAULT_BUILD_TYPE, NAME as BUILD_TYPE};
 use command::{INSTALL_ALWAYS, command};
 use compile::Compile;
 use configure::Configure;
+pub use flags::CmakeFlags;
 use read::cache::CACHE;
 pub use read::cache::cached;
 use read::{opening, rules};
-pub use speedups::Probes;
+pub use variant::Cmake;
 
 use super::action::{Actions, Remove, Write};
 use super::{BuildType, Tool, prepend};
@@ -31,11 +34,9 @@ use crate::build::Context;
 use crate::cache::{Fingerprint, Part};
 use crate::exec::Stage;
 use crate::observe::RuleId;
-use crate::package::Options;
 use crate::prefix::ExtraHook;
 use crate::report::Result;
 use crate::system::Environment;
-use crate::workspace::settings::{BuildSettings, CmakeSettings};
 
 pub const TYPE: Cmake = Cmake {
     settings: |_| None,
@@ -45,30 +46,18 @@ pub const TYPE: Cmake = Cmake {
     scratch: None,
     marker: None,
     hooks: |context, _, environment| {
-        if context.package.is_ros { pkg_config_hooks(environment) } else { Vec::new() }
+        if context.package.is_ros { pkg_config_hooks(context, environment) } else { Vec::new() }
     },
 };
-
-/// What sets one CMake type apart.
-pub struct Cmake {
-    /// Its own table of the settings, and that table's key.
-    pub settings: fn(&BuildSettings) -> Option<(&'static str, &CmakeSettings)>,
-    /// Its own arguments in `colcon.pkg` and meta files.
-    pub package_arguments: fn(&Options) -> &[String],
-    pub defaults: fn(&Context) -> Vec<OsString>,
-    /// Built after the default target, if the project has it.
-    pub extra_target: Option<&'static str>,
-    /// A folder of the build folder that its macros fill but never clear.
-    pub scratch: Option<&'static str>,
-    /// An empty file to leave in the prefix.
-    pub marker: Option<&'static str>,
-    pub hooks: fn(&Context, &[PathBuf], &Environment) -> Vec<ExtraHook>,
-}
 
 impl BuildType for Cmake {
     fn describe(&self, context: &Context, fingerprint: &mut Fingerprint) {
         let arguments = Arguments::of(self, context);
         fingerprint.add(Part::Toolchain, "the generator", &arguments.generator);
+        if !context.workspace.settings.build.cmake_speedups {
+            // So that nothing which they have rewritten or copied stays in the folder.
+            fingerprint.add(Part::Toolchain, "cmake_speedups", "false");
+        }
         for (name, value) in arguments.named() {
             fingerprint.add(Part::Arguments, name, value);
         }
@@ -123,9 +112,9 @@ impl BuildType for Cmake {
         let former = [CACHE].into_iter().chain(self.scratch).map(|name| context.build.join(name));
         actions.configure(Remove::existing(former));
         actions.configure(Configure::new(context, environment, &arguments));
-        let target = context.request.cmake_target.as_deref();
+        let target = context.request.cmake.target.as_deref();
         actions.build(
-            Compile::new(context, &arguments, target).cleaning(context.request.cmake_clean_first),
+            Compile::new(context, &arguments, target).cleaning(context.request.cmake.cleans_first),
         );
         if let Some(extra) = self.extra_target.filter(|_| target.is_none()) {
             actions.build(Compile::new(context, &arguments, Some(extra)).if_available());
@@ -170,9 +159,11 @@ impl BuildType for Cmake {
     }
 }
 
-pub fn pkg_config_hooks(environment: &Environment) -> Vec<ExtraHook> {
-    static MULTIARCH: OnceLock<String> = OnceLock::new();
-    let multiarch = MULTIARCH.get_or_init(|| {
+pub fn pkg_config_hooks(context: &Context, environment: &Environment) -> Vec<ExtraHook> {
+    #[derive(Default)]
+    struct Multiarch(OnceLock<String>);
+    let known = context.shared.get::<Multiarch>();
+    let multiarch = known.0.get_or_init(|| {
         let answer = environment.command("gcc").arg("-print-multiarch").output();
         answer.map(|it| String::from_utf8_lossy(&it.stdout).trim().to_owned()).unwrap_or_default()
     });

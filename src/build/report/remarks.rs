@@ -1,0 +1,23 @@
+//! What was noticed while a package was built.
+
+use std::path::PathBuf;
+
+use crate::package::PackageName;
+
+/// What a job has to tell besides how it ended.
+#[derive(Default)]
+pub struct Remarks {
+    /// Source files that it has written, and that have not been named before.
+    pub written: Vec<PathBuf>,
+    /// Obsolete installed files that stay because somebody has changed them.
+    pub left: Vec<PathBuf>,
+    pub clashes: Vec<Clash>,
+    /// What could not be watched.
+    pub gaps: Vec<String>,
+}
+
+/// Files that another package has installed too, with other contents.
+pub struct Clash {
+    pub other: PackageName,
+    pub files: Vec<PathBuf>,
+}

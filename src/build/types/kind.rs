@@ -1,0 +1,51 @@
+//! What a build type is asked.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use super::Tool;
+use super::action::Actions;
+use crate::build::Context;
+use crate::cache::Fingerprint;
+use crate::observe::RuleId;
+use crate::prefix::ExtraHook;
+use crate::report::Result;
+use crate::system::Environment;
+
+pub trait BuildType: Sync {
+    /// Adds the options that decide what it builds.
+    fn describe(&self, context: &Context, fingerprint: &mut Fingerprint);
+
+    fn tools(&self, context: &Context) -> Vec<Tool>;
+
+    /// How to get `tool`, which is missing, if the package cannot be built without it.
+    fn needs(&self, _: &Context, tool: &Tool) -> Option<String> {
+        tool.remedy.clone()
+    }
+
+    /// `environment` is the package's own. Each phase runs only if something in it is out of date.
+    fn actions(&self, context: &Context, environment: &Environment) -> Result<Actions>;
+
+    /// Whether the configure phase itself tidies this file, which is named from the build folder.
+    /// Its other files are deleted before it runs again.
+    fn spares(&self, _: &Path) -> bool {
+        false
+    }
+
+    /// The rules of the build system that has just been configured, if they can be listed.
+    fn rules(&self, _: &Context, _: &Environment) -> Option<HashSet<RuleId>> {
+        None
+    }
+
+    /// Hooks beyond those that the installed `files` call for by themselves.
+    fn hooks(
+        &self,
+        context: &Context,
+        files: &[PathBuf],
+        environment: &Environment,
+    ) -> Vec<ExtraHook>;
+}
+
+pub fn prepend(name: &str, variable: &str, value: impl Into<PathBuf>) -> ExtraHook {
+    ExtraHook::Prepend { name: name.into(), variable: variable.into(), value: value.into() }
+}

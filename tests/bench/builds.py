@@ -1,5 +1,6 @@
 """The rows in which colcon is the peer: building and listing."""
 
+import re
 import shutil
 import uuid
 from collections.abc import Iterator
@@ -11,6 +12,8 @@ from measure import Row, Side, in_turn, timed, warm_up
 from subject import TOOLS, Subject
 
 C_SUFFIXES = {".c", ".cc", ".cpp", ".cxx", ".h", ".hh", ".hpp"}
+# As ROS 2 formats one: the brace has a line to itself.
+FUNCTION_BODY = re.compile(rb"\)\n\{\n")
 
 
 def build(subject: Subject, side: Side) -> None:
@@ -64,7 +67,7 @@ def edit_one(bench: Bench, subject: Subject, file: Path) -> Iterator[Row]:
     def sample(side: Side) -> None:
         token = tokens[side.tool] = f"edit_{uuid.uuid4().hex}"
         subject.stamp().unlink(missing_ok=True)
-        (subject.copy(side.tool) / file).write_bytes(original + addition(file, token).encode())
+        (subject.copy(side.tool) / file).write_bytes(edited(file, original, token))
         build(subject, side)
 
     def reached(tool: str) -> set[str]:
@@ -83,12 +86,14 @@ def edit_one(bench: Bench, subject: Subject, file: Path) -> Iterator[Row]:
     require_same(f"the files that an edit of {file} reached", ours_reached, peer_reached)
 
 
-def addition(file: Path, token: str) -> str:
-    """Text to append that carries the token into whatever is built from the file."""
+def edited(file: Path, text: bytes, token: str) -> bytes:
+    """The text with a token that is carried into whatever is built from the file."""
     if file.suffix not in C_SUFFIXES:
-        return f"\n# {token}\n"
+        return text + f"\n# {token}\n".encode()
     definition = f'__attribute__((used)) static const char {token}_text[] = "{token}";'
-    return f"\n#ifndef {token}\n#define {token}\n{definition}\n#endif\n"
+    if body := FUNCTION_BODY.search(text):
+        return text[: body.end()] + definition.encode() + text[body.end() :]
+    return text + f"\n#ifndef {token}\n#define {token}\n{definition}\n#endif\n".encode()
 
 
 def listing(bench: Bench, subject: Subject) -> Iterator[Row]:

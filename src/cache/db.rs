@@ -178,8 +178,11 @@ fn load<T: Sealed>(file: &Path) -> Option<T> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::cache::Phase;
 
     const SAMPLE_RECORD: &[u8] = include_bytes!("../../tests/formats/record-1");
+    const SAMPLE_RECORD_2: &[u8] = include_bytes!("../../tests/formats/record-2");
+    const SAMPLE_HISTORY: &[u8] = include_bytes!("../../tests/formats/history-1");
     const SAMPLE_LEDGER: &[u8] = include_bytes!("../../tests/formats/ledger-1");
 
     #[test]
@@ -187,6 +190,15 @@ mod tests {
         let record = EarlierRecord::unseal(SAMPLE_RECORD).unwrap();
         assert!(record.names(Path::new("/usr/bin/sh")));
         assert_eq!(record.seal().unwrap(), SAMPLE_RECORD);
+
+        let record = Record::unseal(SAMPLE_RECORD_2).unwrap();
+        assert!(record.is_installed && record.flags == ["--symlink-install"]);
+        assert_eq!(record.seal().unwrap(), SAMPLE_RECORD_2);
+
+        let history = History::unseal(SAMPLE_HISTORY).unwrap();
+        assert!(history[Phase::Build].reads().any(|it| it.ends_with("src/a/data")));
+        assert!(history[Phase::Build].outputs().any(|it| it.ends_with("build/a/copy")));
+        assert_eq!(history.seal().unwrap(), SAMPLE_HISTORY);
 
         let ledger = Ledger::unseal(SAMPLE_LEDGER).unwrap();
         assert_eq!(ledger.links().collect::<Vec<_>>(), [(Path::new("a/link"), Path::new("file"))]);

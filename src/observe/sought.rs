@@ -2,6 +2,7 @@
 //! something unrelated there changes nothing.
 
 use std::collections::BTreeSet;
+use std::ops::Bound::{Included, Unbounded};
 
 use serde::{Deserialize, Serialize};
 
@@ -37,14 +38,14 @@ impl Sought {
 
     /// What follows a sought package's name in the name of a folder, which CMake would look into.
     pub fn after_package<'a>(&self, folder: &'a str) -> Option<&'a str> {
+        let mut buffer = [0; 4];
+        let initial = &*folder.chars().next()?.to_ascii_lowercase().encode_utf8(&mut buffer);
+        let near = self.packages.range::<str, _>((Included(initial), Unbounded));
+        let near = near.take_while(|name| name.starts_with(initial));
         let starts = |name: &&String| {
             folder.get(..name.len()).is_some_and(|it| it.eq_ignore_ascii_case(name))
         };
-        self.packages
-            .iter()
-            .filter(starts)
-            .map(|name| &folder[name.len()..])
-            .min_by_key(|it| it.len())
+        near.filter(starts).last().map(|name| &folder[name.len()..])
     }
 
     pub fn has_library(&self, file: &str) -> bool {

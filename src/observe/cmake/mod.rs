@@ -3,11 +3,13 @@
 //! `find_package` and `find_library` list the standard folders of every prefix, `/usr/share`
 //! among them. Such a listing counts only for the names that were sought.
 
+mod folders;
 mod scripts;
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
+pub use folders::is_search_folder;
 use foldhash::{HashMap, HashSet};
 use scripts::Author;
 
@@ -21,14 +23,6 @@ use crate::system::{Environment, paths};
 
 const SYSTEM_PREFIXES: [&str; 7] =
     ["/", "/opt", "/usr", "/usr/X11R6", "/usr/lib/X11", "/usr/local", "/usr/pkg"];
-
-/// Whether a search goes into a folder of this name, in a prefix or in another such folder.
-pub fn is_search_folder(name: &OsStr) -> bool {
-    name.to_str().is_some_and(|name| {
-        ["cmake", "cps", "lib", "lib32", "lib64", "libx32", "share"].contains(&name)
-            || name.contains("-linux-")
-    })
-}
 
 /// The stamp of one of `FetchContent`'s steps, where CMake takes them itself, with no sub-build.
 pub fn is_fetch_stamp(path: &Path) -> bool {

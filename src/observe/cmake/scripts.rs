@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::folders::is_search_folder;
 use crate::observe::sought::Sought;
 
 /// A file whose words may name libraries.
@@ -48,7 +49,12 @@ pub fn add_names(text: &str, author: Author, sought: &mut Sought) {
         calls(text, "file").filter(|it| author == Author::Project && it.starts_with("GLOB"));
     let may_be_in_prefix = |word: &&str| {
         let is_own = ["SOURCE_DIR}", "BINARY_DIR}", "LIST_DIR}"].iter().any(|it| word.contains(it));
-        word.starts_with(['/', '$']) && word.contains('*') && !is_own
+        let folders = Vec::from_iter(word.split('/').rev().skip(1));
+        let is_deeper = folders.windows(2).any(|pair| {
+            let is_literal = !pair[0].contains(['$', '*']);
+            is_search_folder(pair[1].as_ref()) && is_literal && !is_search_folder(pair[0].as_ref())
+        });
+        word.starts_with(['/', '$']) && word.contains('*') && !is_own && !is_deeper
     };
     let names =
         globs.flat_map(words).filter(may_be_in_prefix).filter_map(|it| it.rsplit('/').next());
@@ -95,7 +101,7 @@ mod tests {
     #[test]
     fn a_library_is_sought_if_a_script_names_it_or_could_have_computed_its_name() {
         let script = "# unrelated\nset(names yaml)\nFIND_LIBRARY (L NAMES ${names} boost_${part} python)\n\
-                      file(GLOB own ${CMAKE_SOURCE_DIR}/* src/*)\nfile(GLOB plugins ${SDK}/lib/*.plugin)";
+                      file(GLOB own ${CMAKE_SOURCE_DIR}/* src/* ${P}/share/index/${type}/*)\nfile(GLOB plugins ${SDK}/lib/*.plugin)";
         let mut sought = Sought::default();
         add_names(script, Author::Project, &mut sought);
         let is_sought =

@@ -196,7 +196,9 @@ mod tests {
         assert_eq!(record.seal().unwrap(), SAMPLE_RECORD_2);
 
         let history = History::unseal(SAMPLE_HISTORY).unwrap();
-        assert!(history[Phase::Build].reads().any(|it| it.ends_with("src/a/data")));
+        assert!(
+            history[Phase::Build].entries.iter().any(|it| it.input.path.ends_with("src/a/data"))
+        );
         assert!(history[Phase::Build].outputs().any(|it| it.ends_with("build/a/copy")));
         assert_eq!(history.seal().unwrap(), SAMPLE_HISTORY);
 

@@ -103,6 +103,12 @@ impl Reason {
             Self::Input { aspect: Aspect::Library, path, .. } => {
                 format!("LD_LIBRARY_PATH leads to another {}", path.display())
             }
+            Self::Input { aspect: Aspect::PathPackages, .. } => {
+                "PATH leads to other packages".into()
+            }
+            Self::Input { aspect: Aspect::Route, path, .. } => {
+                format!("{} leads elsewhere", shown(path))
+            }
             Self::Input { path, change, .. } => format!("{} {change}", shown(path)),
             Self::Installed { path, change } => format!("installed {} {change}", shown(path)),
         }
@@ -124,8 +130,9 @@ impl Reason {
                 let how = match aspect {
                     Aspect::Interface => "its interface was read",
                     Aspect::Kind | Aspect::Link | Aspect::Program => "looked for",
+                    Aspect::Route => "followed",
                     Aspect::Names => "its folder was listed",
-                    Aspect::Modules | Aspect::Packages => "searched for",
+                    Aspect::Modules | Aspect::Packages | Aspect::PathPackages => "searched for",
                     Aspect::Library => "loaded",
                     Aspect::Contents | Aspect::Output | Aspect::Variable => "read",
                 };

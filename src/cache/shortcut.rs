@@ -47,12 +47,11 @@ impl Shortcut {
         let folders = [Aspect::Program, Aspect::Library].map(|it| scope.caller.folders(it));
         stamped.extend(folders.into_iter().flatten().map(Into::into));
         for graph in history.graphs() {
-            for entry in graph.entries.iter().filter(|it| !paths::is_within(&it.input.path, build))
-            {
+            for entry in graph.entries.iter().filter(|it| !it.input.is_made_in(build)) {
                 let path = &entry.input.path;
                 match (entry.input.aspect, &entry.state) {
                     (Aspect::Variable, _) => drop(variables.insert(path.as_os_str())),
-                    (Aspect::Program | Aspect::Library, _) => {}
+                    (Aspect::Program | Aspect::Library | Aspect::PathPackages, _) => {}
                     (Aspect::Packages, _) => {
                         drop(scope.search(path, &graph.sought, &mut |folder, status| {
                             stamped.extend(

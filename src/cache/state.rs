@@ -69,6 +69,9 @@ impl Scope<'_> {
     /// `before` supplies what this scope cannot know.
     pub(super) fn state(&self, input: &Input, before: &State, sought: &Sought) -> State {
         let (inspector, path) = (self.inspector, &input.path);
+        if input.aspect == Aspect::PathPackages {
+            return State::Value { caller: Some(self.search_path(sought)), build: None };
+        }
         if !input.aspect.is_on_disk() {
             let known = if let State::Value { build, .. } = before { *build } else { None };
             let build = self.build.map_or(known, |it| it.value(input, inspector));
@@ -83,6 +86,9 @@ impl Scope<'_> {
         match (input.aspect, status.stamp) {
             (Aspect::Link | Aspect::Output, _) if status.link.is_some() => State::Digest(hash_of(
                 path.read_link().map(|it| it.into_os_string().into_encoded_bytes()),
+            )),
+            (Aspect::Route, Some(_)) => State::Digest(hash_of(
+                path.canonicalize().map(|it| it.into_os_string().into_encoded_bytes()),
             )),
             (Aspect::Modules, _) => State::Names(
                 names(&|name| name.to_str().is_some_and(|it| sought.has_module(it))),
@@ -107,6 +113,18 @@ impl Scope<'_> {
             _ if status.kind() == 0 => State::Missing,
             _ => State::Kind(status.kind()),
         }
+    }
+
+    /// The digest of what they could find through `PATH`, and would not find anyway.
+    fn search_path(&self, sought: &Sought) -> blake3::Hash {
+        let mut found = Vec::new();
+        for prefix in self.caller.prefixes() {
+            let inside = self.search(prefix, sought, &mut |_, _| {});
+            found.extend(
+                inside.iter().map(|it| prefix.join(it).into_os_string().into_encoded_bytes()),
+            );
+        }
+        hash_of(found)
     }
 
     /// What CMake's searches could find in `prefix`. Calls `visit` with each folder that it asks.

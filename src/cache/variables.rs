@@ -47,6 +47,17 @@ impl Variables {
         folders.iter().map(PathBuf::as_path).filter(|folder| folder.is_absolute())
     }
 
+    /// The prefixes that CMake makes of `PATH`, less the system's own.
+    pub(super) fn prefixes(&self) -> impl Iterator<Item = &Path> {
+        let prefixes = self.folders(Aspect::Program).map(|folder| {
+            folder
+                .parent()
+                .filter(|_| folder.ends_with("bin") || folder.ends_with("sbin"))
+                .unwrap_or(folder)
+        });
+        prefixes.filter(|it| !["/", "/usr", "/usr/local"].map(Path::new).contains(it))
+    }
+
     /// The variable's value, or which file a search for the name comes to.
     pub(super) fn value(&self, input: &Input, inspector: &Inspector) -> Option<blake3::Hash> {
         if input.aspect == Aspect::Variable {

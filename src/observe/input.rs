@@ -1,8 +1,10 @@
 //! What a task can depend on.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
+
+use crate::system::paths;
 
 /// What counts of the thing that an input names.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -29,12 +31,16 @@ pub enum Aspect {
     Program,
     /// Where `LD_LIBRARY_PATH` leads for a name.
     Library,
+    /// Where a path really leads, if links are on the way and a program went on from there.
+    Route,
+    /// The prefixes that `PATH` adds to CMake's searches: what was sought in them.
+    PathPackages,
 }
 
 impl Aspect {
     /// Whether it is about a path, and not a bare name.
     pub fn is_on_disk(self) -> bool {
-        !matches!(self, Self::Variable | Self::Program | Self::Library)
+        !matches!(self, Self::Variable | Self::Program | Self::Library | Self::PathPackages)
     }
 
     pub fn is_listing(self) -> bool {
@@ -43,7 +49,7 @@ impl Aspect {
 
     /// Whether it counts only for the names that were sought.
     pub fn is_search(self) -> bool {
-        matches!(self, Self::Modules | Self::Packages)
+        matches!(self, Self::Modules | Self::Packages | Self::PathPackages)
     }
 
     /// Whether what is in the file matters.
@@ -62,5 +68,10 @@ pub struct Input {
 impl Input {
     pub fn new(aspect: Aspect, path: impl Into<PathBuf>) -> Self {
         Self { aspect, path: path.into() }
+    }
+
+    /// Whether only what happens in the `build` folder can change it.
+    pub fn is_made_in(&self, build: &Path) -> bool {
+        self.aspect != Aspect::Route && paths::is_within(&self.path, build)
     }
 }

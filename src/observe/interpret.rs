@@ -40,7 +40,10 @@ pub struct Interpreter<'a> {
     on_path: HashSet<&'a OsStr>,
     /// For each folder in which a header was sought, the topmost folder of it that is missing.
     missing_tops: HashMap<OsString, Option<PathId>>,
-    variables_in: HashMap<(PathId, bool), Vec<PathId>>,
+    /// By file and whether Python read it: the variables that it names, and whether it measures files.
+    scripts: HashMap<(PathId, bool), (Vec<PathId>, bool)>,
+    /// The Pythons that may have asked for a file's size or time, which from outside is only a look.
+    measurers: HashSet<ProcessId>,
     bypassers: HashMap<OsString, bool>,
     cmake: cmake::Notes,
     /// What each Python has touched of installed distributions' metadata.
@@ -61,7 +64,8 @@ impl<'a> Interpreter<'a> {
                 .map(|it| it.components().as_path().as_os_str())
                 .collect(),
             missing_tops: HashMap::default(),
-            variables_in: HashMap::default(),
+            scripts: HashMap::default(),
+            measurers: HashSet::default(),
             bypassers: HashMap::default(),
             cmake: cmake::Notes::new(&places.install_base, environment),
             metadata: HashMap::default(),
@@ -92,10 +96,16 @@ impl<'a> Interpreter<'a> {
                 self.tally.rename(writer(&process), from, to);
             }
             _ if matches!(program, Program::Bookkeeping | Program::Launcher) => {}
+            // The linker follows a library's needs with it, only to check them.
+            Note::Variable(name) if *program == Program::Linker && name == "LD_LIBRARY_PATH" => {}
+            Note::Variable(name) if *program == Program::Cmake && name == "PATH" => {
+                let name = self.tally.id(name.as_ref());
+                self.tally.input(user, Aspect::PathPackages, name, None);
+            }
             Note::Variable(name) => {
-                let name = self.variable(&name.to_string_lossy());
-                name.into_iter()
-                    .for_each(|it| self.tally.input(&reader(&process), Aspect::Variable, it, None));
+                if let Some(name) = self.variable(&name.to_string_lossy()) {
+                    self.tally.input(&reader(&process), Aspect::Variable, name, None);
+                }
             }
             Note::Module(name) => {
                 _ = self.tally.trace.sought.modules.insert(name.display().to_string())
@@ -114,6 +124,7 @@ impl<'a> Interpreter<'a> {
         let named: Vec<&str> = match child.program {
             Program::Shell => variables::named_in_script(&text).collect(),
             Program::Python => variables::named_in_python(&text).collect(),
+            Program::Make => variables::OF_MAKES_RULES.into(),
             _ if start.program.ends_with("printenv") => text.split(' ').collect(),
             _ => Vec::new(),
         };
@@ -208,6 +219,10 @@ impl<'a> Interpreter<'a> {
                 }
             }
             (Program::Bookkeeping, _) => {}
+            (_, Access::Follow) => {
+                self.tally.follow(&reader(process), raw);
+                self.tally.input(&reader(process), Aspect::Kind, path, None);
+            }
             (Program::Launcher, _) if access != Access::Load => {}
             _ if program.is_driver() => self.drive(id, process, access, path),
             (Program::Cmake, _) if cmake::is_fetch_stamp(raw) => self.fetch(id, user, access, path),
@@ -225,7 +240,12 @@ impl<'a> Interpreter<'a> {
                 self.count(user, access, path);
                 self.count(user, Access::Read, path);
             }
-            (Program::Shell | Program::Python, Access::Read) => self.read_script(process, path),
+            (Program::Python, Access::Look)
+                if zone == Zone::Source && self.measurers.contains(&id) =>
+            {
+                self.count(user, Access::Read, path);
+            }
+            (Program::Shell | Program::Python, Access::Read) => self.read_script(id, process, path),
             _ => self.count(user, access, path),
         }
     }
@@ -246,7 +266,7 @@ impl<'a> Interpreter<'a> {
             self.tally.input(user, aspect, name, None);
         }
         let (aspect, existed) = match access {
-            Access::Look => (Aspect::Kind, Some(true)),
+            Access::Look | Access::Follow => (Aspect::Kind, Some(true)),
             Access::LookAtLink | Access::ReadLink => (Aspect::Link, Some(true)),
             Access::Miss => (Aspect::Kind, Some(false)),
             Access::List => (Aspect::Names, Some(true)),
@@ -272,23 +292,27 @@ impl<'a> Interpreter<'a> {
         *self.missing_tops.entry(folder.into()).or_insert(top)
     }
 
-    fn read_script(&mut self, process: &Process, id: PathId) {
-        self.count(&process.user, Access::Read, id);
+    fn read_script(&mut self, id: ProcessId, process: &Process, file: PathId) {
+        self.count(&process.user, Access::Read, file);
         let is_python = process.program == Program::Python;
-        if !self.variables_in.contains_key(&(id, is_python)) {
-            let is_worth_it = !is_python || self.tally.zone(id) == Zone::Source;
-            let bytes =
-                is_worth_it.then(|| read::bytes(self.tally.path(id), Limit(1)).ok()?).flatten();
-            let bytes = bytes.filter(|it| !it.contains(&0)).unwrap_or_default();
-            let text = String::from_utf8_lossy(&bytes);
+        if !self.scripts.contains_key(&(file, is_python)) {
+            let (path, zone) = (self.tally.path(file), self.tally.zone(file));
+            let is_library = is_python && zone == Zone::Outside && python::is_library(path);
+            let is_template = zone == Zone::Source && path.extension().is_none_or(|it| it != "py");
+            let bytes = if is_library { Vec::new() } else { read::or_empty(path, Limit(1)) };
+            let text = String::from_utf8_lossy(if bytes.contains(&0) { &[] } else { &bytes });
             let names = if is_python {
-                self.script_variables(variables::named_in_python(&text))
+                let placeholders = variables::named_in_template(&text).filter(|_| is_template);
+                self.script_variables(variables::named_in_python(&text).chain(placeholders))
             } else {
                 self.script_variables(variables::named_in_script(&text))
             };
-            self.variables_in.insert((id, is_python), names);
+            self.scripts
+                .insert((file, is_python), (names, is_python && python::measures_files(&text)));
         }
-        for &name in &self.variables_in[&(id, is_python)] {
+        let (names, measures_files) = &self.scripts[&(file, is_python)];
+        self.measurers.extend(measures_files.then_some(id));
+        for &name in names {
             self.tally.input(&process.user, Aspect::Variable, name, None);
         }
     }
@@ -315,7 +339,7 @@ impl<'a> Interpreter<'a> {
             }
             // make lists the folder of every prerequisite, and tries its built-in rules there.
             Access::List | Access::Miss if is_generated || file.starts_with("/usr") => {}
-            Access::Read if process.program == Program::Make => self.read_script(process, path),
+            Access::Read if process.program == Program::Make => self.read_script(id, process, path),
             _ => self.count(&reader(process), access, path),
         }
     }
@@ -348,10 +372,7 @@ impl<'a> Interpreter<'a> {
             let is_sweep = python::is_sweep(accesses.iter().map(|it| self.tally.path(it.1)));
             let user = self.processes.get(&id).cloned().unwrap_or_else(Process::devros).user;
             for (access, path) in accesses {
-                let is_dependencys_plugin = self.tally.zone(path) == Zone::Install
-                    && access == Access::Read
-                    && self.tally.path(path).ends_with("entry_points.txt");
-                if !is_sweep || is_dependencys_plugin {
+                if !is_sweep || self.tally.zone(path) == Zone::Install {
                     self.count(&user, access, path);
                 }
             }

@@ -27,6 +27,8 @@ pub enum Access {
     LookAtLink,
     /// Asked where it leads, if it is a link.
     ReadLink,
+    /// Entered or resolved, so that from here on the program knows it by its real path.
+    Follow,
     /// Any of these, with nothing there.
     Miss,
     List,
@@ -102,6 +104,7 @@ fn parse(kind: u8, text: &[u8]) -> Option<Note<'_>> {
         b'l' => Access::Look,
         b'n' => Access::LookAtLink,
         b'p' => Access::ReadLink,
+        b'f' => Access::Follow,
         b'm' => Access::Miss,
         b'd' => Access::List,
         b's' => Access::Search,

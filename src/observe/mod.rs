@@ -27,6 +27,7 @@ pub use cmake::is_search_folder;
 pub use input::{Aspect, Input};
 pub use makefile::targets_in;
 pub use places::{Places, Zone};
+pub use python::distribution as python_distribution;
 pub use sought::Sought;
 pub use trace::{RuleId, Seen, TaskKind, Trace};
 pub use variables::counts as variable_counts;

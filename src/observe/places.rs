@@ -77,7 +77,7 @@ pub(super) struct Resolver<'a> {
     places: &'a Places,
     /// The real path of each of those folders that is reached through a link.
     aliases: Vec<(PathBuf, &'a Path)>,
-    folders: HashMap<OsString, PathBuf, foldhash::fast::RandomState>,
+    folders: HashMap<OsString, (PathBuf, Option<PathBuf>), foldhash::fast::RandomState>,
 }
 
 impl<'a> Resolver<'a> {
@@ -90,18 +90,16 @@ impl<'a> Resolver<'a> {
         Self { places, aliases: aliases.collect(), folders: HashMap::default() }
     }
 
-    pub fn path(&mut self, raw: &Path) -> PathBuf {
+    /// Also returns the part of `raw` that was resolved through links, if one was.
+    pub fn path(&mut self, raw: &Path) -> (PathBuf, Option<PathBuf>) {
         let text = raw.as_os_str().as_bytes();
         match (raw.parent(), raw.file_name()) {
             (Some(folder), Some(name)) if text.ends_with(name.as_bytes()) => {
-                let known = self.folders.get(folder.as_os_str()).map(|it| it.join(name));
-                let path = known.unwrap_or_else(|| {
-                    let resolved = self.folder(folder);
-                    let path = resolved.join(name);
-                    self.folders.insert(folder.into(), resolved);
-                    path
-                });
-                self.familiar(path)
+                if !self.folders.contains_key(folder.as_os_str()) {
+                    self.folders.insert(folder.into(), self.folder(folder));
+                }
+                let (resolved, route) = &self.folders[folder.as_os_str()];
+                (self.familiar(resolved.join(name)), route.clone())
             }
             _ => self.folder(raw),
         }
@@ -109,18 +107,25 @@ impl<'a> Resolver<'a> {
 
     /// What `..` means depends on links, and a link in the build folder may lead out of it. So
     /// there the disk is asked, as far as the folder still exists.
-    fn folder(&self, raw: &Path) -> PathBuf {
-        let climb =
-            raw.ancestors().find(|it| it.components().next_back() == Some(Component::ParentDir));
-        let plain =
-            self.familiar(match climb.and_then(|top| Some((top.canonicalize().ok()?, top))) {
-                Some((real, top)) => {
-                    paths::normalize(&real.join(raw.strip_prefix(top).unwrap_or(raw)))
-                }
-                None => paths::normalize(raw),
-            });
-        let real = plain.starts_with(&self.places.build).then(|| self.real(&plain)).flatten();
-        real.unwrap_or(plain)
+    fn folder(&self, raw: &Path) -> (PathBuf, Option<PathBuf>) {
+        let by_name = self.familiar(paths::normalize(raw));
+        let climbs = |it: &&Path| it.components().next_back() == Some(Component::ParentDir);
+        let asked = if by_name.starts_with(&self.places.build) {
+            Some(raw)
+        } else {
+            raw.ancestors().find(climbs)
+        };
+        let real = asked.and_then(|top| {
+            Some(paths::normalize(&self.real(top)?.join(raw.strip_prefix(top).ok()?)))
+        });
+        match real.filter(|real| *real != by_name) {
+            Some(real) => (real, asked.map(Path::to_owned)),
+            None => (by_name, None),
+        }
+    }
+
+    pub fn has_link(&self, path: &Path) -> bool {
+        self.real(path).is_some_and(|real| real != self.familiar(paths::normalize(path)))
     }
 
     /// With every link followed.

@@ -72,6 +72,10 @@ impl Process {
         let target = has_target.then(|| tally.id(&start.folder.join(start.rule)));
         let name = match (self.program, target, &start.arguments[..]) {
             (_, Some(target), _) => tally.path(target).as_os_str().to_owned(),
+            // cargo goes by what a build script declares, and would not miss what it wrote.
+            (Program::Cargo, ..) if programs::name(start).starts_with("build-script-") => {
+                return None;
+            }
             (Program::Ninja, _, [_, flag, line]) if *flag == "-c" => line.into(),
             (Program::Ninja | Program::Cargo, _, words) => words.join(OsStr::new(" ")),
             (Program::Make, ..) => return None,

@@ -22,6 +22,16 @@ pub fn is_on_path(folder: &Path, environment: &Environment) -> bool {
         || environment.entries("PYTHONPATH").any(|entry| entry.starts_with(folder))
 }
 
+/// Whether the file came with Python or with an installed distribution.
+pub fn is_library(file: &Path) -> bool {
+    file.to_string_lossy().contains("/lib/python")
+        || file.to_string_lossy().contains("/lib64/python")
+}
+
+pub fn measures_files(code: &str) -> bool {
+    ["getmtime", "getsize", "st_mtime", "st_size"].iter().any(|it| code.contains(it))
+}
+
 /// The installed distribution whose metadata this is.
 pub fn distribution(path: &Path) -> Option<&Path> {
     let endings = [".dist-info", ".egg-info", ".egg-link"].map(str::as_bytes);

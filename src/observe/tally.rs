@@ -24,8 +24,10 @@ pub struct User {
 struct Known {
     path: PathBuf,
     zone: Zone,
-    /// For a link in the build folder, where it leads.
-    target: Option<PathId>,
+    /// For a link in the build folder, where it leads. Each of these two comes with its route.
+    target: Option<(PathId, PathId)>,
+    /// For a path that was spelt through links, the one that it stands for.
+    spelling_of: Option<(PathId, PathId)>,
     /// The tasks that have read it, as far as it takes to tell one from several.
     readers: Vec<usize>,
     writers: Vec<usize>,
@@ -33,11 +35,25 @@ struct Known {
     is_overtaken: bool,
 }
 
+impl Known {
+    fn new(path: PathBuf, zone: Zone) -> Self {
+        let (target, spelling_of, readers, writers, is_written_first, is_overtaken) =
+            Default::default();
+        Self { path, zone, target, spelling_of, readers, writers, is_written_first, is_overtaken }
+    }
+
+    /// Whether it is a source file that a task has read and then rewritten, as a formatter does.
+    fn is_amended(&self) -> bool {
+        self.zone == Zone::Source && !self.is_written_first
+    }
+}
+
 pub struct Tally<'a> {
     places: &'a Places,
     resolver: Resolver<'a>,
     known: Vec<Known>,
     by_spelling: HashMap<OsString, PathId>,
+    routes: HashMap<PathBuf, PathId>,
     /// In order, so that the contents of a folder that is moved can be found.
     written: BTreeMap<PathBuf, PathId>,
     inputs: HashMap<(Aspect, PathId), u32>,
@@ -55,6 +71,7 @@ impl<'a> Tally<'a> {
             resolver: Resolver::new(places),
             known: Vec::new(),
             by_spelling: HashMap::default(),
+            routes: HashMap::default(),
             written: BTreeMap::new(),
             inputs: HashMap::default(),
             paths_of_inputs: Vec::new(),
@@ -69,8 +86,16 @@ impl<'a> Tally<'a> {
         if let Some(&id) = self.by_spelling.get(raw.as_os_str()) {
             return id;
         }
-        let path = if raw.is_absolute() { self.resolver.path(raw) } else { raw.to_owned() };
-        let id = self.by_spelling.get(path.as_os_str()).copied().unwrap_or_else(|| self.add(path));
+        let (path, route) =
+            if raw.is_absolute() { self.resolver.path(raw) } else { (raw.to_owned(), None) };
+        let mut id =
+            self.by_spelling.get(path.as_os_str()).copied().unwrap_or_else(|| self.add(path));
+        if let Some(route) = route {
+            let (route, Known { path, zone, .. }) =
+                (self.route(&route), &self.known[id.0 as usize]);
+            id = self
+                .push(Known { spelling_of: Some((id, route)), ..Known::new(path.clone(), *zone) });
+        }
         self.by_spelling.insert(raw.into(), id);
         id
     }
@@ -78,20 +103,33 @@ impl<'a> Tally<'a> {
     fn add(&mut self, path: PathBuf) -> PathId {
         let zone = self.places.zone(&path);
         let real = (zone == Zone::Build && path.is_symlink()).then(|| self.resolver.real(&path));
-        let target = real.flatten().map(|real| self.id(&real));
-        let id = PathId(self.known.len() as u32);
-        self.by_spelling.insert(path.clone().into(), id);
-        let (readers, writers, is_written_first, is_overtaken) = Default::default();
-        self.known.push(Known {
-            path,
-            zone,
-            target,
-            readers,
-            writers,
-            is_written_first,
-            is_overtaken,
-        });
+        let target = real.flatten().map(|real| (self.id(&real), self.route(&path)));
+        let id = self.push(Known { target, ..Known::new(path.clone(), zone) });
+        self.by_spelling.insert(path.into(), id);
         id
+    }
+
+    fn push(&mut self, known: Known) -> PathId {
+        self.known.push(known);
+        PathId(self.known.len() as u32 - 1)
+    }
+
+    /// A path that is kept as it was spelt, to ask again where it leads.
+    fn route(&mut self, raw: &Path) -> PathId {
+        self.routes.get(raw).copied().unwrap_or_else(|| {
+            let zone =
+                if self.places.zone(raw) == Zone::Noise { Zone::Noise } else { Zone::Outside };
+            let id = self.push(Known::new(raw.to_owned(), zone));
+            *self.routes.entry(raw.to_owned()).or_insert(id)
+        })
+    }
+
+    /// Counts the links on the way to a path that a program has gone on from.
+    pub fn follow(&mut self, user: &User, raw: &Path) {
+        if self.resolver.has_link(raw) {
+            let route = self.route(raw);
+            self.input(user, Aspect::Route, route, None);
+        }
     }
 
     pub fn path(&self, id: PathId) -> &Path {
@@ -121,8 +159,10 @@ impl<'a> Tally<'a> {
         if known.zone == Zone::Noise {
             return;
         }
-        if let Some(target) = known.target.filter(|_| aspect != Aspect::Link) {
-            self.input(user, Aspect::Link, id, None);
+        if let Some((target, route)) =
+            known.spelling_of.or(known.target.filter(|_| aspect != Aspect::Link))
+        {
+            self.input(user, Aspect::Route, route, None);
             return self.input(user, aspect, target, existed);
         }
         let is_command = self.trace.tasks[user.task].kind == TaskKind::Command;
@@ -143,6 +183,7 @@ impl<'a> Tally<'a> {
 
     /// `task` is `None` for a driver's own files.
     pub fn write(&mut self, task: Option<usize>, id: PathId) {
+        let id = self.known[id.0 as usize].spelling_of.map_or(id, |(real, _)| real);
         let known = &mut self.known[id.0 as usize];
         if known.zone == Zone::Noise {
             return;
@@ -190,7 +231,8 @@ impl<'a> Tally<'a> {
                 let (aspect, id) = described(input);
                 let Known { zone, writers, is_written_first, .. } = known(id);
                 let is_scratch = *zone == Zone::Outside && *is_written_first;
-                let is_own = *zone != Zone::Outside && writers.contains(&at);
+                let is_own =
+                    !known(id).is_amended() && *zone != Zone::Outside && writers.contains(&at);
                 !(is_scratch || is_own || (aspect == Aspect::Kind && read.contains(&id)))
             });
         }
@@ -199,7 +241,8 @@ impl<'a> Tally<'a> {
         }
         for (path, &id) in &self.written {
             for &writer in &known(id).writers {
-                if known(id).zone != Zone::Outside || self.targets.get(&writer) == Some(&id) {
+                let is_its_own = known(id).zone != Zone::Outside && !known(id).is_amended();
+                if is_its_own || self.targets.get(&writer) == Some(&id) {
                     self.trace.tasks[writer].outputs.push(path.clone());
                 }
             }
@@ -208,6 +251,8 @@ impl<'a> Tally<'a> {
         for (&task, &target) in &self.targets {
             self.trace.tasks[task].rule.take_if(|_| !known(target).writers.contains(&task));
         }
+        let amended = self.written.iter().filter(|(_, id)| !known(**id).is_written_first);
+        self.trace.amended = amended.map(|(path, _)| path.clone()).collect();
         self.trace.written = HashSet::from_iter(self.written.into_keys());
         self.trace
     }

@@ -51,6 +51,8 @@ pub struct Task {
     pub outputs: Vec<PathBuf>,
     /// Why it may have done more than was seen.
     pub gap: Option<String>,
+    /// Whether it has come upon something that a clean build would not, and must run again.
+    pub is_misled: bool,
 }
 
 #[derive(Debug)]
@@ -76,6 +78,8 @@ pub struct Trace {
     pub bookkeeping: Vec<PathBuf>,
     /// All that was written, anywhere.
     pub written: HashSet<PathBuf>,
+    /// Those of them that were there before, and were read first.
+    pub amended: HashSet<PathBuf>,
 }
 
 impl Trace {

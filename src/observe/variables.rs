@@ -1,7 +1,7 @@
 //! Which variables count, and finding those that a script uses without asking the C library.
 
 /// These differ between terminals, or steer only how a tool reports and where it keeps scratch
-/// files. What the two search paths decide is recorded name by name.
+/// files. What `PATH` decides is recorded name by name.
 const INCIDENTAL: &[&str] = &[
     "CMAKE_BUILD_PARALLEL_LEVEL",
     "CMAKE_GENERATOR",
@@ -18,7 +18,6 @@ const INCIDENTAL: &[&str] = &[
     "HOME",
     "LANG",
     "LANGUAGE",
-    "LD_LIBRARY_PATH",
     "LINES",
     "MAKEFLAGS",
     "MAKELEVEL",
@@ -32,6 +31,8 @@ const INCIDENTAL: &[&str] = &[
     "SHELL",
     "SHLVL",
     "TEMP",
+    "TERM",
+    "TERMCAP",
     "TMP",
     "TMPDIR",
     "VERBOSE",
@@ -39,7 +40,7 @@ const INCIDENTAL: &[&str] = &[
     "WT_SESSION",
     "_",
 ];
-const INCIDENTAL_FAMILIES: [&str; 10] = [
+const INCIDENTAL_FAMILIES: [&str; 11] = [
     "CARGO_TERM",
     "CLICOLOR",
     "DBUS_",
@@ -47,9 +48,29 @@ const INCIDENTAL_FAMILIES: [&str; 10] = [
     "KONSOLE_",
     "LC_",
     "SSH_",
-    "TERM",
+    "TERM_",
+    "TERMINFO",
     "TMUX",
     "XDG_",
+];
+
+/// What make's built-in rules use, with no makefile naming them.
+pub const OF_MAKES_RULES: [&str; 15] = [
+    "AR",
+    "ARFLAGS",
+    "AS",
+    "ASFLAGS",
+    "CC",
+    "CFLAGS",
+    "CPP",
+    "CPPFLAGS",
+    "CXX",
+    "CXXFLAGS",
+    "FC",
+    "FFLAGS",
+    "LDFLAGS",
+    "LDLIBS",
+    "TARGET_ARCH",
 ];
 
 pub fn counts(name: &str) -> bool {
@@ -70,6 +91,14 @@ pub fn named_in_script(text: &str) -> impl Iterator<Item = &str> {
 pub fn named_in_python(text: &str) -> impl Iterator<Item = &str> {
     let strings = text.contains("environ").then(|| text.split(['"', '\''])).into_iter().flatten();
     strings.filter(|it| first_word(it) == *it && !it.contains(char::is_lowercase))
+}
+
+/// The placeholders of a text that Python may fill from the whole environment.
+pub fn named_in_template(text: &str) -> impl Iterator<Item = &str> {
+    text.split(['{', '$'])
+        .skip(1)
+        .map(|rest| first_word(rest.trim_start()))
+        .filter(|it| !it.contains(char::is_lowercase))
 }
 
 fn first_word(text: &str) -> &str {

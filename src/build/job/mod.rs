@@ -2,6 +2,7 @@
 
 mod env_script;
 pub mod folder;
+mod own_files;
 mod phases;
 mod state;
 mod unmarked;

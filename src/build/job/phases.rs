@@ -11,8 +11,7 @@ use crate::build::install::remove;
 use crate::build::types::action::Action;
 use crate::cache::{Cleared, History, Inspector, Ledger, Phase, Run, Scope};
 use crate::exec::{Failure, Runner};
-use crate::observe::{Aspect, Input, Trace, Watch, Zone};
-use crate::prefix::Layout;
+use crate::observe::{Watch, Zone};
 use crate::system::guard;
 
 /// A second round mends what the first has left out of date. One that needs many never settles.
@@ -37,9 +36,6 @@ impl Phases<'_> {
             self.clear(phase, ledger)?;
             let outcome = self.run_once(phase, actions, runner, ledger, installed);
             let may_go_on = matches!(outcome, Ok(()) | Err(Failure::Command { .. }));
-            if may_go_on && phase != Phase::Install {
-                self.uninstall_what_misled(phase, ledger)?;
-            }
             if !may_go_on || !self.history[phase].is_spoilt() || (round > 1 && outcome.is_err()) {
                 return outcome.map(|()| true);
             }
@@ -88,7 +84,7 @@ impl Phases<'_> {
         Ok(())
     }
 
-    fn uninstall(&self, ledger: &mut Ledger, paths: Vec<PathBuf>) -> io::Result<()> {
+    pub(super) fn uninstall(&self, ledger: &mut Ledger, paths: Vec<PathBuf>) -> io::Result<()> {
         if paths.is_empty() {
             return Ok(());
         }
@@ -117,7 +113,7 @@ impl Phases<'_> {
             watch.map(|it| it.finish(&self.places, &runner.environment)).unwrap_or_default();
 
         let unseen = Unseen { phases: self, phase }.account_for(&mut trace);
-        self.note_installed(phase, &mut trace, ledger, installed)?;
+        self.note_own_files(phase, &mut trace, ledger, installed)?;
         self.written.extend(trace.written.iter().cloned());
         let (written, rewritten) = (std::mem::take(&mut self.written), trace.written.clone());
         let is_partial = phase == Phase::Build && self.context.request.cmake.target.is_some();
@@ -131,9 +127,7 @@ impl Phases<'_> {
         self.in_scope(|history, scope| {
             history[phase].absorb(trace, &run, scope);
             for graph in history.graphs_mut().iter_mut().take(phase as usize) {
-                graph.accept(scope, |it| {
-                    it.aspect == Aspect::Output && rewritten.contains(&it.path)
-                });
+                graph.accept(scope, |it| !it.aspect.is_read() && rewritten.contains(&it.path));
             }
         });
         self.written = written;
@@ -141,81 +135,5 @@ impl Phases<'_> {
             Ok(()) | Err(Failure::Command { .. }) => unseen.and(outcome),
             _ => outcome,
         }
-    }
-
-    /// Enters what was installed, and strikes from the inputs what is only the package's own doing.
-    fn note_installed(
-        &self,
-        phase: Phase,
-        trace: &mut Trace,
-        ledger: &mut Ledger,
-        installed: &mut Installed,
-    ) -> io::Result<()> {
-        let (places, base) = (&self.places, &self.places.install_base);
-        let is_file = |path: &&PathBuf| path.symlink_metadata().is_ok_and(|it| !it.is_dir());
-        let in_tree =
-            trace.written.iter().filter(|it| places.zone(it) == Zone::Install).filter(is_file);
-        let files: Vec<PathBuf> =
-            in_tree.filter_map(|it| Some(it.strip_prefix(base).ok()?.into())).collect();
-
-        let is_isolated = self.overlay.prefix.layout() == Layout::Isolated;
-        let written = std::mem::take(&mut trace.written);
-        trace.retain_inputs(|is_first, Input { aspect, path }| match places.zone(path) {
-            Zone::Build => phase != Phase::Configure || !is_first,
-            Zone::Install if aspect.is_read() => {
-                let is_own = || path.strip_prefix(base).is_ok_and(|it| ledger.files.contains(it));
-                // Python reads every distribution's metadata, and so that of the last install.
-                let is_harmless = phase == Phase::Install || path.ends_with("entry_points.txt");
-                !(is_harmless && (written.contains(path) || is_own()))
-            }
-            Zone::Install if is_isolated => !path.starts_with(&self.context.prefix),
-            Zone::Install => phase != Phase::Install,
-            _ => true,
-        });
-        trace.written = written;
-
-        if phase == Phase::Install {
-            installed.has_gap |= trace.tasks.iter().any(|task| task.gap.is_some());
-            installed.files.extend(files);
-            trace
-                .tasks
-                .iter_mut()
-                .for_each(|task| task.outputs.retain(|it| places.zone(it) != Zone::Install));
-        } else if !files.is_empty() {
-            ledger.early.extend(files.iter().cloned());
-            ledger.early.sort_unstable();
-            ledger.early.dedup();
-            ledger.enter(base, files);
-            self.overlay.db.save_ledger(&self.context.package.name, ledger)?;
-        }
-        Ok(())
-    }
-
-    /// A package may come upon what it installed last time, as a vendor package does when it looks
-    /// for its library. A clean build would not, so those files go and their readers run again.
-    fn uninstall_what_misled(&mut self, phase: Phase, ledger: &mut Ledger) -> io::Result<()> {
-        let read = self.history[phase]
-            .reads()
-            .filter_map(|it| it.strip_prefix(&self.places.install_base).ok());
-        let own = read.filter(|it| {
-            ledger.files.contains(it) && !ledger.early.iter().any(|early| early == it)
-        });
-        let own: Vec<_> = own.map(Path::to_owned).collect();
-        if !own.is_empty() {
-            self.uninstall(ledger, own)?;
-            self.in_scope(|history, scope| history[phase].check(scope));
-        }
-        Ok(())
-    }
-
-    /// Takes the package's own installing, of these `files`, for no change to its inputs.
-    pub fn accept_install(&mut self, files: &[PathBuf]) {
-        let base = self.places.install_base.clone();
-        let touched: HashSet<&Path> = files.iter().flat_map(|file| file.ancestors()).collect();
-        let is_own =
-            |input: &Input| input.path.strip_prefix(&base).is_ok_and(|it| touched.contains(it));
-        self.in_scope(|history, scope| {
-            history.graphs_mut().iter_mut().for_each(|it| it.accept(scope, is_own))
-        });
     }
 }

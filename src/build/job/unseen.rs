@@ -45,14 +45,7 @@ impl Unseen<'_> {
         });
         if has_gap || surprise.is_some() {
             let all = WalkDir::new(&places.build).into_iter().flatten().map(|it| it.into_path());
-            let mut strays: Vec<_> = all.filter(|it| is_stray(it) && is_recent(it)).collect();
-            if self.phase != Phase::Install {
-                let early = self.phases.overlay.install_scan(self.phases.context).appeared(*began);
-                let early = early.iter().map(|it| places.install_base.join(it));
-                strays.extend(
-                    early.filter(|it| !made.contains(&**it) && !trace.written.contains(it)),
-                );
-            }
+            let strays: Vec<_> = all.filter(|it| is_stray(it) && is_recent(it)).collect();
             trace.tasks[0].gap = trace.tasks[0].gap.take().or(surprise);
             self.assume_the_worst(trace, strays);
         }

@@ -73,13 +73,14 @@ pub struct Remove(Vec<PathBuf>);
 
 impl Remove {
     pub fn existing(paths: impl IntoIterator<Item = PathBuf>) -> Self {
-        Self(paths.into_iter().filter(|path| path.symlink_metadata().is_ok()).collect())
+        Self(paths.into_iter().collect())
     }
 }
 
 impl Display for Remove {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.iter().try_for_each(|path| writeln!(f, "remove {}", quoted(path)))
+        let mut existing = self.0.iter().filter(|path| path.symlink_metadata().is_ok());
+        existing.try_for_each(|path| writeln!(f, "remove {}", quoted(path)))
     }
 }
 

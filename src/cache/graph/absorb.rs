@@ -1,10 +1,12 @@
 //! Taking in what a run of the phase did, and finding what it has left out of date.
 
 use std::collections::HashSet;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use foldhash::HashMap;
 
+use super::sources::is_gits;
 use super::{Entry, Task, TaskGraph};
 use crate::cache::Moment;
 use crate::cache::state::{Scope, State};
@@ -27,10 +29,17 @@ impl TaskGraph {
     pub fn absorb(&mut self, mut trace: Trace, run: &Run, scope: &Scope) {
         let changed = self.update(scope, |_| true);
         let is_changed = self.marks(changed.iter().map(|it| it.0));
+        let is_others_doing = |(entry, &is_changed): (&Entry, &bool)| {
+            is_changed && !trace.written.contains(&entry.input.path)
+        };
+        self.leave_to_the_user(
+            &Vec::from_iter(self.entries.iter().zip(&is_changed).map(is_others_doing)),
+            scope.places,
+        );
         let places = self.places_of(&trace, run);
         let mut has_run = vec![false; self.tasks.len()];
         places.iter().for_each(|&at| has_run[at] = true);
-        self.spoil_overlooked(&trace, &has_run, &is_changed);
+        self.spoil_overlooked(&trace, &has_run, &is_changed, run.has_succeeded);
 
         let mut index: HashMap<Input, u32> =
             self.entries.iter().map(|it| it.input.clone()).zip(0..).collect();
@@ -79,6 +88,7 @@ impl TaskGraph {
         self.outdated.retain(|path| !run.has_succeeded && !trace.written.contains(path));
         self.is_finished = run.has_succeeded && !run.is_partial;
         self.tidy_tasks();
+        self.leave_clones(scope.places);
         self.note_triggers(&trace, &places);
         if self.is_finished {
             self.spoil_unwanted(&trace, &has_run);
@@ -104,6 +114,7 @@ impl TaskGraph {
                 self.tasks.len() - 1
             });
             let own = &mut self.tasks[at];
+            own.is_spoilt |= task.is_misled;
             own.is_optional &= run.is_partial;
             (own.rule, own.gap) = (task.rule.or(own.rule), task.gap.clone().or(own.gap.take()));
             places.push(at);
@@ -119,10 +130,17 @@ impl TaskGraph {
     }
 
     /// A rule may use a file that it does not declare, and another rule may have just changed it.
-    fn spoil_overlooked(&mut self, trace: &Trace, has_run: &[bool], is_changed: &[bool]) {
+    fn spoil_overlooked(
+        &mut self,
+        trace: &Trace,
+        has_run: &[bool],
+        is_changed: &[bool],
+        has_succeeded: bool,
+    ) {
         let rewritten: foldhash::HashSet<&Path> =
             trace.tasks.iter().flat_map(|task| &task.outputs).map(|it| &**it).collect();
-        let has_children = self.has_children();
+        let (has_children, mut makers) = (self.has_children(), vec![0_u32; self.entries.len()]);
+        self.tasks.iter().flat_map(|task| &task.outputs).for_each(|&it| makers[it as usize] += 1);
         for (at, task) in self.tasks.iter_mut().enumerate() {
             let entry = |&at: &u32| &self.entries[at as usize];
             let files = || {
@@ -137,7 +155,10 @@ impl TaskGraph {
             let has_new_input = task.inputs.iter().any(|&it| is_changed[it as usize]);
             if has_run[at] {
                 // It has run over its old outputs, and some of them may be leftovers.
-                task.is_spoilt |= has_new_input && redone < all && !has_children[at];
+                // A patch that fails may be one that was applied already.
+                let may_have_failed = !has_succeeded && files().any(|&it| makers[it as usize] > 1);
+                task.is_spoilt |=
+                    (has_new_input || may_have_failed) && redone < all && !has_children[at];
             } else if all > 0 && redone == all && !has_children[at] {
                 *task =
                     Task { parent: task.parent, id: task.id, kind: task.kind, ..Task::default() };
@@ -189,11 +210,6 @@ impl TaskGraph {
     }
 }
 
-/// Every git command may rewrite these, so they are only the task's that made the repository.
-fn is_gits(path: &Path) -> bool {
-    path.iter().any(|part| part == ".git")
-}
-
 impl Entry {
     /// Its state was taken after the run. That is not what the run saw if it changed meanwhile.
     fn judge(&mut self, seen: &Seen, is_as_before: bool, run: &Run, scope: &Scope) {
@@ -224,9 +240,11 @@ impl Entry {
                     && born().is_some_and(is_recent)
             }),
             // A new hard link moves only the change time.
+            State::Digest(_) if *aspect == Aspect::Route => false,
             State::Digest(_) => {
+                let is_linked = || is_as_before || path.metadata().is_ok_and(|it| it.nlink() > 1);
                 has_moved(path)
-                    && !(is_as_before && status.stamps().all(|it| !is_recent(it.modified)))
+                    && !(is_linked() && status.stamps().all(|it| !is_recent(it.modified)))
             }
             _ => seen.existed == Some(false) && has_moved(path) && !is_as_before,
         };

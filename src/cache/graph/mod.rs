@@ -7,6 +7,7 @@
 mod absorb;
 mod clear;
 mod entry;
+mod sources;
 mod tidy;
 
 use std::collections::HashSet;
@@ -20,7 +21,6 @@ use serde::{Deserialize, Serialize};
 use super::state::{Scope, State};
 use super::{Inspector, Reason, packed, raw_path};
 use crate::observe::{Aspect, FormerTime, Input, RuleId, Sought, TaskKind};
-use crate::system::paths;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 struct Task {
@@ -85,10 +85,11 @@ impl TaskGraph {
         let is_due = |input: &Input| {
             scope.build.is_some()
                 || input.aspect == Aspect::Output
-                || !paths::is_within(&input.path, &scope.places.build)
+                || !input.is_made_in(&scope.places.build)
         };
         let changed = self.update(scope, is_due);
         let is_changed = self.marks(changed.iter().map(|it| it.0));
+        self.leave_to_the_user(&is_changed, scope.places);
         for task in self.tasks.iter_mut().filter(|_| !changed.is_empty()) {
             task.is_spoilt |=
                 task.inputs.iter().chain(&task.outputs).any(|&at| is_changed[at as usize]);
@@ -148,16 +149,6 @@ impl TaskGraph {
     /// Every path that a run of the phase is known to have made.
     pub fn made(&self) -> impl Iterator<Item = &Path> {
         self.outputs().chain(self.bookkeeping.iter().map(PathBuf::as_path))
-    }
-
-    /// The files that its commands have read.
-    pub fn reads(&self) -> impl Iterator<Item = &Path> {
-        let commands = self.tasks.iter().filter(|task| task.kind == TaskKind::Command);
-        let is_used = self.marks(commands.flat_map(|task| &task.inputs).copied());
-        let used = self.entries.iter().zip(is_used).filter(|(_, is_used)| *is_used).map(|it| it.0);
-        let read =
-            used.filter(|it| it.input.aspect.is_read() && matches!(it.state, State::Digest(_)));
-        read.map(|entry| entry.input.path.as_path())
     }
 
     pub fn gaps(&self) -> impl Iterator<Item = &str> {

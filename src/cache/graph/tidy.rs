@@ -37,13 +37,17 @@ impl TaskGraph {
                 inner.entry(at).or_default().extend(self.ancestors(maker).chain([maker]));
             }
         }
+        let is_there = |&it: &u32| self.entries[it as usize].state != State::Missing;
+        let has_files =
+            Vec::from_iter(self.tasks.iter().map(|task| task.outputs.iter().any(is_there)));
         let is_inner = self.marks(inner.keys().copied());
         for (at, task) in self.tasks.iter_mut().enumerate() {
             task.inputs.retain(|&it| !is_inner[it as usize] || !inner[&it].contains(&at));
-            // What one task made and another removed still ties the two together.
+            // What one task made and another removed ties the two together, if both last.
             task.outputs.retain(|&it| {
                 let entry = &self.entries[it as usize];
-                entry.state != State::Missing || makers[&*entry.input.path].len() > 1
+                let lasting = makers[&*entry.input.path].iter().filter(|&&maker| has_files[maker]);
+                entry.state != State::Missing || (has_files[at] && lasting.count() > 1)
             });
         }
         self.bookkeeping.sort_unstable();

@@ -210,7 +210,13 @@ NOTED(READ_LINK, HERE, -1, ssize_t, readlink, (const char *path, char *to, size_
       (path, to, size))
 NOTED(READ_LINK, at, -1, ssize_t, readlinkat, (int at, const char *path, char *to, size_t size),
       (at, path, to, size))
-NOTED(READ_LINK, HERE, NULL, char *, realpath, (const char *path, char *to), (path, to))
+NOTED(FOLLOW, HERE, NULL, char *, realpath, (const char *path, char *to), (path, to))
+
+// Noted first, since a relative path means something else afterwards.
+STAND_IN(int, chdir, const char *path) {
+    note_path(FOLLOW, AT_FDCWD, path);
+    return REAL(chdir)(path);
+}
 
 // Writing
 

@@ -29,6 +29,7 @@ enum kind {
     LOOK = 'l',
     LOOK_AT_LINK = 'n',
     READ_LINK = 'p',
+    FOLLOW = 'f',
     MISS = 'm',
     LIST = 'd',
     SEARCH = 's',

@@ -128,11 +128,21 @@ static size_t preload_size(char *const given[]) {
     return sizeof PRELOAD + (theirs ? strlen(theirs) + 1 : 0) + strlen(library_path);
 }
 
-static char **with_library(char *const given[], char **environment, char *preload) {
+// CMake, for one, clears the flags that have make name its targets.
+static bool lacks_rule(const char *program, char *const given[]) {
+    const char *slash = strrchr(program, '/'), *name = slash ? slash + 1 : program;
+    const char *flags = value_in(given, "MAKEFLAGS");
+    return (strcmp(name, "make") == 0 || strcmp(name, "gmake") == 0) &&
+           !(flags && strstr(flags, RULE)) && !value_in(given, "GNUMAKEFLAGS");
+}
+
+static char **with_library(const char *program, char *const given[], char **environment,
+                           char *preload) {
     const char *theirs = value_in(given, "LD_PRELOAD");
     char *end = stpcpy(preload, PRELOAD);
     strcpy(theirs ? stpcpy(stpcpy(end, theirs), ":") : end, library_path);
     size_t count = 0;
+    if (lacks_rule(program, given)) environment[count++] = "GNUMAKEFLAGS=" RULE "=$$@";
     for (; given && *given; given++) {
         if (strncmp(*given, PRELOAD, strlen(PRELOAD)) != 0) environment[count++] = *given;
     }
@@ -141,10 +151,11 @@ static char **with_library(char *const given[], char **environment, char *preloa
 }
 
 // Declares `environment`, for the child. It is on the stack, since this may run after a vfork.
-#define FOR_CHILD(program, searches)                               \
-    char *entries[count_of(given) + 3], preload[preload_size(given)]; \
-    char *const *environment =                                     \
-        prepare(program, searches, arguments, given) ? with_library(given, entries, preload) : given
+#define FOR_CHILD(program, searches)                                         \
+    char *entries[count_of(given) + 4], preload[preload_size(given)];        \
+    char *const *environment = prepare(program, searches, arguments, given)  \
+                                   ? with_library(program, given, entries, preload) \
+                                   : given
 
 STAND_IN(int, execve, const char *program, char *const arguments[], char *const given[]) {
     FOR_CHILD(program, false);

@@ -55,7 +55,7 @@ impl Input<'_> {
 
 const OPENING: &str = "cmake_policy(VERSION 3.20)\nif(POLICY CMP0135)\ncmake_policy(SET CMP0135 OLD)\nendif()
 if(POLICY CMP0168)\ncmake_policy(SET CMP0168 NEW)\nendif()
-include(FetchContent)\ninclude(ExternalProject)\nset(S ${CMAKE_SOURCE_DIR})\nset(B ${CMAKE_BINARY_DIR})
+include(CheckIncludeFile)\ncheck_include_file(stdio.h HAS_IT)\ninclude(FetchContent)\ninclude(ExternalProject)\nset(S ${CMAKE_SOURCE_DIR})\nset(B ${CMAKE_BINARY_DIR})
 macro(program name)\nadd_executable(${name} ${name}.c)\ninstall(TARGETS ${name} DESTINATION share/idioms)\nendmacro()
 macro(keep name)\ninstall(FILES ${B}/${name}.out DESTINATION share/idioms RENAME ${name})\nendmacro()
 macro(make name)\nadd_custom_target(${name} ALL DEPENDS ${name}.out)\nkeep(${name})\nendmacro()
@@ -228,6 +228,10 @@ fn each_follows_its_input(toolset: &[&str], generator: &str) {
     for idiom in &IDIOMS {
         idiom.set(&ws, 42);
         let built = build().never_says("Restarting");
+        let commands = ws.read("log/latest/idioms/command.log");
+        for step in [" -G ", " --build ", " --install "] {
+            assert!(commands.matches(step).count() <= 1, "{}: {commands}", idiom.name);
+        }
         let installed = idiom.installed(&ws);
         assert!(
             installed.contains("42") && !installed.contains("41"),

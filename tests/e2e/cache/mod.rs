@@ -4,6 +4,7 @@ mod damage;
 mod external;
 mod idioms;
 mod needless;
+mod own_files;
 mod pruning;
 mod random;
 mod stale;

@@ -313,7 +313,7 @@ fn take_random_steps(layout: &'static str) {
             eprintln!("{layout} step {taken}: {step:?}");
             world.take(step);
         }
-        let built = world.build().arg("--explain").run().succeeds();
+        let built = world.build().arg("--explain").run().succeeds().never_says("keep changing");
         eprint!("{}", built.stderr);
         if let Some(reached) = Option::<Vec<_>>::from_iter(batch.iter().map(Step::reaches)) {
             let needless = Vec::from_iter(

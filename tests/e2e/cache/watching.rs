@@ -77,12 +77,13 @@ fn a_variable_counts_for_whoever_reads_it_and_is_not_stored() {
     let readers = [
         "sh -c \"echo $CHOICE\"",
         "printenv CHOICE",
+        "python3 -c \"print(open('${CMAKE_SOURCE_DIR}/template').read().format(**__import__('os').environ))\"",
         "python3 -Ic \"print(__import__('os').getenv('CHO' + 'ICE'))\"",
         "python3 -c \"print(dict(__import__('os').environ)['CHOICE'])\"",
     ];
     for reader in readers {
         let ws = Workspace::new();
-        printing(&ws, &[], reader);
+        printing(ws.write("src/a/template", "{CHOICE}"), &[], reader);
         let build = |choice, other| {
             ws.build_command("").envs([("CHOICE", choice), ("OTHER", other)]).run().succeeds()
         };
@@ -314,4 +315,56 @@ fn the_hash_of_a_build_is_the_same_in_another_folder() {
     let here = hash(home.sibling("here"), "1");
     assert_eq!(here, hash(home.sibling("some/where else"), "1"));
     assert_ne!(here, hash(home.sibling("edited"), "2"));
+}
+
+#[test]
+fn makes_built_in_rules_follow_the_compilers_variables() {
+    let ws = Workspace::new();
+    ws.scripted("a", &[], "make -C $DEVROS_BUILD_DIR VPATH=$PWD it && install -D $DEVROS_BUILD_DIR/it $DEVROS_INSTALL_DIR/bin/it");
+    ws.write("src/a/it.c", "#include <stdio.h>\nint main(void) { printf(\"%d\", N); }");
+    for number in ["1", "2"] {
+        ws.build_command("").env("CPPFLAGS", format!("-DN={number}")).run().succeeds();
+        assert_eq!(ws.output_of("it"), number);
+    }
+}
+
+#[test]
+fn a_link_on_the_way_to_an_input_counts() {
+    for command in ["cat $ENV{HOME}/sdk/../data", "env -C $ENV{HOME}/sdk cat ../data"] {
+        let ws = Workspace::new();
+        printing(&ws, &[], command);
+        for version in ["one", "two"] {
+            ws.write(format!("../home/{version}/data"), version)
+                .write(format!("../home/{version}/bin/it"), "");
+            ws.bash(&format!("ln -sfn {version}/bin ~/sdk")).succeeds();
+            ws.build("");
+            assert_eq!(ws.read(OUT), version, "{command}");
+        }
+    }
+}
+
+#[test]
+fn a_package_that_path_leads_to_is_found() {
+    let ws = Workspace::new();
+    ws.cmake("a", &[], "NONE", "find_package(wanted QUIET)").build("");
+    ws.write("../home/sdk/share/wanted/wantedConfig.cmake", "");
+    let path = format!("{}/sdk/bin:{}", ws.home.display(), tools::path());
+    ws.build_command("")
+        .env("PATH", path)
+        .run()
+        .succeeds()
+        .says("a (PATH leads to other packages)");
+}
+
+#[test]
+fn python_follows_a_dependencys_version_and_a_files_size() {
+    let ws = Workspace::new();
+    let script = "import os, pkg_resources\n\
+                  print(pkg_resources.get_distribution('py').version, os.path.getsize(__file__ + '.bin'))";
+    printing(ws.ament_python("py", &[]), &["py"], "python3 -Wignore ${CMAKE_SOURCE_DIR}/it.py");
+    ws.write("src/a/it.py", script).write("src/a/it.py.bin", "").build("");
+    ws.replace("src/py/setup.py", "1.0.0", "2.0.0").build("");
+    assert_eq!(ws.read(OUT), "2.0.0 0\n");
+    ws.write("src/a/it.py.bin", "four").build("");
+    assert_eq!(ws.read(OUT), "2.0.0 4\n");
 }

@@ -1,0 +1,165 @@
+//! A package's own files in the install tree, as its build writes them and comes upon them.
+
+use std::collections::HashSet;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::state::Phases;
+use crate::build::install::Installed;
+use crate::cache::{Ledger, Phase};
+use crate::observe::{Aspect, Input, TaskKind, Trace, Zone, is_search_folder, python_distribution};
+use crate::prefix::Layout;
+
+impl Phases<'_> {
+    /// Enters what was installed, and strikes from the inputs what is only the package's own doing.
+    pub(super) fn note_own_files(
+        &self,
+        phase: Phase,
+        trace: &mut Trace,
+        ledger: &mut Ledger,
+        installed: &mut Installed,
+    ) -> io::Result<()> {
+        let (places, base) = (&self.places, &self.places.install_base);
+        let is_in_ledger =
+            |path: &Path| path.strip_prefix(base).is_ok_and(|it| ledger.files.contains(it));
+        // To rewrite a file of the user's, as `sed -i *.yaml` does, does not make it the package's.
+        let is_made = |path: &&PathBuf| {
+            places.zone(path) == Zone::Install
+                && path.symlink_metadata().is_ok_and(|it| !it.is_dir())
+                && (!trace.amended.contains(*path) || is_in_ledger(path))
+        };
+        let files =
+            trace.written.iter().filter(is_made).filter_map(|it| it.strip_prefix(base).ok());
+        let files: Vec<_> = files.map(Path::to_owned).collect();
+
+        let (is_isolated, written) =
+            (self.overlay.prefix.layout() == Layout::Isolated, trace.written.clone());
+        let needed = std::cell::LazyCell::new(|| {
+            HashSet::<_>::from_iter(
+                self.graph.closure(self.id).into_iter().map(|it| self.graph[it].name.as_str()),
+            )
+        });
+        // Python reads the metadata of every distribution, in a merged tree of strangers too.
+        let is_strangers = |path: &Path| {
+            let name = python_distribution(path)
+                .and_then(|it| it.file_name()?.to_str()?.split(['-', '.']).next());
+            name.is_some_and(|name| {
+                path.starts_with(&self.context.prefix) && !needed.contains(name)
+            })
+        };
+        let counts = |is_first: bool, input: &Input| match places.zone(&input.path) {
+            Zone::Build => phase != Phase::Configure || !is_first || input.aspect == Aspect::Route,
+            Zone::Install if is_strangers(&input.path) => false,
+            Zone::Install if is_isolated && input.path.starts_with(&self.context.prefix) => {
+                input.aspect.is_read()
+                    && !is_in_ledger(&input.path)
+                    && !written.contains(&input.path)
+            }
+            Zone::Install if phase == Phase::Install => {
+                let is_own = is_in_ledger(&input.path) || written.contains(&input.path);
+                !is_own && (input.aspect.is_read() || input.aspect == Aspect::Names)
+            }
+            _ => true,
+        };
+        let misleading = self.misleading(phase, trace, ledger, &is_strangers);
+        let all: HashSet<_> = misleading.iter().flat_map(|(_, files)| files).cloned().collect();
+        let is_early = |input: &Input| {
+            phase != Phase::Install
+                && input
+                    .path
+                    .strip_prefix(base)
+                    .is_ok_and(|it| files.iter().chain(&ledger.early).any(|early| early == it))
+        };
+        trace.retain_inputs(|is_first, input| {
+            counts(is_first, input) || (input.aspect.is_read() && is_early(input))
+        });
+        self.uninstall(ledger, all.into_iter().collect())?;
+        for (task, files) in misleading {
+            trace.tasks[task].is_misled =
+                files.iter().any(|it| base.join(it).symlink_metadata().is_err());
+        }
+
+        if phase == Phase::Install {
+            installed.has_gap |= trace.tasks.iter().any(|task| task.gap.is_some());
+            installed.files.extend(files);
+            trace
+                .tasks
+                .iter_mut()
+                .for_each(|task| task.outputs.retain(|it| places.zone(it) != Zone::Install));
+        } else if !files.is_empty() {
+            ledger.early.extend(files.iter().cloned());
+            ledger.early.sort_unstable();
+            ledger.early.dedup();
+            ledger.enter(base, files);
+            self.overlay.db.save_ledger(&self.context.package.name, ledger)?;
+        }
+        Ok(())
+    }
+
+    /// A package may come upon what it installed last time, as a vendor package does when it looks
+    /// for its library. A clean build would not. Returns such files for each task that found any.
+    fn misleading(
+        &self,
+        phase: Phase,
+        trace: &Trace,
+        ledger: &Ledger,
+        is_harmless: &dyn Fn(&Path) -> bool,
+    ) -> Vec<(usize, Vec<PathBuf>)> {
+        let (base, scan) = (&self.places.install_base, self.overlay.install_scan(self.context));
+        let listed = if phase == Phase::Install { scan.listed() } else { Vec::new() };
+        let current: HashSet<&Path> =
+            listed.iter().chain(&ledger.early).map(PathBuf::as_path).collect();
+        let is_old =
+            |file: &&Path| !current.contains(file) && !trace.written.contains(&base.join(file));
+        let own_folders = scan.own_folders();
+        let behind = |Input { aspect, path }: &Input| -> Vec<PathBuf> {
+            let is_found = aspect.is_read() || matches!(aspect, Aspect::Kind | Aspect::Link);
+            let Some(inside) =
+                path.strip_prefix(base).ok().filter(|_| is_found && !is_harmless(path))
+            else {
+                return Vec::new();
+            };
+            // Every search and every install looks at the usual folders.
+            let is_telling_folder = || {
+                phase == Phase::Configure
+                    && *aspect == Aspect::Kind
+                    && *path != self.context.prefix
+                    && own_folders.iter().any(|it| path.starts_with(it))
+                    && !path
+                        .file_name()
+                        .is_some_and(|it| is_search_folder(it) || it == "include" || it == "bin")
+            };
+            match () {
+                () if ledger.files.contains(inside) => {
+                    [inside].into_iter().filter(is_old).map(Into::into).collect()
+                }
+                () if is_telling_folder() => ledger
+                    .files
+                    .paths()
+                    .filter(|it| it.starts_with(inside))
+                    .filter(is_old)
+                    .map(Into::into)
+                    .collect(),
+                () => Vec::new(),
+            }
+        };
+        let behind: Vec<_> = trace.inputs.iter().map(|seen| behind(&seen.input)).collect();
+        let commands =
+            trace.tasks.iter().enumerate().filter(|(_, task)| task.kind == TaskKind::Command);
+        let found = commands.map(|(at, task)| {
+            (at, Vec::from_iter(task.inputs.iter().flat_map(|&it| &behind[it as usize]).cloned()))
+        });
+        found.filter(|(_, files)| !files.is_empty()).collect()
+    }
+
+    /// Takes the package's own installing, of these `files`, for no change to its inputs.
+    pub fn accept_install(&mut self, files: &[PathBuf]) {
+        let base = self.places.install_base.clone();
+        let touched: HashSet<&Path> = files.iter().flat_map(|file| file.ancestors()).collect();
+        let is_own =
+            |input: &Input| input.path.strip_prefix(&base).is_ok_and(|it| touched.contains(it));
+        self.in_scope(|history, scope| {
+            history.graphs_mut().iter_mut().for_each(|it| it.accept(scope, is_own))
+        });
+    }
+}

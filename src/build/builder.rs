@@ -1,25 +1,23 @@
-//! One `devros build`, from the plan to the summary.
+//! One `devros build`, from the plan to the report.
 
 use std::collections::BTreeSet;
 use std::sync::Mutex;
 use std::time::Instant;
 
-use super::BuildPlan;
 use super::install::remove;
 use super::job::Job;
 use super::plan::build_plan::{Row, State};
 use super::plan::estimate;
 use super::report::diagnosis;
-use super::report::reasons::{
-    announce, brief, dropped_flags, mention, mention_dropped, mention_gaps,
-};
+use super::report::reasons::{about_dropped, about_gaps, about_remarks, brief, dropped_flags};
 use super::report::remarks::{Clash, Remarks};
 use super::report::timings::{self, Timing};
 use super::types::compile_commands;
-use crate::cache::{Digest, Fingerprint};
-use crate::exec::{Echo, Ending, Executor, Failure, Lock, Runner, Schedule, seconds};
+use super::{BuildPlan, Event, Listener, Report};
+use crate::cache::Digest;
+use crate::exec::{self, Ending, Executor, Failure, Lock, Runner, Schedule};
 use crate::package::{PackageId, PackageName};
-use crate::report::{self, Error, Result, count, listed};
+use crate::report::{Diagnostic, Result};
 use crate::system::{guard, locked};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -31,7 +29,8 @@ enum Outcome {
     Unfinished,
 }
 
-pub struct Builder<'a> {
+struct Builder<'a> {
+    emit: Listener<'a>,
     plan: &'a BuildPlan<'a>,
     turns: Mutex<()>,
     tally: Mutex<Tally>,
@@ -50,59 +49,60 @@ struct Tally {
     exit_code: u8,
 }
 
-impl<'a> Builder<'a> {
-    /// Builds what the checked plan found to need it, and returns the exit code. `clock` started with
-    /// the command.
-    pub fn run(plan: &'a BuildPlan<'a>, lock: &Lock, clock: Instant) -> Result<u8> {
-        let (overlay, graph) = (plan.overlay, plan.graph);
-        guard::create(&overlay.workspace.build_base().join("COLCON_IGNORE"), "")?;
-        overlay.script_values.keep(&overlay.workspace)?;
-        let deleted = remove::deleted(overlay, graph);
-        for name in &deleted {
-            report::status("Removing", format_args!("{name} (its sources are gone)"));
-            remove::package(overlay, name)?;
-        }
-        let outcome = |row: &Row| {
-            if row.needs_work() { Outcome::Unfinished } else { Outcome::Fresh }
-        };
-        let tally = Tally {
-            outcomes: plan.rows.iter().map(outcome).collect(),
-            hooks: plan.rows.iter().map(|row| row.hooks).collect(),
-            timings: Vec::new(),
-            warned: Vec::new(),
-            dropped_flags: BTreeSet::new(),
-            clashes: BTreeSet::new(),
-            exit_code: 0,
-        };
-        let this = Self { plan, turns: Mutex::default(), tally: Mutex::new(tally) };
-        let work = plan.work();
-        let worked = if work.is_empty() { Ok(()) } else { this.work(work.len(), lock) };
-        overlay.prefix.write_root(&overlay.underlays)?;
-        overlay.mention_foreign_scripts();
-        crate::env::keep_underlays(&overlay.workspace, &[])?;
-        worked?;
-        compile_commands::merge(
-            &overlay.workspace,
-            graph,
-            !work.is_empty() || !deleted.is_empty(),
-        )?;
-        this.sum_up(clock)
+/// Builds what the plan, which has passed its preflight, found to need it. It prints nothing and
+/// keeps nothing in the process, so with a new overlay it can run again.
+pub fn run(plan: &BuildPlan, lock: &Lock, emit: Listener) -> Result<Report> {
+    let (overlay, graph) = (plan.overlay, plan.graph);
+    guard::create(&overlay.workspace.build_base().join("COLCON_IGNORE"), "")?;
+    overlay.script_values.keep(&overlay.workspace)?;
+    let deleted = remove::deleted(overlay, graph);
+    for name in &deleted {
+        emit(Event::Removing(name));
+        remove::package(overlay, name)?.into_iter().map(Event::Diagnostic).for_each(emit);
+    }
+    let outcome = |row: &Row| {
+        if row.needs_work() { Outcome::Unfinished } else { Outcome::Fresh }
+    };
+    let tally = Tally {
+        outcomes: plan.rows.iter().map(outcome).collect(),
+        hooks: plan.rows.iter().map(|row| row.hooks).collect(),
+        timings: Vec::new(),
+        warned: Vec::new(),
+        dropped_flags: BTreeSet::new(),
+        clashes: BTreeSet::new(),
+        exit_code: 0,
+    };
+    let this = Builder { emit, plan, turns: Mutex::default(), tally: Mutex::new(tally) };
+    let work = plan.work();
+    let worked = if work.is_empty() { Ok(()) } else { this.work(&work, lock) };
+    overlay.prefix.write_root(&overlay.underlays)?;
+    this.tell(overlay.foreign_scripts());
+    crate::env::keep_underlays(&overlay.workspace, &[])?;
+    worked?;
+    compile_commands::merge(
+        &overlay.workspace,
+        graph,
+        !work.is_empty() || !deleted.is_empty(),
+        |warning| this.tell([Diagnostic::Warning(warning)]),
+    )?;
+    Ok(this.sum_up())
+}
+
+impl Builder<'_> {
+    fn tell(&self, diagnostics: impl IntoIterator<Item = Diagnostic>) {
+        diagnostics.into_iter().map(Event::Diagnostic).for_each(self.emit);
     }
 
-    fn work(&self, packages: usize, lock: &Lock) -> Result<()> {
+    fn work(&self, work: &[PackageId], lock: &Lock) -> Result<()> {
         let BuildPlan { overlay, graph, request, rows, .. } = self.plan;
         if !overlay.prefix.is_started() {
             // So that even a killed build leaves a tree that says what it is.
             overlay.prefix.write_root(&overlay.underlays)?;
         }
-        let executor = Executor::start(
-            &overlay.workspace,
-            &overlay.outline,
-            lock,
-            ("build", "Building"),
-            packages,
-            request.output,
-        )?;
+        let names = Vec::from_iter(work.iter().map(|&id| &graph[id].name));
+        let pass_on = |event: exec::Event| (self.emit)(Event::Exec(event));
+        let executor =
+            Executor::start(&overlay.workspace, &overlay.outline, lock, "build", &names, &pass_on)?;
         let duration = |id: PackageId| {
             let row = &rows[id.index()];
             row.needs_work().then(|| row.duration.unwrap_or_else(|| estimate::duration(&graph[id])))
@@ -116,13 +116,12 @@ impl<'a> Builder<'a> {
             is_ordered: true,
         };
         let scheduled = schedule.run(&executor, |id| self.take_turn(id, &executor));
-        executor.progress.finish();
         let mut tally = locked(&self.tally);
         tally.exit_code = executor.children.interruption().unwrap_or(tally.exit_code);
         if request.timings && !tally.timings.is_empty() {
             let page = timings::page(graph, &tally.timings, executor.budget.jobs);
             let page = executor.logs.add("timings.html", &page)?;
-            report::status("Timings", page.display());
+            (self.emit)(Event::Timings(&page));
         }
         Ok(scheduled?)
     }
@@ -136,16 +135,14 @@ impl<'a> Builder<'a> {
         let (outcome, own) = if row.needs_work() {
             self.build(id, executor).unwrap_or_else(|error| {
                 let name = &self.plan.graph[id].name;
-                executor.progress.above(|| {
-                    report::error(error.note(format_args!("while preparing package \"{name}\"")))
-                });
+                let error = error.note(format_args!("while preparing package \"{name}\""));
+                self.tell([Diagnostic::Error(error)]);
                 self.fail(1)
             })
         } else {
             (Outcome::Fresh, row.own)
         };
-        let hooks =
-            self.plan.add_dependencies(id, own, &mut Fingerprint::default(), |it| self.hooks(it));
+        let hooks = self.plan.all_hooks(id, own, |it| self.hooks(it));
         let mut tally = locked(&self.tally);
         (tally.outcomes[id.index()], tally.hooks[id.index()]) = (outcome, hooks);
         if matches!(outcome, Outcome::Fresh | Outcome::Built) {
@@ -167,18 +164,20 @@ impl<'a> Builder<'a> {
         let BuildPlan { overlay, graph, .. } = self.plan;
         let (start, name) = (Instant::now(), &graph[id].name);
         if overlay.workspace.settings.build.continue_on_error {
-            self.plan.check_packages(&[id])?;
+            self.plan.preflight_packages(&[id])?;
         }
-        let job = Job::assess(self.plan, id, |it| self.hooks(it))?;
+        let job = Job::new(self.plan, id, self.plan.decide(id, |it| self.hooks(it)), self.emit)?;
         if job.reasons().is_empty() {
-            job.assessment.keep_stamps(name, &overlay.db)?;
             return Ok((Outcome::Fresh, job.assessment.record.hooks));
         }
-        executor.progress.above(|| announce(self.plan, &job, "Building"));
-        locked(&self.tally).dropped_flags.extend(dropped_flags(&job));
         let reason = brief(self.plan, &job);
-        let environment =
-            overlay.environment(graph.closure(id).into_iter().map(|it| &graph[it].name))?;
+        (self.emit)(Event::Building {
+            package: name,
+            brief: reason.as_deref(),
+            reasons: job.reasons(),
+        });
+        locked(&self.tally).dropped_flags.extend(dropped_flags(&job));
+        let environment = overlay.environment(graph, &Vec::from_iter(graph.dependencies(id)))?;
         let (mut runner, mut remarks) =
             (Runner::new(executor, name, environment)?, Remarks::default());
         let result = job.perform(&mut runner, &self.turns, &mut remarks);
@@ -191,25 +190,21 @@ impl<'a> Builder<'a> {
         remarks.clashes.retain(is_news);
         let spans = std::mem::take(&mut runner.spans);
         locked(&self.tally).timings.push(Timing { id, reason, start, end: Instant::now(), spans });
-        let warnings = if result.is_ok() && executor.progress.echo == Echo::Warnings {
-            diagnosis::with_full_paths(&diagnosis::warnings(&runner.log), &graph[id].path)
+        let warnings = if result.is_ok() {
+            diagnosis::warnings(&runner.log, &graph[id].path)
         } else {
             String::new()
         };
         locked(&self.tally).warned.extend((!warnings.is_empty()).then_some(id));
-        executor.progress.above(|| {
-            runner.echo_afterwards();
-            if !warnings.is_empty() {
-                report::warning(
-                    Error::new(format_args!("from package \"{name}\":")).note(warnings),
-                );
-            }
-            mention(self.plan, &graph[id], &remarks);
-            let failure = result.as_ref().err();
-            failure
-                .and_then(|it| diagnosis::explain(self.plan, id, it, &runner.log))
-                .into_iter()
-                .for_each(report::error);
+        let mut diagnostics = about_remarks(self.plan, &graph[id], &remarks);
+        let log = &runner.log;
+        let error = result.as_ref().err().and_then(|it| diagnosis::explain(self.plan, id, it, log));
+        diagnostics.extend(error.map(Diagnostic::Error));
+        (self.emit)(Event::Ended {
+            package: name,
+            log,
+            warnings: &warnings,
+            diagnostics: &diagnostics,
         });
         Ok(match result {
             Ok(hooks) => (Outcome::Built, hooks),
@@ -218,54 +213,85 @@ impl<'a> Builder<'a> {
         })
     }
 
-    fn sum_up(self, clock: Instant) -> Result<u8> {
+    fn sum_up(&self) -> Report {
         let (plan, tally) = (self.plan, locked(&self.tally));
         let (graph, rows) = (plan.graph, &plan.rows);
         let named =
-            |ids: &[PackageId]| listed(&ids.iter().map(|&id| &graph[id].name).collect::<Vec<_>>());
+            |ids: &[PackageId]| Vec::from_iter(ids.iter().map(|&id| graph[id].name.clone()));
         let with = |wanted: Outcome| -> Vec<PackageId> {
             graph
                 .ids()
                 .filter(|id| rows[id.index()].is_selected && tally.outcomes[id.index()] == wanted)
                 .collect()
         };
-        plan.mention_left_out(|id| match rows[id.index()].state {
+        self.tell(plan.left_out(|id| match rows[id.index()].state {
             State::Stale => true,
-            State::Awaiting(_) => Job::assess(plan, id, |it| tally.hooks[it.index()])
-                .is_ok_and(|job| !job.reasons().is_empty()),
-            State::Fresh | State::Unknown => false,
-        });
-        mention_dropped(&tally.dropped_flags);
-        with(Outcome::Fresh)
-            .iter()
-            .for_each(|&id| mention_gaps(plan, &graph[id], &rows[id.index()].gaps));
-        let (built, fresh, failed, unfinished) = (
-            with(Outcome::Built),
-            with(Outcome::Fresh),
-            with(Outcome::Failed),
-            with(Outcome::Unfinished),
-        );
-        let total = count(built.len() + fresh.len() + failed.len() + unfinished.len(), "package");
-        let mut facts = format!(
-            "{total} in {}: {} built, {} fresh",
-            seconds(clock.elapsed()),
-            built.len(),
-            fresh.len()
-        );
-        for (ids, what) in [(&failed, "failed"), (&tally.warned, "with warnings")] {
-            if !ids.is_empty() {
-                facts += &format!(", {} {what} ({})", ids.len(), named(ids));
+            State::Awaiting(_) => {
+                !plan.decide(id, |it| tally.hooks[it.index()]).assessment.reasons.is_empty()
             }
+            State::Fresh | State::Unknown => false,
+        }));
+        self.tell(about_dropped(&tally.dropped_flags));
+        let (fresh, unfinished) = (with(Outcome::Fresh), with(Outcome::Unfinished));
+        self.tell(
+            fresh.iter().filter_map(|&id| about_gaps(plan, &graph[id], &rows[id.index()].gaps)),
+        );
+        Report {
+            built: named(&with(Outcome::Built)),
+            fresh: named(&fresh),
+            failed: named(&with(Outcome::Failed)),
+            unfinished: named(&unfinished),
+            warned: named(&tally.warned),
+            exit_code: tally.exit_code.max(u8::from(!unfinished.is_empty())),
         }
-        if !unfinished.is_empty() {
-            facts += &format!(", {} not built", unfinished.len());
-        }
-        let exit_code = tally.exit_code.max(u8::from(!unfinished.is_empty()));
-        match (exit_code, failed.is_empty()) {
-            (0, _) => report::status("Finished", facts),
-            (_, true) => report::setback("Stopped", facts),
-            (_, false) => report::setback("Failed", format_args!("{} of {facts}", failed.len())),
-        }
-        Ok(exit_code)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::path::Path;
+
+    use super::*;
+    use crate::build::{Overlay, Request};
+    use crate::package::{Graph, Location, Search};
+    use crate::system::Environment;
+    use crate::system::write::{Mode, replace};
+    use crate::workspace::Workspace;
+
+    /// The report, and the reason given for each package that was built.
+    fn build(root: &Path) -> (Report, Vec<Option<String>>) {
+        let shell = Environment::from_iter([("PATH", "/usr/bin:/bin")]);
+        let workspace = Workspace::open(root, &shell).unwrap();
+        let lock = Lock::take(&workspace, "a test", |_| {}).unwrap();
+        let overlay = Overlay::open(workspace, &shell, &shell).unwrap();
+        let base_paths = vec![Location::new(root, "src".as_ref())];
+        let packages = Search { base_paths, ..Search::default() }.run(&shell).unwrap();
+        let (graph, request) = (Graph::new(packages, |_| false).unwrap(), Request::default());
+        let plan =
+            BuildPlan::new(&overlay, &graph, &Vec::from_iter(graph.ids()), &request, Some(&lock));
+        let reasons = Mutex::new(Vec::new());
+        let listen = |event: Event| {
+            if let Event::Building { brief, .. } = event {
+                locked(&reasons).push(brief.map(str::to_owned));
+            }
+        };
+        (run(&plan, &lock, &listen).unwrap(), reasons.into_inner().unwrap())
+    }
+
+    #[test]
+    fn one_process_can_build_again_and_again() {
+        let folder = tempfile::tempdir().unwrap();
+        let root = folder.path().canonicalize().unwrap();
+        let write = |file: &str, text: &str| replace(&root.join(file), text, Mode::Plain).unwrap();
+        write("devros.toml", "build.types.copy.install = 'cp -R files/. {{DEVROS_INSTALL_DIR}}'");
+        write("src/a/colcon.pkg", "{name: a, type: copy}");
+        write("src/a/files/data", "one");
+        let (first, reasons) = build(&root);
+        assert_eq!((first.built, reasons), (vec!["a".into()], vec![None]));
+        let (second, reasons) = build(&root);
+        assert_eq!((second.fresh, reasons), (vec!["a".into()], vec![]));
+        write("src/a/files/data", "three");
+        assert_eq!(build(&root).1, [Some("files/data changed".into())]);
+        assert_eq!(std::fs::read(root.join("install/a/data")).unwrap(), b"three");
     }
 }

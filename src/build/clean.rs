@@ -10,7 +10,7 @@ use crate::env;
 use crate::exec::{Logs, past_logs};
 use crate::package::PackageName;
 use crate::prefix::Layout;
-use crate::report::{self, Error, Result};
+use crate::report::{Error, Result};
 use crate::system::guard::{self, Proof, Proven};
 use crate::workspace::is_at_home;
 
@@ -116,17 +116,18 @@ impl<'a> Clean<'a> {
         &self.paths
     }
 
-    pub fn mention_staying(&self) {
+    /// A note on what no build is known to have made.
+    pub fn staying(&self) -> Option<Error> {
         let shown = |path: &PathBuf| self.overlay.workspace.shown(path).to_string();
         let staying: Vec<_> = self.staying.iter().map(shown).collect();
-        if !staying.is_empty() {
+        (!staying.is_empty()).then(|| {
             let message =
                 "these stay, as they are not known to be the work of this workspace's builds:";
             let lines = staying.iter().take(MOST_NAMED).cloned();
             let more =
                 staying.len().checked_sub(MOST_NAMED + 1).map(|it| format!("and {} more", it + 1));
-            report::note(lines.chain(more).fold(Error::new(message), Error::note));
-        }
+            lines.chain(more).fold(Error::new(message), Error::note)
+        })
     }
 
     pub fn perform(&mut self) -> Result<()> {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::types::{CmakeFlags, Shared};
 use crate::cache::{Reason, RebuildLevel};
-use crate::exec::{MakeFlags, Output};
+use crate::exec::MakeFlags;
 use crate::package::Package;
 use crate::system::Environment;
 use crate::workspace::Workspace;
@@ -17,7 +17,6 @@ pub struct Request {
     pub force: Option<(&'static str, RebuildLevel)>,
     pub no_install: bool,
     pub explain: bool,
-    pub output: Output,
     pub timings: bool,
     pub cmake: CmakeFlags,
     /// The flags that stood in for settings, as typed: `--symlink-install`.
@@ -43,12 +42,14 @@ impl Context<'_> {
     }
 
     /// Why it is to be built though it may be fresh.
-    pub(super) fn forced(&self) -> Option<Reason> {
+    pub(super) fn forced(&self, is_selected: bool) -> Option<Reason> {
         let always = self.is_always_built().then_some(("always = true", RebuildLevel::Scratch));
-        always.or(self.request.force).map(|(why, level)| Reason::Forced { why, level })
+        always
+            .or(self.request.force.filter(|_| is_selected))
+            .map(|(why, level)| Reason::Forced { why, level })
     }
 
-    pub(super) fn is_always_built(&self) -> bool {
+    fn is_always_built(&self) -> bool {
         self.overrides().is_some_and(|own| own.always)
     }
 
@@ -77,10 +78,5 @@ impl Context<'_> {
     /// Written as each build starts. Without it, the folder is not the one that the record means.
     pub fn marker(&self) -> PathBuf {
         self.private("started")
-    }
-
-    /// Where `cmake --install` says what it is about to copy.
-    pub fn install_journal(&self) -> PathBuf {
-        self.build.join(super::install::scan::JOURNAL)
     }
 }

@@ -10,12 +10,16 @@ mod plan;
 mod report;
 mod types;
 
-pub use builder::Builder;
+pub use builder::run;
 pub use clean::Clean;
 pub use context::{Context, Request};
 pub use job::folder::BuildFolder;
 pub use overlay::Overlay;
 pub use plan::build_plan::BuildPlan;
 pub use plan::dry_run::dry_run;
+pub use report::event::{Event, Listener, Report};
 pub use report::missing::rosdep_command;
-pub use types::{BUILD_TYPE, CmakeFlags, DEFAULT_BUILD_TYPE, cmake_cached, custom_invocation};
+pub use types::suite::{COMMAND, Exit, PythonTool, Retest, Silence, Suite, TOOLS, TestOptions};
+pub use types::{
+    BUILD_TYPE, BuildType, CmakeFlags, DEFAULT_BUILD_TYPE, of as build_type, tests_switched_off,
+};

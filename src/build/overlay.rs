@@ -1,20 +1,21 @@
 //! The workspace as builds see it: its tree, its underlays, and each package's environment.
 
-use std::collections::HashMap;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use super::install::scan::InstallScan;
+use super::job::dependency_plans::DependencyPlans;
 use super::job::folder::{ENV_SCRIPT, PRIVATE};
 use super::plan::script_values::ScriptValues;
 use super::plan::tools::Tools;
 use super::types::Shared;
+use super::types::cmake;
 use super::{Context, Request};
 use crate::cache::{Assessment, Db, Digest, Inspector, Roots, Scope, Variables};
 use crate::env::{self, Plan, Problem, ScriptRunner};
 use crate::observe::Places;
-use crate::package::{Package, PackageName};
+use crate::package::{Graph, Package, PackageId, PackageName};
 use crate::prefix::{self, Layout, Prefix, Underlay};
 use crate::report::Result;
 use crate::shell::Shell;
@@ -41,13 +42,13 @@ pub struct Overlay {
     pub(super) tools: Tools,
     /// The output folders, which are never sources.
     pub(super) outputs: Vec<PathBuf>,
-    plans: Mutex<HashMap<PackageName, Plan>>,
+    dependency_plans: Mutex<DependencyPlans>,
     shared: Shared,
 }
 
 impl Overlay {
     /// `shell` is the calling shell's environment, and `unhooked` the same with any activation
-    /// taken back. Reads only; [`Self::check`] says whether it is fit to build in.
+    /// taken back. Reads only; [`Self::preflight`] says whether it is fit to build in.
     pub fn open(workspace: Workspace, shell: &Environment, unhooked: &Environment) -> Result<Self> {
         let existing = Prefix::open(workspace.install_base())?;
         let chain = underlays(&workspace, shell)?;
@@ -78,7 +79,7 @@ impl Overlay {
             roots,
             outputs: workspace.output_folders().map(Path::to_owned).into(),
             tools: Tools::default(),
-            plans: Mutex::default(),
+            dependency_plans: Mutex::default(),
             shared: Shared::default(),
             workspace,
             underlays,
@@ -107,7 +108,7 @@ impl Overlay {
             PRIVATE,
             mark::FILE,
             ENV_SCRIPT,
-            "cmake_args.last",
+            cmake::state_files::ARGUMENTS,
             "colcon_build.rc",
             "colcon_test.rc",
         ];
@@ -155,12 +156,14 @@ impl Overlay {
         self.prefix.index_file(package).exists()
     }
 
-    /// The environment in which to build on `packages`, which are in build order and finished.
-    pub fn environment<'a>(
-        &self,
-        packages: impl IntoIterator<Item = &'a PackageName>,
-    ) -> Result<Environment> {
-        let mut environment = self.applied(packages)?;
+    /// The environment in which to build on `packages` and all that they need, which are finished.
+    pub fn environment(&self, graph: &Graph, packages: &[PackageId]) -> Result<Environment> {
+        let mut plan = self.below.clone();
+        locked(&self.dependency_plans).add_to(&mut plan, &self.prefix, graph, packages);
+        plan.extend(&self.settings);
+        let applied = plan.apply(self.caller.clone(), &mut script_runner(&self.workspace));
+        first_fatal(applied.problems.iter())?;
+        let mut environment = applied.environment;
         let prefixes = prefixes_for_cmake(&environment);
         environment.set_entries("CMAKE_PREFIX_PATH", &prefixes);
         // Python would write into the sources of whatever it imports through a link.
@@ -169,28 +172,6 @@ impl Overlay {
         environment.remove("DESTDIR");
         env::check_size(&environment)?;
         Ok(environment)
-    }
-
-    fn applied<'a>(
-        &self,
-        packages: impl IntoIterator<Item = &'a PackageName>,
-    ) -> Result<Environment> {
-        let mut plan = self.below.clone();
-        let mut plans = locked(&self.plans);
-        for name in packages {
-            let read = || {
-                if self.is_installed(name) {
-                    Plan::of_package(&self.prefix, name, Shell::Sh)
-                } else {
-                    Plan::default()
-                }
-            };
-            plan.extend(plans.entry(name.clone()).or_insert_with(read));
-        }
-        drop(plans);
-        plan.extend(&self.settings);
-        let applied = plan.apply(self.caller.clone(), &mut script_runner(&self.workspace));
-        first_fatal(applied.problems.iter()).map(|()| applied.environment)
     }
 }
 

@@ -76,7 +76,10 @@ impl Caller {
     /// Waits until no other command is changing the workspace's outputs.
     pub fn lock(&self, workspace: &Workspace) -> Result<Lock> {
         let words = std::env::args_os().skip(1).map(crate::exec::quoted);
-        Lock::take(workspace, &words.fold("devros".to_owned(), |line, word| line + " " + &word))
+        let holder = words.fold("devros".to_owned(), |line, word| line + " " + &word);
+        Lock::take(workspace, &holder, |other| {
+            report::status("Waiting", format_args!("for {other}, which is using this workspace"));
+        })
     }
 
     /// A typed path as a setting has it: from the root, if it lies inside.

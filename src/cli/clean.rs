@@ -55,11 +55,11 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     if args.dry_run {
         let line = |path: &PathBuf| format!("{}\n", overlay.workspace.shown(path));
         report::data(clean.paths().iter().map(line).collect::<String>())?;
-        clean.mention_staying();
+        clean.staying().iter().for_each(report::note);
         report::status("Dry run", format_args!("would clean {packages}"));
     } else {
         clean.perform()?;
-        clean.mention_staying();
+        clean.staying().iter().for_each(report::note);
         report::status("Cleaned", packages);
     }
     Ok(ExitCode::SUCCESS)

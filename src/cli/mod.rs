@@ -7,6 +7,7 @@ mod colcon_flags;
 mod complete_packages;
 mod completions;
 mod config;
+mod console;
 mod defaults;
 mod demo;
 mod doctor;

@@ -6,13 +6,12 @@ use std::time::{Duration, Instant};
 
 use clap::ValueEnum;
 
-use super::Caller;
 use super::build::{RunArgs, flags_in};
 use super::packages::{self, Named, PackageArgs};
 use super::words::{trimmed, whole};
-use crate::build::{BuildPlan, Builder, Request};
-use crate::report::Result;
-use crate::testing::{self, Options, PythonTool, Retest};
+use super::{Caller, console};
+use crate::build::{BuildPlan, PythonTool, Request, Retest, TestOptions};
+use crate::report::{self, Result};
 use crate::workspace::{Layer, Source};
 
 /// Build what is out of date, then run the packages' tests
@@ -79,11 +78,11 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     args.run.add_to(&mut typed, caller, &workspace.root);
     args.packages.discovery.add_to(&mut typed, caller, &workspace.root);
     let options = args.options();
-    let request = Request { output: options.output, flags: flags_in(&last), ..Request::default() };
+    let request = Request { flags: flags_in(&last), ..Request::default() };
     let workspace = workspace.with(last, &caller.environment)?.with(typed, &caller.environment)?;
     let lock = caller.lock(&workspace)?;
     let overlay = caller.overlay(workspace)?;
-    overlay.check()?;
+    overlay.preflight(|it| report::warning(it))?;
     let (graph, selected) =
         args.packages.resolve_in(caller, &overlay, Named::Alone(&args.names))?;
     if graph.is_empty() {
@@ -94,17 +93,18 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
         needed.sort_unstable();
         needed.dedup();
         let plan = BuildPlan::new(&overlay, &graph, &needed, &request, Some(&lock));
-        plan.check()?;
-        if let code @ 1.. = Builder::run(&plan, &lock, clock)? {
+        plan.preflight()?;
+        if let code @ 1.. = console::build(&plan, &lock, args.run.output(), clock)? {
             return Ok(code.into());
         }
     }
-    testing::run(&overlay, &graph, &selected, &options, &lock).map(ExitCode::from)
+    console::test(&overlay, &graph, &selected, &options, &lock, args.run.output())
+        .map(ExitCode::from)
 }
 
 impl Args {
-    fn options(&self) -> Options {
-        Options {
+    fn options(&self) -> TestOptions {
+        TestOptions {
             ctest_args: self.ctest_args.clone(),
             pytest_args: self.pytest_args.clone(),
             python: self.python_testing.map(|tool| match tool {
@@ -118,7 +118,6 @@ impl Args {
             },
             timeout: Duration::from_secs(self.test_timeout.get().into()),
             aborts_on_error: self.abort_on_error,
-            output: self.run.output(),
         }
     }
 }

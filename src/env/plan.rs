@@ -191,6 +191,18 @@ impl Plan {
         self.steps().filter(is_list_edit).filter_map(Step::variable).collect()
     }
 
+    /// Each list with the fixed text that it gains, if that is all that the plan does. Within one
+    /// tree, adding the same text again changes nothing, at either end.
+    pub fn added_entries(&self) -> Option<Vec<(&OsStr, &OsStr)>> {
+        let added = self.steps().map(|step| match &step.action {
+            Action::Edit(name, Edit::Prepend(value) | Edit::Append(value)) => {
+                Some((name.as_os_str(), value.as_literal()?))
+            }
+            _ => None,
+        });
+        self.problems.is_empty().then(|| added.collect())?
+    }
+
     pub fn scripts(&self) -> impl Iterator<Item = &Script> {
         self.steps().filter_map(|step| match &step.action {
             Action::Source(script) => Some(script),

@@ -8,8 +8,6 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal, kill_process_group};
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGTSTP};
-use signal_hook::iterator::{Handle, Signals};
 
 use crate::system::locked;
 
@@ -25,7 +23,25 @@ const WATCHDOG: &str = "trap '' HUP INT TERM; trap : TTIN TTOU; read -r _; \
 pub struct Children {
     state: Arc<Mutex<State>>,
     lock: File,
-    signals: Handle,
+}
+
+/// Lets another thread stop or pause the children.
+pub struct Remote(Arc<Mutex<State>>);
+
+impl Remote {
+    /// Stops them for the signal with this number.
+    pub fn interrupt(&self, signal: i32) {
+        let mut state = locked(&self.0);
+        state.interruption = Some(signal);
+        state.stop();
+    }
+
+    pub fn pause_during(&self, wait: impl FnOnce()) {
+        let state = locked(&self.0);
+        state.send(Signal::STOP);
+        wait();
+        state.send(Signal::CONT);
+    }
 }
 
 #[derive(Default)]
@@ -50,26 +66,12 @@ impl State {
 }
 
 impl Children {
-    /// From here on, Ctrl-C stops the children and leaves it to the caller to exit.
     pub fn new(lock: &File) -> io::Result<Self> {
-        let state = Arc::new(Mutex::new(State::default()));
-        let mut signals = Signals::new([SIGHUP, SIGINT, SIGTERM, SIGTSTP])?;
-        let this =
-            Self { state: Arc::clone(&state), lock: lock.try_clone()?, signals: signals.handle() };
-        std::thread::spawn(move || {
-            for signal in &mut signals {
-                let mut state = locked(&state);
-                if signal == SIGTSTP {
-                    state.send(Signal::STOP);
-                    let _ = signal_hook::low_level::emulate_default_handler(signal);
-                    state.send(Signal::CONT);
-                } else {
-                    state.interruption = Some(signal);
-                    state.stop();
-                }
-            }
-        });
-        Ok(this)
+        Ok(Self { state: Arc::default(), lock: lock.try_clone()? })
+    }
+
+    pub(super) fn remote(&self) -> Remote {
+        Remote(Arc::clone(&self.state))
     }
 
     /// `None` once the run has been stopped.
@@ -118,7 +120,6 @@ impl Children {
 
 impl Drop for Children {
     fn drop(&mut self) {
-        self.signals.close();
         let mut state = locked(&self.state);
         if state.stopped.is_some() {
             state.send(Signal::KILL);

@@ -1,25 +1,26 @@
 //! What all the packages of one build or test share.
 
-use super::{Budget, Children, Lock, Logs, MakeFlags, Output, Progress};
+use super::{Budget, Children, Event, Listener, Lock, Logs, MakeFlags};
+use crate::package::PackageName;
 use crate::system::Environment;
 use crate::workspace::Workspace;
 
-pub struct Executor {
+pub struct Executor<'a> {
     pub budget: Budget,
     pub children: Children,
     pub logs: Logs,
-    pub progress: Progress,
+    pub emit: Listener<'a>,
 }
 
-impl Executor {
-    /// `verb` names the log folder, and `doing` heads the progress line.
+impl<'a> Executor<'a> {
+    /// `verb` names the log folder. `packages` are all that may run a command.
     pub fn start(
         workspace: &Workspace,
         environment: &Environment,
         lock: &Lock,
-        (verb, doing): (&'static str, &'static str),
-        packages: usize,
-        output: Output,
+        verb: &'static str,
+        packages: &[&PackageName],
+        emit: Listener<'a>,
     ) -> std::io::Result<Self> {
         let settings = &workspace.settings.build;
         let inherited = environment.get("MAKEFLAGS").unwrap_or_default().to_string_lossy();
@@ -34,11 +35,19 @@ impl Executor {
             .is_none_or(|launcher| launcher.rsplit('/').next() == Some("ccache"));
         let distributes = !stays_here
             || (settings.launcher.is_some() && environment.non_empty("CCACHE_PREFIX").is_some());
-        Ok(Self {
+        let this = Self {
             budget: Budget::new(jobs.map_or_else(Budget::cores, Into::into), distributes)?,
             children: Children::new(lock.file())?,
-            logs: Logs::new(workspace, verb),
-            progress: Progress::new(doing, packages, output),
-        })
+            logs: Logs::new(workspace, verb, packages),
+            emit,
+        };
+        emit(Event::Began { packages: packages.len(), remote: this.children.remote() });
+        Ok(this)
+    }
+}
+
+impl Drop for Executor<'_> {
+    fn drop(&mut self) {
+        (self.emit)(Event::Ended);
     }
 }

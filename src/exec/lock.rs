@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use fs_err::os::unix::fs::OpenOptionsExt;
 use rustix::fs::OFlags;
 
-use crate::report::{self, Result};
+use crate::report::Result;
 use crate::system::guard::{self, Proof};
 use crate::system::{mark, read};
 use crate::workspace::{Workspace, state_folder};
@@ -23,8 +23,9 @@ pub struct Lock {
 }
 
 impl Lock {
-    /// Waits for whoever has it. `holder` is what others are told that they wait for.
-    pub fn take(workspace: &Workspace, holder: &str) -> Result<Self> {
+    /// Waits for whoever has it. `holder` is what others are told that they wait for, and
+    /// `on_wait` is told the same of the other.
+    pub fn take(workspace: &Workspace, holder: &str, on_wait: impl FnOnce(&str)) -> Result<Self> {
         let (folder, mark) = (workspace.state_dir(), state_folder::prove(workspace)?);
         let found = folder.read_dir().ok().map(Iterator::count);
         let path = folder.join("lock");
@@ -50,10 +51,7 @@ impl Lock {
                 let other = read::head(&path, 4096);
                 let other = String::from_utf8_lossy(&other);
                 let other = other.lines().next().unwrap_or("another devros");
-                report::status(
-                    "Waiting",
-                    format_args!("for {other}, which is using this workspace"),
-                );
+                on_wait(other);
                 file.lock()?;
             }
             Err(TryLockError::Error(error)) => return Err(error.into()),

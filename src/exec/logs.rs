@@ -18,13 +18,15 @@ pub struct Logs {
     root: PathBuf,
     base: PathBuf,
     verb: &'static str,
+    packages: Vec<PackageName>,
     mark: Mutex<Option<Mark>>,
 }
 
 impl Logs {
-    pub fn new(workspace: &Workspace, verb: &'static str) -> Self {
+    pub fn new(workspace: &Workspace, verb: &'static str, packages: &[&PackageName]) -> Self {
         let (root, base) = (workspace.root.clone(), Self::base(workspace));
-        Self { root, base, verb, mark: Mutex::default() }
+        let packages = packages.iter().copied().cloned().collect();
+        Self { root, base, verb, packages, mark: Mutex::default() }
     }
 
     pub fn base(workspace: &Workspace) -> PathBuf {
@@ -33,15 +35,24 @@ impl Logs {
         if is_discarded { workspace.state_dir().join("log") } else { workspace.log_base().into() }
     }
 
-    /// Lists in the run's mark the files that are about to be written, and returns its folder.
-    fn enter(&self, files: &[PathBuf]) -> io::Result<PathBuf> {
+    /// Returns the run's folder, whose mark then lists `other` too. It lists all the packages' files
+    /// from the start, as writing it again for each would take time by the square of their number.
+    fn enter(&self, other: Option<&str>) -> io::Result<PathBuf> {
         let mut slot = locked(&self.mark);
         let mark = match &mut *slot {
             Some(mark) => mark,
-            empty => empty.insert(Mark::new(Kind::Logs, &self.root, &self.start()?)),
+            empty => {
+                let mut mark = Mark::new(Kind::Logs, &self.root, &self.start()?);
+                mark.made.extend(self.packages.iter().flat_map(files_of).map(Into::into));
+                mark.write()?;
+                empty.insert(mark)
+            }
         };
-        mark.made.extend(files.iter().map(Into::into));
-        mark.write().map(|()| mark.folder().to_owned())
+        if let Some(name) = other {
+            mark.made.push(name.into());
+            mark.write()?;
+        }
+        Ok(mark.folder().to_owned())
     }
 
     fn start(&self) -> io::Result<PathBuf> {
@@ -67,13 +78,12 @@ impl Logs {
 
     /// Writes a file about the whole run, and returns its path.
     pub fn add(&self, name: &str, text: &str) -> io::Result<PathBuf> {
-        let file = self.enter(&[name.into()])?.join(name);
+        let file = self.enter(Some(name))?.join(name);
         write::replace(&file, text, Mode::Plain).map(|()| file)
     }
 
     pub fn open(&self, package: &PackageName) -> io::Result<PackageLog> {
-        let files = FILES.map(|name| Path::new(package.as_str()).join(name));
-        let folder = self.enter(&files)?;
+        let (files, folder) = (files_of(package), self.enter(None)?);
         fs_err::create_dir_all(folder.join(package))?;
         let [commands, stdout, stderr, both] =
             files.map(|file| File::options().create(true).append(true).open(folder.join(file)));
@@ -84,6 +94,10 @@ impl Logs {
             last_command_at: 0,
         })
     }
+}
+
+fn files_of(package: &PackageName) -> [PathBuf; 4] {
+    FILES.map(|name| Path::new(package.as_str()).join(name))
 }
 
 pub struct PackageLog {

@@ -3,22 +3,22 @@
 mod budget;
 mod children;
 mod deadline;
+mod event;
 mod executor;
 mod invocation;
 mod lock;
 mod logs;
 mod memory;
 pub mod past_logs;
-mod progress;
 mod runner;
 mod schedule;
 
 pub use budget::{Budget, Jobs, MakeFlags};
-pub use children::Children;
+pub use children::{Children, Remote};
+pub use event::{Event, Listener};
 pub use executor::Executor;
 pub use invocation::{Invocation, Stage, quoted};
 pub use lock::Lock;
 pub use logs::{Logs, PackageLog};
-pub use progress::{Echo, Output, Progress, seconds};
 pub use runner::{Failure, Runner, Span};
 pub use schedule::{Ending, Schedule};

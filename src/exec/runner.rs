@@ -7,14 +7,13 @@ use std::path::Path;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::Instant;
 
-use indicatif::ProgressBar;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
 use super::deadline::Deadline;
-use super::{Echo, Executor, Invocation, PackageLog, Stage};
+use super::{Event, Executor, Invocation, PackageLog, Stage};
 use crate::observe::Watch;
 use crate::package::PackageName;
-use crate::report::{self, Error};
+use crate::report::Error;
 use crate::system::Environment;
 
 #[derive(Debug)]
@@ -59,23 +58,23 @@ pub struct Span {
 }
 
 pub struct Runner<'a> {
-    pub executor: &'a Executor,
+    pub executor: &'a Executor<'a>,
     pub environment: Environment,
     pub log: PackageLog,
     pub spans: Vec<Span>,
     /// While there is one, the commands are watched.
     pub watch: Option<Watch>,
     package: PackageName,
-    line: ProgressBar,
 }
 
 impl<'a> Runner<'a> {
     pub fn new(
-        executor: &'a Executor,
+        executor: &'a Executor<'a>,
         package: &PackageName,
         environment: Environment,
     ) -> io::Result<Self> {
-        let (log, line) = (executor.logs.open(package)?, executor.progress.line(package));
+        let log = executor.logs.open(package)?;
+        (executor.emit)(Event::LogOpened(package));
         Ok(Self {
             executor,
             environment,
@@ -83,7 +82,6 @@ impl<'a> Runner<'a> {
             spans: Vec::new(),
             watch: None,
             package: package.clone(),
-            line,
         })
     }
 
@@ -91,11 +89,8 @@ impl<'a> Runner<'a> {
         let Invocation { stage, program, .. } = invocation;
         let _core =
             if *stage == Stage::Compile { None } else { self.executor.budget.local_core()? };
-        self.line.set_message(stage.to_string());
         self.log.begin(&invocation.to_string())?;
-        if self.executor.progress.echo == Echo::Live {
-            self.executor.progress.above(|| report::status("Running", invocation));
-        }
+        (self.executor.emit)(Event::Command { package: &self.package, invocation });
         let journal = invocation.journal.as_ref().map(fs_err::File::create).transpose()?;
         let start = Instant::now();
         let child =
@@ -131,13 +126,6 @@ impl<'a> Runner<'a> {
         self.watch.as_mut().map_or(Ok(()), |watch| watch.wrote(file))
     }
 
-    /// Prints all of the package's output in one piece, if the user asked for that.
-    pub fn echo_afterwards(&self) {
-        if self.executor.progress.echo == Echo::Afterwards {
-            report::plain(format_args!("--- output of {}\n{}---", self.package, self.log.output()));
-        }
-    }
-
     fn command(&self, invocation: &Invocation) -> Command {
         let mut command = self.environment.command(&invocation.program);
         command.args(&invocation.arguments).current_dir(&invocation.folder);
@@ -160,7 +148,7 @@ impl<'a> Runner<'a> {
         let pipes =
             [child.stdout.take().map(OwnedFd::from), child.stderr.take().map(OwnedFd::from)];
         let mut open: Vec<(usize, OwnedFd)> = pipes.into_iter().flatten().enumerate().collect();
-        let (mut buffer, mut unfinished) = (vec![0; 1 << 16], [Vec::new(), Vec::new()]);
+        let mut buffer = vec![0; 1 << 16];
         // A command that closes its output must still meet its deadline.
         while !open.is_empty() || (deadline.is_set() && child.try_wait()?.is_none()) {
             let mut polled: Vec<_> =
@@ -186,7 +174,8 @@ impl<'a> Runner<'a> {
                 if let (0, Some(journal)) = (stream, &mut journal) {
                     journal.write_all(&buffer[..length])?;
                 }
-                self.show(&mut unfinished[*stream], &buffer[..length]);
+                let (package, bytes) = (&self.package, &buffer[..length]);
+                (self.executor.emit)(Event::Output { package, stream: *stream, bytes });
                 if length == 0 {
                     open.remove(at);
                 }
@@ -194,27 +183,10 @@ impl<'a> Runner<'a> {
         }
         Ok(false)
     }
-
-    /// In a verbose run, prints the lines that `bytes` completes. No bytes complete the last one.
-    fn show(&self, unfinished: &mut Vec<u8>, bytes: &[u8]) {
-        if self.executor.progress.echo != Echo::Live {
-            return;
-        }
-        unfinished.extend_from_slice(bytes);
-        let last_break = unfinished.iter().rposition(|&byte| byte == b'\n');
-        let end =
-            if bytes.is_empty() { unfinished.len() } else { last_break.map_or(0, |at| at + 1) };
-        let lines: Vec<u8> = unfinished.drain(..end).collect();
-        self.executor.progress.above(|| {
-            for line in String::from_utf8_lossy(&lines).lines() {
-                report::plain(format_args!("[{}] {line}", self.package));
-            }
-        });
-    }
 }
 
 impl Drop for Runner<'_> {
     fn drop(&mut self) {
-        self.line.finish_and_clear();
+        (self.executor.emit)(Event::LogClosed(&self.package));
     }
 }

@@ -11,9 +11,8 @@ use std::time::{Duration, Instant};
 
 use jobserver::Acquired;
 
-use super::{Executor, memory};
+use super::{Event, Executor, memory};
 use crate::package::{Graph, PackageId};
-use crate::report;
 
 /// How often to look for a free token while packages wait for one.
 const POLL: Duration = Duration::from_millis(10);
@@ -38,7 +37,7 @@ pub struct Schedule<'a> {
     pub is_ordered: bool,
 }
 
-enum Event {
+enum Message {
     Token(io::Result<Acquired>),
     Ended(PackageId, Ending, Acquired),
 }
@@ -92,10 +91,10 @@ impl Schedule<'_> {
         executor: &Executor,
         work: impl Fn(PackageId) -> Ending + Sync,
     ) -> io::Result<()> {
-        let (sender, events) = mpsc::channel();
+        let (sender, messages) = mpsc::channel();
         let tokens = sender.clone();
         let fetcher = (executor.budget.pool.clone())
-            .into_helper_thread(move |token| drop(tokens.send(Event::Token(token))))?;
+            .into_helper_thread(move |token| drop(tokens.send(Message::Token(token))))?;
         let mut queue = Queue::new(self);
         let mut watch = MemoryWatch::default();
         let (mut held, mut is_fetching, mut has_yielded) = (Vec::new(), false, true);
@@ -118,7 +117,7 @@ impl Schedule<'_> {
                     queue.running.insert((chain, id));
                     executor.budget.running.store(queue.running.len(), Ordering::Relaxed);
                     let (sender, work) = (sender.clone(), &work);
-                    scope.spawn(move || drop(sender.send(Event::Ended(id, work(id), token))));
+                    scope.spawn(move || drop(sender.send(Message::Ended(id, work(id), token))));
                     continue;
                 }
                 // Tokens held back are what keeps a running make from starting more compilers.
@@ -134,16 +133,16 @@ impl Schedule<'_> {
                 }
                 has_yielded = true;
                 let patience = if is_waiting && !is_fetching { POLL } else { MEMORY_POLL };
-                match events.recv_timeout(patience).ok() {
+                match messages.recv_timeout(patience).ok() {
                     None => {}
-                    Some(Event::Token(token)) => {
+                    Some(Message::Token(token)) => {
                         is_fetching = false;
                         held.push(token.inspect_err(|_| executor.children.stop())?);
                     }
-                    Some(Event::Ended(id, ending, token)) => {
+                    Some(Message::Ended(id, ending, token)) => {
                         queue.running.remove(&(queue.chains[id.index()], id));
                         executor.budget.running.store(queue.running.len(), Ordering::Relaxed);
-                        executor.progress.advance();
+                        (executor.emit)(Event::Advanced);
                         match ending {
                             Ending::Done => queue.release_dependents(id),
                             Ending::Failed if self.keeps_going => {}
@@ -193,11 +192,7 @@ impl MemoryWatch {
                 available.filter(|_| !self.has_said && executor.budget.jobs > 1)
             {
                 self.has_said = true;
-                executor.progress.above(|| {
-                    report::warning(format_args!(
-                        "memory is low ({available} MiB available): no new job starts while another runs"
-                    ));
-                });
+                (executor.emit)(Event::LowMemory { available_mebibytes: available });
             }
         }
         self.is_low

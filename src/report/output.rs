@@ -3,6 +3,7 @@
 use std::ffi::OsStr;
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::time::Duration;
 
 use anstyle::{AnsiColor, Style};
 
@@ -91,4 +92,13 @@ pub fn listed(names: &[impl Display]) -> String {
 /// Text that a stranger may have chosen, made unable to steer the terminal.
 pub fn printable(text: impl AsRef<OsStr>) -> String {
     text.as_ref().to_string_lossy().replace(char::is_control, "\u{fffd}")
+}
+
+/// `0.04s`, `2.1s`, `3m 07s`.
+pub fn seconds(duration: Duration) -> String {
+    match duration.as_secs() {
+        0 => format!("{:.2}s", duration.as_secs_f64()),
+        1..60 => format!("{:.1}s", duration.as_secs_f64()),
+        whole => format!("{}m {:02}s", whole / 60, whole % 60),
+    }
 }

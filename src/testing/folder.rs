@@ -4,8 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
 use super::results::{self, Results};
-use super::suite::TOOLS;
-use crate::build::{BuildFolder, Context};
+use crate::build::{BuildFolder, Context, TOOLS};
 use crate::report::Result;
 use crate::system::guard;
 use crate::system::write::{self, Mode};

@@ -4,11 +4,10 @@ use std::os::unix::process::ExitStatusExt;
 
 use super::folder::Folder;
 use super::results::{Results, junit};
-use super::suite::{COMMAND, Exit, Suite};
-use super::{Options, PythonTool};
-use crate::build::Context;
-use crate::exec::{Failure, Runner, seconds};
-use crate::report::{Error, Result};
+use crate::build::{BuildType, Silence};
+use crate::build::{COMMAND, Context, Exit, Suite, TestOptions};
+use crate::exec::{Failure, Runner};
+use crate::report::{Error, Result, seconds};
 use crate::system::Environment;
 use crate::system::guard::{self, Proof};
 use crate::system::write::{self, Mode};
@@ -38,14 +37,15 @@ impl Verdict {
 
 pub struct Job<'a> {
     pub context: &'a Context<'a>,
-    pub suite: &'a Suite<'a>,
-    pub options: &'a Options,
+    pub kind: &'a dyn BuildType,
+    pub suite: &'a dyn Suite,
+    pub options: &'a TestOptions,
 }
 
 impl Job<'_> {
     /// Adds what the tests need besides the environment of their package.
     pub fn equip(&self, environment: &mut Environment) {
-        let Context { package, build, .. } = self.context;
+        let Context { build, .. } = self.context;
         // These go to the current folder otherwise, which for Python tests is the sources.
         for (name, file) in
             [("COVERAGE_FILE", ".coverage"), ("HYPOTHESIS_STORAGE_DIRECTORY", ".hypothesis")]
@@ -54,12 +54,7 @@ impl Job<'_> {
                 environment.set(name, build.join(file));
             }
         }
-        if package.build_type == "catkin" {
-            // Its tests find data through `$(find NAME)` that is never installed.
-            let mut folders = vec![package.path.clone()];
-            folders.extend(environment.entries("ROS_PACKAGE_PATH").map(Into::into));
-            environment.set_entries("ROS_PACKAGE_PATH", &folders);
-        }
+        self.kind.equip_tests(self.context, environment);
     }
 
     /// Returns the last run's verdict and results, and the number of runs.
@@ -71,8 +66,11 @@ impl Job<'_> {
             folder.end(&verdict.for_colcon())?;
             runs += 1;
             let is_final = matches!(verdict, Verdict::NoTests | Verdict::Unfinished);
-            let retest = self.suite.retest(self.options);
-            if is_final || !retest.wants_another(runs, verdict == Verdict::Passed) {
+            let retest = self.options.retest;
+            if is_final
+                || self.suite.retests()
+                || !retest.wants_another(runs, verdict == Verdict::Passed)
+            {
                 return Ok((verdict, results, runs));
             }
         }
@@ -101,15 +99,12 @@ impl Job<'_> {
                     let name = signal_hook::low_level::signal_name(signal);
                     format!("crashed with {}", name.unwrap_or("a signal"))
                 });
-                (self.suite.exit(status.code()), crash.unwrap_or(format!("exit code {code}")))
+                let exit = status.code().map_or(Exit::Broken, |code| self.suite.exit(code));
+                (exit, crash.unwrap_or(format!("exit code {code}")))
             }
         };
         let output = runner.log.last_commands_output();
-        let is_pytest = matches!(self.suite, Suite::Python(PythonTool::Pytest));
-        if is_pytest && output.trim_end().ends_with(": No module named pytest") {
-            return Err(Error::new(output.trim_end())
-                .help("install it, for example with `sudo apt install python3-pytest`"));
-        }
+        self.suite.absence(&output).map_or(Ok(()), Err)?;
         guard::remove(&file, Proof::Holds(placeholder.as_bytes()))?;
 
         // The files must say what the ending says: they are all that a CI server sees.
@@ -119,11 +114,10 @@ impl Job<'_> {
             Exit::Failed | Exit::Broken if has_timed_out || !results.counts().has_problems() => {
                 Some(Err(how))
             }
-            Exit::Passed if is_silent => match self.suite {
-                Suite::Python(PythonTool::Pytest) => Some(Err(how)),
-                Suite::Python(PythonTool::Unittest) if output.contains("\nRan 0 tests ") => None,
-                Suite::Python(PythonTool::Unittest) | Suite::Custom(_) => Some(Ok(())),
-                Suite::Ctest => None,
+            Exit::Passed if is_silent => match self.suite.silence(&output) {
+                Silence::Failed => Some(Err(how)),
+                Silence::NoTests => None,
+                Silence::Passed => Some(Ok(())),
             },
             _ => None,
         };

@@ -41,6 +41,21 @@ fn a_module_imports_only_from_the_rows_below_it() {
 }
 
 #[test]
+fn builds_and_tests_leave_printing_and_signals_to_the_command_line() {
+    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+    let printers = ["data", "error", "json", "note", "plain", "setback", "status", "warning"];
+    let banned = printers.map(|name| format!("report::{name}"));
+    for folder in ["build", "exec", "testing"] {
+        for entry in walkdir::WalkDir::new(source.join(folder)) {
+            let file = entry.unwrap().into_path();
+            let text = std::fs::read_to_string(&file).unwrap_or_default();
+            let mut banned = banned.iter().map(String::as_str).chain(["Signals", "indicatif"]);
+            assert_eq!(banned.find(|it| text.contains(it)), None, "{}", file.display());
+        }
+    }
+}
+
+#[test]
 fn no_files_import_each_other_in_a_circle() {
     let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
     let files = walkdir::WalkDir::new(&source).into_iter().map(|it| it.unwrap().into_path());

@@ -9,7 +9,7 @@ use crate::build::{BuildFolder, Overlay};
 use crate::cache::{Ledger, colcon_traces};
 use crate::package::{Graph, PackageName};
 use crate::prefix::Layout;
-use crate::report::{self, Error, Result, listed};
+use crate::report::{Diagnostic, Error, Result, listed};
 use crate::system::guard::{self, Proven};
 use crate::workspace::is_at_home;
 
@@ -36,18 +36,18 @@ pub fn shared_with_others(
     overlay.db.installed_by_others(name, paths)
 }
 
-pub fn mention_left(overlay: &Overlay, name: &PackageName, left: &[PathBuf]) {
+pub fn left_behind(overlay: &Overlay, name: &PackageName, left: &[PathBuf]) -> Option<Diagnostic> {
     let left: Vec<_> = left
         .iter()
         .map(|path| overlay.workspace.shown(&overlay.prefix.root().join(path)).to_string())
         .collect();
-    if !left.is_empty() {
+    (!left.is_empty()).then(|| {
         let message = format!(
             "{name} no longer installs these, but they have been changed: {}",
             listed(&left)
         );
-        report::warning(Error::new(message).help("delete them yourself if they are not wanted"));
-    }
+        Diagnostic::Warning(Error::new(message).help("delete them yourself if they are not wanted"))
+    })
 }
 
 /// The packages whose recorded source folder is gone, or now holds a package of another name.
@@ -166,12 +166,13 @@ impl<'a> Made<'a> {
 }
 
 /// Removes a package whose sources are gone.
-pub fn package(overlay: &Overlay, name: &PackageName) -> Result<()> {
+pub fn package(overlay: &Overlay, name: &PackageName) -> Result<Vec<Diagnostic>> {
     let mut made = Made::find(overlay, name, None);
-    mention_left(overlay, name, &made.remove()?);
+    let mut diagnostics = Vec::from_iter(left_behind(overlay, name, &made.remove()?));
     if guard::entries(&made.build).next().is_some() {
         let shown = overlay.workspace.shown(&made.build);
-        report::note(format_args!("{shown} stays: no build is known to have made what is in it"));
+        let message = format!("{shown} stays: no build is known to have made what is in it");
+        diagnostics.push(Diagnostic::Note(Error::new(message)));
     }
-    Ok(())
+    Ok(diagnostics)
 }

@@ -8,21 +8,18 @@ use std::time::Duration;
 
 use walkdir::WalkDir;
 
+use crate::build::types::cmake::state_files as cmake;
+use crate::build::types::python::state_files as python;
 use crate::cache::{Ledger, Moment};
 use crate::package::PackageName;
 use crate::prefix::{Layout, Prefix};
 use crate::system::read::{self, Limit};
 use crate::system::{guard, paths};
 
-pub const JOURNAL: &str = ".devros/install.out";
-
 /// In the build folder: each list, and what precedes a path on its lines.
-const LISTS: [(&str, &str); 4] = [
-    ("install_manifest.txt", ""),
-    ("symlink_install_manifest.txt", ""),
-    ("install.log", ""),
-    (JOURNAL, "-- Installing: "),
-];
+fn lists() -> impl Iterator<Item = (&'static str, &'static str)> {
+    cmake::INSTALL_LISTS.into_iter().chain([(python::INSTALL_LIST, "")])
+}
 
 /// One package's place in the build and install trees. Results are relative to the install base.
 pub struct InstallScan<'a> {
@@ -34,19 +31,18 @@ pub struct InstallScan<'a> {
 impl InstallScan<'_> {
     /// The files in the tools' lists.
     pub fn listed(&self) -> Vec<PathBuf> {
-        LISTS.iter().flat_map(|&(list, lead)| self.read_list(list, lead)).collect()
+        lists().flat_map(|(list, lead)| self.read_list(list, lead)).collect()
     }
 
     /// Whether the build folder shows that its package went into this tree.
     pub fn has_installed_here(&self) -> bool {
-        let prefix = crate::build::cmake_cached(self.build, "CMAKE_INSTALL_PREFIX");
-        prefix.is_some_and(|it| Path::new(&it) == self.tree.folder(self.name))
+        cmake::install_prefix(self.build) == Some(self.tree.folder(self.name))
             || !self.listed().is_empty()
             || !self.made_by_develop().is_empty()
     }
 
     pub fn clear_lists(&self) -> io::Result<()> {
-        LISTS.iter().try_for_each(|(list, _)| guard::remove_built(&self.build.join(list)))
+        lists().try_for_each(|(list, _)| guard::remove_built(&self.build.join(list)))
     }
 
     fn read_list(&self, list: &str, lead: &str) -> Vec<PathBuf> {
@@ -134,28 +130,13 @@ impl InstallScan<'_> {
     /// What `setup.py develop` made: pointers into the build folder, which in a merged tree may be
     /// anywhere, and entry points, which are known to be this package's only by their folder.
     fn made_by_develop(&self) -> Vec<PathBuf> {
-        let line = |entry: &walkdir::DirEntry, number: usize| {
-            let is_small = entry.metadata().is_ok_and(|it| it.is_file() && it.len() < 4096);
-            let text = is_small.then(|| read::head(entry.path(), 4096))?;
-            Some(OsStr::from_bytes(text.split(|&byte| byte == b'\n').nth(number)?).to_owned())
-        };
-        let points_into_build = |entry: &walkdir::DirEntry| {
-            let target = match entry.path().extension() {
-                Some(ending) if ending == "egg-link" => line(entry, 0).map(PathBuf::from),
-                _ => entry.path().read_link().ok(),
-            };
-            target.is_some_and(|target| target.starts_with(self.build))
-        };
-        let is_entry_point = |entry: &walkdir::DirEntry| {
-            line(entry, 1).is_some_and(|it| it.as_bytes().starts_with(b"# EASY-INSTALL-"))
-        };
-        if !self.build.join("setup.py").is_symlink() {
+        if !python::was_developed(self.build) {
             return Vec::new();
         }
         let (own, whole) = (self.own_folders(), [self.tree.folder(self.name)]);
-        let pointers = Self::files_in(&whole).filter(points_into_build);
+        let pointers = Self::files_in(&whole).filter(|it| python::points_into(it, self.build));
         pointers
-            .chain(Self::files_in(&own).filter(is_entry_point))
+            .chain(Self::files_in(&own).filter(python::is_entry_point))
             .map(|it| it.into_path())
             .collect()
     }
@@ -166,7 +147,7 @@ impl InstallScan<'_> {
         const SLACK: Duration = Duration::from_secs(1);
         let base = self.tree.root();
         let mut found = Vec::new();
-        for (list, lead) in LISTS {
+        for (list, lead) in lists() {
             let latest = Moment::of_change(&self.build.join(list)).map(|written| written + SLACK);
             let is_unchanged = |path: &PathBuf| Moment::of_change(&base.join(path)) <= latest;
             found.extend(self.read_list(list, lead).into_iter().filter(is_unchanged));

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::unmarked;
 use crate::package::PackageName;
-use crate::report::{self, Error, Result, listed};
+use crate::report::{Diagnostic, Error, Result, listed};
 use crate::system::guard::{self, Proven};
 use crate::system::mark::{Kind, Mark, Origin};
 use crate::system::projects;
@@ -70,17 +70,17 @@ impl BuildFolder {
     }
 
     /// Leaves nothing in the claimed folder but its mark and the user's projects.
-    pub fn empty(&self, workspace: &Workspace) -> io::Result<()> {
+    pub fn empty(&self, workspace: &Workspace) -> io::Result<Option<Diagnostic>> {
         let own = self.mark.folder().join(crate::system::mark::FILE);
         self.contents().iter().filter(|it| it.path() != own).try_for_each(Proven::remove)?;
         let kept: Vec<_> = self.kept().map(|it| workspace.shown(&it).to_string()).collect();
-        if !kept.is_empty() {
+        let warning = (!kept.is_empty()).then(|| {
             let message = format!("no build fetched these, so they stay: {}", listed(&kept));
-            report::warning(Error::new(message).help("move them out of the build folder"));
-        }
+            Diagnostic::Warning(Error::new(message).help("move them out of the build folder"))
+        });
         let mut mark = self.mark.clone();
         mark.made.clear();
-        mark.write()
+        mark.write().map(|()| warning)
     }
 
     /// What can be removed.

@@ -1,5 +1,6 @@
 //! One package's build, from its reasons to its record.
 
+pub mod dependency_plans;
 mod env_script;
 pub mod folder;
 mod own_files;
@@ -16,19 +17,20 @@ use std::time::Instant;
 use state::Phases;
 
 use super::install::{self, Install, Installed, remove};
-use super::plan::fingerprint;
+use super::plan::decision::Decision;
 use super::report::diagnosis;
 use super::report::remarks::Remarks;
 use super::types::action::Actions;
 use super::types::{self, BuildType};
 use super::{BuildFolder, BuildPlan, Context, Overlay};
+use super::{Event, Listener};
 use crate::cache::{
     Assessment, Digest, FileSet, Fingerprint, History, Inspector, Ledger, Moment, Phase, Reason,
     RebuildLevel, Record, Shortcut, Variables, colcon_traces,
 };
 use crate::exec::{Failure, Runner};
 use crate::package::{Graph, PackageId};
-use crate::report::{self, Result};
+use crate::report::Result;
 use crate::system::write::{self, Mode};
 use crate::system::{Environment, guard, paths};
 
@@ -40,23 +42,21 @@ pub struct Job<'a> {
     kind: &'a dyn BuildType,
     pub assessment: Assessment,
     fingerprint: Fingerprint,
+    emit: Listener<'a>,
 }
 
 impl<'a> Job<'a> {
-    /// Assesses the package as it is now, after its dependencies. `hooks` has their digests.
-    pub fn assess(
+    /// Fails if the package's build type is unknown.
+    pub fn new(
         plan: &BuildPlan<'a>,
         id: PackageId,
-        hooks: impl Fn(PackageId) -> Digest,
+        decision: Decision,
+        emit: Listener<'a>,
     ) -> Result<Self> {
         let (overlay, context) = (plan.overlay, plan.context(id));
         let kind = types::of(context.package, &overlay.workspace.settings.build)?;
-        let mut fingerprint = fingerprint::own(&plan.shared, overlay, &context, kind);
-        plan.add_dependencies(id, Digest::default(), &mut fingerprint, hooks);
-        let mut assessment = overlay.assess(&context, &Inspector::new());
-        assessment.compare(&fingerprint);
-        assessment.reasons.extend(context.forced());
-        Ok(Self { overlay, graph: plan.graph, id, context, kind, assessment, fingerprint })
+        let Decision { assessment, fingerprint } = decision;
+        Ok(Self { overlay, graph: plan.graph, id, context, kind, assessment, fingerprint, emit })
     }
 
     pub fn reasons(&self) -> &[Reason] {
@@ -112,8 +112,7 @@ impl<'a> Job<'a> {
         if let Err(Failure::Spoilt(why)) = outcome
             && !is_from_scratch
         {
-            let facts = format!("{} ({why})", self.context.package.name);
-            runner.executor.progress.above(|| report::status("Restarting", facts));
+            (self.emit)(Event::Restarting { package: &self.context.package.name, why });
             BuildFolder::settle(&self.context.build)?;
             self.assessment.ledger = ledger;
             self.assessment.reasons.push(Reason::Forced { why, level: RebuildLevel::Scratch });
@@ -199,7 +198,7 @@ impl<'a> Job<'a> {
         ledger.source = paths::shown(&context.package.path, &overlay.workspace.root).to_owned();
         overlay.db.save_ledger(name, ledger)?;
         if level == RebuildLevel::Scratch {
-            build.empty(&overlay.workspace)?;
+            build.empty(&overlay.workspace)?.into_iter().map(Event::Diagnostic).for_each(self.emit);
         }
         // Beside each of its traces, colcon keeps every variable of its caller.
         let dumps =

@@ -5,13 +5,14 @@ use std::time::Duration;
 
 use rayon::prelude::*;
 
+use super::decision::{Decision, Examination};
 use super::fingerprint;
 use super::preflight::MissingTool;
-use crate::build::{Context, Overlay, Request, types};
-use crate::cache::{Digest, Fingerprint, Inspector, Part};
+use crate::build::{Context, Overlay, Request};
+use crate::cache::{Assessment, Digest, Fingerprint, Inspector};
 use crate::exec::{Lock, quoted};
 use crate::package::{Graph, PackageId, PackageName};
-use crate::report::{self, Error, Result, listed};
+use crate::report::{Diagnostic, Error, Result, listed};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum State {
@@ -24,10 +25,11 @@ pub enum State {
 }
 
 pub struct BuildPlan<'a> {
-    pub(in crate::build) overlay: &'a Overlay,
+    pub overlay: &'a Overlay,
     pub(in crate::build) graph: &'a Graph,
-    pub(in crate::build) request: &'a Request,
-    pub(in crate::build) shared: Fingerprint,
+    pub request: &'a Request,
+    shared: Fingerprint,
+    is_locked: bool,
     pub(in crate::build) rows: Vec<Row>,
 }
 
@@ -49,16 +51,6 @@ impl Row {
     }
 }
 
-/// What is kept of one package's assessment while all the others are made.
-struct Look {
-    state: State,
-    own: Digest,
-    gaps: Vec<String>,
-    duration: Duration,
-    /// As recorded, if nothing else has changed.
-    dependencies: Fingerprint,
-}
-
 impl<'a> BuildPlan<'a> {
     /// Looks at the selection and at all that it depends on or affects. Under the lock, the new
     /// stamps of unchanged files are kept.
@@ -74,6 +66,7 @@ impl<'a> BuildPlan<'a> {
             graph,
             request,
             shared: fingerprint::shared(overlay),
+            is_locked: lock.is_some(),
             rows: Vec::new(),
         };
         let mark = |ids: &[PackageId]| {
@@ -86,35 +79,31 @@ impl<'a> BuildPlan<'a> {
             (mark(selected), mark(&[graph.below(&affected), affected].concat()));
         let inspector = Inspector::new();
         let ids: Vec<_> = graph.ids().collect();
-        let look =
-            |&id: &PackageId| is_related[id.index()].then(|| this.look(id, &inspector, lock));
-        let looks: Vec<_> = ids.par_iter().with_max_len(1).map(look).collect();
+        let examine = |&id: &PackageId| {
+            is_related[id.index()].then(|| this.examine(id, &inspector).in_brief())
+        };
+        let examinations: Vec<_> = ids.par_iter().with_max_len(1).map(examine).collect();
 
         let mut awaited: Vec<Option<PackageId>> = Vec::new();
-        for (id, look) in ids.into_iter().zip(looks) {
+        for (id, examination) in ids.into_iter().zip(examinations) {
             let is_selected = is_selected[id.index()];
             let awaits = graph.dependencies(id).find_map(|it| awaited[it.index()]);
-            let mut now = Fingerprint::default();
-            let (own, duration) = look.as_ref().map(|it| (it.own, it.duration)).unwrap_or_default();
-            let gaps = look.as_ref().map(|it| it.gaps.clone()).unwrap_or_default();
-            let hooks = this.add_dependencies(id, own, &mut now, |it| this.rows[it.index()].hooks);
-            let state = match look {
+            let hooks = this.dependencies(id, |it| this.rows[it.index()].hooks);
+            let assessment =
+                examination.map(|it| it.decide(&this.context(id), is_selected, &hooks).assessment);
+            let state = match assessment.as_ref().filter(|it| it.has_record()) {
                 None => State::Unknown,
-                Some(look) if look.state != State::Fresh => look.state,
-                Some(look)
-                    if look.dependencies != now || (is_selected && request.force.is_some()) =>
-                {
-                    State::Stale
-                }
-                Some(_) => awaits.map_or(State::Fresh, State::Awaiting),
+                Some(it) if it.reasons.is_empty() => awaits.map_or(State::Fresh, State::Awaiting),
+                Some(_) => State::Stale,
             };
+            let Assessment { record, ledger, .. } = assessment.unwrap_or_default();
             let row = Row {
                 is_selected,
                 state,
-                own,
-                hooks,
-                gaps,
-                duration: Some(duration).filter(|it| !it.is_zero()),
+                own: record.hooks,
+                hooks: joined(&hooks, record.hooks),
+                gaps: record.gaps,
+                duration: Some(ledger.duration).filter(|it| !it.is_zero()),
             };
             awaited.push(if row.needs_work() { Some(id) } else { awaits });
             this.rows.push(row);
@@ -122,55 +111,45 @@ impl<'a> BuildPlan<'a> {
         this
     }
 
-    fn look(&self, id: PackageId, inspector: &Inspector, lock: Option<&Lock>) -> Look {
-        let (overlay, context) = (self.overlay, self.context(id));
-        let mut assessment = overlay.assess(&context, inspector);
-        if lock.is_some() {
-            // Failing to keep them costs only time.
-            let _ = assessment.keep_stamps(&context.package.name, &overlay.db);
-        }
-        let dependencies = assessment.record.fingerprint.take_dependencies();
-        let is_alike = |kind| {
-            fingerprint::own(&self.shared, overlay, &context, kind) == assessment.record.fingerprint
-        };
-        let state = match types::of(context.package, &overlay.workspace.settings.build) {
-            _ if !assessment.has_record() => State::Unknown,
-            Ok(kind)
-                if assessment.reasons.is_empty()
-                    && !context.is_always_built()
-                    && is_alike(kind) =>
-            {
-                State::Fresh
-            }
-            _ => State::Stale,
-        };
-        Look {
-            state,
-            own: assessment.record.hooks,
-            gaps: assessment.record.gaps,
-            duration: assessment.ledger.duration,
-            dependencies,
-        }
+    fn examine(&self, id: PackageId, inspector: &Inspector) -> Examination {
+        Examination::of(self.overlay, &self.context(id), &self.shared, inspector, self.is_locked)
+    }
+
+    /// Decides again, by the disk as it is now. `hooks` has the dependencies' digests.
+    pub(in crate::build) fn decide(
+        &self,
+        id: PackageId,
+        hooks: impl Fn(PackageId) -> Digest,
+    ) -> Decision {
+        let (is_selected, hooks) =
+            (self.rows[id.index()].is_selected, self.dependencies(id, hooks));
+        self.examine(id, &Inspector::new()).decide(&self.context(id), is_selected, &hooks)
     }
 
     pub(in crate::build) fn context(&self, id: PackageId) -> Context<'a> {
         self.overlay.context(&self.graph[id], self.request)
     }
 
-    /// Adds the digests of the dependencies' hooks to `fingerprint`, and returns them joined with its `own`.
-    pub(in crate::build) fn add_dependencies(
+    /// The digest of the package's `own` hooks with those of all its dependencies.
+    pub(in crate::build) fn all_hooks(
         &self,
         id: PackageId,
         own: Digest,
-        fingerprint: &mut Fingerprint,
         hooks: impl Fn(PackageId) -> Digest,
     ) -> Digest {
-        let mut dependencies: Vec<_> =
+        joined(&self.dependencies(id, hooks), own)
+    }
+
+    /// By name, because the build order shifts with packages that have nothing to do with it.
+    fn dependencies(
+        &self,
+        id: PackageId,
+        hooks: impl Fn(PackageId) -> Digest,
+    ) -> Vec<(&'a PackageName, Digest)> {
+        let mut all: Vec<_> =
             self.graph.dependencies(id).map(|it| (&self.graph[it].name, hooks(it))).collect();
-        // By name, because the build order shifts with packages that have nothing to do with it.
-        dependencies.sort_by_key(|(name, _)| *name);
-        dependencies.iter().for_each(|(name, hooks)| fingerprint.add(Part::Hooks, name, hooks));
-        Digest::of(dependencies.into_iter().map(|(_, hooks)| hooks).chain([own]))
+        all.sort_by_key(|(name, _)| *name);
+        all
     }
 
     pub fn is_fresh(&self, id: PackageId) -> bool {
@@ -182,7 +161,7 @@ impl<'a> BuildPlan<'a> {
     }
 
     /// Finds what would keep these packages from being built.
-    pub(in crate::build) fn check_packages(&self, ids: &[PackageId]) -> Result<()> {
+    pub(in crate::build) fn preflight_packages(&self, ids: &[PackageId]) -> Result<()> {
         let mut missing = Vec::new();
         for &id in ids {
             let context = self.context(id);
@@ -207,10 +186,10 @@ impl<'a> BuildPlan<'a> {
 
     /// Finds, before anything is built, what would stop the build half way. One that is to carry on
     /// after errors checks each package when its turn comes.
-    pub fn check(&self) -> Result<()> {
+    pub fn preflight(&self) -> Result<()> {
         let (overlay, work) = (self.overlay, self.work());
         if !overlay.workspace.settings.build.continue_on_error {
-            self.check_packages(&work)?;
+            self.preflight_packages(&work)?;
         }
         let left_out =
             self.graph.below(&work).into_iter().filter(|id| !self.rows[id.index()].is_selected);
@@ -226,7 +205,11 @@ impl<'a> BuildPlan<'a> {
     }
 
     /// Names the dependencies and dependents that the selection leaves out of date.
-    pub(in crate::build) fn mention_left_out(&self, is_stale: impl Fn(PackageId) -> bool) {
+    pub(in crate::build) fn left_out(
+        &self,
+        is_stale: impl Fn(PackageId) -> bool,
+    ) -> Vec<Diagnostic> {
+        let mut notes = Vec::new();
         let selected: Vec<_> =
             self.graph.ids().filter(|id| self.rows[id.index()].is_selected).collect();
         let sides = [
@@ -239,13 +222,18 @@ impl<'a> BuildPlan<'a> {
             if !names.is_empty() {
                 let message =
                     format!("{side} left out of the selection are out of date: {}", listed(&names));
-                report::note(
+                notes.push(Diagnostic::Note(
                     Error::new(message)
                         .help(format_args!("`devros build {}` builds them", spaced(&names))),
-                );
+                ));
             }
         }
+        notes
     }
+}
+
+fn joined(dependencies: &[(&PackageName, Digest)], own: Digest) -> Digest {
+    Digest::of(dependencies.iter().map(|(_, hooks)| *hooks).chain([own]))
 }
 
 fn spaced(names: &[&PackageName]) -> String {

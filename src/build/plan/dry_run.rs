@@ -3,39 +3,51 @@
 use std::collections::BTreeSet;
 
 use super::build_plan::State;
-use crate::build::BuildPlan;
 use crate::build::install::remove;
 use crate::build::job::Job;
-use crate::build::report::reasons::{announce, dropped_flags, mention_dropped};
+use crate::build::report::reasons::{about_dropped, brief, dropped_flags};
 use crate::build::types::action::Remove;
+use crate::build::{BuildPlan, Event, Listener};
 use crate::cache::{Phase, Reason, RebuildLevel};
 use crate::exec::quoted;
-use crate::report::{self, Result, count};
+use crate::report::{Diagnostic, Error, Result};
 
-/// Prints the actions that a build would take, as far as that can be known without taking them.
-pub fn dry_run(plan: &BuildPlan) -> Result<()> {
+pub struct Forecast {
+    pub to_build: usize,
+    pub fresh: usize,
+    /// The last package that a build which carries on after errors would refuse.
+    pub refusal: Option<Error>,
+}
+
+/// Emits the actions that a build would take, as far as that can be known without taking them.
+pub fn dry_run(plan: &BuildPlan, emit: Listener) -> Result<Forecast> {
     let (overlay, work) = (plan.overlay, plan.work());
-    plan.check()?;
+    plan.preflight()?;
     for name in remove::deleted(overlay, plan.graph) {
-        report::status("Would remove", format_args!("{name} (its sources are gone)"));
+        emit(Event::Removing(&name));
     }
     let mut dropped = BTreeSet::new();
-    let mut refusal = Ok(());
+    let mut refusal = None;
     for &id in &work {
         if overlay.workspace.settings.build.continue_on_error
-            && let Err(error) = plan.check_packages(&[id])
+            && let Err(error) = plan.preflight_packages(&[id])
         {
-            std::mem::replace(&mut refusal, Err(error)).err().into_iter().for_each(report::error);
+            refusal
+                .replace(error)
+                .into_iter()
+                .for_each(|it| emit(Event::Diagnostic(Diagnostic::Error(it))));
             continue;
         }
-        let mut job = Job::assess(plan, id, |it| plan.rows[it.index()].hooks)?;
+        let decision = plan.decide(id, |it| plan.rows[it.index()].hooks);
+        let mut job = Job::new(plan, id, decision, emit)?;
         if let State::Awaiting(dependency) = plan.rows[id.index()].state {
             job.assessment.reasons.push(Reason::Awaits(plan.graph[dependency].name.clone()));
         }
         if job.reasons().is_empty() {
             continue;
         }
-        announce(plan, &job, "Would build");
+        let (package, brief) = (&plan.graph[id].name, brief(plan, &job));
+        emit(Event::Building { package, brief: brief.as_deref(), reasons: job.reasons() });
         dropped.extend(dropped_flags(&job));
         let (actions, mut history) = job.actions(&overlay.outline)?;
         let (name, context) = (&job.context.package.name, &job.context);
@@ -60,23 +72,10 @@ pub fn dry_run(plan: &BuildPlan) -> Result<()> {
                 quoted(&context.prefix)
             ));
         }
-        report::data(
-            lines
-                .iter()
-                .flat_map(|it| it.lines())
-                .flat_map(|line| [line, "\n"])
-                .collect::<String>(),
-        )?;
+        emit(Event::WouldDo(&lines));
     }
-    plan.mention_left_out(|id| plan.rows[id.index()].state == State::Stale);
-    mention_dropped(&dropped);
+    let left_out = plan.left_out(|id| plan.rows[id.index()].state == State::Stale);
+    left_out.into_iter().chain(about_dropped(&dropped)).map(Event::Diagnostic).for_each(emit);
     let selected = plan.rows.iter().filter(|row| row.is_selected).count();
-    let facts = format!(
-        "{}: {} to build, {} fresh",
-        count(selected, "package"),
-        work.len(),
-        selected - work.len()
-    );
-    report::status("Dry run", facts);
-    refusal
+    Ok(Forecast { to_build: work.len(), fresh: selected - work.len(), refusal })
 }

@@ -9,12 +9,12 @@ use crate::build::Context;
 use crate::build::overlay::{Overlay, first_fatal};
 use crate::build::types::{self, Tool};
 use crate::prefix::Layout;
-use crate::report::{self, Error, Result, listed};
+use crate::report::{Diagnostic, Error, Result, listed};
 use crate::system::mark::{self, is_same};
 use crate::workspace::{is_workspace, real, root, state_folder};
 
 impl Overlay {
-    pub fn check(&self) -> Result<()> {
+    pub fn preflight(&self, warn: impl Fn(&Error)) -> Result<()> {
         self.check_folders()?;
         let base = self.workspace.shown(self.workspace.install_base());
         let switch = |from: &str, command: &str| {
@@ -42,7 +42,7 @@ impl Overlay {
             return Err(in_the_way(script));
         }
         let problems = self.below.problems().iter().chain(self.settings.problems());
-        problems.clone().filter(|it| !it.is_fatal()).for_each(|it| report::warning(&it.error));
+        problems.clone().filter(|it| !it.is_fatal()).for_each(|it| warn(&it.error));
         first_fatal(problems)
     }
 
@@ -67,14 +67,14 @@ impl Overlay {
         Ok(())
     }
 
-    pub(in crate::build) fn mention_foreign_scripts(&self) {
+    pub(in crate::build) fn foreign_scripts(&self) -> Option<Diagnostic> {
         let scripts = self.prefix.foreign_scripts();
         let shown: Vec<_> = scripts.iter().map(|it| self.workspace.shown(it)).collect();
-        if !shown.is_empty() {
+        (!shown.is_empty()).then(|| {
             let message =
                 format!("no build wrote these, so they stay as they are: {}", listed(&shown));
-            report::warning(Error::new(message).help("move them away to get devros's own"));
-        }
+            Diagnostic::Warning(Error::new(message).help("move them away to get devros's own"))
+        })
     }
 
     /// The other workspace whose sources or outputs `output` is among.

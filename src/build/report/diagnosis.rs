@@ -6,6 +6,8 @@ use std::path::Path;
 
 use super::missing::Missing;
 use crate::build::BuildPlan;
+use crate::build::types::cmake::diagnosis as cmake;
+use crate::build::types::python::diagnosis as python;
 use crate::exec::{Failure, PackageLog, Stage};
 use crate::package::PackageId;
 use crate::report::Error;
@@ -40,7 +42,7 @@ pub fn left_things_in_order(failure: &Failure, log: &PackageLog) -> bool {
 }
 
 /// What the tools complained of, each complaint once.
-pub fn warnings(log: &PackageLog) -> String {
+pub fn warnings(log: &PackageLog, sources: &Path) -> String {
     // ninja passes compilers' messages on through its standard output.
     let (stdout, stderr) = (log.stdout(), log.stderr());
     let is_kept = |line: &&str| line.starts_with([' ', '\n']) || !is_noise(line);
@@ -50,7 +52,7 @@ pub fn warnings(log: &PackageLog) -> String {
     let distinct = blocks(&stderr)
         .chain(from_ninja)
         .filter(|it| !it.trim().is_empty() && seen.insert(it.trim()));
-    shortened(distinct.flat_map(str::lines).collect())
+    cmake::with_full_paths(&shortened(distinct.flat_map(str::lines).collect()), sources)
 }
 
 /// Each line with the indented or empty ones that follow it.
@@ -71,52 +73,24 @@ fn is_noise(text: &str) -> bool {
         .and_then(|it| it.split_once(']'))
         .is_some_and(|(count, _)| count.chars().all(|c| c.is_ascii_digit() || " %/".contains(c)));
     let is_makes = line.starts_with("gmake") || line.starts_with("make");
-    let leads = [
-        "-- ",
-        "loading initial cache",
-        "Not searching for unused",
-        "Consolidate compiler",
-        "ninja: build stopped",
-    ];
-    // devros compiles the bytecode itself, afterwards.
-    line.contains("byte-compiling is disabled")
+    line.contains(python::NOISE)
         || line.is_empty()
         || is_step
-        || leads.iter().any(|it| line.starts_with(it))
+        || line.starts_with("ninja: build stopped")
+        || cmake::NOISE.iter().any(|it| line.starts_with(it))
         || (is_makes && (line.contains("] Error ") || line.contains("Waiting for")))
 }
 
 /// The lines from the first error on, or else the last ones.
 fn error_lines(output: &str) -> Vec<&str> {
     let lines: Vec<&str> = output.lines().filter(|line| !is_noise(line)).collect();
-    let signs = [" error: ", "CMake Error", "undefined reference", "cannot find -l", "Traceback ("];
+    let signs = [" error: ", cmake::ERROR, "undefined reference", "cannot find -l", python::ERROR];
     let first = lines.iter().position(|line| signs.iter().any(|sign| line.contains(sign)));
     // With the lines that say where the compiler was.
     let is_lead_in = |line: &&&str| line.ends_with([':', ',']) || line.contains("required from");
     let start =
         first.map(|at| at - lines[..at].iter().rev().take(8).take_while(is_lead_in).count());
     lines[start.unwrap_or(lines.len().saturating_sub(MOST_LINES / 2))..].to_vec()
-}
-
-/// CMake names its files from the package's `sources`, where no terminal or editor looks for them.
-pub fn with_full_paths(text: &str, sources: &Path) -> String {
-    let mut in_call_stack = false;
-    let complete = |line: &str| {
-        in_call_stack = line.starts_with("Call Stack") || (in_call_stack && line.starts_with("  "));
-        let start = if line.starts_with("CMake ") {
-            [" at ", " in "].iter().filter_map(|lead| Some(line.find(lead)? + lead.len())).min()
-        } else {
-            line.starts_with("  ").then_some(2).filter(|_| in_call_stack)
-        };
-        let Some((lead, place)) = start.map(|at| line.split_at(at)) else { return line.to_owned() };
-        let file = sources.join(place.split(':').next().unwrap_or_default());
-        if file.is_file() {
-            format!("{lead}{}", sources.join(place).display())
-        } else {
-            line.to_owned()
-        }
-    };
-    text.lines().map(complete).collect::<Vec<_>>().join("\n")
 }
 
 fn shortened(lines: Vec<&str>) -> String {
@@ -148,11 +122,12 @@ pub fn explain(
     let output = log.last_commands_output();
     let lines = error_lines(&output);
     let missing = lines.join("\n");
-    let missing = Missing::in_error(&missing).or_else(|| Missing::for_pkg_config(&output));
+    let missing = Missing::in_error(&missing)
+        .or_else(|| cmake::asked_of_pkg_config(&output).map(Missing::Library));
     let mut lines = shortened(lines);
     // In a later step, CMake may be speaking of an external project's files.
     if matches!(stage, Stage::Configure) {
-        lines = with_full_paths(&lines, &plan.graph[id].path);
+        lines = cmake::with_full_paths(&lines, &plan.graph[id].path);
     }
     let error =
         Error::new(format_args!("package \"{name}\" failed in its {stage} step ({status})"))
@@ -171,14 +146,7 @@ pub fn explain(
             None => error,
         },
         None => {
-            match plan.graph[id].path.to_string_lossy().chars().find(|it| "\"\\;$#".contains(*it)) {
-                Some(odd) if output.contains("CMake") || output.contains("make") => {
-                    error.help(format_args!(
-                        "CMake often fails on a path with {odd} in it: try another folder"
-                    ))
-                }
-                _ => error,
-            }
+            cmake::about_path(&output, &plan.graph[id].path).into_iter().fold(error, Error::help)
         }
     })
 }

@@ -1,6 +1,8 @@
 //! What a failed build could not find, and how to get it.
 
 use crate::build::BuildPlan;
+use crate::build::types::cmake::diagnosis as cmake;
+use crate::build::types::python::diagnosis as python;
 use crate::exec::quoted;
 use crate::package::{PackageId, PackageName};
 use crate::workspace::Workspace;
@@ -25,26 +27,17 @@ impl<'a> Missing<'a> {
             words.next().filter(|it| !it.is_empty())
         };
         let any = |leads: &[&str], also| leads.iter().find_map(|lead| word_after(lead, also));
-        let package = || any(&["By not providing \"Find", "configuration file provided by"], "_-");
-        let library = || {
-            let leads = ["Could NOT find", "required packages were not found:", "cannot find -l"];
-            any(&leads, "_-+.")
-        };
+        let package = || any(&cmake::MISSING_PACKAGE, "_-");
+        let library =
+            || any(&cmake::MISSING_LIBRARY, "_-+.").or_else(|| any(&["cannot find -l"], "_-+."));
         let header = || {
             any(&["fatal error:"], "_-")
                 .filter(|_| error.contains("No such file") || error.contains("file not found"))
         };
         (package().map(Self::Package))
-            .or_else(|| any(&["No module named"], "_").map(Self::Module))
+            .or_else(|| any(&[python::MISSING_MODULE], "_").map(Self::Module))
             .or_else(|| library().map(Self::Library))
             .or_else(|| header().map(Self::Header))
-    }
-
-    /// An older CMake gives the name only in the progress report before its error.
-    pub fn for_pkg_config(output: &'a str) -> Option<Self> {
-        let before = output.split_once("A required package was not found")?.0;
-        let (_, asked) = before.rsplit_once("Checking for module '")?;
-        asked.split(['\'', '<', '=', '>']).next().map(Self::Library)
     }
 
     pub fn remedy(self, plan: &BuildPlan, id: PackageId) -> Option<String> {

@@ -1,6 +1,7 @@
-//! What a build has to tell: reasons, diagnoses and timings.
+//! What a build has to tell: events, reasons, diagnoses and timings.
 
 pub mod diagnosis;
+pub mod event;
 pub mod missing;
 pub mod reasons;
 pub mod remarks;

@@ -11,18 +11,7 @@ use crate::cache::{Part, Reason};
 use crate::observe::Aspect;
 use crate::package::Package;
 use crate::prefix::Layout;
-use crate::report::{self, Error, listed};
-
-pub fn announce(plan: &BuildPlan, job: &Job, verb: &str) {
-    let package = job.context.package;
-    match brief(plan, job) {
-        Some(reason) => report::status(verb, format_args!("{} ({reason})", package.name)),
-        None => report::status(verb, &package.name),
-    }
-    for reason in job.reasons().iter().filter(|_| plan.request.explain) {
-        report::plain(format_args!("{:13}{}", "", reason.full(&plan.overlay.workspace.root)));
-    }
-}
+use crate::report::{Diagnostic, Error, listed};
 
 /// Why, in a few words. A first build needs no excuse.
 pub fn brief(plan: &BuildPlan, job: &Job) -> Option<String> {
@@ -64,32 +53,32 @@ pub fn dropped_flags(job: &Job) -> Vec<String> {
     flags.filter(|_| has_other_options).cloned().collect()
 }
 
-pub fn mention_dropped(flags: &BTreeSet<String>) {
-    if !flags.is_empty() {
+pub fn about_dropped(flags: &BTreeSet<String>) -> Option<Diagnostic> {
+    (!flags.is_empty()).then(|| {
         let flags = Vec::from_iter(flags.iter().map(String::as_str)).join(" and ");
-        report::note(
+        Diagnostic::Note(
             Error::new(format_args!(
                 "leaving out {flags}, which the last build had, caused a rebuild"
             ))
             .help("flags last for one run; add --save to keep them in devros.local.toml"),
-        );
-    }
+        )
+    })
 }
 
 /// Under `--explain`, why the package is built after any change at all.
-pub fn mention_gaps(plan: &BuildPlan, package: &Package, gaps: &[String]) {
-    if plan.request.explain && !gaps.is_empty() {
+pub fn about_gaps(plan: &BuildPlan, package: &Package, gaps: &[String]) -> Option<Diagnostic> {
+    (plan.request.explain && !gaps.is_empty()).then(|| {
         let message = format!("{} is only partly watched: {}", package.name, listed(gaps));
-        report::note(
+        Diagnostic::Note(
             Error::new(message)
                 .note("so all its sources count as inputs, and all that its dependencies install"),
-        );
-    }
+        )
+    })
 }
 
-pub fn mention(plan: &BuildPlan, package: &Package, remarks: &Remarks) {
-    remove::mention_left(plan.overlay, &package.name, &remarks.left);
-    mention_gaps(plan, package, &remarks.gaps);
+pub fn about_remarks(plan: &BuildPlan, package: &Package, remarks: &Remarks) -> Vec<Diagnostic> {
+    let mut all = Vec::from_iter(remove::left_behind(plan.overlay, &package.name, &remarks.left));
+    all.extend(about_gaps(plan, package, &remarks.gaps));
     for Clash { other, files } in &remarks.clashes {
         let base = plan.overlay.prefix.root();
         let files = Vec::from_iter(
@@ -100,10 +89,10 @@ pub fn mention(plan: &BuildPlan, package: &Package, remarks: &Remarks) {
             package.name,
             listed(&files)
         );
-        report::warning(
+        all.push(Diagnostic::Warning(
             Error::new(message)
                 .help("the one that was built last wins; have one of them install elsewhere"),
-        );
+        ));
     }
     if !remarks.written.is_empty() {
         let files: Vec<_> = remarks
@@ -116,8 +105,9 @@ pub fn mention(plan: &BuildPlan, package: &Package, remarks: &Remarks) {
             package.name,
             listed(&files)
         );
-        report::warning(
+        all.push(Diagnostic::Warning(
             Error::new(message).help("have its scripts write to the build folder instead"),
-        );
+        ));
     }
+    all
 }

@@ -3,9 +3,9 @@
 use std::collections::{HashMap, HashSet};
 use std::time::Instant;
 
-use crate::exec::{Span, seconds};
+use crate::exec::Span;
 use crate::package::{Graph, PackageId};
-use crate::report::count;
+use crate::report::{count, seconds};
 
 pub struct Timing {
     pub id: PackageId,

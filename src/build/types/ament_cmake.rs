@@ -16,6 +16,7 @@ pub const TYPE: Cmake = Cmake {
     extra_target: None,
     scratch: Some("ament_cmake_python"),
     marker: None,
+    equip_tests: |_, _| {},
     hooks: |context, _, _| {
         let stem = Path::new("share").join(&context.package.name).join("local_setup");
         ["bash", "dsv", "sh", "zsh"].map(|it| ExtraHook::Source(stem.with_extension(it))).into()

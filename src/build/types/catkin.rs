@@ -20,6 +20,12 @@ pub const TYPE: Cmake = Cmake {
     extra_target: Some("tests"),
     scratch: None,
     marker: Some(".catkin"),
+    equip_tests: |Context { package, .. }, environment| {
+        // Its tests find data through `$(find NAME)` that is never installed.
+        let mut folders = vec![package.path.clone()];
+        folders.extend(environment.entries("ROS_PACKAGE_PATH").map(Into::into));
+        environment.set_entries("ROS_PACKAGE_PATH", &folders);
+    },
     hooks,
 };
 

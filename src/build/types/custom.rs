@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use super::action::Actions;
+use super::suite::{COMMAND, Exit, Silence, Suite, TestOptions};
 use super::{BuildType, Tool, prepend};
 use crate::build::Context;
 use crate::cache::{Fingerprint, Part};
@@ -52,6 +53,10 @@ impl BuildType for CustomType {
         Ok(actions)
     }
 
+    fn suite(&self, _: &Context, _: &TestOptions) -> Option<Box<dyn Suite>> {
+        Some(Box::new(self.test.clone()?))
+    }
+
     fn hooks(&self, context: &Context, files: &[PathBuf], _: &Environment) -> Vec<ExtraHook> {
         let marker =
             Path::new("share/ament_index/resource_index/packages").join(&context.package.name);
@@ -60,8 +65,26 @@ impl BuildType for CustomType {
     }
 }
 
+impl Suite for CommandLine {
+    fn tool(&self) -> &'static str {
+        COMMAND
+    }
+
+    fn invocation(&self, context: &Context, options: &TestOptions) -> Invocation {
+        Invocation { timeout: Some(options.timeout), ..invocation(Stage::Test, self, context) }
+    }
+
+    fn exit(&self, _: i32) -> Exit {
+        Exit::Failed
+    }
+
+    fn silence(&self, _: &str) -> Silence {
+        Silence::Passed
+    }
+}
+
 /// One of the type's commands, to be run in the package's source folder.
-pub fn invocation(stage: Stage, line: &CommandLine, context: &Context) -> Invocation {
+fn invocation(stage: Stage, line: &CommandLine, context: &Context) -> Invocation {
     let variables = variables(context);
     let mut words = line.0.iter().map(|word| expand(word, &variables));
     let command = Invocation::new(stage, words.next().unwrap_or_default(), &context.package.path);

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::Tool;
 use super::action::Actions;
+use super::suite::{Suite, TestOptions};
 use crate::build::Context;
 use crate::cache::Fingerprint;
 use crate::observe::RuleId;
@@ -36,6 +37,12 @@ pub trait BuildType: Sync {
     fn rules(&self, _: &Context, _: &Environment) -> Option<HashSet<RuleId>> {
         None
     }
+
+    /// `None` if the built package has no tests.
+    fn suite(&self, context: &Context, options: &TestOptions) -> Option<Box<dyn Suite>>;
+
+    /// Adds what its tests need besides the environment of their package.
+    fn equip_tests(&self, _: &Context, _: &mut Environment) {}
 
     /// Hooks beyond those that the installed `files` call for by themselves.
     fn hooks(

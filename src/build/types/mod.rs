@@ -3,17 +3,16 @@
 pub mod action;
 mod ament_cmake;
 mod catkin;
-mod cmake;
+pub mod cmake;
 mod custom;
 mod kind;
-mod python;
+pub mod python;
 mod shared;
+pub mod suite;
 mod tool;
 
-pub use cmake::{
-    BUILD_TYPE, CmakeFlags, DEFAULT_BUILD_TYPE, cached as cmake_cached, compile_commands,
-};
-pub use custom::invocation as custom_invocation;
+pub use cmake::ctest::switched_off as tests_switched_off;
+pub use cmake::{BUILD_TYPE, CmakeFlags, DEFAULT_BUILD_TYPE, compile_commands};
 pub use kind::BuildType;
 use kind::prepend;
 pub use shared::Shared;

@@ -7,8 +7,8 @@ use clap::{Args, ValueEnum};
 
 use super::events;
 use crate::cli::Caller;
+use crate::cli::console::{Echo, Output};
 use crate::cli::words::whole;
-use crate::exec::{Echo, Output};
 use crate::workspace::Layer;
 
 #[derive(Args)]

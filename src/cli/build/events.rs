@@ -1,6 +1,6 @@
 //! colcon's `--event-handlers`.
 
-use crate::exec::{Echo, Output};
+use crate::cli::console::{Echo, Output};
 use crate::report::{self, Error};
 
 /// The switches that ask for what devros does anyway.

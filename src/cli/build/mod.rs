@@ -8,10 +8,10 @@ use std::time::Instant;
 
 pub use common::{BaseArgs, RunArgs};
 
-use super::Caller;
 use super::packages::{self, Named, PackageArgs};
 use super::words::trimmed;
-use crate::build::{self, BuildPlan, Builder, CmakeFlags, Request};
+use super::{Caller, console};
+use crate::build::{BuildPlan, CmakeFlags, Request};
 use crate::cache::RebuildLevel;
 use crate::hook;
 use crate::report::{self, Error, Result};
@@ -111,16 +111,16 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let flagged = workspace.clone().with(layer.clone(), &caller.environment)?;
     let lock = (!args.dry_run).then(|| caller.lock(&flagged)).transpose()?;
     let overlay = caller.overlay(flagged)?;
-    overlay.check()?;
+    overlay.preflight(|it| report::warning(it))?;
     let (graph, selected) =
         args.packages.resolve_in(caller, &overlay, Named::WithDependencies(&args.names))?;
     if graph.is_empty() && overlay.prefix.root_files().is_empty() {
         return Err(packages::none_to("build", &workspace.root));
     }
     let plan = BuildPlan::new(&overlay, &graph, &selected, &request, lock.as_ref());
-    let Some(lock) = lock else { return build::dry_run(&plan).map(|()| ExitCode::SUCCESS) };
+    let Some(lock) = lock else { return console::dry_run(&plan).map(|()| ExitCode::SUCCESS) };
 
-    plan.check()?;
+    plan.preflight()?;
     overlay.workspace.remember(&layer)?;
     let kept = if args.save && !layer.table.is_empty() {
         report::status("Saved", workspace.shown(&workspace.save(&layer)?));
@@ -132,7 +132,7 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     if let Err(error) = hook::give_first_trust(kept, &caller.environment) {
         report::warning(error.note("the hook will not activate this workspace yet"));
     }
-    Builder::run(&plan, &lock, clock).map(ExitCode::from)
+    console::build(&plan, &lock, args.run.output(), clock).map(ExitCode::from)
 }
 
 fn sets_prefix(word: &str) -> bool {
@@ -192,7 +192,6 @@ impl Args {
             force: forces.into_iter().find(|force| force.0).map(|(_, flag, level)| (flag, level)),
             no_install: self.no_install,
             explain: self.explain,
-            output: self.run.output(),
             timings: self.timings,
             cmake: CmakeFlags {
                 target: cmake.cmake_target.clone(),

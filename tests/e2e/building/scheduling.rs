@@ -155,3 +155,26 @@ fn ctrl_c_stops_every_child_and_exits_130() {
     };
     wait_for(|| test_kill_process(child).is_err() || is_zombie());
 }
+
+#[test]
+fn in_a_merged_tree_a_package_gets_the_hooks_of_its_dependencies_at_every_depth() {
+    let ws = Workspace::new();
+    let install = |name: &str, depends: &[&str], hook: &str| {
+        let script = format!(
+            "cd \"$DEVROS_INSTALL_DIR\"; mkdir -p bin; touch bin/{name}\n\
+             echo '{hook}' > {name}.dsv; echo \"$LIST\" > {name}.saw"
+        );
+        ws.scripted(name, depends, &script)
+            .write(format!("src/{name}/colcon.pkg"), format!("hooks: [{name}.dsv]"));
+    };
+    install("a", &[], "prepend-non-duplicate;LIST;/one");
+    install("b", &["a"], "prepend-non-duplicate;LIST;/two");
+    install("c", &["b"], "prepend-non-duplicate;LIST;/one");
+    install("d", &["a"], "set;LIST;/anew");
+    install("e", &["d"], "prepend-non-duplicate;LIST;/one");
+    install("after_c", &["c"], "");
+    install("after_e", &["e"], "");
+    ws.build("--merge-install");
+    assert_eq!(ws.read("install/after_c.saw"), "/two:/one\n");
+    assert_eq!(ws.read("install/after_e.saw"), "/one:/anew\n");
+}

@@ -4,7 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::package::Graph;
-use crate::report::{self, Error};
+use crate::report::Error;
 use crate::system::guard::{Proof, Proven};
 use crate::system::mark::is_same;
 use crate::system::paths;
@@ -16,7 +16,12 @@ const NAME: &str = "compile_commands.json";
 const LIMIT: Limit = Limit(1024);
 
 /// Joins the packages' lists in the build base, as colcon does, and in the root if a setting asks.
-pub fn merge(workspace: &Workspace, graph: &Graph, has_built: bool) -> io::Result<()> {
+pub fn merge(
+    workspace: &Workspace,
+    graph: &Graph,
+    has_built: bool,
+    warn: impl Fn(Error),
+) -> io::Result<()> {
     let (in_base, at_root) = (workspace.build_base().join(NAME), at_root(workspace));
     if !has_built && at_root.as_ref().is_none_or(|file| file.exists()) {
         return Ok(());
@@ -37,7 +42,7 @@ pub fn merge(workspace: &Workspace, graph: &Graph, has_built: bool) -> io::Resul
             write::update(file, &merged, Mode::Plain)?;
         } else if *file == in_base || !is_same(file, &in_base) {
             let message = "no build of this workspace wrote this file, so it stays as it is";
-            report::warning(Error::in_file(file, message).help("move it away to get a new one"));
+            warn(Error::in_file(file, message).help("move it away to get a new one"));
         }
     }
     write::update(&digest_file(workspace), digest(&merged), Mode::Plain)

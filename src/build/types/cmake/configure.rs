@@ -12,6 +12,7 @@ use super::speedups::Switch;
 use super::speedups::compilers::Question;
 use super::speedups::interpreter::Search;
 use super::speedups::{Probes, recipes};
+use super::state_files;
 use crate::build::Context;
 use crate::build::job::folder::PRIVATE;
 use crate::build::types::action::Action;
@@ -107,6 +108,6 @@ impl Action for Configure {
             return outcome;
         }
         search.into_iter().for_each(|search| interpreters.learn(search, build));
-        Ok(write::replace(&build.join("cmake_args.last"), &self.for_colcon, Mode::Plain)?)
+        Ok(write::replace(&build.join(state_files::ARGUMENTS), &self.for_colcon, Mode::Plain)?)
     }
 }

@@ -6,9 +6,12 @@ mod command;
 mod compile;
 pub mod compile_commands;
 mod configure;
+pub mod ctest;
+pub mod diagnosis;
 mod flags;
 mod read;
 mod speedups;
+pub mod state_files;
 mod variant;
 mod version;
 
@@ -29,6 +32,7 @@ use read::{opening, rules};
 pub use variant::Cmake;
 
 use super::action::{Actions, Remove, Write};
+use super::suite::{Suite, TestOptions};
 use super::{BuildType, Tool, prepend};
 use crate::build::Context;
 use crate::cache::{Fingerprint, Part};
@@ -45,6 +49,7 @@ pub const TYPE: Cmake = Cmake {
     extra_target: None,
     scratch: None,
     marker: None,
+    equip_tests: |_, _| {},
     hooks: |context, _, environment| {
         if context.package.is_ros { pkg_config_hooks(context, environment) } else { Vec::new() }
     },
@@ -131,7 +136,7 @@ impl BuildType for Cmake {
             install =
                 install.env("SOURCE_DATE_EPOCH", jiff::Timestamp::now().as_second().to_string());
         }
-        install.journal = Some(context.install_journal());
+        install.journal = Some(context.build.join(state_files::JOURNAL));
         actions.install(install);
         self.marker
             .iter()
@@ -147,6 +152,14 @@ impl BuildType for Cmake {
 
     fn rules(&self, context: &Context, environment: &Environment) -> Option<HashSet<RuleId>> {
         rules::current(&context.build, environment)
+    }
+
+    fn suite(&self, context: &Context, _: &TestOptions) -> Option<Box<dyn Suite>> {
+        Some(Box::new(ctest::Ctest::of(context)?))
+    }
+
+    fn equip_tests(&self, context: &Context, environment: &mut Environment) {
+        (self.equip_tests)(context, environment);
     }
 
     fn hooks(

@@ -22,5 +22,6 @@ pub struct Cmake {
     pub scratch: Option<&'static str>,
     /// An empty file to leave in the prefix.
     pub marker: Option<&'static str>,
+    pub equip_tests: fn(&Context, &mut Environment),
     pub hooks: fn(&Context, &[PathBuf], &Environment) -> Vec<ExtraHook>,
 }

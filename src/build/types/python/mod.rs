@@ -1,13 +1,17 @@
 //! `ament_python` and plain `python`. One interpreter builds and installs into a staging folder,
 //! from which devros places the files.
 
+pub mod diagnosis;
 mod place;
+pub mod state_files;
+mod suite;
 
 use std::path::{Path, PathBuf};
 
 use place::Place;
 
 use super::action::{Actions, Remove, Write};
+use super::suite::{Suite, TestOptions};
 use super::{BuildType, Tool, prepend};
 use crate::build::Context;
 use crate::cache::Fingerprint;
@@ -63,11 +67,15 @@ impl BuildType for Python {
         actions.install(Place {
             staged,
             prefix: context.prefix.clone(),
-            manifest: context.build.join("install.log"),
+            manifest: context.build.join(state_files::INSTALL_LIST),
             staged_live: context.private("staged-live"),
             live: context.private("live"),
         });
         Ok(actions)
+    }
+
+    fn suite(&self, context: &Context, options: &TestOptions) -> Option<Box<dyn Suite>> {
+        Some(Box::new(options.python.or_else(|| suite::tool_for(context.package))?))
     }
 
     fn hooks(&self, context: &Context, files: &[PathBuf], _: &Environment) -> Vec<ExtraHook> {

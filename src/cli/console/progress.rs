@@ -8,45 +8,23 @@ use crate::package::PackageName;
 
 const TICK: Duration = Duration::from_millis(200);
 
-/// How much of the commands' output is shown, besides that of a failure.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Echo {
-    Nothing,
-    #[default]
-    Warnings,
-    /// All of a package's, in one piece.
-    Afterwards,
-    /// All of it as it comes, with the commands.
-    Live,
-}
-
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Output {
-    pub echo: Echo,
-    pub hides_progress: bool,
-}
-
 pub struct Progress {
     lines: MultiProgress,
     total: ProgressBar,
-    pub echo: Echo,
 }
 
 impl Progress {
-    pub fn new(verb: &'static str, packages: usize, output: Output) -> Self {
-        let target = if output.hides_progress {
-            ProgressDrawTarget::hidden()
-        } else {
-            ProgressDrawTarget::stderr()
-        };
+    pub fn new(verb: &'static str, packages: usize, is_hidden: bool) -> Self {
+        let target =
+            if is_hidden { ProgressDrawTarget::hidden() } else { ProgressDrawTarget::stderr() };
         let lines = MultiProgress::with_draw_target(target);
         let style = style("{prefix:>12.cyan.bold} [{bar:24}] {pos}/{len} in {elapsed_precise}");
         let total = ProgressBar::new(packages as u64).with_style(style.progress_chars("=> "));
         let total = animated(lines.add(total.with_prefix(verb)));
-        Self { lines, total, echo: output.echo }
+        Self { lines, total }
     }
 
-    /// A line for a running package, until it is dropped. Its message is the stage.
+    /// A line for a running package. Its message is the stage.
     pub(super) fn line(&self, package: &PackageName) -> ProgressBar {
         let line = ProgressBar::no_length()
             .with_style(style("{elapsed:>12.dim} {prefix} {wide_msg:.dim}"));
@@ -76,13 +54,4 @@ fn animated(bar: ProgressBar) -> ProgressBar {
         bar.enable_steady_tick(TICK);
     }
     bar
-}
-
-/// `0.04s`, `2.1s`, `3m 07s`.
-pub fn seconds(duration: Duration) -> String {
-    match duration.as_secs() {
-        0 => format!("{:.2}s", duration.as_secs_f64()),
-        1..60 => format!("{:.1}s", duration.as_secs_f64()),
-        whole => format!("{}m {:02}s", whole / 60, whole % 60),
-    }
 }

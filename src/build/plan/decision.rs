@@ -1,0 +1,77 @@
+//! Whether one package is to be built, and why. Builds, dry runs and `list` all ask here.
+//!
+//! It has two halves, because only the second needs the dependencies: so a plan can examine the disk
+//! for all packages at once.
+
+use super::fingerprint;
+use crate::build::{Context, Overlay, types};
+use crate::cache::{Assessment, Digest, Fingerprint, Inspector, Part, Record};
+use crate::package::PackageName;
+
+/// All that can be known of a package without its dependencies' hooks.
+pub struct Examination {
+    /// The fingerprint of its record has only the hooks left.
+    assessment: Assessment,
+    fingerprint: Fingerprint,
+}
+
+/// The package is fresh if the assessment has no reasons.
+pub struct Decision {
+    pub assessment: Assessment,
+    /// For the record of a build that follows.
+    pub fingerprint: Fingerprint,
+}
+
+impl Examination {
+    /// `keeps_stamps` saves the new stamps of unchanged files, and needs the lock.
+    pub fn of(
+        overlay: &Overlay,
+        context: &Context,
+        shared: &Fingerprint,
+        inspector: &Inspector,
+        keeps_stamps: bool,
+    ) -> Self {
+        let mut assessment = overlay.assess(context, inspector);
+        if keeps_stamps {
+            // Failing to keep them costs only time.
+            let _ = assessment.keep_stamps(&context.package.name, &overlay.db);
+        }
+        // An unknown type matches no record, and is refused before it is built.
+        let kind = types::of(context.package, &overlay.workspace.settings.build);
+        let fingerprint =
+            kind.map(|kind| fingerprint::own(shared, overlay, context, kind)).unwrap_or_default();
+        let hooks = assessment.record.fingerprint.take_dependencies();
+        assessment.compare(&fingerprint);
+        assessment.record.fingerprint = hooks;
+        Self { assessment, fingerprint }
+    }
+
+    /// Less what only a job needs, so that thousands can be held at once.
+    pub fn in_brief(self) -> Self {
+        let Assessment { reasons, record, ledger, .. } = self.assessment;
+        let Record { fingerprint, hooks, gaps, .. } = record;
+        let mut assessment = Assessment::default();
+        assessment.reasons = reasons;
+        assessment.record = Record { fingerprint, hooks, gaps, ..Record::default() };
+        assessment.ledger.duration = ledger.duration;
+        Self { assessment, fingerprint: Fingerprint::default() }
+    }
+
+    /// `hooks` are the dependencies' as they are now.
+    pub fn decide(
+        self,
+        context: &Context,
+        is_selected: bool,
+        hooks: &[(&PackageName, Digest)],
+    ) -> Decision {
+        let Self { mut assessment, mut fingerprint } = self;
+        let mut now = Fingerprint::default();
+        for (name, digest) in hooks {
+            now.add(Part::Hooks, name, digest);
+            fingerprint.add(Part::Hooks, name, digest);
+        }
+        assessment.compare(&now);
+        assessment.reasons.extend(context.forced(is_selected));
+        Decision { assessment, fingerprint }
+    }
+}

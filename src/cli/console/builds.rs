@@ -1,0 +1,113 @@
+//! A build as text.
+
+use std::path::Path;
+use std::sync::OnceLock;
+use std::time::Instant;
+
+use super::commands::Console;
+use super::{Echo, Output};
+use crate::build::{self, BuildPlan, Event, Report};
+use crate::exec::Lock;
+use crate::report::{self, Diagnostic, Error, Result, count, listed, seconds};
+
+/// Returns the exit code. `clock` started with the command.
+pub fn build(plan: &BuildPlan, lock: &Lock, output: Output, clock: Instant) -> Result<u8> {
+    let printer = Printer::new(plan, output, ["Building", "Removing"]);
+    let report = build::run(plan, lock, &|event| printer.show(event))?;
+    sum_up(&report, printer.shows_warnings, clock);
+    Ok(report.exit_code)
+}
+
+pub fn dry_run(plan: &BuildPlan) -> Result<()> {
+    let printer = Printer::new(plan, Output::default(), ["Would build", "Would remove"]);
+    let forecast = build::dry_run(plan, &|event| printer.show(event))?;
+    printer.failure.into_inner().map_or(Ok(()), Err)?;
+    let (to_build, fresh) = (forecast.to_build, forecast.fresh);
+    let packages = count(to_build + fresh, "package");
+    report::status("Dry run", format_args!("{packages}: {to_build} to build, {fresh} fresh"));
+    forecast.refusal.map_or(Ok(()), Err)
+}
+
+struct Printer<'a> {
+    console: Console,
+    root: &'a Path,
+    explains: bool,
+    shows_warnings: bool,
+    /// For building and for removing.
+    verbs: [&'static str; 2],
+    /// The first in writing to stdout.
+    failure: OnceLock<Error>,
+}
+
+impl<'a> Printer<'a> {
+    fn new(plan: &BuildPlan<'a>, output: Output, verbs: [&'static str; 2]) -> Self {
+        Self {
+            console: Console::new("Building", output),
+            root: &plan.overlay.workspace.root,
+            explains: plan.request.explain,
+            shows_warnings: output.echo == Echo::Warnings,
+            verbs,
+            failure: OnceLock::new(),
+        }
+    }
+
+    fn show(&self, event: Event) {
+        let (console, [building, removing]) = (&self.console, self.verbs);
+        match event {
+            Event::Exec(event) => console.show(event),
+            Event::Removing(package) => {
+                report::status(removing, format_args!("{package} (its sources are gone)"))
+            }
+            Event::Building { package, brief, reasons } => console.print(|| {
+                match brief {
+                    Some(reason) => report::status(building, format_args!("{package} ({reason})")),
+                    None => report::status(building, package),
+                }
+                for reason in reasons.iter().filter(|_| self.explains) {
+                    report::plain(format_args!("{:13}{}", "", reason.full(self.root)));
+                }
+            }),
+            Event::WouldDo(actions) => {
+                let lines = actions.iter().flat_map(|it| it.lines()).flat_map(|line| [line, "\n"]);
+                if let Err(error) = report::data(lines.collect::<String>()) {
+                    self.failure.get_or_init(|| error);
+                }
+            }
+            Event::Restarting { package, why } => {
+                console.print(|| report::status("Restarting", format_args!("{package} ({why})")))
+            }
+            Event::Ended { package, log, warnings, diagnostics } => console.print(|| {
+                console.echo_afterwards(package, log);
+                if self.shows_warnings && !warnings.is_empty() {
+                    report::warning(
+                        Error::new(format_args!("from package \"{package}\":")).note(warnings),
+                    );
+                }
+                diagnostics.iter().for_each(Diagnostic::print);
+            }),
+            Event::Timings(page) => console.print(|| report::status("Timings", page.display())),
+            Event::Diagnostic(diagnostic) => console.print(|| diagnostic.print()),
+        }
+    }
+}
+
+fn sum_up(report: &Report, shows_warnings: bool, clock: Instant) {
+    let Report { built, fresh, failed, unfinished, warned, exit_code } = report;
+    let total = count(built.len() + fresh.len() + failed.len() + unfinished.len(), "package");
+    let time = seconds(clock.elapsed());
+    let mut facts = format!("{total} in {time}: {} built, {} fresh", built.len(), fresh.len());
+    let warned = if shows_warnings { &warned[..] } else { &[] };
+    for (names, what) in [(&failed[..], "failed"), (warned, "with warnings")] {
+        if !names.is_empty() {
+            facts += &format!(", {} {what} ({})", names.len(), listed(names));
+        }
+    }
+    if !unfinished.is_empty() {
+        facts += &format!(", {} not built", unfinished.len());
+    }
+    match (exit_code, failed.is_empty()) {
+        (0, _) => report::status("Finished", facts),
+        (_, true) => report::setback("Stopped", facts),
+        (_, false) => report::setback("Failed", format_args!("{} of {facts}", failed.len())),
+    }
+}

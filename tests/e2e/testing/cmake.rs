@@ -58,7 +58,7 @@ fn tests_are_built_with_the_options_of_the_last_build() {
     ws.devros("test-result").succeeds().prints("Summary: 1 test,");
 
     ws.devros("build --build-base out --cmake-args -DBUILD_TESTING=OFF").succeeds();
-    ws.write("src/p/notes.txt", "");
+    ws.write("src/p/CMakeLists.txt", ws.read("src/p/CMakeLists.txt") + "\n# An edit.\n");
     let outcome = ws.devros("test").succeeds().says("1 built");
     outcome.says("no tests in p, because the last build had BUILD_TESTING=OFF");
     ws.devros("test-result").succeeds().prints("Summary: 0 tests,");

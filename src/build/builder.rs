@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::sync::Mutex;
+use std::sync::atomic::Ordering;
 use std::time::Instant;
 
 use super::install::remove;
@@ -10,11 +11,11 @@ use super::plan::build_plan::{Row, State};
 use super::plan::estimate;
 use super::report::diagnosis;
 use super::report::reasons::{about_dropped, about_gaps, about_remarks, brief, dropped_flags};
-use super::report::remarks::{Clash, Remarks};
+use super::report::remarks::Remarks;
 use super::report::timings::{self, Timing};
 use super::types::compile_commands;
-use super::{BuildPlan, Event, Listener, Report};
-use crate::cache::Digest;
+use super::{BuildPlan, Event, Listener, Report, Request};
+use crate::cache::{Clash, Digest};
 use crate::exec::{self, Ending, Executor, Failure, Lock, Runner, Schedule};
 use crate::package::{PackageId, PackageName};
 use crate::report::{Diagnostic, Result};
@@ -52,6 +53,24 @@ struct Tally {
 /// Builds what the plan, which has passed its preflight, found to need it. It prints nothing and
 /// keeps nothing in the process, so with a new overlay it can run again.
 pub fn run(plan: &BuildPlan, lock: &Lock, emit: Listener) -> Result<Report> {
+    let first = run_once(plan, lock, emit)?;
+    if first.exit_code != 0 || !plan.overlay.has_orphans.swap(false, Ordering::Relaxed) {
+        return Ok(first);
+    }
+    // The other package that installs such a file had its turn while the file was not yet its own.
+    let selected = Vec::from_iter(plan.graph.ids().filter(|id| plan.rows[id.index()].is_selected));
+    let request = Request { force: None, ..plan.request.clone() };
+    let mut second = run_once(
+        &BuildPlan::new(plan.overlay, plan.graph, &selected, &request, Some(lock)),
+        lock,
+        emit,
+    )?;
+    second.built.extend(second.fresh.extract_if(.., |name| first.built.contains(name)));
+    second.warned.extend(first.warned);
+    Ok(second)
+}
+
+fn run_once(plan: &BuildPlan, lock: &Lock, emit: Listener) -> Result<Report> {
     let (overlay, graph) = (plan.overlay, plan.graph);
     guard::create(&overlay.workspace.build_base().join("COLCON_IGNORE"), "")?;
     overlay.script_values.keep(&overlay.workspace)?;
@@ -252,7 +271,7 @@ mod tests {
     use std::path::Path;
 
     use super::*;
-    use crate::build::{Overlay, Request};
+    use crate::build::Overlay;
     use crate::package::{Graph, Location, Search};
     use crate::system::Environment;
     use crate::system::write::{Mode, replace};

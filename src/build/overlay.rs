@@ -3,6 +3,7 @@
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
+use std::sync::atomic::AtomicBool;
 
 use super::install::scan::InstallScan;
 use super::job::dependency_plans::DependencyPlans;
@@ -39,6 +40,8 @@ pub struct Overlay {
     /// Those of the outline, but the same whether or not the underlays were sourced.
     variables: Variables,
     pub(super) roots: Roots,
+    /// Whether a package has given up a file that another installs with other contents.
+    pub(super) has_orphans: AtomicBool,
     pub(super) tools: Tools,
     /// The output folders, which are never sources.
     pub(super) outputs: Vec<PathBuf>,
@@ -77,6 +80,7 @@ impl Overlay {
             db: Db::of(&workspace),
             variables: Variables::of(&in_fixed_order(&outline, &below, &underlays), &roots),
             roots,
+            has_orphans: AtomicBool::new(false),
             outputs: workspace.output_folders().map(Path::to_owned).into(),
             tools: Tools::default(),
             dependency_plans: Mutex::default(),

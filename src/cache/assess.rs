@@ -74,8 +74,14 @@ impl Assessment {
     fn check_own_files(&mut self, scope: &Scope) {
         let (record, root) = (&mut self.record, Path::new("/"));
         if let Some(now) = record.marker.again(root, scope.inspector) {
-            self.reasons
-                .splice(..0, record.marker.changes(&now).next().map(|_| Reason::OtherFolder));
+            if record.marker.changes(&now).next().is_some() {
+                // The reason stands for all the files that went with the folder.
+                let build = &scope.places.build;
+                self.reasons.retain(
+                    |it| !matches!(it, Reason::Input { path, .. } if path.starts_with(build)),
+                );
+                self.reasons.insert(0, Reason::OtherFolder);
+            }
             (record.marker, self.stamps_moved) = (now, true);
         }
         if let Some(now) = record.extras.again(root, scope.inspector) {
@@ -93,14 +99,15 @@ impl Assessment {
         let (base, files) = (&scope.places.install_base, &self.ledger.files);
         let Some(mut now) = files.again(base, scope.inspector) else { return };
         // In a merged tree two packages may install one file. Each must let the other's version
-        // stand, or they would rebuild in turn for ever.
+        // stand, or they would rebuild in turn for ever. But a dependent comes later, and wins.
         let edited =
             files.changes(&now).filter(|it| it.1 == Change::Edited).map(|it| it.0.to_owned());
         let edited: Vec<_> = edited.filter(|path| !path.starts_with(package.as_str())).collect();
         let shared = if edited.is_empty() {
             Default::default()
         } else {
-            db.installed_by_others(package, &edited)
+            let below = db.dependencies_of(&self.record);
+            db.installed_by(|other| other != package && !below.contains(other), &edited)
         };
         let changes = files.changes(&now).filter(|(path, _)| !shared.contains(*path));
         self.reasons.extend(

@@ -32,6 +32,12 @@ impl Sealed for Ledger {
 
 const LIMIT: Limit = Limit(256);
 
+/// Files that another package has installed too, with other contents.
+pub struct Clash {
+    pub other: PackageName,
+    pub files: Vec<PathBuf>,
+}
+
 #[derive(Debug)]
 pub struct Db {
     folder: PathBuf,
@@ -114,6 +120,31 @@ impl Db {
                 paths.iter().filter(move |path| ledger.files.contains(path)).cloned()
             })
             .collect()
+    }
+
+    /// Those of `paths` that other packages install with other contents than `ledger` has.
+    pub fn clashes(&self, own: &PackageName, ledger: &Ledger, paths: &[PathBuf]) -> Vec<Clash> {
+        let clash = |other: PackageName| {
+            let theirs = self.ledger(&other)?.files;
+            let differs = |it: &&PathBuf| {
+                theirs.contains(it) && theirs.content(it) != ledger.files.content(it)
+            };
+            let files = BTreeSet::from_iter(paths.iter().filter(differs).cloned());
+            (!files.is_empty()).then(|| Clash { other, files: files.into_iter().collect() })
+        };
+        self.claimants(paths).into_iter().filter(|it| it != own).filter_map(clash).collect()
+    }
+
+    /// What a package depended on when it was last built, at every depth.
+    pub(super) fn dependencies_of(&self, record: &Record) -> HashSet<PackageName> {
+        let (mut found, mut queue) =
+            (HashSet::new(), Vec::from_iter(record.fingerprint.dependencies()));
+        while let Some(name) = queue.pop() {
+            let below = (!found.contains(&name)).then(|| self.record(&name)).flatten();
+            queue.extend(below.iter().flat_map(|it| it.fingerprint.dependencies()));
+            found.insert(name);
+        }
+        found
     }
 
     /// The packages whose ledgers may have any of `paths`.

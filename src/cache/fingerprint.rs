@@ -6,6 +6,7 @@ use std::fmt::Display;
 use serde::{Deserialize, Serialize};
 
 use super::{Reason, RebuildLevel, Roots, hash_of};
+use crate::package::PackageName;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Part {
@@ -49,6 +50,10 @@ impl Fingerprint {
             .iter_mut()
             .filter(|((part, _), value)| *part != Part::Location && value.contains('/'));
         facts.for_each(|(_, value)| *value = roots.text(&value));
+    }
+
+    pub(super) fn dependencies(&self) -> impl Iterator<Item = PackageName> {
+        self.0.keys().filter(|(part, _)| *part == Part::Hooks).map(|(_, name)| name.as_str().into())
     }
 
     /// Splits off the facts that depend on other packages' builds.

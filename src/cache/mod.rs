@@ -60,7 +60,7 @@ mod state;
 mod variables;
 
 pub use assess::{Assessment, colcon_traces};
-pub use db::Db;
+pub use db::{Clash, Db};
 pub use digest::{Digest, hash_of};
 pub use files::{Change, Content, FileSet};
 pub use fingerprint::{Fingerprint, Part};

@@ -92,6 +92,7 @@ impl Logs {
             streams: [stdout?, stderr?],
             both: both?,
             last_command_at: 0,
+            complaints_at: 0,
         })
     }
 }
@@ -105,6 +106,7 @@ pub struct PackageLog {
     streams: [File; 2],
     both: File,
     last_command_at: u64,
+    complaints_at: u64,
 }
 
 impl PackageLog {
@@ -129,7 +131,13 @@ impl PackageLog {
     }
 
     pub fn stderr(&self) -> String {
-        excerpt(self.streams[1].path(), 0)
+        excerpt(self.streams[1].path(), self.complaints_at)
+    }
+
+    /// What has been complained of so far is about to be mended, and is no warning.
+    pub fn forget_complaints(&mut self) -> io::Result<()> {
+        self.complaints_at = self.streams[1].metadata()?.len();
+        Ok(())
     }
 
     pub fn output(&self) -> String {

@@ -8,14 +8,13 @@ use std::sync::Mutex;
 
 use super::remove;
 use super::timestamps::Timestamps;
-use crate::build::report::remarks::Clash;
 use crate::build::report::remarks::Remarks;
 use crate::build::types::BuildType;
 use crate::build::types::action::Actions;
 use crate::build::{Context, Overlay};
 use crate::cache::{Ledger, Moment, Part, Reason, RebuildLevel};
 use crate::exec::{Failure, Runner};
-use crate::package::{Category, Graph, PackageName};
+use crate::package::{Category, Graph};
 use crate::prefix::{ExtraHook, Layout, PackageLayout};
 use crate::report::{Error, Result};
 use crate::system::{Environment, guard, locked};
@@ -94,7 +93,8 @@ impl Install<'_> {
             timestamps.restore_unchanged();
             ledger.enter(overlay.prefix.root(), files.clone());
             overlay.db.save_ledger(name, ledger)?;
-            remarks.clashes = if is_merged { self.clashes(ledger, &files) } else { Vec::new() };
+            remarks.clashes =
+                if is_merged { overlay.db.clashes(name, ledger, &files) } else { Vec::new() };
             (outcome, files)
         };
         outcome?;
@@ -150,20 +150,6 @@ impl Install<'_> {
         ledger.doubtful.retain(|path| !listed.contains(path) && !early.contains(path));
         files.extend(ledger.doubtful.iter().chain(&ledger.early).cloned());
         files
-    }
-
-    fn clashes(&self, ledger: &Ledger, files: &[PathBuf]) -> Vec<Clash> {
-        let db = &self.overlay.db;
-        let others = db.claimants(files).into_iter().filter(|it| *it != self.context.package.name);
-        let clash = |other: PackageName| {
-            let theirs = db.ledger(&other)?.files;
-            let differs = |it: &&PathBuf| {
-                theirs.contains(it) && theirs.content(it) != ledger.files.content(it)
-            };
-            let files = BTreeSet::from_iter(files.iter().filter(differs).cloned());
-            (!files.is_empty()).then(|| Clash { other, files: files.into_iter().collect() })
-        };
-        others.filter_map(clash).collect()
     }
 
     /// Writes the hooks and the index entry for `files`, and returns their paths.

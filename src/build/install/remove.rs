@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering;
 
 use super::scan::InstallScan;
 use crate::build::{BuildFolder, Overlay};
@@ -22,6 +23,10 @@ pub fn uninstall(
     paths: Vec<PathBuf>,
 ) -> io::Result<Vec<PathBuf>> {
     let shared = shared_with_others(overlay, name, &paths);
+    let shared_files = Vec::from_iter(shared.iter().cloned());
+    if !shared.is_empty() && !overlay.db.clashes(name, ledger, &shared_files).is_empty() {
+        overlay.has_orphans.store(true, Ordering::Relaxed);
+    }
     ledger.uninstall(overlay.prefix.root(), paths, |path| shared.contains(path))
 }
 

@@ -181,8 +181,8 @@ impl<'a> Job<'a> {
     fn prepare(&mut self, environment: &Environment) -> Result<Moment> {
         let (overlay, context, name, level) =
             (self.overlay, &self.context, &self.context.package.name, self.level());
-        let lost_track =
-            !self.assessment.has_record() || self.reasons().contains(&Reason::BuiltByColcon);
+        let is_foreign = |it: &Reason| matches!(it, Reason::BuiltByColcon | Reason::OtherFolder);
+        let lost_track = !self.assessment.has_record() || self.reasons().iter().any(is_foreign);
         let ledger = &mut self.assessment.ledger;
         let build = context.folder()?;
         build.claim()?;

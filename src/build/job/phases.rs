@@ -39,6 +39,9 @@ impl Phases<'_> {
             if !may_go_on || !self.history[phase].is_spoilt() || (round > 1 && outcome.is_err()) {
                 return outcome.map(|()| true);
             }
+            if outcome.is_err() {
+                runner.log.forget_complaints()?;
+            }
             if round == MOST_ROUNDS && !self.is_from_scratch {
                 return Err(Failure::Spoilt("its rules keep changing each other's files"));
             } else if round == MOST_ROUNDS {

@@ -222,10 +222,10 @@ impl<'a> BuildPlan<'a> {
             if !names.is_empty() {
                 let message =
                     format!("{side} left out of the selection are out of date: {}", listed(&names));
-                notes.push(Diagnostic::Note(
-                    Error::new(message)
-                        .help(format_args!("`devros build {}` builds them", spaced(&names))),
-                ));
+                notes.push(Diagnostic::Note(Error::new(message).help(format_args!(
+                    "`devros build{}` builds them",
+                    if names.len() > 6 { String::new() } else { format!(" {}", spaced(&names)) }
+                ))));
             }
         }
         notes

@@ -49,10 +49,27 @@ const SEARCH_VARIABLES: &[&str] = &[
 ];
 const SEARCH_FAMILIES: [&str; 2] = ["CMAKE_", "PKG_CONFIG"];
 
+/// How the families' real members end. A CI server's `CMAKE_CACHE_TOKEN` is none of them.
+const ENDINGS: [&str; 14] = [
+    "_ARCHITECTURES",
+    "_COMMAND",
+    "_COMMANDS",
+    "_DIR",
+    "_EMULATOR",
+    "_FILE",
+    "_LAUNCHER",
+    "_LIBDIR",
+    "_MINIMUM",
+    "_MODE",
+    "_PATH",
+    "_TYPE",
+    "_TYPES",
+    "PKG_CONFIG",
+];
+
 fn is_deciding(variable: &str) -> bool {
-    let is_family = SEARCH_FAMILIES.iter().any(|family| variable.starts_with(family));
-    let is_own = ["CMAKE_BUILD_PARALLEL_LEVEL", "CMAKE_GENERATOR"].contains(&variable);
-    is_family && !is_own
+    SEARCH_FAMILIES.iter().any(|family| variable.starts_with(family))
+        && ENDINGS.iter().any(|end| variable.ends_with(end))
 }
 
 impl Overlay {

@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use super::remarks::{Clash, Remarks};
+use super::remarks::Remarks;
 use crate::build::BuildPlan;
 use crate::build::install::remove;
 use crate::build::job::Job;
-use crate::cache::{Part, Reason};
+use crate::cache::{Clash, Part, Reason};
 use crate::observe::Aspect;
 use crate::package::Package;
 use crate::prefix::Layout;

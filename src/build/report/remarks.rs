@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::package::PackageName;
+use crate::cache::Clash;
 
 /// What a job has to tell besides how it ended.
 #[derive(Default)]
@@ -14,10 +14,4 @@ pub struct Remarks {
     pub clashes: Vec<Clash>,
     /// What could not be watched.
     pub gaps: Vec<String>,
-}
-
-/// Files that another package has installed too, with other contents.
-pub struct Clash {
-    pub other: PackageName,
-    pub files: Vec<PathBuf>,
 }

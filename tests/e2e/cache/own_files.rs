@@ -37,7 +37,7 @@ fn a_source_file_that_a_rule_has_seeded_is_the_users_once_edited() {
                 add_custom_target(it ALL DEPENDS ${own})\ninstall(FILES own DESTINATION share/a)";
     ws.cmake("a", &[], "NONE", body).write("src/a/own.default", "one").build("");
     ws.write("src/a/own.default", "two").build("");
-    assert_eq!(ws.read("install/a/share/a/own"), "two");
+    assert_eq!(ws.read("install/a/share/a/own"), "one", "a clean build finds the file there too");
     ws.write("src/a/own", "mine").build("");
     assert_eq!([ws.read("src/a/own"), ws.read("install/a/share/a/own")], ["mine"; 2]);
     ws.remove("src/a/own").build("");

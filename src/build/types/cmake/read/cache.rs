@@ -29,7 +29,8 @@ pub fn literal(text: &str) -> String {
 /// Lines that read these variables, so that CMake does not warn that they went unused.
 pub fn reading<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     let names: Vec<_> = names.into_iter().map(literal).collect();
-    format!("foreach(name {})\n  set(value \"${{${{name}}}}\")\nendforeach()\n", names.join(" "))
+    let read = "if(DEFINED ${name})\n    set(value \"${${name}}\")\n  endif()";
+    format!("foreach(name {})\n  {read}\nendforeach()\n", names.join(" "))
 }
 
 /// The value of one entry.

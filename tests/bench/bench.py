@@ -100,4 +100,5 @@ def require_same(what: str, ours: set[str], theirs: set[str]) -> None:
 
 def assignments(variables: dict[str, str], root: Path) -> set[str]:
     """The variables in a form that does not depend on where the workspace is."""
-    return {f"{name}={value}".replace(str(root), "ROOT") for name, value in variables.items()}
+    lines = (f"{name}={value}" for name, value in variables.items())
+    return {it.replace(str(root), "ROOT").replace(str(root.resolve()), "ROOT") for it in lines}

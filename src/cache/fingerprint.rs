@@ -5,36 +5,8 @@ use std::fmt::Display;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Reason, RebuildLevel, Roots, hash_of};
+use super::{Part, Reason, Roots, hash_of};
 use crate::package::PackageName;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub enum Part {
-    /// The source, build and install folders, which tools write into their outputs. Only these
-    /// facts hold absolute paths, and no key has them.
-    Location,
-    BuildType,
-    InstallMode,
-    Arguments,
-    Toolchain,
-    Underlays,
-    /// What a dependency, with all that it needs, does to the environment.
-    Hooks,
-    /// What only the build tool, the hooks or the index entry are given.
-    Options,
-}
-
-impl Part {
-    pub(super) fn level(self) -> RebuildLevel {
-        match self {
-            Self::Location | Self::BuildType | Self::Toolchain => RebuildLevel::Scratch,
-            Self::Arguments | Self::InstallMode => RebuildLevel::Configure,
-            Self::Options => RebuildLevel::Build,
-            // The tasks know which variables they have read.
-            Self::Hooks | Self::Underlays => RebuildLevel::Install,
-        }
-    }
-}
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Fingerprint(BTreeMap<(Part, String), String>);

@@ -2,7 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Change, Part};
+use serde::{Deserialize, Serialize};
+
+use super::Change;
 use crate::observe::Aspect;
 use crate::package::PackageName;
 use crate::system::paths;
@@ -16,6 +18,35 @@ pub enum RebuildLevel {
     Configure,
     /// Nothing in the build folder can be trusted.
     Scratch,
+}
+
+/// What a fact of a fingerprint is about.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Part {
+    /// The source, build and install folders, which tools write into their outputs. Only these
+    /// facts hold absolute paths, and no key has them.
+    Location,
+    BuildType,
+    InstallMode,
+    Arguments,
+    Toolchain,
+    Underlays,
+    /// What a dependency, with all that it needs, does to the environment.
+    Hooks,
+    /// What only the build tool, the hooks or the index entry are given.
+    Options,
+}
+
+impl Part {
+    fn level(self) -> RebuildLevel {
+        match self {
+            Self::Location | Self::BuildType | Self::Toolchain => RebuildLevel::Scratch,
+            Self::Arguments | Self::InstallMode => RebuildLevel::Configure,
+            Self::Options => RebuildLevel::Build,
+            // The tasks know which variables they have read.
+            Self::Hooks | Self::Underlays => RebuildLevel::Install,
+        }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -63,10 +63,7 @@ fn no_files_import_each_other_in_a_circle() {
         let name = file.strip_prefix(&source).unwrap().to_str().unwrap().to_owned();
         (name, std::fs::read_to_string(file).unwrap())
     });
-    let mut circles = circles(files);
-    // The one that is left. It ends when `Part` has a file of its own.
-    circles
-        .retain(|it| it != "cache/fingerprint -> cache/reason, cache/reason -> cache/fingerprint");
+    let circles = circles(files);
     assert!(circles.is_empty(), "these import each other:\n{}", circles.join("\n"));
 }
 

@@ -151,7 +151,9 @@ impl Scope<'_> {
                 let rest = sought.after_package(name);
                 let is_version =
                     |rest: &str| !rest.trim_start_matches('_').starts_with(char::is_alphabetic);
-                if rest.is_some_and(is_version)
+                // Any Python package makes `lib/python3.X`, which is no find of Python.
+                let is_modules = name.starts_with("python3") && is_search_folder(inner.as_os_str());
+                if (rest.is_some_and(is_version) && !is_modules)
                     || sought.has_config(name)
                     || sought.has_library(name)
                     || patterns.iter().any(|pattern| pattern.matches(name))

@@ -53,6 +53,14 @@ fn what_changes_nothing_starts_no_process() {
 }
 
 #[test]
+fn the_first_python_package_of_a_merged_tree_disturbs_no_other() {
+    let ws = Workspace::new();
+    ws.core_and_app().build("--merge-install");
+    ws.ament_python("py", &[]).build("--merge-install").builds(&["py"]);
+    ws.build("--merge-install").builds(&[]);
+}
+
+#[test]
 fn a_change_goes_only_as_far_as_it_matters_and_says_why() {
     let ws = Workspace::new();
     ws.core_and_app().build("");

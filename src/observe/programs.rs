@@ -49,6 +49,7 @@ impl Program {
                 Self::Bookkeeping
             }
             "cmake" if word(1) == "-E" || word(1) == "--install" => Self::Other,
+            "cmake" if has("cmake_install.cmake") => Self::Other,
             "cmake" => Self::Cmake,
             "make" | "gmake" if is_generated(start) => Self::GeneratedMake,
             "make" | "gmake" => Self::Make,

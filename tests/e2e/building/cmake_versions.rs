@@ -1,5 +1,8 @@
 //! The oldest and the newest CMake, and CMake's own ways to choose a build type.
 
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+
 use crate::support::{Outcome, Run, Workspace, tools};
 
 const OLDEST: &[&str] = &["ubuntu-22.04"];
@@ -51,6 +54,17 @@ fn the_cmake_of_ubuntu_24_04_builds_without_a_warning() {
 fn the_newest_cmake_builds_without_a_warning() {
     assert_builds_quietly(NEWEST, "Unix Makefiles");
     assert_builds_quietly(NEWEST, "Ninja");
+}
+
+#[test]
+fn the_newest_cmake_installs_from_a_folder_whose_name_is_not_utf_8() {
+    let ws = Workspace::named(OsStr::from_bytes(b"caf\xe9"));
+    ws.cmake("a", &[], "NONE", "install(FILES data DESTINATION share/a)");
+    for text in ["one", "two"] {
+        build_with(ws.write("src/a/data", text), NEWEST, "").builds(&["a"]);
+        assert_eq!(ws.read("install/a/share/a/data"), text);
+    }
+    build_with(&ws, NEWEST, "").builds(&[]);
 }
 
 #[test]

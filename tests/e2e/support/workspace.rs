@@ -21,7 +21,7 @@ impl Workspace {
         Self::named("ws")
     }
 
-    pub fn named(name: &str) -> Self {
+    pub fn named(name: impl AsRef<Path>) -> Self {
         Self::inside(Rc::new(TempDir::new().unwrap()), name)
     }
 
@@ -30,7 +30,7 @@ impl Workspace {
         Self::inside(Rc::clone(&self.sandbox), name)
     }
 
-    fn inside(sandbox: Rc<TempDir>, name: &str) -> Self {
+    fn inside(sandbox: Rc<TempDir>, name: impl AsRef<Path>) -> Self {
         let top = sandbox.path().canonicalize().unwrap();
         let (root, home) = (top.join(name), top.join("home"));
         fs::create_dir_all(&root).unwrap();

@@ -2,6 +2,7 @@
 
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
 
 use super::{Cmake, build_type};
 use crate::build::Context;
@@ -121,6 +122,19 @@ impl Arguments {
     pub fn configuration(&self) -> Vec<OsString> {
         let build_type = self.value(build_type::NAME).filter(|_| self.is_multi_config());
         build_type.into_iter().flat_map(|name| ["--config".into(), name.into()]).collect()
+    }
+
+    /// For a `cmake` that runs in `build`, and is to install it.
+    pub fn to_install(&self, build: &Path) -> Vec<OsString> {
+        let configuration = self.configuration();
+        if build.to_str().is_some() {
+            return [vec!["--install".into(), build.into()], configuration].concat();
+        }
+        // CMake 4 finds this script through JSON, which garbles a path that is not UTF-8.
+        let named = configuration.last().map(|name| {
+            OsString::from_iter(["-DCMAKE_INSTALL_CONFIG_NAME=".as_ref(), name.as_os_str()])
+        });
+        named.into_iter().chain(["-P".into(), "cmake_install.cmake".into()]).collect()
     }
 }
 

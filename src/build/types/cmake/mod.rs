@@ -127,9 +127,7 @@ impl BuildType for Cmake {
         actions.skips_install = target.is_some();
 
         let mut install = command(Stage::Install, context)
-            .arg("--install")
-            .arg(&context.build)
-            .args(arguments.configuration())
+            .args(arguments.to_install(&context.build))
             .env(INSTALL_ALWAYS, "1");
         if environment.get("SOURCE_DATE_EPOCH").is_none() {
             // With this set, Python checks its bytecode by hash and not by timestamp.

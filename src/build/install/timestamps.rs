@@ -18,10 +18,9 @@ impl<'a> Timestamps<'a> {
     pub fn of(base: &'a Path, paths: Vec<PathBuf>, known: &FileSet) -> Self {
         let times: Vec<_> = paths
             .into_iter()
-            .filter_map(|path| Some((modified(&base.join(&path))?, path)))
+            .filter_map(|path| modified(&base.join(&path)).map(|time| (path, time)))
             .collect();
-        let paths = times.iter().map(|(_, path)| path.clone()).collect();
-        let times = times.into_iter().map(|(time, path)| (path, time)).collect();
+        let paths = times.iter().map(|(path, _)| path.clone()).collect();
         Self { base, contents: known.observe(base, paths, &Inspector::new()), times }
     }
 

@@ -272,7 +272,7 @@ _devros() {
             return 0
             ;;
         devros__subcmd__build)
-            opts="-j -v -C -h --symlink-install --continue-on-error --force --explain --dry-run --no-install --save --timings --allow-overriding --jobs --parallel-workers --executor --merge-install --verbose --event-handlers --build-base --install-base --log-base --cmake-args --ament-cmake-args --catkin-cmake-args --make-flags --cmake-target --cmake-target-skip-unavailable --force-cmake --cmake-clean-cache --cmake-force-configure --cmake-clean-first --base-paths --paths --metas --ignore-user-meta --packages-ignore --packages-ignore-regex --this --packages-select --packages-select-regex --packages-skip --packages-skip-regex --packages-up-to --packages-up-to-regex --packages-skip-up-to --packages-above --packages-above-depth --packages-above-and-dependencies --packages-select-by-dep --packages-skip-by-dep --packages-start --packages-end --packages-select-build-failed --packages-skip-build-finished --packages-select-test-failures --packages-skip-test-passed --mixin --mixin-files --help"
+            opts="-j -v -C -h --symlink-install --continue-on-error --force --explain --dry-run --no-install --save --timings --allow-overriding --jobs --parallel-workers --executor --merge-install --verbose --event-handlers --build-base --install-base --log-base --profile --release --cmake-args --ament-cmake-args --catkin-cmake-args --make-flags --cmake-target --cmake-target-skip-unavailable --force-cmake --cmake-clean-cache --cmake-force-configure --cmake-clean-first --base-paths --paths --metas --ignore-user-meta --packages-ignore --packages-ignore-regex --this --packages-select --packages-select-regex --packages-skip --packages-skip-regex --packages-up-to --packages-up-to-regex --packages-skip-up-to --packages-above --packages-above-depth --packages-above-and-dependencies --packages-select-by-dep --packages-skip-by-dep --packages-start --packages-end --packages-select-build-failed --packages-skip-build-finished --packages-select-test-failures --packages-skip-test-passed --mixin --mixin-files --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -311,6 +311,10 @@ _devros() {
                     return 0
                     ;;
                 --log-base)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --profile)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -430,7 +434,7 @@ _devros() {
             return 0
             ;;
         devros__subcmd__clean)
-            opts="-C -h --dry-run --build-base --install-base --log-base --help"
+            opts="-C -h --dry-run --build-base --install-base --log-base --profile --release --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -445,6 +449,10 @@ _devros() {
                     return 0
                     ;;
                 --log-base)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --profile)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -478,12 +486,16 @@ _devros() {
             return 0
             ;;
         devros__subcmd__config)
-            opts="-C -h --help"
+            opts="-C -h --profile --release --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
+                --profile)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 -C)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -532,7 +544,7 @@ _devros() {
             return 0
             ;;
         devros__subcmd__doctor)
-            opts="-C -h --format --help"
+            opts="-C -h --format --profile --release --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -540,6 +552,10 @@ _devros() {
             case "${prev}" in
                 --format)
                     COMPREPLY=($(compgen -W "text json" -- "${cur}"))
+                    return 0
+                    ;;
+                --profile)
+                    COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
                 -C)
@@ -572,13 +588,17 @@ _devros() {
             return 0
             ;;
         devros__subcmd__env__subcmd__diff)
-            opts="-C -h --package --underlay-only --help"
+            opts="-C -h --package --underlay-only --profile --release --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
                 --package)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --profile)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -678,7 +698,7 @@ _devros() {
             return 0
             ;;
         devros__subcmd__env__subcmd__shell)
-            opts="-C -h --shell --package --underlay-only --prefix --local --help"
+            opts="-C -h --shell --package --underlay-only --profile --release --prefix --local --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -689,6 +709,10 @@ _devros() {
                     return 0
                     ;;
                 --package)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --profile)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -708,7 +732,7 @@ _devros() {
             return 0
             ;;
         devros__subcmd__env__subcmd__show)
-            opts="-C -h --format --package --underlay-only --help"
+            opts="-C -h --format --package --underlay-only --profile --release --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -719,6 +743,10 @@ _devros() {
                     return 0
                     ;;
                 --package)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --profile)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -734,13 +762,17 @@ _devros() {
             return 0
             ;;
         devros__subcmd__env__subcmd__why)
-            opts="-C -h --package --underlay-only --help"
+            opts="-C -h --package --underlay-only --profile --release --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
                 --package)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --profile)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -756,13 +788,17 @@ _devros() {
             return 0
             ;;
         devros__subcmd__exec)
-            opts="-C -h --package --underlay-only --help"
+            opts="-C -h --package --underlay-only --profile --release --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
                 --package)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --profile)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -796,12 +832,16 @@ _devros() {
             return 0
             ;;
         devros__subcmd__export__subcmd__cmake)
-            opts="-C -h --help"
+            opts="-C -h --profile --release --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
+                --profile)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 -C)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -856,13 +896,17 @@ _devros() {
             return 0
             ;;
         devros__subcmd__graph)
-            opts="-C -h --dot --density --legend --dot-cluster --dot-include-skipped --build-base --base-paths --paths --metas --ignore-user-meta --packages-ignore --packages-ignore-regex --this --packages-select --packages-select-regex --packages-skip --packages-skip-regex --packages-up-to --packages-up-to-regex --packages-skip-up-to --packages-above --packages-above-depth --packages-above-and-dependencies --packages-select-by-dep --packages-skip-by-dep --packages-start --packages-end --packages-select-build-failed --packages-skip-build-finished --packages-select-test-failures --packages-skip-test-passed --mixin --mixin-files --help"
+            opts="-C -h --dot --density --legend --dot-cluster --dot-include-skipped --build-base --profile --release --base-paths --paths --metas --ignore-user-meta --packages-ignore --packages-ignore-regex --this --packages-select --packages-select-regex --packages-skip --packages-skip-regex --packages-up-to --packages-up-to-regex --packages-skip-up-to --packages-above --packages-above-depth --packages-above-and-dependencies --packages-select-by-dep --packages-skip-by-dep --packages-start --packages-end --packages-select-build-failed --packages-skip-build-finished --packages-select-test-failures --packages-skip-test-passed --mixin --mixin-files --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
                 --build-base)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --profile)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1386,13 +1430,17 @@ _devros() {
             return 0
             ;;
         devros__subcmd__info)
-            opts="-C -h --build-base --base-paths --paths --metas --ignore-user-meta --packages-ignore --packages-ignore-regex --this --packages-select --packages-select-regex --packages-skip --packages-skip-regex --packages-up-to --packages-up-to-regex --packages-skip-up-to --packages-above --packages-above-depth --packages-above-and-dependencies --packages-select-by-dep --packages-skip-by-dep --packages-start --packages-end --packages-select-build-failed --packages-skip-build-finished --packages-select-test-failures --packages-skip-test-passed --mixin --mixin-files --help"
+            opts="-C -h --build-base --profile --release --base-paths --paths --metas --ignore-user-meta --packages-ignore --packages-ignore-regex --this --packages-select --packages-select-regex --packages-skip --packages-skip-regex --packages-up-to --packages-up-to-regex --packages-skip-up-to --packages-above --packages-above-depth --packages-above-and-dependencies --packages-select-by-dep --packages-skip-by-dep --packages-start --packages-end --packages-select-build-failed --packages-skip-build-finished --packages-select-test-failures --packages-skip-test-passed --mixin --mixin-files --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
                 --build-base)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --profile)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1510,7 +1558,7 @@ _devros() {
             return 0
             ;;
         devros__subcmd__list)
-            opts="-t -n -p -C -h --topological-order --names-only --paths-only --format --build-base --base-paths --paths --metas --ignore-user-meta --packages-ignore --packages-ignore-regex --this --packages-select --packages-select-regex --packages-skip --packages-skip-regex --packages-up-to --packages-up-to-regex --packages-skip-up-to --packages-above --packages-above-depth --packages-above-and-dependencies --packages-select-by-dep --packages-skip-by-dep --packages-start --packages-end --packages-select-build-failed --packages-skip-build-finished --packages-select-test-failures --packages-skip-test-passed --mixin --mixin-files --help"
+            opts="-t -n -p -C -h --topological-order --names-only --paths-only --format --build-base --profile --release --base-paths --paths --metas --ignore-user-meta --packages-ignore --packages-ignore-regex --this --packages-select --packages-select-regex --packages-skip --packages-skip-regex --packages-up-to --packages-up-to-regex --packages-skip-up-to --packages-above --packages-above-depth --packages-above-and-dependencies --packages-select-by-dep --packages-skip-by-dep --packages-start --packages-end --packages-select-build-failed --packages-skip-build-finished --packages-select-test-failures --packages-skip-test-passed --mixin --mixin-files --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1521,6 +1569,10 @@ _devros() {
                     return 0
                     ;;
                 --build-base)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --profile)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1678,7 +1730,7 @@ _devros() {
             return 0
             ;;
         devros__subcmd__test)
-            opts="-j -v -C -h --no-build --ctest-args --pytest-args --python-testing --retest-until-pass --retest-until-fail --test-timeout --abort-on-error --return-code-on-test-failure --jobs --parallel-workers --executor --merge-install --verbose --event-handlers --build-base --install-base --log-base --base-paths --paths --metas --ignore-user-meta --packages-ignore --packages-ignore-regex --this --packages-select --packages-select-regex --packages-skip --packages-skip-regex --packages-up-to --packages-up-to-regex --packages-skip-up-to --packages-above --packages-above-depth --packages-above-and-dependencies --packages-select-by-dep --packages-skip-by-dep --packages-start --packages-end --packages-select-build-failed --packages-skip-build-finished --packages-select-test-failures --packages-skip-test-passed --mixin --mixin-files --help"
+            opts="-j -v -C -h --no-build --ctest-args --pytest-args --python-testing --retest-until-pass --retest-until-fail --test-timeout --abort-on-error --return-code-on-test-failure --jobs --parallel-workers --executor --merge-install --verbose --event-handlers --build-base --install-base --log-base --profile --release --base-paths --paths --metas --ignore-user-meta --packages-ignore --packages-ignore-regex --this --packages-select --packages-select-regex --packages-skip --packages-skip-regex --packages-up-to --packages-up-to-regex --packages-skip-up-to --packages-above --packages-above-depth --packages-above-and-dependencies --packages-select-by-dep --packages-skip-by-dep --packages-start --packages-end --packages-select-build-failed --packages-skip-build-finished --packages-select-test-failures --packages-skip-test-passed --mixin --mixin-files --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1737,6 +1789,10 @@ _devros() {
                     return 0
                     ;;
                 --log-base)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --profile)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1836,13 +1892,17 @@ _devros() {
             return 0
             ;;
         devros__subcmd__test__subcmd__result)
-            opts="-v -C -h --all --verbose --result-files-only --test-result-base --help"
+            opts="-v -C -h --all --verbose --result-files-only --test-result-base --profile --release --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
                 --test-result-base)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --profile)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;

@@ -60,6 +60,7 @@ complete -c devros -n "__fish_devros_using_subcommand build" -l event-handlers -
 complete -c devros -n "__fish_devros_using_subcommand build" -l build-base -d 'Where packages are built [default: build]' -r -F
 complete -c devros -n "__fish_devros_using_subcommand build" -l install-base -d 'Where packages are installed [default: install]' -r -F
 complete -c devros -n "__fish_devros_using_subcommand build" -l log-base -d 'Where logs go [default: log]' -r -F
+complete -c devros -n "__fish_devros_using_subcommand build" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
 complete -c devros -n "__fish_devros_using_subcommand build" -l cmake-args -d 'For every CMake package: all the words up to the next devros flag' -r
 complete -c devros -n "__fish_devros_using_subcommand build" -l ament-cmake-args -d 'The same, for ament_cmake packages only' -r
 complete -c devros -n "__fish_devros_using_subcommand build" -l catkin-cmake-args -d 'The same, for catkin packages only' -r
@@ -97,6 +98,7 @@ complete -c devros -n "__fish_devros_using_subcommand build" -l save -d 'Keep th
 complete -c devros -n "__fish_devros_using_subcommand build" -l timings -d 'Write an HTML timeline beside the logs'
 complete -c devros -n "__fish_devros_using_subcommand build" -l merge-install -d 'Install every package into the one folder [default: as the tree is]'
 complete -c devros -n "__fish_devros_using_subcommand build" -s v -l verbose -d 'Show each command and its output as it comes'
+complete -c devros -n "__fish_devros_using_subcommand build" -l release -d 'Short for --profile release'
 complete -c devros -n "__fish_devros_using_subcommand build" -l cmake-target-skip-unavailable -d 'Pass over the packages that lack that target'
 complete -c devros -n "__fish_devros_using_subcommand build" -l cmake-force-configure -l force-cmake -l cmake-clean-cache -d 'Configure anew, from an empty CMake cache'
 complete -c devros -n "__fish_devros_using_subcommand build" -l cmake-clean-first -d 'Build the target `clean` first'
@@ -122,6 +124,7 @@ complete -c devros -n "__fish_devros_using_subcommand test" -l event-handlers -d
 complete -c devros -n "__fish_devros_using_subcommand test" -l build-base -d 'Where packages are built [default: build]' -r -F
 complete -c devros -n "__fish_devros_using_subcommand test" -l install-base -d 'Where packages are installed [default: install]' -r -F
 complete -c devros -n "__fish_devros_using_subcommand test" -l log-base -d 'Where logs go [default: log]' -r -F
+complete -c devros -n "__fish_devros_using_subcommand test" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
 complete -c devros -n "__fish_devros_using_subcommand test" -l base-paths -d 'Search these folders, to any depth [default: src]' -r -F
 complete -c devros -n "__fish_devros_using_subcommand test" -l paths -d 'Take these folders as packages, without searching below them' -r -F
 complete -c devros -n "__fish_devros_using_subcommand test" -l metas -d 'Read these meta files, or the colcon.meta of these folders [default: colcon.meta]' -r -F
@@ -149,6 +152,7 @@ complete -c devros -n "__fish_devros_using_subcommand test" -l abort-on-error -d
 complete -c devros -n "__fish_devros_using_subcommand test" -l return-code-on-test-failure -d 'colcon\'s way to ask for what devros always does'
 complete -c devros -n "__fish_devros_using_subcommand test" -l merge-install -d 'Install every package into the one folder [default: as the tree is]'
 complete -c devros -n "__fish_devros_using_subcommand test" -s v -l verbose -d 'Show each command and its output as it comes'
+complete -c devros -n "__fish_devros_using_subcommand test" -l release -d 'Short for --profile release'
 complete -c devros -n "__fish_devros_using_subcommand test" -l ignore-user-meta -d 'Do not read the meta files in ~/.colcon/metadata'
 complete -c devros -n "__fish_devros_using_subcommand test" -l this -d 'The package of the current folder, alone or in place of a flag\'s names'
 complete -c devros -n "__fish_devros_using_subcommand test" -l packages-select-build-failed -d 'Only those whose last build failed'
@@ -157,16 +161,20 @@ complete -c devros -n "__fish_devros_using_subcommand test" -l packages-select-t
 complete -c devros -n "__fish_devros_using_subcommand test" -l packages-skip-test-passed -d 'Not those whose last tests passed'
 complete -c devros -n "__fish_devros_using_subcommand test" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand test-result" -l test-result-base -d 'Where to look for results [default: the build folder]' -r -F
+complete -c devros -n "__fish_devros_using_subcommand test-result" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
 complete -c devros -n "__fish_devros_using_subcommand test-result" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand test-result" -l all -d 'List the files without failures too'
 complete -c devros -n "__fish_devros_using_subcommand test-result" -s v -l verbose -d 'Show each failing test with its output'
 complete -c devros -n "__fish_devros_using_subcommand test-result" -l result-files-only -d 'Print only the paths of the files'
+complete -c devros -n "__fish_devros_using_subcommand test-result" -l release -d 'Short for --profile release'
 complete -c devros -n "__fish_devros_using_subcommand test-result" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand clean" -l build-base -d 'Where packages are built [default: build]' -r -F
 complete -c devros -n "__fish_devros_using_subcommand clean" -l install-base -d 'Where packages are installed [default: install]' -r -F
 complete -c devros -n "__fish_devros_using_subcommand clean" -l log-base -d 'Where logs go [default: log]' -r -F
+complete -c devros -n "__fish_devros_using_subcommand clean" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
 complete -c devros -n "__fish_devros_using_subcommand clean" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand clean" -l dry-run -d 'Print what would be removed'
+complete -c devros -n "__fish_devros_using_subcommand clean" -l release -d 'Short for --profile release'
 complete -c devros -n "__fish_devros_using_subcommand clean" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand env; and not __fish_seen_subcommand_from shell setup show diff why help" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand env; and not __fish_seen_subcommand_from shell setup show diff why help" -s h -l help -d 'Print help'
@@ -181,9 +189,11 @@ zsh\t''
 fish\t''
 sh\t''"
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from shell" -l package -d 'Only the underlays, this package and its run dependencies (may be repeated)' -r
+complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from shell" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from shell" -l prefix -d 'Activate this install tree and its underlays instead, reading no settings' -r -F
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from shell" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from shell" -l underlay-only -d 'Leave out the workspace\'s own packages'
+complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from shell" -l release -d 'Short for --profile release'
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from shell" -l local -d 'Leave out the underlays of --prefix'
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from shell" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from setup" -l shell -d 'The syntax to print [default: the calling shell\'s, else sh]' -r -f -a "bash\t''
@@ -191,24 +201,32 @@ zsh\t''
 fish\t''
 sh\t''"
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from setup" -l package -d 'Only the underlays, this package and its run dependencies (may be repeated)' -r
+complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from setup" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from setup" -l prefix -d 'Activate this install tree and its underlays instead, reading no settings' -r -F
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from setup" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from setup" -l underlay-only -d 'Leave out the workspace\'s own packages'
+complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from setup" -l release -d 'Short for --profile release'
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from setup" -l local -d 'Leave out the underlays of --prefix'
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from setup" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from show" -l format -d 'How to print them' -r -f -a "dotenv\t''
 json\t''"
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from show" -l package -d 'Only the underlays, this package and its run dependencies (may be repeated)' -r
+complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from show" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from show" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from show" -l underlay-only -d 'Leave out the workspace\'s own packages'
+complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from show" -l release -d 'Short for --profile release'
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from show" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from diff" -l package -d 'Only the underlays, this package and its run dependencies (may be repeated)' -r
+complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from diff" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from diff" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from diff" -l underlay-only -d 'Leave out the workspace\'s own packages'
+complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from diff" -l release -d 'Short for --profile release'
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from diff" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from why" -l package -d 'Only the underlays, this package and its run dependencies (may be repeated)' -r
+complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from why" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from why" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from why" -l underlay-only -d 'Leave out the workspace\'s own packages'
+complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from why" -l release -d 'Short for --profile release'
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from why" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from help" -f -a "shell" -d 'Print statements that activate the workspace, for `eval`'
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from help" -f -a "show" -d 'Print the variables that activation sets, for editors, debuggers and systemd'
@@ -216,12 +234,15 @@ complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subco
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from help" -f -a "why" -d 'Show which package, file and line gave a variable its value'
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
 complete -c devros -n "__fish_devros_using_subcommand exec" -l package -d 'Only the underlays, this package and its run dependencies (may be repeated)' -r
+complete -c devros -n "__fish_devros_using_subcommand exec" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
 complete -c devros -n "__fish_devros_using_subcommand exec" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand exec" -l underlay-only -d 'Leave out the workspace\'s own packages'
+complete -c devros -n "__fish_devros_using_subcommand exec" -l release -d 'Short for --profile release'
 complete -c devros -n "__fish_devros_using_subcommand exec" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand list" -l format -d 'With json, an index of the manifests' -r -f -a "text\t''
 json\t''"
 complete -c devros -n "__fish_devros_using_subcommand list" -l build-base -d 'Where to find how the last builds and tests ended [default: build]' -r -F
+complete -c devros -n "__fish_devros_using_subcommand list" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
 complete -c devros -n "__fish_devros_using_subcommand list" -l base-paths -d 'Search these folders, to any depth [default: src]' -r -F
 complete -c devros -n "__fish_devros_using_subcommand list" -l paths -d 'Take these folders as packages, without searching below them' -r -F
 complete -c devros -n "__fish_devros_using_subcommand list" -l metas -d 'Read these meta files, or the colcon.meta of these folders [default: colcon.meta]' -r -F
@@ -247,6 +268,7 @@ complete -c devros -n "__fish_devros_using_subcommand list" -s C -d 'Run as if s
 complete -c devros -n "__fish_devros_using_subcommand list" -s t -l topological-order -d 'In build order, not by name'
 complete -c devros -n "__fish_devros_using_subcommand list" -s n -l names-only -d 'Print only names'
 complete -c devros -n "__fish_devros_using_subcommand list" -s p -l paths-only -d 'Print only paths'
+complete -c devros -n "__fish_devros_using_subcommand list" -l release -d 'Short for --profile release'
 complete -c devros -n "__fish_devros_using_subcommand list" -l ignore-user-meta -d 'Do not read the meta files in ~/.colcon/metadata'
 complete -c devros -n "__fish_devros_using_subcommand list" -l this -d 'The package of the current folder, alone or in place of a flag\'s names'
 complete -c devros -n "__fish_devros_using_subcommand list" -l packages-select-build-failed -d 'Only those whose last build failed'
@@ -255,6 +277,7 @@ complete -c devros -n "__fish_devros_using_subcommand list" -l packages-select-t
 complete -c devros -n "__fish_devros_using_subcommand list" -l packages-skip-test-passed -d 'Not those whose last tests passed'
 complete -c devros -n "__fish_devros_using_subcommand list" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand graph" -l build-base -d 'Where to find how the last builds and tests ended [default: build]' -r -F
+complete -c devros -n "__fish_devros_using_subcommand graph" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
 complete -c devros -n "__fish_devros_using_subcommand graph" -l base-paths -d 'Search these folders, to any depth [default: src]' -r -F
 complete -c devros -n "__fish_devros_using_subcommand graph" -l paths -d 'Take these folders as packages, without searching below them' -r -F
 complete -c devros -n "__fish_devros_using_subcommand graph" -l metas -d 'Read these meta files, or the colcon.meta of these folders [default: colcon.meta]' -r -F
@@ -282,6 +305,7 @@ complete -c devros -n "__fish_devros_using_subcommand graph" -l density -d 'Prin
 complete -c devros -n "__fish_devros_using_subcommand graph" -l legend -d 'Explain the marks'
 complete -c devros -n "__fish_devros_using_subcommand graph" -l dot-cluster -d 'With --dot, draw a box around the packages of each folder'
 complete -c devros -n "__fish_devros_using_subcommand graph" -l dot-include-skipped -d 'With --dot, draw unselected packages too'
+complete -c devros -n "__fish_devros_using_subcommand graph" -l release -d 'Short for --profile release'
 complete -c devros -n "__fish_devros_using_subcommand graph" -l ignore-user-meta -d 'Do not read the meta files in ~/.colcon/metadata'
 complete -c devros -n "__fish_devros_using_subcommand graph" -l this -d 'The package of the current folder, alone or in place of a flag\'s names'
 complete -c devros -n "__fish_devros_using_subcommand graph" -l packages-select-build-failed -d 'Only those whose last build failed'
@@ -290,6 +314,7 @@ complete -c devros -n "__fish_devros_using_subcommand graph" -l packages-select-
 complete -c devros -n "__fish_devros_using_subcommand graph" -l packages-skip-test-passed -d 'Not those whose last tests passed'
 complete -c devros -n "__fish_devros_using_subcommand graph" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand info" -l build-base -d 'Where to find how the last builds and tests ended [default: build]' -r -F
+complete -c devros -n "__fish_devros_using_subcommand info" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
 complete -c devros -n "__fish_devros_using_subcommand info" -l base-paths -d 'Search these folders, to any depth [default: src]' -r -F
 complete -c devros -n "__fish_devros_using_subcommand info" -l paths -d 'Take these folders as packages, without searching below them' -r -F
 complete -c devros -n "__fish_devros_using_subcommand info" -l metas -d 'Read these meta files, or the colcon.meta of these folders [default: colcon.meta]' -r -F
@@ -312,6 +337,7 @@ complete -c devros -n "__fish_devros_using_subcommand info" -l packages-end -d '
 complete -c devros -n "__fish_devros_using_subcommand info" -l mixin -d 'Add the flags of these installed colcon mixins' -r
 complete -c devros -n "__fish_devros_using_subcommand info" -l mixin-files -d 'Take mixins from these files too' -r -F
 complete -c devros -n "__fish_devros_using_subcommand info" -s C -d 'Run as if started in DIR' -r -F
+complete -c devros -n "__fish_devros_using_subcommand info" -l release -d 'Short for --profile release'
 complete -c devros -n "__fish_devros_using_subcommand info" -l ignore-user-meta -d 'Do not read the meta files in ~/.colcon/metadata'
 complete -c devros -n "__fish_devros_using_subcommand info" -l this -d 'The package of the current folder, alone or in place of a flag\'s names'
 complete -c devros -n "__fish_devros_using_subcommand info" -l packages-select-build-failed -d 'Only those whose last build failed'
@@ -319,19 +345,25 @@ complete -c devros -n "__fish_devros_using_subcommand info" -l packages-skip-bui
 complete -c devros -n "__fish_devros_using_subcommand info" -l packages-select-test-failures -d 'Only those whose last tests failed'
 complete -c devros -n "__fish_devros_using_subcommand info" -l packages-skip-test-passed -d 'Not those whose last tests passed'
 complete -c devros -n "__fish_devros_using_subcommand info" -s h -l help -d 'Print help'
+complete -c devros -n "__fish_devros_using_subcommand config" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
 complete -c devros -n "__fish_devros_using_subcommand config" -s C -d 'Run as if started in DIR' -r -F
+complete -c devros -n "__fish_devros_using_subcommand config" -l release -d 'Short for --profile release'
 complete -c devros -n "__fish_devros_using_subcommand config" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand export; and not __fish_seen_subcommand_from cmake help" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand export; and not __fish_seen_subcommand_from cmake help" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand export; and not __fish_seen_subcommand_from cmake help" -f -a "cmake" -d 'Write a CMake project for editors, with a target for each package, and print its folder'
 complete -c devros -n "__fish_devros_using_subcommand export; and not __fish_seen_subcommand_from cmake help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c devros -n "__fish_devros_using_subcommand export; and __fish_seen_subcommand_from cmake" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
 complete -c devros -n "__fish_devros_using_subcommand export; and __fish_seen_subcommand_from cmake" -s C -d 'Run as if started in DIR' -r -F
+complete -c devros -n "__fish_devros_using_subcommand export; and __fish_seen_subcommand_from cmake" -l release -d 'Short for --profile release'
 complete -c devros -n "__fish_devros_using_subcommand export; and __fish_seen_subcommand_from cmake" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand export; and __fish_seen_subcommand_from help" -f -a "cmake" -d 'Write a CMake project for editors, with a target for each package, and print its folder'
 complete -c devros -n "__fish_devros_using_subcommand export; and __fish_seen_subcommand_from help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
 complete -c devros -n "__fish_devros_using_subcommand doctor" -l format -d 'How to print the findings' -r -f -a "text\t''
 json\t''"
+complete -c devros -n "__fish_devros_using_subcommand doctor" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
 complete -c devros -n "__fish_devros_using_subcommand doctor" -s C -d 'Run as if started in DIR' -r -F
+complete -c devros -n "__fish_devros_using_subcommand doctor" -l release -d 'Short for --profile release'
 complete -c devros -n "__fish_devros_using_subcommand doctor" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand init" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand init" -s h -l help -d 'Print help'

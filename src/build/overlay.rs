@@ -22,7 +22,7 @@ use crate::report::Result;
 use crate::shell::Shell;
 use crate::system::read::{self, Limit};
 use crate::system::{Environment, locked, mark};
-use crate::workspace::Workspace;
+use crate::workspace::{PROFILE_VARIABLE, Profile, ProfileName, Workspace};
 
 pub struct Overlay {
     pub workspace: Workspace,
@@ -54,9 +54,18 @@ impl Overlay {
     /// taken back. Reads only; [`Self::preflight`] says whether it is fit to build in.
     pub fn open(workspace: Workspace, shell: &Environment, unhooked: &Environment) -> Result<Self> {
         let existing = Prefix::open(workspace.install_base())?;
-        let chain = underlays(&workspace, shell)?;
+        let others = workspace.other_trees();
+        // What the hook has activated for another profile says nothing about this one.
+        let is_shells_profile = ProfileName::of(shell).is_ok_and(|it| it == *workspace.profile());
+        let chain =
+            underlays(&workspace, &others, if is_shells_profile { shell } else { unhooked })?;
         let underlays: Vec<_> = chain.iter().map(|underlay| underlay.root.clone()).collect();
-        let caller = without_workspace(unhooked, &workspace, existing.as_ref());
+        let mut caller = without_tree(unhooked, workspace.install_base(), workspace.build_base());
+        for other in &others {
+            caller = without_tree(&caller, &other.install_base, &other.build_base);
+        }
+        // Profiles that share a tree must look alike to its builds.
+        caller.remove(PROFILE_VARIABLE);
         let (below, settings) =
             (Plan::of_underlays(&chain, Shell::Sh), Plan::of_settings(&workspace));
         let script_values =
@@ -202,35 +211,37 @@ pub(super) fn first_fatal<'a>(mut problems: impl Iterator<Item = &'a Problem>) -
 
 /// Those of the settings; else those that the shell carries, unless the tree knows them all
 /// already. So a bare shell forgets nothing, and one with another distribution switches to it.
-fn underlays(workspace: &Workspace, shell: &Environment) -> Result<Vec<Underlay>> {
+fn underlays(
+    workspace: &Workspace,
+    others: &[Profile],
+    shell: &Environment,
+) -> Result<Vec<Underlay>> {
     let known = env::underlays(workspace)?;
     if workspace.settings.workspace.underlays.is_some() {
         return Ok(known);
     }
     let own = workspace.install_base();
+    let is_own =
+        |root: &Path| root == own || others.iter().any(|it| mark::is_same(&it.install_base, root));
     let is_overlay = |root: &Path| {
         let chain =
             Prefix::open(root).ok().flatten().and_then(|tree| tree.recorded_underlays().ok());
-        chain.is_some_and(|chain| chain.iter().any(|underlay| underlay.root == own))
+        chain.is_some_and(|chain| chain.iter().any(|underlay| is_own(&underlay.root)))
     };
     let mut carried = prefix::underlays_in(shell, own);
-    carried.retain(|root| !is_overlay(root));
+    carried.retain(|root| !is_own(root) && !is_overlay(root));
     let adds_nothing =
         carried.iter().all(|root| known.iter().any(|underlay| underlay.root == *root));
     let is_whole = carried.is_empty() || known.iter().all(|underlay| underlay.root.exists());
     Ok(if adds_nothing && is_whole { known } else { carried.into_iter().map(Into::into).collect() })
 }
 
-fn without_workspace(
-    environment: &Environment,
-    workspace: &Workspace,
-    tree: Option<&Prefix>,
-) -> Environment {
-    let mut rest = env::without(environment, &[workspace.install_base(), workspace.build_base()]);
+fn without_tree(environment: &Environment, install: &Path, build: &Path) -> Environment {
+    let mut rest = env::without(environment, &[install, build]);
     let was_sourced = rest.get("COLCON_PREFIX_PATH") != environment.get("COLCON_PREFIX_PATH");
-    if let Some(tree) = tree.filter(|_| was_sourced) {
+    if was_sourced && let Ok(Some(tree)) = Prefix::open(install) {
         // `source` leaves no undo record, but a plain value that the tree sets can be recognised.
-        let own = Plan::of_prefix(tree, Shell::Sh).apply_without_scripts(Environment::default());
+        let own = Plan::of_prefix(&tree, Shell::Sh).apply_without_scripts(Environment::default());
         for (name, _) in own.iter().filter(|&(name, value)| environment.get(name) == Some(value)) {
             rest.remove(name);
         }

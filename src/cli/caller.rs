@@ -8,7 +8,7 @@ use crate::exec::Lock;
 use crate::hook;
 use crate::report::{self, Error, Result};
 use crate::system::{Environment, paths};
-use crate::workspace::{Layer, Workspace, root};
+use crate::workspace::{Layer, ProfileName, Workspace, root};
 
 pub struct Caller {
     pub environment: Environment,
@@ -17,6 +17,8 @@ pub struct Caller {
     /// For a verb that colcon has too, the settings that colcon's files give to it.
     pub colcon_layers: Option<Vec<Layer>>,
     pub strays: Vec<Stray>,
+    /// The one that a flag names.
+    pub profile: Option<ProfileName>,
 }
 
 impl Caller {
@@ -31,6 +33,7 @@ impl Caller {
             folder: std::env::current_dir().ok(),
             colcon_layers: None,
             strays: Vec::new(),
+            profile: None,
         })
     }
 
@@ -48,13 +51,22 @@ impl Caller {
     }
 
     pub fn workspace(&self) -> Result<Workspace> {
-        let root = self.root()?;
-        let workspace = match &self.colcon_layers {
-            Some(layers) => Workspace::open_over(layers.clone(), root, &self.environment)?,
-            None => Workspace::open(root, &self.environment)?,
-        };
+        let workspace = self.workspace_at(self.root()?)?;
         workspace.warnings().iter().for_each(report::warning);
         Ok(workspace)
+    }
+
+    /// In the profile of the flag, or else of the variable.
+    pub fn workspace_at(&self, root: &Path) -> Result<Workspace> {
+        let workspace = match &self.colcon_layers {
+            Some(layers) => Workspace::open_over(layers.clone(), root, &self.environment)?,
+            None => Workspace::open_or_default(root, &self.environment)?,
+        };
+        match (&self.profile, workspace.missing_profile()) {
+            (Some(name), _) => workspace.with_profile(name),
+            (None, Some(error)) => Err(error.clone()),
+            (None, None) => Ok(workspace),
+        }
     }
 
     /// The path by which devros was called. An upgrade may point a link there at another file.

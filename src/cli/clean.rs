@@ -28,7 +28,7 @@ pub struct Args {
 pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let (workspace, mut layer) = (caller.workspace()?, Layer::new(Source::Flags));
     args.bases.add_to(&mut layer, caller, &workspace.root);
-    let workspace = workspace.with(layer, &caller.environment)?;
+    let workspace = workspace.with(layer)?;
     let root = workspace.root.clone();
     let is_known = root::marked(&root, &caller.environment) == Some(&root)
         || workspace.state_dir().join("cache").is_dir();

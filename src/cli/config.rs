@@ -5,6 +5,7 @@ use std::process::ExitCode;
 use clap::Command;
 
 use super::implied::{self, Implied};
+use super::profile::ProfileArgs;
 use super::{Caller, defaults};
 use crate::report::{self, Result, printable};
 use crate::system::yaml::{Node, Value};
@@ -13,7 +14,10 @@ use crate::workspace::{Source, Workspace};
 
 /// Show each setting with its value and the file that it comes from
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    #[command(flatten)]
+    profile: ProfileArgs,
+}
 
 /// Prints TOML, in which whatever is not a setting with a value is a comment.
 pub fn run(caller: &Caller, devros: &Command) -> Result<ExitCode> {
@@ -23,6 +27,10 @@ pub fn run(caller: &Caller, devros: &Command) -> Result<ExitCode> {
         let source = match setting.source {
             Some(Source::User(file) | Source::Workspace(file)) => workspace.shown(file).to_string(),
             Some(Source::Colcon { file, line }) => format!("{}:{line}", workspace.shown(file)),
+            Some(Source::Profile { name, file }) => match file {
+                Some(file) => format!("the profile {name} in {}", workspace.shown(file)),
+                None => format!("the profile {name}"),
+            },
             Some(Source::Flags) | None => "default".into(),
         };
         let key = &setting.key;

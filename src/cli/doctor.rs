@@ -3,10 +3,10 @@
 use std::process::ExitCode;
 
 use super::packages::{Named, PackageArgs};
+use super::profile::ProfileArgs;
 use super::{Caller, Format};
 use crate::doctor;
 use crate::report::{self, Result};
-use crate::workspace::Workspace;
 
 /// Check the hook, trust, tools, underlays and dependencies, and say what to do about each fault
 #[derive(clap::Args)]
@@ -14,11 +14,14 @@ pub struct Args {
     /// How to print the findings
     #[arg(long, value_enum, default_value = "text")]
     format: Format,
+
+    #[command(flatten)]
+    profile: ProfileArgs,
 }
 
 pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let root = caller.root()?;
-    let overlay = Workspace::open(root, &caller.environment).and_then(|it| caller.overlay(it));
+    let overlay = caller.workspace_at(root).and_then(|it| caller.overlay(it));
     let findings = doctor::examine(root, &caller.environment, overlay, |overlay| {
         Ok(PackageArgs::default().resolve_in(caller, overlay, Named::Alone(&[]))?.0)
     });

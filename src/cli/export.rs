@@ -4,6 +4,7 @@ use std::process::ExitCode;
 
 use super::Caller;
 use super::packages::{self, Named, PackageArgs};
+use super::profile::ProfileArgs;
 use crate::export;
 use crate::report::{self, Error, Result, count};
 
@@ -17,10 +18,10 @@ pub struct Args {
 #[derive(clap::Subcommand)]
 enum Kind {
     /// Write a CMake project for editors, with a target for each package, and print its folder
-    Cmake,
+    Cmake(ProfileArgs),
 }
 
-pub fn run(Args { kind: Kind::Cmake }: Args, caller: &Caller) -> Result<ExitCode> {
+pub fn run(Args { kind: Kind::Cmake(_) }: Args, caller: &Caller) -> Result<ExitCode> {
     let workspace = caller.workspace()?;
     let _lock = caller.lock(&workspace)?;
     let overlay = caller.overlay(workspace)?;
@@ -30,8 +31,7 @@ pub fn run(Args { kind: Kind::Cmake }: Args, caller: &Caller) -> Result<ExitCode
         return Err(packages::none_to("export", &overlay.workspace.root));
     }
     let folder = export::cmake(&overlay, &graph, &caller.program()?)?;
-    let flagged =
-        overlay.workspace.clone().with(overlay.workspace.last_flags(), &caller.environment)?;
+    let flagged = overlay.workspace.clone().with(overlay.workspace.last_flags())?;
     if flagged.settings != overlay.workspace.settings {
         report::warning(
             Error::new("the last build had flags that the targets will build without")

@@ -62,8 +62,7 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
         }
         Format::Json => {
             let flags = workspace.last_flags();
-            let (overlay, request) =
-                (caller.overlay(workspace.with(flags, &caller.environment)?)?, Request::default());
+            let (overlay, request) = (caller.overlay(workspace.with(flags)?)?, Request::default());
             let plan = BuildPlan::new(&overlay, &graph, &selected, &request, None);
             let entry = |id: PackageId| Entry {
                 manifest: IndexEntry::of(&graph[id]),

@@ -25,6 +25,7 @@ mod list;
 mod manual;
 mod packages;
 mod pin;
+mod profile;
 mod status;
 mod test;
 mod test_result;
@@ -105,6 +106,7 @@ fn dispatch(words: Vec<OsString>) -> Result<ExitCode> {
     let directory = typed.get_one::<PathBuf>("directory");
     let mut caller = Caller::of_process(directory.map(PathBuf::as_path))?;
     caller.strays = strays;
+    caller.profile = profile::typed(&typed);
     let completed = defaults::complete(Cli::command, words, typed, &mut caller)?;
     let cli = Cli::from_arg_matches(&completed).unwrap_or_else(|error| error.exit());
     match cli.verb {
@@ -117,7 +119,7 @@ fn dispatch(words: Vec<OsString>) -> Result<ExitCode> {
         Verb::List(args) => list::run(args, &caller),
         Verb::Graph(args) => graph::run(args, &caller),
         Verb::Info(args) => info::run(args, &caller),
-        Verb::Config(config::Args {}) => config::run(&caller, &Cli::command()),
+        Verb::Config(_) => config::run(&caller, &Cli::command()),
         Verb::Export(args) => export::run(args, &caller),
         Verb::Doctor(args) => doctor::run(args, &caller),
         Verb::Init(init::Args {}) => init::run(&caller),

@@ -79,7 +79,7 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     args.packages.discovery.add_to(&mut typed, caller, &workspace.root);
     let options = args.options();
     let request = Request { flags: flags_in(&last), ..Request::default() };
-    let workspace = workspace.with(last, &caller.environment)?.with(typed, &caller.environment)?;
+    let workspace = workspace.with(last)?.with(typed)?;
     let lock = caller.lock(&workspace)?;
     let overlay = caller.overlay(workspace)?;
     overlay.preflight(|it| report::warning(it))?;

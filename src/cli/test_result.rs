@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use super::Caller;
+use super::profile::ProfileArgs;
 use crate::report::{self, Error, Result};
 use crate::system::paths;
 use crate::testing::results::{self, Counts, ResultFile, Results};
@@ -26,6 +27,9 @@ pub struct Args {
     /// Where to look for results [default: the build folder]
     #[arg(long, value_name = "DIR")]
     test_result_base: Option<PathBuf>,
+
+    #[command(flatten)]
+    profile: ProfileArgs,
 }
 
 pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
@@ -34,7 +38,7 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
         None => {
             let workspace = caller.workspace()?;
             let last = workspace.last_flags();
-            let workspace = workspace.with(last, &caller.environment)?;
+            let workspace = workspace.with(last)?;
             let here = caller.folder.as_deref().unwrap_or(Path::new(""));
             paths::shown(workspace.build_base(), here).to_owned()
         }

@@ -9,13 +9,17 @@ use crate::prefix::{self, Layout, Prefix, Underlay};
 use crate::report::Result;
 use crate::system::guard::{self, Proof};
 use crate::system::paths;
-use crate::workspace::Workspace;
+use crate::workspace::{ProfileName, Workspace};
 
 /// Deepest first.
 pub fn recorded_underlays(workspace: &Workspace) -> Result<Vec<Underlay>> {
     let own = workspace.install_base();
     match Prefix::open(own)? {
         Some(tree) => tree.recorded_underlays(),
+        // Until its first build, a profile's tree stands where the default one does.
+        None if !workspace.tree().is_default() && !file(workspace).exists() => {
+            recorded_underlays(&workspace.with_profile(&ProfileName::default())?)
+        }
         None => Prefix::new(own, Layout::Isolated).underlays_listed_in(file(workspace)),
     }
 }

@@ -7,12 +7,16 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use toml::{Table, Value};
 
+use super::layers::merge;
+use super::profile::{changes_build, is_built_in};
 use super::{Layer, Layers, SETTINGS_FILE, Source, Workspace, user_settings_file};
 use crate::report::Result;
 use crate::system::Environment;
 
 /// The keys of `[workspace]` that decide what is activated. Every key of `[env]` does.
 const WORKSPACE_KEYS: [&str; 3] = ["underlays", "venv", "install_base"];
+/// The same, of `[build]`.
+const BUILD_KEYS: [&str; 1] = ["instrument"];
 
 /// Values as the files spell them. The user's own settings need no approval and are not here.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -22,11 +26,17 @@ pub struct EnvSettings(Table);
 impl EnvSettings {
     /// Each value under its dotted key.
     pub fn by_key(&self) -> BTreeMap<String, &Value> {
-        let tables = self.0.iter().filter_map(|(name, table)| Some((name, table.as_table()?)));
-        let keyed = tables.flat_map(|(name, table)| {
-            table.iter().map(move |(key, value)| (format!("{name}.{key}"), value))
-        });
-        keyed.collect()
+        let mut keyed = BTreeMap::new();
+        let mut pending = Vec::from_iter(self.0.iter().map(|(key, it)| (vec![&**key], it)));
+        while let Some((names, value)) = pending.pop() {
+            let is_rule = matches!(names[..], ["env", _] | ["profile", _, "env", _]);
+            match value.as_table().filter(|table| !is_rule && !table.is_empty()) {
+                Some(table) => pending
+                    .extend(table.iter().map(|(key, it)| ([&names[..], &[key]].concat(), it))),
+                None => drop(keyed.insert(names.join("."), value)),
+            }
+        }
+        keyed
     }
 }
 
@@ -37,14 +47,16 @@ impl Workspace {
         if let Some(file) = user_settings_file() {
             layers.read(Source::User(file))?;
         }
-        Self::resolve(root, layers, environment)
+        Self::of_layers(root, layers, environment)
     }
 
+    /// Those of all profiles, so that switching needs no new approval.
     pub fn env_settings(&self) -> EnvSettings {
         take_env_settings(&mut self.layers.clone())
     }
 
-    /// The same workspace, with `approved` in place of what its files now say.
+    /// The same workspace, with `approved` in place of what its files now say. Its profile is the
+    /// one that `environment` names, or `default` if that one is not among the approved.
     pub fn with_env_settings(
         mut self,
         approved: EnvSettings,
@@ -52,7 +64,8 @@ impl Workspace {
     ) -> Result<Self> {
         take_env_settings(&mut self.layers);
         let source = Source::Workspace(self.root.join(SETTINGS_FILE));
-        self.with(Layer { source, table: approved.0 }, environment)
+        self.layers.push(Layer { source, table: approved.0 });
+        Self::of_layers(&self.root, self.layers, environment)
     }
 }
 
@@ -61,13 +74,37 @@ fn take_env_settings(layers: &mut Layers) -> EnvSettings {
     // A workspace's defaults can choose among the user's mixins, so all of colcon's files count.
     let is_own = |source: &Source| matches!(source, Source::Workspace(_) | Source::Colcon { .. });
     for layer in layers.iter_mut().filter(|layer| is_own(&layer.source)) {
-        if let Some(Value::Table(env)) = layer.table.remove("env") {
-            env.into_iter().for_each(|(name, rule)| taken.set(&format!("env.{name}"), rule));
-        }
-        let Some(Value::Table(workspace)) = layer.table.get_mut("workspace") else { continue };
-        for (key, value) in WORKSPACE_KEYS.iter().filter_map(|&key| workspace.remove_entry(key)) {
-            taken.set(&format!("workspace.{key}"), value);
+        merge(&mut taken.table, take_from(&mut layer.table));
+        let Some(Value::Table(profiles)) = layer.table.remove("profile") else { continue };
+        for (name, profile) in profiles {
+            let Value::Table(mut profile) = profile else { continue };
+            // The rest of its build settings can change freely, once it has a tree for them.
+            let has_tree = changes_build(&profile) && !is_built_in(&name);
+            let mut kept = take_from(&mut profile);
+            let key = format!("profile.{name}");
+            if has_tree && taken.get(&format!("{key}.own_tree")).is_none() {
+                kept.insert("own_tree".into(), true.into());
+            }
+            kept.extend(["inherits", "own_tree"].iter().filter_map(|&it| profile.remove_entry(it)));
+            if !kept.is_empty() || !is_built_in(&name) {
+                taken.set(&key, kept);
+            }
         }
     }
     EnvSettings(taken.table)
+}
+
+/// From the top of a file, or from one profile.
+fn take_from(settings: &mut Table) -> Table {
+    let mut taken = Layer::new(Source::Flags);
+    if let Some(Value::Table(env)) = settings.remove("env") {
+        env.into_iter().for_each(|(name, rule)| taken.set(&format!("env.{name}"), rule));
+    }
+    for (name, keys) in [("workspace", &WORKSPACE_KEYS[..]), ("build", &BUILD_KEYS)] {
+        let Some(Value::Table(table)) = settings.get_mut(name) else { continue };
+        for (key, value) in keys.iter().filter_map(|&key| table.remove_entry(key)) {
+            taken.set(&format!("{name}.{key}"), value);
+        }
+    }
+    taken.table
 }

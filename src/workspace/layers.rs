@@ -6,11 +6,14 @@ use std::path::{Path, PathBuf};
 use toml::{Table, Value};
 
 use super::file::File;
+use super::profile_name::ProfileName;
 use super::settings::Settings;
 use crate::report::{Error, Result};
 use crate::system::read::{self, Limit};
 
 pub(super) const LIMIT: Limit = Limit(1);
+/// In one file.
+const MOST_PROFILES: usize = 100;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Source {
@@ -21,7 +24,23 @@ pub enum Source {
     },
     User(PathBuf),
     Workspace(PathBuf),
+    /// A `[profile.NAME]` in effect. One that is built in has no file.
+    Profile {
+        name: ProfileName,
+        file: Option<PathBuf>,
+    },
     Flags,
+}
+
+impl Source {
+    /// The file, if it is one of devros's own.
+    pub fn settings_file(&self) -> Option<&Path> {
+        match self {
+            Self::User(file) | Self::Workspace(file) => Some(file),
+            Self::Profile { file, .. } => file.as_deref(),
+            Self::Colcon { .. } | Self::Flags => None,
+        }
+    }
 }
 
 impl Display for Source {
@@ -29,6 +48,10 @@ impl Display for Source {
         match self {
             Self::Colcon { file, line } => write!(f, "{}:{line}", file.display()),
             Self::User(file) | Self::Workspace(file) => file.display().fmt(f),
+            Self::Profile { name, file: Some(file) } => {
+                write!(f, "the profile {name} in {}", file.display())
+            }
+            Self::Profile { name, file: None } => write!(f, "the profile {name}"),
             Self::Flags => f.write_str("the command line"),
         }
     }
@@ -84,10 +107,39 @@ impl Layers {
     /// The file and line that decide a dotted key. Reads that file again.
     pub fn locate(&self, key: &str) -> Option<(&Path, usize)> {
         let layer = self.layers.iter().rfind(|layer| layer.get(key).is_some())?;
-        let (Source::User(path) | Source::Workspace(path)) = &layer.source else { return None };
+        let path = layer.source.settings_file()?;
         let text = read::text(path, LIMIT).ok()??;
-        let file = File::new(path, &text);
-        Some((path, file.line_of(&key.split('.').collect::<Vec<_>>())))
+        let mut names = match &layer.source {
+            Source::Profile { name, .. } => vec!["profile", name.as_str()],
+            _ => Vec::new(),
+        };
+        names.extend(key.split('.'));
+        Some((path, File::new(path, &text).line_of(&names)))
+    }
+
+    /// The profile that decides a dotted key, if one does.
+    pub fn profile_of(&self, key: &str) -> Option<&ProfileName> {
+        match self.source(&Vec::from_iter(key.split('.')))? {
+            Source::Profile { name, .. } => Some(name),
+            _ => None,
+        }
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = &Layer> {
+        self.layers.iter()
+    }
+
+    pub(super) fn without_flags(&self) -> Self {
+        let layers = self.layers.iter().filter(|layer| layer.source != Source::Flags);
+        Self { layers: layers.cloned().collect(), warnings: Vec::new() }
+    }
+
+    /// Puts a profile's layers under the flags, in place of those of any other.
+    pub(super) fn set_profile(&mut self, profile: &[Layer]) {
+        self.layers.retain(|layer| !matches!(layer.source, Source::Profile { .. }));
+        let flags = self.layers.iter().position(|layer| layer.source == Source::Flags);
+        let at = flags.unwrap_or(self.layers.len());
+        self.layers.splice(at..at, profile.iter().cloned());
     }
 
     pub(super) fn iter_mut(&mut self) -> impl Iterator<Item = &mut Layer> {
@@ -125,6 +177,24 @@ impl Layers {
             let problem = file.at_key(&["hook", "allow_prefixes"], message);
             self.warnings.push(problem.help("move it to your own ~/.config/devros/config.toml"));
         }
+        if let Some(Value::Table(profiles)) = table.get("profile") {
+            if profiles.contains_key("default") {
+                return Err(file
+                    .at_key(&["profile", "default"], "the default profile has no table of its own")
+                    .help("put its settings into [workspace], [env] and [build]"));
+            }
+            if profiles.len() > MOST_PROFILES {
+                let message = format!("more than the limit of {MOST_PROFILES} profiles");
+                return Err(file.at_key(&["profile"], message).help("remove some"));
+            }
+        }
+        // A key that was warned about must have no effect.
+        let profiles = table.get_mut("profile").and_then(Value::as_table_mut);
+        for (_, profile) in profiles.into_iter().flatten() {
+            if let Value::Table(profile) = profile {
+                profile.retain(|key, _| !["hook", "profile"].contains(&key));
+            }
+        }
         self.push(Layer { source, table });
         Ok(())
     }
@@ -132,8 +202,12 @@ impl Layers {
     pub(super) fn settings(&self) -> Result<Settings> {
         let mut merged = Table::new();
         for layer in &self.layers {
+            if matches!(layer.source, Source::Profile { .. }) {
+                drop_replaced_rules(&mut merged, &layer.table);
+            }
             merge(&mut merged, layer.table.clone());
         }
+        merged.remove("profile");
         merged.try_into().map_err(|error: toml::de::Error| {
             let conflict =
                 Error::new(format_args!("the settings conflict: {}", error.to_string().trim()));
@@ -143,7 +217,16 @@ impl Layers {
     }
 }
 
-fn merge(weaker: &mut Table, stronger: Table) {
+/// A profile may give a variable a rule of another form. Only two that extend a list merge.
+fn drop_replaced_rules(merged: &mut Table, profile: &Table) {
+    let (Some(Value::Table(rules)), Some(new)) = (merged.get_mut("env"), profile.get("env")) else {
+        return;
+    };
+    let extends = |rule: &Value| rule.get("prepend").or(rule.get("append")).is_some();
+    rules.retain(|name, rule| new.get(name).is_none_or(|new| extends(rule) && extends(new)));
+}
+
+pub(super) fn merge(weaker: &mut Table, stronger: Table) {
     for (key, value) in stronger {
         match (weaker.get_mut(&key), value) {
             (Some(Value::Table(weaker)), Value::Table(stronger)) => merge(weaker, stronger),

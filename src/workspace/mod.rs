@@ -7,6 +7,8 @@ mod effective;
 mod env_rule;
 mod file;
 mod layers;
+mod profile;
+mod profile_name;
 pub mod root;
 mod save;
 pub mod settings;
@@ -18,6 +20,9 @@ use std::path::{Path, PathBuf};
 pub use approval::EnvSettings;
 pub use bounds::{LAYOUT_FILE, is_at_home, is_workspace, real};
 pub use layers::{Layer, Layers, Source};
+use profile::Definitions;
+pub use profile::Profile;
+pub use profile_name::{PROFILE_VARIABLE, ProfileName};
 pub use settings::Settings;
 
 use crate::report::{Error, Result};
@@ -35,11 +40,25 @@ pub struct Workspace {
     pub settings: Settings,
     /// Where the settings came from.
     pub layers: Layers,
+    profile: ProfileName,
+    /// The profile whose folders this one uses.
+    tree: ProfileName,
+    /// Why the profile is `default`, though the environment names another.
+    missing_profile: Option<Error>,
+    home: Option<PathBuf>,
 }
 
 impl Workspace {
-    /// Reads the settings of the workspace at `root`. Runs nothing and prints nothing.
+    /// Reads the settings of the workspace at `root`, in the profile that `environment` names. Runs
+    /// nothing and prints nothing.
     pub fn open(root: &Path, environment: &Environment) -> Result<Self> {
+        let workspace = Self::open_or_default(root, environment)?;
+        workspace.missing_profile.clone().map_or(Ok(workspace), Err)
+    }
+
+    /// The same, but in `default` if that profile is not to be had, as a shell's profile follows it
+    /// into every workspace. [`Self::missing_profile`] then says why.
+    pub fn open_or_default(root: &Path, environment: &Environment) -> Result<Self> {
         let (colcon, warning) =
             colcon::Defaults::read(root, environment)?.layers(root, environment)?;
         let mut workspace = Self::open_over(colcon, root, environment)?;
@@ -47,7 +66,7 @@ impl Workspace {
         Ok(workspace)
     }
 
-    /// The same, over the layers that colcon's files give to one run of one verb.
+    /// As [`Self::open_or_default`], over the layers that colcon's files give to one run of a verb.
     pub fn open_over(colcon: Vec<Layer>, root: &Path, environment: &Environment) -> Result<Self> {
         let mut layers = Layers::default();
         colcon.into_iter().for_each(|layer| layers.push(layer));
@@ -57,25 +76,90 @@ impl Workspace {
         for name in [SETTINGS_FILE, LOCAL_SETTINGS_FILE] {
             layers.read(Source::Workspace(root.join(name)))?;
         }
-        Self::resolve(root, layers, environment)
+        Definitions(&layers).check()?;
+        Self::of_layers(root, layers, environment)
     }
 
     /// The same workspace with a stronger layer of settings on top.
-    pub fn with(mut self, layer: Layer, environment: &Environment) -> Result<Self> {
+    pub fn with(mut self, layer: Layer) -> Result<Self> {
         self.layers.push(layer);
-        Self::resolve(&self.root, self.layers, environment)
+        Self::resolve(&self.root, self.layers, self.profile, self.home)
     }
 
-    fn resolve(root: &Path, layers: Layers, environment: &Environment) -> Result<Self> {
+    /// The same workspace in another profile.
+    pub fn with_profile(&self, name: &ProfileName) -> Result<Self> {
+        Self::resolve(&self.root, self.layers.clone(), name.clone(), self.home.clone())
+    }
+
+    /// In the profile that `environment` names, or else in `default`.
+    fn of_layers(root: &Path, layers: Layers, environment: &Environment) -> Result<Self> {
+        let home = environment.non_empty("HOME").map(PathBuf::from);
+        let named = ProfileName::of(environment).and_then(|name| {
+            let from = format!("{PROFILE_VARIABLE} is set to {name}");
+            Definitions(&layers).lineage(&name).map(|_| name).map_err(|error| error.note(from))
+        });
+        let workspace = Self::resolve(root, layers, named.clone().unwrap_or_default(), home)?;
+        Ok(Self { missing_profile: named.err(), ..workspace })
+    }
+
+    fn resolve(
+        root: &Path,
+        mut layers: Layers,
+        profile: ProfileName,
+        home: Option<PathBuf>,
+    ) -> Result<Self> {
+        let lineage = Definitions(&layers).lineage(&profile)?;
+        layers.set_profile(&lineage.layers);
         let mut settings = layers.settings()?;
-        let home = environment.non_empty("HOME").map(Path::new);
         // Resolved against the root, a relative prefix would let any workspace allow itself.
         (settings.hook.allow_prefixes)
             .retain(|prefix| prefix.is_absolute() || (home.is_some() && prefix.starts_with("~")));
         settings.for_each_path(|path| {
-            *path = paths::normalize(&root.join(paths::expand_home(path, home)));
+            *path = paths::normalize(&root.join(paths::expand_home(path, home.as_deref())));
         });
-        Ok(Self { root: root.to_owned(), settings, layers })
+        lineage.place_tree(&mut settings.workspace, &layers);
+        let (root, tree) = (root.to_owned(), lineage.tree);
+        Ok(Self { root, settings, layers, profile, tree, missing_profile: None, home })
+    }
+
+    pub fn profile(&self) -> &ProfileName {
+        &self.profile
+    }
+
+    /// The profile that owns the build and install folders, which others may share.
+    pub fn tree(&self) -> &ProfileName {
+        &self.tree
+    }
+
+    pub fn missing_profile(&self) -> Option<&Error> {
+        self.missing_profile.as_ref()
+    }
+
+    /// All that can be used, `default` first, with the folders that they have when no flag is given.
+    pub fn profiles(&self) -> Vec<Profile> {
+        let layers = self.layers.without_flags();
+        let describe = |name: ProfileName| {
+            let workspace =
+                Self::resolve(&self.root, layers.clone(), name.clone(), self.home.clone());
+            let folders = workspace.ok()?.settings.workspace;
+            Some(Profile {
+                is_built_in: profile::is_built_in(name.as_str()),
+                name,
+                build_base: folders.build_base,
+                install_base: folders.install_base,
+                log_base: folders.log_base,
+            })
+        };
+        Definitions(&layers).names().into_iter().filter_map(describe).collect()
+    }
+
+    /// The profiles whose trees stand in place of this one, and so never below it. A tree that only
+    /// a flag names has none.
+    pub fn other_trees(&self) -> Vec<Profile> {
+        let mut profiles = self.profiles();
+        let count = profiles.len();
+        profiles.retain(|profile| profile.install_base != self.install_base());
+        if profiles.len() < count { profiles } else { Vec::new() }
     }
 
     /// What is odd in the settings but does not stop devros.

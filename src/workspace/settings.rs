@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 pub use super::env_rule::{EnvRule, VariableName};
+use super::profile_name::ProfileName;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -15,6 +16,20 @@ pub struct Settings {
     pub hook: HookSettings,
     pub env: BTreeMap<VariableName, EnvRule>,
     pub build: BuildSettings,
+    /// Only while a file is checked. The profile in effect is merged into the other tables.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    profile: BTreeMap<ProfileName, ProfileSettings>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+struct ProfileSettings {
+    inherits: Option<ProfileName>,
+    /// `None` leaves it to whether the profile changes the build.
+    own_tree: Option<bool>,
+    workspace: WorkspaceSettings,
+    env: BTreeMap<VariableName, EnvRule>,
+    build: BuildSettings,
 }
 
 impl Settings {
@@ -96,6 +111,7 @@ pub struct BuildSettings {
     pub launcher: Option<String>,
     pub make_flags: Vec<String>,
     pub cmake_speedups: bool,
+    pub instrument: Instrument,
     /// For every package that CMake builds.
     pub cmake: CmakeSettings,
     pub ament_cmake: CmakeSettings,
@@ -116,6 +132,7 @@ impl Default for BuildSettings {
             launcher: None,
             make_flags: Vec::new(),
             cmake_speedups: true,
+            instrument: Instrument::None,
             cmake: CmakeSettings::default(),
             ament_cmake: CmakeSettings::default(),
             catkin: CmakeSettings::default(),
@@ -123,6 +140,16 @@ impl Default for BuildSettings {
             types: BTreeMap::new(),
         }
     }
+}
+
+/// What the compilers add to every program and library.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Instrument {
+    None,
+    Address,
+    Thread,
+    Coverage,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -192,7 +219,10 @@ fn sample_at(path: &[&str]) -> serde_json::Value {
     sample.workspace.underlays = Some(Vec::new());
     sample.build.packages.insert("*".into(), PackageSettings::default());
     sample.build.types.insert("*".into(), CustomType::default());
-    let sample = serde_json::to_value(sample).unwrap_or_default();
+    let (workspace, build) = (sample.workspace.clone(), sample.build.clone());
+    let profile = ProfileSettings { workspace, build, ..ProfileSettings::default() };
+    let mut sample = serde_json::to_value(sample).unwrap_or_default();
+    sample["profile"] = serde_json::json!({ "*": profile });
     let found = path.iter().try_fold(&sample, |table, key| table.get(key).or(table.get("*")));
     found.cloned().unwrap_or_default()
 }

@@ -8,6 +8,7 @@ use clap::{Args, ValueEnum};
 use super::events;
 use crate::cli::Caller;
 use crate::cli::console::{Echo, Output};
+use crate::cli::profile::ProfileArgs;
 use crate::cli::words::whole;
 use crate::workspace::Layer;
 
@@ -25,6 +26,9 @@ pub struct BaseArgs {
     /// Where logs go [default: log]
     #[arg(long, value_name = "DIR")]
     log_base: Option<PathBuf>,
+
+    #[command(flatten)]
+    profile: ProfileArgs,
 }
 
 impl BaseArgs {

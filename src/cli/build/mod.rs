@@ -108,7 +108,7 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let clock = Instant::now();
     let workspace = caller.workspace()?;
     let (layer, request) = args.resolve(caller, &workspace.root);
-    let flagged = workspace.clone().with(layer.clone(), &caller.environment)?;
+    let flagged = workspace.clone().with(layer.clone())?;
     let lock = (!args.dry_run).then(|| caller.lock(&flagged)).transpose()?;
     let overlay = caller.overlay(flagged)?;
     overlay.preflight(|it| report::warning(it))?;

@@ -3,6 +3,7 @@
 use std::process::ExitCode;
 
 use crate::cli::Caller;
+use crate::cli::profile::ProfileArgs;
 use crate::env::{self, Applied, Extent, Plan, Problem, ScriptRunner};
 use crate::hook;
 use crate::package::PackageName;
@@ -20,6 +21,9 @@ pub struct ScopeArgs {
     /// Leave out the workspace's own packages
     #[arg(long, conflicts_with = "packages")]
     underlay_only: bool,
+
+    #[command(flatten)]
+    profile: ProfileArgs,
 }
 
 impl ScopeArgs {

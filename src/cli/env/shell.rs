@@ -24,7 +24,7 @@ pub struct Args {
     scope: ScopeArgs,
 
     /// Activate this install tree and its underlays instead, reading no settings
-    #[arg(long, value_name = "DIR", conflicts_with_all = ["packages", "underlay_only"])]
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["packages", "underlay_only", "profile", "release"])]
     prefix: Option<PathBuf>,
 
     /// Leave out the underlays of --prefix

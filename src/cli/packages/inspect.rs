@@ -7,6 +7,7 @@ use clap::Args;
 
 use super::{Named, PackageArgs};
 use crate::cli::Caller;
+use crate::cli::profile::ProfileArgs;
 use crate::package::{Graph, PackageId};
 use crate::report::{self, Result};
 use crate::workspace::Workspace;
@@ -17,6 +18,8 @@ pub struct InspectArgs {
     #[arg(long, value_name = "DIR")]
     build_base: Option<PathBuf>,
 
+    #[command(flatten)]
+    profile: ProfileArgs,
     #[command(flatten)]
     packages: PackageArgs,
 }

@@ -1,0 +1,185 @@
+//! Profiles: named layers of settings, which lie above the files and below the flags.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+
+use toml::{Table, Value};
+
+use super::layers::{Layer, Layers, Source};
+use super::profile_name::ProfileName;
+use super::settings::WorkspaceSettings;
+use crate::report::{Error, Result, did_you_mean};
+
+static BUILT_IN: LazyLock<Table> =
+    LazyLock::new(|| include_str!("profiles.toml").parse().unwrap_or_default());
+
+/// The most profiles in one line of inheritance.
+const DEEPEST: usize = 16;
+
+/// The keys that leave the results of a build as they are.
+const NEUTRAL: [(&str, &[&str]); 2] = [
+    ("workspace", &["log_base", "state_dir", "short_paths"]),
+    ("build", &["jobs", "parallel_workers", "continue_on_error"]),
+];
+
+/// The variables that are there to change a build.
+const OF_BUILDS: [&str; 9] = [
+    "CC",
+    "CFLAGS",
+    "CMAKE_BUILD_TYPE",
+    "CMAKE_GENERATOR",
+    "CMAKE_TOOLCHAIN_FILE",
+    "CPPFLAGS",
+    "CXX",
+    "CXXFLAGS",
+    "LDFLAGS",
+];
+
+/// A profile that a workspace has, and where it builds.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Profile {
+    pub name: ProfileName,
+    pub is_built_in: bool,
+    pub build_base: PathBuf,
+    pub install_base: PathBuf,
+    pub log_base: PathBuf,
+}
+
+pub fn is_built_in(name: &str) -> bool {
+    name == ProfileName::default().as_str() || BUILT_IN.contains_key(name)
+}
+
+/// Whether one `[profile.NAME]` table asks for another build than the one that it inherits.
+pub fn changes_build(profile: &Table) -> bool {
+    let keys = |name| profile.get(name).and_then(Value::as_table).into_iter().flat_map(Table::keys);
+    NEUTRAL.iter().any(|(table, neutral)| keys(*table).any(|key| !neutral.contains(&&**key)))
+        || keys("env").any(|name| OF_BUILDS.contains(&&**name))
+}
+
+/// The profiles that some layers define, with those that are built in.
+pub struct Definitions<'a>(pub &'a Layers);
+
+/// One profile and all that it inherits.
+pub struct Lineage {
+    /// Weakest first.
+    pub layers: Vec<Layer>,
+    /// The nearest of them that has its own tree, or `default`.
+    pub tree: ProfileName,
+    /// Where that profile's layers start.
+    tree_at: usize,
+}
+
+impl Definitions<'_> {
+    /// `default`, then the others by name.
+    pub fn names(&self) -> Vec<ProfileName> {
+        let tables = self.tables().flat_map(|(_, profiles)| profiles.keys());
+        let names: BTreeSet<_> = tables.filter_map(|name| name.parse().ok()).collect();
+        [ProfileName::default()].into_iter().chain(names).collect()
+    }
+
+    pub fn has(&self, name: &ProfileName) -> bool {
+        name.is_default() || self.parts(name).next().is_some()
+    }
+
+    /// Only the workspace's own profiles, as the user's may build on those of another workspace.
+    pub fn check(&self) -> Result<()> {
+        let own = self.tables().filter(|(source, _)| matches!(source, Some(Source::Workspace(_))));
+        let mut names = own.flat_map(|(_, it)| it.keys()).filter_map(|name| name.parse().ok());
+        names.try_for_each(|name| self.ancestry(&name).map(drop))
+    }
+
+    pub fn lineage(&self, name: &ProfileName) -> Result<Lineage> {
+        let mut lineage = Lineage { layers: Vec::new(), tree: ProfileName::default(), tree_at: 0 };
+        for name in self.ancestry(name)?.into_iter().rev() {
+            let has_tree = self.value(&name, "own_tree").and_then(Value::as_bool);
+            if has_tree.unwrap_or_else(|| self.parts(&name).any(|(_, it)| changes_build(it))) {
+                (lineage.tree, lineage.tree_at) = (name.clone(), lineage.layers.len());
+            }
+            for (source, table) in self.parts(&name) {
+                let file = source.and_then(Source::settings_file).map(Path::to_owned);
+                let source = Source::Profile { name: name.clone(), file };
+                lineage.layers.push(Layer { source, table: table.clone() });
+            }
+        }
+        Ok(lineage)
+    }
+
+    /// `name`, the profile that it inherits from, and so on, without `default`.
+    fn ancestry(&self, name: &ProfileName) -> Result<Vec<ProfileName>> {
+        let mut line: Vec<ProfileName> = Vec::new();
+        let mut next = Some(name.clone());
+        while let Some(name) = next.filter(|name| !name.is_default()) {
+            let error = |message: String| {
+                let heir = line.last().map(|heir| format!("profile.{heir}.inherits"));
+                match heir.and_then(|key| self.0.locate(&key)) {
+                    Some((file, line)) => Error::at(file, line, message),
+                    None => Error::new(message),
+                }
+            };
+            if !self.has(&name) {
+                return Err(error(format!("there is no profile {:?}", name.as_str()))
+                    .help(self.instead_of(&name)));
+            }
+            if let Some(start) = line.iter().position(|it| *it == name) {
+                let circle = Vec::from_iter(line[start..].iter().map(ProfileName::as_str));
+                let circle = format!("{} -> {name}", circle.join(" -> "));
+                return Err(error(format!("a profile inherits from itself: {circle}"))
+                    .help("remove one `inherits` of the circle"));
+            }
+            if line.len() == DEEPEST {
+                return Err(error(format!("profiles inherit past the limit of {DEEPEST} deep"))
+                    .help("join some of them"));
+            }
+            next = self.value(&name, "inherits").and_then(|it| it.as_str()?.parse().ok());
+            line.push(name);
+        }
+        Ok(line)
+    }
+
+    fn instead_of(&self, unknown: &ProfileName) -> String {
+        let names = self.names();
+        let names = Vec::from_iter(names.iter().map(ProfileName::as_str));
+        did_you_mean(unknown.as_str(), names.iter().copied()).unwrap_or_else(|| {
+            format!("choose one of {}, or add [profile.{unknown}] to devros.toml", names.join(", "))
+        })
+    }
+
+    fn value(&self, name: &ProfileName, key: &str) -> Option<&Value> {
+        self.parts(name).filter_map(|(_, table)| table.get(key)).last()
+    }
+
+    /// Each `[profile.NAME]` of this name, weakest first.
+    fn parts(&self, name: &ProfileName) -> impl Iterator<Item = (Option<&Source>, &Table)> {
+        self.tables()
+            .filter_map(|(source, all)| Some((source, all.get(name.as_str())?.as_table()?)))
+    }
+
+    /// Each table of profiles. The one that is built in has no source.
+    fn tables(&self) -> impl Iterator<Item = (Option<&Source>, &Table)> {
+        let written = (self.0.iter())
+            .filter_map(|layer| Some((Some(&layer.source), layer.get("profile")?.as_table()?)));
+        [(None, &*BUILT_IN)].into_iter().chain(written)
+    }
+}
+
+impl Lineage {
+    /// Moves the output folders to those of the profile's tree, but for any that it or a flag names.
+    pub fn place_tree(&self, folders: &mut WorkspaceSettings, layers: &Layers) {
+        let is_inherited = |key: &str| {
+            let mut own = self.layers[self.tree_at..].iter();
+            !self.tree.is_default() && !layers.is_typed(key) && own.all(|it| it.get(key).is_none())
+        };
+        for (key, base) in [
+            ("workspace.build_base", &mut folders.build_base),
+            ("workspace.install_base", &mut folders.install_base),
+        ] {
+            if is_inherited(key) {
+                base.as_mut_os_string().push(format!("-{}", self.tree));
+            }
+        }
+        if is_inherited("workspace.log_base") && folders.log_base != Path::new("/dev/null") {
+            folders.log_base.push(format!("profile-{}", self.tree));
+        }
+    }
+}

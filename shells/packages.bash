@@ -1,5 +1,6 @@
 # shellcheck shell=bash
-# Succeeds, with the candidates, if the word at the cursor is to be a package's name.
+# Succeeds, with the candidates, if the word at the cursor is to name a package, a
+# program or a profile.
 
 _devros_packages() {
     local name names word=${COMP_WORDS[COMP_CWORD]}

@@ -1,4 +1,5 @@
-# Succeeds, with the candidates, if the word at the cursor is to be a package's name.
+# Succeeds, with the candidates, if the word at the cursor is to name a package, a
+# program or a profile.
 
 function __fish_devros_packages
     set -l words (commandline --current-process --cut-at-cursor --tokenize)

@@ -1,8 +1,9 @@
-# Succeeds, with the candidates, if the word at the cursor is to be a package's name.
+# Succeeds, with the candidates, if the word at the cursor is to name a package, a
+# program or a profile.
 
 _devros_packages() {
     local names expl
     [[ $PREFIX != -* ]] || return
     names=$(devros complete-packages "${(@Q)words[1,CURRENT-1]}" 2>/dev/null) || return
-    _wanted packages expl package compadd -- ${(f)names}
+    _wanted names expl name compadd -- ${(f)names}
 }

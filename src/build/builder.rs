@@ -14,12 +14,12 @@ use super::report::reasons::{about_dropped, about_gaps, about_remarks, brief, dr
 use super::report::remarks::Remarks;
 use super::report::timings::{self, Timing};
 use super::types::compile_commands;
-use super::{BuildPlan, Event, Listener, Report, Request};
+use super::{BuildPlan, Event, Listener, Report, Request, instrument, start};
 use crate::cache::{Clash, Digest};
 use crate::exec::{self, Ending, Executor, Failure, Lock, Runner, Schedule};
 use crate::package::{PackageId, PackageName};
 use crate::report::{Diagnostic, Result};
-use crate::system::{guard, locked};
+use crate::system::locked;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Outcome {
@@ -72,8 +72,7 @@ pub fn run(plan: &BuildPlan, lock: &Lock, emit: Listener) -> Result<Report> {
 
 fn run_once(plan: &BuildPlan, lock: &Lock, emit: Listener) -> Result<Report> {
     let (overlay, graph) = (plan.overlay, plan.graph);
-    guard::create(&overlay.workspace.build_base().join("COLCON_IGNORE"), "")?;
-    overlay.script_values.keep(&overlay.workspace)?;
+    start::prepare(overlay)?;
     let deleted = remove::deleted(overlay, graph);
     for name in &deleted {
         emit(Event::Removing(name));
@@ -196,7 +195,9 @@ impl Builder<'_> {
             reasons: job.reasons(),
         });
         locked(&self.tally).dropped_flags.extend(dropped_flags(&job));
-        let environment = overlay.environment(graph, &Vec::from_iter(graph.dependencies(id)))?;
+        let mut environment =
+            overlay.environment(graph, &Vec::from_iter(graph.dependencies(id)))?;
+        instrument::spare_generators(overlay.workspace.settings.build.instrument, &mut environment);
         let (mut runner, mut remarks) =
             (Runner::new(executor, name, environment)?, Remarks::default());
         let result = job.perform(&mut runner, &self.turns, &mut remarks);

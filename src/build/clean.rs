@@ -3,9 +3,10 @@
 use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
-use super::Overlay;
 use super::install::remove::Made;
+use super::start::GITIGNORE;
 use super::types::compile_commands;
+use super::{Overlay, instrument};
 use crate::env;
 use crate::exec::{Logs, past_logs};
 use crate::package::PackageName;
@@ -86,16 +87,21 @@ impl<'a> Clean<'a> {
         }
         self.add(past_logs::made_in(workspace, &bases[2]));
         self.add(compile_commands::written(workspace));
-        self.add(Proof::StateIn(workspace.state_dir()).of(&workspace.last_flags_file()));
+        self.add(instrument::written(workspace));
+        let last_flags = workspace.last_flags_files();
+        self.add(last_flags.iter().filter_map(|it| Proof::StateIn(workspace.state_dir()).of(it)));
 
         // The markers keep what stays from being taken for sources.
         let markers = |base: &Path| {
             let built_by = Proof::Holds(b"colcon\n").of(&base.join(".built_by"));
-            Proof::Holds(b"").of(&base.join("COLCON_IGNORE")).into_iter().chain(built_by)
+            let for_git = Proof::Holds(GITIGNORE.1.as_bytes()).of(&base.join(GITIGNORE.0));
+            let for_git = for_git.filter(|_| !workspace.tree().is_default());
+            let for_colcon = Proof::Holds(b"").of(&base.join("COLCON_IGNORE"));
+            [for_colcon, built_by, for_git].into_iter().flatten()
         };
         for base in &bases {
             let passed_over = markers(base).map(|it| it.path().to_owned());
-            let others = workspace.output_folders().map(Path::to_owned);
+            let others = workspace.all_output_folders();
             let others = others.into_iter().filter(|it| it != base && it.starts_with(base));
             let accounted: Vec<_> = passed_over.chain(others).chain(self.paths.clone()).collect();
             let left = left_in(std::slice::from_ref(base), &accounted);
@@ -161,6 +167,10 @@ impl<'a> Clean<'a> {
                     guard::remove_hollow(base);
                 }
                 guard::remove_empty(base);
+            }
+            if !overlay.workspace.tree().is_default() {
+                // It may have been made only to hold this profile's logs.
+                guard::remove_empty(&overlay.workspace.profiles()[0].log_base);
             }
         }
         Ok(())

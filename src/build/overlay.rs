@@ -12,7 +12,7 @@ use super::plan::script_values::ScriptValues;
 use super::plan::tools::Tools;
 use super::types::Shared;
 use super::types::cmake;
-use super::{Context, Request};
+use super::{Context, Request, instrument};
 use crate::cache::{Assessment, Db, Digest, Inspector, Roots, Scope, Variables};
 use crate::env::{self, Plan, Problem, ScriptRunner};
 use crate::observe::Places;
@@ -61,7 +61,7 @@ impl Overlay {
             underlays(&workspace, &others, if is_shells_profile { shell } else { unhooked })?;
         let underlays: Vec<_> = chain.iter().map(|underlay| underlay.root.clone()).collect();
         let mut caller = without_tree(unhooked, workspace.install_base(), workspace.build_base());
-        for other in &others {
+        for other in others.iter().filter(|it| it.is_active_in(unhooked)) {
             caller = without_tree(&caller, &other.install_base, &other.build_base);
         }
         // Profiles that share a tree must look alike to its builds.
@@ -72,7 +72,8 @@ impl Overlay {
             ScriptValues::of(&below, &workspace, &caller, &mut script_runner(&workspace));
         let mut outline = below.apply_without_scripts(caller.clone());
         script_values.fill_in(&mut outline);
-        let outline = settings.apply_without_scripts(outline);
+        let mut outline = settings.apply_without_scripts(outline);
+        instrument::add_flags(workspace.settings.build.instrument, &mut outline);
         let wanted = if workspace.settings.build.merge_install == Some(true) {
             Layout::Merged
         } else {
@@ -90,7 +91,7 @@ impl Overlay {
             variables: Variables::of(&in_fixed_order(&outline, &below, &underlays), &roots),
             roots,
             has_orphans: AtomicBool::new(false),
-            outputs: workspace.output_folders().map(Path::to_owned).into(),
+            outputs: workspace.all_output_folders(),
             tools: Tools::default(),
             dependency_plans: Mutex::default(),
             shared: Shared::default(),
@@ -125,7 +126,9 @@ impl Overlay {
             "colcon_build.rc",
             "colcon_test.rc",
         ];
-        let shared = [self.workspace.log_base(), self.workspace.state_dir()].map(Path::to_owned);
+        let workspace = &self.workspace;
+        let shared = [workspace.log_base(), workspace.state_dir(), &workspace.sanitizer_folder()]
+            .map(Path::to_owned);
         Places {
             source: context.package.path.clone(),
             build: context.build.clone(),
@@ -177,6 +180,7 @@ impl Overlay {
         let applied = plan.apply(self.caller.clone(), &mut script_runner(&self.workspace));
         first_fatal(applied.problems.iter())?;
         let mut environment = applied.environment;
+        instrument::add_flags(self.workspace.settings.build.instrument, &mut environment);
         let prefixes = prefixes_for_cmake(&environment);
         environment.set_entries("CMAKE_PREFIX_PATH", &prefixes);
         // Python would write into the sources of whatever it imports through a link.

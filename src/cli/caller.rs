@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::profile;
 use super::tool_flags::Stray;
 use crate::build::Overlay;
 use crate::exec::Lock;
@@ -53,6 +54,7 @@ impl Caller {
     pub fn workspace(&self) -> Result<Workspace> {
         let workspace = self.workspace_at(self.root()?)?;
         workspace.warnings().iter().for_each(report::warning);
+        profile::make_room_for_sanitizer(&workspace);
         Ok(workspace)
     }
 
@@ -90,7 +92,7 @@ impl Caller {
         let words = std::env::args_os().skip(1).map(crate::exec::quoted);
         let holder = words.fold("devros".to_owned(), |line, word| line + " " + &word);
         Lock::take(workspace, &holder, |other| {
-            report::status("Waiting", format_args!("for {other}, which is using this workspace"));
+            report::status("Waiting", format_args!("for {other}, which is using this tree"));
         })
     }
 

@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use super::Caller;
 use super::build::BaseArgs;
 use super::packages::{Named, PackageArgs};
+use super::{Caller, profile};
 use crate::build::Clean;
 use crate::report::{self, Error, Result, count};
 use crate::workspace::{Layer, Source, root};
@@ -29,6 +29,7 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let (workspace, mut layer) = (caller.workspace()?, Layer::new(Source::Flags));
     args.bases.add_to(&mut layer, caller, &workspace.root);
     let workspace = workspace.with(layer)?;
+    profile::announce(&workspace);
     let root = workspace.root.clone();
     let is_known = root::marked(&root, &caller.environment) == Some(&root)
         || workspace.state_dir().join("cache").is_dir();

@@ -1,5 +1,6 @@
 //! `devros complete-packages WORD...`, which the completion scripts call with the words before the
-//! cursor. It prints package names if the next word is to be one, and fails otherwise.
+//! cursor. If the next word is to name a package, a program or a profile it prints the candidates,
+//! and otherwise it fails.
 //!
 //! It is not among clap's verbs, which the completions would offer.
 
@@ -10,12 +11,16 @@ use std::process::ExitCode;
 
 use clap::{Arg, ArgMatches, Command};
 
-use super::Caller;
+use super::build::as_last_built;
+use super::{Caller, profile};
+
 use super::packages::DiscoveryArgs;
+use crate::build::Programs;
 use crate::env::{Extent, Plan};
 use crate::report::{self, Result};
 use crate::shell::Shell;
 use crate::system::paths;
+use crate::workspace::{Layer, Source, Workspace};
 
 /// Stands for the word at the cursor, so that clap itself says which argument that belongs to.
 const CURSOR: &str = "\u{1}";
@@ -26,45 +31,85 @@ pub fn line(words: &[OsString]) -> Option<&[OsString]> {
 
 pub fn run(line: &[OsString], command: &Command) -> Result<ExitCode> {
     let words = line.iter().cloned().chain([CURSOR.into()]);
-    let matches = command.clone().ignore_errors(true).try_get_matches_from(words).ok();
-    let Some(matches) = matches.filter(|matches| wants_package(command, matches)) else {
+    let matches = lenient(command.clone()).ignore_errors(true).try_get_matches_from(words).ok();
+    let Some((matches, wanted)) = matches.as_ref().and_then(|it| Some((it, wanted(command, it)?)))
+    else {
         return Ok(ExitCode::FAILURE);
     };
     // The shell has yet to expand the line.
     let home = std::env::var_os("HOME");
     let directory = matches.get_one::<PathBuf>("directory");
     let directory = directory.map(|typed| paths::expand_home(typed, home.as_ref().map(Path::new)));
-    let caller = Caller::of_process(directory.as_deref())?;
+    let mut caller = Caller::of_process(directory.as_deref())?;
+    caller.profile = profile::typed(matches);
 
     // A Tab in a stranger's folder must run nothing, so this only reads.
-    let workspace = caller.workspace()?;
-    let sources = DiscoveryArgs::default().search(&caller, &workspace)?.known_names()?;
-    let plan = Plan::of_workspace(&workspace, &Extent::Whole, Shell::Sh)?;
-    let installed = plan.packages().iter().map(ToString::to_string);
-    let is_plain = |name: &String| name.chars().all(|c| c.is_alphanumeric() || "_-.+".contains(c));
-    let names: BTreeSet<String> = installed.chain(sources).filter(is_plain).collect();
+    let mut names = match wanted {
+        Wanted::Package => packages(&caller)?,
+        Wanted::Program(package) => {
+            let (workspace, _) = as_last_built(caller.workspace()?, Layer::new(Source::Flags))?;
+            let programs = Programs::of(&workspace, &package.into());
+            programs.iter().flat_map(Programs::names).map(str::to_owned).collect()
+        }
+        Wanted::Profile => {
+            let workspace = Workspace::open_or_default(caller.root()?, &caller.environment)?;
+            workspace.profiles().iter().map(|profile| profile.name.to_string()).collect()
+        }
+    };
+    names.retain(|name| name.chars().all(|c| c.is_alphanumeric() || "_-.+".contains(c)));
     report::data(names.into_iter().map(|name| name + "\n").collect::<String>())?;
     Ok(ExitCode::SUCCESS)
 }
 
-fn wants_package(command: &Command, matches: &ArgMatches) -> bool {
+fn packages(caller: &Caller) -> Result<BTreeSet<String>> {
+    let workspace = caller.workspace()?;
+    let sources = DiscoveryArgs::default().search(caller, &workspace)?.known_names()?;
+    let plan = Plan::of_workspace(&workspace, &Extent::Whole, Shell::Sh)?;
+    Ok(plan.packages().iter().map(ToString::to_string).chain(sources).collect())
+}
+
+enum Wanted<'a> {
+    Package,
+    /// Of this package.
+    Program(&'a str),
+    Profile,
+}
+
+fn wanted<'a>(command: &Command, matches: &'a ArgMatches) -> Option<Wanted<'a>> {
     if let Some((verb, matches)) = matches.subcommand() {
-        return command.find_subcommand(verb).is_some_and(|verb| wants_package(verb, matches));
+        return wanted(command.find_subcommand(verb)?, matches);
     }
-    package_arguments(command).any(|argument| {
-        let values = matches.try_get_raw(argument.get_id().as_str()).ok().flatten();
-        values.into_iter().flatten().any(|value| value == CURSOR)
+    let values = |id: &str| matches.try_get_raw(id).ok().flatten().into_iter().flatten();
+    let (_, kind) = completed_arguments(command)
+        .find(|(argument, _)| values(argument.get_id().as_str()).any(|value| value == CURSOR))?;
+    Some(match kind {
+        "PROGRAM" => Wanted::Program(values("package").next()?.to_str()?),
+        "PROFILE" => Wanted::Profile,
+        _ => Wanted::Package,
     })
 }
 
-/// The long flags that take packages, in every verb.
+/// The long flags whose values are completed here, in every verb.
 pub fn flags(command: &Command) -> BTreeSet<&str> {
-    let own = package_arguments(command).filter_map(Arg::get_long);
+    let own = completed_arguments(command).filter_map(|(argument, _)| argument.get_long());
     own.chain(command.get_subcommands().flat_map(flags)).collect()
 }
 
-fn package_arguments(command: &Command) -> impl Iterator<Item = &Arg> {
-    command.get_arguments().filter(|argument| {
-        argument.get_value_names().into_iter().flatten().any(|name| name.ends_with("PACKAGE"))
+/// Each with the end of its value's name, which says what it takes.
+fn completed_arguments(command: &Command) -> impl Iterator<Item = (&Arg, &'static str)> {
+    command.get_arguments().filter_map(|argument| {
+        let names = argument.get_value_names()?;
+        let mut kinds = ["PACKAGE", "PROGRAM", "PROFILE"].into_iter();
+        Some((argument, kinds.find(|kind| names.iter().any(|name| name.ends_with(kind)))?))
     })
+}
+
+/// Takes any text for a profile, as the cursor is no valid name.
+fn lenient(command: Command) -> Command {
+    let takes_profile = |it: &Arg| it.get_value_names().is_some_and(|names| names == ["PROFILE"]);
+    command
+        .mut_args(|it| {
+            if takes_profile(&it) { it.value_parser(clap::value_parser!(String)) } else { it }
+        })
+        .mut_subcommands(lenient)
 }

@@ -22,7 +22,8 @@ pub struct Args {
 /// Prints TOML, in which whatever is not a setting with a value is a comment.
 pub fn run(caller: &Caller, devros: &Command) -> Result<ExitCode> {
     let workspace = caller.workspace()?;
-    let mut text = String::new();
+    let names = Vec::from_iter(workspace.profiles().iter().map(|it| it.name.as_str())).join(", ");
+    let mut text = format!("# The profile is {}, of {names}\n", workspace.profile());
     for setting in workspace.effective_settings()? {
         let source = match setting.source {
             Some(Source::User(file) | Source::Workspace(file)) => workspace.shown(file).to_string(),
@@ -31,6 +32,9 @@ pub fn run(caller: &Caller, devros: &Command) -> Result<ExitCode> {
                 Some(file) => format!("the profile {name} in {}", workspace.shown(file)),
                 None => format!("the profile {name}"),
             },
+            None if setting.key.ends_with("_base") && !workspace.tree().is_default() => {
+                format!("the profile {}", workspace.tree())
+            }
             Some(Source::Flags) | None => "default".into(),
         };
         let key = &setting.key;

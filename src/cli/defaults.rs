@@ -22,7 +22,7 @@ pub const VERBS: [&str; 6] = ["build", "test", "test-result", "list", "graph", "
 #[derive(Args, Default)]
 #[command(next_help_heading = "Mixins")]
 pub struct MixinArgs {
-    /// Add the flags of these installed colcon mixins
+    /// Add the flags of these colcon mixins, standard or installed
     #[arg(long, num_args = 0.., value_name = "NAME")]
     mixin: Option<Vec<String>>,
 

@@ -23,10 +23,15 @@ pub struct Args {
 }
 
 pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
-    let Applied { environment, problems } = Request::new(&args.scope, caller)?.apply();
+    replace(Request::new(&args.scope, caller)?, &args.command)
+}
+
+/// Returns only if the program, which is the first word of `command`, could not be started.
+pub fn replace(mut request: Request, command: &[OsString]) -> Result<ExitCode> {
+    let Applied { environment, problems } = request.apply();
     env::check_size(&environment)?;
     let code = report_problems(&problems);
-    let (program, arguments) = (&args.command[0], &args.command[1..]);
+    let (program, arguments) = (&command[0], &command[1..]);
     let name = program.display();
     if problems.iter().any(Problem::is_fatal) {
         report::note(format_args!("{name} was not run, because its environment is incomplete"));

@@ -26,6 +26,7 @@ mod manual;
 mod packages;
 mod pin;
 mod profile;
+mod run;
 mod status;
 mod test;
 mod test_result;
@@ -63,6 +64,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Verb {
     Build(Box<build::Args>),
+    Run(Box<run::Args>),
     Test(Box<test::Args>),
     TestResult(test_result::Args),
     Clean(clean::Args),
@@ -111,6 +113,7 @@ fn dispatch(words: Vec<OsString>) -> Result<ExitCode> {
     let cli = Cli::from_arg_matches(&completed).unwrap_or_else(|error| error.exit());
     match cli.verb {
         Verb::Build(args) => build::run(*args, &caller),
+        Verb::Run(args) => run::run(*args, &caller),
         Verb::Test(args) => test::run(*args, &caller),
         Verb::TestResult(args) => test_result::run(args, &caller),
         Verb::Clean(args) => clean::run(args, &caller),

@@ -1,8 +1,10 @@
-//! The flags that choose a profile, for each verb that touches a tree.
+//! The flags that choose a profile, for each verb that touches a tree, and what follows from it.
 
-use clap::{ArgMatches, Args, FromArgMatches};
+use clap::{ArgMatches, Args};
+use nix::sys::personality::{self, Persona};
 
-use crate::workspace::ProfileName;
+use crate::report;
+use crate::workspace::{ProfileName, Workspace};
 
 #[derive(Args)]
 pub struct ProfileArgs {
@@ -20,7 +22,29 @@ pub fn typed(matches: &ArgMatches) -> Option<ProfileName> {
     if let Some((_, verb)) = matches.subcommand() {
         return typed(verb);
     }
-    matches.try_contains_id("release").ok().filter(|&has_flags| has_flags)?;
-    let ProfileArgs { profile, release } = ProfileArgs::from_arg_matches(matches).ok()?;
-    if release { "release".parse().ok() } else { profile }
+    if matches.try_get_one("release").ok()? == Some(&true) {
+        return "release".parse().ok();
+    }
+    matches.try_get_raw("profile").ok()??.next()?.to_str()?.parse().ok()
+}
+
+/// A profile may come from a variable that was set long ago.
+pub fn announce(workspace: &Workspace) {
+    if !workspace.profile().is_default() {
+        name_tree(workspace);
+    }
+}
+
+pub fn name_tree(workspace: &Workspace) {
+    let [build, install] =
+        [workspace.build_base(), workspace.install_base()].map(|base| workspace.shown(base));
+    report::status("Profile", format_args!("{}, in {build} and {install}", workspace.profile()));
+}
+
+/// Older sanitizers crash on the wider address randomisation of newer kernels. This holds for the
+/// programs that this thread and its later threads start. A container may forbid it.
+pub fn make_room_for_sanitizer(workspace: &Workspace) {
+    if workspace.settings.build.instrument.runtime().is_some() {
+        let _ = personality::get().and_then(|it| personality::set(it | Persona::ADDR_NO_RANDOMIZE));
+    }
 }

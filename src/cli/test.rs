@@ -6,11 +6,11 @@ use std::time::{Duration, Instant};
 
 use clap::ValueEnum;
 
-use super::build::{RunArgs, flags_in};
+use super::build::{RunArgs, as_last_built};
 use super::packages::{self, Named, PackageArgs};
 use super::words::{trimmed, whole};
-use super::{Caller, console};
-use crate::build::{BuildPlan, PythonTool, Request, Retest, TestOptions};
+use super::{Caller, console, profile};
+use crate::build::{BuildPlan, PythonTool, Retest, TestOptions};
 use crate::report::{self, Result};
 use crate::workspace::{Layer, Source};
 
@@ -74,12 +74,12 @@ enum PythonTesting {
 pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let clock = Instant::now();
     let workspace = caller.workspace()?;
-    let (last, mut typed) = (workspace.last_flags(), Layer::new(Source::Flags));
+    let mut typed = Layer::new(Source::Flags);
     args.run.add_to(&mut typed, caller, &workspace.root);
     args.packages.discovery.add_to(&mut typed, caller, &workspace.root);
     let options = args.options();
-    let request = Request { flags: flags_in(&last), ..Request::default() };
-    let workspace = workspace.with(last)?.with(typed)?;
+    let (workspace, request) = as_last_built(workspace, typed)?;
+    profile::name_tree(&workspace);
     let lock = caller.lock(&workspace)?;
     let overlay = caller.overlay(workspace)?;
     overlay.preflight(|it| report::warning(it))?;
@@ -89,9 +89,7 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
         return Err(packages::none_to("test", &overlay.workspace.root));
     }
     if !args.no_build {
-        let mut needed = [&selected[..], &graph.below(&selected)].concat();
-        needed.sort_unstable();
-        needed.dedup();
+        let needed = graph.up_to(&selected);
         let plan = BuildPlan::new(&overlay, &graph, &needed, &request, Some(&lock));
         plan.preflight()?;
         if let code @ 1.. = console::build(&plan, &lock, args.run.output(), clock)? {

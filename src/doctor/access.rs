@@ -21,7 +21,7 @@ pub fn check(workspace: &Workspace) -> Verdict {
         if folder.exists() {
             // Old logs are never written again.
             let depth = if folder == workspace.log_base() { 0 } else { usize::MAX };
-            let found = closed_in(folder, depth, &workspace.state_dir().join("lock"));
+            let found = closed_in(folder, depth, &workspace.state_of(workspace.tree(), "lock"));
             tops.extend((!found.is_empty()).then_some(folder));
             closed.extend(found);
         } else {

@@ -28,9 +28,9 @@ impl Sources {
         let packages: HashSet<&Path> =
             graph.iter().flat_map(|graph| graph.ids().map(|id| graph[id].path.as_path())).collect();
         let is_in_package = |path: &Path| path.ancestors().any(|it| packages.contains(it));
-        let underlays = stack.overlay.underlays.iter().map(PathBuf::as_path);
+        let underlays = stack.overlay.underlays.iter().cloned();
         let mut closed: HashSet<PathBuf> =
-            (workspace.output_folders().into_iter().chain(underlays))
+            (workspace.all_output_folders().into_iter().chain(underlays))
                 .filter_map(|folder| folder.canonicalize().ok())
                 .collect();
         let mut pending = workspace.base_paths();
@@ -104,7 +104,7 @@ pub fn strays(workspace: &Workspace, sources: &Sources) -> Verdict {
         let beside = ["build", "log"].map(|name| install.with_file_name(name));
         let outputs = beside.iter().filter(|folder| {
             folder.join("COLCON_IGNORE").exists()
-                && !workspace.output_folders().contains(&folder.as_path())
+                && !workspace.all_output_folders().contains(folder)
         });
         let folders: Vec<_> = [install].into_iter().chain(outputs).map(quoted).collect();
         let message = format!("{} is an install tree among the sources", workspace.shown(install));

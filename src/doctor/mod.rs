@@ -75,7 +75,9 @@ fn workspace(overlay: &Overlay, graph: &Result<Graph>) -> Verdict {
     let errors = overlay.check_folders().err().into_iter().chain(graph.as_ref().err().cloned());
     let warnings = overlay.workspace.warnings().iter().cloned().map(Finding::warning);
     let packages = count(graph.as_ref().map_or(0, Graph::len), "package");
-    let summary = format!("{packages} in {}", overlay.workspace.root.display());
+    let (root, profile) = (overlay.workspace.root.display(), overlay.workspace.profile());
+    let profile = if profile.is_default() { String::new() } else { format!(", profile {profile}") };
+    let summary = format!("{packages} in {root}{profile}");
     Verdict::of(errors.map(Finding::error).chain(warnings), summary)
 }
 

@@ -2,13 +2,11 @@
 //! been cleaned away.
 
 use std::io;
-use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
 use crate::prefix::{self, Layout, Prefix, Underlay};
 use crate::report::Result;
 use crate::system::guard::{self, Proof};
-use crate::system::paths;
 use crate::workspace::{ProfileName, Workspace};
 
 /// Deepest first.
@@ -36,6 +34,5 @@ pub fn keep_underlays(workspace: &Workspace, underlays: &[PathBuf]) -> io::Resul
 
 /// One for each install base.
 fn file(workspace: &Workspace) -> PathBuf {
-    let base = paths::shown(workspace.install_base(), &workspace.root).as_os_str();
-    workspace.state_dir().join(format!("underlays-{:.12}", blake3::hash(base.as_bytes()).to_hex()))
+    workspace.state_dir().join(format!("underlays-{}", workspace.tree_digest()))
 }

@@ -1,8 +1,9 @@
-//! One build, test or clean at a time in a workspace.
+//! One build, test or clean at a time in a tree.
 
+use std::collections::BTreeSet;
 use std::fs::{File, TryLockError};
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use fs_err::os::unix::fs::OpenOptionsExt;
 use rustix::fs::OFlags;
@@ -14,7 +15,8 @@ use crate::workspace::{Workspace, state_folder};
 
 /// Held until it is dropped or the process ends, however that happens.
 pub struct Lock {
-    file: File,
+    /// One, unless flags mix the folders of two profiles.
+    files: Vec<File>,
     folder: PathBuf,
     /// The files that were made for this lock, if the folder was not yet in use.
     made: Vec<PathBuf>,
@@ -25,13 +27,13 @@ pub struct Lock {
 impl Lock {
     /// Waits for whoever has it. `holder` is what others are told that they wait for, and
     /// `on_wait` is told the same of the other.
-    pub fn take(workspace: &Workspace, holder: &str, on_wait: impl FnOnce(&str)) -> Result<Self> {
+    pub fn take(workspace: &Workspace, holder: &str, on_wait: impl Fn(&str)) -> Result<Self> {
         let (folder, mark) = (workspace.state_dir(), state_folder::prove(workspace)?);
         let found = folder.read_dir().ok().map(Iterator::count);
-        let path = folder.join("lock");
+        let paths = files_of(workspace);
         let mut made = Vec::new();
-        if !path.exists() && !folder.join(mark::FILE).exists() {
-            made.extend([path.clone(), folder.join(mark::FILE)]);
+        if !paths.iter().any(|path| path.exists()) && !folder.join(mark::FILE).exists() {
+            made.extend(paths.iter().cloned().chain([folder.join(mark::FILE)]));
         }
         if found.is_none() {
             for (name, text) in [(".gitignore", "*\n"), ("COLCON_IGNORE", "")] {
@@ -41,30 +43,45 @@ impl Lock {
         }
         // Neither this nor the holder's name may keep `devros clean` from running on a full disk.
         let _ = mark.write();
-        let flags = (OFlags::NOFOLLOW | OFlags::NONBLOCK).bits().cast_signed();
-        let mut options = fs_err::File::options();
-        let mut file =
-            options.create(true).append(true).custom_flags(flags).open(&path)?.into_file();
-        match file.try_lock() {
-            Ok(()) => {}
-            Err(TryLockError::WouldBlock) => {
-                let other = read::head(&path, 4096);
-                let other = String::from_utf8_lossy(&other);
-                let other = other.lines().next().unwrap_or("another devros");
-                on_wait(other);
-                file.lock()?;
-            }
-            Err(TryLockError::Error(error)) => return Err(error.into()),
-        }
-        let _ = file
-            .set_len(0)
-            .and_then(|()| writeln!(file, "`{holder}` (process {})", std::process::id()));
-        Ok(Self { file, folder: folder.to_owned(), made, found })
+        let files = paths.iter().map(|path| acquire(path, holder, &on_wait));
+        Ok(Self { files: files.collect::<Result<_>>()?, folder: folder.to_owned(), made, found })
     }
 
     pub fn file(&self) -> &File {
-        &self.file
+        &self.files[0]
     }
+}
+
+/// Those of the profiles whose folders are in use, in the one order that every process takes them.
+fn files_of(workspace: &Workspace) -> BTreeSet<PathBuf> {
+    let profiles = workspace.profiles();
+    let owners = [
+        profiles.iter().find(|it| it.build_base == workspace.build_base()),
+        profiles.iter().find(|it| it.install_base == workspace.install_base()),
+    ];
+    let owners = owners.map(|owner| owner.map(|it| it.tree.clone()).unwrap_or_default());
+    owners.iter().map(|tree| workspace.state_of(tree, "lock")).collect()
+}
+
+fn acquire(path: &Path, holder: &str, on_wait: impl Fn(&str)) -> Result<File> {
+    let flags = (OFlags::NOFOLLOW | OFlags::NONBLOCK).bits().cast_signed();
+    let mut options = fs_err::File::options();
+    let mut file = options.create(true).append(true).custom_flags(flags).open(path)?.into_file();
+    match file.try_lock() {
+        Ok(()) => {}
+        Err(TryLockError::WouldBlock) => {
+            let other = read::head(path, 4096);
+            let other = String::from_utf8_lossy(&other);
+            let other = other.lines().next().unwrap_or("another devros");
+            on_wait(other);
+            file.lock()?;
+        }
+        Err(TryLockError::Error(error)) => return Err(error.into()),
+    }
+    let _ = file
+        .set_len(0)
+        .and_then(|()| writeln!(file, "`{holder}` (process {})", std::process::id()));
+    Ok(file)
 }
 
 /// A command that got nowhere, as in the wrong folder, leaves nothing behind.

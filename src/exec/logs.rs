@@ -32,7 +32,11 @@ impl Logs {
     pub fn base(workspace: &Workspace) -> PathBuf {
         // colcon takes this for "no logs", but an error is found by reading its log.
         let is_discarded = workspace.log_base() == Path::new("/dev/null");
-        if is_discarded { workspace.state_dir().join("log") } else { workspace.log_base().into() }
+        if is_discarded {
+            workspace.state_of(workspace.tree(), "log")
+        } else {
+            workspace.log_base().into()
+        }
     }
 
     /// Returns the run's folder, whose mark then lists `other` too. It lists all the packages' files
@@ -60,9 +64,12 @@ impl Logs {
         let stem = format!("{}_{}", self.verb, jiff::ZonedDateTime::now().strftime(TIME));
         let mut names =
             [stem.clone()].into_iter().chain((2..).map(|count| format!("{stem}_{count}")));
-        let name =
-            names.find(|name| self.base.join(name).symlink_metadata().is_err()).unwrap_or_default();
-        fs_err::create_dir(self.base.join(&name))?;
+        // Two profiles may share this folder, and start in the same second.
+        let claim = |name: String| match fs_err::create_dir(self.base.join(&name)) {
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => None,
+            outcome => Some(outcome.map(|()| name)),
+        };
+        let name = names.find_map(claim).transpose()?.unwrap_or_default();
         let latest = format!("latest_{}", self.verb);
         let is_free = |link: &Path| {
             link.symlink_metadata().is_err() || past_logs::target_of_latest(link).is_some()

@@ -29,7 +29,7 @@ const EXPORTED: Proof = Proof::OpensWith(&[
 
 /// Writes the project and returns its folder. `program` is this devros.
 pub fn cmake(overlay: &Overlay, graph: &Graph, program: &Path) -> Result<PathBuf> {
-    let folder = overlay.workspace.state_dir().join("cmake");
+    let folder = overlay.workspace.state_of(overlay.workspace.profile(), "cmake");
     // An editor configures again whenever one of these gets a new timestamp.
     let update = |path: PathBuf, text: &[u8]| {
         guard::update(&path, text, EXPORTED)?.then_some(()).ok_or_else(|| {
@@ -85,7 +85,7 @@ fn facts(overlay: &Overlay, package: &Package) -> Vec<u8> {
 
 /// What an editor shows under the package's target: the sources that are neither hidden nor ignored.
 fn files(overlay: &Overlay, package: &Package) -> Vec<PathBuf> {
-    let mut contents = package.contents(&overlay.workspace.output_folders().map(Path::to_owned));
+    let mut contents = package.contents(&overlay.workspace.all_output_folders());
     contents.sort_unstable();
     let rules = |file: &PathBuf| {
         let mut rules = GitignoreBuilder::new(package.path.join(file.parent()?));

@@ -8,6 +8,7 @@ use std::path::Path;
 use super::Target;
 use crate::build::Overlay;
 use crate::shell::{Shell, Statements, posix};
+use crate::workspace::PROFILE_VARIABLE;
 
 pub fn of(overlay: &Overlay, targets: &[Target], program: &Path) -> Statements {
     let mut script = Statements::new(Shell::Sh);
@@ -16,6 +17,7 @@ pub fn of(overlay: &Overlay, targets: &[Target], program: &Path) -> Statements {
     for (name, value) in overlay.deciding_variables() {
         script.assign(name, value);
     }
+    script.assign(PROFILE_VARIABLE, Some(overlay.workspace.profile().as_str().as_ref()));
     script.set("_devros_program", program).set("_devros_root", &overlay.workspace.root);
     for target in targets.iter().filter(|target| target.name != target.package.name.as_str()) {
         script.code(format!("[ \"${{1-}}\" != {} ] || ", target.name));

@@ -13,7 +13,7 @@ use crate::env::{self, Extent, Plan};
 use crate::report::{Error, Result, printable};
 use crate::shell::Shell;
 use crate::system::Environment;
-use crate::workspace::{EnvSettings, Workspace};
+use crate::workspace::{EnvSettings, ProfileName, Workspace};
 
 /// The shell from which a command was typed.
 pub struct HookClient {
@@ -29,6 +29,7 @@ pub struct HookClient {
 pub struct Status {
     /// `None` outside any workspace.
     pub root: Option<String>,
+    pub profile: Option<ProfileName>,
     /// Deepest first.
     pub underlays: Vec<String>,
     /// How many are installed, those of underlays included.
@@ -140,6 +141,7 @@ impl HookClient {
         let wanted = target.as_ref().filter(|target| target.trust.activates());
         Ok(Status {
             root: root.map(|root| root.display().to_string()),
+            profile: target.as_ref().map(|target| target.workspace.profile().clone()),
             underlays,
             packages,
             hook: self.has_hook(),

@@ -106,6 +106,14 @@ impl Graph {
         self.reach(ids, Outgoing, usize::MAX)
     }
 
+    /// The same, with `ids` themselves.
+    pub fn up_to(&self, ids: &[PackageId]) -> Vec<PackageId> {
+        let mut all = [ids, &self.below(ids)].concat();
+        all.sort_unstable();
+        all.dedup();
+        all
+    }
+
     /// All that need any of `ids` through at most `depth` edges, in build order.
     pub fn above(&self, ids: &[PackageId], depth: usize) -> Vec<PackageId> {
         self.reach(ids, Incoming, depth)

@@ -159,7 +159,7 @@ impl Filter {
 
     fn effect(&self, graph: &Graph) -> Result<Effect> {
         use Effect::{Drop, Keep};
-        let up_to = |ids: Vec<_>| [graph.below(&ids), ids].concat();
+        let up_to = |ids: Vec<_>| graph.up_to(&ids);
         let above = |ids: Vec<_>, depth| [graph.above(&ids, depth), ids].concat();
         Ok(match self {
             Self::Select(names) => Keep(names.wanted(graph)?),

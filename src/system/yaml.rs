@@ -123,7 +123,8 @@ struct Open {
     depth: usize,
 }
 
-fn parse(text: &str, path: &Path) -> Result<Node> {
+/// `path` is what errors call the text.
+pub fn parse(text: &str, path: &Path) -> Result<Node> {
     let file: Arc<Path> = path.into();
     let node = |line, value| Node { file: Arc::clone(&file), line, value };
     let mut anchors: HashMap<usize, Measured> = HashMap::new();

@@ -32,7 +32,10 @@ impl Workspace {
                 found.push(Effective {
                     key: names.join("."),
                     value,
-                    source: self.layers.source(&path),
+                    source: self.layers.source(&path).or_else(|| {
+                        // No variable has a default. One that no file names is a sanitizer's.
+                        self.layers.source(&["build", "instrument"]).filter(|_| path[0] == "env")
+                    }),
                 });
             }
         }

@@ -44,6 +44,23 @@ pub enum EnvRule {
 }
 
 impl EnvRule {
+    /// A rule that gives a list `entries`, and then whatever `rule` gives it.
+    pub(super) fn with_first(entries: Vec<PathBuf>, rule: Option<Self>) -> Self {
+        let before = |rest: Option<String>| {
+            let entries = entries.iter().map(|entry| entry.display().to_string());
+            Self::Set(Vec::from_iter(entries.chain(rest.filter(|it| !it.is_empty()))).join(":"))
+        };
+        match rule {
+            Some(Self::Set(text)) => before(Some(text)),
+            Some(Self::Path(path)) => before(Some(path.display().to_string())),
+            Some(Self::Unset) => before(None),
+            Some(Self::Extend { prepend, append }) => {
+                Self::Extend { prepend: [entries, prepend].concat(), append }
+            }
+            None => Self::Extend { prepend: entries, append: Vec::new() },
+        }
+    }
+
     pub(super) fn paths(&mut self) -> Vec<&mut PathBuf> {
         match self {
             Self::Path(path) => vec![path],

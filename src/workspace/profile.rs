@@ -10,6 +10,8 @@ use super::layers::{Layer, Layers, Source};
 use super::profile_name::ProfileName;
 use super::settings::WorkspaceSettings;
 use crate::report::{Error, Result, did_you_mean};
+use crate::system::Environment;
+use crate::system::mark::is_same;
 
 static BUILT_IN: LazyLock<Table> =
     LazyLock::new(|| include_str!("profiles.toml").parse().unwrap_or_default());
@@ -19,7 +21,7 @@ const DEEPEST: usize = 16;
 
 /// The keys that leave the results of a build as they are.
 const NEUTRAL: [(&str, &[&str]); 2] = [
-    ("workspace", &["log_base", "state_dir", "short_paths"]),
+    ("workspace", &["log_base", "short_paths"]),
     ("build", &["jobs", "parallel_workers", "continue_on_error"]),
 ];
 
@@ -41,9 +43,25 @@ const OF_BUILDS: [&str; 9] = [
 pub struct Profile {
     pub name: ProfileName,
     pub is_built_in: bool,
+    /// The profile that owns its folders.
+    pub tree: ProfileName,
     pub build_base: PathBuf,
     pub install_base: PathBuf,
     pub log_base: PathBuf,
+}
+
+impl Profile {
+    pub fn is_active_in(&self, environment: &Environment) -> bool {
+        environment.entries("COLCON_PREFIX_PATH").any(|root| is_same(root, &self.install_base))
+    }
+
+    pub fn folders(&self) -> [&Path; 3] {
+        [&self.build_base, &self.install_base, &self.log_base]
+    }
+}
+
+pub fn built_in_names() -> impl Iterator<Item = ProfileName> {
+    BUILT_IN.keys().filter_map(|name| name.parse().ok())
 }
 
 pub fn is_built_in(name: &str) -> bool {

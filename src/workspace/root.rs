@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{LOCAL_SETTINGS_FILE, SETTINGS_FILE, colcon};
+use super::{LOCAL_SETTINGS_FILE, ProfileName, SETTINGS_FILE, colcon, profile};
 use crate::system::Environment;
 
 const BUILT: &str = "install/.colcon_install_layout";
@@ -48,7 +48,11 @@ pub fn has_settings(folder: &Path) -> bool {
 
 fn is_built(folder: &Path, environment: &Environment) -> bool {
     let is_tree = |base: PathBuf| base.join(".colcon_install_layout").exists();
-    folder.join(BUILT).exists() || colcon::install_base(folder, environment).is_some_and(is_tree)
+    // With no settings in the folder, a profile is built in or else is one of the user's own.
+    let mut profiles = profile::built_in_names().chain(ProfileName::of(environment).ok());
+    folder.join(BUILT).exists()
+        || profiles.any(|name| is_tree(folder.join(format!("install-{name}"))))
+        || colcon::install_base(folder, environment).is_some_and(is_tree)
 }
 
 pub fn is_home(folder: &Path, environment: &Environment) -> bool {
@@ -100,6 +104,11 @@ mod tests {
         let files =
             ["ws/install/.colcon_install_layout", "ws/src/a/install/.colcon_install_layout"];
         assert_eq!(root_from("ws/src/a", &files), "ws");
+    }
+
+    #[test]
+    fn the_tree_of_a_built_in_profile_makes_a_root() {
+        assert_eq!(root_from("ws/a/b", &["ws/install-release/.colcon_install_layout"]), "ws");
     }
 
     #[test]

@@ -1,45 +1,30 @@
-//! Keeping flags: for good in `devros.local.toml`, and until the next build in the state folder.
+//! Keeping flags for good, in `devros.local.toml`.
 
 use std::path::PathBuf;
 
 use toml_edit::{DocumentMut, Item, TableLike};
 
 use super::layers::{LIMIT, Layer};
-use super::{LOCAL_SETTINGS_FILE, Settings, Source, Workspace};
+use super::{LOCAL_SETTINGS_FILE, Source, Workspace};
 use crate::report::{Error, Result};
 use crate::system::read;
 use crate::system::write::{self, Mode};
 
-const LAST_FLAGS_HEADER: &str = "# devros flags 1: those of the last build, as settings\n";
-
 impl Workspace {
-    pub fn last_flags_file(&self) -> PathBuf {
-        self.state_dir().join("last-flags.toml")
-    }
-
-    /// Notes the flags of a build.
-    pub fn remember(&self, layer: &Layer) -> Result<()> {
-        let text = format!("{LAST_FLAGS_HEADER}{}", layer.table);
-        Ok(write::update(&self.last_flags_file(), text, Mode::Plain)?)
-    }
-
-    /// The flags of the last build. None, if the file is missing or damaged.
-    pub fn last_flags(&self) -> Layer {
-        let text = read::text(&self.last_flags_file(), LIMIT).ok().flatten().unwrap_or_default();
-        let table =
-            text.strip_prefix(LAST_FLAGS_HEADER).and_then(|text| text.parse::<toml::Table>().ok());
-        let table = table.filter(|table| table.clone().try_into::<Settings>().is_ok());
-        Layer { source: Source::Flags, table: table.unwrap_or_default() }
-    }
-
     /// Writes the layer's values into the local settings, with the user's comments and layout
-    /// intact, and returns that file.
+    /// intact, and returns that file. They go to the profile that owns the tree.
     pub fn save(&self, layer: &Layer) -> Result<PathBuf> {
         let file = self.root.join(LOCAL_SETTINGS_FILE);
         let text = read::text(&file, LIMIT)?.unwrap_or_default();
         let mut document: DocumentMut =
             text.parse().map_err(|error| Error::in_file(&file, error))?;
-        copy(&layer.table, document.as_table_mut())
+        let mut placed = Layer::new(Source::Flags);
+        if self.tree().is_default() {
+            placed.table.clone_from(&layer.table);
+        } else {
+            placed.set(&format!("profile.{}", self.tree()), layer.table.clone());
+        }
+        copy(&placed.table, document.as_table_mut())
             .map_err(|error| Error::in_file(&file, error))?;
         // Through a link, the file that the user keeps elsewhere is the one to change.
         let real = file.canonicalize().unwrap_or_else(|_| file.clone());

@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 pub use super::env_rule::{EnvRule, VariableName};
+use super::instrument::Instrument;
 use super::profile_name::ProfileName;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -140,16 +141,6 @@ impl Default for BuildSettings {
             types: BTreeMap::new(),
         }
     }
-}
-
-/// What the compilers add to every program and library.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Instrument {
-    None,
-    Address,
-    Thread,
-    Coverage,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]

@@ -7,7 +7,7 @@ use crate::report::{Error, Result};
 use crate::system::guard::{self, Proof};
 use crate::system::mark::{Kind, Mark, Origin, is_same};
 
-/// All that devros keeps there.
+/// What devros keeps there under a name that somebody else might choose too.
 const NAMES: [&str; 7] =
     ["cache", "cmake", "last-flags.toml", "lock", "log", "setup-py", "underlay-scripts.json"];
 
@@ -53,7 +53,8 @@ pub fn prove(workspace: &Workspace) -> Result<Mark> {
 fn was_used(workspace: &Workspace) -> bool {
     let folder = workspace.state_dir();
     let ledgers = guard::entries(&folder.join("cache")).flat_map(|it| guard::entries(&it));
-    let mut files = [folder.join("lock"), workspace.last_flags_file()].into_iter().chain(ledgers);
+    let mut files =
+        ["lock", "last-flags.toml"].map(|it| folder.join(it)).into_iter().chain(ledgers);
     let headers = Proof::OpensWith(&["`devros ", "# devros flags ", "devros ledger "]);
     files.any(|file| headers.of(&file).is_some())
 }

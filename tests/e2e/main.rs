@@ -10,9 +10,12 @@ mod discovery;
 mod doctor;
 mod environment;
 mod export;
+#[macro_use]
 mod hook;
 mod inspect;
 mod layout;
 mod limits;
+mod profiles;
+mod run;
 mod support;
 mod testing;

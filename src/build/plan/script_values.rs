@@ -91,7 +91,7 @@ impl ScriptValues {
 }
 
 fn file(workspace: &Workspace) -> PathBuf {
-    workspace.state_dir().join("underlay-scripts.json")
+    workspace.state_of(workspace.tree(), "underlay-scripts.json")
 }
 
 #[cfg(test)]

@@ -61,6 +61,10 @@ pub struct RunArgs {
     #[arg(long)]
     merge_install: bool,
 
+    /// Give each package its own folder, whatever the settings say
+    #[arg(long, overrides_with = "merge_install")]
+    no_merge_install: bool,
+
     /// Show each command and its output as it comes
     #[arg(short, long)]
     verbose: bool,
@@ -90,8 +94,8 @@ impl RunArgs {
         {
             count.into_iter().for_each(|count| layer.set(key, i64::from(count)));
         }
-        if self.merge_install {
-            layer.set("build.merge_install", true);
+        if self.merge_install || self.no_merge_install {
+            layer.set("build.merge_install", self.merge_install);
         }
     }
 

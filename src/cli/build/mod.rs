@@ -10,12 +10,12 @@ pub use common::{BaseArgs, RunArgs};
 
 use super::packages::{self, Named, PackageArgs};
 use super::words::trimmed;
-use super::{Caller, console};
+use super::{Caller, console, profile};
 use crate::build::{BuildPlan, CmakeFlags, Request};
 use crate::cache::RebuildLevel;
 use crate::hook;
 use crate::report::{self, Error, Result};
-use crate::workspace::{Layer, Source};
+use crate::workspace::{Layer, Source, Workspace};
 
 /// Build the packages that are out of date
 #[derive(clap::Args)]
@@ -28,9 +28,17 @@ pub struct Args {
     #[arg(long)]
     symlink_install: bool,
 
+    /// Install copies, whatever the settings say
+    #[arg(long, overrides_with = "symlink_install")]
+    no_symlink_install: bool,
+
     /// Carry on with the packages that do not depend on a failed one
     #[arg(long)]
     continue_on_error: bool,
+
+    /// Stop at the first failure, whatever the settings say
+    #[arg(long, overrides_with = "continue_on_error")]
+    no_continue_on_error: bool,
 
     /// Build the selection even if it is fresh
     #[arg(long)]
@@ -102,6 +110,14 @@ struct CmakeArgs {
     /// Build the target `clean` first
     #[arg(long)]
     cmake_clean_first: bool,
+
+    /// Export no compile commands, whatever the settings say
+    #[arg(long)]
+    no_export_compile_commands: bool,
+
+    /// Leave CMake's private files alone, at some cost in speed
+    #[arg(long)]
+    no_cmake_speedups: bool,
 }
 
 pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
@@ -109,6 +125,7 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let workspace = caller.workspace()?;
     let (layer, request) = args.resolve(caller, &workspace.root);
     let flagged = workspace.clone().with(layer.clone())?;
+    profile::announce(&flagged);
     let lock = (!args.dry_run).then(|| caller.lock(&flagged)).transpose()?;
     let overlay = caller.overlay(flagged)?;
     overlay.preflight(|it| report::warning(it))?;
@@ -148,9 +165,21 @@ const LIST_FLAGS: [(&str, &str); 4] = [
 ];
 
 /// The flags behind `layer` that change what is built, as they are typed.
-pub fn flags_in(layer: &Layer) -> Vec<String> {
-    let flags = [("--symlink-install", "build.symlink_install")].into_iter().chain(LIST_FLAGS);
+fn flags_in(layer: &Layer) -> Vec<String> {
+    let links = layer.get("build.symlink_install").and_then(toml::Value::as_bool) == Some(true);
+    let switches = [
+        (if links { "--symlink-install" } else { "--no-symlink-install" }, "build.symlink_install"),
+        ("--no-export-compile-commands", "build.cmake.export_compile_commands"),
+    ];
+    let flags = switches.into_iter().chain(LIST_FLAGS);
     flags.filter(|(_, key)| layer.get(key).is_some()).map(|(flag, _)| flag.into()).collect()
+}
+
+/// The tree that the `typed` flags lead to, with the flags of its last build under them.
+pub fn as_last_built(workspace: Workspace, typed: Layer) -> Result<(Workspace, Request)> {
+    let last = workspace.clone().with(typed.clone())?.last_flags();
+    let request = Request { flags: flags_in(&last), ..Request::default() };
+    Ok((workspace.with(last)?.with(typed)?, request))
 }
 
 impl Args {
@@ -159,11 +188,18 @@ impl Args {
         let (mut layer, cmake) = (Layer::new(Source::Flags), &self.cmake);
         self.run.add_to(&mut layer, caller, root);
         self.packages.discovery.add_to(&mut layer, caller, root);
-        if self.continue_on_error {
-            layer.set("build.continue_on_error", true);
-        }
-        if self.symlink_install {
-            layer.set("build.symlink_install", true);
+        let no_export = cmake.no_export_compile_commands;
+        for (key, on, off) in [
+            ("build.symlink_install", self.symlink_install, self.no_symlink_install),
+            ("build.continue_on_error", self.continue_on_error, self.no_continue_on_error),
+            ("build.cmake_speedups", false, cmake.no_cmake_speedups),
+            ("build.cmake.export_compile_commands", false, no_export),
+            ("build.ament_cmake.export_compile_commands", false, no_export),
+            ("build.catkin.export_compile_commands", false, no_export),
+        ] {
+            if on || off {
+                layer.set(key, on);
+            }
         }
         let lists = [
             &cmake.cmake_args,

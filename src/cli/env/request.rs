@@ -10,7 +10,7 @@ use crate::package::PackageName;
 use crate::report::{self, Error, Result};
 use crate::shell::Shell;
 use crate::system::Environment;
-use crate::workspace::{Workspace, root};
+use crate::workspace::{PROFILE_VARIABLE, Workspace, root};
 
 #[derive(clap::Args)]
 pub struct ScopeArgs {
@@ -57,17 +57,34 @@ impl Request {
     pub fn for_shell(
         args: &ScopeArgs,
         caller: &Caller,
+        start: Environment,
+        shell: Shell,
+    ) -> Result<Self> {
+        Self::of(caller.workspace()?, &args.extent(), caller, start, shell)
+    }
+
+    pub fn of(
+        workspace: Workspace,
+        extent: &Extent,
+        caller: &Caller,
         mut start: Environment,
         shell: Shell,
     ) -> Result<Self> {
-        let workspace = caller.workspace()?;
-        let extent = args.extent();
-        let plan = Plan::of_workspace(&workspace, &extent, shell)?;
+        let plan = Plan::of_workspace(&workspace, extent, shell)?;
         if plan.steps().next().is_none() && root::marked(&workspace.root, &start).is_none() {
             let error = Error::in_file(&workspace.root, "nothing to activate here");
             return Err(error.help("run `devros build` first, or name a workspace with -C"));
         }
-        if extent != Extent::Whole {
+        // A package that this profile lacks must not be found in another's tree.
+        for other in workspace.other_trees() {
+            if other.is_active_in(&start) {
+                start = env::without(&start, &[&other.install_base, &other.build_base]);
+            }
+        }
+        if let Some(name) = &caller.profile {
+            start.set(PROFILE_VARIABLE, name.as_str());
+        }
+        if *extent != Extent::Whole {
             start = env::without_own_packages(&workspace, &start);
         }
         let runner = ScriptRunner::new(shell, &workspace.settings.hook);

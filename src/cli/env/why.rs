@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::process::ExitCode;
 
 use super::request::{Request, ScopeArgs, report_problems};
-use crate::cli::Caller;
+use crate::cli::{Caller, profile};
 use crate::env::{self, Action, Cause, Origin, Step};
 use crate::report::{self, Result, did_you_mean};
 use crate::workspace::Workspace;
@@ -21,6 +21,7 @@ pub struct Args {
 
 pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let Request { workspace, plan, start, mut runner } = Request::new(&args.scope, caller)?;
+    profile::announce(&workspace);
     // In a shell that has sourced the workspace, its scripts would be seen to add nothing.
     let start = env::without_own_packages(&workspace, &start);
     let why = plan.explain(&args.variable, start, &mut runner);
@@ -68,9 +69,16 @@ fn origin(step: &Step, workspace: &Workspace) -> String {
             }
         }
         (Origin::Root(root), _) => format!("the install tree {}", workspace.shown(root)),
-        (Origin::Setting(key), _) => match workspace.layers.locate(key) {
-            Some((file, line)) => format!("the setting {key}, {}:{line}", workspace.shown(file)),
-            None => format!("the setting {key}"),
-        },
+        (Origin::Setting(key), _) => {
+            let layers = &workspace.layers;
+            // A variable that no file names is a sanitizer's.
+            let is_implied = key.starts_with("env.") && layers.strength(key) == 0;
+            let key = if is_implied { "build.instrument" } else { key };
+            let profile = layers.profile_of(key).map(|name| format!(" of the profile {name}"));
+            let place = layers
+                .locate(key)
+                .map(|(file, line)| format!(", {}:{line}", workspace.shown(file)));
+            format!("the setting {key}{}{}", profile.unwrap_or_default(), place.unwrap_or_default())
+        }
     }
 }

@@ -84,7 +84,7 @@ impl DiscoveryArgs {
         Ok(Search {
             base_paths,
             paths,
-            excluded: workspace.output_folders().map(Path::to_owned).into(),
+            excluded: workspace.all_output_folders(),
             metas: Metas::read(&self.meta_files(caller, here, root))?,
             state_dir: workspace.state_dir().to_owned(),
         })

@@ -43,18 +43,22 @@ struct Mixins {
 }
 
 impl Mixins {
-    /// Those that are installed, and then those of `more` files.
+    /// The standard ones, those that are installed, and then those of `more` files.
     fn read(verb: &str, more: &[PathBuf], environment: &Environment) -> Result<Self> {
         let own = home(environment).map(|home| home.join("mixin"));
         let folders =
             own.into_iter().chain(environment.entries("COLCON_MIXIN_PATH").map(Path::to_owned));
         let installed = folders.flat_map(|folder| files_under(&folder, "mixin"));
-        let mut by_name = BTreeMap::new();
-        for file in installed.chain(more.iter().cloned()) {
+        let read = installed.chain(more.iter().cloned()).map(|file| {
             let missing =
                 || Error::in_file(&file, "no such mixin file").help("check --mixin-files");
-            let document = yaml::read(&file)?.ok_or_else(missing)?;
-            for (_, mixins) in document.map()?.iter().filter(|(name, _)| &**name == verb) {
+            yaml::read(&file)?.ok_or_else(missing)
+        });
+        let standard =
+            yaml::parse(include_str!("standard.mixin"), Path::new("the standard mixins"));
+        let mut by_name = BTreeMap::new();
+        for document in [standard].into_iter().chain(read) {
+            for (_, mixins) in document?.map()?.iter().filter(|(name, _)| &**name == verb) {
                 by_name.extend(mixins.map()?.iter().cloned());
             }
         }

@@ -59,7 +59,12 @@ impl Arguments {
             let given = groups_of(&own.build_type, own.export_compile_commands, &own.cmake_args);
             words.extend(given.into_iter().flat_map(|(_, words)| words));
         }
-        let (generator, words) = tidy(words);
+        let (generator, mut words) = tidy(words);
+        build
+            .instrument
+            .flags()
+            .into_iter()
+            .for_each(|flags| add_to_compiler_flags(&mut words, flags));
         let generator = generator.unwrap_or_else(|| present_generator(context));
         let mut arguments = Self { generator, words, offered };
         if arguments.value(build_type::NAME).is_none()
@@ -153,6 +158,19 @@ fn build_type_in_advance(arguments: &Arguments, environment: &Environment) -> Op
     let chosen = given(build_type::NAME).or(arguments.value("CMAKE_BUILD_TYPE_INIT"));
     (!arguments.runs_scripts(environment))
         .then(|| chosen.unwrap_or(build_type::DEFAULT.as_ref()).into())
+}
+
+/// A definition of these hides `CFLAGS` or `CXXFLAGS`, which hold `flags` otherwise.
+fn add_to_compiler_flags(words: &mut [OsString], flags: &str) {
+    let hides = |name: &OsStr| name == "CMAKE_C_FLAGS" || name == "CMAKE_CXX_FLAGS";
+    for word in words {
+        if let Some((name, value)) = definition(word).filter(|(name, _)| hides(name)) {
+            // CMake takes off single quotes only if they are around the whole value.
+            let quoted = value.as_bytes().strip_prefix(b"'").and_then(|it| it.strip_suffix(b"'"));
+            let both = [quoted.map_or(value, OsStr::from_bytes), flags.as_ref()];
+            *word = define(&name.to_string_lossy(), both.join(OsStr::new(" ")));
+        }
+    }
 }
 
 fn groups_of(

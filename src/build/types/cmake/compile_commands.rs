@@ -10,7 +10,7 @@ use crate::system::mark::is_same;
 use crate::system::paths;
 use crate::system::read::{self, Limit};
 use crate::system::write::{self, Mode};
-use crate::workspace::Workspace;
+use crate::workspace::{ProfileName, Workspace};
 
 const NAME: &str = "compile_commands.json";
 const LIMIT: Limit = Limit(1024);
@@ -23,7 +23,8 @@ pub fn merge(
     warn: impl Fn(Error),
 ) -> io::Result<()> {
     let (in_base, at_root) = (workspace.build_base().join(NAME), at_root(workspace));
-    if !has_built && at_root.as_ref().is_none_or(|file| file.exists()) {
+    let borrowed = at_root.as_deref().filter(|file| is_of_another_profile(workspace, file));
+    if !has_built && borrowed.is_none() && at_root.as_ref().is_none_or(|file| file.exists()) {
         return Ok(());
     }
     let list = |id| read::or_empty(&workspace.build_base().join(&graph[id].name).join(NAME), LIMIT);
@@ -38,14 +39,15 @@ pub fn merge(
     }
     let merged = [b"[\n", &entries.join(&b",\n"[..])[..], b"\n]\n"].concat();
     for file in [&in_base].into_iter().chain(&at_root) {
-        if own.iter().any(|it| it.path() == file) || Proof::Holds(&merged).allows_writing(file) {
+        let is_ours = borrowed == Some(file) || own.iter().any(|it| it.path() == file);
+        if is_ours || Proof::Holds(&merged).allows_writing(file) {
             write::update(file, &merged, Mode::Plain)?;
         } else if *file == in_base || !is_same(file, &in_base) {
             let message = "no build of this workspace wrote this file, so it stays as it is";
             warn(Error::in_file(file, message).help("move it away to get a new one"));
         }
     }
-    write::update(&digest_file(workspace), digest(&merged), Mode::Plain)
+    write::update(&digest_file(workspace, workspace.tree()), digest(&merged), Mode::Plain)
 }
 
 fn at_root(workspace: &Workspace) -> Option<PathBuf> {
@@ -57,9 +59,20 @@ fn at_root(workspace: &Workspace) -> Option<PathBuf> {
     wishes.any(|wish| wish == Some(true)).then(|| workspace.root.join(NAME))
 }
 
-/// Holds the digest of the list that was written last.
-fn digest_file(workspace: &Workspace) -> PathBuf {
-    workspace.state_dir().join("compile-commands.blake3")
+/// The list at the root follows the profile that was built last.
+fn is_of_another_profile(workspace: &Workspace, file: &Path) -> bool {
+    let others = workspace.profiles().iter().filter(|it| it.tree != *workspace.tree());
+    let mut digests =
+        Vec::from_iter(others.map(|it| read::head(&digest_file(workspace, &it.tree), 64)));
+    digests.retain(|digest| !digest.is_empty());
+    !digests.is_empty()
+        && !file.is_symlink()
+        && digests.contains(&digest(&read::or_empty(file, LIMIT)).into_bytes())
+}
+
+/// Holds the digest of the list that was written last for the tree.
+fn digest_file(workspace: &Workspace, tree: &ProfileName) -> PathBuf {
+    workspace.state_of(tree, "compile-commands.blake3")
 }
 
 fn digest(list: &[u8]) -> String {
@@ -68,7 +81,7 @@ fn digest(list: &[u8]) -> String {
 
 /// The merged lists that builds of this workspace wrote.
 pub fn written(workspace: &Workspace) -> Vec<Proven> {
-    let last = read::head(&digest_file(workspace), 64);
+    let last = read::head(&digest_file(workspace, workspace.tree()), 64);
     let in_base = workspace.build_base().join(NAME);
     let base_list = read::or_empty(&in_base, LIMIT);
     let is_own = digest(&base_list).as_bytes() == last || is_about(workspace, &base_list);

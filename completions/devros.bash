@@ -84,6 +84,9 @@ _devros() {
             devros,reload)
                 cmd="devros__subcmd__reload"
                 ;;
+            devros,run)
+                cmd="devros__subcmd__run"
+                ;;
             devros,status)
                 cmd="devros__subcmd__status"
                 ;;
@@ -198,6 +201,9 @@ _devros() {
             devros__subcmd__help,reload)
                 cmd="devros__subcmd__help__subcmd__reload"
                 ;;
+            devros__subcmd__help,run)
+                cmd="devros__subcmd__help__subcmd__run"
+                ;;
             devros__subcmd__help,status)
                 cmd="devros__subcmd__help__subcmd__status"
                 ;;
@@ -232,7 +238,7 @@ _devros() {
 
     case "${cmd}" in
         devros)
-            opts="-C -h -V --log-base --help --version build test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help"
+            opts="-C -h -V --log-base --help --version build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 1 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -272,7 +278,7 @@ _devros() {
             return 0
             ;;
         devros__subcmd__build)
-            opts="-j -v -C -h --symlink-install --continue-on-error --force --explain --dry-run --no-install --save --timings --allow-overriding --jobs --parallel-workers --executor --merge-install --verbose --event-handlers --build-base --install-base --log-base --profile --release --cmake-args --ament-cmake-args --catkin-cmake-args --make-flags --cmake-target --cmake-target-skip-unavailable --force-cmake --cmake-clean-cache --cmake-force-configure --cmake-clean-first --base-paths --paths --metas --ignore-user-meta --packages-ignore --packages-ignore-regex --this --packages-select --packages-select-regex --packages-skip --packages-skip-regex --packages-up-to --packages-up-to-regex --packages-skip-up-to --packages-above --packages-above-depth --packages-above-and-dependencies --packages-select-by-dep --packages-skip-by-dep --packages-start --packages-end --packages-select-build-failed --packages-skip-build-finished --packages-select-test-failures --packages-skip-test-passed --mixin --mixin-files --help"
+            opts="-j -v -C -h --symlink-install --no-symlink-install --continue-on-error --no-continue-on-error --force --explain --dry-run --no-install --save --timings --allow-overriding --jobs --parallel-workers --executor --merge-install --no-merge-install --verbose --event-handlers --build-base --install-base --log-base --profile --release --cmake-args --ament-cmake-args --catkin-cmake-args --make-flags --cmake-target --cmake-target-skip-unavailable --force-cmake --cmake-clean-cache --cmake-force-configure --cmake-clean-first --no-export-compile-commands --no-cmake-speedups --base-paths --paths --metas --ignore-user-meta --packages-ignore --packages-ignore-regex --this --packages-select --packages-select-regex --packages-skip --packages-skip-regex --packages-up-to --packages-up-to-regex --packages-skip-up-to --packages-above --packages-above-depth --packages-above-and-dependencies --packages-select-by-dep --packages-skip-by-dep --packages-start --packages-end --packages-select-build-failed --packages-skip-build-finished --packages-select-test-failures --packages-skip-test-passed --mixin --mixin-files --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1006,7 +1012,7 @@ _devros() {
             return 0
             ;;
         devros__subcmd__help)
-            opts="build test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help"
+            opts="build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1342,6 +1348,20 @@ _devros() {
             return 0
             ;;
         devros__subcmd__help__subcmd__reload)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__help__subcmd__run)
             opts=""
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
@@ -1707,6 +1727,64 @@ _devros() {
             COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
             return 0
             ;;
+        devros__subcmd__run)
+            opts="-j -v -C -h --prefix --no-build --jobs --parallel-workers --executor --merge-install --no-merge-install --verbose --event-handlers --build-base --install-base --log-base --profile --release --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --prefix)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --jobs)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -j)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --parallel-workers)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --executor)
+                    COMPREPLY=($(compgen -W "parallel sequential" -- "${cur}"))
+                    return 0
+                    ;;
+                --event-handlers)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --build-base)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --install-base)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --log-base)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --profile)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -C)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
         devros__subcmd__status)
             opts="-C -h --format --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
@@ -1730,7 +1808,7 @@ _devros() {
             return 0
             ;;
         devros__subcmd__test)
-            opts="-j -v -C -h --no-build --ctest-args --pytest-args --python-testing --retest-until-pass --retest-until-fail --test-timeout --abort-on-error --return-code-on-test-failure --jobs --parallel-workers --executor --merge-install --verbose --event-handlers --build-base --install-base --log-base --profile --release --base-paths --paths --metas --ignore-user-meta --packages-ignore --packages-ignore-regex --this --packages-select --packages-select-regex --packages-skip --packages-skip-regex --packages-up-to --packages-up-to-regex --packages-skip-up-to --packages-above --packages-above-depth --packages-above-and-dependencies --packages-select-by-dep --packages-skip-by-dep --packages-start --packages-end --packages-select-build-failed --packages-skip-build-finished --packages-select-test-failures --packages-skip-test-passed --mixin --mixin-files --help"
+            opts="-j -v -C -h --no-build --ctest-args --pytest-args --python-testing --retest-until-pass --retest-until-fail --test-timeout --abort-on-error --return-code-on-test-failure --jobs --parallel-workers --executor --merge-install --no-merge-install --verbose --event-handlers --build-base --install-base --log-base --profile --release --base-paths --paths --metas --ignore-user-meta --packages-ignore --packages-ignore-regex --this --packages-select --packages-select-regex --packages-skip --packages-skip-regex --packages-up-to --packages-up-to-regex --packages-skip-up-to --packages-above --packages-above-depth --packages-above-and-dependencies --packages-select-by-dep --packages-skip-by-dep --packages-start --packages-end --packages-select-build-failed --packages-skip-build-finished --packages-select-test-failures --packages-skip-test-passed --mixin --mixin-files --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0

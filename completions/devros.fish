@@ -29,6 +29,7 @@ complete -c devros -n "__fish_devros_needs_command" -l log-base -d 'Where colcon
 complete -c devros -n "__fish_devros_needs_command" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_needs_command" -s V -l version -d 'Print version'
 complete -c devros -n "__fish_devros_needs_command" -f -a "build" -d 'Build the packages that are out of date'
+complete -c devros -n "__fish_devros_needs_command" -f -a "run" -d 'Build what a package needs, then run one of its programs'
 complete -c devros -n "__fish_devros_needs_command" -f -a "test" -d 'Build what is out of date, then run the packages\' tests'
 complete -c devros -n "__fish_devros_needs_command" -f -a "test-result" -d 'Sum up the results of the last tests, and fail if any test did'
 complete -c devros -n "__fish_devros_needs_command" -f -a "clean" -d 'Remove what builds made'
@@ -85,11 +86,13 @@ complete -c devros -n "__fish_devros_using_subcommand build" -l packages-select-
 complete -c devros -n "__fish_devros_using_subcommand build" -l packages-skip-by-dep -d 'Nothing that needs these' -r
 complete -c devros -n "__fish_devros_using_subcommand build" -l packages-start -d 'Nothing before this one in the build order' -r
 complete -c devros -n "__fish_devros_using_subcommand build" -l packages-end -d 'Nothing after this one in the build order' -r
-complete -c devros -n "__fish_devros_using_subcommand build" -l mixin -d 'Add the flags of these installed colcon mixins' -r
+complete -c devros -n "__fish_devros_using_subcommand build" -l mixin -d 'Add the flags of these colcon mixins, standard or installed' -r
 complete -c devros -n "__fish_devros_using_subcommand build" -l mixin-files -d 'Take mixins from these files too' -r -F
 complete -c devros -n "__fish_devros_using_subcommand build" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand build" -l symlink-install -d 'Install links to the sources, so that edits to scripts and data are live'
+complete -c devros -n "__fish_devros_using_subcommand build" -l no-symlink-install -d 'Install copies, whatever the settings say'
 complete -c devros -n "__fish_devros_using_subcommand build" -l continue-on-error -d 'Carry on with the packages that do not depend on a failed one'
+complete -c devros -n "__fish_devros_using_subcommand build" -l no-continue-on-error -d 'Stop at the first failure, whatever the settings say'
 complete -c devros -n "__fish_devros_using_subcommand build" -l force -d 'Build the selection even if it is fresh'
 complete -c devros -n "__fish_devros_using_subcommand build" -l explain -d 'Give every reason for each rebuild'
 complete -c devros -n "__fish_devros_using_subcommand build" -l dry-run -d 'Print the actions and write nothing'
@@ -97,11 +100,14 @@ complete -c devros -n "__fish_devros_using_subcommand build" -l no-install -d 'C
 complete -c devros -n "__fish_devros_using_subcommand build" -l save -d 'Keep the given options in devros.local.toml'
 complete -c devros -n "__fish_devros_using_subcommand build" -l timings -d 'Write an HTML timeline beside the logs'
 complete -c devros -n "__fish_devros_using_subcommand build" -l merge-install -d 'Install every package into the one folder [default: as the tree is]'
+complete -c devros -n "__fish_devros_using_subcommand build" -l no-merge-install -d 'Give each package its own folder, whatever the settings say'
 complete -c devros -n "__fish_devros_using_subcommand build" -s v -l verbose -d 'Show each command and its output as it comes'
 complete -c devros -n "__fish_devros_using_subcommand build" -l release -d 'Short for --profile release'
 complete -c devros -n "__fish_devros_using_subcommand build" -l cmake-target-skip-unavailable -d 'Pass over the packages that lack that target'
 complete -c devros -n "__fish_devros_using_subcommand build" -l cmake-force-configure -l force-cmake -l cmake-clean-cache -d 'Configure anew, from an empty CMake cache'
 complete -c devros -n "__fish_devros_using_subcommand build" -l cmake-clean-first -d 'Build the target `clean` first'
+complete -c devros -n "__fish_devros_using_subcommand build" -l no-export-compile-commands -d 'Export no compile commands, whatever the settings say'
+complete -c devros -n "__fish_devros_using_subcommand build" -l no-cmake-speedups -d 'Leave CMake\'s private files alone, at some cost in speed'
 complete -c devros -n "__fish_devros_using_subcommand build" -l ignore-user-meta -d 'Do not read the meta files in ~/.colcon/metadata'
 complete -c devros -n "__fish_devros_using_subcommand build" -l this -d 'The package of the current folder, alone or in place of a flag\'s names'
 complete -c devros -n "__fish_devros_using_subcommand build" -l packages-select-build-failed -d 'Only those whose last build failed'
@@ -109,6 +115,23 @@ complete -c devros -n "__fish_devros_using_subcommand build" -l packages-skip-bu
 complete -c devros -n "__fish_devros_using_subcommand build" -l packages-select-test-failures -d 'Only those whose last tests failed'
 complete -c devros -n "__fish_devros_using_subcommand build" -l packages-skip-test-passed -d 'Not those whose last tests passed'
 complete -c devros -n "__fish_devros_using_subcommand build" -s h -l help -d 'Print help'
+complete -c devros -n "__fish_devros_using_subcommand run" -l prefix -d 'Run it under this command, such as \'gdb --args\'' -r
+complete -c devros -n "__fish_devros_using_subcommand run" -s j -l jobs -d 'The most compilers and other jobs at once, in all packages [default: the cores]' -r
+complete -c devros -n "__fish_devros_using_subcommand run" -l parallel-workers -d 'The most packages at once; 0 leaves it to the jobs' -r
+complete -c devros -n "__fish_devros_using_subcommand run" -l executor -d 'With sequential, one package at a time' -r -f -a "parallel\t''
+sequential\t''"
+complete -c devros -n "__fish_devros_using_subcommand run" -l event-handlers -d 'colcon\'s output switches, such as console_direct+ and console_cohesion+' -r
+complete -c devros -n "__fish_devros_using_subcommand run" -l build-base -d 'Where packages are built [default: build]' -r -F
+complete -c devros -n "__fish_devros_using_subcommand run" -l install-base -d 'Where packages are installed [default: install]' -r -F
+complete -c devros -n "__fish_devros_using_subcommand run" -l log-base -d 'Where logs go [default: log]' -r -F
+complete -c devros -n "__fish_devros_using_subcommand run" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
+complete -c devros -n "__fish_devros_using_subcommand run" -s C -d 'Run as if started in DIR' -r -F
+complete -c devros -n "__fish_devros_using_subcommand run" -l no-build -d 'Run the program as it was last built'
+complete -c devros -n "__fish_devros_using_subcommand run" -l merge-install -d 'Install every package into the one folder [default: as the tree is]'
+complete -c devros -n "__fish_devros_using_subcommand run" -l no-merge-install -d 'Give each package its own folder, whatever the settings say'
+complete -c devros -n "__fish_devros_using_subcommand run" -s v -l verbose -d 'Show each command and its output as it comes'
+complete -c devros -n "__fish_devros_using_subcommand run" -l release -d 'Short for --profile release'
+complete -c devros -n "__fish_devros_using_subcommand run" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand test" -l ctest-args -d 'For CTest: all the words up to the next devros flag' -r
 complete -c devros -n "__fish_devros_using_subcommand test" -l pytest-args -d 'The same, for pytest' -r
 complete -c devros -n "__fish_devros_using_subcommand test" -l python-testing -d 'What tests Python packages [default: by each one\'s manifest and files]' -r -f -a "pytest\t''
@@ -144,13 +167,14 @@ complete -c devros -n "__fish_devros_using_subcommand test" -l packages-select-b
 complete -c devros -n "__fish_devros_using_subcommand test" -l packages-skip-by-dep -d 'Nothing that needs these' -r
 complete -c devros -n "__fish_devros_using_subcommand test" -l packages-start -d 'Nothing before this one in the build order' -r
 complete -c devros -n "__fish_devros_using_subcommand test" -l packages-end -d 'Nothing after this one in the build order' -r
-complete -c devros -n "__fish_devros_using_subcommand test" -l mixin -d 'Add the flags of these installed colcon mixins' -r
+complete -c devros -n "__fish_devros_using_subcommand test" -l mixin -d 'Add the flags of these colcon mixins, standard or installed' -r
 complete -c devros -n "__fish_devros_using_subcommand test" -l mixin-files -d 'Take mixins from these files too' -r -F
 complete -c devros -n "__fish_devros_using_subcommand test" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand test" -l no-build -d 'Test the packages as they were last built'
 complete -c devros -n "__fish_devros_using_subcommand test" -l abort-on-error -d 'Stop when a package\'s tests cannot be run; failing tests stop nothing'
 complete -c devros -n "__fish_devros_using_subcommand test" -l return-code-on-test-failure -d 'colcon\'s way to ask for what devros always does'
 complete -c devros -n "__fish_devros_using_subcommand test" -l merge-install -d 'Install every package into the one folder [default: as the tree is]'
+complete -c devros -n "__fish_devros_using_subcommand test" -l no-merge-install -d 'Give each package its own folder, whatever the settings say'
 complete -c devros -n "__fish_devros_using_subcommand test" -s v -l verbose -d 'Show each command and its output as it comes'
 complete -c devros -n "__fish_devros_using_subcommand test" -l release -d 'Short for --profile release'
 complete -c devros -n "__fish_devros_using_subcommand test" -l ignore-user-meta -d 'Do not read the meta files in ~/.colcon/metadata'
@@ -262,7 +286,7 @@ complete -c devros -n "__fish_devros_using_subcommand list" -l packages-select-b
 complete -c devros -n "__fish_devros_using_subcommand list" -l packages-skip-by-dep -d 'Nothing that needs these' -r
 complete -c devros -n "__fish_devros_using_subcommand list" -l packages-start -d 'Nothing before this one in the build order' -r
 complete -c devros -n "__fish_devros_using_subcommand list" -l packages-end -d 'Nothing after this one in the build order' -r
-complete -c devros -n "__fish_devros_using_subcommand list" -l mixin -d 'Add the flags of these installed colcon mixins' -r
+complete -c devros -n "__fish_devros_using_subcommand list" -l mixin -d 'Add the flags of these colcon mixins, standard or installed' -r
 complete -c devros -n "__fish_devros_using_subcommand list" -l mixin-files -d 'Take mixins from these files too' -r -F
 complete -c devros -n "__fish_devros_using_subcommand list" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand list" -s t -l topological-order -d 'In build order, not by name'
@@ -297,7 +321,7 @@ complete -c devros -n "__fish_devros_using_subcommand graph" -l packages-select-
 complete -c devros -n "__fish_devros_using_subcommand graph" -l packages-skip-by-dep -d 'Nothing that needs these' -r
 complete -c devros -n "__fish_devros_using_subcommand graph" -l packages-start -d 'Nothing before this one in the build order' -r
 complete -c devros -n "__fish_devros_using_subcommand graph" -l packages-end -d 'Nothing after this one in the build order' -r
-complete -c devros -n "__fish_devros_using_subcommand graph" -l mixin -d 'Add the flags of these installed colcon mixins' -r
+complete -c devros -n "__fish_devros_using_subcommand graph" -l mixin -d 'Add the flags of these colcon mixins, standard or installed' -r
 complete -c devros -n "__fish_devros_using_subcommand graph" -l mixin-files -d 'Take mixins from these files too' -r -F
 complete -c devros -n "__fish_devros_using_subcommand graph" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand graph" -l dot -d 'Print DOT, as for `| dot -Tsvg`: blue is build, red run, tan test, dashed indirect'
@@ -334,7 +358,7 @@ complete -c devros -n "__fish_devros_using_subcommand info" -l packages-select-b
 complete -c devros -n "__fish_devros_using_subcommand info" -l packages-skip-by-dep -d 'Nothing that needs these' -r
 complete -c devros -n "__fish_devros_using_subcommand info" -l packages-start -d 'Nothing before this one in the build order' -r
 complete -c devros -n "__fish_devros_using_subcommand info" -l packages-end -d 'Nothing after this one in the build order' -r
-complete -c devros -n "__fish_devros_using_subcommand info" -l mixin -d 'Add the flags of these installed colcon mixins' -r
+complete -c devros -n "__fish_devros_using_subcommand info" -l mixin -d 'Add the flags of these colcon mixins, standard or installed' -r
 complete -c devros -n "__fish_devros_using_subcommand info" -l mixin-files -d 'Take mixins from these files too' -r -F
 complete -c devros -n "__fish_devros_using_subcommand info" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand info" -l release -d 'Short for --profile release'
@@ -387,35 +411,36 @@ complete -c devros -n "__fish_devros_using_subcommand reload" -s C -d 'Run as if
 complete -c devros -n "__fish_devros_using_subcommand reload" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand completions" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand completions" -s h -l help -d 'Print help'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "build" -d 'Build the packages that are out of date'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "test" -d 'Build what is out of date, then run the packages\' tests'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "test-result" -d 'Sum up the results of the last tests, and fail if any test did'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "clean" -d 'Remove what builds made'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "env" -d 'Print the workspace\'s environment, or explain it'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "exec" -d 'Run a command in the workspace\'s environment'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "list" -d 'List the packages in the sources'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "graph" -d 'Draw how the packages depend on each other'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "info" -d 'Show what is known about packages'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "config" -d 'Show each setting with its value and the file that it comes from'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "export" -d 'Describe the workspace to another tool'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "doctor" -d 'Check the hook, trust, tools, underlays and dependencies, and say what to do about each fault'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "init" -d 'Write a devros.toml from what is here, and print the hook line for your shell'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "demo" -d 'Build a small workspace in a temporary folder, and show the hook at work in it'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "hook" -d 'Print the prompt hook, which activates workspaces on cd'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "allow" -d 'Let the hook activate this workspace, with its settings as they are now'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "deny" -d 'Stop the hook from activating this workspace'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "status" -d 'Show the workspace, its trust, and whether this shell is up to date'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "pin" -d 'Keep this workspace active in this shell wherever it goes'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "unpin" -d 'Let this shell follow its folder again'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "reload" -d 'Activate the workspace afresh in this shell, running every script hook'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "completions" -d 'Print the Tab completions of devros for a shell'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "build" -d 'Build the packages that are out of date'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "run" -d 'Build what a package needs, then run one of its programs'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "test" -d 'Build what is out of date, then run the packages\' tests'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "test-result" -d 'Sum up the results of the last tests, and fail if any test did'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "clean" -d 'Remove what builds made'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "env" -d 'Print the workspace\'s environment, or explain it'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "exec" -d 'Run a command in the workspace\'s environment'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "list" -d 'List the packages in the sources'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "graph" -d 'Draw how the packages depend on each other'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "info" -d 'Show what is known about packages'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "config" -d 'Show each setting with its value and the file that it comes from'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "export" -d 'Describe the workspace to another tool'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "doctor" -d 'Check the hook, trust, tools, underlays and dependencies, and say what to do about each fault'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "init" -d 'Write a devros.toml from what is here, and print the hook line for your shell'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "demo" -d 'Build a small workspace in a temporary folder, and show the hook at work in it'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "hook" -d 'Print the prompt hook, which activates workspaces on cd'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "allow" -d 'Let the hook activate this workspace, with its settings as they are now'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "deny" -d 'Stop the hook from activating this workspace'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "status" -d 'Show the workspace, its trust, and whether this shell is up to date'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "pin" -d 'Keep this workspace active in this shell wherever it goes'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "unpin" -d 'Let this shell follow its folder again'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "reload" -d 'Activate the workspace afresh in this shell, running every script hook'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "completions" -d 'Print the Tab completions of devros for a shell'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
 complete -c devros -n "__fish_devros_using_subcommand help; and __fish_seen_subcommand_from env" -f -a "shell" -d 'Print statements that activate the workspace, for `eval`'
 complete -c devros -n "__fish_devros_using_subcommand help; and __fish_seen_subcommand_from env" -f -a "show" -d 'Print the variables that activation sets, for editors, debuggers and systemd'
 complete -c devros -n "__fish_devros_using_subcommand help; and __fish_seen_subcommand_from env" -f -a "diff" -d 'Show what activation changes'
 complete -c devros -n "__fish_devros_using_subcommand help; and __fish_seen_subcommand_from env" -f -a "why" -d 'Show which package, file and line gave a variable its value'
 complete -c devros -n "__fish_devros_using_subcommand help; and __fish_seen_subcommand_from export" -f -a "cmake" -d 'Write a CMake project for editors, with a target for each package, and print its folder'
-set -l package_flags allow-overriding package packages-above packages-above-and-dependencies packages-above-depth packages-end packages-ignore packages-select packages-select-by-dep packages-skip packages-skip-by-dep packages-skip-up-to packages-start packages-up-to
+set -l package_flags allow-overriding package packages-above packages-above-and-dependencies packages-above-depth packages-end packages-ignore packages-select packages-select-by-dep packages-skip packages-skip-by-dep packages-skip-up-to packages-start packages-up-to profile
 function __fish_devros_packages
     set -l words (commandline --current-process --cut-at-cursor --tokenize)
     set -g __fish_devros_names (devros complete-packages $words 2>/dev/null)

@@ -170,7 +170,7 @@ impl<'a> Clean<'a> {
             }
             if !overlay.workspace.tree().is_default() {
                 // It may have been made only to hold this profile's logs.
-                guard::remove_empty(&overlay.workspace.profiles()[0].log_base);
+                overlay.workspace.profiles().first().map(|it| guard::remove_empty(&it.log_base));
             }
         }
         Ok(())

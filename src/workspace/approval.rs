@@ -7,7 +7,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use toml::{Table, Value};
 
-use super::layers::merge;
+use super::layers::{drop_replaced_rules, merge};
 use super::profile::{changes_build, is_built_in};
 use super::{Layer, Layers, SETTINGS_FILE, Source, Workspace, user_settings_file};
 use crate::report::Result;
@@ -86,6 +86,10 @@ fn take_env_settings(layers: &mut Layers) -> EnvSettings {
                 kept.insert("own_tree".into(), true.into());
             }
             kept.extend(["inherits", "own_tree"].iter().filter_map(|&it| profile.remove_entry(it)));
+            let earlier = taken.table.get_mut("profile").and_then(|all| all.get_mut(&name));
+            if let Some(Value::Table(earlier)) = earlier {
+                drop_replaced_rules(earlier, &kept);
+            }
             if !kept.is_empty() || !is_built_in(&name) {
                 taken.set(&key, kept);
             }
@@ -107,4 +111,63 @@ fn take_from(settings: &mut Table) -> Table {
         }
     }
     taken.table
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::sample::{select, subsequence};
+
+    use super::*;
+    use crate::system::seeded;
+    use crate::workspace::{LOCAL_SETTINGS_FILE, PROFILE_VARIABLE};
+
+    const NAMES: [&str; 4] = ["a", "b", "debug", "asan"];
+
+    /// One line for each of some keys of some profiles.
+    fn file() -> impl Strategy<Value = String> {
+        let choices: [&[&str]; 6] = [
+            &["inherits = 'a'", "inherits = 'asan'", "inherits = 'default'"],
+            &["own_tree = true", "own_tree = false"],
+            &["env.V = 1", "env.V.path = 'p'", "env.V.unset = true", "env.V.append = 'x'"],
+            &["build.jobs = 1", "build.launcher = 'l'", "build.instrument = 'thread'"],
+            &["workspace.install_base = 'out'", "workspace.build_base = 'obj'"],
+            &["env.CC = 'gcc'"],
+        ];
+        let line = |name, lines: &[&'static str]| {
+            select(lines.to_vec()).prop_map(move |line| format!("profile.{name}.{line}\n"))
+        };
+        let all = NAMES.iter().flat_map(|name| choices.map(|lines| line(name, lines)));
+        Vec::from_iter(all).prop_flat_map(|all| subsequence(all, 0..9)).prop_map(|it| it.concat())
+    }
+
+    fn open(root: &Path, texts: &[String; 2]) -> Result<Workspace> {
+        let mut layers = Layers::default();
+        for (name, text) in [SETTINGS_FILE, LOCAL_SETTINGS_FILE].iter().zip(texts) {
+            std::fs::write(root.join(name), text)?;
+            layers.read(Source::Workspace(root.join(name)))?;
+        }
+        Workspace::of_layers(root, layers, &Environment::default())
+    }
+
+    proptest! {
+        #![proptest_config(seeded(300))]
+
+        #[test]
+        fn what_was_approved_decides_each_profile_whatever_the_files_say_later(
+            then in [file(), file()],
+            later in [file(), file()],
+        ) {
+            let root = tempfile::tempdir().unwrap();
+            let (then, later) = (open(root.path(), &then)?, open(root.path(), &later)?);
+            for name in NAMES {
+                let shell = [(PROFILE_VARIABLE, name)].into_iter().collect();
+                let kept = later.clone().with_env_settings(then.env_settings(), &shell)?;
+                let original = then.with_profile(&name.parse().unwrap()).unwrap_or(then.clone());
+                prop_assert_eq!(kept.profile(), original.profile());
+                prop_assert_eq!(kept.install_base(), original.install_base());
+                prop_assert_eq!(kept.settings.env, original.settings.env);
+            }
+        }
+    }
 }

@@ -218,7 +218,7 @@ impl Layers {
 }
 
 /// A profile may give a variable a rule of another form. Only two that extend a list merge.
-fn drop_replaced_rules(merged: &mut Table, profile: &Table) {
+pub(super) fn drop_replaced_rules(merged: &mut Table, profile: &Table) {
     let (Some(Value::Table(rules)), Some(new)) = (merged.get_mut("env"), profile.get("env")) else {
         return;
     };

@@ -103,7 +103,7 @@ fn status_reports_the_workspace_its_trust_and_the_shell() {
     };
     let expected = serde_json::json!({
         "root": ws.root, "underlays": [distro.path("install")], "packages": 2, "trust": "unknown",
-        "hook": false, "active": false, "pinned": false, "up_to_date": false,
+        "hook": false, "active": false, "pinned": false, "up_to_date": false, "profile": "default",
     });
     assert_eq!(status(""), expected);
 

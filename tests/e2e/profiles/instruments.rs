@@ -88,6 +88,12 @@ fn reports(profile: &str, flags: &str, report: &str) {
     let sound = devros(&format!("{python} sound")).succeeds();
     assert_eq!((&*sound.stdout, &*sound.stderr), ("7\n", ""));
     devros(&format!("{python} faulty")).fails().says(report);
+
+    // With -I, Python is like any program of an underlay that loads a plugin.
+    let host = "/usr/bin/python3 -I src/p/call.py libfaults.so";
+    assert_eq!(devros(&format!("exec {host} sound")).stdout == "7\n", profile == "asan");
+    let preload = format!("LD_PRELOAD=$(cc -print-file-name=lib{profile}.so)");
+    ws.bash(&format!("devros exec --profile {profile} env {preload} {host} faulty")).says(report);
 }
 
 #[test]

@@ -50,6 +50,15 @@ fn a_package_at_the_root_takes_no_other_tree_for_its_sources() {
 }
 
 #[test]
+fn sources_in_a_folder_with_the_name_of_a_profiles_tree_are_still_sources() {
+    let ws = Workspace::new();
+    ws.ament_python("p", &[]).rename("src/p", "build-release").remove("src");
+    ws.build("").builds(&["p"]);
+    ws.devros("build --release").fails().says("holds the sources");
+    assert!(!ws.has("build-release/COLCON_IGNORE"));
+}
+
+#[test]
 fn a_sourced_tree_is_no_underlay_of_another_profile_but_its_underlays_are() {
     let base = Workspace::named("base");
     base.ament_python("below", &[]).build("");

@@ -1,0 +1,67 @@
+//! The trees of a workspace's profiles, side by side.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use super::profile::{self, Definitions, Profile};
+use super::{ProfileName, Settings, Workspace};
+use crate::system::paths;
+
+impl Workspace {
+    /// All that can be used, `default` first, with the folders that they have when no flag is given.
+    pub fn profiles(&self) -> &[Profile] {
+        self.profiles.get_or_init(|| self.resolve_profiles())
+    }
+
+    fn resolve_profiles(&self) -> Vec<Profile> {
+        let layers = self.layers.without_flags();
+        let describe = |name: ProfileName| {
+            let workspace =
+                Self::resolve(&self.root, layers.clone(), name.clone(), self.home.clone());
+            let Self { settings: Settings { workspace: folders, .. }, tree, .. } =
+                workspace.ok()?;
+            Some(Profile {
+                is_built_in: profile::is_built_in(name.as_str()),
+                name,
+                tree,
+                build_base: folders.build_base,
+                install_base: folders.install_base,
+                log_base: folders.log_base,
+            })
+        };
+        Definitions(&layers).names().into_iter().filter_map(describe).collect()
+    }
+
+    /// The profiles whose trees stand in place of this one, and so never below it. A tree that only
+    /// a flag names has none.
+    pub fn other_trees(&self) -> Vec<Profile> {
+        let mut profiles = self.profiles().to_vec();
+        let count = profiles.len();
+        profiles.retain(|profile| profile.install_base != self.install_base());
+        if profiles.len() < count { profiles } else { Vec::new() }
+    }
+
+    /// Tells the state of one install base from that of another.
+    pub fn tree_digest(&self) -> String {
+        let base = paths::shown(self.install_base(), &self.root).as_os_str();
+        format!("{:.12}", blake3::hash(base.as_encoded_bytes()).to_hex())
+    }
+
+    /// A name in the state folder, of which each profile's tree has its own: `lock`, `lock-debug`.
+    pub fn state_of(&self, tree: &ProfileName, name: &str) -> PathBuf {
+        let (stem, extension) = name.split_at(name.find('.').unwrap_or(name.len()));
+        let own = format!("{stem}-{tree}{extension}");
+        self.state_dir().join(if tree.is_default() { name } else { &own })
+    }
+
+    /// The output folders of every profile. One that is there without a build's marker may be
+    /// anybody's, and is left out.
+    pub fn all_output_folders(&self) -> Vec<PathBuf> {
+        let is_output = |folder: &&Path| !folder.exists() || folder.join("COLCON_IGNORE").exists();
+        let others = self.profiles().iter().flat_map(Profile::folders).filter(is_output);
+        // The default profile's holds those of the others, whether or not it has a marker.
+        let others = others.chain(self.profiles().first().map(|it| &*it.log_base));
+        let all: BTreeSet<&Path> = self.output_folders().into_iter().chain(others).collect();
+        all.into_iter().map(Path::to_owned).collect()
+    }
+}

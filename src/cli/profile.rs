@@ -9,11 +9,11 @@ use crate::workspace::{ProfileName, Workspace};
 #[derive(Args)]
 pub struct ProfileArgs {
     /// Use this profile's settings and tree [default: $DEVROS_PROFILE, or else default]
-    #[arg(long, value_name = "PROFILE")]
+    #[arg(long, value_name = "PROFILE", help_heading = "Profile")]
     profile: Option<ProfileName>,
 
     /// Short for --profile release
-    #[arg(long, conflicts_with = "profile")]
+    #[arg(long, conflicts_with = "profile", help_heading = "Profile")]
     release: bool,
 }
 

@@ -39,5 +39,5 @@ pub fn deny(caller: &Caller) -> Result<ExitCode> {
 
 /// The root that the hook finds here, or else will find after the first build.
 fn root(client: &HookClient, caller: &Caller) -> Result<PathBuf> {
-    client.locate(caller.folder.as_deref()).map_or_else(|| Ok(caller.workspace()?.root), Ok)
+    client.locate(caller.folder.as_deref()).map_or_else(|| Ok(caller.root()?.to_owned()), Ok)
 }

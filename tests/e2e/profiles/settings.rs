@@ -174,3 +174,24 @@ fn the_standard_mixins_need_no_colcon_and_yield_to_installed_ones() {
     ws.build_command("--mixin release --dry-run").run().prints("-DCMAKE_BUILD_TYPE=Own");
     ws.devros("build --mixin rel-with-deb-inf").fails().says("\"rel-with-deb-info\"");
 }
+
+#[test]
+fn each_standard_mixin_that_the_manual_names_is_made_of_supported_flags() {
+    let ws = Workspace::new();
+    ws.cmake(
+        "p",
+        &[],
+        "NONE",
+        "include(CTest)\nadd_test(NAME lint COMMAND false)\n\
+                                set_tests_properties(lint PROPERTIES LABELS linter)",
+    );
+    let manual = include_str!("../../../specs/colcon-files.md");
+    for (verb, rest) in [("build", "--dry-run"), ("test", "--no-build --packages-skip p")] {
+        let row = manual.lines().find_map(|it| it.strip_prefix(&format!("| `{verb}` |"))).unwrap();
+        for name in row.split('`').skip(1).step_by(2) {
+            ws.devros(&format!("{verb} --mixin {name} {rest}")).succeeds().never_says("warning");
+        }
+    }
+    ws.devros("test --mixin linters-only").fails().says("lint");
+    ws.devros("test --mixin linters-skip").succeeds();
+}

@@ -99,6 +99,9 @@ _devros() {
             devros,unpin)
                 cmd="devros__subcmd__unpin"
                 ;;
+            devros,use)
+                cmd="devros__subcmd__use"
+                ;;
             devros__subcmd__env,diff)
                 cmd="devros__subcmd__env__subcmd__diff"
                 ;;
@@ -216,6 +219,9 @@ _devros() {
             devros__subcmd__help,unpin)
                 cmd="devros__subcmd__help__subcmd__unpin"
                 ;;
+            devros__subcmd__help,use)
+                cmd="devros__subcmd__help__subcmd__use"
+                ;;
             devros__subcmd__help__subcmd__env,diff)
                 cmd="devros__subcmd__help__subcmd__env__subcmd__diff"
                 ;;
@@ -238,7 +244,7 @@ _devros() {
 
     case "${cmd}" in
         devros)
-            opts="-C -h -V --log-base --help --version build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help"
+            opts="-C -h -V --log-base --help --version build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 1 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1012,7 +1018,7 @@ _devros() {
             return 0
             ;;
         devros__subcmd__help)
-            opts="build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status pin unpin reload completions help"
+            opts="build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1418,6 +1424,20 @@ _devros() {
             return 0
             ;;
         devros__subcmd__help__subcmd__unpin)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__help__subcmd__use)
             opts=""
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
@@ -1996,6 +2016,24 @@ _devros() {
             return 0
             ;;
         devros__subcmd__unpin)
+            opts="-C -h --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                -C)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__use)
             opts="-C -h --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )

@@ -2,6 +2,10 @@
 # A definition is named KIND:NAME, and described by the code that would make it again. This is for
 # the user's shell and for the child that runs script hooks alike.
 
+# Under `set -a`, bash would export all that follows. The hook's last lines turn it on again.
+_devros_options=$-
+set +a
+
 # Prints each description, empty if there is no such definition, and after it the escape $1.
 # Succeeds if there was any.
 function _devros_describe {

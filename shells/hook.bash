@@ -4,6 +4,7 @@
 # Functions are declared with `function`, because an alias would replace the name in `name()`.
 
 export DEVROS_SHELL=$$
+export -n _devros_program _devros_options
 _devros_folder='' _devros_requests='' _devros_memory=''
 [[ ${_devros_code-} ]] || _devros_code='' _devros_items=()
 
@@ -14,14 +15,20 @@ function _devros_ask_again {
 _devros_ask_again
 
 function _devros_hook {
-    local _devros_status=$?
+    set -- "$?"
     if [[ ${PWD-} != "$_devros_folder" || -e $_devros_requests ]] || _devros_changed; then
         _devros_step
     fi
-    return "$_devros_status"
+    return "$1"
 }
 
 function _devros_step {
+    if [[ $- == *a* ]]; then
+        set +a
+        _devros_step
+        set -a
+        return 0
+    fi
     local _devros_text _devros_edited='' _devros_run=$_devros_program
     if [[ ! -x $_devros_run ]]; then
         builtin type -P devros >/dev/null || return 0
@@ -55,6 +62,10 @@ function _devros_call {
     export LD_LIBRARY_PATH=''
     ((BASH_SUBSHELL > 1)) && exec "$_devros_run" "$@" --subshell 2>/dev/null
     exec "$_devros_run" "$@"
+}
+
+function _devros_read_only {
+    builtin printf 'devros: %s is read-only in this shell, and keeps its value\n' "$1" >&2
 }
 
 # Runs the code $1, which makes the definitions that the other arguments name.
@@ -107,13 +118,20 @@ function _devros_load_completions {
 }
 builtin complete -p devros &>/dev/null || builtin complete -F _devros_load_completions devros
 
-# First, so that a prompt theme sees the new variables.
+# First, so that a prompt theme sees the new variables. PROMPT_COMMAND may be exported, and then in
+# a child without the hook this command only hands on `$?`.
+_devros_hook=_devros_hook
 if [[ ${PROMPT_COMMAND[*]-} != *_devros_hook* ]]; then
-    # shellcheck disable=SC2128,SC2178 # Of an array, this is the first element.
-    PROMPT_COMMAND=_devros_hook${PROMPT_COMMAND:+$'\n'$PROMPT_COMMAND}
+    # shellcheck disable=SC2016,SC2128,SC2178 # Of an array, this is the first element.
+    PROMPT_COMMAND='"${_devros_hook-eval}" "(exit $?)"'${PROMPT_COMMAND:+$'\n'$PROMPT_COMMAND}
 fi
 
 # bash has no event for a change of folder, and `cd ws && ros2 ...` cannot wait for the prompt.
 builtin declare -F cd >/dev/null || function cd { builtin cd "$@" && _devros_hook; }
 builtin declare -F pushd >/dev/null || function pushd { builtin pushd "$@" && _devros_hook; }
 builtin declare -F popd >/dev/null || function popd { builtin popd "$@" && _devros_hook; }
+
+# devros sends this after a build, say, and bash takes it before the next command of the line.
+[[ $- != *i* || $(trap -p URG) ]] || trap _devros_hook URG
+
+[[ $_devros_options != *a* ]] || set -a

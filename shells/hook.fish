@@ -25,6 +25,11 @@ function _devros_moved --on-variable PWD
     status is-command-substitution; or _devros_hook
 end
 
+# devros sends this after a build, say, and fish takes it before the next command of the line.
+function _devros_woken --on-signal URG
+    _devros_hook
+end
+
 function _devros_step
     set -l program $_devros_program
     test -x $program; or set program (command -s devros); or return 0

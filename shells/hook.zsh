@@ -1,8 +1,11 @@
 # The prompt hook for zsh. `devros hook zsh` puts `_devros_program` and definitions.zsh first.
 
 export DEVROS_SHELL=$$
-typeset -g _devros_folder= _devros_requests= _devros_memory=
-typeset -gA _devros_theirs _devros_ours
+() {
+    emulate -L zsh
+    typeset -g +x _devros_program=$_devros_program _devros_folder= _devros_requests= _devros_memory=
+    typeset -gA _devros_theirs _devros_ours
+}
 
 # Until devros replaces `_devros_changed` with a test of the watched files.
 function _devros_ask_again {
@@ -32,12 +35,40 @@ function _devros_step {
     set -- hook-step zsh "$_devros_memory" "${LD_LIBRARY_PATH+=}$LD_LIBRARY_PATH"
     if (( ZSH_SUBSHELL )); then
         _devros_text=$(LD_LIBRARY_PATH= exec $_devros_run "$@" --subshell 2>/dev/null) || return 0
+        eval "$_devros_text"
+    elif (( $+__p9k_instant_prompt_active )); then
+        _devros_hold_messages =(:) "$@"
     else
         _devros_text=$(LD_LIBRARY_PATH= exec $_devros_run "$@") || return 0
+        eval "$_devros_text"
     fi
-    eval "$_devros_text"
     # Here, because the start-up file may run compinit after it installs the hook.
     (( $+_comps )) && : ${_comps[devros]:=_devros_load_completions}
+}
+
+# powerlevel10k takes any output before the first prompt for a fault of the start-up file. So this
+# step's messages wait in the file $1, and appear below the prompt once the line editor runs.
+function _devros_hold_messages {
+    { eval "$(LD_LIBRARY_PATH= exec $_devros_run "${@:2}")" } 2>>$1
+    [[ -s $1 ]] || return 0
+    typeset -g _devros_messages=$_devros_messages$(<$1)$'\n'
+    local _devros_ready
+    exec {_devros_ready}</dev/null
+    zle -F $_devros_ready _devros_show_messages
+}
+
+function _devros_show_messages {
+    emulate -L zsh
+    local _devros_ready=$1
+    zle -F $_devros_ready
+    exec {_devros_ready}<&-
+    zle -M -- ${_devros_messages%$'\n'}
+    zle -R
+    unset _devros_messages
+}
+
+function _devros_read_only {
+    print -ru2 -- "devros: $1 is read-only in this shell, and keeps its value"
 }
 
 # Runs the code $1, which makes the definitions that the other arguments name.
@@ -87,3 +118,6 @@ function _devros_load_completions {
     precmd_functions=(_devros_hook ${precmd_functions:#_devros_hook})
     chpwd_functions=(_devros_hook ${chpwd_functions:#_devros_hook})
 }
+
+# devros sends this after a build, say, and zsh takes it before the next command of the line.
+[[ ! -o interactive ]] || (( ${+functions[TRAPURG]} )) || function TRAPURG { _devros_hook; }

@@ -66,14 +66,16 @@ impl Overlay {
         }
         // Profiles that share a tree must look alike to its builds.
         caller.remove(PROFILE_VARIABLE);
-        let (below, settings) =
-            (Plan::of_underlays(&chain, Shell::Sh), Plan::of_settings(&workspace));
+        let (mut below, settings) = (Plan::of_conda(&workspace), Plan::of_settings(&workspace));
+        below.extend(&Plan::of_underlays(&chain, Shell::Sh));
         let script_values =
             ScriptValues::of(&below, &workspace, &caller, &mut script_runner(&workspace));
         let mut outline = below.apply_without_scripts(caller.clone());
         script_values.fill_in(&mut outline);
         let mut outline = settings.apply_without_scripts(outline);
         instrument::add_flags(workspace.settings.build.instrument, &mut outline);
+        let sourced = underlays.iter().chain(&workspace.settings.workspace.conda);
+        let ordered = in_fixed_order(&outline, &below, &Vec::from_iter(sourced.map(AsRef::as_ref)));
         let wanted = if workspace.settings.build.merge_install == Some(true) {
             Layout::Merged
         } else {
@@ -88,7 +90,7 @@ impl Overlay {
         Ok(Self {
             prefix: existing.unwrap_or_else(|| Prefix::new(workspace.install_base(), wanted)),
             db: Db::of(&workspace),
-            variables: Variables::of(&in_fixed_order(&outline, &below, &underlays), &roots),
+            variables: Variables::of(&ordered, &roots),
             roots,
             has_orphans: AtomicBool::new(false),
             outputs: workspace.all_output_folders(),
@@ -193,9 +195,8 @@ impl Overlay {
 }
 
 /// Sourcing an underlay leaves its entries wherever they were in a list. Here they come first.
-fn in_fixed_order(outline: &Environment, below: &Plan, underlays: &[PathBuf]) -> Environment {
-    let roots: Vec<&Path> = underlays.iter().map(PathBuf::as_path).collect();
-    let mut ordered = env::without(outline, &roots);
+fn in_fixed_order(outline: &Environment, below: &Plan, roots: &[&Path]) -> Environment {
+    let mut ordered = env::without(outline, roots);
     for (name, value) in below.apply_without_scripts(Environment::default()).iter() {
         let both =
             Vec::from_iter([value].into_iter().chain(ordered.get(name))).join(OsStr::new(":"));
@@ -206,7 +207,9 @@ fn in_fixed_order(outline: &Environment, below: &Plan, underlays: &[PathBuf]) ->
 }
 
 fn script_runner(workspace: &Workspace) -> ScriptRunner {
-    ScriptRunner::new(Shell::Sh, &workspace.settings.hook)
+    // Many of conda's `.sh` scripts were only ever tried in bash.
+    let shell = if workspace.settings.workspace.conda.is_some() { Shell::Bash } else { Shell::Sh };
+    ScriptRunner::new(shell, &workspace.settings.hook)
 }
 
 pub(super) fn first_fatal<'a>(mut problems: impl Iterator<Item = &'a Problem>) -> Result<()> {
@@ -237,7 +240,8 @@ fn underlays(
     let adds_nothing =
         carried.iter().all(|root| known.iter().any(|underlay| underlay.root == *root));
     let is_whole = carried.is_empty() || known.iter().all(|underlay| underlay.root.exists());
-    Ok(if adds_nothing && is_whole { known } else { carried.into_iter().map(Into::into).collect() })
+    let carried = carried.into_iter().map(Into::into).collect();
+    Ok(if adds_nothing && is_whole { known } else { env::on_conda(workspace, carried) })
 }
 
 fn without_tree(environment: &Environment, install: &Path, build: &Path) -> Environment {

@@ -28,7 +28,7 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
 
 /// Returns only if the program, which is the first word of `command`, could not be started.
 pub fn replace(mut request: Request, command: &[OsString]) -> Result<ExitCode> {
-    let Applied { environment, problems } = request.apply();
+    let Applied { environment, problems } = request.apply_for_running();
     env::check_size(&environment)?;
     let code = report_problems(&problems);
     let (program, arguments) = (&command[0], &command[1..]);

@@ -4,10 +4,13 @@ use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 use std::process::ExitCode;
 
+use clap::ValueEnum;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
 use super::Caller;
-use crate::hook::{self, HookShell, Prompt};
+use crate::hook::{self, Prompt};
 use crate::report::{self, Result};
-use crate::shell::Shell;
+use crate::shell::{Hook, Shell, Statements, posix};
 
 /// Print the prompt hook, which activates workspaces on cd
 #[derive(clap::Args)]
@@ -17,11 +20,21 @@ use crate::shell::Shell;
   ~/.config/fish/config.fish  devros hook fish | source")]
 pub struct Args {
     /// The shell that will evaluate it
-    shell: HookShell,
+    #[arg(value_parser = shell_with_hook())]
+    shell: Shell,
+}
+
+fn shell_with_hook() -> impl TypedValueParser<Value = Shell> {
+    let shells = Shell::value_variants().iter().filter(|shell| shell.hook().is_some());
+    PossibleValuesParser::new(shells.map(|shell| shell.name()))
+        .try_map(|name| Shell::from_str(&name, false))
 }
 
 pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
-    report::data(args.shell.script(&caller.program()?).as_bytes())?;
+    let mut out = Statements::new(args.shell);
+    out.set("_devros_program", caller.program()?);
+    out.code(args.shell.hook().map(|hook| posix::without_comments(hook.code)).unwrap_or_default());
+    report::data(out.as_bytes())?;
     Ok(ExitCode::SUCCESS)
 }
 
@@ -31,6 +44,7 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
 /// opened before an upgrade still send it, so its form may only grow.
 pub struct Refresh<'a> {
     shell: Shell,
+    hook: Hook,
     memory: &'a str,
     /// The shell's `LD_LIBRARY_PATH`, which the hook keeps from the loader. After a `=` if set.
     library_path: Option<&'a OsStr>,
@@ -40,8 +54,10 @@ pub struct Refresh<'a> {
 impl<'a> Refresh<'a> {
     pub fn parse(words: &'a [OsString]) -> Option<Self> {
         let [_, verb, shell, memory, library_path, flags @ ..] = words else { return None };
+        let shell = Shell::of_program(shell.to_str()?)?;
         (verb == "hook-step").then_some(Self {
-            shell: Shell::of_program(shell.to_str()?)?,
+            shell,
+            hook: shell.hook()?,
             memory: memory.to_str()?,
             library_path: library_path.as_bytes().strip_prefix(b"=").map(OsStr::from_bytes),
             in_subshell: flags.iter().any(|flag| flag == "--subshell"),
@@ -49,11 +65,12 @@ impl<'a> Refresh<'a> {
     }
 
     pub fn run(self, mut caller: Caller) -> Result<ExitCode> {
-        let Self { shell, memory, library_path, in_subshell } = self;
+        let Self { shell, hook, memory, library_path, in_subshell } = self;
         caller.environment.assign("LD_LIBRARY_PATH".as_ref(), library_path);
         let (environment, folder) = (&caller.environment, caller.folder.as_deref());
         report::data(
-            hook::refresh(&Prompt { shell, environment, folder, memory, in_subshell }).as_bytes(),
+            hook::refresh(&Prompt { shell, hook, environment, folder, memory, in_subshell })
+                .as_bytes(),
         )?;
         Ok(ExitCode::SUCCESS)
     }

@@ -6,6 +6,7 @@ use super::Caller;
 use crate::doctor::{self, Detected};
 use crate::hook::{HookClient, Trust};
 use crate::report::{self, Error, Result, printable};
+use crate::shell::Hook;
 use crate::system::write::{self, Mode};
 use crate::workspace::{SETTINGS_FILE, root};
 
@@ -32,8 +33,9 @@ pub fn run(caller: &Caller) -> Result<ExitCode> {
     if HookClient::of(shell).and_then(|client| client.trust(root)) != Ok(Trust::Allowed) {
         report::note("`devros allow` lets the hook activate the workspace with these settings");
     }
-    let shell = doctor::shell_of(shell);
-    report::note(format_args!("to activate workspaces on cd, have this line in {}:", shell.file()));
-    report::data(shell.line() + "\n")?;
+    if let Some(Hook { file, line, .. }) = doctor::hook_for(shell) {
+        report::note(format_args!("to activate workspaces on cd, have this line in {file}:"));
+        report::data(format!("{line}\n"))?;
+    }
     Ok(ExitCode::SUCCESS)
 }

@@ -33,6 +33,7 @@ mod test_result;
 mod this;
 mod tool_flags;
 mod trust;
+mod use_profile;
 mod words;
 
 use std::ffi::OsString;
@@ -43,6 +44,7 @@ use caller::Caller;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use format::Format;
 
+use crate::hook::ShellId;
 use crate::report::{self, Result};
 
 /// Activates ROS 2 workspaces on cd, and builds them without repeating work
@@ -82,10 +84,32 @@ enum Verb {
     Allow(trust::Allow),
     Deny(trust::Deny),
     Status(status::Args),
+    Use(use_profile::Args),
     Pin(pin::Pin),
     Unpin(pin::Unpin),
     Reload(pin::Reload),
     Completions(completions::Args),
+}
+
+impl Verb {
+    /// Whether the hook may have work after it.
+    fn may_change_the_shell(&self) -> bool {
+        use Verb::{Allow, Build, Clean, Deny, Init, Pin, Reload, Run, Test, Unpin, Use};
+        matches!(
+            self,
+            Build(_)
+                | Run(_)
+                | Test(_)
+                | Clean(_)
+                | Init(_)
+                | Allow(_)
+                | Deny(_)
+                | Pin(_)
+                | Unpin(_)
+                | Reload(_)
+                | Use(_)
+        )
+    }
 }
 
 /// Runs the command line of this process.
@@ -111,29 +135,39 @@ fn dispatch(words: Vec<OsString>) -> Result<ExitCode> {
     caller.profile = profile::typed(&typed);
     let completed = defaults::complete(Cli::command, words, typed, &mut caller)?;
     let cli = Cli::from_arg_matches(&completed).unwrap_or_else(|error| error.exit());
-    match cli.verb {
-        Verb::Build(args) => build::run(*args, &caller),
-        Verb::Run(args) => run::run(*args, &caller),
-        Verb::Test(args) => test::run(*args, &caller),
-        Verb::TestResult(args) => test_result::run(args, &caller),
-        Verb::Clean(args) => clean::run(args, &caller),
-        Verb::Env(args) => env::run(args, &caller),
-        Verb::Exec(args) => exec::run(args, &caller),
-        Verb::List(args) => list::run(args, &caller),
-        Verb::Graph(args) => graph::run(args, &caller),
-        Verb::Info(args) => info::run(args, &caller),
-        Verb::Config(_) => config::run(&caller, &Cli::command()),
-        Verb::Export(args) => export::run(args, &caller),
-        Verb::Doctor(args) => doctor::run(args, &caller),
-        Verb::Init(init::Args {}) => init::run(&caller),
-        Verb::Demo(demo::Args {}) => demo::run(&caller),
-        Verb::Hook(args) => hook::run(args, &caller),
-        Verb::Allow(trust::Allow {}) => trust::allow(&caller),
-        Verb::Deny(trust::Deny {}) => trust::deny(&caller),
-        Verb::Status(args) => status::run(args, &caller),
-        Verb::Pin(pin::Pin {}) => pin::pin(&caller),
-        Verb::Unpin(pin::Unpin {}) => pin::unpin(&caller),
-        Verb::Reload(pin::Reload {}) => pin::reload(&caller),
+    let may_change_the_shell = cli.verb.may_change_the_shell();
+    let outcome = run_verb(cli.verb, &caller);
+    if may_change_the_shell && let Some(shell) = ShellId::of(&caller.environment) {
+        shell.wake();
+    }
+    outcome
+}
+
+fn run_verb(verb: Verb, caller: &Caller) -> Result<ExitCode> {
+    match verb {
+        Verb::Build(args) => build::run(*args, caller),
+        Verb::Run(args) => run::run(*args, caller),
+        Verb::Test(args) => test::run(*args, caller),
+        Verb::TestResult(args) => test_result::run(args, caller),
+        Verb::Clean(args) => clean::run(args, caller),
+        Verb::Env(args) => env::run(args, caller),
+        Verb::Exec(args) => exec::run(args, caller),
+        Verb::List(args) => list::run(args, caller),
+        Verb::Graph(args) => graph::run(args, caller),
+        Verb::Info(args) => info::run(args, caller),
+        Verb::Config(_) => config::run(caller, &Cli::command()),
+        Verb::Export(args) => export::run(args, caller),
+        Verb::Doctor(args) => doctor::run(args, caller),
+        Verb::Init(init::Args {}) => init::run(caller),
+        Verb::Demo(demo::Args {}) => demo::run(caller),
+        Verb::Hook(args) => hook::run(args, caller),
+        Verb::Allow(trust::Allow {}) => trust::allow(caller),
+        Verb::Deny(trust::Deny {}) => trust::deny(caller),
+        Verb::Status(args) => status::run(args, caller),
+        Verb::Use(args) => use_profile::run(args, caller),
+        Verb::Pin(pin::Pin {}) => pin::pin(caller),
+        Verb::Unpin(pin::Unpin {}) => pin::unpin(caller),
+        Verb::Reload(pin::Reload {}) => pin::reload(caller),
         Verb::Completions(args) => completions::run(args, Cli::command),
     }
 }

@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use super::{Finding, Verdict, shell_of};
+use super::{Finding, Verdict, hook_for};
 use crate::hook::{HookClient, Trust};
 use crate::report::{Error, Result};
+use crate::shell::Hook;
 use crate::system::Environment;
 
 /// Scripts and CI have no hook and need none, so its absence is never an error.
@@ -12,10 +13,10 @@ pub fn hook(client: &Result<HookClient>, environment: &Environment) -> Verdict {
     let problem = match client {
         Ok(client) if client.has_hook() => return Verdict::Fine("this shell runs it".into()),
         Ok(_) => {
-            let shell = shell_of(environment);
-            Error::new("this shell does not run the hook, so `cd` activates nothing").help(
-                format_args!("add `{}` to {}, and open a new shell", shell.line(), shell.file()),
-            )
+            let problem = Error::new("this shell does not run the hook, so `cd` activates nothing");
+            hook_for(environment).into_iter().fold(problem, |problem, Hook { line, file, .. }| {
+                problem.help(format_args!("add `{line}` to {file}, and open a new shell"))
+            })
         }
         Err(error) => error.clone(),
     };

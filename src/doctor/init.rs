@@ -3,9 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use crate::build::Overlay;
-use crate::hook::HookShell;
 use crate::prefix::{Layout, Prefix};
-use crate::shell::Shell;
+use crate::shell::{Hook, Shell};
 use crate::system::Environment;
 
 /// Where binary distributions are installed.
@@ -83,10 +82,10 @@ impl Detected {
     }
 }
 
-/// The shell that devros was typed in, else the login shell, else bash.
-pub fn shell_of(environment: &Environment) -> HookShell {
+/// The hook for the shell that devros was typed in, else for the login shell, else for bash.
+pub fn hook_for(environment: &Environment) -> Option<Hook> {
     let login = environment.get("SHELL").and_then(|path| Shell::of_program(path.to_str()?));
-    Shell::of_parent().into_iter().chain(login).find_map(HookShell::of).unwrap_or(HookShell::Bash)
+    Shell::of_parent().into_iter().chain(login).chain([Shell::Bash]).find_map(Shell::hook)
 }
 
 /// With several, the choice is the user's.

@@ -16,7 +16,7 @@ use std::path::Path;
 
 pub use finding::Report;
 use finding::{Check, Finding, Verdict};
-pub use init::{Detected, shell_of};
+pub use init::{Detected, hook_for};
 use stack::Stack;
 
 use crate::build::{Overlay, Request};

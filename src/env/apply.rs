@@ -24,8 +24,9 @@ pub struct Applied {
 
 impl Plan {
     pub fn apply(&self, environment: Environment, runner: &mut dyn RunScript) -> Applied {
+        let steps = self.steps_from(&environment);
         let mut state = State::new(self, environment);
-        for step in self.steps() {
+        for step in steps {
             state.take(step, runner);
         }
         state.finish()

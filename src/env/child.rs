@@ -64,11 +64,7 @@ impl ChildShell {
         let program =
             program(shell, environment).ok_or(io::Error::from(io::ErrorKind::NotFound))?;
         let mut command = environment.command(program);
-        command.args(match shell {
-            Shell::Bash => &["--norc", "-c"][..],
-            Shell::Zsh => &["-f", "-c"],
-            Shell::Fish | Shell::Sh => &["-c"],
-        });
+        command.args(shell.sourcing().into_iter().flat_map(|sourcing| sourcing.flags));
         let serve = posix::without_comments(include_str!("../../shells/runner.sh"));
         command.arg(format!("_devros_shell={shell}\n{}{serve}", posix::helpers()));
         for name in WITHHELD {

@@ -1,4 +1,4 @@
-//! The plan of a workspace: its underlays, its own packages, then its settings.
+//! The plan of a workspace: its conda environment, its underlays, its own packages, then its settings.
 
 use std::collections::HashSet;
 use std::path::PathBuf;
@@ -36,7 +36,8 @@ impl Plan {
         shell: Shell,
     ) -> Result<Self> {
         let own = Prefix::open(workspace.install_base());
-        let mut plan = Self::over(read, underlays(workspace), shell);
+        let mut plan = Self::of_conda(workspace);
+        plan.extend(&Self::over(read, underlays(workspace), shell));
         let own = own.unwrap_or_else(|error| {
             // Finding the underlays may have met the same fault.
             plan.problems.retain(|problem| problem.error != error);
@@ -75,6 +76,20 @@ impl Plan {
 /// The workspace's underlays, deepest first: those of its settings, or else those that its install
 /// tree records.
 pub fn underlays(workspace: &Workspace) -> Result<Vec<Underlay>> {
+    Ok(on_conda(workspace, named_or_recorded(workspace)?))
+}
+
+/// `chain` on top of the conda environment, if that has ROS packages, as RoboStack's do.
+pub fn on_conda(workspace: &Workspace, mut chain: Vec<Underlay>) -> Vec<Underlay> {
+    let has_packages = |root: &&PathBuf| Prefix::open(root).is_ok_and(|tree| tree.is_some());
+    if let Some(conda) = workspace.settings.workspace.conda.as_ref().filter(has_packages) {
+        chain.retain(|underlay| underlay.root != *conda);
+        chain.insert(0, conda.clone().into());
+    }
+    chain
+}
+
+fn named_or_recorded(workspace: &Workspace) -> Result<Vec<Underlay>> {
     let own = workspace.install_base();
     let Some(named) = &workspace.settings.workspace.underlays else {
         return recorded_underlays(workspace);

@@ -2,10 +2,13 @@
 
 mod apply;
 mod child;
+mod closed;
+pub mod conda;
 mod diff;
 mod extent;
 mod limits;
 mod list;
+mod nature;
 mod plan;
 mod recorded;
 mod runner;
@@ -15,8 +18,9 @@ mod why;
 
 pub use apply::Applied;
 pub use diff::{Change, diff, without};
-pub use extent::{Extent, underlays, without_own_packages};
+pub use extent::{Extent, on_conda, underlays, without_own_packages};
 pub use limits::check_size;
+pub use nature::Nature;
 pub use plan::Plan;
 pub use recorded::{keep_underlays, recorded_underlays};
 pub use runner::{RunScript, ScriptRunner, script_shell};

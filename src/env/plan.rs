@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::conda;
 use super::step::{Action, Edit, Origin, Script, Step};
 use crate::package::PackageName;
 use crate::prefix::dsv::{self, Operation};
@@ -14,7 +15,7 @@ use crate::prefix::hooks::Hook;
 use crate::prefix::{Installed, Journal, Layout, Prefix, Problem, Underlay, Value};
 use crate::report::Error;
 use crate::shell::Shell;
-use crate::system::in_shares;
+use crate::system::{Environment, in_shares};
 use crate::workspace::Workspace;
 use crate::workspace::settings::EnvRule;
 
@@ -121,6 +122,14 @@ impl Plan {
         in_shares(&order, PACKAGES_PER_THREAD, read).iter().for_each(|share| self.extend(share));
     }
 
+    /// What goes below the workspace's underlays.
+    pub fn of_conda(workspace: &Workspace) -> Self {
+        let Some(prefix) = &workspace.settings.workspace.conda else { return Self::default() };
+        let mut problems = Vec::new();
+        let steps = conda::steps(prefix, &mut problems);
+        Self { problems, ..Self::of_steps(steps) }
+    }
+
     /// The virtual environment, then `[env]`.
     pub fn of_settings(workspace: &Workspace) -> Self {
         let (mut steps, mut problems) = (Vec::new(), Vec::new());
@@ -180,6 +189,12 @@ impl Plan {
         self.parts.iter().flat_map(|part| part.iter())
     }
 
+    /// The steps to take from `start`.
+    pub(super) fn steps_from(&self, start: &Environment) -> impl Iterator<Item = &Step> + use<'_> {
+        let active = conda::active_in(start);
+        self.steps().filter(move |step| !active.iter().any(|it| conda::is_script_of(step, it)))
+    }
+
     /// The variables that it edits as lists.
     pub fn list_variables(&self) -> HashSet<&OsStr> {
         let is_list_edit = |step: &&Step| {
@@ -194,13 +209,7 @@ impl Plan {
     /// Each list with the fixed text that it gains, if that is all that the plan does. Within one
     /// tree, adding the same text again changes nothing, at either end.
     pub fn added_entries(&self) -> Option<Vec<(&OsStr, &OsStr)>> {
-        let added = self.steps().map(|step| match &step.action {
-            Action::Edit(name, Edit::Prepend(value) | Edit::Append(value)) => {
-                Some((name.as_os_str(), value.as_literal()?))
-            }
-            _ => None,
-        });
-        self.problems.is_empty().then(|| added.collect())?
+        self.problems.is_empty().then(|| self.steps().map(Step::added_entry).collect())?
     }
 
     pub fn scripts(&self) -> impl Iterator<Item = &Script> {

@@ -6,7 +6,7 @@
 use std::time::Duration;
 
 use super::child::{ChildShell, Failure, program};
-use super::{Script, check_size};
+use super::{Nature, Script, check_size};
 use crate::report::{Error, Result};
 use crate::shell::Shell;
 use crate::system::Environment;
@@ -19,7 +19,7 @@ pub trait RunScript {
 
 /// The shell that sources script hooks on behalf of `shell`.
 pub fn script_shell(shell: Shell, environment: &Environment) -> Shell {
-    let wanted = if shell == Shell::Fish { Shell::Bash } else { shell };
+    let wanted = if shell.sourcing().is_some() { shell } else { Shell::Bash };
     if program(wanted, environment).is_some() { wanted } else { Shell::Sh }
 }
 
@@ -33,6 +33,15 @@ pub struct ScriptRunner {
 impl ScriptRunner {
     pub fn new(shell: Shell, settings: &HookSettings) -> Self {
         Self { shell, timeout: Duration::from_secs(settings.script_timeout.get()), child: None }
+    }
+
+    /// Runs the script even if it can change no variable.
+    pub fn source(&mut self, script: &Script, environment: &Environment) -> Result<Environment> {
+        check_size(environment)?;
+        let outcome = self.with_child(environment, |child| child.source(script, environment));
+        outcome.map_err(|failure| {
+            self.explain(failure, &format!("the script hook {}", script.path.display()))
+        })
     }
 
     /// Evaluates `code` in the child, and returns what it wrote to descriptor 9.
@@ -81,10 +90,9 @@ impl ScriptRunner {
 
 impl RunScript for ScriptRunner {
     fn run(&mut self, script: &Script, environment: &Environment) -> Result<Environment> {
-        check_size(environment)?;
-        let outcome = self.with_child(environment, |child| child.source(script, environment));
-        outcome.map_err(|failure| {
-            self.explain(failure, &format!("the script hook {}", script.path.display()))
-        })
+        match Nature::of(&script.path) {
+            Nature::Completion { .. } => Ok(environment.clone()),
+            Nature::Closed { .. } | Nature::Unknown => self.source(script, environment),
+        }
     }
 }

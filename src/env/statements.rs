@@ -2,11 +2,12 @@
 
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
 
 use super::apply::State;
 use super::list::Effect;
 use super::step::{Action, Edit};
-use super::{Applied, Plan, RunScript, Script, diff};
+use super::{Applied, Nature, Plan, RunScript, Script, diff};
 use crate::prefix::Value;
 use crate::report::Result;
 use crate::shell::{Shell, Statements, posix};
@@ -35,31 +36,51 @@ impl Plan {
         current: &Environment,
         start: Environment,
     ) -> (Statements, Applied) {
-        let mut state = State::new(self, start);
-        let mut steps = self.steps().peekable();
-        // Up to the first script the outcome is known, and takes one statement for each variable.
-        while let Some(step) = steps.next_if(|step| !matches!(step.action, Action::Source(_))) {
-            state.take(step, &mut Skip);
+        let steps = self.steps_from(&start);
+        let (mut state, mut out) = (State::new(self, start), Statements::new(shell));
+        let mut completing = shell.sourcing().and_then(|sourcing| sourcing.complete_later);
+        let can_complete = completing.is_some();
+        let has_scripts = self.scripts().next().is_some();
+        if has_scripts {
+            out.code(posix::helpers()).set("_devros_shell", shell.name());
         }
-        let mut out = assignments(shell, current, state.environment());
-        if steps.peek().is_some() {
-            out.code(posix::helpers()).code(format!("_devros_shell={shell}\n"));
-            for step in steps {
-                match &step.action {
-                    Action::Source(Script { path, folder }) => {
+        // The shell's variables, until a script that may change them. That far, each takes one
+        // statement, and from there each step does.
+        let mut known = Some(current.clone());
+        for step in steps {
+            match &step.action {
+                Action::Source(Script { path, folder }) => match Nature::of(path) {
+                    Nature::Completion { command, script } if can_complete => {
+                        out.code(
+                            completing.take().map(posix::without_comments).unwrap_or_default(),
+                        );
+                        out.call("_devros_complete_later", [Path::new(&command), &script]);
+                    }
+                    nature => {
+                        if let Some(before) = known.take() {
+                            let now = state.environment();
+                            out.code(assignments(shell, &before, now).as_bytes());
+                            let is_inert = nature == Nature::Closed { assigns: false };
+                            known = is_inert.then(|| now.clone());
+                        }
                         out.call("_devros_source", [folder, path]);
                     }
-                    Action::Edit(name, edit) if shell.can_set(name) => {
-                        write_edit(&mut out, name, edit, state.take(step, &mut Skip));
-                    }
-                    _ => drop(state.take(step, &mut Skip)),
+                },
+                Action::Edit(name, edit) if known.is_none() && shell.can_set(name) => {
+                    write_edit(&mut out, name, edit, state.take(step, &mut Skip));
                 }
+                Action::Edit(..) | Action::Overlay => drop(state.take(step, &mut Skip)),
             }
+        }
+        if let Some(before) = known {
+            out.code(assignments(shell, &before, state.environment()).as_bytes());
+        }
+        if has_scripts {
             out.unset("_devros_shell");
-            if !state.can_expand() {
-                // The shell would run away with the same values, and it has no limit.
-                out = assignments(shell, current, state.environment());
-            }
+        }
+        if !state.can_expand() {
+            // The shell would run away with the same values, and it has no limit.
+            out = assignments(shell, current, state.environment());
         }
         (out, state.finish())
     }

@@ -70,6 +70,16 @@ impl Edit {
 }
 
 impl Step {
+    /// The list and the fixed text that it gains, if that is what the step does.
+    pub fn added_entry(&self) -> Option<(&OsStr, &OsStr)> {
+        match &self.action {
+            Action::Edit(name, Edit::Prepend(value) | Edit::Append(value)) => {
+                Some((name, value.as_literal()?))
+            }
+            _ => None,
+        }
+    }
+
     /// The variable that the step edits. A script may edit any.
     pub fn variable(&self) -> Option<&OsStr> {
         match &self.action {

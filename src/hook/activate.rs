@@ -2,11 +2,11 @@
 
 use super::definitions::Definitions;
 use super::notices::Notices;
-use super::plans;
 use super::scripts::{Replays, Scripts};
 use super::target::Target;
 use super::user_state::UserState;
 use super::watch::Sighting;
+use super::{plans, short_paths};
 use crate::env::{self, Extent, Plan};
 use crate::prefix::Prefix;
 use crate::report::{Error, Result};
@@ -57,6 +57,14 @@ impl Activator<'_> {
         let mut scripts = Scripts::new(shell, &workspace.settings.hook, replays);
         let mut applied = plan.apply(base.clone(), &mut scripts);
         applied.environment.set(NAME, target.name());
+        if workspace.settings.workspace.conda.is_some() {
+            for name in self.shell.hook().into_iter().flat_map(|hook| hook.prompt_variables) {
+                applied.environment.assign(name.as_ref(), base.get(name));
+            }
+        }
+        if let Err(error) = short_paths::shorten(workspace, &plan, &mut applied.environment) {
+            notices.warn(&error);
+        }
         env::check_size(&applied.environment)?;
 
         applied.problems.iter().for_each(|problem| notices.warn(&problem.error));

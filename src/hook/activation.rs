@@ -9,10 +9,10 @@ use std::time::SystemTime;
 use serde::{Deserialize, Serialize};
 
 use super::pointer::POINTER;
-use super::sweep;
 use super::undo::Undo;
 use super::user_state::{UserState, is_own};
 use super::watch::Sighting;
+use super::{short_paths, sweep};
 use crate::report::{Error, Result};
 use crate::system::read::{self, Limit};
 use crate::system::write::{self, Mode};
@@ -77,7 +77,9 @@ impl Activation {
 /// If the record is lost, there is no telling what the hook did, and it all stays.
 pub fn without_activation(environment: &Environment) -> Environment {
     let activation = Activation::of(environment).ok().flatten();
-    take_back(activation.as_ref(), environment)
+    let mut base = take_back(activation.as_ref(), environment);
+    short_paths::lengthen(&mut base);
+    base
 }
 
 pub(super) fn take_back(activation: Option<&Activation>, environment: &Environment) -> Environment {

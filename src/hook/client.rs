@@ -85,7 +85,7 @@ impl HookClient {
 
     /// Approves the workspace's settings as they are, and returns what is new in them.
     pub fn allow(&self, root: &Path) -> Result<Vec<String>> {
-        let workspace = Workspace::open(root, &self.base)?;
+        let workspace = Workspace::open_or_default(root, &self.base)?;
         let approved = match Decision::read(root, &self.user_state) {
             Ok(Some(Decision::Allow(approved))) => approved,
             _ => EnvSettings::default(),
@@ -118,6 +118,10 @@ impl HookClient {
 
     pub fn reload(&self) -> Result<()> {
         self.request(|requests| requests.reload = true)
+    }
+
+    pub fn use_profile(&self, name: ProfileName) -> Result<()> {
+        self.request(|requests| requests.profile = Some(name))
     }
 
     fn request(&self, add: impl FnOnce(&mut Requests)) -> Result<()> {

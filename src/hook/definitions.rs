@@ -6,7 +6,7 @@ use std::os::unix::ffi::OsStrExt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::shell::{Shell, Statements};
+use crate::shell::{Hook, Statements};
 
 /// Scripts do set these, but in the user's shell they are the user's.
 const SHELL_VARIABLES: &[&str] = &[
@@ -91,12 +91,12 @@ impl Definitions {
     }
 
     /// The statement that brings them to a shell which runs the hook.
-    pub fn deliver(&self, shell: Shell, out: &mut Statements) {
+    pub fn deliver(&self, hook: &Hook, out: &mut Statements) {
         let code = self.code();
-        let arguments: Vec<&OsStr> = if shell == Shell::Fish {
-            self.argcomplete_commands().map(OsStr::new).collect()
-        } else {
+        let arguments: Vec<&OsStr> = if hook.takes_definitions {
             [OsStr::from_bytes(&code)].into_iter().chain(self.0.keys().map(OsStr::new)).collect()
+        } else {
+            self.argcomplete_commands().map(OsStr::new).collect()
         };
         if !self.is_empty() && !arguments.is_empty() {
             out.call("_devros_define", arguments);

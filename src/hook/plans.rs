@@ -32,7 +32,8 @@ pub fn stored_plan(prefix: &Prefix, shell: Shell, environment: &Environment) -> 
 /// What [`Plan::of_prefix`] gives, from `memo` if it can be.
 pub fn of_prefix(prefix: &Prefix, shell: Shell, memo: &Memo) -> Plan {
     // Another version of devros may read the same files differently.
-    let kind = format!("{} {shell} {:?} ", env!("CARGO_PKG_VERSION"), prefix.layout());
+    const READER: &str = concat!(env!("CARGO_PKG_VERSION"), "/2");
+    let kind = format!("{READER} {shell} {:?} ", prefix.layout());
     let key = blake3::hash(&[kind.as_bytes(), prefix.root().as_os_str().as_bytes()].concat());
     if let Some(StoredPlan { evidence, plan }) = memo.get(&key)
         && evidence.holds_for(prefix.root())

@@ -7,6 +7,7 @@ use super::activation::{self, Activation};
 use super::direnv::Direnv;
 use super::notices::{self, Notices};
 use super::pointer::POINTER;
+use super::repair::PathMemory;
 use super::request::{Pin, Requests, ShellId};
 use super::target::{self, Target};
 use super::undo::{Edits, Undo};
@@ -14,12 +15,14 @@ use super::user_state::UserState;
 use super::watch::WatchList;
 use crate::env;
 use crate::report::{self, Result, printable};
-use crate::shell::{Shell, Statements};
+use crate::shell::{Hook, Shell, Statements};
 use crate::system::Environment;
+use crate::workspace::PROFILE_VARIABLE;
 
 /// What a shell tells devros when something that it watches has changed.
 pub struct Prompt<'a> {
     pub shell: Shell,
+    pub hook: Hook,
     pub environment: &'a Environment,
     /// Canonical. `None` if it has been deleted.
     pub folder: Option<&'a Path>,
@@ -34,14 +37,14 @@ pub fn refresh(prompt: &Prompt<'_>) -> Statements {
     let active = Activation::of(prompt.environment).inspect_err(|e| notices.warn(e)).ok().flatten();
     let base = activation::take_back(active.as_ref(), prompt.environment);
     let user_state = UserState::open(&base);
-    let (mut out, notices) = match &user_state {
-        Ok(user_state) => Refresh::new(prompt, user_state, active, notices).take(&base),
+    let (mut out, memory) = match &user_state {
+        Ok(user_state) => Refresh::new(prompt, user_state, active, notices).take(),
         Err(error) => {
             notices.warn(error);
-            (Statements::new(prompt.shell), notices)
+            (Statements::new(prompt.shell), notices.memory())
         }
     };
-    out.set("_devros_memory", notices.memory());
+    out.set("_devros_memory", memory);
     out
 }
 
@@ -85,10 +88,18 @@ impl<'a> Refresh<'a> {
         }
     }
 
-    fn take(mut self, base: &Environment) -> (Statements, Notices<'a>) {
+    /// The statements, and what the shell is to remember.
+    fn take(mut self) -> (Statements, String) {
         let prompt = self.prompt;
-        let (target, pinned) = self.choose_target(base);
         let mut environment = prompt.environment.clone();
+        let mut paths = PathMemory::parse(prompt.memory);
+        paths.repair(&mut environment, self.active.as_ref().map(|active| &active.undo));
+        if let Some(profile) = &self.requests.profile {
+            let name = (!profile.is_default()).then_some(profile.as_str().as_ref());
+            environment.assign(PROFILE_VARIABLE.as_ref(), name);
+        }
+        let base = activation::take_back(self.active.as_ref(), &environment);
+        let (target, pinned) = self.choose_target(&base);
         let is_renewal_due = prompt.memory.is_empty() || self.requests.reload;
         match (&target, self.active.clone()) {
             (Some(target), Some(active)) if !is_renewal_due && target.is_served_by(&active) => {
@@ -107,10 +118,20 @@ impl<'a> Refresh<'a> {
                 }
             }
         }
-        self.watched.define_test(prompt.shell, &self.user_state.stamps(), &mut self.out);
-        let mut statements = env::assignments(prompt.shell, prompt.environment, &environment);
+        paths.note(&environment);
+        if target.is_some() {
+            self.watched.watch_variable(PROFILE_VARIABLE);
+        }
+        if target.is_some() || paths.has_past() {
+            self.watched.watch_variable("PATH");
+        }
+        self.watched.define_test(&prompt.hook, &self.user_state.stamps(), &mut self.out);
+        let mut statements = Statements::new(prompt.shell);
+        for change in env::diff(prompt.environment, &environment) {
+            statements.assign_within(change.name, change.after, prompt.hook.guard);
+        }
         statements.code(self.out.as_bytes());
-        (statements, self.notices)
+        (statements, format!("{}{paths}", self.notices.memory()))
     }
 
     /// The workspace to have active, if one is allowed, and whether it is pinned.
@@ -183,6 +204,7 @@ impl<'a> Refresh<'a> {
         let has_changed = || env::diff(current, &environment).iter().any(|it| it.name != POINTER);
         let verb = match renewed {
             None => Some("activated"),
+            Some(_) if self.requests.profile.is_some() => Some("activated"),
             Some(_) if reload => Some("reloaded"),
             Some(_) => (!self.prompt.memory.is_empty() && has_changed()).then_some("updated"),
         };
@@ -190,11 +212,14 @@ impl<'a> Refresh<'a> {
         let settings = target.settings_digest();
         let activation = Activation { root: root.into(), pinned, settings, built, undo };
         self.keep(&activation, &mut environment)?;
-        definitions.deliver(shell, &mut self.out);
+        definitions.deliver(&self.prompt.hook, &mut self.out);
         if let Some(verb) = verb.filter(|_| !target.workspace.settings.hook.quiet) {
-            let (name, packages) =
+            let (name, mut facts) =
                 (printable(target.name()), report::count(package_count, "package"));
-            notices::say(format_args!("{verb} {name} ({packages})"));
+            if !target.workspace.profile().is_default() {
+                facts = format!("profile {}, {facts}", target.workspace.profile());
+            }
+            notices::say(format_args!("{verb} {name} ({facts})"));
         }
         Ok(environment)
     }

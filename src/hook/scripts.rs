@@ -1,16 +1,19 @@
-//! Running script hooks for a live shell: taking note of what they define, and replaying those
-//! that do nothing else.
+//! Running script hooks for a live shell, and replaying two kinds: those that only define, and
+//! those that are closed.
 //!
-//! A completion script is the usual kind and the slowest: that of `ros2` starts Python.
+//! A completion script is of the first kind, and the slowest: that of `ros2` starts Python. Every
+//! distribution's check of `ROS_DISTRO` is of the second, and would start a shell at each `cd`.
 
 use std::collections::BTreeSet;
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
+
+use serde::{Deserialize, Serialize};
 
 use super::definitions::{Definitions, words};
 use super::memo::Memo;
 use super::watch::Sighting;
-use crate::env::{Plan, RunScript, Script, ScriptRunner, Step};
+use crate::env::{self, Nature, Plan, RunScript, Script, ScriptRunner, Step};
 use crate::report::Result;
 use crate::shell::{Shell, Statements, posix};
 use crate::system::read::{self, Limit};
@@ -21,7 +24,15 @@ impl Sealed for Definitions {
     const HEADER: &str = "devros replay 1\n";
 }
 
-/// The records of scripts that changed no variable.
+/// What a closed script that printed nothing did to variables. `None` is unset.
+#[derive(Serialize, Deserialize)]
+struct Exports(Vec<(OsString, Option<OsString>)>);
+
+impl Sealed for Exports {
+    const HEADER: &str = "devros exports 1\n";
+}
+
+/// The records of what scripts did.
 pub struct Replays<'a> {
     pub memo: Memo,
     pub plan: &'a Plan,
@@ -40,13 +51,23 @@ pub struct Scripts<'a> {
     baseline: Option<Definitions>,
     /// Whether the child lacks some of `defined`.
     is_behind: bool,
+    /// Whether a script may have left an unexported variable for later ones.
+    may_hide_variables: bool,
 }
 
 impl<'a> Scripts<'a> {
     /// `shell` is the one that sources them.
     pub fn new(shell: Shell, settings: &HookSettings, replays: Replays<'a>) -> Self {
         let (runner, defined) = (ScriptRunner::new(shell, settings), Definitions::default());
-        Self { shell, runner, replays, defined, baseline: None, is_behind: false }
+        Self {
+            shell,
+            runner,
+            replays,
+            defined,
+            baseline: None,
+            is_behind: false,
+            may_hide_variables: false,
+        }
     }
 
     pub fn into_definitions(self) -> Definitions {
@@ -74,9 +95,33 @@ impl<'a> Scripts<'a> {
             statements.call("_devros_evaluate", [OsStr::from_bytes(&self.defined.code())]);
             self.runner.ask(statements.as_bytes(), before)?;
         }
-        let after = self.runner.run(script, before)?;
+        let after = self.runner.source(script, before)?;
         let all = Definitions::parse(&self.runner.ask(b"_devros_capture", &after)?);
         Ok((after, all.since(self.baseline.insert(baseline))))
+    }
+
+    fn run_closed(&mut self, script: &Script, before: &Environment) -> Result<Environment> {
+        let key = self.key(script, before);
+        if let Some(Exports(exports)) = self.recorded(key) {
+            let mut after = before.clone();
+            exports.iter().for_each(|(name, value)| after.assign(name, value.as_deref()));
+            return Ok(after);
+        }
+        let after = self.runner.source(script, before)?;
+        // It has no other effect, so it can run once more to show whether it prints.
+        let mut trial = Statements::new(self.shell);
+        trial.code("(_devros_source ").quoted(&script.folder).code(" ").quoted(&script.path);
+        let printed = self.runner.ask(trial.code(") >&9 2>&9").as_bytes(), before)?;
+        if let Some(key) = key.filter(|_| printed.is_empty()) {
+            let changes = env::diff(before, &after).into_iter();
+            let exports = changes.map(|it| (it.name.to_owned(), it.after.map(OsStr::to_owned)));
+            self.replays.memo.put(&key, &Exports(exports.collect()));
+        }
+        Ok(after)
+    }
+
+    fn recorded<T: Sealed>(&self, key: Option<blake3::Hash>) -> Option<T> {
+        self.replays.memo.get(&key.filter(|_| !self.replays.renew)?)
     }
 
     /// The key of the record of running `script` at this point. `None` if it cannot be read.
@@ -109,20 +154,14 @@ impl<'a> Scripts<'a> {
 
 impl RunScript for Scripts<'_> {
     fn run(&mut self, script: &Script, environment: &Environment) -> Result<Environment> {
-        let library = match self.shell {
-            Shell::Bash => concat!(
-                include_str!("../../shells/definitions.bash"),
-                include_str!("../../shells/capture.bash")
-            ),
-            Shell::Zsh => concat!(
-                include_str!("../../shells/definitions.zsh"),
-                include_str!("../../shells/capture.zsh")
-            ),
-            Shell::Fish | Shell::Sh => return self.runner.run(script, environment),
+        let Some(library) = self.shell.sourcing().and_then(|sourcing| sourcing.capture) else {
+            return self.runner.run(script, environment);
         };
+        if !self.may_hide_variables && matches!(Nature::of(&script.path), Nature::Closed { .. }) {
+            return self.run_closed(script, environment);
+        }
         let key = self.key(script, environment);
-        let usable = key.filter(|_| !self.replays.renew);
-        if let Some(replayed) = usable.and_then(|key| self.replays.memo.get(&key)) {
+        if let Some(replayed) = self.recorded(key) {
             self.defined.extend(&replayed);
             self.is_behind = true;
             return Ok(environment.clone());
@@ -134,6 +173,7 @@ impl RunScript for Scripts<'_> {
             && !new.has_variables()
             && defined.has_every_name_of(&self.defined)
             && after == *environment;
+        self.may_hide_variables |= !only_defines;
         match key {
             Some(key) if only_defines => self.replays.memo.put(&key, &new),
             Some(key) => self.replays.memo.remove(&key),
@@ -152,5 +192,12 @@ mod tests {
     fn a_replay_of_version_1_opens() {
         let replay = Definitions::unseal(include_bytes!("../../tests/formats/replay-1"));
         assert_eq!(replay.unwrap().code(), b"complete -F _robot robot\n");
+    }
+
+    #[test]
+    fn exports_of_version_1_open() {
+        let Exports(exports) =
+            Exports::unseal(include_bytes!("../../tests/formats/exports-1")).unwrap();
+        assert_eq!(exports, [("A".into(), Some("1".into())), ("B".into(), None)]);
     }
 }

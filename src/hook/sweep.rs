@@ -64,8 +64,13 @@ pub fn remove_unused_records(folder: &Path) {
 
 /// Removes a file of the user's state folder, if it is a sealed record. One that stays does no harm.
 pub fn discard(file: &Path) {
-    const HEADERS: [&str; 4] =
-        ["devros activation ", "devros plan ", "devros replay ", "devros requests "];
+    const HEADERS: [&str; 5] = [
+        "devros activation ",
+        "devros exports ",
+        "devros plan ",
+        "devros replay ",
+        "devros requests ",
+    ];
     let _ = guard::remove(file, Proof::OpensWith(&HEADERS));
 }
 

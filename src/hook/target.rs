@@ -55,7 +55,7 @@ impl Target {
 
     /// Runs nothing, and so may be called for a stranger's folder.
     pub fn open(root: &Path, environment: &Environment, user_state: &UserState) -> Result<Self> {
-        let (mut workspace, broken) = match Workspace::open(root, environment) {
+        let (mut workspace, broken) = match Workspace::open_or_default(root, environment) {
             Ok(workspace) => (workspace, None),
             // A merge conflict in devros.toml must not take the user's tools away.
             Err(error) => (Workspace::with_user_settings_only(root, environment)?, Some(error)),
@@ -88,6 +88,9 @@ impl Target {
         }
         if self.trust.activates() {
             self.workspace.warnings().iter().for_each(|warning| notices.warn(warning));
+            if let Some(error) = self.workspace.missing_profile() {
+                notices.warn(&error.clone().note("the hook activates the default profile here"));
+            }
         }
     }
 
@@ -105,6 +108,10 @@ impl Target {
         built.extend(underlays.iter().map(|underlay| setup_script(&underlay.root)));
         let venv = self.workspace.settings.workspace.venv.as_ref();
         built.extend(venv.map(|venv| Sighting::of(venv.join("pyvenv.cfg"))));
+        if let Some(conda) = &self.workspace.settings.workspace.conda {
+            let records = env::conda::records(conda);
+            built.extend([records.join("state"), records].map(Sighting::of));
+        }
         built
     }
 
@@ -112,7 +119,9 @@ impl Target {
     pub fn settings_digest(&self) -> blake3::Hash {
         let settings = &self.workspace.settings;
         let workspace = &settings.workspace;
-        let all = (&workspace.underlays, &workspace.venv, &workspace.install_base, &settings.env);
+        let below = (&workspace.conda, &workspace.underlays, &workspace.venv);
+        let own = (self.workspace.profile(), &workspace.install_base, workspace.short_paths);
+        let all = (below, own, &settings.env);
         // Unlike serde, `Debug` takes any path. Should its form change, shells renew once.
         blake3::hash(format!("{all:?}").as_bytes())
     }

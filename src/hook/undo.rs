@@ -46,14 +46,31 @@ impl Undo {
         for (name, change) in &self.0 {
             let value = change.taken_back(name, environment.get(name));
             environment.assign(name, value.as_deref());
+            // conda's packages keep a copy, which `conda deactivate` would put back later.
+            let copy = OsString::from_iter([OsStr::new("CONDA_BACKUP_"), name]);
+            if let Some(kept) = environment.get(&copy).filter(|_| !self.0.contains_key(&copy)) {
+                let value = change.taken_back(name, Some(kept));
+                environment.assign(&copy, value.as_deref());
+            }
         }
+    }
+
+    /// The entries that the activation added to a list.
+    pub fn added(&self, name: &OsStr) -> Entries<'_> {
+        self.0.get(name).map(Change::added).unwrap_or_default()
+    }
+
+    /// Each variable whose name ends in `PATH`, with its entries after the activation.
+    pub fn paths(&self) -> impl Iterator<Item = (&OsStr, Entries<'_>)> {
+        let paths = self.0.iter().filter(|(name, _)| name.as_bytes().ends_with(b"PATH"));
+        paths.map(|(name, change)| (&**name, entries(change.after.as_deref())))
     }
 
     /// Renews an activation without overruling the user. `self` is the undo of the new activation
     /// and `renewed` its result; `current` is the shell as the user has it under the `old` one.
     ///
-    /// A value that they replaced stays, unless the workspace now sets another, and entries that
-    /// they put first stay first.
+    /// A value that they replaced stays, unless the workspace now sets another. Entries that they put
+    /// first stay first, and those that they removed one by one stay out.
     pub fn keep_edits(
         &mut self,
         renewed: &mut Environment,
@@ -69,13 +86,22 @@ impl Undo {
             }
             if let Some((after, now)) = was.as_lists(name, now) {
                 let known: HashSet<_> = after.into_iter().collect();
+                let (added, present) = (was.added(), HashSet::<_>::from_iter(now.clone()));
+                let mut removed: Entries = added.clone();
+                removed.retain(|entry| !present.contains(entry));
+                if edits != Edits::Typed || removed.len() == added.len().max(2) {
+                    removed.clear();
+                }
                 let mut first: Entries =
                     now.into_iter().take_while(|entry| !known.contains(entry)).collect();
                 let Some(change) = self.0.get_mut(name) else { continue };
                 let mut list = entries(change.after.as_deref());
                 first.retain(|entry| remove_first(&mut list, entry));
-                change.after = Some(join(&[first, list].concat()));
-                renewed.assign(name, change.after.as_deref());
+                let mut list = [first, list].concat();
+                let whole = join(&list);
+                list.retain(|entry| !removed.contains(entry));
+                renewed.set(name, join(&list));
+                change.after = Some(whole);
             } else if renewed.get(name) == was.after.as_deref() {
                 renewed.assign(name, now);
                 self.0.insert(name.clone(), was.clone());
@@ -84,9 +110,14 @@ impl Undo {
     }
 }
 
-type Entries<'a> = Vec<&'a [u8]>;
+pub type Entries<'a> = Vec<&'a [u8]>;
 
 impl Change {
+    fn added(&self) -> Entries<'_> {
+        let before: HashSet<_> = entries(self.before.as_deref()).into_iter().collect();
+        entries(self.after.as_deref()).into_iter().filter(|it| !before.contains(it)).collect()
+    }
+
     fn taken_back(&self, name: &OsStr, now: Option<&OsStr>) -> Option<OsString> {
         if now == self.after.as_deref() {
             return self.before.clone();
@@ -151,12 +182,12 @@ fn remove_first(list: &mut Entries<'_>, entry: &[u8]) -> bool {
 }
 
 /// Unlike [`Environment::entries`], keeps empty entries: in `MANPATH` they have a meaning.
-fn entries(value: Option<&OsStr>) -> Entries<'_> {
+pub fn entries(value: Option<&OsStr>) -> Entries<'_> {
     let value = value.filter(|value| !value.is_empty());
     value.map_or_else(Vec::new, |value| value.as_bytes().split(|&byte| byte == b':').collect())
 }
 
-fn join(entries: &[&[u8]]) -> OsString {
+pub fn join(entries: &[&[u8]]) -> OsString {
     OsString::from_vec(entries.join(&b':'))
 }
 
@@ -238,6 +269,13 @@ mod tests {
     fn renewing_keeps_the_users_first_entries_first() {
         let values = ["/a", "/ws:/a", "/x:/ws:/a", "/new:/ws:/x:/a"];
         let expected = [holding("PATH", "/x:/new:/ws:/a"), holding("PATH", "/x:/a")];
+        assert_eq!(renew("PATH", values, Edits::Typed), expected);
+    }
+
+    #[test]
+    fn renewing_leaves_out_an_entry_that_the_user_removed() {
+        let values = ["/a", "/w1:/w2:/a", "/w2:/a", "/new:/w1:/w2:/a"];
+        let expected = [holding("PATH", "/new:/w2:/a"), holding("PATH", "/a")];
         assert_eq!(renew("PATH", values, Edits::Typed), expected);
     }
 

@@ -60,6 +60,10 @@ impl UserState {
         self.folder.join("stamps")
     }
 
+    pub fn views(&self) -> PathBuf {
+        self.folder.join("views")
+    }
+
     pub fn replays(&self) -> Memo {
         Memo { folder: self.folder.join("replays"), room: 64 }
     }

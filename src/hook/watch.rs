@@ -1,4 +1,4 @@
-//! The watch list: files that a shell checks with builtins at each prompt, and the test it runs.
+//! The watch list: what a shell checks with builtins at each prompt, and the test it runs.
 //!
 //! A shell cannot read a timestamp, only compare two files. So each watched file gets a stamp: an
 //! empty file with the same time, shared by every shell.
@@ -10,7 +10,7 @@ use std::time::{Duration, UNIX_EPOCH};
 
 use serde::{Deserialize, Serialize};
 
-use crate::shell::{Shell, Statements};
+use crate::shell::{Hook, Statements, Test};
 use crate::system::clock::{self, TICK, rest_of_tick, since_epoch};
 use crate::system::guard::{self, Proof};
 
@@ -55,6 +55,7 @@ pub struct WatchList {
     contents: Vec<Sighting>,
     /// Files of which only the existence matters, and whether they exist.
     markers: Vec<(PathBuf, bool)>,
+    variables: Vec<&'static str>,
 }
 
 impl WatchList {
@@ -69,59 +70,34 @@ impl WatchList {
         }
     }
 
-    /// Defines `_devros_changed`, which succeeds once any file is no longer as it was seen.
-    pub fn define_test(&self, shell: Shell, stamps: &Path, out: &mut Statements) {
+    pub fn watch_variable(&mut self, name: &'static str) {
+        self.variables.push(name);
+    }
+
+    /// Defines `_devros_changed`, which succeeds once anything is no longer as it was seen.
+    pub fn define_test(&self, hook: &Hook, stamps: &Path, out: &mut Statements) {
         let settled = self.contents.iter().all(|seen| seen.settled);
-        let Some(tests) = settled.then(|| self.tests(shell, stamps).ok()).flatten() else {
+        let mut code = Vec::new();
+        match settled.then(|| self.tests(stamps).ok()).flatten() {
+            Some(tests) if tests.is_empty() => {}
+            Some(tests) => (hook.define_changed)(&mut code, &tests),
             // Timestamps cannot be relied on yet, so the next prompt asks again.
-            out.code("_devros_ask_again").end();
-            return;
-        };
-        let (open, or, close) = match shell {
-            Shell::Fish => ("function _devros_changed; test ", " -o ", "; end"),
-            _ => ("function _devros_changed { [[ ", " || ", " ]]; }"),
-        };
-        for (index, test) in tests.iter().enumerate() {
-            out.code(if index == 0 { open } else { or });
-            match test {
-                Test::Exists(file) => out.code("-e ").quoted(file),
-                Test::Missing(file) => out.code("! -e ").quoted(file),
-                Test::Compares(file, how, stamp) => out.quoted(file).code(how).quoted(stamp),
-            };
+            None => drop(out.code("_devros_ask_again").end()),
         }
-        if !tests.is_empty() {
-            out.code(close).end();
-        }
+        out.code(code);
     }
 
-    fn tests(&self, shell: Shell, stamps: &Path) -> io::Result<Vec<Test>> {
-        let mut tests = Vec::new();
-        for Sighting { path, modified, .. } in &self.contents {
-            let file = PathBuf::from(path);
-            let Some(modified) = *modified else {
-                tests.push(Test::Exists(file));
-                continue;
-            };
-            let stamp = stamp(stamps, modified)?;
-            // The other shells count a missing file as older than any other.
-            if shell == Shell::Zsh {
-                tests.extend([Test::Missing(file.clone()), Test::Missing(stamp.clone())]);
-            }
-            let compare = |how| Test::Compares(file.clone(), how, stamp.clone());
-            tests.extend([compare(" -nt "), compare(" -ot ")]);
-        }
-        let marker = |(file, exists): &(PathBuf, bool)| {
+    fn tests(&self, stamps: &Path) -> io::Result<Vec<Test>> {
+        let contents = self.contents.iter().map(|seen| match seen.modified {
+            Some(modified) => Ok(Test::Differ(seen.path().into(), stamp(stamps, modified)?)),
+            None => Ok(Test::Exists(seen.path().into())),
+        });
+        let markers = self.markers.iter().map(|(file, exists)| {
             if *exists { Test::Missing(file.clone()) } else { Test::Exists(file.clone()) }
-        };
-        tests.extend(self.markers.iter().map(marker));
-        Ok(tests)
+        });
+        let variables = self.variables.iter().map(|name| Test::Changed(name));
+        contents.chain(markers.chain(variables).map(Ok)).collect()
     }
-}
-
-enum Test {
-    Exists(PathBuf),
-    Missing(PathBuf),
-    Compares(PathBuf, &'static str, PathBuf),
 }
 
 /// An empty file whose timestamp is `modified`.

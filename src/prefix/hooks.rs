@@ -71,11 +71,12 @@ impl Scripts {
         path.into()
     }
 
-    /// Lists the versions that exist in place of a line without extension.
+    /// Lists the versions that exist in place of a line without extension. If there are none, an
+    /// unknown extension, as in `hook.nu`, is that of another shell.
     fn probe(&mut self, folder: &Path, journal: &Journal) {
         let exists = |extension: &&str| journal.note(&folder.join(self.with(extension))).is_file();
         let found: Vec<_> = EXTENSIONS.into_iter().filter(exists).collect();
-        if !found.is_empty() {
+        if !found.is_empty() || self.stem.extension().is_some() {
             self.listed.retain(|extension| !extension.is_empty());
             self.listed.extend(found);
         }
@@ -228,7 +229,7 @@ impl<'a> Walk<'a> {
         if scripts.listed.contains(&"") {
             scripts.probe(self.folder, self.journal);
         }
-        if scripts.listed.iter().all(|&extension| extension == "dsv") {
+        if !scripts.listed.is_empty() && scripts.listed.iter().all(|&it| it == "dsv") {
             self.problems.push(place.missing(&twin));
         } else {
             (self.visit)(Hook::Script(&scripts), place);

@@ -1,13 +1,19 @@
 //! The shells that devros speaks to: quoting, and statements in each one's syntax.
 
+mod bash;
+mod dialect;
 mod fish;
 pub mod posix;
+mod sh;
 mod statements;
+mod zsh;
 
 use std::ffi::OsStr;
 use std::fmt::{self, Display};
 use std::os::unix::ffi::OsStrExt;
 
+use dialect::Dialect;
+pub use dialect::{Hook, Sourcing, Test};
 use serde::{Deserialize, Serialize};
 pub use statements::Statements;
 
@@ -24,25 +30,36 @@ pub enum Shell {
 }
 
 impl Shell {
+    fn dialect(self) -> &'static dyn Dialect {
+        match self {
+            Self::Bash => &bash::Bash,
+            Self::Zsh => &zsh::Zsh,
+            Self::Fish => &fish::Fish,
+            Self::Sh => &sh::Sh,
+        }
+    }
+
     /// The program's name, which is also the extension of its scripts.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Bash => "bash",
-            Self::Zsh => "zsh",
-            Self::Fish => "fish",
-            Self::Sh => "sh",
-        }
+        self.dialect().name()
+    }
+
+    /// `None` if another shell has to source script hooks for it.
+    pub fn sourcing(self) -> Option<Sourcing> {
+        self.dialect().sourcing()
+    }
+
+    /// `None` if it has no prompt hook.
+    pub fn hook(self) -> Option<Hook> {
+        self.dialect().hook()
     }
 
     /// The shell that a program name such as `/bin/zsh`, `-bash` or `zsh-5.9` stands for.
     pub fn of_program(program: &str) -> Option<Self> {
         let name = program.rsplit('/').next()?.trim_start_matches('-');
         match name.split('-').next()? {
-            "bash" => Some(Self::Bash),
-            "zsh" => Some(Self::Zsh),
-            "fish" => Some(Self::Fish),
-            "sh" | "dash" | "ash" => Some(Self::Sh),
-            _ => None,
+            "dash" | "ash" => Some(Self::Sh),
+            name => clap::ValueEnum::from_str(name, false).ok(),
         }
     }
 
@@ -60,28 +77,15 @@ impl Shell {
     /// One word that this shell reads back as exactly `text`.
     pub fn quote(self, text: impl AsRef<OsStr>) -> Vec<u8> {
         let mut word = Vec::new();
-        self.push_quoted(&mut word, text.as_ref().as_bytes());
+        self.dialect().quote(&mut word, text.as_ref().as_bytes());
         word
-    }
-
-    fn push_quoted(self, out: &mut Vec<u8>, text: &[u8]) {
-        match self {
-            Self::Fish => fish::push_quoted(out, text),
-            _ => posix::push_quoted(out, text),
-        }
     }
 
     /// Whether `name` is an ordinary variable here. Assigning to one of the shell's own is an
     /// error that, in zsh, abandons the rest of an `eval`.
     pub fn can_set(self, name: impl AsRef<OsStr>) -> bool {
-        let reserved = match self {
-            Self::Bash => posix::BASH_RESERVED,
-            Self::Zsh => posix::ZSH_RESERVED,
-            Self::Fish => fish::RESERVED,
-            Self::Sh => &[],
-        };
         let name = name.as_ref();
-        is_variable_name(name) && !reserved.iter().any(|&word| word == name)
+        is_variable_name(name) && !self.dialect().reserved().iter().any(|&word| word == name)
     }
 }
 
@@ -134,7 +138,7 @@ mod tests {
             for shell in [Shell::Bash, Shell::Zsh, Shell::Fish, Shell::Sh] {
                 let mut statements = Statements::new(shell);
                 for (index, value) in values.iter().enumerate() {
-                    statements.export(format!("V{index}"), OsStr::from_bytes(value));
+                    statements.assign(format!("V{index}"), Some(OsStr::from_bytes(value)));
                 }
                 statements.unset("GONE").unset("NEVER_SET");
                 for locale in ["C", "C.UTF-8"] {
@@ -152,7 +156,8 @@ mod tests {
     #[test]
     fn a_name_that_is_not_a_variable_never_reaches_the_shell() {
         let mut statements = Statements::new(Shell::Zsh);
-        statements.export("x;reboot", "1").unset("$(reboot)").export("status", "1");
+        let one = Some("1".as_ref());
+        statements.assign("x;reboot", one).unset("$(reboot)").assign("status", one);
         assert!(statements.as_bytes().is_empty());
     }
 

@@ -1,27 +1,9 @@
 //! The syntax that sh, bash and zsh share.
 
-pub(super) const BASH_RESERVED: &[&str] =
-    &["BASHOPTS", "BASH_VERSINFO", "EUID", "PPID", "SHELLOPTS", "UID"];
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
 
-/// Read-only, or arrays tied to another variable.
-pub(super) const ZSH_RESERVED: &[&str] = &[
-    "ARGC",
-    "EGID",
-    "EUID",
-    "GID",
-    "HISTCMD",
-    "LINENO",
-    "PPID",
-    "UID",
-    "argv",
-    "cdpath",
-    "fpath",
-    "manpath",
-    "options",
-    "path",
-    "pipestatus",
-    "status",
-];
+use super::dialect::{Assignment, Test};
 
 /// The functions that script hooks expect to find, and the `_devros_*` ones behind them.
 pub fn helpers() -> String {
@@ -35,7 +17,7 @@ pub fn without_comments(script: &str) -> String {
 }
 
 /// Never writes two quotes in a row inside a word, which zsh's `RC_QUOTES` option would misread.
-pub(super) fn push_quoted(out: &mut Vec<u8>, text: &[u8]) {
+pub(super) fn quote(out: &mut Vec<u8>, text: &[u8]) {
     if text.is_empty() {
         out.extend(b"\"\"");
     }
@@ -49,6 +31,46 @@ pub(super) fn push_quoted(out: &mut Vec<u8>, text: &[u8]) {
             out.push(b'\'');
         }
     }
+}
+
+pub(super) fn assign(out: &mut Vec<u8>, assignment: Assignment<'_>) {
+    let (code, value) = match assignment {
+        Assignment::Export(name, value) => (format!("export {name}="), Some(value)),
+        Assignment::Set(name, value) => (format!("{name}="), Some(value)),
+        Assignment::Unset(name) => (format!("unset -v {name}"), None),
+    };
+    out.extend(code.bytes());
+    value.into_iter().for_each(|value| quote(out, value));
+}
+
+/// With the `[[` of bash and zsh. `differ` is [`Test::Differ`] of the files `A` and `B`.
+pub(super) fn define_changed(out: &mut Vec<u8>, tests: &[Test], differ: &str) {
+    let fill = |template: &str, a: &Path, b: &Path| {
+        let mut condition = Vec::new();
+        for byte in template.bytes() {
+            match byte {
+                b'A' => quote(&mut condition, a.as_os_str().as_bytes()),
+                b'B' => quote(&mut condition, b.as_os_str().as_bytes()),
+                _ => condition.push(byte),
+            }
+        }
+        condition
+    };
+    let mut conditions = Vec::new();
+    for test in tests {
+        conditions.push(match test {
+            Test::Exists(file) => fill("-e A", file, file),
+            Test::Missing(file) => fill("! -e A", file, file),
+            Test::Differ(one, other) => fill(differ, one, other),
+            Test::Changed(name) => {
+                out.extend(format!("_devros_seen_{name}=${{{name}-}}\n").bytes());
+                format!("${{{name}-}} != \"$_devros_seen_{name}\"").into()
+            }
+        });
+    }
+    out.extend(b"function _devros_changed { [[ ");
+    out.extend(conditions.join(&b" || "[..]));
+    out.extend(b" ]]; }\n");
 }
 
 #[cfg(test)]

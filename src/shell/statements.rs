@@ -4,6 +4,7 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 
 use super::Shell;
+use super::dialect::Assignment;
 
 #[derive(Debug, Clone)]
 pub struct Statements {
@@ -16,47 +17,38 @@ impl Statements {
         Self { shell, text: Vec::new() }
     }
 
-    /// Sets and exports a variable, unless the shell [cannot set](Shell::can_set) it.
-    pub fn export(&mut self, name: impl AsRef<OsStr>, value: impl AsRef<OsStr>) -> &mut Self {
-        let name = name.as_ref();
-        if !self.shell.can_set(name) {
-            return self;
-        }
-        match self.shell {
-            Shell::Fish => self.code("set -gx ").code(name.as_bytes()).code(" "),
-            _ => self.code("export ").code(name.as_bytes()).code("="),
+    /// Removes a variable. It is no error if there is none.
+    pub fn unset(&mut self, name: impl AsRef<OsStr>) -> &mut Self {
+        self.assign(name, None)
+    }
+
+    /// Exports the variable, or removes it if there is no value, if the shell [can](Shell::can_set).
+    pub fn assign(&mut self, name: impl AsRef<OsStr>, value: Option<&OsStr>) -> &mut Self {
+        self.assign_within(name.as_ref(), value, |_| Default::default())
+    }
+
+    /// The same, between the two pieces of code that `guard` gives for the name.
+    pub fn assign_within(
+        &mut self,
+        name: &OsStr,
+        value: Option<&OsStr>,
+        guard: fn(&str) -> [String; 2],
+    ) -> &mut Self {
+        let Some(name) = name.to_str().filter(|name| self.shell.can_set(name)) else { return self };
+        let assignment = match value {
+            Some(value) => Assignment::Export(name, value.as_bytes()),
+            None => Assignment::Unset(name),
         };
-        self.quoted(value).end()
+        let [before, after] = guard(name);
+        self.shell.dialect().assign(&mut self.code(before).text, assignment);
+        self.code(after).end()
     }
 
     /// Sets one of devros's own variables, without exporting it.
     pub fn set(&mut self, name: &'static str, value: impl AsRef<OsStr>) -> &mut Self {
-        match self.shell {
-            Shell::Fish => self.code("set -g ").code(name).code(" "),
-            _ => self.code(name).code("="),
-        };
-        self.quoted(value).end()
-    }
-
-    /// Removes a variable. It is no error if there is none.
-    pub fn unset(&mut self, name: impl AsRef<OsStr>) -> &mut Self {
-        let name = name.as_ref();
-        if !self.shell.can_set(name) {
-            return self;
-        }
-        match self.shell {
-            Shell::Fish => self.code("set -eg ").code(name.as_bytes()).code("; or true"),
-            _ => self.code("unset -v ").code(name.as_bytes()),
-        };
+        let assignment = Assignment::Set(name, value.as_ref().as_bytes());
+        self.shell.dialect().assign(&mut self.text, assignment);
         self.end()
-    }
-
-    /// Exports the variable, or removes it if there is no value.
-    pub fn assign(&mut self, name: impl AsRef<OsStr>, value: Option<&OsStr>) -> &mut Self {
-        match value {
-            Some(value) => self.export(name, value),
-            None => self.unset(name),
-        }
     }
 
     /// A whole statement: `command` as it is, then each argument quoted.
@@ -80,13 +72,13 @@ impl Statements {
 
     /// Text, as one word or a part of one.
     pub fn quoted(&mut self, text: impl AsRef<OsStr>) -> &mut Self {
-        self.shell.push_quoted(&mut self.text, text.as_ref().as_bytes());
+        self.shell.dialect().quote(&mut self.text, text.as_ref().as_bytes());
         self
     }
 
-    /// Ends a statement. fish's `eval (...)` joins lines with spaces, so there it takes a `;`.
+    /// Ends a statement.
     pub fn end(&mut self) -> &mut Self {
-        self.code(if self.shell == Shell::Fish { ";\n" } else { "\n" })
+        self.code(self.shell.dialect().end())
     }
 
     pub fn as_bytes(&self) -> &[u8] {

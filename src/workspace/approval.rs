@@ -14,7 +14,7 @@ use crate::report::Result;
 use crate::system::Environment;
 
 /// The keys of `[workspace]` that decide what is activated. Every key of `[env]` does.
-const WORKSPACE_KEYS: [&str; 3] = ["underlays", "venv", "install_base"];
+const WORKSPACE_KEYS: [&str; 5] = ["conda", "install_base", "short_paths", "underlays", "venv"];
 /// The same, of `[build]`.
 const BUILD_KEYS: [&str; 1] = ["instrument"];
 

@@ -44,6 +44,7 @@ impl Settings {
         ];
         (outputs.into_iter())
             .chain(workspace.underlays.iter_mut().flatten())
+            .chain(&mut workspace.conda)
             .chain(&mut workspace.venv)
             .chain(&mut workspace.base_paths)
             .chain(&mut workspace.paths)
@@ -58,7 +59,9 @@ impl Settings {
 pub struct WorkspaceSettings {
     /// Deepest first. `None` leaves it to the chain that the install tree records.
     pub underlays: Option<Vec<PathBuf>>,
+    pub conda: Option<PathBuf>,
     pub venv: Option<PathBuf>,
+    pub short_paths: bool,
     pub base_paths: Vec<PathBuf>,
     pub paths: Vec<PathBuf>,
     pub build_base: PathBuf,
@@ -71,7 +74,9 @@ impl Default for WorkspaceSettings {
     fn default() -> Self {
         Self {
             underlays: None,
+            conda: None,
             venv: None,
+            short_paths: false,
             base_paths: Vec::new(),
             paths: Vec::new(),
             build_base: "build".into(),

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use crate::cli::Caller;
 use crate::cli::profile::ProfileArgs;
 use crate::env::{self, Applied, Extent, Plan, Problem, ScriptRunner};
-use crate::hook;
+use crate::hook::{self, Shortening};
 use crate::package::PackageName;
 use crate::report::{self, Error, Result};
 use crate::shell::Shell;
@@ -94,6 +94,24 @@ impl Request {
     pub fn apply(&mut self) -> Applied {
         self.plan.apply(self.start.clone(), &mut self.runner)
     }
+
+    /// The same, with short paths if the settings ask for them.
+    pub fn apply_for_running(&mut self) -> Applied {
+        let mut applied = self.apply();
+        shorten(&self.workspace, &self.plan, &mut applied.environment);
+        applied
+    }
+}
+
+/// A failure is only a warning, as the long lists work too.
+pub fn shorten(
+    workspace: &Workspace,
+    plan: &Plan,
+    environment: &mut Environment,
+) -> Vec<Shortening> {
+    hook::shorten(workspace, plan, environment)
+        .inspect_err(|it| report::warning(it))
+        .unwrap_or_default()
 }
 
 /// Prints each problem. Any at all makes the exit code a failure.

@@ -3,14 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use super::request::{Request, ScopeArgs, report_problems};
+use super::request::{Request, ScopeArgs, report_problems, shorten};
 use crate::cli::Caller;
 use crate::env::{self, Plan, ScriptRunner};
-use crate::hook;
+use crate::hook::{self, Shortening};
 use crate::prefix::Prefix;
 use crate::report::{self, Error, Result};
-use crate::shell::Shell;
-use crate::system::paths;
+use crate::shell::{Shell, posix};
+use crate::system::{Environment, paths};
 use crate::workspace::settings::HookSettings;
 
 /// Print statements that activate the workspace, for `eval`
@@ -35,8 +35,9 @@ pub struct Args {
 pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let current = &caller.environment;
     let shell = args.shell.or_else(Shell::of_parent).unwrap_or(Shell::Sh);
-    let sourcing = if shell == Shell::Fish { env::script_shell(shell, current) } else { shell };
-    let (plan, start, mut runner) = match &args.prefix {
+    let sourcing =
+        if shell.sourcing().is_some() { shell } else { env::script_shell(shell, current) };
+    let (workspace, plan, start, mut runner) = match &args.prefix {
         Some(root) => {
             let read = |prefix: &Prefix, shell| hook::stored_plan(prefix, shell, current);
             let tree = open(root)?;
@@ -45,17 +46,28 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
             } else {
                 Plan::of_chain(&read, &tree, sourcing)
             };
-            (plan, current.clone(), ScriptRunner::new(sourcing, &HookSettings::default()))
+            (None, plan, current.clone(), ScriptRunner::new(sourcing, &HookSettings::default()))
         }
         None => {
-            let request = Request::for_shell(&args.scope, caller, current.clone(), sourcing)?;
-            (request.plan, request.start, request.runner)
+            let mut start = current.clone();
+            hook::lengthen(&mut start);
+            let request = Request::for_shell(&args.scope, caller, start, sourcing)?;
+            (Some(request.workspace), request.plan, request.start, request.runner)
         }
     };
+    let shorten = |environment: &mut Environment| {
+        workspace.as_ref().map(|it| shorten(it, &plan, environment)).unwrap_or_default()
+    };
     let (statements, applied) = if shell == sourcing {
-        plan.statements(shell, current, start)
+        let (mut statements, mut applied) = plan.statements(shell, current, start);
+        for Shortening { variable, long, short } in shorten(&mut applied.environment) {
+            statements.code(posix::without_comments(include_str!("../../../shells/replace.sh")));
+            statements.call("_devros_replace", [variable.into(), long, short]);
+        }
+        (statements, applied)
     } else {
-        let applied = plan.apply(start, &mut runner);
+        let mut applied = plan.apply(start, &mut runner);
+        shorten(&mut applied.environment);
         (env::assignments(shell, current, &applied.environment), applied)
     };
     env::check_size(&applied.environment)?;

@@ -1,11 +1,13 @@
 //! `devros env why`.
 
 use std::ffi::OsString;
+use std::path::Path;
 use std::process::ExitCode;
 
 use super::request::{Request, ScopeArgs, report_problems};
 use crate::cli::{Caller, profile};
 use crate::env::{self, Action, Cause, Origin, Step};
+use crate::hook;
 use crate::report::{self, Result, did_you_mean};
 use crate::workspace::Workspace;
 
@@ -31,6 +33,14 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
         ([], None) => format!("{name} is not set\n"),
         (present, _) => section(&name, present, &workspace),
     };
+    let entries = Vec::from_iter(why.present.iter().map(|cause| Path::new(&cause.text)));
+    let linked = hook::linked_entries(&workspace, &plan, &args.variable, &entries);
+    if !linked.is_empty() {
+        let (count, all) = (linked.len(), entries.len());
+        text += &format!("short_paths has one folder of links for {count} of these {all}\n");
+        let unlinked = why.present.iter().filter(|cause| !linked.contains(&cause.text.as_ref()));
+        text += &section("beside it", &Vec::from_iter(unlinked.cloned()), &workspace);
+    }
     text += &section("overrides", &why.overridden, &workspace);
     text += &section("defaults that came too late", &why.unused, &workspace);
     report::data(text)?;

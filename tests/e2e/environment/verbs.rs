@@ -172,3 +172,14 @@ fn the_stored_completions_are_current() {
         assert!(stored == current, "completions/{file} is out of date: run completions/update");
     }
 }
+
+#[test]
+fn a_hook_for_another_shell_is_passed_over() {
+    let ws = Workspace::new();
+    install(&ws, "tools", "", "source;hook.nu\nsource;absent.elv\nsource;1.dotted");
+    ws.write("install/tools/hook.nu", "$env.FOO = 1")
+        .write("install/tools/1.dotted.sh", "export A=1");
+    for shell in SHELLS {
+        assert_eq!(activated(&ws, shell)["A"], "1");
+    }
+}

@@ -7,12 +7,15 @@ in_shells!(
     package_names_complete_in_devross_own_commands,
     a_script_that_only_defines_is_replayed_until_it_changes,
     a_script_that_may_set_a_variable_runs_every_time,
+    a_closed_script_starts_no_shell_unless_it_has_something_to_say,
 );
 in_shells!([bash Bash, zsh Zsh]:
     definitions_arrive_and_the_users_own_come_back,
     a_definition_that_the_user_makes_meanwhile_stays,
     a_scripts_own_options_and_prompt_stay_out_of_the_users_shell,
     a_script_can_call_what_a_replayed_one_defined,
+    a_closed_script_sees_what_an_earlier_one_did_not_export,
+    sourcing_leaves_argcomplete_to_the_first_tab,
 );
 
 /// A workspace whose program `robot` completes as `ros2` does.
@@ -23,7 +26,8 @@ fn workspace_with_argcomplete() -> Workspace {
     let emulate =
         "autoload -U +X compinit && compinit\nautoload -U +X bashcompinit && bashcompinit";
     ws.write("install/cli/complete.bash", register);
-    ws.write("install/cli/complete.zsh", format!("{emulate}\nsource \"${{0:a:h}}/complete.bash\""));
+    let source = "here=${0:a:h}\nsource \"$here/complete.bash\"\nunset here";
+    ws.write("install/cli/complete.zsh", format!("{emulate}\n{source}"));
     let program = "exec /usr/bin/python3 -c \"
 import argparse, argcomplete, sys
 parser = argparse.ArgumentParser()
@@ -47,6 +51,59 @@ fn argcomplete_completes_inside_the_workspace_and_not_outside(shell: Shell) {
     terminal.cd(&ws.root);
     terminal.run(shell.name());
     assert_eq!(terminal.run("robot la\t"), "ran launch");
+}
+
+fn sourcing_leaves_argcomplete_to_the_first_tab(shell: Shell) {
+    let ws = workspace_with_argcomplete();
+    let counted = "echo >> ~/starts; exec /usr/bin/register-python-argcomplete \"$@\"";
+    write_program(&ws.home.join("bin/register-python-argcomplete"), counted);
+    let starts = || fs::read(ws.home.join("starts")).unwrap_or_default().len();
+    let source = shell.evaluate("devros env shell --prefix ~/../ws/install");
+    let mut terminal = ws.terminal_with(shell, &format!("PATH=~/bin:$PATH\n{source}"));
+    terminal.run("devros -C ~/../ws exec true");
+    assert_eq!((&*terminal.greeting, starts()), ("", 0));
+    for _first_and_later in 0..2 {
+        assert_eq!(terminal.run("robot la\t"), "ran launch");
+    }
+    assert_eq!(starts(), 1);
+}
+
+fn a_closed_script_starts_no_shell_unless_it_has_something_to_say(shell: Shell) {
+    let ws = workspace();
+    let check = "if [ -n \"$MODE\" -a \"$MODE\" != ours ]; then\n echo \"was $MODE\" >&2\nfi";
+    install_script(&ws, "check", check);
+    install_script(&ws, "models", "export MODELS=\"$COLCON_CURRENT_PREFIX${MODELS:+:$MODELS}\"");
+    let mut terminal = entered(&ws, shell);
+    terminal.cd("/");
+    let traced = format!(
+        "strace -fe execve -o ~/calls \
+         sh -c 'cd ~/../ws; exec devros hook-step {} told \"\"'",
+        shell.name()
+    );
+    assert_says(&terminal.run(&traced), "install/models");
+    assert!(!ws.read(ws.home.join("calls")).contains("_devros_shell"));
+
+    terminal.run("export MODE=theirs MODELS=/mine");
+    for _first_and_later in 0..2 {
+        assert_says(&terminal.cd(&ws.root), "was theirs");
+        assert_eq!(terminal.get("MODELS"), format!("{}/install/models:/mine", ws.root.display()));
+        terminal.cd("/");
+    }
+    if shell != Shell::Fish {
+        assert_eq!(terminal.run(&shell.evaluate("devros -C ~/../ws env shell")), "was theirs");
+    }
+}
+
+fn a_closed_script_sees_what_an_earlier_one_did_not_export(shell: Shell) {
+    let ws = workspace();
+    install_script(&ws, "a_reader", "speed=$(cat ~/speed)");
+    install_script(&ws, "b_closed", "export SPEED=\"$speed\"");
+    let mut terminal = ws.terminal(shell);
+    for speed in ["1", "2"] {
+        ws.write(ws.home.join("speed"), speed);
+        terminal.run("cd /; cd ~/../ws");
+        assert_eq!(terminal.get("SPEED"), speed);
+    }
 }
 
 fn package_names_complete_in_devross_own_commands(shell: Shell) {

@@ -12,6 +12,8 @@ in_shells!(
 in_shells!([bash Bash, zsh Zsh]:
     strict_options_and_aliases_do_not_trouble_it,
     a_subshell_gets_the_workspace_and_leaves_its_parent_alone,
+    exporting_everything_exports_nothing_of_the_hooks,
+    a_read_only_variable_keeps_its_value_and_the_rest_arrives,
 );
 
 /// Start-up files with the hook before `other` and after it.
@@ -73,6 +75,54 @@ fn strict_options_and_aliases_do_not_trouble_it(shell: Shell) {
     assert_eq!(terminal.run("\\greet"), "hello");
     assert_eq!(terminal.cd("/"), "");
     assert_eq!(packages(&mut terminal), "");
+}
+
+fn exporting_everything_exports_nothing_of_the_hooks(shell: Shell) {
+    let ws = workspace();
+    install_script(&ws, "scripted", "place=here; greet() { echo $place; }");
+    let mut terminal = ws.terminal_with(shell, &format!("set -a\n{}", shell.hook_line()));
+    terminal.cd(&ws.root);
+    let printed = terminal.run("greet; MINE=1; env | grep -v ^PROMPT_COMMAND=");
+    assert!(printed.starts_with("here\n") && printed.contains("MINE=1"), "{printed}");
+    assert!(!["_devros", "BASH_FUNC", "place="].iter().any(|it| printed.contains(it)), "{printed}");
+}
+
+fn a_read_only_variable_keeps_its_value_and_the_rest_arrives(shell: Shell) {
+    let ws = workspace();
+    install(&ws, "setter", "", "set;A_FIXED;theirs\nset;Z_FREE;theirs");
+    let startup = format!("export A_FIXED=mine; readonly A_FIXED\n{}", shell.hook_line());
+    let mut terminal = ws.terminal_with(shell, &startup);
+    let first = terminal.variables();
+    let said = "devros: activated ws (2 packages)\n\
+                devros: A_FIXED is read-only in this shell, and keeps its value";
+    assert_eq!(terminal.cd(&ws.root), said);
+    assert_eq!(terminal.run("echo $A_FIXED $Z_FREE"), "mine theirs");
+    assert_eq!(terminal.cd("/"), "");
+    assert_eq!(terminal.variables(), first);
+}
+
+#[test]
+fn a_child_without_the_hook_does_not_notice_it_in_an_exported_prompt_command() {
+    let ws = workspace();
+    let export = "export PS0 PS1 PROMPT_COMMAND=\"$PROMPT_COMMAND; \"'echo saw $?'";
+    let startup = format!("{}\n{export}", Shell::Bash.hook_line());
+    let mut terminal = ws.terminal_with(Shell::Bash, &startup);
+    assert_eq!(terminal.run("bash --norc"), "saw 0");
+    assert_eq!(terminal.run("(exit 7)"), "saw 7");
+}
+
+/// powerlevel10k's instant prompt sends all output to a file until the first prompt, and warns if
+/// there was any. This does the same.
+#[test]
+fn nothing_is_printed_under_an_instant_prompt_and_nothing_is_lost() {
+    let ws = workspace();
+    let instant = "exec {out}>&1 {err}>&2 >~/early 2>&1; __p9k_instant_prompt_active=1
+        finish() { exec >&$out 2>&$err; unset __p9k_instant_prompt_active; }
+        precmd_functions+=(finish); builtin cd ~/../ws";
+    let startup = format!("{instant}\n{}", Shell::Zsh.hook_line());
+    let mut terminal = ws.terminal_with(Shell::Zsh, &startup);
+    terminal.read_until("devros: activated ws (1 package)");
+    assert_eq!(terminal.run("cat ~/early; nav 1"), "ran 1");
 }
 
 fn it_lives_beside_starship(shell: Shell) {

@@ -21,13 +21,18 @@ macro_rules! in_shells {
     };
 }
 
+mod conda;
 mod definitions;
 mod guards;
 mod guest;
 mod inheriting;
 mod moving;
 mod places;
+mod profiles;
 mod random;
+mod repair;
+mod same_line;
+mod short_paths;
 mod trust;
 mod watching;
 
@@ -60,6 +65,20 @@ fn allowed_with(ws: Workspace, package: &str) -> Workspace {
 /// An allowed workspace `ws` with the package `nav`.
 fn workspace() -> Workspace {
     allowed_with(Workspace::new(), "nav")
+}
+
+/// Makes a virtual environment in the home folder, and returns the line that activates it.
+fn venv(ws: &Workspace, name: &str, shell: Shell) -> String {
+    ws.bash(&format!("/usr/bin/python3 -m venv --without-pip ~/{name}")).succeeds();
+    let script = shell.choose("activate", "activate", "activate.fish");
+    format!("export VIRTUAL_ENV_DISABLE_PROMPT=1; source ~/{name}/bin/{script}")
+}
+
+/// Gives the profile `debug` a tree, with the package `traced`.
+fn add_debug_tree(ws: &Workspace) {
+    let other = ws.sibling("scratch");
+    add_package(&other, "traced");
+    fs::rename(other.path("install"), ws.path("install-debug")).unwrap();
 }
 
 fn write_user_settings(ws: &Workspace, text: &str) {

@@ -1,5 +1,8 @@
 //! Whatever the user does, they end with their first environment and their own edits.
 
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
@@ -21,6 +24,9 @@ enum Act {
     Prepend(&'static str),
     Append(&'static str),
     Set(&'static str),
+    Use(&'static str),
+    /// Activates a venv, or deactivates it.
+    Venv,
 }
 
 fn acts() -> impl Strategy<Value = Vec<Act>> {
@@ -33,13 +39,15 @@ fn acts() -> impl Strategy<Value = Vec<Act>> {
         2 => list().prop_map(Act::Prepend),
         1 => list().prop_map(Act::Append),
         2 => prop::sample::select(&["SHARED", "SCRIPTED", "UNRELATED"][..]).prop_map(Act::Set),
+        3 => prop::sample::select(&["default", "debug", "sim"][..]).prop_map(Act::Use),
+        3 => Just(Act::Venv),
     ];
     prop::collection::vec(act, 15..30)
 }
 
 fn a_random_day_ends_with_the_first_environment_and_the_users_edits(shell: Shell) {
     let config = Config {
-        cases: 6,
+        cases: std::env::var("DEVROS_TEST_STEPS").map_or(6, |it| it.parse::<u32>().unwrap() / 20),
         max_shrink_iters: 40,
         rng_seed: RngSeed::Fixed(5),
         failure_persistence: None,
@@ -52,15 +60,27 @@ fn a_random_day_ends_with_the_first_environment_and_the_users_edits(shell: Shell
     outcome.unwrap();
 }
 
+fn entries_on_path(ws: &Workspace, profile: &str) -> BTreeSet<PathBuf> {
+    let tree = ws.path(if profile == "debug" { "install-debug" } else { "install" });
+    let programs = tree.read_dir().into_iter().flatten().map(|it| it.unwrap().path().join("bin"));
+    programs.filter(|it| it.exists()).chain((profile == "sim").then(|| "/sim".into())).collect()
+}
+
 fn live_through(shell: Shell, acts: &[Act]) {
     let ws = workspace();
+    write_user_settings(&ws, "[profile.sim.env]\nSIMULATED = 1\nPATH = { prepend = ['/sim'] }");
+    add_debug_tree(&ws);
+    let activate = venv(&ws, "venv", shell);
     let other = allowed_with(ws.sibling(NAMES[1]), "arm");
     install_script(&ws, "scripted", "export SCRIPTED=1 SHARED=ws PATH=$PATH:/scripted");
     install(&other, "setter", "", "set;SHARED;other");
     let workspaces = [&ws, &other];
     let mut terminal = ws.terminal(shell);
+    terminal.run(&format!("{activate}; deactivate"));
     let mut expected = terminal.variables();
-    let (mut inside, mut pinned) = (None, None);
+    let (mut inside, mut pinned, mut profile) = (None, None, "default");
+    // While the venv is active, what its `deactivate` goes back to.
+    let mut before_venv: Option<String> = None;
 
     for (n, act) in acts.iter().enumerate() {
         let line = match *act {
@@ -85,7 +105,23 @@ fn live_through(shell: Shell, acts: &[Act]) {
                 add_package(workspaces[which], &format!("new{n}"));
                 "true".to_owned()
             }
+            // The new shell would have no `deactivate`.
+            Act::ReplaceShell if before_venv.is_some() => continue,
             Act::ReplaceShell => format!("exec {}", shell.name()),
+            Act::Use(name) => {
+                profile = name;
+                format!("devros use {name}")
+            }
+            Act::Venv => match before_venv.take() {
+                Some(path) => {
+                    expected.insert("PATH".into(), path);
+                    "deactivate".to_owned()
+                }
+                None => {
+                    before_venv = Some(expected["PATH"].clone());
+                    activate.clone()
+                }
+            },
             Act::Prepend(name) | Act::Append(name) => {
                 let extend = |list: Option<&str>| match (act, list) {
                     (_, None) => format!("/user/{n}"),
@@ -104,7 +140,16 @@ fn live_through(shell: Shell, acts: &[Act]) {
         terminal.run(&line);
         let active = pinned.or(inside).map_or("", |which| NAMES[which]);
         assert_eq!(terminal.get("DEVROS_WORKSPACE"), active, "after {line}");
+        let path = terminal.get("PATH");
+        let ours = |entry: &&str| entry.contains("/install") || *entry == "/sim";
+        let found: BTreeSet<_> = path.split(':').filter(ours).map(PathBuf::from).collect();
+        let wanted = pinned.or(inside).map(|which| entries_on_path(workspaces[which], profile));
+        assert_eq!(found, wanted.unwrap_or_default(), "after {line}");
     }
-    terminal.run("devros unpin; cd /");
+    if let Some(path) = before_venv {
+        expected.insert("PATH".into(), path);
+        terminal.run("deactivate");
+    }
+    terminal.run("devros use default; devros unpin; cd /");
     assert_eq!(terminal.variables(), expected);
 }

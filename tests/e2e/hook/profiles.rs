@@ -1,0 +1,76 @@
+//! `devros use`.
+
+use super::*;
+
+in_shells!(
+    a_shell_switches_at_once_and_back_exactly,
+    children_inherit_the_profile_and_other_shells_keep_theirs,
+    a_profile_that_another_workspace_lacks_gives_its_default,
+    a_profiles_variables_wait_for_approval,
+);
+
+fn with_profiles() -> Workspace {
+    let ws = Workspace::new();
+    ws.write("devros.toml", "env.MODE = 'real'\n[profile.sim.env]\nMODE = 'sim'\nGUI = 1");
+    add_debug_tree(&ws);
+    allowed_with(ws, "nav")
+}
+
+fn a_shell_switches_at_once_and_back_exactly(shell: Shell) {
+    let ws = with_profiles();
+    let mut terminal = entered(&ws, shell);
+    let first = terminal.variables();
+    let printed = terminal.run("devros use debug && traced 1");
+    assert_says(&printed, "devros: activated ws (profile debug, 1 package)");
+    assert_says(&printed, "ran 1");
+    assert_eq!(packages(&mut terminal), "traced");
+    assert_says(&terminal.run("devros use"), "* debug     install-debug\n");
+
+    terminal.run("devros use sim");
+    assert_eq!((packages(&mut terminal), terminal.get("MODE")), ("nav".into(), "sim".into()));
+    assert_says(&terminal.run("devros use smi"), "did you mean \"sim\"");
+    assert_says(&terminal.run("devros use release"), "install-release is not built yet");
+    terminal.run("devros use default");
+    assert_eq!(terminal.variables(), first);
+
+    assert_says(&terminal.run("export DEVROS_PROFILE=debug"), "profile debug");
+}
+
+fn children_inherit_the_profile_and_other_shells_keep_theirs(shell: Shell) {
+    let ws = with_profiles();
+    let (mut one, mut other) = (entered(&ws, shell), entered(&ws, shell));
+    one.run("devros use debug");
+    other.idle();
+    assert_eq!(packages(&mut other), "nav");
+    one.run(shell.name());
+    assert_eq!(packages(&mut one), "traced");
+    assert_says(&one.run("devros use default && nav 1"), "ran 1");
+    one.run("exit");
+    one.run("cd /; cd ~/../ws");
+    assert_eq!(packages(&mut one), "traced");
+}
+
+fn a_profile_that_another_workspace_lacks_gives_its_default(shell: Shell) {
+    let ws = with_profiles();
+    let other = allowed_with(ws.sibling("other"), "arm");
+    let mut terminal = entered(&ws, shell);
+    terminal.run("devros use sim");
+    assert_says(&terminal.cd(&other.root), "there is no profile \"sim\"");
+    assert_eq!(packages(&mut terminal), "arm");
+    terminal.run("devros use default");
+    assert_eq!(terminal.get("DEVROS_PROFILE"), "");
+}
+
+fn a_profiles_variables_wait_for_approval(shell: Shell) {
+    let ws = with_profiles();
+    let mut terminal = entered(&ws, shell);
+    ws.write("devros.toml", "[profile.sim.env]\nMODE = 'theirs'");
+    terminal.run("devros use sim");
+    assert_eq!(terminal.get("MODE"), "sim");
+    assert!(terminal.run("devros allow && printenv MODE").ends_with("\ntheirs"));
+}
+
+#[test]
+fn without_the_hook_use_says_what_to_do() {
+    with_profiles().devros("use debug").fails().says("export DEVROS_PROFILE=debug");
+}

@@ -28,6 +28,8 @@ class Bench:
     seconds: float
     shells: list[str] | None
     cmake_args: list[str]
+    underlay: Path | None
+    programs: list[str]
 
     @staticmethod
     def create(work: Path, devros: Path, given: argparse.Namespace) -> "Bench":
@@ -50,10 +52,18 @@ class Bench:
             environment = variables_after(given.setup.resolve(), "bash", environment)
         environment["PATH"] = f"{work / 'bin'}:{environment['PATH']}"
         cmake_args = SAME_BUILD + given.cmake_arg
-        return Bench(work, environment, given.repeat, given.seconds, given.shell, cmake_args)
+        underlay = given.underlay and given.underlay.resolve()
+        options = given.repeat, given.seconds, given.shell, cmake_args, underlay, given.start
+        return Bench(work, environment, *options)
 
     def output(self, command: Command, folder: Path) -> str:
         return output(command, folder, self.environment)
+
+    def on_underlay(self) -> dict[str, str]:
+        """The environment for an untimed build."""
+        if not self.underlay:
+            return self.environment
+        return variables_after(self.underlay / "setup.bash", "bash", self.environment)
 
 
 def output(command: Command, folder: Path, environment: dict[str, str]) -> str:

@@ -12,6 +12,7 @@ from pathlib import Path
 import builds
 import prompts
 import scale
+import start
 import table
 from bench import Bench, BenchError
 from measure import Row
@@ -28,8 +29,10 @@ ROWS: dict[str, tuple[Work, int]] = {
     "idle": (prompts.idle, 120),
     "enter": (prompts.enter, 120),
     "source": (prompts.source, 120),
+    "start": (start.start, 400),
     "edit": (builds.edit, 40),
 }
+ON_UNDERLAY = ["idle", "enter", "source", "start"]
 
 
 def options() -> argparse.Namespace:
@@ -47,6 +50,8 @@ def options() -> argparse.Namespace:
     add("--setup", type=Path, metavar="FILE", help="a bash script that sets up its environment")
     add("--cmake-arg", action="append", default=[], metavar="ARG", help="as in --cmake-arg=-DX=1")
     add("--edit", type=Path, action="append", metavar="FILE", help="under the workspace's src/")
+    add("--underlay", type=Path, metavar="DIR", help="a tree to build the generated workspace on")
+    add("--start", action="append", default=[], metavar="COMMAND", help="for the start row")
     given = parser.parse_args()
     if unknown := set(given.rows) - {*ROWS, "scale"}:
         parser.error(f"no row named {unknown.pop()}")
@@ -60,7 +65,12 @@ def options() -> argparse.Namespace:
         is_source = file.parts[:1] == ("src",) and ".." not in file.parts
         if not (given.workspace and is_source and (given.workspace / file).is_file()):
             parser.error(f"--edit {file}: not a file under --workspace, named as src/...")
-    given.rows = given.rows or [*ROWS, *([] if given.workspace else ["scale"])]
+    if "start" in given.rows and not given.start:
+        parser.error("the start row needs --start")
+    usual = [row for row in ROWS if row != "start" or given.start]
+    given.rows = given.rows or [*usual, *([] if given.workspace else ["scale"])]
+    if given.underlay and (given.workspace or set(given.rows) - {*ON_UNDERLAY}):
+        parser.error(f"--underlay is for {', '.join(ON_UNDERLAY)} on the generated workspace")
     return given
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from bench import Bench, BenchError, Command, assignments, require_same
 from measure import Row, Side, in_turn, timed, warm_up
-from shell import SHELLS, Shell, hooked, quoted
+from shell import SHELLS, Shell, interactive, quoted
 from subject import TOOLS, Subject
 
 SAMPLE_SECONDS = 0.3
@@ -17,7 +17,7 @@ SAMPLE_SECONDS = 0.3
 
 @dataclass
 class Visitor:
-    """A hooked shell, with the folder that its tool activates."""
+    """A shell, with the folder that its tool activates."""
 
     shell: Shell
     side: Side
@@ -65,7 +65,9 @@ def visitors(bench: Bench, subject: Subject, name: str) -> Iterator[tuple[Visito
     # Both tools distrust a timestamp of this very second.
     time.sleep(1.1)
     sides = Side("devros"), Side("direnv")
-    with hooked(bench, name, sides[0]) as first, hooked(bench, name, sides[1]) as second:
+    with interactive(bench, name, sides[0]) as first, interactive(bench, name, sides[1]) as second:
+        first.install_hook("devros")
+        second.install_hook("direnv")
         pair = Visitor(first, sides[0], root), Visitor(second, sides[1], with_envrc)
         require_same(
             f"{subject.label}: the variables from devros and direnv in {name}",
@@ -113,3 +115,18 @@ def source(bench: Bench, subject: Subject) -> Iterator[Row]:
             warm_up(bench, *run)
         in_turn(bench, [partial(timed, bench, *run) for run in runs])
         yield Row(f"`source install/setup.{name}`", subject.label, ours, peer)
+        yield source_at_prompt(bench, subject, name)
+
+
+def source_at_prompt(bench: Bench, subject: Subject, name: str) -> Row:
+    """There the script also sets up Tab completion. Each turn has a subshell of its own."""
+    with contextlib.ExitStack() as stack:
+        racers = []
+        for side in map(Side, TOOLS):
+            shell = stack.enter_context(interactive(bench, name, side))
+            root = subject.copy(side.tool)
+            shell.define("activate", f"(source {quoted(root / f'install/setup.{name}')})")
+            shell.run("activate")
+            racers.append(Visitor(shell, side, root))
+        race(bench, tuple(racers), "activate")
+    return Row(f"`source` at a prompt, {name}", subject.label, racers[0].side, racers[1].side)

@@ -11,7 +11,7 @@ import generate
 from bench import Bench, BenchError, Command, require_same
 from measure import Row, Side, in_turn, timed, warm_up
 from prompts import Visitor, race
-from shell import hooked, quoted
+from shell import interactive, quoted
 
 SHAPES = ("wide", "chain")
 
@@ -71,7 +71,8 @@ def measurements(bench: Bench, root: Path, size: int) -> Iterator[tuple[str, Sid
 
     bench.output(["devros", "allow"], root)
     side = Side("devros")
-    with hooked(bench, "bash", side) as shell:
+    with interactive(bench, "bash", side) as shell:
+        shell.install_hook("devros")
         visitor = Visitor(shell, side, root)
         folders = set(visitor.visit()["PATH"].split(":"))
         found = {program.name for program in programs if str(program.parent) in folders}
@@ -84,7 +85,8 @@ def refusal(bench: Bench, size: int) -> Row:
     """Entering an isolated tree that is too large must say what to do, and change nothing."""
     root, side = workspace(bench, "wide", size, merged=False), Side("devros")
     bench.output(["devros", "build"], root)
-    with hooked(bench, "bash", side) as shell:
+    with interactive(bench, "bash", side) as shell:
+        shell.install_hook("devros")
         before = shell.variables()
         shell.define("arrive", f"cd {quoted(root)} 2>&1; prompt")
         said = shell.output("arrive")

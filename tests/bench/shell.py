@@ -1,4 +1,4 @@
-"""A real interactive shell on a terminal, with one tool's hook installed."""
+"""A real interactive shell on a terminal."""
 
 import contextlib
 import os
@@ -86,6 +86,9 @@ class Shell:
         script.write_text(code + "\n")
         self.run(f"source {quoted(script)}")
 
+    def install_hook(self, tool: str) -> None:
+        self.source(SHELLS[self.name].hook.format(tool=tool, shell=self.name))
+
     def output(self, command: str) -> str:
         file = self.bench.work / "output"
         file.unlink(missing_ok=True)
@@ -106,7 +109,7 @@ def quoted(path: Path) -> str:
 
 
 @contextlib.contextmanager
-def hooked(bench: Bench, name: str, side: Side) -> Iterator[Shell]:
+def interactive(bench: Bench, name: str, side: Side) -> Iterator[Shell]:
     """Leaves in `side` the peak memory of the largest process, the shell itself included."""
     dialect, report = SHELLS[name], bench.work / f"peak-{side.tool}"
     terminal, inside = pty.openpty()
@@ -121,7 +124,7 @@ def hooked(bench: Bench, name: str, side: Side) -> Iterator[Shell]:
     os.close(inside)
     try:
         shell = Shell(bench, name, terminal)
-        shell.source(f"{dialect.functions}\n{dialect.hook.format(tool=side.tool, shell=name)}")
+        shell.source(dialect.functions)
         yield shell
         os.write(terminal, b"printf '<%s>\\n' leaving; exit 0\n")
         shell.wait_for(b"<leaving>")

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import generate
-from bench import Bench, Command, assignments, require_same, variables_after
+from bench import Bench, Command, assignments, output, require_same, variables_after
 
 TOOLS = ("devros", "colcon")
 
@@ -30,16 +30,18 @@ class Subject:
 
     @staticmethod
     def generated(bench: Bench, size: int) -> "Subject":
-        folder = bench.work / f"generated-{size}"
+        folder, label = bench.work / f"generated-{size}", f"generated, {size}"
+        if bench.underlay:
+            folder = folder.with_name(f"{folder.name}-on-{digest(bench.underlay)}")
+            label += f", on {bench.underlay.name}"
         generate.workspace(folder / "original", size)
         edits = [generate.leaf_source(size)]
-        return Subject(bench, f"generated, {size}", folder / "original", folder, edits)
+        return Subject(bench, label, folder / "original", folder, edits)
 
     @staticmethod
     def given(bench: Bench, root: Path, edits: list[Path]) -> "Subject":
         root = root.resolve()
-        digest = hashlib.sha256(os.fsencode(root)).hexdigest()[:8]
-        return Subject(bench, root.name, root, bench.work / f"given-{digest}", edits)
+        return Subject(bench, root.name, root, bench.work / f"given-{digest(root)}", edits)
 
     def copy(self, tool: str) -> Path:
         """The root in which `tool` works."""
@@ -75,7 +77,7 @@ class Subject:
             return root
         if not (root / "install").exists():
             print(f"Building {self.label} with {tool}, untimed", file=sys.stderr)
-        self.bench.output(command, root)
+        output(command, root, self.bench.on_underlay())
         if tool == "colcon":
             self.note_built()
         return root
@@ -108,6 +110,10 @@ class Subject:
             f"{self.label}: the variables from devros's and colcon's setup.{shell}",
             *(activated(self.copy(tool)) for tool in TOOLS),
         )
+
+
+def digest(path: Path) -> str:
+    return hashlib.sha256(os.fsencode(path)).hexdigest()[:8]
 
 
 def not_copied(folder: str, names: list[str]) -> list[str]:

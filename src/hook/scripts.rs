@@ -46,6 +46,8 @@ pub struct Scripts<'a> {
     shell: Shell,
     runner: ScriptRunner,
     replays: Replays<'a>,
+    /// The variables that the plan edits.
+    touched: BTreeSet<&'a OsStr>,
     defined: Definitions,
     /// What the child defines before any script, once it has started.
     baseline: Option<Definitions>,
@@ -59,8 +61,11 @@ impl<'a> Scripts<'a> {
     /// `shell` is the one that sources them.
     pub fn new(shell: Shell, settings: &HookSettings, replays: Replays<'a>) -> Self {
         let (runner, defined) = (ScriptRunner::new(shell, settings), Definitions::default());
+        let mut touched = BTreeSet::new();
+        touched.extend(replays.plan.steps().filter_map(Step::variable));
         Self {
             shell,
+            touched,
             runner,
             replays,
             defined,
@@ -127,7 +132,7 @@ impl<'a> Scripts<'a> {
     /// The key of the record of running `script` at this point. `None` if it cannot be read.
     fn key(&self, script: &Script, environment: &Environment) -> Option<blake3::Hash> {
         let text = read::bytes(&script.path, Limit(4)).ok()??;
-        let touched = self.replays.plan.steps().filter_map(Step::variable);
+        let touched = self.touched.iter().copied();
         // A script that sets a variable to what it already holds seems to change none.
         let mentioned = words(&text).map(OsStr::from_bytes);
         let names: BTreeSet<_> = touched.chain(mentioned).chain([OsStr::new("PATH")]).collect();

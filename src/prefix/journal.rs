@@ -10,7 +10,10 @@ use std::time::Duration;
 use rustix::fs::{AtFlags, CWD, Mode, OFlags};
 use serde::{Deserialize, Serialize};
 
-use crate::system::{clock, locked};
+use crate::system::{clock, in_shares, locked};
+
+/// Fewer do not pay for starting a thread.
+const PATHS_PER_THREAD: usize = 500;
 
 /// Takes no notes unless it was started by [`Journal::keep`].
 #[derive(Debug, Clone, Default)]
@@ -68,11 +71,15 @@ impl Evidence {
     pub fn holds_for(&self, root: &Path) -> bool {
         let flags = OFlags::RDONLY | OFlags::DIRECTORY | OFlags::CLOEXEC;
         let Ok(root) = rustix::fs::open(root, flags, Mode::empty()) else { return false };
-        let mut states = Vec::with_capacity(self.paths.len());
-        for path in self.paths.split(|&byte| byte == 0).filter(|path| !path.is_empty()) {
-            add_state(&root, Path::new(OsStr::from_bytes(path)), &mut states);
-        }
-        blake3::hash(&states) == self.states
+        let paths = Vec::from_iter(self.paths.split(|&byte| byte == 0).filter(|it| !it.is_empty()));
+        let states = in_shares(&paths, PATHS_PER_THREAD, |share| {
+            let mut states = Vec::new();
+            for path in share {
+                add_state(&root, Path::new(OsStr::from_bytes(path)), &mut states);
+            }
+            states
+        });
+        blake3::hash(&states.concat()) == self.states
     }
 }
 

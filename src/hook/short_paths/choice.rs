@@ -54,7 +54,7 @@ impl<'a> Choice<'a> {
             let Some(mut items) = items(entry) else { break };
             // A link leads to sources, which gain names without a build.
             let is_linkable = is_candidate(entry)
-                && entry.symlink_metadata().is_ok_and(|found| found.is_dir())
+                && !entry.is_symlink()
                 && items.iter().all(|item| searcher.finds_through_link(entry, item));
             items.retain(|item| searcher.looks_at(item));
             let names: Vec<_> = items.iter().map(|item| searcher.sought(&item.name)).collect();

@@ -1,17 +1,16 @@
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC1090,SC2317
 # A completion script starts Python, so it is sourced at the first Tab and not before.
 
-# Has the script $2 register the completion of the command $1.
+# Registers the command $1 as the script $2 would. That script replaces the function here.
 function _devros_complete_later {
-    builtin declare -gA _devros_later
-    _devros_later["$1"]=$2
-    builtin complete -F _devros_complete_now -- "$1"
-}
-
-# 124 makes bash try again.
-function _devros_complete_now {
-    builtin complete -r -- "${1##*/}"
-    # shellcheck disable=SC1090
-    . "${_devros_later[${1##*/}]}"
-    return 124
+    builtin complete -o nospace -o default -o bashdefault -F _python_argcomplete -- "$1"
+    builtin declare -F _python_argcomplete >/dev/null && return
+    _devros_later=$2
+    function _python_argcomplete {
+        unset -f _python_argcomplete
+        . "$_devros_later"
+        # Without argcomplete, the shell's own completion applies.
+        builtin declare -F _python_argcomplete >/dev/null || function _python_argcomplete { :; }
+        _python_argcomplete "$@"
+    }
 }

@@ -5,7 +5,8 @@
 
 export DEVROS_SHELL=$$
 export -n _devros_program _devros_options
-_devros_folder='' _devros_requests='' _devros_memory=''
+# The comma makes the next step a first one, and keeps what an earlier hook knew of PATH.
+_devros_folder='' _devros_requests='' _devros_memory=,${_devros_memory-}
 [[ ${_devros_code-} ]] || _devros_code='' _devros_items=()
 
 # Until devros replaces `_devros_changed` with a test of the watched files.
@@ -57,7 +58,8 @@ function _devros_call {
         _devros_describe '\n' "${_devros_items[@]}" || :
         builtin printf '\036'
     fi
-    set -- hook-step bash "$_devros_memory" "${LD_LIBRARY_PATH+=}${LD_LIBRARY_PATH-}"
+    set -- hook-step bash "$_devros_memory" "${LD_LIBRARY_PATH+=}${LD_LIBRARY_PATH-}" \
+        "--before-venv=${_OLD_VIRTUAL_PATH-}"
     # The loader would search a workspace's hundreds of folders for each of devros's libraries.
     export LD_LIBRARY_PATH=''
     ((BASH_SUBSHELL > 1)) && exec "$_devros_run" "$@" --subshell 2>/dev/null
@@ -132,6 +134,16 @@ builtin declare -F pushd >/dev/null || function pushd { builtin pushd "$@" && _d
 builtin declare -F popd >/dev/null || function popd { builtin popd "$@" && _devros_hook; }
 
 # devros sends this after a build, say, and bash takes it before the next command of the line.
-[[ $- != *i* || $(trap -p URG) ]] || trap _devros_hook URG
+# Inside a function that hides an exported variable, the step must wait for the prompt.
+function _devros_woken {
+    ((${#FUNCNAME[@]} > 1)) && ! (
+        for _devros_name in $(builtin compgen -e -X _); do
+            builtin declare -g "$_devros_name=/probe" || continue
+            [[ ${!_devros_name} == /probe ]] || exit 1
+        done
+    ) 2>/dev/null && return 0
+    _devros_hook || :
+}
+[[ $- != *i* || $(trap -p URG) == *\'* ]] || trap '_devros_woken "$_"' URG
 
 [[ $_devros_options != *a* ]] || set -a

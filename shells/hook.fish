@@ -3,7 +3,8 @@
 set -gx DEVROS_SHELL $fish_pid
 set -g _devros_folder ''
 set -g _devros_requests ''
-set -g _devros_memory ''
+# The comma makes the next step a first one, and keeps what an earlier hook knew of PATH.
+set -g _devros_memory ",$_devros_memory"
 
 # Until devros replaces `_devros_changed` with a test of the watched files.
 function _devros_ask_again
@@ -26,8 +27,9 @@ function _devros_moved --on-variable PWD
 end
 
 # devros sends this after a build, say, and fish takes it before the next command of the line.
+# Inside a function that hides an exported variable, the step must wait for the prompt.
 function _devros_woken --on-signal URG
-    _devros_hook
+    set --local --export --names | string length --quiet; or _devros_hook
 end
 
 function _devros_step
@@ -41,7 +43,8 @@ function _devros_step
     # The loader would search a workspace's hundreds of folders for each of devros's libraries.
     set -l libraries ''
     set -q LD_LIBRARY_PATH; and set libraries "=$LD_LIBRARY_PATH"
-    LD_LIBRARY_PATH= $program hook-step fish $_devros_memory $libraries | source
+    LD_LIBRARY_PATH= $program hook-step fish $_devros_memory $libraries \
+        "--before-venv=$_OLD_VIRTUAL_PATH" | source
     # Before 3.6, `test` cannot compare files.
     test / -ef / 2>/dev/null; or _devros_ask_again
 end

@@ -3,7 +3,9 @@
 export DEVROS_SHELL=$$
 () {
     emulate -L zsh
-    typeset -g +x _devros_program=$_devros_program _devros_folder= _devros_requests= _devros_memory=
+    typeset -g +x _devros_program=$_devros_program _devros_folder= _devros_requests=
+    # The comma makes the next step a first one, and keeps what an earlier hook knew of PATH.
+    typeset -g _devros_memory=,$_devros_memory
     typeset -gA _devros_theirs _devros_ours
 }
 
@@ -32,7 +34,8 @@ function _devros_step {
     _devros_folder=$PWD
     function _devros_changed { return 1; }
     # The loader would search a workspace's hundreds of folders for each of devros's libraries.
-    set -- hook-step zsh "$_devros_memory" "${LD_LIBRARY_PATH+=}$LD_LIBRARY_PATH"
+    set -- hook-step zsh "$_devros_memory" "${LD_LIBRARY_PATH+=}$LD_LIBRARY_PATH" \
+        "--before-venv=$_OLD_VIRTUAL_PATH"
     if (( ZSH_SUBSHELL )); then
         _devros_text=$(LD_LIBRARY_PATH= exec $_devros_run "$@" --subshell 2>/dev/null) || return 0
         eval "$_devros_text"
@@ -120,4 +123,13 @@ function _devros_load_completions {
 }
 
 # devros sends this after a build, say, and zsh takes it before the next command of the line.
-[[ ! -o interactive ]] || (( ${+functions[TRAPURG]} )) || function TRAPURG { _devros_hook; }
+# Inside a function that hides an exported variable, the step must wait for the prompt.
+() {
+    emulate -L zsh
+    unsetopt local_traps
+    [[ -o interactive ]] && (( ! $+functions[TRAPURG] )) || return 0
+    function TRAPURG {
+        emulate -L zsh
+        [[ -n ${(M)${(k)parameters[(R)*-local*]}:#[A-Z]*} ]] || _devros_hook
+    }
+}

@@ -9,7 +9,7 @@ elif [ -n "${BASH_VERSION-}" ]; then
     case $_devros_found in /*) ;; *) _devros_found=./$_devros_found ;; esac
     _devros_found=$(builtin cd "${_devros_found%/*}/$_devros_up" && builtin pwd) || :
 elif [ -n "${ZSH_VERSION-}" ]; then
-    eval '_devros_found=${${funcsourcetrace[1]%:*}:a:h}/$_devros_up'
+    eval '_devros_found=${${${funcsourcetrace[@]:0:1}%:*}:a:h}/$_devros_up'
     eval '_devros_found=${_devros_found:a}'
 else
     _devros_found=$_devros_prefix

@@ -2,4 +2,4 @@
 
 _devros_shell=zsh
 # Not %x, which escapes odd characters, nor $0, which depends on options.
-. "${${funcsourcetrace[1]%:*}:a:r}.sh"
+. "${${${funcsourcetrace[@]:0:1}%:*}:a:r}.sh"

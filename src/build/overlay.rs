@@ -228,8 +228,11 @@ fn underlays(
         return Ok(known);
     }
     let own = workspace.install_base();
-    let is_own =
-        |root: &Path| root == own || others.iter().any(|it| mark::is_same(&it.install_base, root));
+    let is_own = |root: &Path| {
+        root == own
+            || workspace.was_a_profiles_tree(root)
+            || others.iter().any(|it| mark::is_same(&it.install_base, root))
+    };
     let is_overlay = |root: &Path| {
         let chain =
             Prefix::open(root).ok().flatten().and_then(|tree| tree.recorded_underlays().ok());

@@ -38,6 +38,12 @@ impl Caller {
         })
     }
 
+    /// Makes the verb act on the workspace that this shell has pinned, if it has.
+    pub fn follow_pin(&mut self) {
+        let pinned = hook::HookClient::of(&self.environment).ok().and_then(|it| it.pinned());
+        self.folder = pinned.or(self.folder.take());
+    }
+
     /// The root of the workspace that a typed command acts on.
     pub fn root(&self) -> Result<&Path> {
         let folder = self.folder.as_deref().ok_or_else(|| {

@@ -38,7 +38,7 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-/// `devros hook-step SHELL MEMORY LIBRARY_PATH [--subshell]`.
+/// `devros hook-step SHELL MEMORY LIBRARY_PATH [--before-venv=PATH] [--subshell]`.
 ///
 /// It is not among clap's verbs: no user types it, and it runs on every `cd`. Shells that were
 /// opened before an upgrade still send it, so its form may only grow.
@@ -48,6 +48,7 @@ pub struct Refresh<'a> {
     memory: &'a str,
     /// The shell's `LD_LIBRARY_PATH`, which the hook keeps from the loader. After a `=` if set.
     library_path: Option<&'a OsStr>,
+    before_venv: Option<&'a OsStr>,
     in_subshell: bool,
 }
 
@@ -60,17 +61,29 @@ impl<'a> Refresh<'a> {
             hook: shell.hook()?,
             memory: memory.to_str()?,
             library_path: library_path.as_bytes().strip_prefix(b"=").map(OsStr::from_bytes),
+            before_venv: (flags.iter())
+                .find_map(|flag| flag.as_bytes().strip_prefix(b"--before-venv="))
+                .filter(|path| !path.is_empty())
+                .map(OsStr::from_bytes),
             in_subshell: flags.iter().any(|flag| flag == "--subshell"),
         })
     }
 
     pub fn run(self, mut caller: Caller) -> Result<ExitCode> {
-        let Self { shell, hook, memory, library_path, in_subshell } = self;
+        let Self { shell, hook, memory, library_path, before_venv, in_subshell } = self;
         caller.environment.assign("LD_LIBRARY_PATH".as_ref(), library_path);
         let (environment, folder) = (&caller.environment, caller.folder.as_deref());
         report::data(
-            hook::refresh(&Prompt { shell, hook, environment, folder, memory, in_subshell })
-                .as_bytes(),
+            hook::refresh(&Prompt {
+                shell,
+                hook,
+                environment,
+                folder,
+                memory,
+                before_venv,
+                in_subshell,
+            })
+            .as_bytes(),
         )?;
         Ok(ExitCode::SUCCESS)
     }

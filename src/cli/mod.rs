@@ -129,12 +129,15 @@ fn dispatch(words: Vec<OsString>) -> Result<ExitCode> {
     }
     let words::Line { words, strays } = words::normalize(Cli::command, words)?;
     let typed = Cli::command().get_matches_from(&words);
-    let directory = typed.get_one::<PathBuf>("directory");
-    let mut caller = Caller::of_process(directory.map(PathBuf::as_path))?;
+    let directory = typed.get_one::<PathBuf>("directory").cloned();
+    let mut caller = Caller::of_process(directory.as_deref())?;
     caller.strays = strays;
     caller.profile = profile::typed(&typed);
     let completed = defaults::complete(Cli::command, words, typed, &mut caller)?;
     let cli = Cli::from_arg_matches(&completed).unwrap_or_else(|error| error.exit());
+    if matches!(cli.verb, Verb::Run(_)) && directory.is_none() {
+        caller.follow_pin();
+    }
     let may_change_the_shell = cli.verb.may_change_the_shell();
     let outcome = run_verb(cli.verb, &caller);
     if may_change_the_shell && let Some(shell) = ShellId::of(&caller.environment) {

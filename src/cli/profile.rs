@@ -1,7 +1,6 @@
 //! The flags that choose a profile, for each verb that touches a tree, and what follows from it.
 
 use clap::{ArgMatches, Args};
-use nix::sys::personality::{self, Persona};
 
 use crate::report;
 use crate::workspace::{ProfileName, Workspace};
@@ -45,6 +44,10 @@ pub fn name_tree(workspace: &Workspace) {
 /// programs that this thread and its later threads start. A container may forbid it.
 pub fn make_room_for_sanitizer(workspace: &Workspace) {
     if workspace.settings.build.instrument.runtime().is_some() {
-        let _ = personality::get().and_then(|it| personality::set(it | Persona::ADDR_NO_RANDOMIZE));
+        #[cfg(target_os = "linux")]
+        {
+            use nix::sys::personality::{Persona, get, set};
+            let _ = get().and_then(|it| set(it | Persona::ADDR_NO_RANDOMIZE));
+        }
     }
 }

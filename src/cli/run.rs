@@ -14,7 +14,7 @@ use crate::exec::quoted;
 use crate::report::{self, Result};
 use crate::shell::Shell;
 use crate::workspace::settings::CommandLine;
-use crate::workspace::{Layer, Source, Workspace};
+use crate::workspace::{Layer, Source, Workspace, root};
 
 /// Build what a package needs, then run one of its programs
 #[derive(clap::Args)]
@@ -49,13 +49,17 @@ fn command_line(typed: &str) -> Result<CommandLine, String> {
 
 pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let (workspace, mut typed) = (caller.workspace()?, Layer::new(Source::Flags));
+    // In any other folder, such as `/`, a search for packages would run strangers' `setup.py`.
+    let is_workspace = root::marked(&workspace.root, &caller.environment).is_some()
+        || ["src", "package.xml"].iter().any(|name| workspace.root.join(name).exists());
     args.run.add_to(&mut typed, caller, &workspace.root);
     let (mut workspace, request) = as_last_built(workspace, typed)?;
     profile::announce(&workspace);
     let overlay = caller.overlay(workspace.clone())?;
     // Before a first build, only the shell knows of the underlays.
     workspace.settings.workspace.underlays.get_or_insert(overlay.underlays.clone());
-    if !args.no_build
+    if is_workspace
+        && !args.no_build
         && let code @ 1.. = args.build(overlay, &request, caller)?
     {
         return Ok(code.into());

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use super::Caller;
 use crate::hook::HookClient;
 use crate::prefix::LAYOUT_FILE;
-use crate::report::{self, Result};
+use crate::report::{self, Error, Result};
 use crate::workspace::{PROFILE_VARIABLE, Profile, ProfileName, Workspace};
 
 /// Switch this shell to a profile, or list the profiles
@@ -23,14 +23,18 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
         None => Workspace::open_or_default(caller.root()?, &caller.environment),
     };
     let Some(name) = args.name else {
-        report::data(list(&open()?))?;
+        let workspace = open()?;
+        workspace.warnings().iter().for_each(report::warning);
+        report::data(list(&workspace))?;
         return Ok(ExitCode::SUCCESS);
     };
     // The way back must be open whatever the settings say.
     let workspace = (!name.is_default()).then(|| open()?.with_profile(&name)).transpose()?;
-    client.use_profile(name.clone()).map_err(|error| {
-        error.note(format_args!("without it, export {PROFILE_VARIABLE}={name} or pass --profile"))
-    })?;
+    if !client.has_hook() {
+        return Err(Error::new("this shell does not run the devros hook")
+            .help(format_args!("export {PROFILE_VARIABLE}={name}, or pass --profile {name}")));
+    }
+    client.use_profile(name.clone(), workspace.as_ref().map(|it| &*it.root))?;
     report::status("Using", format_args!("the profile {name} in this shell"));
     if let Some(workspace) = workspace.filter(|it| !it.install_base().join(LAYOUT_FILE).exists()) {
         let tree = workspace.shown(workspace.install_base());

@@ -7,7 +7,7 @@ use std::os::unix::ffi::OsStrExt;
 
 use super::list::{Effect, List};
 use super::step::{Action, Edit, Step};
-use super::{Plan, Problem, RunScript};
+use super::{Plan, Problem, RunScript, conda};
 use crate::prefix::Value;
 use crate::report::Error;
 use crate::system::Environment;
@@ -68,6 +68,7 @@ impl State {
                 Err(error) => self.problems.push(step.origin.blame(error).into()),
             },
             Action::Edit(name, edit) => {
+                conda::stack(step, &mut self.environment);
                 let had_budget = self.can_expand();
                 match self.edit(name, edit) {
                     Some(effect) => return effect,

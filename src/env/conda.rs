@@ -1,6 +1,7 @@
 //! The steps of `conda activate`, for the environment that `[workspace] conda` names.
 
 use std::collections::BTreeMap;
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
@@ -13,7 +14,8 @@ use crate::system::read::{self, Limit};
 use crate::system::{Environment, guard};
 
 const SETTING: &str = "workspace.conda";
-const PREFIX: &str = "CONDA_PREFIX";
+pub const PREFIX: &str = "CONDA_PREFIX";
+const DEPTH: &str = "CONDA_SHLVL";
 
 type Variables = BTreeMap<String, String>;
 
@@ -55,7 +57,6 @@ pub fn steps(prefix: &Path, problems: &mut Vec<Problem>) -> Vec<Step> {
         ("PATH", Edit::Prepend(Value::literal(prefix.join("bin")))),
         (PREFIX, Edit::Set(Value::literal(prefix))),
         ("CONDA_DEFAULT_ENV", Edit::Set(Value::literal(name))),
-        ("CONDA_SHLVL", Edit::SetIfUnset(Value::literal("1"))),
     ];
     let own = variables.iter().map(|(name, value)| (&**name, Edit::Set(Value::literal(value))));
     let edits = edits.into_iter().chain(own).map(|(name, edit)| Action::Edit(name.into(), edit));
@@ -69,6 +70,47 @@ pub fn steps(prefix: &Path, problems: &mut Vec<Problem>) -> Vec<Step> {
 /// The environment that conda or pixi has activated already.
 pub fn active_in(environment: &Environment) -> Option<PathBuf> {
     environment.non_empty(PREFIX).map(PathBuf::from)
+}
+
+/// If `step` makes an environment the active one, notes the one before as `conda activate --stack`
+/// does, so that `conda deactivate` goes back to it.
+pub fn stack(step: &Step, environment: &mut Environment) {
+    let (Action::Edit(name, Edit::Set(prefix)), Origin::Setting(key)) =
+        (&step.action, &step.origin)
+    else {
+        return;
+    };
+    if key != SETTING || name != PREFIX || environment.get(PREFIX) == prefix.as_literal() {
+        return;
+    }
+    let below = active_in(environment).map(|prefix| (prefix, depth(environment).max(1)));
+    environment.set(DEPTH, below.as_ref().map_or(1, |(_, depth)| depth + 1).to_string());
+    if let Some((prefix, depth)) = below {
+        environment.set(format!("{PREFIX}_{depth}"), prefix);
+        environment.set(format!("CONDA_STACKED_{}", depth + 1), "true");
+    }
+}
+
+/// Takes `prefix` out of the stack in `left` if the user has activated others on top of it, as the
+/// environment from before leaving, `inside`, shows.
+pub fn unstack(prefix: &OsStr, inside: &Environment, left: &mut Environment) {
+    let top = depth(inside);
+    let (at, stacked) =
+        (|level| format!("{PREFIX}_{level}"), |level| format!("CONDA_STACKED_{level}"));
+    let Some(own) = (1..top).rfind(|&level| inside.get(at(level)) == Some(prefix)) else { return };
+    for level in 1..=top {
+        let source = if level < own { level } else { level + 1 };
+        left.assign(at(level).as_ref(), inside.get(at(source)).filter(|_| source < top));
+        // What lay below the removed one is still on `PATH`.
+        let source = if level <= own { level } else { level + 1 };
+        left.assign(stacked(level).as_ref(), inside.get(stacked(source)).filter(|_| source <= top));
+    }
+    left.set(DEPTH, (top - 1).to_string());
+}
+
+fn depth(environment: &Environment) -> u16 {
+    let depth = environment.get(DEPTH).and_then(|it| it.to_str()?.parse::<u8>().ok());
+    depth.unwrap_or(0).into()
 }
 
 /// Whether `step` is a script of `prefix`. Run again, a compiler's would add its flags twice.

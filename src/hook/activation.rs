@@ -13,6 +13,7 @@ use super::undo::Undo;
 use super::user_state::{UserState, is_own};
 use super::watch::Sighting;
 use super::{short_paths, sweep};
+use crate::env::conda;
 use crate::report::{Error, Result};
 use crate::system::read::{self, Limit};
 use crate::system::write::{self, Mode};
@@ -86,6 +87,9 @@ pub(super) fn take_back(activation: Option<&Activation>, environment: &Environme
     let mut base = environment.clone();
     if let Some(activation) = activation {
         activation.undo.take_back(&mut base);
+        if let Some(prefix) = activation.undo.value(conda::PREFIX.as_ref()) {
+            conda::unstack(prefix, environment, &mut base);
+        }
     }
     base.remove(POINTER);
     base

@@ -13,7 +13,7 @@ use crate::env::{self, Extent, Plan};
 use crate::report::{Error, Result, printable};
 use crate::shell::Shell;
 use crate::system::Environment;
-use crate::workspace::{EnvSettings, ProfileName, Workspace};
+use crate::workspace::{EnvSettings, PROFILE_VARIABLE, ProfileName, Workspace};
 
 /// The shell from which a command was typed.
 pub struct HookClient {
@@ -120,7 +120,15 @@ impl HookClient {
         self.request(|requests| requests.reload = true)
     }
 
-    pub fn use_profile(&self, name: ProfileName) -> Result<()> {
+    /// `root` is the workspace whose files have the profile.
+    pub fn use_profile(&self, name: ProfileName, root: Option<&Path>) -> Result<()> {
+        let mut base = self.base.clone();
+        base.set(PROFILE_VARIABLE, name.as_str());
+        let target = root.map(|root| Target::open(root, &base, &self.user_state)).transpose()?;
+        if target.is_some_and(|target| target.workspace.missing_profile().is_some()) {
+            return Err(Error::new(format_args!("the profile {name} is not approved yet"))
+                .help("`devros allow` shows the changed settings and approves them"));
+        }
         self.request(|requests| requests.profile = Some(name))
     }
 

@@ -1,5 +1,6 @@
 //! One refresh of the hook: from what a shell has and where it is, to statements that put it right.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use super::activate::{Activated, Activator};
@@ -7,7 +8,7 @@ use super::activation::{self, Activation};
 use super::direnv::Direnv;
 use super::notices::{self, Notices};
 use super::pointer::POINTER;
-use super::repair::PathMemory;
+use super::repair::{self, PathMemory};
 use super::request::{Pin, Requests, ShellId};
 use super::target::{self, Target};
 use super::undo::{Edits, Undo};
@@ -26,14 +27,23 @@ pub struct Prompt<'a> {
     pub environment: &'a Environment,
     /// Canonical. `None` if it has been deleted.
     pub folder: Option<&'a Path>,
-    /// As the previous refresh left it, and empty at a shell's first.
+    /// As the previous refresh left it. Installing the hook puts a comma first.
     pub memory: &'a str,
+    /// The `PATH` that a venv's `deactivate` will put back.
+    pub before_venv: Option<&'a OsStr>,
     pub in_subshell: bool,
+}
+
+impl Prompt<'_> {
+    /// Whether a start-up file has just run.
+    fn is_first(&self) -> bool {
+        self.memory.is_empty() || self.memory.starts_with(',')
+    }
 }
 
 /// Never fails: whatever goes wrong is said once, and the shell is left usable.
 pub fn refresh(prompt: &Prompt<'_>) -> Statements {
-    let mut notices = Notices::new(prompt.memory);
+    let mut notices = Notices::new(if prompt.is_first() { "" } else { prompt.memory });
     let active = Activation::of(prompt.environment).inspect_err(|e| notices.warn(e)).ok().flatten();
     let base = activation::take_back(active.as_ref(), prompt.environment);
     let user_state = UserState::open(&base);
@@ -100,7 +110,7 @@ impl<'a> Refresh<'a> {
         }
         let base = activation::take_back(self.active.as_ref(), &environment);
         let (target, pinned) = self.choose_target(&base);
-        let is_renewal_due = prompt.memory.is_empty() || self.requests.reload;
+        let is_renewal_due = prompt.is_first() || self.requests.reload;
         match (&target, self.active.clone()) {
             (Some(target), Some(active)) if !is_renewal_due && target.is_served_by(&active) => {
                 self.watched.watch(active.built.clone());
@@ -171,12 +181,19 @@ impl<'a> Refresh<'a> {
     ) -> Environment {
         let base = activation::take_back(self.active.as_ref(), current);
         self.out.code("_devros_forget").end();
-        let Some(target) = target else { return base };
-        self.enter(target, pinned, current, &base).unwrap_or_else(|error| {
-            let name = printable(target.name());
-            self.notices.warn(&error.note(format_args!("devros has not activated {name}")));
-            base
-        })
+        let entered = target.and_then(|target| {
+            let entered = self.enter(target, pinned, current, &base).map_err(|error| {
+                let name = printable(target.name());
+                self.notices.warn(&error.note(format_args!("devros has not activated {name}")));
+            });
+            entered.ok()
+        });
+        let environment = entered.unwrap_or_else(|| base.clone());
+        if let Some(saved) = self.prompt.before_venv {
+            let left = self.active.as_ref().map(|active| &active.undo);
+            self.out.set("_OLD_VIRTUAL_PATH", repair::carry_over(saved, left, &base, &environment));
+        }
+        environment
     }
 
     fn enter(
@@ -197,8 +214,7 @@ impl<'a> Refresh<'a> {
         let mut undo = Undo::between(base, &environment);
         let renewed = self.active.as_ref().filter(|active| active.root() == root);
         if let Some(old) = renewed.filter(|_| !reload) {
-            let edits =
-                if self.prompt.memory.is_empty() { Edits::TypedOrStartup } else { Edits::Typed };
+            let edits = if self.prompt.is_first() { Edits::TypedOrStartup } else { Edits::Typed };
             undo.keep_edits(&mut environment, &old.undo, current, edits);
         }
         let has_changed = || env::diff(current, &environment).iter().any(|it| it.name != POINTER);
@@ -206,7 +222,7 @@ impl<'a> Refresh<'a> {
             None => Some("activated"),
             Some(_) if self.requests.profile.is_some() => Some("activated"),
             Some(_) if reload => Some("reloaded"),
-            Some(_) => (!self.prompt.memory.is_empty() && has_changed()).then_some("updated"),
+            Some(_) => (!self.prompt.is_first() && has_changed()).then_some("updated"),
         };
 
         let settings = target.settings_digest();

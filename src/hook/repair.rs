@@ -1,9 +1,11 @@
-//! Noticing that another tool has put back an old `PATH`, as a venv's `deactivate` does.
+//! Living with tools that put back an old `PATH`, as a venv's `deactivate` does.
 //!
 //! That value knows nothing of the activations since: it lacks the entries of the active workspace,
-//! and has those of one that was left. The sign is that the tool's own entry goes at the same time.
+//! and has those of one that was left. A venv's copy is kept up to date. For any other tool, the sign
+//! is that its own entry goes at the same time.
 
 use std::collections::HashSet;
+use std::ffi::{OsStr, OsString};
 use std::fmt::{self, Display};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
@@ -73,7 +75,7 @@ impl PathMemory {
         let mut own = environment.clone();
         active.into_iter().for_each(|undo| undo.take_back(&mut own));
         let is_wanted = |entry: &[u8]| {
-            let entry = Path::new(std::ffi::OsStr::from_bytes(entry));
+            let entry = Path::new(OsStr::from_bytes(entry));
             OWNERS.iter().flat_map(|name| own.entries(name)).any(|root| entry.starts_with(root))
         };
         let mut list = entries(environment.get(PATH));
@@ -98,16 +100,34 @@ impl PathMemory {
             if lost.is_empty() || (name != PATH && lost.len() < added.len()) {
                 continue;
             }
-            // Each goes before what followed it in the activation.
-            let mut place = list.len();
-            for entry in activated.into_iter().rev() {
-                match list.iter().position(|other| *other == entry) {
-                    Some(found) => place = found,
-                    None if lost.contains(&entry) => list.insert(place, entry),
-                    None => {}
-                }
-            }
+            insert(&mut list, &lost, activated);
             environment.set(name, join(&list));
+        }
+    }
+}
+
+/// A `saved` copy of `PATH`, after an activation is `left` and another leads from `base` to `now`.
+pub fn carry_over(
+    saved: &OsStr,
+    left: Option<&Undo>,
+    base: &Environment,
+    now: &Environment,
+) -> OsString {
+    let mut copy = Environment::from_iter([(PATH, saved)]);
+    left.into_iter().for_each(|undo| undo.take_back(&mut copy));
+    let (mut list, entered) = (entries(copy.get(PATH)), Undo::between(base, now));
+    insert(&mut list, &entered.added(PATH.as_ref()), entries(now.get(PATH)));
+    join(&list)
+}
+
+/// Puts each of the `missing` entries before what follows it in `order`.
+fn insert<'a>(list: &mut Entries<'a>, missing: &[&[u8]], order: Entries<'a>) {
+    let mut place = list.len();
+    for entry in order.into_iter().rev() {
+        match list.iter().position(|other| *other == entry) {
+            Some(found) => place = found,
+            None if missing.contains(&entry) => list.insert(place, entry),
+            None => {}
         }
     }
 }

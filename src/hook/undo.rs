@@ -55,6 +55,11 @@ impl Undo {
         }
     }
 
+    /// What the activation changed the variable to.
+    pub fn value(&self, name: &OsStr) -> Option<&OsStr> {
+        self.0.get(name)?.after.as_deref()
+    }
+
     /// The entries that the activation added to a list.
     pub fn added(&self, name: &OsStr) -> Entries<'_> {
         self.0.get(name).map(Change::added).unwrap_or_default()

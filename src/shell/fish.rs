@@ -45,7 +45,10 @@ impl Dialect for Fish {
         let (code, value) = match assignment {
             Assignment::Export(name, value) => (format!("set -gx {name} "), Some(value)),
             Assignment::Set(name, value) => (format!("set -g {name} "), Some(value)),
-            Assignment::Unset(name) => (format!("set -eg {name}; or true"), None),
+            // A universal variable is every shell's, so it is only hidden.
+            Assignment::Unset(name) => {
+                (format!("set -eg {name}; set -qU {name}; and set -gx {name}; or true"), None)
+            }
         };
         out.extend(code.bytes());
         value.into_iter().for_each(|value| self.quote(out, value));

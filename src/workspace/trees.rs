@@ -8,6 +8,15 @@ use super::{ProfileName, Settings, Workspace};
 use crate::system::paths;
 
 impl Workspace {
+    /// Whether a profile has built there, be it one that the settings no longer have.
+    pub fn was_a_profiles_tree(&self, folder: &Path) -> bool {
+        let name = || {
+            let default = self.profiles().first()?.install_base.to_str()?;
+            folder.to_str()?.strip_prefix(default)?.strip_prefix('-')?.parse().ok()
+        };
+        name().is_some_and(|name| self.state_of(&name, "lock").exists())
+    }
+
     /// All that can be used, `default` first, with the folders that they have when no flag is given.
     pub fn profiles(&self) -> &[Profile] {
         self.profiles.get_or_init(|| self.resolve_profiles())

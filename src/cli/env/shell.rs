@@ -37,6 +37,8 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let shell = args.shell.or_else(Shell::of_parent).unwrap_or(Shell::Sh);
     let sourcing =
         if shell.sourcing().is_some() { shell } else { env::script_shell(shell, current) };
+    let mut start = current.clone();
+    let views = hook::lengthen(&mut start);
     let (workspace, plan, start, mut runner) = match &args.prefix {
         Some(root) => {
             let read = |prefix: &Prefix, shell| hook::stored_plan(prefix, shell, current);
@@ -46,17 +48,20 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
             } else {
                 Plan::of_chain(&read, &tree, sourcing)
             };
-            (None, plan, current.clone(), ScriptRunner::new(sourcing, &HookSettings::default()))
+            (None, plan, start, ScriptRunner::new(sourcing, &HookSettings::default()))
         }
         None => {
-            let mut start = current.clone();
-            hook::lengthen(&mut start);
             let request = Request::for_shell(&args.scope, caller, start, sourcing)?;
             (Some(request.workspace), request.plan, request.start, request.runner)
         }
     };
-    let shorten = |environment: &mut Environment| {
-        workspace.as_ref().map(|it| shorten(it, &plan, environment)).unwrap_or_default()
+    let shorten = |environment: &mut Environment| match &workspace {
+        Some(workspace) => shorten(workspace, &plan, environment),
+        // A setup script makes no view, but leaves those that the shell has.
+        None => {
+            views.iter().for_each(|view| view.apply(environment));
+            views
+        }
     };
     let (statements, applied) = if shell == sourcing {
         let (mut statements, mut applied) = plan.statements(shell, current, start);

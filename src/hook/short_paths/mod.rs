@@ -29,6 +29,18 @@ pub struct Shortening {
     pub short: OsString,
 }
 
+impl Shortening {
+    /// Does nothing if other entries have come between those of the stretch.
+    pub fn apply(&self, environment: &mut Environment) {
+        let Some(list) = environment.get(self.variable) else { return };
+        let [mut list, long] = [list, &self.long].map(|it| Vec::from_iter(env::entries(it)));
+        if let Some(at) = list.windows(long.len()).position(|stretch| stretch == long) {
+            list.splice(at..at + long.len(), [&*self.short]);
+            environment.set(self.variable, list.join(OsStr::new(":")));
+        }
+    }
+}
+
 /// Shortens the lists in `environment`, which is what `plan` made, if the
 /// settings ask for it. After an error they are still right.
 pub fn shorten(
@@ -82,14 +94,20 @@ pub fn linked_entries<'a>(
     choice.map(|choice| choice.linked).unwrap_or_default()
 }
 
-/// Puts back what each view stands for, so that a build can take a workspace out of the lists.
-pub fn lengthen(environment: &mut Environment) {
+/// Puts back what each view stands for, so that a plan or a build can tell what is on the lists.
+pub fn lengthen(environment: &mut Environment) -> Vec<Shortening> {
+    let mut undone = Vec::new();
     for (variable, _) in LISTS {
         let Some(list) = environment.get(variable) else { continue };
-        let long = |entry: &OsStr| view::entries(entry.as_ref()).unwrap_or_else(|| entry.into());
+        let long = |entry: &OsStr| {
+            let Some(long) = view::entries(entry.as_ref()) else { return entry.into() };
+            undone.push(Shortening { variable, long: long.clone(), short: entry.into() });
+            long
+        };
         let list = Vec::from_iter(env::entries(list).map(long)).join(OsStr::new(":"));
         environment.set(variable, list);
     }
+    undone
 }
 
 /// Those whose entries may be linked. A merged tree has only one, and changes without a build.

@@ -31,6 +31,7 @@ fn setup_scripts_agree_with_the_engine_with_and_without_devros_and_after_a_move(
         }
     }
 
+    assert_eq!(after(&ws, "zsh", "setopt ksh_arrays; source install/setup.zsh"), expected);
     ws.bash("zsh -c 'source install/setup.bash'").fails().says("source the .zsh or .sh one");
 
     ws.bash("mv install 'new $place'").succeeds();

@@ -109,3 +109,21 @@ fn one_with_ros_packages_is_the_deepest_underlay() {
     ws.devros("allow").succeeds();
     assert_eq!(packages(&mut entered(&ws, Shell::Bash)), "nav .env");
 }
+
+#[test]
+fn it_takes_its_turn_in_condas_own_stack() {
+    let ws = allowed_with(on_conda(), "nav");
+    let [base, other] = ["conda", "latest"].map(|it| tools::bin(it).parent().unwrap().to_owned());
+    let by_hand = |prefix: &Path| micromamba(&format!("activate --prefix {}", prefix.display()));
+    let mut terminal = ws.terminal(Shell::Bash);
+    terminal.run(&by_hand(&base));
+    let state = "echo $CONDA_SHLVL $CONDA_PREFIX $CC; type -ap direnv";
+    let in_base = terminal.run(state);
+    let (enter, deactivate) = ("cd ~/../ws", micromamba("deactivate"));
+    for lines in
+        [&[enter, &deactivate, "cd /"][..], &[enter, &by_hand(&other), "cd /", &deactivate]]
+    {
+        lines.iter().for_each(|line| drop(terminal.run(line)));
+        assert_eq!(terminal.run(state), in_base, "{lines:?}");
+    }
+}

@@ -62,8 +62,8 @@ fn sourcing_leaves_argcomplete_to_the_first_tab(shell: Shell) {
     let mut terminal = ws.terminal_with(shell, &format!("PATH=~/bin:$PATH\n{source}"));
     terminal.run("devros -C ~/../ws exec true");
     assert_eq!((&*terminal.greeting, starts()), ("", 0));
-    for _first_and_later in 0..2 {
-        assert_eq!(terminal.run("robot la\t"), "ran launch");
+    for line in [&format!("{}/bin/robot la\t", ws.home.display()), "robot la\t"] {
+        assert_eq!(terminal.run(line), "ran launch");
     }
     assert_eq!(starts(), 1);
 }

@@ -64,7 +64,8 @@ fn a_profile_that_another_workspace_lacks_gives_its_default(shell: Shell) {
 fn a_profiles_variables_wait_for_approval(shell: Shell) {
     let ws = with_profiles();
     let mut terminal = entered(&ws, shell);
-    ws.write("devros.toml", "[profile.sim.env]\nMODE = 'theirs'");
+    ws.write("devros.toml", "profile.sim.env.MODE = 'theirs'\nprofile.new.env.MODE = 1");
+    assert_says(&terminal.run("devros use new || echo refused"), "not approved yet");
     terminal.run("devros use sim");
     assert_eq!(terminal.get("MODE"), "sim");
     assert!(terminal.run("devros allow && printenv MODE").ends_with("\ntheirs"));
@@ -73,4 +74,32 @@ fn a_profiles_variables_wait_for_approval(shell: Shell) {
 #[test]
 fn without_the_hook_use_says_what_to_do() {
     with_profiles().devros("use debug").fails().says("export DEVROS_PROFILE=debug");
+}
+
+#[test]
+fn the_tree_that_a_profile_once_had_never_becomes_an_underlay() {
+    let ws = Workspace::new();
+    ws.write("devros.toml", "profile.sim.own_tree = true").cmake("a", &[], "NONE", "");
+    ws.build("--profile sim");
+    let mut terminal = entered(&ws, Shell::Bash);
+    terminal.run("devros use sim");
+    ws.write("devros.toml", "profile.sim.env.MODE = 1");
+    assert_says(&terminal.run("devros build"), "Finished");
+    assert!(!ws.read("install/setup.sh").contains("install-sim"));
+}
+
+#[test]
+fn run_builds_the_pinned_workspace_and_searches_no_other_folder() {
+    let ws = Workspace::new();
+    ws.cmake("a", &[], "NONE", "install(PROGRAMS node DESTINATION lib/a)");
+    write_program(&ws.path("src/a/node"), "echo old");
+    ws.build("");
+    let elsewhere = ws.sibling("elsewhere");
+    elsewhere.write("tool/setup.py", "open(__file__ + '.ran', 'w')");
+    elsewhere.devros("run a").fails();
+    let mut terminal = entered(&ws, Shell::Bash);
+    terminal.run("devros pin; cd ../elsewhere");
+    write_program(&ws.path("src/a/node"), "echo new in $PWD");
+    assert_says(&terminal.run("devros run a"), &format!("new in {}", elsewhere.root.display()));
+    assert!(!elsewhere.has("tool/setup.py.ran"));
 }

@@ -7,6 +7,8 @@ in_shells!(
     so_does_one_after_allow_pin_and_reload,
     the_exit_status_of_devros_stays,
     a_job_in_the_background_leaves_wait_alone,
+    a_function_may_wrap_devros_and_its_local_variables_stay_local,
+    it_works_however_the_hook_was_loaded,
 );
 
 fn a_new_program_runs_right_after_its_build(shell: Shell) {
@@ -47,4 +49,34 @@ fn a_job_in_the_background_leaves_wait_alone(shell: Shell) {
     let mut terminal = entered(&ws, shell);
     let line = "sh -c 'devros reload; sleep 0.3; touch ended' & wait; ls ended";
     assert_eq!(terminal.run(line).lines().filter(|line| *line == "ended").count(), 1);
+}
+
+fn a_function_may_wrap_devros_and_its_local_variables_stay_local(shell: Shell) {
+    let ws = workspace();
+    add_debug_tree(&ws);
+    let mut terminal = entered(&ws, shell);
+    let first = terminal.variables();
+    let posix = "plain() { local name=$1; devros use $name && traced 1; }; \
+                 hiding() { local -x PATH=/once:$PATH; devros use default; true; }";
+    let fish = "function plain; set -l name $argv; devros use $name && traced 1; end; \
+                function hiding; set -lx PATH /once $PATH; devros use default; true; end";
+    terminal.run(shell.choose(posix, posix, fish));
+    assert_says(&terminal.run("plain debug"), "ran 1");
+    terminal.run("hiding");
+    assert_eq!(terminal.variables(), first);
+}
+
+fn it_works_however_the_hook_was_loaded(shell: Shell) {
+    let ws = workspace();
+    add_debug_tree(&ws);
+    let hook = shell.hook_line();
+    let startup = shell.choose(
+        format!("set -o posix; {hook}"),
+        format!("load() {{ emulate -L zsh; {hook}; }}; load"),
+        format!("function load; {hook}; end; load; set -Ux DEVROS_PROFILE release"),
+    );
+    let mut terminal = ws.terminal_with(shell, &startup);
+    terminal.cd(&ws.root);
+    assert_says(&terminal.run("devros use debug && traced 1"), "ran 1");
+    assert_says(&terminal.run("devros use default && devros status"), "profile    default");
 }

@@ -49,6 +49,7 @@ fn the_view_follows_builds_and_leaving_takes_it_back(shell: Shell) {
     add_modules(&ws, "c", &["c.py"]);
     terminal.idle();
     assert_eq!(terminal.run("python3 -c 'import a, b, c'"), "a\nb\nc");
+    terminal.run(&shell.evaluate("devros env shell --prefix install"));
     assert_eq!(terminal.get("PYTHONPATH"), view);
     terminal.cd("/");
     assert_eq!(terminal.variables(), first);
@@ -118,5 +119,5 @@ fn with_nowhere_for_a_view_the_lists_stay_long() {
     add_modules(&ws, "b", &["b.py"]);
     let outcome = ws.bash("XDG_STATE_HOME=~/a:b devros exec printenv PYTHONPATH").succeeds();
     assert_eq!(shape(&outcome.stdout), ["b", "a"]);
-    outcome.says("cannot make a short PYTHONPATH");
+    outcome.says("cannot go on a list");
 }

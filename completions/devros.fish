@@ -32,6 +32,7 @@ complete -c devros -n "__fish_devros_needs_command" -f -a "build" -d 'Build the 
 complete -c devros -n "__fish_devros_needs_command" -f -a "run" -d 'Build what a package needs, then run one of its programs'
 complete -c devros -n "__fish_devros_needs_command" -f -a "test" -d 'Build what is out of date, then run the packages\' tests'
 complete -c devros -n "__fish_devros_needs_command" -f -a "test-result" -d 'Sum up the results of the last tests, and fail if any test did'
+complete -c devros -n "__fish_devros_needs_command" -f -a "watch" -d 'Build whenever an input changes, then test or restart a command'
 complete -c devros -n "__fish_devros_needs_command" -f -a "clean" -d 'Remove what builds made'
 complete -c devros -n "__fish_devros_needs_command" -f -a "env" -d 'Print the workspace\'s environment, or explain it'
 complete -c devros -n "__fish_devros_needs_command" -f -a "exec" -d 'Run a command in the workspace\'s environment'
@@ -54,6 +55,8 @@ complete -c devros -n "__fish_devros_needs_command" -f -a "reload" -d 'Activate 
 complete -c devros -n "__fish_devros_needs_command" -f -a "completions" -d 'Print the Tab completions of devros for a shell'
 complete -c devros -n "__fish_devros_needs_command" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
 complete -c devros -n "__fish_devros_using_subcommand build" -l allow-overriding -d 'colcon\'s way to silence a warning that devros leaves to `doctor`' -r
+complete -c devros -n "__fish_devros_using_subcommand build" -l message-format -d 'With json, also print one event a line on stdout' -r -f -a "text\t''
+json\t''"
 complete -c devros -n "__fish_devros_using_subcommand build" -s j -l jobs -d 'The most compilers and other jobs at once, in all packages [default: the cores]' -r
 complete -c devros -n "__fish_devros_using_subcommand build" -l parallel-workers -d 'The most packages at once; 0 leaves it to the jobs' -r
 complete -c devros -n "__fish_devros_using_subcommand build" -l executor -d 'With sequential, one package at a time' -r -f -a "parallel\t''
@@ -140,6 +143,8 @@ unittest\t''"
 complete -c devros -n "__fish_devros_using_subcommand test" -l retest-until-pass -d 'Run failing tests up to N more times' -r
 complete -c devros -n "__fish_devros_using_subcommand test" -l retest-until-fail -d 'Run passing tests up to N more times' -r
 complete -c devros -n "__fish_devros_using_subcommand test" -l test-timeout -d 'Fail a CTest test without a limit of its own, or any other suite, after this long' -r
+complete -c devros -n "__fish_devros_using_subcommand test" -l message-format -d 'With json, also print one event a line on stdout' -r -f -a "text\t''
+json\t''"
 complete -c devros -n "__fish_devros_using_subcommand test" -s j -l jobs -d 'The most compilers and other jobs at once, in all packages [default: the cores]' -r
 complete -c devros -n "__fish_devros_using_subcommand test" -l parallel-workers -d 'The most packages at once; 0 leaves it to the jobs' -r
 complete -c devros -n "__fish_devros_using_subcommand test" -l executor -d 'With sequential, one package at a time' -r -f -a "parallel\t''
@@ -193,6 +198,52 @@ complete -c devros -n "__fish_devros_using_subcommand test-result" -s v -l verbo
 complete -c devros -n "__fish_devros_using_subcommand test-result" -l result-files-only -d 'Print only the paths of the files'
 complete -c devros -n "__fish_devros_using_subcommand test-result" -l release -d 'Short for --profile release'
 complete -c devros -n "__fish_devros_using_subcommand test-result" -s h -l help -d 'Print help'
+complete -c devros -n "__fish_devros_using_subcommand watch" -l message-format -d 'With json, also print one event a line on stdout' -r -f -a "text\t''
+json\t''"
+complete -c devros -n "__fish_devros_using_subcommand watch" -s j -l jobs -d 'The most compilers and other jobs at once, in all packages [default: the cores]' -r
+complete -c devros -n "__fish_devros_using_subcommand watch" -l parallel-workers -d 'The most packages at once; 0 leaves it to the jobs' -r
+complete -c devros -n "__fish_devros_using_subcommand watch" -l executor -d 'With sequential, one package at a time' -r -f -a "parallel\t''
+sequential\t''"
+complete -c devros -n "__fish_devros_using_subcommand watch" -l event-handlers -d 'colcon\'s output switches, such as console_direct+ and console_cohesion+' -r
+complete -c devros -n "__fish_devros_using_subcommand watch" -l build-base -d 'Where packages are built [default: build]' -r -F
+complete -c devros -n "__fish_devros_using_subcommand watch" -l install-base -d 'Where packages are installed [default: install]' -r -F
+complete -c devros -n "__fish_devros_using_subcommand watch" -l log-base -d 'Where logs go [default: log]' -r -F
+complete -c devros -n "__fish_devros_using_subcommand watch" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
+complete -c devros -n "__fish_devros_using_subcommand watch" -l base-paths -d 'Search these folders, to any depth [default: src]' -r -F
+complete -c devros -n "__fish_devros_using_subcommand watch" -l paths -d 'Take these folders as packages, without searching below them' -r -F
+complete -c devros -n "__fish_devros_using_subcommand watch" -l metas -d 'Read these meta files, or the colcon.meta of these folders [default: colcon.meta]' -r -F
+complete -c devros -n "__fish_devros_using_subcommand watch" -l packages-ignore -d 'Treat these packages as if they were not there' -r
+complete -c devros -n "__fish_devros_using_subcommand watch" -l packages-ignore-regex -d 'The same, for names that start with a match' -r
+complete -c devros -n "__fish_devros_using_subcommand watch" -l packages-select -d 'Only these' -r
+complete -c devros -n "__fish_devros_using_subcommand watch" -l packages-select-regex -d 'Only names that start with a match' -r
+complete -c devros -n "__fish_devros_using_subcommand watch" -l packages-skip -d 'Not these' -r
+complete -c devros -n "__fish_devros_using_subcommand watch" -l packages-skip-regex -d 'No name that starts with a match' -r
+complete -c devros -n "__fish_devros_using_subcommand watch" -l packages-up-to -d 'Only these and what they need' -r
+complete -c devros -n "__fish_devros_using_subcommand watch" -l packages-up-to-regex -d 'Only names that start with a match, and what they need' -r
+complete -c devros -n "__fish_devros_using_subcommand watch" -l packages-skip-up-to -d 'Neither these nor what they need' -r
+complete -c devros -n "__fish_devros_using_subcommand watch" -l packages-above -d 'Only these and what needs them' -r
+complete -c devros -n "__fish_devros_using_subcommand watch" -l packages-above-depth -d 'Only these and what needs them within DEPTH steps' -r
+complete -c devros -n "__fish_devros_using_subcommand watch" -l packages-above-and-dependencies -d 'Only these, what needs them, and what all of those need' -r
+complete -c devros -n "__fish_devros_using_subcommand watch" -l packages-select-by-dep -d 'Only what needs these' -r
+complete -c devros -n "__fish_devros_using_subcommand watch" -l packages-skip-by-dep -d 'Nothing that needs these' -r
+complete -c devros -n "__fish_devros_using_subcommand watch" -l packages-start -d 'Nothing before this one in the build order' -r
+complete -c devros -n "__fish_devros_using_subcommand watch" -l packages-end -d 'Nothing after this one in the build order' -r
+complete -c devros -n "__fish_devros_using_subcommand watch" -l mixin -d 'Add the flags of these colcon mixins, standard or installed' -r
+complete -c devros -n "__fish_devros_using_subcommand watch" -l mixin-files -d 'Take mixins from these files too' -r -F
+complete -c devros -n "__fish_devros_using_subcommand watch" -s C -d 'Run as if started in DIR' -r -F
+complete -c devros -n "__fish_devros_using_subcommand watch" -l test -d 'Run the tests that each change reaches'
+complete -c devros -n "__fish_devros_using_subcommand watch" -l poll -d 'Look at the files twice a second, for a file system that does not tell of changes'
+complete -c devros -n "__fish_devros_using_subcommand watch" -l merge-install -d 'Install every package into the one folder [default: as the tree is]'
+complete -c devros -n "__fish_devros_using_subcommand watch" -l no-merge-install -d 'Give each package its own folder, whatever the settings say'
+complete -c devros -n "__fish_devros_using_subcommand watch" -s v -l verbose -d 'Show each command and its output as it comes'
+complete -c devros -n "__fish_devros_using_subcommand watch" -l release -d 'Short for --profile release'
+complete -c devros -n "__fish_devros_using_subcommand watch" -l ignore-user-meta -d 'Do not read the meta files in ~/.colcon/metadata'
+complete -c devros -n "__fish_devros_using_subcommand watch" -l this -d 'The package of the current folder, alone or in place of a flag\'s names'
+complete -c devros -n "__fish_devros_using_subcommand watch" -l packages-select-build-failed -d 'Only those whose last build failed'
+complete -c devros -n "__fish_devros_using_subcommand watch" -l packages-skip-build-finished -d 'Not those whose last build succeeded'
+complete -c devros -n "__fish_devros_using_subcommand watch" -l packages-select-test-failures -d 'Only those whose last tests failed'
+complete -c devros -n "__fish_devros_using_subcommand watch" -l packages-skip-test-passed -d 'Not those whose last tests passed'
+complete -c devros -n "__fish_devros_using_subcommand watch" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand clean" -l build-base -d 'Where packages are built [default: build]' -r -F
 complete -c devros -n "__fish_devros_using_subcommand clean" -l install-base -d 'Where packages are installed [default: install]' -r -F
 complete -c devros -n "__fish_devros_using_subcommand clean" -l log-base -d 'Where logs go [default: log]' -r -F
@@ -414,31 +465,32 @@ complete -c devros -n "__fish_devros_using_subcommand reload" -s C -d 'Run as if
 complete -c devros -n "__fish_devros_using_subcommand reload" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand completions" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand completions" -s h -l help -d 'Print help'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "build" -d 'Build the packages that are out of date'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "run" -d 'Build what a package needs, then run one of its programs'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "test" -d 'Build what is out of date, then run the packages\' tests'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "test-result" -d 'Sum up the results of the last tests, and fail if any test did'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "clean" -d 'Remove what builds made'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "env" -d 'Print the workspace\'s environment, or explain it'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "exec" -d 'Run a command in the workspace\'s environment'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "list" -d 'List the packages in the sources'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "graph" -d 'Draw how the packages depend on each other'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "info" -d 'Show what is known about packages'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "config" -d 'Show each setting with its value and the file that it comes from'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "export" -d 'Describe the workspace to another tool'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "doctor" -d 'Check the hook, trust, tools, underlays and dependencies, and say what to do about each fault'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "init" -d 'Write a devros.toml from what is here, and print the hook line for your shell'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "demo" -d 'Build a small workspace in a temporary folder, and show the hook at work in it'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "hook" -d 'Print the prompt hook, which activates workspaces on cd'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "allow" -d 'Let the hook activate this workspace, with its settings as they are now'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "deny" -d 'Stop the hook from activating this workspace'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "status" -d 'Show the workspace, its trust, and whether this shell is up to date'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "use" -d 'Switch this shell to a profile, or list the profiles'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "pin" -d 'Keep this workspace active in this shell wherever it goes'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "unpin" -d 'Let this shell follow its folder again'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "reload" -d 'Activate the workspace afresh in this shell, running every script hook'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "completions" -d 'Print the Tab completions of devros for a shell'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "build" -d 'Build the packages that are out of date'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "run" -d 'Build what a package needs, then run one of its programs'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "test" -d 'Build what is out of date, then run the packages\' tests'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "test-result" -d 'Sum up the results of the last tests, and fail if any test did'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "watch" -d 'Build whenever an input changes, then test or restart a command'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "clean" -d 'Remove what builds made'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "env" -d 'Print the workspace\'s environment, or explain it'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "exec" -d 'Run a command in the workspace\'s environment'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "list" -d 'List the packages in the sources'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "graph" -d 'Draw how the packages depend on each other'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "info" -d 'Show what is known about packages'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "config" -d 'Show each setting with its value and the file that it comes from'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "export" -d 'Describe the workspace to another tool'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "doctor" -d 'Check the hook, trust, tools, underlays and dependencies, and say what to do about each fault'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "init" -d 'Write a devros.toml from what is here, and print the hook line for your shell'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "demo" -d 'Build a small workspace in a temporary folder, and show the hook at work in it'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "hook" -d 'Print the prompt hook, which activates workspaces on cd'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "allow" -d 'Let the hook activate this workspace, with its settings as they are now'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "deny" -d 'Stop the hook from activating this workspace'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "status" -d 'Show the workspace, its trust, and whether this shell is up to date'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "use" -d 'Switch this shell to a profile, or list the profiles'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "pin" -d 'Keep this workspace active in this shell wherever it goes'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "unpin" -d 'Let this shell follow its folder again'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "reload" -d 'Activate the workspace afresh in this shell, running every script hook'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "completions" -d 'Print the Tab completions of devros for a shell'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch clean env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
 complete -c devros -n "__fish_devros_using_subcommand help; and __fish_seen_subcommand_from env" -f -a "shell" -d 'Print statements that activate the workspace, for `eval`'
 complete -c devros -n "__fish_devros_using_subcommand help; and __fish_seen_subcommand_from env" -f -a "show" -d 'Print the variables that activation sets, for editors, debuggers and systemd'
 complete -c devros -n "__fish_devros_using_subcommand help; and __fish_seen_subcommand_from env" -f -a "diff" -d 'Show what activation changes'

@@ -20,6 +20,7 @@ mod report;
 mod shell;
 mod system;
 mod testing;
+mod watch;
 mod workspace;
 
 pub use cli::run;

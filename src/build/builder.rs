@@ -222,6 +222,7 @@ impl Builder<'_> {
         diagnostics.extend(error.map(Diagnostic::Error));
         (self.emit)(Event::Ended {
             package: name,
+            has_succeeded: result.is_ok(),
             log,
             warnings: &warnings,
             diagnostics: &diagnostics,

@@ -11,6 +11,7 @@ mod plan;
 mod programs;
 mod report;
 mod start;
+mod touched;
 mod types;
 
 pub use builder::run;

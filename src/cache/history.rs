@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::state::{Scope, State};
 use super::{Cleared, Reason, Roots, TaskGraph, hash_of};
-use crate::observe::{Aspect, Places, Zone};
+use crate::observe::{Aspect, Input, Places, Zone};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Phase {
@@ -23,6 +23,11 @@ pub struct History([TaskGraph; 3]);
 impl History {
     pub fn graphs(&self) -> &[TaskGraph] {
         &self.0
+    }
+
+    /// All that its tasks have used or written, with repeats.
+    pub fn inputs(&self) -> impl Iterator<Item = &Input> {
+        self.0.iter().flat_map(|graph| &graph.entries).map(|entry| &entry.input)
     }
 
     pub fn graphs_mut(&mut self) -> &mut [TaskGraph] {

@@ -11,6 +11,7 @@ use crate::report::{self, Error, Result};
 use crate::system::{Environment, paths};
 use crate::workspace::{Layer, ProfileName, Workspace, root};
 
+#[derive(Clone)]
 pub struct Caller {
     pub environment: Environment,
     /// Canonical. `None` if the current folder has been deleted.

@@ -1,9 +1,9 @@
 //! `devros exec`.
 
-use std::ffi::OsString;
-use std::io::ErrorKind;
+use std::ffi::{OsStr, OsString};
+use std::io::{self, ErrorKind};
 use std::os::unix::process::CommandExt;
-use std::process::ExitCode;
+use std::process::{Command, ExitCode};
 
 use super::Caller;
 use super::env::request::{Request, ScopeArgs, report_problems};
@@ -27,23 +27,36 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
 }
 
 /// Returns only if the program, which is the first word of `command`, could not be started.
-pub fn replace(mut request: Request, command: &[OsString]) -> Result<ExitCode> {
+pub fn replace(request: Request, command: &[OsString]) -> Result<ExitCode> {
+    let failure = match prepare(request, command)? {
+        Ok(mut prepared) => prepared.exec(),
+        Err(code) => return Ok(code),
+    };
+    let (error, code) = cannot_run(&command[0], &failure);
+    report::error(error);
+    Ok(ExitCode::from(code))
+}
+
+/// The command in its environment, or else an exit code, with the problems printed.
+pub fn prepare(mut request: Request, words: &[OsString]) -> Result<Result<Command, ExitCode>> {
     let Applied { environment, problems } = request.apply_for_running();
     env::check_size(&environment)?;
     let code = report_problems(&problems);
-    let (program, arguments) = (&command[0], &command[1..]);
-    let name = program.display();
     if problems.iter().any(Problem::is_fatal) {
+        let name = words[0].display();
         report::note(format_args!("{name} was not run, because its environment is incomplete"));
-        return Ok(code);
+        return Ok(Err(code));
     }
-    let failure = environment.command(program).args(arguments).exec();
-    let error = Error::new(format_args!("cannot run {name}: {failure}"));
-    // The codes that a shell gives.
-    let (error, code) = match failure.kind() {
+    let mut command = environment.command(&words[0]);
+    command.args(&words[1..]);
+    Ok(Ok(command))
+}
+
+/// With the code that a shell gives.
+pub fn cannot_run(program: &OsStr, failure: &io::Error) -> (Error, u8) {
+    let error = Error::new(format_args!("cannot run {}: {failure}", program.display()));
+    match failure.kind() {
         ErrorKind::NotFound => (error.help("`devros env why PATH` shows where it was sought"), 127),
         _ => (error, 126),
-    };
-    report::error(error);
-    Ok(ExitCode::from(code))
+    }
 }

@@ -34,6 +34,7 @@ mod this;
 mod tool_flags;
 mod trust;
 mod use_profile;
+mod watch;
 mod words;
 
 use std::ffi::OsString;
@@ -69,6 +70,7 @@ enum Verb {
     Run(Box<run::Args>),
     Test(Box<test::Args>),
     TestResult(test_result::Args),
+    Watch(Box<watch::Args>),
     Clean(clean::Args),
     Env(env::Args),
     Exec(exec::Args),
@@ -94,7 +96,7 @@ enum Verb {
 impl Verb {
     /// Whether the hook may have work after it.
     fn may_change_the_shell(&self) -> bool {
-        use Verb::{Allow, Build, Clean, Deny, Init, Pin, Reload, Run, Test, Unpin, Use};
+        use Verb::{Allow, Build, Clean, Deny, Init, Pin, Reload, Run, Test, Unpin, Use, Watch};
         matches!(
             self,
             Build(_)
@@ -108,7 +110,18 @@ impl Verb {
                 | Unpin(_)
                 | Reload(_)
                 | Use(_)
+                | Watch(_)
         )
+    }
+
+    /// If it has events for programs.
+    fn messages(&self) -> Option<console::MessageArgs> {
+        match self {
+            Self::Build(args) => Some(args.messages),
+            Self::Test(args) => Some(args.messages),
+            Self::Watch(args) => Some(args.messages),
+            _ => None,
+        }
     }
 }
 
@@ -139,7 +152,11 @@ fn dispatch(words: Vec<OsString>) -> Result<ExitCode> {
         caller.follow_pin();
     }
     let may_change_the_shell = cli.verb.may_change_the_shell();
-    let outcome = run_verb(cli.verb, &caller);
+    let (messages, verb) = (cli.verb.messages(), || run_verb(cli.verb, &caller));
+    let outcome = match messages {
+        Some(messages) => Ok(console::feed::around(messages, &caller.environment, verb)),
+        None => verb(),
+    };
     if may_change_the_shell && let Some(shell) = ShellId::of(&caller.environment) {
         shell.wake();
     }
@@ -152,6 +169,7 @@ fn run_verb(verb: Verb, caller: &Caller) -> Result<ExitCode> {
         Verb::Run(args) => run::run(*args, caller),
         Verb::Test(args) => test::run(*args, caller),
         Verb::TestResult(args) => test_result::run(args, caller),
+        Verb::Watch(args) => watch::run(*args, caller),
         Verb::Clean(args) => clean::run(args, caller),
         Verb::Env(args) => env::run(args, caller),
         Verb::Exec(args) => exec::run(args, caller),

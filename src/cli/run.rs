@@ -75,7 +75,7 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     exec::replace(activation(workspace, caller)?, &words(program.into()))
 }
 
-fn activation(workspace: Workspace, caller: &Caller) -> Result<Request> {
+pub(super) fn activation(workspace: Workspace, caller: &Caller) -> Result<Request> {
     let start = crate::hook::without_activation(&caller.environment);
     let shell = env::script_shell(Shell::Bash, &caller.environment);
     Request::of(workspace, &Extent::Whole, caller, start, shell)

@@ -59,6 +59,8 @@ pub struct Args {
     return_code_on_test_failure: bool,
 
     #[command(flatten)]
+    pub(super) messages: console::MessageArgs,
+    #[command(flatten)]
     run: RunArgs,
     #[command(flatten)]
     packages: PackageArgs,
@@ -98,6 +100,15 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     }
     console::test(&overlay, &graph, &selected, &options, &lock, args.run.output())
         .map(ExitCode::from)
+}
+
+/// Those of a bare `devros test`.
+pub(super) fn usual_options() -> Result<TestOptions> {
+    let bare =
+        <Args as clap::Args>::augment_args(clap::Command::new("test")).get_matches_from(["test"]);
+    Ok(<Args as clap::FromArgMatches>::from_arg_matches(&bare)
+        .map_err(report::Error::new)?
+        .options())
 }
 
 impl Args {

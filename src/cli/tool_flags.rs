@@ -71,6 +71,7 @@ impl Tool {
 }
 
 /// A word for a tool that is neither an option nor an option's value, so it may be a package's name.
+#[derive(Clone)]
 pub struct Stray {
     word: String,
     flag: &'static str,

@@ -1,5 +1,7 @@
 //! What happens while commands run.
 
+use std::time::Duration;
+
 use super::{Invocation, Remote};
 use crate::package::PackageName;
 
@@ -12,6 +14,8 @@ pub enum Event<'a> {
         packages: usize,
         remote: Remote,
     },
+    /// How long each package is expected to take.
+    Scheduled(&'a [(&'a PackageName, Duration)]),
     LogOpened(&'a PackageName),
     Command {
         package: &'a PackageName,
@@ -24,8 +28,8 @@ pub enum Event<'a> {
         bytes: &'a [u8],
     },
     LogClosed(&'a PackageName),
-    /// One more of the packages has had its turn.
-    Advanced,
+    /// It has had its turn.
+    Advanced(&'a PackageName),
     LowMemory {
         available_mebibytes: u64,
     },

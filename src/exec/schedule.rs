@@ -91,6 +91,8 @@ impl Schedule<'_> {
         executor: &Executor,
         work: impl Fn(PackageId) -> Ending + Sync,
     ) -> io::Result<()> {
+        let expected = |id: PackageId| Some((&self.graph[id].name, self.durations[id.index()]?));
+        (executor.emit)(Event::Scheduled(&Vec::from_iter(self.graph.ids().filter_map(expected))));
         let (sender, messages) = mpsc::channel();
         let tokens = sender.clone();
         let fetcher = (executor.budget.pool.clone())
@@ -142,7 +144,7 @@ impl Schedule<'_> {
                     Some(Message::Ended(id, ending, token)) => {
                         queue.running.remove(&(queue.chains[id.index()], id));
                         executor.budget.running.store(queue.running.len(), Ordering::Relaxed);
-                        (executor.emit)(Event::Advanced);
+                        (executor.emit)(Event::Advanced(&self.graph[id].name));
                         match ending {
                             Ending::Done => queue.release_dependents(id),
                             Ending::Failed if self.keeps_going => {}

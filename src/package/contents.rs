@@ -19,16 +19,17 @@ const FOREIGN: [&str; 9] = [
     "__pycache__",
 ];
 
+/// For an entry of a folder of sources. Not if it is a tool's folder, or one of the `outputs`.
+pub fn may_be_source(path: &Path, outputs: &[PathBuf]) -> bool {
+    let is_among = |names: &[&str]| names.iter().any(|it| path.file_name() == Some(it.as_ref()));
+    let is_output = is_among(&["build", "install", "log"]) && path.join("COLCON_IGNORE").exists();
+    !is_output && !is_among(&FOREIGN) && !outputs.iter().any(|it| it == path)
+}
+
 impl Package {
     /// Its files and folders, through links, relative to its own. `outputs` may lie among them.
     pub fn contents(&self, outputs: &[PathBuf]) -> Vec<PathBuf> {
-        let is_own = |entry: &DirEntry| {
-            let is_output = ["build", "install", "log"].iter().any(|it| entry.file_name() == *it)
-                && entry.path().join("COLCON_IGNORE").exists();
-            !is_output
-                && !FOREIGN.iter().any(|it| entry.file_name() == *it)
-                && !outputs.iter().any(|it| it == entry.path())
-        };
+        let is_own = |entry: &DirEntry| may_be_source(entry.path(), outputs);
         let walk = WalkDir::new(&self.path).min_depth(1).follow_links(true).into_iter();
         let inside =
             |entry: DirEntry| entry.path().strip_prefix(&self.path).map(Path::to_owned).ok();

@@ -19,6 +19,7 @@ mod xml;
 
 use std::path::PathBuf;
 
+pub use contents::may_be_source;
 pub use crawl::Location;
 pub use dependency::{Category, Dependency};
 pub use discovery::Search;

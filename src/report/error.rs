@@ -36,6 +36,12 @@ impl Error {
         self
     }
 
+    /// The same with each note rewritten.
+    #[must_use]
+    pub fn with_notes(&self, rewrite: impl Fn(&str) -> String) -> Self {
+        Self { notes: self.notes.iter().map(|it| rewrite(it)).collect(), ..self.clone() }
+    }
+
     /// Sets the next step.
     #[must_use]
     pub fn help(mut self, help: impl Display) -> Self {

@@ -14,6 +14,7 @@ import prompts
 import scale
 import start
 import table
+import watching
 from bench import Bench, BenchError
 from measure import Row
 from shell import SHELLS
@@ -31,6 +32,7 @@ ROWS: dict[str, tuple[Work, int]] = {
     "source": (prompts.source, 120),
     "start": (start.start, 400),
     "edit": (builds.edit, 40),
+    "watch": (watching.watch, 40),
 }
 ON_UNDERLAY = ["idle", "enter", "source", "start"]
 
@@ -59,8 +61,8 @@ def options() -> argparse.Namespace:
         parser.error("--repeat and --packages must be at least 1")
     if given.workspace and not (given.workspace / "src").is_dir():
         parser.error(f"{given.workspace} has no src/")
-    if given.workspace and "edit" in given.rows and not given.edit:
-        parser.error("the edit row of a given workspace needs --edit")
+    if given.workspace and {"edit", "watch"} & set(given.rows) and not given.edit:
+        parser.error("the edit and watch rows of a given workspace need --edit")
     for file in given.edit or []:
         is_source = file.parts[:1] == ("src",) and ".." not in file.parts
         if not (given.workspace and is_source and (given.workspace / file).is_file()):

@@ -26,7 +26,7 @@ pub enum State {
 
 pub struct BuildPlan<'a> {
     pub overlay: &'a Overlay,
-    pub(in crate::build) graph: &'a Graph,
+    pub graph: &'a Graph,
     pub request: &'a Request,
     shared: Fingerprint,
     is_locked: bool,
@@ -154,6 +154,12 @@ impl<'a> BuildPlan<'a> {
 
     pub fn is_fresh(&self, id: PackageId) -> bool {
         self.rows[id.index()].state == State::Fresh
+    }
+
+    /// The packages that have work only if a dependency comes out changed.
+    pub fn awaiting(&self) -> Vec<PackageName> {
+        let awaits = |id: &PackageId| matches!(self.rows[id.index()].state, State::Awaiting(_));
+        self.graph.ids().filter(awaits).map(|id| self.graph[id].name.clone()).collect()
     }
 
     pub(in crate::build) fn work(&self) -> Vec<PackageId> {

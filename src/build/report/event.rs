@@ -31,6 +31,7 @@ pub enum Event<'a> {
     /// Well or badly. `warnings` are the tools' own.
     Ended {
         package: &'a PackageName,
+        has_succeeded: bool,
         log: &'a PackageLog,
         warnings: &'a str,
         diagnostics: &'a [Diagnostic],

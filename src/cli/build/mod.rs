@@ -49,7 +49,7 @@ pub struct Args {
     explain: bool,
 
     /// Print the actions and write nothing
-    #[arg(long, conflicts_with = "save")]
+    #[arg(long, conflicts_with_all = ["save", "message_format"])]
     dry_run: bool,
 
     /// Compile, but leave the install tree as it is
@@ -68,6 +68,8 @@ pub struct Args {
     #[arg(long, num_args = 0.., value_name = "PACKAGE", hide = true)]
     allow_overriding: Vec<String>,
 
+    #[command(flatten)]
+    pub(super) messages: console::MessageArgs,
     #[command(flatten)]
     run: RunArgs,
     #[command(flatten)]

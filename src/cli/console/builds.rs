@@ -5,17 +5,31 @@ use std::sync::OnceLock;
 use std::time::Instant;
 
 use super::commands::Console;
-use super::{Echo, Output};
+use super::message::coloured;
+use super::{Echo, Output, feed};
 use crate::build::{self, BuildPlan, Event, Report};
 use crate::exec::Lock;
 use crate::report::{self, Diagnostic, Error, Result, count, listed, seconds};
 
 /// Returns the exit code. `clock` started with the command.
 pub fn build(plan: &BuildPlan, lock: &Lock, output: Output, clock: Instant) -> Result<u8> {
+    build_with_report(plan, lock, output, clock).map(|report| report.exit_code)
+}
+
+pub fn build_with_report(
+    plan: &BuildPlan,
+    lock: &Lock,
+    output: Output,
+    clock: Instant,
+) -> Result<Report> {
     let printer = Printer::new(plan, output, ["Building", "Removing"]);
-    let report = build::run(plan, lock, &|event| printer.show(event))?;
+    let report = build::run(plan, lock, &|event| {
+        feed::builds::pass_on(plan, &event);
+        printer.show(event);
+    })?;
     sum_up(&report, printer.shows_warnings, clock);
-    Ok(report.exit_code)
+    feed::builds::sum_up(&report, clock.elapsed());
+    Ok(report)
 }
 
 pub fn dry_run(plan: &BuildPlan) -> Result<()> {
@@ -42,7 +56,7 @@ struct Printer<'a> {
 impl<'a> Printer<'a> {
     fn new(plan: &BuildPlan<'a>, output: Output, verbs: [&'static str; 2]) -> Self {
         Self {
-            console: Console::new("Building", output),
+            console: Console::new("Building", output).doubting(plan.awaiting()),
             root: &plan.overlay.workspace.root,
             explains: plan.request.explain,
             shows_warnings: output.echo == Echo::Warnings,
@@ -76,14 +90,20 @@ impl<'a> Printer<'a> {
             Event::Restarting { package, why } => {
                 console.print(|| report::status("Restarting", format_args!("{package} ({why})")))
             }
-            Event::Ended { package, log, warnings, diagnostics } => console.print(|| {
+            Event::Ended { package, log, warnings, diagnostics, .. } => console.print(|| {
                 console.echo_afterwards(package, log);
                 if self.shows_warnings && !warnings.is_empty() {
                     report::warning(
-                        Error::new(format_args!("from package \"{package}\":")).note(warnings),
+                        Error::new(format_args!("from package \"{package}\":"))
+                            .note(coloured(warnings)),
                     );
                 }
-                diagnostics.iter().for_each(Diagnostic::print);
+                for diagnostic in diagnostics {
+                    match diagnostic {
+                        Diagnostic::Error(error) => report::error(error.with_notes(coloured)),
+                        other => other.print(),
+                    }
+                }
             }),
             Event::Timings(page) => console.print(|| report::status("Timings", page.display())),
             Event::Diagnostic(diagnostic) => console.print(|| diagnostic.print()),

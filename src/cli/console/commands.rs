@@ -5,10 +5,12 @@ use std::sync::Mutex;
 
 use indicatif::ProgressBar;
 
+use super::forecast::{Forecast, percent_in};
+use super::message::coloured;
 use super::progress::Progress;
 use super::signals::Relay;
 use super::{Echo, Output};
-use crate::exec::{Event, PackageLog};
+use crate::exec::{Event, PackageLog, Stage};
 use crate::package::PackageName;
 use crate::report;
 use crate::system::locked;
@@ -17,24 +19,32 @@ pub struct Console {
     /// Heads the progress line.
     doing: &'static str,
     output: Output,
+    /// The packages that may well turn out to have no work.
+    doubtful: Vec<PackageName>,
     running: Mutex<Option<Running>>,
 }
 
 struct Running {
     progress: Progress,
+    forecast: Forecast,
     packages: HashMap<PackageName, Row>,
     _signals: Option<Relay>,
 }
 
 struct Row {
     line: ProgressBar,
+    stage: Option<Stage>,
     /// For each stream, the start of a line that has yet to end.
     unfinished: [Vec<u8>; 2],
 }
 
 impl Console {
     pub fn new(doing: &'static str, output: Output) -> Self {
-        Self { doing, output, running: Mutex::default() }
+        Self { doing, output, doubtful: Vec::new(), running: Mutex::default() }
+    }
+
+    pub fn doubting(self, doubtful: Vec<PackageName>) -> Self {
+        Self { doubtful, ..self }
     }
 
     /// Lets `print` write whole lines, undisturbed by the progress display and other threads.
@@ -48,7 +58,7 @@ impl Console {
     /// Prints all of a package's output in one piece, if the user asked for that.
     pub fn echo_afterwards(&self, package: &PackageName, log: &PackageLog) {
         if self.output.echo == Echo::Afterwards {
-            report::plain(format_args!("--- output of {package}\n{}---", log.output()));
+            report::plain(format_args!("--- output of {package}\n{}---", coloured(&log.output())));
         }
     }
 
@@ -60,12 +70,14 @@ impl Console {
                     // Without it a signal ends devros at once, and the watchdog ends the commands.
                     _signals: Relay::to(remote).ok(),
                     progress: Progress::new(self.doing, packages, self.output.hides_progress),
+                    forecast: Forecast::default(),
                     packages: HashMap::new(),
                 });
             }
             Event::Ended => running.take().iter().for_each(|it| it.progress.finish()),
             event => {
                 if let Some(running) = &mut *running {
+                    running.measure(&event, &self.doubtful);
                     running.show(event, self.output.echo == Echo::Live);
                 }
             }
@@ -74,15 +86,40 @@ impl Console {
 }
 
 impl Running {
+    /// Keeps each package's stage and percentage, and the time left, up to date.
+    fn measure(&mut self, event: &Event, doubtful: &[PackageName]) {
+        let Self { progress, forecast, packages, .. } = self;
+        match *event {
+            _ if progress.is_hidden() => return,
+            Event::Scheduled(expected) => *forecast = Forecast::new(expected, doubtful),
+            Event::Command { package, invocation } => {
+                let Some(row) = packages.get_mut(package) else { return };
+                row.stage = Some(invocation.stage);
+                row.line.set_message(invocation.stage.to_string());
+                forecast.advance(package, invocation.stage, 0);
+            }
+            Event::Output { package, stream: 0, bytes } => {
+                let Some(Row { line, stage: Some(stage), .. }) = packages.get(package) else {
+                    return;
+                };
+                let Some(percent) = percent_in(&String::from_utf8_lossy(bytes)) else { return };
+                line.set_message(format!("{stage} {percent}%"));
+                forecast.advance(package, *stage, percent);
+            }
+            Event::Advanced(package) => forecast.end(package),
+            _ => return,
+        }
+        progress.expect(forecast);
+    }
+
     fn show(&mut self, event: Event, is_verbose: bool) {
         let Self { progress, packages, .. } = self;
         match event {
             Event::LogOpened(package) => {
-                let row = Row { line: progress.line(package), unfinished: Default::default() };
+                let row = Row { line: progress.line(package), stage: None, unfinished: Default::default() };
                 packages.insert(package.clone(), row);
             }
-            Event::Command { package, invocation } => {
-                packages.get(package).iter().for_each(|it| it.line.set_message(invocation.stage.to_string()));
+            Event::Command { invocation, .. } => {
                 if is_verbose {
                     progress.above(|| report::status("Running", invocation));
                 }
@@ -92,18 +129,18 @@ impl Running {
                 let lines = completed_lines(&mut row.unfinished[stream], bytes);
                 progress.above(|| {
                     for line in String::from_utf8_lossy(&lines).lines() {
-                        report::plain(format_args!("[{package}] {line}"));
+                        report::plain(format_args!("[{package}] {}", coloured(line)));
                     }
                 });
             }
             Event::LogClosed(package) => packages.remove(package).iter().for_each(|it| it.line.finish_and_clear()),
-            Event::Advanced => progress.advance(),
+            Event::Advanced(_) => progress.advance(),
             Event::LowMemory { available_mebibytes } => progress.above(|| {
                 report::warning(format_args!(
                     "memory is low ({available_mebibytes} MiB available): no new job starts while another runs"
                 ));
             }),
-            Event::Began { .. } | Event::Ended => {}
+            Event::Began { .. } | Event::Scheduled(_) | Event::Ended => {}
         }
     }
 }

@@ -2,11 +2,16 @@
 
 mod builds;
 mod commands;
+pub mod feed;
+mod forecast;
+mod message;
 mod output;
 mod progress;
 mod signals;
 mod test_runs;
 
-pub use builds::{build, dry_run};
+pub use builds::{build, build_with_report, dry_run};
+pub use feed::MessageArgs;
 pub use output::{Echo, Output};
+pub use signals::{Recipient, Relay, is_interrupted};
 pub use test_runs::test;

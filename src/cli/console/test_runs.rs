@@ -2,8 +2,8 @@
 
 use std::time::Instant;
 
-use super::Output;
 use super::commands::Console;
+use super::{Output, feed};
 use crate::build::{Overlay, TestOptions};
 use crate::exec::Lock;
 use crate::package::{Graph, PackageId, PackageName};
@@ -25,9 +25,13 @@ pub fn test(
     output: Output,
 ) -> Result<u8> {
     let (clock, console) = (Instant::now(), Console::new("Testing", output));
-    let show = |event: Event| show(&console, &overlay.workspace, event);
-    let Report { packages, counts, failed, unfinished, exit_code } =
-        testing::run(overlay, graph, selected, options, lock, &show)?;
+    let show = |event: Event| {
+        feed::test_runs::pass_on(graph, &event);
+        show(&console, &overlay.workspace, event);
+    };
+    let report = testing::run(overlay, graph, selected, options, lock, &show)?;
+    feed::test_runs::sum_up(&report, clock.elapsed());
+    let Report { packages, counts, failed, unfinished, exit_code } = report;
     let packages = count(packages, "package");
     let mut facts = format!("{packages} in {}: {}", seconds(clock.elapsed()), counts.brief());
     for (names, what) in [(&failed, "failures in"), (&unfinished, "did not finish")] {

@@ -6,7 +6,7 @@ use std::ops::Add;
 
 use crate::report::count;
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Serialize)]
 pub struct Counts {
     /// All of them, however they ended.
     pub tests: usize,

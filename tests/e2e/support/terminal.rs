@@ -181,15 +181,19 @@ impl Terminal {
     /// The text before `marker`, trimmed and without what only steers the cursor.
     #[track_caller]
     pub fn read_until(&mut self, marker: &str) -> String {
+        let controls = Regex::new(r"\x1b(\[[0-9;?]*[a-zA-Z]|\(B)|[\r\x07]|[⏎¶] +\r(. \r)?");
+        controls.unwrap().replace_all(&self.read_raw_until(marker), "").trim().to_owned()
+    }
+
+    #[track_caller]
+    pub fn read_raw_until(&mut self, marker: &str) -> String {
         let deadline = Instant::now() + Duration::from_secs(60);
         let mut chunk = [0; 4096];
         loop {
             let mut windows = self.unread.windows(marker.len());
             if let Some(at) = windows.position(|window| window == marker.as_bytes()) {
                 let read: Vec<u8> = self.unread.drain(..at + marker.len()).take(at).collect();
-                let controls = Regex::new(r"\x1b(\[[0-9;?]*[a-zA-Z]|\(B)|[\r\x07]|[⏎¶] +\r(. \r)?");
-                let text = String::from_utf8_lossy(&read);
-                return controls.unwrap().replace_all(&text, "").trim().to_owned();
+                return String::from_utf8_lossy(&read).into_owned();
             }
             let so_far = String::from_utf8_lossy(&self.unread);
             assert!(Instant::now() < deadline, "{:?} printed no {marker}: {so_far:?}", self.shell);

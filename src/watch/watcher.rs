@@ -157,13 +157,14 @@ impl Observer for Tally {
 
 #[cfg(test)]
 mod tests {
+    use std::collections::BTreeSet;
     use std::fs;
 
     use super::*;
 
     /// Of `src`, which has `a/file`, and of `outside/file`. Each story is told with and without
-    /// notifications.
-    fn watching(story: impl Fn(&Path, &mut dyn FnMut() -> Vec<String>)) {
+    /// notifications, and can check which paths have changed.
+    fn watching(story: impl Fn(&Path, &mut dyn FnMut(&[&str]))) {
         for polls in [false, true] {
             let folder = tempfile::tempdir().unwrap();
             let root = folder.path().canonicalize().unwrap();
@@ -172,8 +173,15 @@ mod tests {
             let [trees, singles, outputs] =
                 ["src", "outside/file", "src/out"].map(|it| vec![root.join(it)]);
             watcher.widen(Interest { trees, singles, outputs }, Duration::MAX).unwrap();
-            let shown = |it: PathBuf| it.strip_prefix(&root).unwrap().display().to_string();
-            story(&root, &mut || watcher.wait().unwrap().into_iter().map(shown).collect());
+            story(&root, &mut |expected| {
+                let expected = BTreeSet::from_iter(expected.iter().map(|it| root.join(it)));
+                let mut changed = BTreeSet::new();
+                // On a busy machine, notifications may come further apart than the rest.
+                while changed.is_subset(&expected) && changed != expected {
+                    changed.extend(watcher.wait().unwrap());
+                }
+                assert_eq!(changed, expected);
+            });
         }
     }
 
@@ -185,39 +193,39 @@ mod tests {
 
     #[test]
     fn a_save_by_renaming_is_one_change_each_time() {
-        watching(|root, changes| {
+        watching(|root, changed| {
             for file in ["src/a/file", "outside/file", "src/a/file", "outside/file"] {
                 let beside = format!("{file}.new");
                 fs::copy(root.join(file), root.join(&beside)).unwrap();
                 write(root, &beside);
                 fs::rename(root.join(beside), root.join(file)).unwrap();
-                assert_eq!(changes(), [file]);
+                changed(&[file]);
             }
         });
     }
 
     #[test]
     fn outputs_and_the_files_of_editors_and_tools_are_no_change() {
-        watching(|root, changes| {
+        watching(|root, changed| {
             let noise = ["out/x", "a/.file.swp", "a/file~", "a/.#file", "a/#file#", "a/.git/index"];
             noise.iter().for_each(|it| write(root, &format!("src/{it}")));
             ["outside/other", "beside", "src/a/file"].iter().for_each(|it| write(root, it));
-            assert_eq!(changes(), ["src/a/file"]);
+            changed(&["src/a/file"]);
         });
     }
 
     #[test]
     fn a_folder_that_is_moved_or_made_anew_is_still_watched() {
-        watching(|root, changes| {
+        watching(|root, changed| {
             fs::rename(root.join("src/a"), root.join("src/b")).unwrap();
-            assert_eq!(changes(), ["src/a", "src/a/file", "src/b", "src/b/file"]);
+            changed(&["src/a", "src/a/file", "src/b", "src/b/file"]);
             write(root, "src/b/file");
-            assert_eq!(changes(), ["src/b/file"]);
+            changed(&["src/b/file"]);
             for (folder, file) in [("src", "src/b/file"), ("outside", "outside/file")] {
                 fs::remove_dir_all(root.join(folder)).unwrap();
                 for _ in 0..2 {
                     write(root, file);
-                    assert_eq!(changes(), [file]);
+                    changed(&[file]);
                 }
             }
         });
@@ -225,14 +233,14 @@ mod tests {
 
     #[test]
     fn what_a_link_leads_to_is_watched_unless_it_leads_back_up() {
-        watching(|root, changes| {
+        watching(|root, changed| {
             ["far/deep/file", "lone"].iter().for_each(|it| write(root, it));
             for (target, link) in [("far", "src/far"), ("lone", "src/lone"), ("", "src/up")] {
                 std::os::unix::fs::symlink(root.join(target), root.join(link)).unwrap();
             }
-            assert!(changes().contains(&"src/up".into()));
+            changed(&["far", "far/deep", "far/deep/file", "lone", "src/far", "src/lone", "src/up"]);
             ["beside", "far/deep/file", "lone"].iter().for_each(|it| write(root, it));
-            assert_eq!(changes(), ["far/deep/file", "lone"]);
+            changed(&["far/deep/file", "lone"]);
         });
     }
 }

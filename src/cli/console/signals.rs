@@ -14,6 +14,10 @@ pub trait Recipient: Send + Sync {
     fn pause_during(&self, wait: &dyn Fn()) {
         wait();
     }
+
+    fn runs_jobs(&self) -> bool {
+        false
+    }
 }
 
 impl Recipient for Remote {
@@ -23,6 +27,10 @@ impl Recipient for Remote {
 
     fn pause_during(&self, wait: &dyn Fn()) {
         self.pause_during(wait);
+    }
+
+    fn runs_jobs(&self) -> bool {
+        true
     }
 }
 
@@ -64,6 +72,11 @@ impl Drop for Relay {
 /// Whether a signal has asked devros to end.
 pub fn is_interrupted() -> bool {
     locked(&STATE).interruption.is_some()
+}
+
+/// Whether a build or a run of tests still has jobs, which record their work as they end.
+pub fn has_running_jobs() -> bool {
+    locked(&STATE).recipients.iter().any(|it| it.runs_jobs())
 }
 
 fn pass_on(signal: i32) {

@@ -5,16 +5,19 @@ mod command;
 mod rounds;
 
 use std::process::ExitCode;
-use std::sync::{Arc, Mutex, mpsc};
+use std::sync::{Arc, mpsc};
+use std::time::{Duration, Instant};
 
 pub use args::Args;
-use command::Restarter;
-use rounds::Rounds;
+use rounds::{Rounds, Shared};
 
 use super::Caller;
-use super::console::{Recipient, Relay};
+use super::console::{Recipient, Relay, has_running_jobs};
 use crate::report::Result;
 use crate::system::locked;
+
+/// For a round whose jobs have ended to sum up. One that takes longer is waiting for another devros.
+const PATIENCE: Duration = Duration::from_secs(2);
 
 /// Takes the exit code, or the error that ends the watch.
 struct End(mpsc::Sender<Result<u8>>);
@@ -26,21 +29,32 @@ impl Recipient for End {
 }
 
 /// The rounds have a thread of their own, so that a signal need not wake them from a wait for
-/// changes or for the lock. They hold the restarter while they work.
+/// changes or for another devros.
 pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let (sender, ending) = mpsc::channel();
     let _signals = Relay::to(End(sender.clone()))?;
-    let restarter = Arc::new(Mutex::new(Restarter::default()));
-    let (caller, shared) = (caller.clone(), Arc::clone(&restarter));
+    let shared = Arc::<Shared>::default();
+    let (caller, theirs) = (caller.clone(), Arc::clone(&shared));
     std::thread::Builder::new().stack_size(8 << 20).spawn(move || {
-        if let Err(error) = Rounds::run(&args, &caller, &shared) {
+        if let Err(error) = Rounds::run(&args, &caller, &theirs) {
             let _ = sender.send(Err(error));
         }
     })?;
     let outcome = ending.recv().unwrap_or(Ok(1));
-    let mut restarter = locked(&restarter);
-    restarter.stop();
-    // No round may begin while the process exits.
-    std::mem::forget(restarter);
+    wind_down(&shared);
     outcome.map(ExitCode::from)
+}
+
+/// Both locks stay taken, so that nothing starts while the process exits.
+fn wind_down(Shared { restarter, round }: &Shared) {
+    let mut restarter = locked(restarter);
+    restarter.stop();
+    std::mem::forget(restarter);
+    let mut calm = Instant::now();
+    while calm.elapsed() < PATIENCE && round.try_lock().map(std::mem::forget).is_err() {
+        if has_running_jobs() {
+            calm = Instant::now();
+        }
+        std::thread::sleep(Duration::from_millis(10));
+    }
 }

@@ -24,6 +24,14 @@ use crate::workspace::{self, Layer, Source, Workspace};
 /// A file that changes during this many runs of the tests in a row is taken to be their work.
 const MOST_ECHOES: usize = 4;
 
+/// With the thread that ends the watch.
+#[derive(Default)]
+pub struct Shared {
+    pub restarter: Mutex<Restarter>,
+    /// Held while a round has the tree's lock.
+    pub round: Mutex<()>,
+}
+
 pub struct Rounds<'a> {
     args: &'a Args,
     caller: &'a Caller,
@@ -53,7 +61,7 @@ pub struct Rounds<'a> {
 
 impl<'a> Rounds<'a> {
     /// Returns only after a signal, or with an error that no edit would be seen to mend.
-    pub fn run(args: &'a Args, caller: &'a Caller, restarter: &Mutex<Restarter>) -> Result<()> {
+    pub fn run(args: &'a Args, caller: &'a Caller, shared: &Shared) -> Result<()> {
         let workspace = caller.workspace()?;
         profile::announce(&workspace);
         let mut this = Self {
@@ -73,7 +81,7 @@ impl<'a> Rounds<'a> {
             echoes: BTreeMap::new(),
         };
         loop {
-            match this.round(restarter) {
+            match this.round(shared) {
                 Err(error) if this.packages.is_none() => return Err(error),
                 Err(error) => {
                     this.begin();
@@ -110,7 +118,7 @@ impl<'a> Rounds<'a> {
         Output { hides_progress: output.hides_progress || !self.args.command.is_empty(), ..output }
     }
 
-    fn round(&mut self, restarter: &Mutex<Restarter>) -> Result<()> {
+    fn round(&mut self, shared: &Shared) -> Result<()> {
         let (args, caller) = (self.args, self.caller);
         let (start, since) = (Instant::now(), clock::now());
         let mut typed = Layer::new(Source::Flags);
@@ -118,7 +126,7 @@ impl<'a> Rounds<'a> {
         args.packages.discovery.add_to(&mut typed, caller, &self.root);
         let (workspace, request) = as_last_built(caller.workspace_at(&self.root)?, typed)?;
         let lock = caller.lock(&workspace)?;
-        let mut restarter = locked(restarter);
+        let _working = locked(&shared.round);
         let overlay = caller.overlay(workspace)?;
         let is_first = self.packages.is_none();
         overlay.preflight(|warning| {
@@ -137,7 +145,7 @@ impl<'a> Rounds<'a> {
         let plan = BuildPlan::new(&overlay, &graph, &needed, &request, Some(&lock));
         let (built, has_succeeded) = self.build(&plan, &needed, &lock, start)?;
         if has_succeeded && !args.command.is_empty() && !is_interrupted() {
-            self.restart(&mut restarter, &overlay, &graph, &needed);
+            self.restart(&mut locked(&shared.restarter), &overlay, &graph, &needed);
         }
         let is_news =
             |id: &&PackageId| self.studied.insert(graph[**id].name.clone()) || built.contains(*id);

@@ -11,7 +11,7 @@ use crate::report::{Error, Result};
 use crate::system::clock;
 
 /// How long an editor may pause within a save, and a tool that changes many files between two.
-const SHORT_REST: Duration = Duration::from_millis(40);
+const SHORT_REST: Duration = Duration::from_millis(25);
 const LONG_REST: Duration = Duration::from_millis(300);
 const MANY_FILES: usize = 8;
 /// Even a file that is written all the time delays a round no longer.

@@ -20,6 +20,7 @@ from subject import Subject
 ROUNDS = 500
 # make prints this just before it starts the compiler.
 COMPILING = re.compile(r"\] Building (C|CXX) object")
+FINISHED = re.compile(r"^ +Finished .*: [1-9]\d* built")
 IDLE = re.compile(r"^ +Watching ")
 
 
@@ -86,7 +87,7 @@ def watch(bench: Bench, subject: Subject) -> Iterator[Row]:
 
 
 def delay(bench: Bench, subject: Subject, file: Path) -> Row:
-    ours, noop = Side("devros"), Side("no-op build")
+    ours, noop, by_hand = Side("devros"), Side("no-op build"), list[float]()
     build, root = subject.build_command("devros"), subject.copy("devros")
 
     def from_save(watcher: Running) -> None:
@@ -98,12 +99,24 @@ def delay(bench: Bench, subject: Subject, file: Path) -> Row:
         # The first no-op after a build has new stamps to keep.
         bench.output(build, root)
 
+    def from_start() -> None:
+        save(subject, file)
+        start = time.perf_counter()
+        with running(subject, ["devros", "build", "--verbose", *build[2:]]) as builder:
+            builder.read_until(COMPILING)
+            by_hand.append(time.perf_counter() - start)
+            builder.read_until(FINISHED)
+        bench.output(build, root)
+
     with watching(subject) as watcher:
         in_turn(bench, [partial(from_save, watcher), partial(timed, bench, noop, build, root)])
         ours.peak_kib = watcher.memory_kib("VmHWM")
+    in_turn(bench, [from_start])
     more = statistics.median(ours.seconds) - statistics.median(noop.seconds)
     work = f"`watch`, from saving {file.name} to its compiler"
-    return Row(work, subject.label, ours, noop, f"{more * 1000:.0f} ms more than the no-op")
+    typed = statistics.median(by_hand)
+    remark = f"{more * 1000:.0f} ms more than the no-op; a typed build takes {typed * 1000:.0f} ms"
+    return Row(work, subject.label, ours, noop, remark)
 
 
 def memory(subject: Subject, file: Path) -> Row:
@@ -112,7 +125,7 @@ def memory(subject: Subject, file: Path) -> Row:
         for _ in range(ROUNDS):
             start = time.perf_counter()
             save(subject, file)
-            watcher.read_until(re.compile(r"^ +Finished .*: [1-9]\d* built"))
+            watcher.read_until(FINISHED)
             watcher.read_until(IDLE)
             ours.seconds.append(time.perf_counter() - start)
             resident.append(watcher.memory_kib("VmRSS") / 1024)

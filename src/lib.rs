@@ -18,6 +18,7 @@ mod package;
 mod prefix;
 mod report;
 mod shell;
+mod since;
 mod system;
 mod testing;
 mod watch;

@@ -34,6 +34,13 @@ impl History {
         &mut self.0
     }
 
+    /// The paths that its tasks used, each with whether it was looked for in vain.
+    pub fn used_paths(&self) -> impl Iterator<Item = (&Input, bool)> {
+        let entries = self.0.iter().flat_map(|graph| &graph.entries);
+        let used = entries.filter(|it| it.input.aspect.is_on_disk());
+        used.map(|entry| (&entry.input, entry.state == State::Missing))
+    }
+
     /// See [`TaskGraph::clear`]. A configure phase runs whole or not at all, and `spares` says which
     /// of its files it will tidy by itself.
     pub fn clear(

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use super::build::BaseArgs;
-use super::packages::{Named, PackageArgs};
+use super::packages::{self, Named, PackageArgs};
 use super::{Caller, profile};
 use crate::build::Clean;
 use crate::report::{self, Error, Result, count};
@@ -17,6 +17,10 @@ pub struct Args {
     #[arg(value_name = "PACKAGE")]
     names: Vec<String>,
 
+    /// Only what was made for the package of the current folder
+    #[arg(long)]
+    this: bool,
+
     /// Print what would be removed
     #[arg(long)]
     dry_run: bool,
@@ -25,11 +29,12 @@ pub struct Args {
     bases: BaseArgs,
 }
 
-pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
+pub fn run(mut args: Args, caller: &Caller) -> Result<ExitCode> {
     let (workspace, mut layer) = (caller.workspace()?, Layer::new(Source::Flags));
     args.bases.add_to(&mut layer, caller, &workspace.root);
     let workspace = workspace.with(layer)?;
     profile::announce(&workspace);
+    args.names.extend(args.this.then(|| packages::name_of_this(caller, &workspace)).transpose()?);
     let root = workspace.root.clone();
     let is_known = root::marked(&root, &caller.environment) == Some(&root)
         || workspace.state_dir().join("cache").is_dir();

@@ -10,6 +10,10 @@ use crate::report::{self, Result};
 /// Draw how the packages depend on each other
 #[derive(clap::Args)]
 pub struct Args {
+    /// Draw these and what they need [default: all]
+    #[arg(value_name = "PACKAGE")]
+    names: Vec<String>,
+
     /// Print DOT, as for `| dot -Tsvg`: blue is build, red run, tan test, dashed indirect
     #[arg(long)]
     dot: bool,
@@ -38,7 +42,7 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let (graph, selected) = args.inspect.resolve(
         caller,
         &args.inspect.workspace(caller)?,
-        Named::WithDependencies(&[]),
+        Named::WithDependencies(&args.names),
     )?;
     let Args {
         legend, density, dot_cluster: cluster, dot_include_skipped: include_skipped, ..

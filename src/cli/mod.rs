@@ -21,6 +21,7 @@ mod implied;
 mod info;
 mod init;
 mod list;
+mod log;
 #[cfg(test)]
 mod manual;
 mod packages;
@@ -71,6 +72,7 @@ enum Verb {
     Test(Box<test::Args>),
     TestResult(test_result::Args),
     Watch(Box<watch::Args>),
+    Log(log::Args),
     Clean(clean::Args),
     Env(env::Args),
     Exec(exec::Args),
@@ -170,6 +172,7 @@ fn run_verb(verb: Verb, caller: &Caller) -> Result<ExitCode> {
         Verb::Test(args) => test::run(*args, caller),
         Verb::TestResult(args) => test_result::run(args, caller),
         Verb::Watch(args) => watch::run(*args, caller),
+        Verb::Log(args) => log::run(args, caller),
         Verb::Clean(args) => clean::run(args, caller),
         Verb::Env(args) => env::run(args, caller),
         Verb::Exec(args) => exec::run(args, caller),

@@ -1,17 +1,22 @@
 //! `devros test-result`.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use super::Caller;
 use super::profile::ProfileArgs;
-use crate::report::{self, Error, Result};
-use crate::system::paths;
+use crate::report::{self, Error, Result, did_you_mean};
+use crate::system::{guard, paths};
 use crate::testing::results::{self, Counts, ResultFile, Results};
 
 /// Sum up the results of the last tests, and fail if any test did
 #[derive(clap::Args)]
 pub struct Args {
+    /// Only the results of these [default: all]
+    #[arg(value_name = "PACKAGE")]
+    names: Vec<String>,
+
     /// List the files without failures too
     #[arg(long)]
     all: bool,
@@ -47,7 +52,7 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
         return Err(Error::in_file(&base, "there is no such folder of results")
             .help("run `devros test` first, or name the folder with --test-result-base"));
     }
-    let results = Results::read(results::find(&base));
+    let results = Results::read(args.files_in(&base)?);
     let listed = results.files.iter().filter(|file| args.all || file.counts.has_problems());
     let mut text: String = listed.map(|file| args.entry(file)).collect();
     if !args.result_files_only {
@@ -61,6 +66,28 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
 }
 
 impl Args {
+    fn files_in(&self, base: &Path) -> Result<Vec<PathBuf>> {
+        if self.names.is_empty() {
+            return Ok(results::find(base));
+        }
+        let folders = guard::entries(base).filter(|it| it.is_dir());
+        let known =
+            Vec::from_iter(folders.filter_map(|it| Some(it.file_name()?.to_str()?.to_owned())));
+        let mut files = Vec::new();
+        for name in BTreeSet::from_iter(&self.names) {
+            if !known.contains(name) {
+                let near = did_you_mean(name, known.iter().map(String::as_str));
+                return Err(Error::in_file(
+                    base,
+                    format_args!("no package {name:?} is built here"),
+                )
+                .help(near.as_deref().unwrap_or("check the name, or run `devros test` first")));
+            }
+            files.extend(results::find(&base.join(name)));
+        }
+        Ok(files)
+    }
+
     fn entry(&self, file: &ResultFile) -> String {
         if self.result_files_only {
             return format!("{}\n", file.path.display());

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use jiff::civil::DateTime;
 
+use crate::package::PackageName;
 use crate::system::guard::{self, Proof, Proven};
 use crate::system::mark::{self, Kind, Mark, Origin};
 use crate::system::read;
@@ -51,6 +52,32 @@ pub fn made_in(workspace: &Workspace, base: &Path) -> Vec<Proven> {
     let links = guard::entries(base).filter(|link| is_spent(link));
     made.extend(links.filter_map(|link| Proof::RecordedIn(base).of(&link)));
     made
+}
+
+/// What one package printed in one run.
+pub struct PastLog {
+    pub package: PackageName,
+    pub is_of_tests: bool,
+    pub file: PathBuf,
+}
+
+/// Those of this workspace's builds and tests, colcon's too.
+pub fn newest_first(workspace: &Workspace, base: &Path) -> Vec<PastLog> {
+    let mut logs = Vec::new();
+    for run in guard::entries(base) {
+        let Some(verb @ ("build" | "test")) = verb_of(&run) else { continue };
+        let origin = Mark::read(&run, Kind::Logs).map(|it| it.origin(&workspace.root, &run));
+        let folders = guard::entries(&run).filter(|_| origin != Some(Origin::Another));
+        logs.extend(folders.filter_map(|folder| {
+            // The run's name has only the second, and in local time.
+            let began = folder.join(FILES[0]).metadata().ok()?.modified().ok()?;
+            let package = folder.file_name()?.to_str()?.into();
+            let file = folder.join(FILES[3]);
+            Some((began, PastLog { package, is_of_tests: verb == "test", file }))
+        }));
+    }
+    logs.sort_by_key(|(began, _)| *began);
+    logs.into_iter().rev().map(|(_, log)| log).collect()
 }
 
 /// Where `link` leads, if it is a `latest` or `latest_VERB` as devros and colcon make them.

@@ -101,6 +101,7 @@ pub enum Previous {
 pub enum Filter {
     Select(Names),
     Skip(Names),
+    Among(Vec<PackageId>),
     /// These and all that they need.
     UpTo(Names),
     SkipUpTo(Names),
@@ -153,7 +154,7 @@ impl Filter {
             | Self::SelectByDependency(names)
             | Self::SkipByDependency(names) => names.exact.iter_mut().collect(),
             Self::Between { start, end } => start.iter_mut().chain(end).collect(),
-            Self::Previous { .. } => Vec::new(),
+            Self::Among(_) | Self::Previous { .. } => Vec::new(),
         }
     }
 
@@ -164,6 +165,7 @@ impl Filter {
         Ok(match self {
             Self::Select(names) => Keep(names.wanted(graph)?),
             Self::Skip(names) => Drop(names.unwanted(graph)),
+            Self::Among(ids) => Keep(ids.clone()),
             Self::UpTo(names) => Keep(up_to(names.wanted(graph)?)),
             Self::SkipUpTo(names) => Drop(up_to(names.unwanted(graph))),
             Self::Above(names, depth) => Keep(above(names.wanted(graph)?, *depth)),
@@ -197,7 +199,7 @@ fn between(graph: &Graph, start: Option<&str>, end: Option<&str>) -> Result<Vec<
 }
 
 impl Previous {
-    fn holds(self, build_folder: PathBuf) -> bool {
+    pub fn holds(self, build_folder: PathBuf) -> bool {
         let file = match self {
             Self::BuildFailed | Self::BuildUnfinished => "colcon_build.rc",
             Self::TestsFailed | Self::TestsNotPassed => "colcon_test.rc",

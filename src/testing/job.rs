@@ -16,6 +16,8 @@ use crate::system::write::{self, Mode};
 pub enum Verdict {
     Passed,
     NoTests,
+    /// It has tests, and a filter left them all out.
+    NoMatch,
     Failed,
     /// The tests could not be run to their end. Holds the tool's exit code.
     Broken(u8),
@@ -27,7 +29,7 @@ impl Verdict {
     /// As `colcon_test.rc` has it.
     pub fn for_colcon(self) -> String {
         match self {
-            Self::Passed | Self::NoTests => "0".into(),
+            Self::Passed | Self::NoTests | Self::NoMatch => "0".into(),
             Self::Failed => "test failures".into(),
             Self::Broken(code) => code.to_string(),
             Self::Unfinished => "SIGINT".into(),
@@ -65,7 +67,8 @@ impl Job<'_> {
             let (verdict, results) = self.run_once(&folder, runner)?;
             folder.end(&verdict.for_colcon())?;
             runs += 1;
-            let is_final = matches!(verdict, Verdict::NoTests | Verdict::Unfinished);
+            let is_final =
+                matches!(verdict, Verdict::NoTests | Verdict::NoMatch | Verdict::Unfinished);
             let retest = self.options.retest;
             if is_final
                 || self.suite.retests()
@@ -135,8 +138,9 @@ impl Job<'_> {
         let verdict = match exit {
             Exit::Broken => Verdict::Broken(code),
             _ if results.counts().has_problems() || !results.errors.is_empty() => Verdict::Failed,
-            _ if results.counts().tests == 0 => Verdict::NoTests,
-            _ => Verdict::Passed,
+            _ if results.counts().tests > 0 => Verdict::Passed,
+            _ if self.suite.has_left_all_out(self.context, &output) => Verdict::NoMatch,
+            _ => Verdict::NoTests,
         };
         Ok((verdict, results))
     }

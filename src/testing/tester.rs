@@ -64,6 +64,7 @@ pub fn run(
     let interruption =
         if work.is_empty() || is_aborted { None } else { tester.test_all(&work, lock)? };
     tester.mention_untested();
+    tester.mention_unmatched();
     Ok(tester.sum_up(interruption))
 }
 
@@ -161,6 +162,20 @@ impl Tester<'_> {
                         .help(format_args!("build without -D{option}, then test again")),
                 ),
             });
+        }
+    }
+
+    /// It is usual for some packages, and a mistake if it is so for all.
+    fn mention_unmatched(&self) {
+        let names = self.with(|verdict| verdict == Verdict::NoMatch);
+        let message = Error::new(format_args!("the filter matches no test in {}", listed(&names)));
+        let has_run_some = locked(&self.tally).values().any(|(_, counts)| counts.tests > 0);
+        match (names.is_empty(), has_run_some) {
+            (true, _) => {}
+            (false, true) => self.tell(Diagnostic::Note(message)),
+            (false, false) => self.tell(Diagnostic::Warning(
+                message.help("check the patterns in --ctest-args and --pytest-args"),
+            )),
         }
     }
 

@@ -237,3 +237,12 @@ fn each_flag_of_colcons_may_be_cut_as_short_as_there() {
         }
     }
 }
+
+#[test]
+fn graph_draws_a_named_package_with_what_it_needs() {
+    let ws = Workspace::new();
+    ws.ament_cmake("core", &[], "").ament_cmake("app", &["core"], "").ament_cmake("lone", &[], "");
+    let theirs = ws.colcon("graph --packages-up-to app").succeeds().stdout;
+    assert_eq!(ws.devros("graph app").succeeds().stdout, theirs);
+    ws.devros("graph ap").fails().says("did you mean \"app\"");
+}

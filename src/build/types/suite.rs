@@ -31,6 +31,12 @@ pub trait Suite: Sync {
     /// What it means that the tool ended well, with this output, and wrote no results.
     fn silence(&self, output: &str) -> Silence;
 
+    /// For a run with this output in which no test ran: whether there are some, and its arguments
+    /// left them all out.
+    fn has_left_all_out(&self, _: &Context, _output: &str) -> bool {
+        false
+    }
+
     /// The error, if the output says that the tool is not installed.
     fn absence(&self, _: &str) -> Option<Error> {
         None

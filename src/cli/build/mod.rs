@@ -132,7 +132,7 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let overlay = caller.overlay(flagged)?;
     overlay.preflight(|it| report::warning(it))?;
     let (graph, selected) =
-        args.packages.resolve_in(caller, &overlay, Named::WithDependencies(&args.names))?;
+        args.packages.resolve_in(caller, &overlay, Named::ToBuild(&args.names))?;
     if graph.is_empty() && overlay.prefix.root_files().is_empty() {
         return Err(packages::none_to("build", &workspace.root));
     }

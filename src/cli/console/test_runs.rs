@@ -64,7 +64,7 @@ fn show(console: &Console, workspace: &Workspace, event: Event) {
                     report::setback("Failed", facts);
                     report::plain(format_args!("{:13}log: {}", "", workspace.shown(log.path())));
                 }
-                Verdict::NoTests | Verdict::Unfinished => {}
+                Verdict::NoTests | Verdict::NoMatch | Verdict::Unfinished => {}
             }
         }),
     }

@@ -3,6 +3,7 @@
 mod discovery;
 mod inspect;
 mod selection;
+mod since;
 
 use std::ops::Deref;
 use std::path::Path;
@@ -37,6 +38,8 @@ pub struct PackageArgs {
 pub enum Named<'a> {
     Alone(&'a [String]),
     WithDependencies(&'a [String]),
+    /// The same, and what `--since` selects brings its dependencies too.
+    ToBuild(&'a [String]),
 }
 
 impl PackageArgs {
@@ -62,13 +65,13 @@ impl PackageArgs {
         named: Named,
     ) -> Result<(Graph, Vec<PackageId>)> {
         let packages = self.discovery.search(caller, workspace)?.run(environment)?;
-        let (Named::Alone(names) | Named::WithDependencies(names)) = named;
+        let (Named::Alone(names) | Named::WithDependencies(names) | Named::ToBuild(names)) = named;
         let mut names = Names::exactly(names);
         names.exact.extend(self.selection.this.then(|| THIS.into()));
         let mut filters = self.selection.filters(workspace.build_base())?;
         filters.extend((!names.is_empty()).then_some(match named {
             Named::Alone(_) => Filter::Select(names),
-            Named::WithDependencies(_) => Filter::UpTo(names),
+            Named::WithDependencies(_) | Named::ToBuild(_) => Filter::UpTo(names),
         }));
         let mut ignored = self.discovery.ignored();
         let typed = filters.iter_mut().flat_map(Filter::names_mut).chain(&mut ignored.exact);
@@ -80,10 +83,21 @@ impl PackageArgs {
         let graph = Graph::new(packages, |name| ignored.contains(name))?;
         ignored.misses(&graph).into_iter().for_each(report::warning);
         tool_flags::check(&caller.strays, &graph)?;
+        if !self.selection.since.is_empty() {
+            let ids = since::select(&self.selection.since, caller, workspace, &graph)?;
+            let is_to_build = matches!(named, Named::ToBuild(_));
+            filters.push(Filter::Among(if is_to_build { graph.up_to(&ids) } else { ids }));
+        }
         let selected = package::select(&graph, &filters)?;
         selected.iter().flat_map(|&id| graph[id].options.unused()).for_each(report::warning);
         Ok((graph, selected))
     }
+}
+
+/// `--this`, for a verb that takes no other selection flag.
+pub fn name_of_this(caller: &Caller, workspace: &Workspace) -> Result<String> {
+    let packages = DiscoveryArgs::default().search(caller, workspace)?.run(&caller.environment)?;
+    Ok(this(caller, &packages)?.name.to_string())
 }
 
 /// The innermost package whose sources hold the current folder.

@@ -7,6 +7,7 @@ use clap::Args;
 use crate::cli::words::trimmed;
 use crate::package::{Filter, Names, Pattern, Previous};
 use crate::report::{Error, Result};
+use crate::since::Revision;
 
 #[derive(Args, Default)]
 #[command(next_help_heading = "Selection")]
@@ -14,6 +15,11 @@ pub struct SelectionArgs {
     /// The package of the current folder, alone or in place of a flag's names
     #[arg(long)]
     pub this: bool,
+
+    /// Only what differs from the git merge base with REV, and what needs that. A second REV is for
+    /// the repositories that lack the first
+    #[arg(long, value_name = "REV")]
+    pub since: Vec<Revision>,
 
     /// Only these
     #[arg(long, num_args = 0.., value_name = "PACKAGE", value_parser = trimmed)]

@@ -248,3 +248,13 @@ fn somebodys_own_script_for_a_package_is_not_replaced() {
     assert_eq!(ws.read(script), "mine");
     ws.remove(script).build("").builds(&["src"]);
 }
+
+#[test]
+fn clean_this_takes_the_package_of_the_current_folder_alone() {
+    let ws = Workspace::new();
+    ws.cmake("below", &[], "NONE", "").cmake("here", &["below"], "NONE", "");
+    ws.build("").succeeds();
+    ws.devros("clean --this").fails().says("needs a current folder inside");
+    ws.devros("-C src/here clean --this").succeeds().says("Cleaned 1 package");
+    assert_eq!(["build/below", "build/here"].map(|it| ws.has(it)), [true, false]);
+}

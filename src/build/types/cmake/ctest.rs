@@ -1,6 +1,8 @@
 //! A CMake package's tests.
 
+use std::ffi::OsStr;
 use std::path::Path;
+use std::process::Stdio;
 
 use super::read::cache::cached;
 use crate::build::Context;
@@ -22,14 +24,13 @@ impl Suite for Ctest {
 
     /// One test at a time: those of one package share a domain, and seldom expect company.
     fn invocation(&self, context: &Context, options: &TestOptions) -> Invocation {
-        let program = context.environment.non_empty("CTEST_COMMAND").unwrap_or("ctest".as_ref());
         let configuration = cached(&context.build, "CMAKE_BUILD_TYPE").filter(|it| !it.is_empty());
         let repeat = match options.retest {
             Retest::Never => None,
             Retest::UntilPass(more) => Some(format!("until-pass:{}", u32::from(more) + 1)),
             Retest::UntilFail(more) => Some(format!("until-fail:{}", u32::from(more) + 1)),
         };
-        let command = Invocation::new(Stage::Test, program, &context.build)
+        let command = Invocation::new(Stage::Test, program(context), &context.build)
             .args(["-C", configuration.as_deref().unwrap_or("Release")])
             .args(["-D", "ExperimentalTest", "--no-compress-output", "-V"])
             .args(["--timeout".into(), options.timeout.as_secs().to_string()])
@@ -50,6 +51,17 @@ impl Suite for Ctest {
     fn silence(&self, _: &str) -> Silence {
         Silence::NoTests
     }
+
+    /// CTest has the same words for both.
+    fn has_left_all_out(&self, context: &Context, _: &str) -> bool {
+        let mut list = context.environment.command(program(context));
+        let listed = list.arg("-N").current_dir(&context.build).stdin(Stdio::null()).output();
+        listed.is_ok_and(|it| String::from_utf8_lossy(&it.stdout).contains(" #1: "))
+    }
+}
+
+fn program<'a>(context: &Context<'a>) -> &'a OsStr {
+    context.environment.non_empty("CTEST_COMMAND").unwrap_or("ctest".as_ref())
 }
 
 /// The CMake option that kept the package's tests from being built, as it was set.

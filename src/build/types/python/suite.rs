@@ -60,6 +60,10 @@ impl Suite for PythonTool {
         }
     }
 
+    fn has_left_all_out(&self, _: &Context, output: &str) -> bool {
+        output.contains(" deselected")
+    }
+
     fn absence(&self, output: &str) -> Option<Error> {
         let output = output.trim_end();
         (*self == Self::Pytest && output.ends_with(": No module named pytest")).then(|| {

@@ -27,6 +27,7 @@ pub fn pass_on(graph: &Graph, event: &Event) {
             let status = match verdict {
                 Verdict::Passed => "passed",
                 Verdict::NoTests => "no-tests",
+                Verdict::NoMatch => "no-match",
                 Verdict::Failed | Verdict::Broken(_) => "failed",
                 Verdict::Unfinished => "stopped",
             };

@@ -1,0 +1,10 @@
+//! `--since REV`: from what git says has changed to the packages that it reaches.
+
+mod changes;
+mod git;
+mod reach;
+mod revision;
+
+pub use changes::Changes;
+pub use reach::{Cause, reached};
+pub use revision::Revision;

@@ -63,6 +63,7 @@ need_debian ament-cmake catkin ccache cmake distcc fish g++ git make ninja-build
     procps python3-argcomplete python3-pytest python3-setuptools python3-venv python3-wheel strace \
     time tmux zsh
 need_venv oracle colcon-common-extensions colcon-mixin
+need_venv coverage coverage 'gcovr>=8.9' pytest-cov
 need_venv newest 'setuptools>=80'
 need_conda conda direnv 'make>=4.4' 'ninja>=1.13' starship
 need_conda compiler "gcc_linux-$(uname -m | sed s/x86_//)"

@@ -75,7 +75,7 @@ pub fn replacement(verb: &str, flag: &str) -> Option<String> {
             "build with --catkin-cmake-args -DCATKIN_ENABLE_TESTING=OFF instead".into()
         }
         ("build" | "test", "--pytest-with-coverage") => {
-            "run `devros test --pytest-args --cov` instead".into()
+            "run `devros test --coverage` instead".into()
         }
         ("build" | "test", "--unittest-args") => {
             "use --python-testing pytest with --pytest-args: pytest runs unittest suites too".into()

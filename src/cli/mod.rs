@@ -8,6 +8,7 @@ mod complete_packages;
 mod completions;
 mod config;
 mod console;
+mod coverage;
 mod defaults;
 mod demo;
 mod doctor;

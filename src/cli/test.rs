@@ -9,9 +9,10 @@ use clap::ValueEnum;
 use super::build::{RunArgs, as_last_built};
 use super::packages::{self, Named, PackageArgs};
 use super::words::{trimmed, whole};
-use super::{Caller, console, profile};
+use super::{Caller, console, coverage, profile};
 use crate::build::{BuildPlan, PythonTool, Retest, TestOptions};
 use crate::report::{self, Result};
+use crate::testing::coverage::{Measurement, check_tools};
 use crate::workspace::{Layer, Source};
 
 /// Build what is out of date, then run the packages' tests
@@ -24,6 +25,10 @@ pub struct Args {
     /// Test the packages as they were last built
     #[arg(long)]
     no_build: bool,
+
+    /// Report the lines that the tests run, in the coverage profile
+    #[arg(long)]
+    coverage: bool,
 
     /// For CTest: all the words up to the next devros flag
     #[arg(long, num_args = 0.., value_name = "ARG", value_parser = trimmed)]
@@ -75,11 +80,12 @@ enum PythonTesting {
 
 pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let clock = Instant::now();
-    let workspace = caller.workspace()?;
+    let workspace =
+        if args.coverage { coverage::workspace(caller)? } else { caller.workspace()? };
     let mut typed = Layer::new(Source::Flags);
     args.run.add_to(&mut typed, caller, &workspace.root);
     args.packages.discovery.add_to(&mut typed, caller, &workspace.root);
-    let options = args.options();
+    let mut options = args.options();
     let (workspace, request) = as_last_built(workspace, typed)?;
     profile::name_tree(&workspace);
     let lock = caller.lock(&workspace)?;
@@ -90,6 +96,9 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     if graph.is_empty() {
         return Err(packages::none_to("test", &overlay.workspace.root));
     }
+    if args.coverage {
+        check_tools(&overlay.outline)?;
+    }
     if !args.no_build {
         let needed = graph.up_to(&selected);
         let plan = BuildPlan::new(&overlay, &graph, &needed, &request, Some(&lock));
@@ -98,8 +107,15 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
             return Ok(code.into());
         }
     }
-    console::test(&overlay, &graph, &selected, &options, &lock, args.run.output())
-        .map(ExitCode::from)
+    let measurement = args.coverage.then(|| Measurement::begin(&overlay, &graph, &selected));
+    let measurement = measurement.transpose()?;
+    options.python_path = measurement.as_ref().map(Measurement::python_path);
+    let code = console::test(&overlay, &graph, &selected, &options, &lock, args.run.output())?;
+    // Failing tests have run lines too. Any higher code is a signal's.
+    if let Some(measurement) = measurement.filter(|_| code <= 1) {
+        coverage::report(measurement, &overlay.workspace)?;
+    }
+    Ok(code.into())
 }
 
 /// Those of a bare `devros test`.
@@ -127,6 +143,7 @@ impl Args {
             },
             timeout: Duration::from_secs(self.test_timeout.get().into()),
             aborts_on_error: self.abort_on_error,
+            python_path: None,
         }
     }
 }

@@ -8,7 +8,8 @@ use fs_err::File;
 
 use super::past_logs::{self, FILES, TIME};
 use crate::package::PackageName;
-use crate::system::mark::{Kind, Mark};
+use crate::report::Result;
+use crate::system::mark::{self, Kind, Mark};
 use crate::system::write::{self, Mode};
 use crate::system::{guard, locked};
 use crate::workspace::Workspace;
@@ -87,6 +88,18 @@ impl Logs {
     pub fn add(&self, name: &str, text: &str) -> io::Result<PathBuf> {
         let file = self.enter(Some(name))?.join(name);
         write::replace(&file, text, Mode::Plain).map(|()| file)
+    }
+
+    /// Has tools write files about the whole run into its folder, and returns that.
+    pub fn fill(self, write: impl FnOnce(&Path) -> Result<()>) -> Result<PathBuf> {
+        let folder = self.enter(None)?;
+        let outcome = write(&folder);
+        if let Some(mark) = &mut *locked(&self.mark) {
+            let files = guard::entries(&folder).filter(|it| !it.ends_with(mark::FILE));
+            mark.made.extend(files.filter_map(|it| Some(it.file_name()?.to_owned())));
+            mark.write()?;
+        }
+        outcome.map(|()| folder)
     }
 
     pub fn open(&self, package: &PackageName) -> io::Result<PackageLog> {

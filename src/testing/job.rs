@@ -1,6 +1,7 @@
 //! One package's tests, from the command to the verdict.
 
 use std::os::unix::process::ExitStatusExt;
+use std::path::Path;
 
 use super::folder::Folder;
 use super::results::{Results, junit};
@@ -55,6 +56,10 @@ impl Job<'_> {
             if environment.get(name).is_none() {
                 environment.set(name, build.join(file));
             }
+        }
+        if let Some(first) = &self.options.python_path {
+            let folders = [&**first].into_iter().chain(environment.entries("PYTHONPATH"));
+            environment.set_entries("PYTHONPATH", &Vec::from_iter(folders.map(Path::to_owned)));
         }
         self.kind.equip_tests(self.context, environment);
     }

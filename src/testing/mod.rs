@@ -1,5 +1,6 @@
 //! Running packages' tests, and reading their results.
 
+pub mod coverage;
 mod event;
 mod folder;
 mod job;

@@ -77,6 +77,8 @@ pub struct TestOptions {
     pub retest: Retest,
     pub timeout: Duration,
     pub aborts_on_error: bool,
+    /// Goes first on the `PYTHONPATH` of the tests.
+    pub python_path: Option<PathBuf>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -149,7 +149,7 @@ fn what_colcon_has_and_devros_lacks_is_named() {
     ws.devros("build --cmake-args -DX=1 --test-result-base x").fails().says("--test-result-base");
     for (line, replacement) in [
         ("build --catkin-skip", "--catkin-cmake-args -DCATKIN_ENABLE_TESTING=OFF"),
-        ("test --pytest-with-coverage", "`devros test --pytest-args --cov`"),
+        ("test --pytest-with-coverage", "`devros test --coverage`"),
         ("--log-level debug build", "--verbose"),
         ("test-result --delete-yes", "removes each package's earlier results"),
         ("list --topological-graph-dot-cluster", "`devros graph --dot --dot-cluster`"),

@@ -1,6 +1,7 @@
 //! `devros test` and `devros test-result`.
 
 mod cmake;
+mod coverage;
 mod narrowing;
 mod python;
 mod running;

@@ -59,6 +59,14 @@ fn a_hang_keeps_the_results_of_the_tests_before_it() {
 }
 
 #[test]
+fn a_missing_pytest_is_named() {
+    let ws = with_tests("");
+    ws.devros("build").succeeds();
+    ws.write_program("bin/python3", "#!/bin/sh\nexec /usr/bin/python3 -S \"$@\"\n");
+    ws.bash("PATH=$PWD/bin:$PATH devros test --no-build").fails().says("has no pytest");
+}
+
+#[test]
 fn unittest_can_be_chosen() {
     let ws = Workspace::new();
     let case =

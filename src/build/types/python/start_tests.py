@@ -1,8 +1,9 @@
 """Runs a test tool as `python3 -m` would, and lets tests import the modules that a build made.
 
-usage: start_tests.py PREFIX MODULE [ARGUMENT...]
+usage: start_tests.py PREFIX BUILD MODULE [ARGUMENT...]
 
-Tests run in the sources, so a package's source folder hides its installed one.
+Tests run in the sources, so a package's source folder hides its installed one, and a
+report that is written to the current folder would land among them.
 """
 
 from __future__ import annotations
@@ -11,6 +12,7 @@ import os
 import runpy
 import sys
 from importlib.machinery import ModuleSpec, PathFinder
+from typing import Any
 
 
 class InstalledFinder:
@@ -25,7 +27,36 @@ class InstalledFinder:
         return None if path is None else PathFinder.find_spec(name, [folder])
 
 
+class ReportMover:
+    """A pytest plugin that has pytest-cov's files start at the build folder."""
+
+    DEFAULTS = (
+        ("annotate", "coverage_annotated"),
+        ("html", "htmlcov"),
+        ("json", "coverage.json"),
+        ("lcov", "coverage.lcov"),
+        ("markdown", "coverage.md"),
+        ("markdown-append", "coverage.md"),
+        ("xml", "coverage.xml"),
+    )
+
+    def __init__(self, build: str) -> None:
+        self.build = build
+
+    def pytest_configure(self, config: Any) -> None:
+        # pytest-cov starts early, and keeps the options of that first parse.
+        reports = getattr(config.known_args_namespace, "cov_report", None) or {}
+        for kind, default in self.DEFAULTS:
+            if kind in reports:
+                reports[kind] = os.path.join(self.build, reports[kind] or default)
+
+
 if __name__ == "__main__":
-    sys.meta_path.append(InstalledFinder(sys.argv.pop(1)))
+    prefix, build, tool = (sys.argv.pop(1) for _ in range(3))
+    sys.meta_path.append(InstalledFinder(prefix))
     sys.path[0] = os.getcwd()
-    runpy.run_module(sys.argv.pop(1), run_name="__main__", alter_sys=True)
+    if tool == "pytest":
+        import pytest
+
+        sys.exit(pytest.main(plugins=[ReportMover(build)]))
+    runpy.run_module(tool, run_name="__main__", alter_sys=True)

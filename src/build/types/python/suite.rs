@@ -31,7 +31,7 @@ impl Suite for PythonTool {
 
     fn invocation(&self, context: &Context, options: &TestOptions) -> Invocation {
         let command = Invocation::new(Stage::Test, "python3", &context.package.path)
-            .args([&context.private(STARTER), &context.prefix])
+            .args([&context.private(STARTER), &context.prefix, &context.build])
             .arg(self.tool());
         let command = match self {
             // Not on the command line: tests call `main` functions that parse `sys.argv`.
@@ -65,9 +65,9 @@ impl Suite for PythonTool {
     }
 
     fn absence(&self, output: &str) -> Option<Error> {
-        let output = output.trim_end();
-        (*self == Self::Pytest && output.ends_with(": No module named pytest")).then(|| {
-            Error::new(output)
+        let is_absent = output.trim_end().ends_with(": No module named 'pytest'");
+        (*self == Self::Pytest && is_absent).then(|| {
+            Error::new("the python3 on PATH has no pytest")
                 .help("install it, for example with `sudo apt install python3-pytest`")
         })
     }

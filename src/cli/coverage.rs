@@ -1,0 +1,58 @@
+//! `devros test --coverage`: its profile and its table.
+
+use super::Caller;
+use crate::report::{self, Error, Result};
+use crate::testing::coverage::{Lines, Measurement, Report, Row};
+use crate::workspace::{Instrument, Workspace};
+
+/// The profile in effect if it builds for coverage, and otherwise `coverage`.
+pub fn workspace(caller: &Caller) -> Result<Workspace> {
+    let counts = |it: &Workspace| it.settings.build.instrument == Instrument::Coverage;
+    let mut workspace = caller.workspace()?;
+    if !counts(&workspace) && caller.profile.is_none() {
+        workspace = workspace.with_profile(&"coverage".parse().map_err(Error::new)?)?;
+    }
+    if counts(&workspace) {
+        return Ok(workspace);
+    }
+    let name = workspace.profile();
+    Err(Error::new(format_args!("the profile {name} does not build for coverage"))
+        .help("leave out the profile, or give it build.instrument = \"coverage\""))
+}
+
+pub fn report(measurement: Measurement, workspace: &Workspace) -> Result<()> {
+    report::status("Measuring", "coverage");
+    let Report { rows, html, lcov } = measurement.report()?;
+    if rows.is_empty() {
+        report::warning("the selected packages have no lines of C, C++ or Python to count");
+    } else {
+        report::plain(format_args!("\n{}", table(&rows)));
+    }
+    report::status("HTML", workspace.shown(&html));
+    report::status("LCOV", workspace.shown(&lcov));
+    Ok(())
+}
+
+fn table(rows: &[Row]) -> String {
+    let line = |name: &str, compiled: Lines, python: Lines| {
+        let both = compiled + python;
+        let lines = format!("{}/{}", both.run, both.all);
+        [name.to_owned(), share(compiled), share(python), share(both), lines]
+    };
+    let sum = |of: fn(&Row) -> Lines| rows.iter().fold(Lines::default(), |sum, it| sum + of(it));
+    let mut lines = vec![["Package", "C/C++", "Python", "All", "Lines"].map(String::from)];
+    lines.extend(rows.iter().map(|row| line(row.package.as_str(), row.compiled, row.python)));
+    lines.push(line("Total", sum(|row| row.compiled), sum(|row| row.python)));
+    let widest = |at: usize| lines.iter().map(|it| it[at].chars().count()).max().unwrap_or(0);
+    let (first, last) = (widest(0), widest(4));
+    let text = |[name, compiled, python, both, lines]: &[String; 5]| {
+        format!("{name:first$}  {compiled:>6}  {python:>6}  {both:>6}  {lines:>last$}\n")
+    };
+    lines.iter().map(text).collect()
+}
+
+/// Rounded down, so that only all of the lines make 100%.
+fn share(Lines { run, all }: Lines) -> String {
+    let thousandths = (run * 1000).checked_div(all);
+    thousandths.map_or("-".into(), |it| format!("{}.{}%", it / 10, it % 10))
+}

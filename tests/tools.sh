@@ -59,9 +59,9 @@ need_release() {
     echo "$2" >"$folder/.contents"
 }
 
-need_debian ament-cmake catkin ccache cmake distcc fish g++ git make ninja-build pkg-config \
-    procps python3-argcomplete python3-pytest python3-setuptools python3-venv python3-wheel strace \
-    time tmux zsh
+need_debian ament-cmake catkin ccache cmake distcc fish g++ gdb git make nginx ninja-build \
+    openssl pkg-config procps python3-argcomplete python3-pytest python3-setuptools python3-venv \
+    python3-wheel strace time tmux zsh
 need_venv oracle colcon-common-extensions colcon-mixin
 need_venv coverage coverage 'gcovr>=8.9' pytest-cov
 need_venv newest 'setuptools>=80'
@@ -70,4 +70,5 @@ need_conda compiler "gcc_linux-$(uname -m | sed s/x86_//)"
 need_conda ubuntu-22.04 cmake=3.22 make=4.3 ninja=1.10 python=3.10 setuptools=59 wheel
 need_conda ubuntu-24.04 cmake=3.28
 need_conda latest 'cmake>=4.4' 'python>=3.14' 'setuptools>=80'
+need_conda minio minio-server
 need_release devros-0.1 3a2a3c3

@@ -7,6 +7,7 @@ use std::time::Instant;
 
 use super::install::remove;
 use super::job::Job;
+use super::job::restore::Restore;
 use super::plan::build_plan::{Row, State};
 use super::plan::estimate;
 use super::report::diagnosis;
@@ -25,6 +26,7 @@ use crate::system::locked;
 enum Outcome {
     Fresh,
     Built,
+    Restored,
     Failed,
     /// Stopped, or never started.
     Unfinished,
@@ -66,6 +68,7 @@ pub fn run(plan: &BuildPlan, lock: &Lock, emit: Listener) -> Result<Report> {
         emit,
     )?;
     second.built.extend(second.fresh.extract_if(.., |name| first.built.contains(name)));
+    second.restored.extend(second.fresh.extract_if(.., |name| first.restored.contains(name)));
     second.warned.extend(first.warned);
     Ok(second)
 }
@@ -134,6 +137,10 @@ impl Builder<'_> {
             is_ordered: true,
         };
         let scheduled = schedule.run(&executor, |id| self.take_turn(id, &executor));
+        if let Some(store) = overlay.store.as_ref().filter(|_| !request.no_store) {
+            store.trim();
+            self.tell(store.take_warnings().into_iter().map(Diagnostic::Warning));
+        }
         let mut tally = locked(&self.tally);
         tally.exit_code = executor.children.interruption().unwrap_or(tally.exit_code);
         if request.timings && !tally.timings.is_empty() {
@@ -163,7 +170,7 @@ impl Builder<'_> {
         let hooks = self.plan.all_hooks(id, own, |it| self.hooks(it));
         let mut tally = locked(&self.tally);
         (tally.outcomes[id.index()], tally.hooks[id.index()]) = (outcome, hooks);
-        if matches!(outcome, Outcome::Fresh | Outcome::Built) {
+        if matches!(outcome, Outcome::Fresh | Outcome::Built | Outcome::Restored) {
             Ending::Done
         } else {
             Ending::Failed
@@ -184,30 +191,39 @@ impl Builder<'_> {
         if overlay.workspace.settings.build.continue_on_error {
             self.plan.preflight_packages(&[id])?;
         }
-        let job = Job::new(self.plan, id, self.plan.decide(id, |it| self.hooks(it)), self.emit)?;
+        let mut job =
+            Job::new(self.plan, id, self.plan.decide(id, |it| self.hooks(it)), self.emit)?;
         if job.reasons().is_empty() {
             return Ok((Outcome::Fresh, job.assessment.record.hooks));
         }
-        let reason = brief(self.plan, &job);
-        (self.emit)(Event::Building {
-            package: name,
-            brief: reason.as_deref(),
-            reasons: job.reasons(),
-        });
         locked(&self.tally).dropped_flags.extend(dropped_flags(&job));
         let mut environment =
             overlay.environment(graph, &Vec::from_iter(graph.dependencies(id)))?;
         instrument::spare_generators(overlay.workspace.settings.build.instrument, &mut environment);
         let (mut runner, mut remarks) =
             (Runner::new(executor, name, environment)?, Remarks::default());
+        let reason = brief(self.plan, &job);
+        let miss = match job.restore(&mut runner, &self.turns, &mut remarks) {
+            Restore::Done { hooks, is_fetched } => {
+                (self.emit)(Event::Restored { package: name, is_fetched, reasons: job.reasons() });
+                self.tell(self.about(id, remarks));
+                let (reason, end, spans) = (Some("restored".into()), Instant::now(), Vec::new());
+                locked(&self.tally).timings.push(Timing { id, reason, start, end, spans });
+                return Ok((Outcome::Restored, hooks));
+            }
+            _ if executor.children.are_stopped() => {
+                return Ok((Outcome::Unfinished, Digest::default()));
+            }
+            Restore::Not(miss) => miss.filter(|_| self.plan.request.explain),
+        };
+        (self.emit)(Event::Building {
+            package: name,
+            brief: reason.as_deref(),
+            reasons: job.reasons(),
+            miss: miss.as_ref(),
+        });
         let result = job.perform(&mut runner, &self.turns, &mut remarks);
 
-        let is_news = |clash: &Clash| {
-            let mut pair = [name.clone(), clash.other.clone()];
-            pair.sort_unstable();
-            locked(&self.tally).clashes.insert(pair)
-        };
-        remarks.clashes.retain(is_news);
         let spans = std::mem::take(&mut runner.spans);
         locked(&self.tally).timings.push(Timing { id, reason, start, end: Instant::now(), spans });
         let warnings = if result.is_ok() {
@@ -216,7 +232,7 @@ impl Builder<'_> {
             String::new()
         };
         locked(&self.tally).warned.extend((!warnings.is_empty()).then_some(id));
-        let mut diagnostics = about_remarks(self.plan, &graph[id], &remarks);
+        let mut diagnostics = self.about(id, remarks);
         let log = &runner.log;
         let error = result.as_ref().err().and_then(|it| diagnosis::explain(self.plan, id, it, log));
         diagnostics.extend(error.map(Diagnostic::Error));
@@ -232,6 +248,18 @@ impl Builder<'_> {
             Err(Failure::Stopped { .. }) => (Outcome::Unfinished, Digest::default()),
             Err(failure) => self.fail(failure.code()),
         })
+    }
+
+    /// The remarks, less the clashes that have been told of.
+    fn about(&self, id: PackageId, mut remarks: Remarks) -> Vec<Diagnostic> {
+        let package = &self.plan.graph[id];
+        let is_news = |clash: &Clash| {
+            let mut pair = [package.name.clone(), clash.other.clone()];
+            pair.sort_unstable();
+            locked(&self.tally).clashes.insert(pair)
+        };
+        remarks.clashes.retain(is_news);
+        about_remarks(self.plan, package, &remarks)
     }
 
     fn sum_up(&self) -> Report {
@@ -259,6 +287,7 @@ impl Builder<'_> {
         );
         Report {
             built: named(&with(Outcome::Built)),
+            restored: named(&with(Outcome::Restored)),
             fresh: named(&fresh),
             failed: named(&with(Outcome::Failed)),
             unfinished: named(&unfinished),

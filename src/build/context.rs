@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::types::{CmakeFlags, Shared};
 use crate::cache::{Reason, RebuildLevel};
 use crate::exec::MakeFlags;
-use crate::package::Package;
+use crate::package::{Package, PackageName};
 use crate::system::Environment;
 use crate::workspace::Workspace;
 use crate::workspace::settings::PackageSettings;
@@ -16,6 +16,9 @@ pub struct Request {
     /// Builds the selection though it is fresh.
     pub force: Option<(&'static str, RebuildLevel)>,
     pub no_install: bool,
+    pub no_store: bool,
+    /// The packages whose tests are to run, and so need their build folders.
+    pub tested: Vec<PackageName>,
     pub explain: bool,
     pub timings: bool,
     pub cmake: CmakeFlags,
@@ -49,7 +52,11 @@ impl Context<'_> {
             .map(|(why, level)| Reason::Forced { why, level })
     }
 
-    fn is_always_built(&self) -> bool {
+    pub(super) fn is_tested(&self) -> bool {
+        self.request.tested.contains(&self.package.name)
+    }
+
+    pub(super) fn is_always_built(&self) -> bool {
         self.overrides().is_some_and(|own| own.always)
     }
 

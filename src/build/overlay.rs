@@ -1,6 +1,7 @@
 //! The workspace as builds see it: its tree, its underlays, and each package's environment.
 
 use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::sync::atomic::AtomicBool;
@@ -20,6 +21,7 @@ use crate::package::{Graph, Package, PackageId, PackageName};
 use crate::prefix::{self, Layout, Prefix, Underlay};
 use crate::report::Result;
 use crate::shell::Shell;
+use crate::store::{self, Store};
 use crate::system::read::{self, Limit};
 use crate::system::{Environment, locked, mark};
 use crate::workspace::{PROFILE_VARIABLE, Profile, ProfileName, Workspace};
@@ -42,6 +44,7 @@ pub struct Overlay {
     pub(super) roots: Roots,
     /// Whether a package has given up a file that another installs with other contents.
     pub(super) has_orphans: AtomicBool,
+    pub(super) store: Option<Store>,
     pub(super) tools: Tools,
     /// The output folders, which are never sources.
     pub(super) outputs: Vec<PathBuf>,
@@ -66,6 +69,9 @@ impl Overlay {
         }
         // Profiles that share a tree must look alike to its builds.
         caller.remove(PROFILE_VARIABLE);
+        for secret in store::SECRET_VARIABLES.into_iter().chain([store::KEY_VARIABLE]) {
+            caller.remove(secret);
+        }
         let (mut below, settings) = (Plan::of_conda(&workspace), Plan::of_settings(&workspace));
         below.extend(&Plan::of_underlays(&chain, Shell::Sh));
         let script_values =
@@ -94,6 +100,7 @@ impl Overlay {
             roots,
             has_orphans: AtomicBool::new(false),
             outputs: workspace.all_output_folders(),
+            store: Store::of(&workspace, shell),
             tools: Tools::default(),
             dependency_plans: Mutex::default(),
             shared: Shared::default(),
@@ -161,9 +168,8 @@ impl Overlay {
         let effect = plan.apply_without_scripts(Environment::default());
         let values =
             effect.iter().flat_map(|(name, value)| [name, value]).map(|it| self.roots.portable(it));
-        Digest::of(
-            values.chain(plan.scripts().map(|script| read::or_empty(&script.path, Limit(16)))),
-        )
+        let scripts = plan.scripts().map(|script| read::or_empty(&script.path, Limit(16)));
+        Digest::of(values.chain(scripts.map(|text| self.roots.portable(OsStr::from_bytes(&text)))))
     }
 
     pub(super) fn install_scan<'a>(&'a self, context: &'a Context) -> InstallScan<'a> {

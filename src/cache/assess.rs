@@ -5,7 +5,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::{
-    Change, Db, Fingerprint, History, Ledger, Reason, RebuildLevel, Record, Scope, Shortcut,
+    Change, Db, Fingerprint, History, Ledger, Part, Reason, RebuildLevel, Record, Restored, Scope,
+    Shortcut,
 };
 use crate::observe::Aspect;
 use crate::package::PackageName;
@@ -145,6 +146,35 @@ impl Assessment {
         let history = self.history.take().or_else(|| db.history(package));
         self.reasons.extend(history.is_none().then_some(Reason::NoRecord));
         history.unwrap_or_default()
+    }
+
+    /// For a package that was restored, and is now to be built: assesses the build folder in place
+    /// of what is installed. Returns the files that restores have put there.
+    pub fn resume(
+        &mut self,
+        restored: Option<Restored>,
+        fingerprint: &Fingerprint,
+        scope: &Scope,
+    ) -> Vec<PathBuf> {
+        let Restored { built, placed } = restored.unwrap_or_default();
+        self.reasons.retain(|it| !matches!(it, Reason::Fact { .. } | Reason::Input { .. }));
+        match built {
+            Some((before, mut history)) => {
+                self.reasons.extend(before.differences(fingerprint).chain(history.check(scope)));
+                self.reasons.push(Reason::Restored(RebuildLevel::Build));
+                self.history = Some(history);
+            }
+            None => self.reasons.push(Reason::Restored(RebuildLevel::Scratch)),
+        }
+        placed
+    }
+
+    /// Whether the build folder is as the last build or restore left it, where it left it.
+    pub fn knows_the_folder(&self) -> bool {
+        let is_foreign = |it: &Reason| {
+            matches!(it, Reason::BuiltByColcon | Reason::OtherFolder) || it.concerns(Part::Location)
+        };
+        self.has_record() && !self.reasons.iter().any(is_foreign)
     }
 
     /// Keeps the new stamps of a fresh package, so that touched files are not read again.

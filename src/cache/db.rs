@@ -10,7 +10,7 @@ use std::sync::Mutex;
 
 use super::claims::Claims;
 use super::earlier::EarlierRecord;
-use super::{Digest, History, Ledger, Record};
+use super::{Digest, History, Ledger, Record, Restored};
 use crate::package::PackageName;
 use crate::system::guard::{self, Proof};
 use crate::system::read::{self, Limit};
@@ -28,6 +28,10 @@ impl Sealed for History {
 
 impl Sealed for Ledger {
     const HEADER: &str = "devros ledger 1\n";
+}
+
+impl Sealed for Restored {
+    const HEADER: &str = "devros restored 1\n";
 }
 
 const LIMIT: Limit = Limit(256);
@@ -86,6 +90,39 @@ impl Db {
 
     pub fn save_history(&self, package: &PackageName, history: &History) -> io::Result<()> {
         write::replace(&self.file(package, "history"), history.seal()?, Mode::Plain)
+    }
+
+    /// Whether what is installed came from the store, and not from the build folder.
+    pub fn is_restored(&self, package: &PackageName) -> bool {
+        self.file(package, "restored").exists()
+    }
+
+    pub fn restored(&self, package: &PackageName) -> Option<Restored> {
+        let restored: Restored = load(&self.file(package, "restored"))?;
+        let mut graphs = restored.built.iter().flat_map(|(_, history)| history.graphs());
+        graphs.all(|graph| graph.is_sound()).then_some(restored)
+    }
+
+    pub fn save_restored(&self, package: &PackageName, restored: &Restored) -> io::Result<()> {
+        write::replace(&self.file(package, "restored"), restored.seal()?, Mode::Plain)
+    }
+
+    /// Whether another package's build has read its build folder, which a restore leaves stale.
+    pub fn is_pinned(&self, package: &PackageName) -> bool {
+        self.file(package, "pinned").exists()
+    }
+
+    pub fn pin(&self, package: &PackageName) -> io::Result<()> {
+        write::update(&self.file(package, "pinned"), "", Mode::Plain)
+    }
+
+    /// The name of the store's entry for what is installed.
+    pub fn entry(&self, package: &PackageName) -> Option<String> {
+        String::from_utf8(read::bytes(&self.file(package, "entry"), Limit(1)).ok()??).ok()
+    }
+
+    pub fn save_entry(&self, package: &PackageName, name: &str) -> io::Result<()> {
+        write::replace(&self.file(package, "entry"), name, Mode::Plain)
     }
 
     pub fn ledger(&self, package: &PackageName) -> Option<Ledger> {
@@ -176,14 +213,16 @@ impl Db {
 
     /// From here on, a crash leaves "unknown" and never "done".
     pub fn withdraw(&self, package: &PackageName) -> io::Result<()> {
-        self.remove(&self.file(package, "record"))?;
-        self.remove(&self.file(package, "history"))?;
+        for kind in ["record", "history", "restored", "entry"] {
+            self.remove(&self.file(package, kind))?;
+        }
         self.remove(&self.summary(package))
     }
 
     pub fn forget(&self, package: &PackageName) -> io::Result<()> {
         self.withdraw(package)?;
         self.remove(&self.file(package, "ledger"))?;
+        self.remove(&self.file(package, "pinned"))?;
         guard::remove_empty(&self.folder.join(package));
         Ok(())
     }
@@ -214,6 +253,7 @@ mod tests {
     const SAMPLE_RECORD: &[u8] = include_bytes!("../../tests/formats/record-1");
     const SAMPLE_RECORD_2: &[u8] = include_bytes!("../../tests/formats/record-2");
     const SAMPLE_HISTORY: &[u8] = include_bytes!("../../tests/formats/history-1");
+    const SAMPLE_RESTORED: &[u8] = include_bytes!("../../tests/formats/restored-1");
     const SAMPLE_LEDGER: &[u8] = include_bytes!("../../tests/formats/ledger-1");
 
     #[test]
@@ -232,6 +272,10 @@ mod tests {
         );
         assert!(history[Phase::Build].outputs().any(|it| it.ends_with("build/a/copy")));
         assert_eq!(history.seal().unwrap(), SAMPLE_HISTORY);
+
+        let restored = Restored::unseal(SAMPLE_RESTORED).unwrap();
+        assert!(restored.built.is_some() && restored.placed == ["made"].map(PathBuf::from));
+        assert_eq!(restored.seal().unwrap(), SAMPLE_RESTORED);
 
         let ledger = Ledger::unseal(SAMPLE_LEDGER).unwrap();
         assert_eq!(ledger.links().collect::<Vec<_>>(), [(Path::new("a/link"), Path::new("file"))]);

@@ -47,6 +47,12 @@ impl Fingerprint {
         })
     }
 
+    /// The facts that are the same wherever the workspace is, each with its value's digest.
+    pub fn digests(&self) -> impl Iterator<Item = (Part, &str, blake3::Hash)> {
+        let facts = self.0.iter().filter(|((part, _), _)| *part != Part::Location);
+        facts.map(|((part, name), value)| (*part, name.as_str(), hash_of([value])))
+    }
+
     /// The same wherever the workspace is.
     pub(super) fn key(&self) -> blake3::Hash {
         let facts = self.0.iter().filter(|((part, _), _)| *part != Part::Location);

@@ -1,13 +1,15 @@
 //! What the phases of a package's builds have read and written.
 
+use std::collections::HashSet;
 use std::ops::{Index, IndexMut};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
 use super::state::{Scope, State};
 use super::{Cleared, Reason, Roots, TaskGraph, hash_of};
 use crate::observe::{Aspect, Input, Places, Zone};
+use crate::system::paths;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Phase {
@@ -69,6 +71,17 @@ impl History {
         reasons.sort_by_cached_key(order);
         reasons.dedup_by_key(|reason| order(reason));
         reasons
+    }
+
+    /// Takes the package's own installing, of these `files`, for no change to its inputs.
+    pub fn accept_install(&mut self, scope: &Scope, files: &[PathBuf]) {
+        let touched: HashSet<&Path> = files.iter().flat_map(|file| file.ancestors()).collect();
+        let base = &scope.places.install_base;
+        let is_own = |input: &Input| {
+            paths::is_within(&input.path, base)
+                && input.path.strip_prefix(base).is_ok_and(|it| touched.contains(it))
+        };
+        self.0.iter_mut().for_each(|graph| graph.accept(scope, is_own));
     }
 
     /// The hash of all that was read, the same wherever the workspace is.

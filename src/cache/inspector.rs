@@ -18,7 +18,7 @@ use crate::system::locked;
 /// What a stat says of a file.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(super) struct Stamp {
-    size: u64,
+    pub size: u64,
     pub inode: u64,
     pub mode: u32,
     pub modified: Moment,
@@ -101,7 +101,7 @@ impl Status {
 }
 
 /// Many threads ask, so each lock has only a share of the paths.
-struct Shared<T>([Mutex<HashMap<OsString, T>>; 32]);
+pub(super) struct Shared<T>([Mutex<HashMap<OsString, T>>; 32]);
 
 impl<T> Default for Shared<T> {
     fn default() -> Self {
@@ -126,7 +126,8 @@ pub(super) const HASHER: foldhash::quality::FixedState =
 
 /// A stamp that can be trusted names what is in a file for good. So unlike the statuses of one
 /// look, these hold for the whole process.
-type Memo<T> = LazyLock<Shared<(Stamp, T)>>;
+pub(super) type Remembered<T> = Shared<(Stamp, T)>;
+type Memo<T> = LazyLock<Remembered<T>>;
 static CONTENTS: Memo<blake3::Hash> = LazyLock::new(Shared::default);
 static INTERFACES: Memo<Option<blake3::Hash>> = LazyLock::new(Shared::default);
 static NAMES: Memo<Arc<[OsString]>> = LazyLock::new(Shared::default);
@@ -135,15 +136,35 @@ static NAMES: Memo<Arc<[OsString]>> = LazyLock::new(Shared::default);
 pub struct Inspector {
     pub(super) started: Moment,
     statuses: Shared<Status>,
+    settled: Option<(Arc<Settled>, IsSettled)>,
 }
+
+/// What several looks share, of the paths that nothing changes meanwhile.
+#[derive(Default)]
+pub struct Settled(Shared<Status>);
+
+type IsSettled = Box<dyn Fn(&Path) -> bool + Sync>;
 
 impl Inspector {
     pub fn new() -> Self {
-        Self { started: Moment::now(), statuses: Shared::default() }
+        Self { started: Moment::now(), statuses: Shared::default(), settled: None }
+    }
+
+    /// If a settled path changes after all, it is as if that came after this look.
+    pub fn sharing(
+        settled: Arc<Settled>,
+        is_settled: impl Fn(&Path) -> bool + Sync + 'static,
+    ) -> Self {
+        Self { settled: Some((settled, Box::new(is_settled))), ..Self::new() }
     }
 
     pub(super) fn status(&self, path: &Path) -> Status {
-        self.statuses.get(path, |_| true, || Status::of(path))
+        let settled = self.settled.as_ref().filter(|(_, is_settled)| is_settled(path));
+        settled.map_or(&self.statuses, |(shared, _)| &shared.0).get(
+            path,
+            |_| true,
+            || Status::of(path),
+        )
     }
 
     /// Whether a later write is sure to change the stamp. Two writes in one tick share one.
@@ -164,9 +185,9 @@ impl Inspector {
         above.find(|(_, status)| !status.is_absent()).unwrap_or((path, Status::default()))
     }
 
-    fn remembered<T: Clone>(
+    pub(super) fn remembered<T: Clone>(
         &self,
-        memo: &Memo<T>,
+        memo: &Remembered<T>,
         path: &Path,
         stamp: &Stamp,
         read: impl Fn() -> T,

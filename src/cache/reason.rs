@@ -61,6 +61,8 @@ pub enum Reason {
     BuiltByColcon,
     /// The build folder is not the one that the record means.
     OtherFolder,
+    /// What is installed came from the store, so the build folder is behind by this much.
+    Restored(RebuildLevel),
     Forced {
         why: &'static str,
         level: RebuildLevel,
@@ -93,7 +95,7 @@ impl Reason {
                 RebuildLevel::Scratch
             }
             Self::BuiltByColcon => RebuildLevel::Configure,
-            Self::Forced { level, .. } => *level,
+            Self::Forced { level, .. } | Self::Restored(level) => *level,
             Self::Fact { part, .. } => part.level(),
             Self::Incomplete | Self::Awaits(_) | Self::Input { .. } | Self::Installed { .. } => {
                 RebuildLevel::Install
@@ -119,6 +121,7 @@ impl Reason {
             Self::Incomplete => "its last build was not completed".into(),
             Self::BuiltByColcon => "last built by colcon".into(),
             Self::OtherFolder => "its build folder was altered".into(),
+            Self::Restored(_) => "it was restored, and its build folder is needed".into(),
             Self::Forced { why, .. } => (*why).into(),
             Self::Awaits(dependency) => format!("if {dependency} changes"),
             Self::Fact { part: Part::Location, name, .. } => format!("its {name} moved"),

@@ -21,7 +21,7 @@ impl Roots {
     pub fn portable(&self, text: impl AsRef<OsStr>) -> Vec<u8> {
         let (mut rest, mut done) = (text.as_ref().as_encoded_bytes(), Vec::new());
         while let Some((&first, others)) = rest.split_first() {
-            let is_whole = |after: &&[u8]| after.first().is_none_or(|it| b"/:; \"'".contains(it));
+            let is_whole = |after: &&[u8]| after.first().is_none_or(|it| b"/:;= \"'".contains(it));
             let after = |(folder, name): &'_ (Vec<u8>, String)| {
                 Some((name.clone(), rest.strip_prefix(&folder[..]).filter(is_whole)?))
             };

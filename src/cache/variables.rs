@@ -3,12 +3,22 @@
 use std::collections::HashSet;
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 use foldhash::HashMap;
 
 use super::{Inspector, Roots, hash_of};
-use crate::observe::{Aspect, Input};
-use crate::system::Environment;
+use crate::observe::{Aspect, Input, PROCESSOR};
+use crate::system::{Environment, read};
+
+/// What a compiler can learn of this machine's processor.
+static PROCESSOR_MODEL: LazyLock<blake3::Hash> = LazyLock::new(|| {
+    let names =
+        ["CPU ", "Features", "cache size", "cpu family", "flags", "isa", "model", "vendor_id"];
+    let text = read::head("/proc/cpuinfo".as_ref(), 64 << 10);
+    let first = text.split(|&it| it == b'\n').take_while(|line| !line.is_empty());
+    hash_of(first.filter(|line| names.iter().any(|name| line.starts_with(name.as_bytes()))))
+});
 
 pub struct Variables {
     digests: HashMap<OsString, blake3::Hash>,
@@ -38,7 +48,7 @@ impl Variables {
     }
 
     pub(super) fn digest(&self, name: &OsStr) -> Option<blake3::Hash> {
-        self.digests.get(name).copied()
+        if name == PROCESSOR { Some(*PROCESSOR_MODEL) } else { self.digests.get(name).copied() }
     }
 
     /// The folders in which a program or library is sought.
@@ -63,12 +73,22 @@ impl Variables {
         if input.aspect == Aspect::Variable {
             return self.digest(input.path.as_os_str());
         }
+        let (real, runs) = self.find(input, inspector, |_| true)?;
+        Some(hash_of([real.as_os_str().as_encoded_bytes(), &[runs.into()]]))
+    }
+
+    /// The folder in which a search for the name ends, and whether the file there may be run.
+    pub(super) fn find(
+        &self,
+        input: &Input,
+        inspector: &Inspector,
+        counts: impl Fn(&Path) -> bool,
+    ) -> Option<(PathBuf, bool)> {
         let files = self.folders(input.aspect).map(|folder| folder.join(&input.path));
         let mut files = files.filter_map(|file| Some((inspector.status(&file).stamp?, file)));
 
-        let (stamp, file) = files.find(|(stamp, _)| stamp.kind().is_file())?;
+        let (stamp, file) = files.find(|(stamp, file)| stamp.kind().is_file() && counts(file))?;
         // `/bin` and `/usr/bin` are often one folder.
-        let real = file.parent()?.canonicalize().ok()?;
-        Some(hash_of([real.as_os_str().as_encoded_bytes(), &[stamp.runs().into()]]))
+        Some((file.parent()?.canonicalize().ok()?, stamp.runs()))
     }
 }

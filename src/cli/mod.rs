@@ -30,6 +30,7 @@ mod pin;
 mod profile;
 mod run;
 mod status;
+mod store;
 mod test;
 mod test_result;
 mod this;
@@ -75,6 +76,7 @@ enum Verb {
     Watch(Box<watch::Args>),
     Log(log::Args),
     Clean(clean::Args),
+    Store(store::Args),
     Env(env::Args),
     Exec(exec::Args),
     List(list::Args),
@@ -175,6 +177,7 @@ fn run_verb(verb: Verb, caller: &Caller) -> Result<ExitCode> {
         Verb::Watch(args) => watch::run(*args, caller),
         Verb::Log(args) => log::run(args, caller),
         Verb::Clean(args) => clean::run(args, caller),
+        Verb::Store(args) => store::run(args, caller),
         Verb::Env(args) => env::run(args, caller),
         Verb::Exec(args) => exec::run(args, caller),
         Verb::List(args) => list::run(args, caller),

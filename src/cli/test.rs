@@ -10,7 +10,7 @@ use super::build::{RunArgs, as_last_built};
 use super::packages::{self, Named, PackageArgs};
 use super::words::{trimmed, whole};
 use super::{Caller, console, coverage, profile};
-use crate::build::{BuildPlan, PythonTool, Retest, TestOptions};
+use crate::build::{BuildPlan, PythonTool, Request, Retest, TestOptions};
 use crate::report::{self, Result};
 use crate::testing::coverage::{Measurement, check_tools};
 use crate::workspace::{Layer, Source};
@@ -29,6 +29,10 @@ pub struct Args {
     /// Report the lines that the tests run, in the coverage profile
     #[arg(long)]
     coverage: bool,
+
+    /// Neither restore packages from the store nor keep them there
+    #[arg(long)]
+    no_store: bool,
 
     /// For CTest: all the words up to the next devros flag
     #[arg(long, num_args = 0.., value_name = "ARG", value_parser = trimmed)]
@@ -101,6 +105,8 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     }
     if !args.no_build {
         let needed = graph.up_to(&selected);
+        let tested = selected.iter().map(|&id| graph[id].name.clone()).collect();
+        let request = Request { tested, no_store: args.no_store, ..request };
         let plan = BuildPlan::new(&overlay, &graph, &needed, &request, Some(&lock));
         plan.preflight()?;
         if let code @ 1.. = console::build(&plan, &lock, args.run.output(), clock)? {

@@ -21,6 +21,11 @@ pub enum Event<'a> {
         package: &'a PackageName,
         invocation: &'a Invocation,
     },
+    /// What devros itself is doing for the package.
+    Doing {
+        package: &'a PackageName,
+        doing: &'a str,
+    },
     /// `stream` is 0 for standard output and 1 for standard error. No bytes end it.
     Output {
         package: &'a PackageName,

@@ -131,6 +131,10 @@ impl<'a> Interpreter<'a> {
         for name in self.script_variables(named.into_iter()) {
             self.tally.input(&child.user, Aspect::Variable, name, None);
         }
+        if start.arguments.iter().any(|it| it.as_bytes().ends_with(b"=native")) {
+            let name = self.tally.id(variables::PROCESSOR.as_ref());
+            self.tally.input(&child.user, Aspect::Variable, name, None);
+        }
         match child.program {
             Program::Bookkeeping => {}
             Program::Cmake if !is_unseen => self.cmake.start(&text, &mut self.tally),

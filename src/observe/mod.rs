@@ -30,5 +30,5 @@ pub use places::{Places, Zone};
 pub use python::distribution as python_distribution;
 pub use sought::Sought;
 pub use trace::{RuleId, Seen, TaskKind, Trace};
-pub use variables::counts as variable_counts;
+pub use variables::{PROCESSOR, counts as variable_counts};
 pub use watch::{FormerTime, Watch};

@@ -54,6 +54,9 @@ const INCIDENTAL_FAMILIES: [&str; 11] = [
     "XDG_",
 ];
 
+/// Counts as a variable for a compiler that is told to suit the machine, as by `-march=native`.
+pub const PROCESSOR: &str = "the processor";
+
 /// What make's built-in rules use, with no makefile naming them.
 pub const OF_MAKES_RULES: [&str; 15] = [
     "AR",

@@ -23,7 +23,7 @@ use crate::package::PackageName;
 use crate::report::{Error, Result};
 pub use crate::workspace::LAYOUT_FILE;
 
-const COLCON_INDEX: &str = "share/colcon-core/packages";
+pub const COLCON_INDEX: &str = "share/colcon-core/packages";
 const AMENT_INDEX: &str = "share/ament_index/resource_index";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

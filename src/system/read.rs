@@ -51,7 +51,7 @@ pub fn head(path: &Path, length: u64) -> Vec<u8> {
     bytes
 }
 
-fn open(path: &Path) -> io::Result<fs_err::File> {
+pub fn open(path: &Path) -> io::Result<fs_err::File> {
     // Without `NONBLOCK`, opening a named pipe would wait for a writer.
     let flags = OFlags::NONBLOCK.bits().cast_signed();
     fs_err::OpenOptions::new().read(true).custom_flags(flags).open(path)

@@ -47,6 +47,11 @@ pub fn run(
                     .help("leave out --no-build, or leave out the package"),
             ));
             Verdict::Broken(1)
+        } else if overlay.db.is_restored(&graph[id].name) {
+            let message =
+                format!("package \"{}\" was restored, so its tests are not built", graph[id].name);
+            tester.tell(Diagnostic::Error(Error::new(message).help("leave out --no-build")));
+            Verdict::Broken(1)
         } else if let Ok(kind) = build::build_type(&graph[id], &overlay.workspace.settings.build)
             && let Some(suite) = kind.suite(&context, options)
         {

@@ -15,6 +15,7 @@ pub mod root;
 mod save;
 pub mod settings;
 pub mod state_folder;
+pub mod store_settings;
 mod trees;
 mod wrong_value;
 

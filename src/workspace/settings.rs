@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 pub use super::env_rule::{EnvRule, VariableName};
 use super::instrument::Instrument;
 use super::profile_name::ProfileName;
+use super::store_settings::StoreSettings;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -17,6 +18,7 @@ pub struct Settings {
     pub hook: HookSettings,
     pub env: BTreeMap<VariableName, EnvRule>,
     pub build: BuildSettings,
+    pub store: StoreSettings,
     /// Only while a file is checked. The profile in effect is merged into the other tables.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     profile: BTreeMap<ProfileName, ProfileSettings>,
@@ -49,6 +51,7 @@ impl Settings {
             .chain(&mut workspace.base_paths)
             .chain(&mut workspace.paths)
             .chain(&mut self.hook.allow_prefixes)
+            .chain(&mut self.store.path)
             .chain(self.env.values_mut().flat_map(EnvRule::paths))
             .for_each(visit);
     }
@@ -215,6 +218,7 @@ fn sample_at(path: &[&str]) -> serde_json::Value {
     sample.workspace.underlays = Some(Vec::new());
     sample.build.packages.insert("*".into(), PackageSettings::default());
     sample.build.types.insert("*".into(), CustomType::default());
+    sample.store.packages.insert("*".into(), Default::default());
     let (workspace, build) = (sample.workspace.clone(), sample.build.clone());
     let profile = ProfileSettings { workspace, build, ..ProfileSettings::default() };
     let mut sample = serde_json::to_value(sample).unwrap_or_default();

@@ -20,6 +20,7 @@ mod messages;
 mod profiles;
 mod run;
 mod since;
+mod store;
 mod support;
 mod testing;
 mod watch;

@@ -28,6 +28,18 @@ pub struct Install<'a> {
     pub turns: &'a Mutex<()>,
     /// When the package's build began.
     pub began: Moment,
+    /// For a package that is restored, those that its build type gave it.
+    pub hooks: Option<&'a [ExtraHook]>,
+}
+
+/// What it takes to install a package again.
+#[derive(Default)]
+pub struct Commit {
+    /// Relative to its prefix, and without those that devros writes.
+    pub files: Vec<PathBuf>,
+    pub hooks: Vec<ExtraHook>,
+    /// What its install phase wrote outside its own folders.
+    pub outside: Vec<PathBuf>,
 }
 
 /// What a phase did to the install tree.
@@ -37,6 +49,8 @@ pub struct Installed {
     pub files: Vec<PathBuf>,
     /// Whether a program that could not be watched may have written more.
     pub has_gap: bool,
+    /// What it wrote outside the package's folders and the install tree.
+    pub outside: Vec<PathBuf>,
 }
 
 impl Install<'_> {
@@ -49,7 +63,7 @@ impl Install<'_> {
         ledger: &mut Ledger,
         remarks: &mut Remarks,
         put: impl FnOnce(&mut Runner, &mut Ledger, &mut Installed) -> Result<(), Failure>,
-    ) -> Result<(), Failure> {
+    ) -> Result<Commit, Failure> {
         let (overlay, name) = (self.overlay, &self.context.package.name);
         let is_merged = overlay.prefix.layout() == Layout::Merged;
         let exclusive = || is_merged.then(|| locked(self.turns));
@@ -78,17 +92,19 @@ impl Install<'_> {
         // A directory install makes its empty folders again, and no list has them.
         guard::remove_hollow(&self.context.prefix.join("share").join(name));
 
+        let mut commit = Commit::default();
         let (outcome, current) = {
             let turn = (!actions.has_own_installer).then(exclusive);
             let (scan, mut installed) = (overlay.install_scan(self.context), Installed::default());
             scan.clear_lists()?;
             let outcome = put(runner, ledger, &mut installed);
             let _turn = turn.unwrap_or_else(exclusive);
+            commit.outside = std::mem::take(&mut installed.outside);
             let mut files = self.files_of(installed, actions, ledger);
             // A failed install may have replaced the hooks of a package that is still there.
             if outcome.is_ok() || overlay.is_installed(name) {
                 files.extend(ledger.files.paths().filter(|_| outcome.is_err()).map(Path::to_owned));
-                files.extend(self.write_layout(&files, &runner.environment)?);
+                files.extend(self.write_layout(&files, &runner.environment, &mut commit)?);
             }
             timestamps.restore_unchanged();
             ledger.enter(overlay.prefix.root(), files.clone());
@@ -105,7 +121,7 @@ impl Install<'_> {
         left.retain(|path| !current.contains(path.as_path()));
         left.extend(uninstall(ledger, obsolete)?);
         remarks.left = left;
-        Ok(())
+        Ok(commit)
     }
 
     /// ament would replace each source file behind such a link with a link to itself. One that no
@@ -153,17 +169,25 @@ impl Install<'_> {
     }
 
     /// Writes the hooks and the index entry for `files`, and returns their paths.
-    fn write_layout(&self, files: &[PathBuf], environment: &Environment) -> Result<Vec<PathBuf>> {
+    fn write_layout(
+        &self,
+        files: &[PathBuf],
+        environment: &Environment,
+        commit: &mut Commit,
+    ) -> Result<Vec<PathBuf>> {
         let (package, tree) = (self.context.package, &self.overlay.prefix);
         let folder = self.context.prefix.strip_prefix(tree.root()).unwrap_or(Path::new(""));
         let mut files: Vec<PathBuf> =
             files.iter().filter_map(|it| Some(it.strip_prefix(folder).ok()?.into())).collect();
         files.sort_unstable();
         files.dedup();
-        let mut extra = self.kind.hooks(self.context, &files, environment);
+        commit.hooks = self
+            .hooks
+            .map_or_else(|| self.kind.hooks(self.context, &files, environment), Vec::from);
+        let mut extra = commit.hooks.clone();
         extra.extend(package.options.hooks.iter().map(|hook| ExtraHook::Source(hook.into())));
         let needed: Vec<_> = package.dependency_names(Category::Run).into_iter().cloned().collect();
-        tree.write_package(&PackageLayout {
+        let written = tree.write_package(&PackageLayout {
             name: &package.name,
             run_dependencies: &needed,
             python_folders: &Vec::from_iter(BTreeSet::from_iter(
@@ -171,7 +195,10 @@ impl Install<'_> {
             )),
             files: &files,
             extra: &extra,
-        })
+        })?;
+        files.retain(|file| !written.iter().any(|it| it.strip_prefix(folder) == Ok(file)));
+        commit.files = files;
+        Ok(written)
     }
 }
 
@@ -185,12 +212,6 @@ pub fn doubt(ledger: &mut Ledger, reasons: &[Reason], level: RebuildLevel) {
         _ => None,
     });
     let removed: HashSet<_> = removed.collect();
-    // Shells go on reading the hooks and the index meanwhile.
-    let is_for_shells = |path: &Path| {
-        path.extension()
-            .is_some_and(|it| ["bash", "dsv", "sh", "zsh"].iter().any(|known| it == *known))
-            || path.iter().any(|part| part == "colcon-core")
-    };
     let is_suspect = |path: &&Path| {
         path.file_name().is_some_and(|name| removed.contains(name))
             || (level == RebuildLevel::Scratch && !is_for_shells(path))
@@ -203,6 +224,12 @@ pub fn doubt(ledger: &mut Ledger, reasons: &[Reason], level: RebuildLevel) {
     ledger.doubtful.extend(suspects);
     ledger.doubtful.sort_unstable();
     ledger.doubtful.dedup();
+}
+
+/// Shells go on reading the hooks and the index while a package is installed.
+pub fn is_for_shells(path: &Path) -> bool {
+    path.extension().is_some_and(|it| ["bash", "dsv", "sh", "zsh"].iter().any(|known| it == *known))
+        || path.iter().any(|part| part == "colcon-core")
 }
 
 /// The `lib/python3.N/site-packages` that holds `file`.

@@ -5,4 +5,4 @@ pub mod remove;
 pub mod scan;
 mod timestamps;
 
-pub use commit::{Install, Installed, doubt};
+pub use commit::{Commit, Install, Installed, doubt, is_for_shells};

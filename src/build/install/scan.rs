@@ -16,9 +16,12 @@ use crate::prefix::{Layout, Prefix};
 use crate::system::read::{self, Limit};
 use crate::system::{guard, paths};
 
+/// In the build folder: what the last restore installed.
+pub const RESTORED_LIST: &str = ".devros/restored.txt";
+
 /// In the build folder: each list, and what precedes a path on its lines.
 fn lists() -> impl Iterator<Item = (&'static str, &'static str)> {
-    cmake::INSTALL_LISTS.into_iter().chain([(python::INSTALL_LIST, "")])
+    cmake::INSTALL_LISTS.into_iter().chain([(python::INSTALL_LIST, ""), (RESTORED_LIST, "")])
 }
 
 /// One package's place in the build and install trees. Results are relative to the install base.

@@ -13,6 +13,8 @@ use crate::workspace::Workspace;
 
 /// The folder within it for devros's own files.
 pub const PRIVATE: &str = ".devros";
+/// Within that one, where an entry of the store is unpacked.
+pub const STAGING: &str = "restoring";
 pub const ENV_SCRIPT: &str = "env.sh";
 
 /// A build folder that is this workspace's, or is missing or empty.
@@ -69,10 +71,16 @@ impl BuildFolder {
         self.mark.write()
     }
 
-    /// Leaves nothing in the claimed folder but its mark and the user's projects.
+    /// Leaves nothing in the claimed folder but its mark, what is being restored, and the user's
+    /// projects.
     pub fn empty(&self, workspace: &Workspace) -> io::Result<Option<Diagnostic>> {
         let own = self.mark.folder().join(crate::system::mark::FILE);
-        self.contents().iter().filter(|it| it.path() != own).try_for_each(Proven::remove)?;
+        let mut sparing = self.mark.clone();
+        sparing.kept.push(Path::new(PRIVATE).join(STAGING).into());
+        guard::built_contents(&sparing)
+            .iter()
+            .filter(|it| it.path() != own)
+            .try_for_each(Proven::remove)?;
         let kept: Vec<_> = self.kept().map(|it| workspace.shown(&it).to_string()).collect();
         let warning = (!kept.is_empty()).then(|| {
             let message = format!("no build fetched these, so they stay: {}", listed(&kept));

@@ -2,21 +2,28 @@
 
 pub mod dependency_plans;
 mod env_script;
+mod finished;
 pub mod folder;
 mod own_files;
 mod phases;
+mod record;
+pub mod restore;
+mod save;
 mod state;
+mod stored;
 mod unmarked;
 mod unseen;
+mod unstage;
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::time::Instant;
 
+use finished::Finished;
 use state::Phases;
 
-use super::install::{self, Install, Installed, remove};
+use super::install::{self, Commit, Install, Installed, remove};
 use super::plan::decision::Decision;
 use super::report::diagnosis;
 use super::report::remarks::Remarks;
@@ -25,14 +32,14 @@ use super::types::{self, BuildType};
 use super::{BuildFolder, BuildPlan, Context, Overlay};
 use super::{Event, Listener};
 use crate::cache::{
-    Assessment, Digest, FileSet, Fingerprint, History, Inspector, Ledger, Moment, Phase, Reason,
-    RebuildLevel, Record, Shortcut, Variables, colcon_traces,
+    Assessment, Digest, Fingerprint, History, Inspector, Ledger, Moment, Phase, Reason,
+    RebuildLevel, Variables, colcon_traces,
 };
 use crate::exec::{Failure, Runner};
 use crate::package::{Graph, PackageId};
 use crate::report::Result;
 use crate::system::write::{self, Mode};
-use crate::system::{Environment, guard, paths};
+use crate::system::{Environment, guard, locked, paths};
 
 pub struct Job<'a> {
     overlay: &'a Overlay,
@@ -42,6 +49,10 @@ pub struct Job<'a> {
     kind: &'a dyn BuildType,
     pub assessment: Assessment,
     fingerprint: Fingerprint,
+    /// For a package that was restored, the files which that has put in the build folder.
+    placed: Option<Vec<PathBuf>>,
+    /// The inputs that have ruled out the store's entries.
+    telling: Vec<PathBuf>,
     emit: Listener<'a>,
 }
 
@@ -56,7 +67,19 @@ impl<'a> Job<'a> {
         let (overlay, context) = (plan.overlay, plan.context(id));
         let kind = types::of(context.package, &overlay.workspace.settings.build)?;
         let Decision { assessment, fingerprint } = decision;
-        Ok(Self { overlay, graph: plan.graph, id, context, kind, assessment, fingerprint, emit })
+        let (graph, placed, telling) = (plan.graph, None, Vec::new());
+        Ok(Self {
+            overlay,
+            graph,
+            id,
+            context,
+            kind,
+            assessment,
+            fingerprint,
+            placed,
+            telling,
+            emit,
+        })
     }
 
     pub fn reasons(&self) -> &[Reason] {
@@ -69,8 +92,14 @@ impl<'a> Job<'a> {
 
     /// The actions, and the history with the tasks flagged that the reasons spoil.
     pub fn actions(&mut self, environment: &Environment) -> Result<(Actions, History)> {
-        let mut history =
-            self.assessment.take_history(&self.context.package.name, &self.overlay.db);
+        let (db, name) = (&self.overlay.db, &self.context.package.name);
+        if db.is_restored(name) {
+            let (places, inspector) = (self.overlay.places(&self.context), Inspector::new());
+            let scope = self.overlay.scope(&places, &inspector);
+            self.placed =
+                Some(self.assessment.resume(db.restored(name), &self.fingerprint, &scope));
+        }
+        let mut history = self.assessment.take_history(name, db);
         let mut actions = self.kind.actions(&self.context, environment)?;
         actions.skips_install |= self.context.request.no_install;
         if self.level() >= RebuildLevel::Configure {
@@ -91,7 +120,7 @@ impl<'a> Job<'a> {
     ) -> Result<Digest, Failure> {
         let clock = Instant::now();
         let (actions, history) = self.actions(&runner.environment)?;
-        let began = self.prepare(&runner.environment)?;
+        let began = self.prepare(&runner.environment, self.level(), false)?;
         let mut ledger = std::mem::take(&mut self.assessment.ledger);
         let (overlay, graph, id) = (self.overlay, self.graph, self.id);
         let mut phases = Phases {
@@ -108,7 +137,8 @@ impl<'a> Job<'a> {
             written: HashSet::new(),
         };
         let outcome = self.run(&mut phases, &actions, runner, &mut ledger, turns, remarks);
-        let Phases { history, written, is_from_scratch, .. } = phases;
+        let Phases { mut history, written, is_from_scratch, .. } = phases;
+        overlay.store.iter().for_each(|store| *locked(&store.settled) = Default::default());
         if let Err(Failure::Spoilt(why)) = outcome
             && !is_from_scratch
         {
@@ -123,17 +153,35 @@ impl<'a> Job<'a> {
             .as_ref()
             .err()
             .is_none_or(|it| diagnosis::left_things_in_order(it, &runner.log));
-        let is_installed = outcome.is_ok() && !actions.skips_install;
+        let (commit, outcome) = match outcome {
+            Ok(commit) => (commit, Ok(())),
+            Err(failure) => (None, Err(failure)),
+        };
         let recorded = self.note_ending(&outcome, &ledger).and_then(|()| {
-            if is_in_order {
-                self.record(is_installed, history, &written, remarks)
-            } else {
-                Ok(Digest::default())
+            if !is_in_order {
+                return Ok(Digest::default());
             }
+            self.pin_read_folders(&history)?;
+            let record = self.record(commit.is_some(), &history, &written, Vec::new(), remarks)?;
+            let (inspector, environment) = (&Inspector::new(), &runner.environment);
+            // What has changed during the build is for the next one to find in the saved history.
+            let places = overlay.places(&self.context);
+            let is_unchanged = history.check(&overlay.scope(&places, inspector)).is_empty();
+            let hooks = self.save_record(record, is_unchanged.then_some(&history), inspector)?;
+            if let Some((store, commit)) = self.store().zip(commit) {
+                let (history, ledger, written, duration) =
+                    (&history, &ledger, &written, clock.elapsed());
+                let build =
+                    Finished { history, inspector, environment, ledger, commit, written, duration };
+                remarks.not_kept = self.save(store, build, remarks).err();
+                self.tell_of_store();
+            }
+            Ok(hooks)
         });
         outcome.and(recorded.map_err(Into::into))
     }
 
+    /// Returns no commit if nothing was to be installed.
     fn run(
         &self,
         phases: &mut Phases,
@@ -142,7 +190,7 @@ impl<'a> Job<'a> {
         ledger: &mut Ledger,
         turns: &Mutex<()>,
         remarks: &mut Remarks,
-    ) -> Result<(), Failure> {
+    ) -> Result<Option<Commit>, Failure> {
         let early = &mut Installed::default();
         let is_configured =
             phases.run(Phase::Configure, &actions.configure, false, runner, ledger, early)?;
@@ -161,11 +209,19 @@ impl<'a> Job<'a> {
             early,
         )?;
         if actions.skips_install {
-            return Ok(());
+            return Ok(None);
         }
         let Self { overlay, graph, context, kind, .. } = self;
         let mut touched: Vec<_> = ledger.files.paths().map(Path::to_owned).collect();
-        let install = Install { overlay, graph, context, kind: *kind, turns, began: phases.began };
+        let install = Install {
+            overlay,
+            graph,
+            context,
+            kind: *kind,
+            turns,
+            began: phases.began,
+            hooks: None,
+        };
         let outcome =
             install.perform(actions, runner, ledger, remarks, |runner, ledger, installed| {
                 phases
@@ -173,14 +229,18 @@ impl<'a> Job<'a> {
                     .map(drop)
             });
         touched.extend(ledger.files.paths().map(Path::to_owned));
-        phases.accept_install(&touched);
-        outcome
+        phases.in_scope(|history, scope| history.accept_install(scope, &touched));
+        outcome.map(Some)
     }
 
     /// Withdraws the record and readies the build folder. Returns the disk's time.
-    fn prepare(&mut self, environment: &Environment) -> Result<Moment> {
-        let (overlay, context, name, level) =
-            (self.overlay, &self.context, &self.context.package.name, self.level());
+    fn prepare(
+        &mut self,
+        environment: &Environment,
+        level: RebuildLevel,
+        restores: bool,
+    ) -> Result<Moment> {
+        let (overlay, context, name) = (self.overlay, &self.context, &self.context.package.name);
         let is_foreign = |it: &Reason| matches!(it, Reason::BuiltByColcon | Reason::OtherFolder);
         let lost_track = !self.assessment.has_record() || self.reasons().iter().any(is_foreign);
         let ledger = &mut self.assessment.ledger;
@@ -194,7 +254,15 @@ impl<'a> Job<'a> {
             let early = std::mem::take(&mut ledger.early);
             remove::uninstall(overlay, name, ledger, early)?;
         }
-        install::doubt(ledger, &self.assessment.reasons, level);
+        // Nothing that a restore has put anywhere may pass for the work of the build folder's tasks.
+        let doubted = if self.placed.is_some() { RebuildLevel::Scratch } else { level };
+        install::doubt(ledger, &self.assessment.reasons, doubted);
+        let staging = (!restores).then(|| context.private(folder::STAGING));
+        for path in
+            self.placed.take().into_iter().flatten().map(|it| context.build.join(it)).chain(staging)
+        {
+            guard::remove_built(&path)?;
+        }
         ledger.source = paths::shown(&context.package.path, &overlay.workspace.root).to_owned();
         overlay.db.save_ledger(name, ledger)?;
         if level == RebuildLevel::Scratch {
@@ -209,59 +277,5 @@ impl<'a> Job<'a> {
         write::replace(&context.marker(), format!("{}\n", jiff::Timestamp::now()), Mode::Plain)?;
         env_script::write(overlay, &context.build, environment)?;
         Ok(Moment::next_on_disk(&context.build.join(folder::PRIVATE))?)
-    }
-
-    /// What is kept however the build ended: the ledger, and the code that colcon's selection reads.
-    fn note_ending(&self, outcome: &Result<(), Failure>, ledger: &Ledger) -> Result<()> {
-        let code = match outcome {
-            Err(Failure::Stopped { .. }) => "SIGINT".into(),
-            other => other.as_ref().err().map_or(0, Failure::code).to_string(),
-        };
-        self.overlay.db.save_ledger(&self.context.package.name, ledger)?;
-        BuildFolder::settle(&self.context.build)?;
-        Ok(write::replace(&self.context.build.join("colcon_build.rc"), code + "\n", Mode::Plain)?)
-    }
-
-    fn record(
-        &self,
-        is_installed: bool,
-        mut history: History,
-        written: &HashSet<PathBuf>,
-        remarks: &mut Remarks,
-    ) -> Result<Digest> {
-        let (overlay, context, name) = (self.overlay, &self.context, &self.context.package.name);
-        let (places, before) = (overlay.places(context), &self.assessment.record.written);
-        let sources = written.iter().filter(|it| places.is_source(it) && it.is_file());
-        let sources =
-            sources.filter_map(|it| Some(it.strip_prefix(&places.source).ok()?.to_owned()));
-        remarks.written = sources.filter(|it| !before.contains(it)).collect();
-        remarks.written.sort_unstable();
-        let gaps = history.graphs().iter().flat_map(|graph| graph.gaps()).map(str::to_owned);
-        remarks.gaps = Vec::from_iter(std::collections::BTreeSet::from_iter(gaps));
-        let still_there = before.iter().filter(|it| places.source.join(it).exists());
-        let mut record = Record {
-            is_installed,
-            fingerprint: self.fingerprint.clone(),
-            hooks: overlay.hooks_of(name),
-            gaps: remarks.gaps.clone(),
-            flags: context.request.flags.clone(),
-            written: still_there.chain(&remarks.written).cloned().collect(),
-            ..Record::default()
-        };
-
-        overlay.db.save_history(name, &history)?;
-        let mut extras = vec![context.build.join(folder::ENV_SCRIPT)];
-        if is_installed {
-            extras.push(overlay.db.announce(name, record.key(&history, &places, &overlay.roots))?);
-        }
-        let inspector = Inspector::new();
-        let observe = |paths| FileSet::default().observe(Path::new("/"), paths, &inspector);
-        (record.marker, record.extras) = (observe(vec![context.marker()]), observe(extras));
-        // What has changed during the build is for the next one to find in the saved history.
-        let scope = overlay.scope(&places, &inspector);
-        record.shortcut =
-            history.check(&scope).is_empty().then(|| Shortcut::of(&history, &scope)).flatten();
-        overlay.db.save_record(name, &record)?;
-        Ok(record.hooks)
     }
 }

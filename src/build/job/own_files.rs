@@ -82,6 +82,9 @@ impl Phases<'_> {
         if phase == Phase::Install {
             installed.has_gap |= trace.tasks.iter().any(|task| task.gap.is_some());
             installed.files.extend(files);
+            installed
+                .outside
+                .extend(written.into_iter().filter(|it| places.zone(it) == Zone::Outside));
             trace
                 .tasks
                 .iter_mut()
@@ -150,16 +153,5 @@ impl Phases<'_> {
             (at, Vec::from_iter(task.inputs.iter().flat_map(|&it| &behind[it as usize]).cloned()))
         });
         found.filter(|(_, files)| !files.is_empty()).collect()
-    }
-
-    /// Takes the package's own installing, of these `files`, for no change to its inputs.
-    pub fn accept_install(&mut self, files: &[PathBuf]) {
-        let base = self.places.install_base.clone();
-        let touched: HashSet<&Path> = files.iter().flat_map(|file| file.ancestors()).collect();
-        let is_own =
-            |input: &Input| input.path.strip_prefix(&base).is_ok_and(|it| touched.contains(it));
-        self.in_scope(|history, scope| {
-            history.graphs_mut().iter_mut().for_each(|it| it.accept(scope, is_own))
-        });
     }
 }

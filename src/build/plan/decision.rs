@@ -5,7 +5,9 @@
 
 use super::fingerprint;
 use crate::build::{Context, Overlay, types};
-use crate::cache::{Assessment, Digest, Fingerprint, Inspector, Part, Record};
+use crate::cache::{
+    Assessment, Digest, Fingerprint, Inspector, Part, Reason, RebuildLevel, Record,
+};
 use crate::package::PackageName;
 
 /// All that can be known of a package without its dependencies' hooks.
@@ -35,6 +37,10 @@ impl Examination {
         if keeps_stamps {
             // Failing to keep them costs only time.
             let _ = assessment.keep_stamps(&context.package.name, &overlay.db);
+        }
+        let (db, name) = (&overlay.db, &context.package.name);
+        if db.is_restored(name) && (context.is_tested() || db.is_pinned(name)) {
+            assessment.reasons.push(Reason::Restored(RebuildLevel::Build));
         }
         // An unknown type matches no record, and is refused before it is built.
         let kind = types::of(context.package, &overlay.workspace.settings.build);

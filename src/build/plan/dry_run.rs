@@ -11,9 +11,11 @@ use crate::build::{BuildPlan, Event, Listener};
 use crate::cache::{Phase, Reason, RebuildLevel};
 use crate::exec::quoted;
 use crate::report::{Diagnostic, Error, Result};
+use crate::store::Miss;
 
 pub struct Forecast {
     pub to_build: usize,
+    pub to_restore: usize,
     pub fresh: usize,
     /// The last package that a build which carries on after errors would refuse.
     pub refusal: Option<Error>,
@@ -27,7 +29,7 @@ pub fn dry_run(plan: &BuildPlan, emit: Listener) -> Result<Forecast> {
         emit(Event::Removing(&name));
     }
     let mut dropped = BTreeSet::new();
-    let mut refusal = None;
+    let (mut refusal, mut to_restore) = (None, 0);
     for &id in &work {
         if overlay.workspace.settings.build.continue_on_error
             && let Err(error) = plan.preflight_packages(&[id])
@@ -47,7 +49,30 @@ pub fn dry_run(plan: &BuildPlan, emit: Listener) -> Result<Forecast> {
             continue;
         }
         let (package, brief) = (&plan.graph[id].name, brief(plan, &job));
-        emit(Event::Building { package, brief: brief.as_deref(), reasons: job.reasons() });
+        // What a package would read is not known until its dependencies are there.
+        let is_known =
+            plan.graph.closure(id).into_iter().all(|it| !plan.rows[it.index()].needs_work());
+        let miss = match is_known.then(|| job.foresee()).flatten() {
+            Some(Ok(hit)) => {
+                emit(Event::Restored {
+                    package,
+                    is_fetched: hit.is_fetched,
+                    reasons: job.reasons(),
+                });
+                to_restore += 1;
+                continue;
+            }
+            Some(Err(miss)) => {
+                Some(miss).filter(|it| plan.request.explain || !matches!(it, Miss::NoEntry))
+            }
+            None => None,
+        };
+        emit(Event::Building {
+            package,
+            brief: brief.as_deref(),
+            reasons: job.reasons(),
+            miss: miss.as_ref(),
+        });
         dropped.extend(dropped_flags(&job));
         let (actions, mut history) = job.actions(&overlay.outline)?;
         let (name, context) = (&job.context.package.name, &job.context);
@@ -77,5 +102,10 @@ pub fn dry_run(plan: &BuildPlan, emit: Listener) -> Result<Forecast> {
     let left_out = plan.left_out(|id| plan.rows[id.index()].state == State::Stale);
     left_out.into_iter().chain(about_dropped(&dropped)).map(Event::Diagnostic).for_each(emit);
     let selected = plan.rows.iter().filter(|row| row.is_selected).count();
-    Ok(Forecast { to_build: work.len(), fresh: selected - work.len(), refusal })
+    Ok(Forecast {
+        to_build: work.len() - to_restore,
+        to_restore,
+        fresh: selected - work.len(),
+        refusal,
+    })
 }

@@ -6,11 +6,12 @@ use crate::cache::Reason;
 use crate::exec::{self, PackageLog};
 use crate::package::PackageName;
 use crate::report::Diagnostic;
+use crate::store::Miss;
 
 /// It is called from many threads.
 pub type Listener<'a> = &'a (dyn Fn(Event) + Sync);
 
-/// In a dry run, `Removing` and `Building` say what would happen.
+/// In a dry run, `Removing`, `Building` and `Restored` say what would happen.
 pub enum Event<'a> {
     Exec(exec::Event<'a>),
     /// Its sources are gone.
@@ -19,6 +20,14 @@ pub enum Event<'a> {
     Building {
         package: &'a PackageName,
         brief: Option<&'a str>,
+        reasons: &'a [Reason],
+        /// Why the store did not serve, if it was asked and that is to be said.
+        miss: Option<&'a Miss>,
+    },
+    /// `is_fetched` if it came from the remote.
+    Restored {
+        package: &'a PackageName,
+        is_fetched: bool,
         reasons: &'a [Reason],
     },
     /// The actions of the package that a dry run has just named.
@@ -41,10 +50,11 @@ pub enum Event<'a> {
     Diagnostic(Diagnostic),
 }
 
-/// Each selected package is in one of the first four lists.
+/// Each selected package is in one of the first five lists.
 #[derive(Debug)]
 pub struct Report {
     pub built: Vec<PackageName>,
+    pub restored: Vec<PackageName>,
     pub fresh: Vec<PackageName>,
     pub failed: Vec<PackageName>,
     /// Stopped, or never started.

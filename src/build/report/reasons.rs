@@ -79,6 +79,13 @@ pub fn about_gaps(plan: &BuildPlan, package: &Package, gaps: &[String]) -> Optio
 pub fn about_remarks(plan: &BuildPlan, package: &Package, remarks: &Remarks) -> Vec<Diagnostic> {
     let mut all = Vec::from_iter(remove::left_behind(plan.overlay, &package.name, &remarks.left));
     all.extend(about_gaps(plan, package, &remarks.gaps));
+    let not_kept = remarks.not_kept.iter().filter(|_| plan.request.explain);
+    all.extend(not_kept.map(|why| {
+        Diagnostic::Note(Error::new(format_args!(
+            "the store does not keep {}: {why}",
+            package.name
+        )))
+    }));
     for Clash { other, files } in &remarks.clashes {
         let base = plan.overlay.prefix.root();
         let files = Vec::from_iter(

@@ -14,4 +14,6 @@ pub struct Remarks {
     pub clashes: Vec<Clash>,
     /// What could not be watched.
     pub gaps: Vec<String>,
+    /// Why the store does not keep the package.
+    pub not_kept: Option<String>,
 }

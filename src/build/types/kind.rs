@@ -7,7 +7,7 @@ use super::Tool;
 use super::action::Actions;
 use super::suite::{Suite, TestOptions};
 use crate::build::Context;
-use crate::cache::Fingerprint;
+use crate::cache::{Fingerprint, TaskGraph};
 use crate::observe::RuleId;
 use crate::prefix::ExtraHook;
 use crate::report::Result;
@@ -36,6 +36,12 @@ pub trait BuildType: Sync {
     /// The rules of the build system that has just been configured, if they can be listed.
     fn rules(&self, _: &Context, _: &Environment) -> Option<HashSet<RuleId>> {
         None
+    }
+
+    /// The files and folders of the build folder that other tools read, and so a restore brings back.
+    /// `built` is the build phase.
+    fn companions(&self, _: &Context, _built: &TaskGraph) -> Vec<PathBuf> {
+        Vec::new()
     }
 
     /// `None` if the built package has no tests.

@@ -13,11 +13,11 @@ pub struct Entry {
     /// The file's modification time when it was first seen in this state.
     pub(super) modified: Moment,
     /// Its place among the graph's programs.
-    pub(super) program: usize,
+    pub program: usize,
 }
 
 impl Entry {
-    pub(super) fn new(input: Input, program: usize) -> Self {
+    pub fn new(input: Input, program: usize) -> Self {
         Self { input, state: State::Unknown, mark: None, modified: Moment::default(), program }
     }
 
@@ -27,7 +27,7 @@ impl Entry {
     }
 
     /// Returns the former state if it has changed.
-    pub(super) fn update(&mut self, scope: &Scope, sought: &Sought) -> Option<State> {
+    pub fn update(&mut self, scope: &Scope, sought: &Sought) -> Option<State> {
         let (inspector, Input { aspect, path }) = (scope.inspector, &self.input);
         let (mut mark, mut stamp) = (None, None);
         if aspect.is_on_disk() && *aspect != Aspect::Packages {

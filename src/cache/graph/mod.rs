@@ -47,7 +47,7 @@ pub struct TaskGraph {
     tasks: Vec<Task>,
     #[serde(with = "entry::all")]
     pub(super) entries: Vec<Entry>,
-    programs: Vec<String>,
+    pub(super) programs: Vec<String>,
     pub(super) sought: Sought,
     #[serde(with = "raw_path::each")]
     bookkeeping: Vec<PathBuf>,
@@ -58,6 +58,17 @@ pub struct TaskGraph {
 }
 
 impl TaskGraph {
+    /// A finished phase of which only the inputs are known.
+    pub(super) fn of_inputs(
+        mut entries: Vec<Entry>,
+        programs: Vec<String>,
+        sought: Sought,
+    ) -> Self {
+        entries.sort_by(|a, b| a.input.path.as_os_str().cmp(b.input.path.as_os_str()));
+        let tasks = vec![Task { inputs: (0..entries.len() as u32).collect(), ..Task::default() }];
+        Self { tasks, entries, programs, sought, is_finished: true, ..Self::default() }
+    }
+
     /// Whether the phase has to run.
     pub fn needs_run(&self) -> bool {
         !self.is_finished || self.is_spoilt()
@@ -149,6 +160,11 @@ impl TaskGraph {
     /// Every path that a run of the phase is known to have made.
     pub fn made(&self) -> impl Iterator<Item = &Path> {
         self.outputs().chain(self.bookkeeping.iter().map(PathBuf::as_path))
+    }
+
+    /// The files that its tasks have read.
+    pub fn read(&self) -> impl Iterator<Item = &Path> {
+        self.entries.iter().filter(|it| it.input.aspect.is_read()).map(|it| &*it.input.path)
     }
 
     pub fn gaps(&self) -> impl Iterator<Item = &str> {

@@ -6,6 +6,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::TaskGraph;
 use crate::cache::state::State;
+use crate::observe::Aspect;
 
 impl TaskGraph {
     pub(super) fn has_children(&self) -> Vec<bool> {
@@ -33,6 +34,8 @@ impl TaskGraph {
                 .into_iter()
                 .flatten()
                 .filter(|_| !entry.input.aspect.is_listing())
+                // A link of its own may lead through one that is not.
+                .filter(|_| entry.input.aspect != Aspect::Route)
             {
                 inner.entry(at).or_default().extend(self.ancestors(maker).chain([maker]));
             }

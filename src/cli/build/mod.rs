@@ -44,6 +44,10 @@ pub struct Args {
     #[arg(long)]
     force: bool,
 
+    /// Neither restore packages from the store nor keep them there
+    #[arg(long)]
+    no_store: bool,
+
     /// Give every reason for each rebuild
     #[arg(long)]
     explain: bool,
@@ -229,6 +233,8 @@ impl Args {
         let request = Request {
             force: forces.into_iter().find(|force| force.0).map(|(_, flag, level)| (flag, level)),
             no_install: self.no_install,
+            no_store: self.no_store,
+            tested: Vec::new(),
             explain: self.explain,
             timings: self.timings,
             cmake: CmakeFlags {

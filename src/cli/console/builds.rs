@@ -8,6 +8,7 @@ use super::commands::Console;
 use super::message::coloured;
 use super::{Echo, Output, feed};
 use crate::build::{self, BuildPlan, Event, Report};
+use crate::cache::Reason;
 use crate::exec::Lock;
 use crate::report::{self, Diagnostic, Error, Result, count, listed, seconds};
 
@@ -22,7 +23,7 @@ pub fn build_with_report(
     output: Output,
     clock: Instant,
 ) -> Result<Report> {
-    let printer = Printer::new(plan, output, ["Building", "Removing"]);
+    let printer = Printer::new(plan, output, ["Building", "Restored", "Removing"]);
     let report = build::run(plan, lock, &|event| {
         feed::builds::pass_on(plan, &event);
         printer.show(event);
@@ -33,12 +34,17 @@ pub fn build_with_report(
 }
 
 pub fn dry_run(plan: &BuildPlan) -> Result<()> {
-    let printer = Printer::new(plan, Output::default(), ["Would build", "Would remove"]);
+    let printer =
+        Printer::new(plan, Output::default(), ["Would build", "Would restore", "Would remove"]);
     let forecast = build::dry_run(plan, &|event| printer.show(event))?;
     printer.failure.into_inner().map_or(Ok(()), Err)?;
-    let (to_build, fresh) = (forecast.to_build, forecast.fresh);
-    let packages = count(to_build + fresh, "package");
-    report::status("Dry run", format_args!("{packages}: {to_build} to build, {fresh} fresh"));
+    let (to_build, to_restore, fresh) = (forecast.to_build, forecast.to_restore, forecast.fresh);
+    let (packages, restored) =
+        (count(to_build + to_restore + fresh, "package"), if_any(to_restore, "to restore"));
+    report::status(
+        "Dry run",
+        format_args!("{packages}: {to_build} to build{restored}, {fresh} fresh"),
+    );
     forecast.refusal.map_or(Ok(()), Err)
 }
 
@@ -47,14 +53,14 @@ struct Printer<'a> {
     root: &'a Path,
     explains: bool,
     shows_warnings: bool,
-    /// For building and for removing.
-    verbs: [&'static str; 2],
+    /// For building, for restoring and for removing.
+    verbs: [&'static str; 3],
     /// The first in writing to stdout.
     failure: OnceLock<Error>,
 }
 
 impl<'a> Printer<'a> {
-    fn new(plan: &BuildPlan<'a>, output: Output, verbs: [&'static str; 2]) -> Self {
+    fn new(plan: &BuildPlan<'a>, output: Output, verbs: [&'static str; 3]) -> Self {
         Self {
             console: Console::new("Building", output).doubting(plan.awaiting()),
             root: &plan.overlay.workspace.root,
@@ -65,21 +71,33 @@ impl<'a> Printer<'a> {
         }
     }
 
+    fn explain(&self, reasons: &[Reason]) {
+        for reason in reasons.iter().filter(|_| self.explains) {
+            report::plain(format_args!("{:13}{}", "", reason.full(self.root)));
+        }
+    }
+
     fn show(&self, event: Event) {
-        let (console, [building, removing]) = (&self.console, self.verbs);
+        let (console, [building, restoring, removing]) = (&self.console, self.verbs);
         match event {
             Event::Exec(event) => console.show(event),
             Event::Removing(package) => {
                 report::status(removing, format_args!("{package} (its sources are gone)"))
             }
-            Event::Building { package, brief, reasons } => console.print(|| {
+            Event::Building { package, brief, reasons, miss } => console.print(|| {
                 match brief {
                     Some(reason) => report::status(building, format_args!("{package} ({reason})")),
                     None => report::status(building, package),
                 }
-                for reason in reasons.iter().filter(|_| self.explains) {
-                    report::plain(format_args!("{:13}{}", "", reason.full(self.root)));
+                self.explain(reasons);
+                if let Some(miss) = miss {
+                    report::plain(format_args!("{:13}{}", "", miss.explain(self.root)));
                 }
+            }),
+            Event::Restored { package, is_fetched, reasons } => console.print(|| {
+                let origin = if is_fetched { " (from the remote store)" } else { "" };
+                report::status(restoring, format_args!("{package}{origin}"));
+                self.explain(reasons);
             }),
             Event::WouldDo(actions) => {
                 let lines = actions.iter().flat_map(|it| it.lines()).flat_map(|line| [line, "\n"]);
@@ -111,11 +129,20 @@ impl<'a> Printer<'a> {
     }
 }
 
+fn if_any(number: usize, what: &str) -> String {
+    if number == 0 { String::new() } else { format!(", {number} {what}") }
+}
+
 fn sum_up(report: &Report, shows_warnings: bool, clock: Instant) {
-    let Report { built, fresh, failed, unfinished, warned, exit_code } = report;
-    let total = count(built.len() + fresh.len() + failed.len() + unfinished.len(), "package");
+    let Report { built, restored, fresh, failed, unfinished, warned, exit_code } = report;
+    let total = count(
+        built.len() + restored.len() + fresh.len() + failed.len() + unfinished.len(),
+        "package",
+    );
     let time = seconds(clock.elapsed());
-    let mut facts = format!("{total} in {time}: {} built, {} fresh", built.len(), fresh.len());
+    let restored = if_any(restored.len(), "restored");
+    let mut facts =
+        format!("{total} in {time}: {} built{restored}, {} fresh", built.len(), fresh.len());
     let warned = if shows_warnings { &warned[..] } else { &[] };
     for (names, what) in [(&failed[..], "failed"), (warned, "with warnings")] {
         if !names.is_empty() {

@@ -124,6 +124,9 @@ impl Running {
                     progress.above(|| report::status("Running", invocation));
                 }
             }
+            Event::Doing { package, doing } => {
+                packages.get(package).iter().for_each(|it| it.line.set_message(doing.to_owned()));
+            }
             Event::Output { package, stream, bytes } => {
                 let Some(row) = packages.get_mut(package).filter(|_| is_verbose) else { return };
                 let lines = completed_lines(&mut row.unfinished[stream], bytes);

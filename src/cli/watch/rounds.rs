@@ -124,7 +124,7 @@ impl<'a> Rounds<'a> {
         let mut typed = Layer::new(Source::Flags);
         args.run.add_to(&mut typed, caller, &self.root);
         args.packages.discovery.add_to(&mut typed, caller, &self.root);
-        let (workspace, request) = as_last_built(caller.workspace_at(&self.root)?, typed)?;
+        let (workspace, mut request) = as_last_built(caller.workspace_at(&self.root)?, typed)?;
         let lock = caller.lock(&workspace)?;
         let _working = locked(&shared.round);
         let overlay = caller.overlay(workspace)?;
@@ -142,6 +142,8 @@ impl<'a> Rounds<'a> {
         self.watch_sources(&overlay.workspace, since)?;
 
         let needed = graph.up_to(&selected);
+        let tested = selected.iter().filter(|_| args.test).map(|&id| graph[id].name.clone());
+        request.tested.extend(tested);
         let plan = BuildPlan::new(&overlay, &graph, &needed, &request, Some(&lock));
         let (built, has_succeeded) = self.build(&plan, &needed, &lock, start)?;
         if has_succeeded && !args.command.is_empty() && !is_interrupted() {

@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use serde::{Deserialize, Serialize};
+
 use crate::package::PackageName;
 
 /// What a build knows of a package once it is installed. Paths are relative to its folder.
@@ -15,7 +17,8 @@ pub struct PackageLayout<'a> {
     pub extra: &'a [ExtraHook],
 }
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+/// The store's manifests hold it, so the variants keep their places.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub enum ExtraHook {
     /// Written as `hook/<name>.dsv` and `.sh`. An empty value stands for the package's folder.
     Prepend { name: String, variable: String, value: PathBuf },

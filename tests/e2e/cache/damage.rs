@@ -144,7 +144,10 @@ fn a_second_build_waits_for_the_first_and_a_prompt_meanwhile_is_usable() {
     let mut second = ws.build_command("").stderr(Stdio::piped()).spawn().unwrap();
     let mut lines = BufReader::new(second.stderr.take().unwrap()).lines().map(Result::unwrap);
     let waiting = lines.next().unwrap();
-    assert!(waiting.contains(&format!("`devros build a` (process {})", first.id())), "{waiting}");
+    assert!(
+        waiting.contains(&format!("`devros build --no-store a` (process {})", first.id())),
+        "{waiting}"
+    );
     ws.write("../home/go", "");
     assert!(lines.next().unwrap().ends_with("0 built, 1 fresh"));
     assert!(first.wait().unwrap().success() && second.wait().unwrap().success());

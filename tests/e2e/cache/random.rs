@@ -1,5 +1,5 @@
 //! Random changes, each batch followed by a build that must equal a clean one, and must leave
-//! alone the packages that the changes do not reach.
+//! alone the packages that the changes do not reach. All share one store, and the clean ones none.
 //!
 //! `DEVROS_TEST_STEPS` and `DEVROS_TEST_SEED` make it longer and different.
 
@@ -52,6 +52,9 @@ const DELETABLE: [&str; 8] = [
 /// How many idioms their package uses at a time.
 const SLOTS: usize = 4;
 
+const BRANCHES: usize = 3;
+const CHECKOUTS: [&str; 3] = ["ws", "w", "a_longer_path"];
+
 #[derive(Debug, Clone)]
 enum Step {
     Edit {
@@ -89,6 +92,14 @@ enum Step {
     SetClockBack,
     Colcon,
     MoveWorkspace,
+    /// Notes the sources and flags as a branch, or goes back to one.
+    Commit(usize),
+    SwitchBranch(usize),
+    DeleteOutputs,
+    Clean,
+    /// Takes the sources to another checkout, which keeps its own outputs.
+    SwitchCheckout(usize),
+    Test(&'static str),
 }
 
 fn step() -> impl Strategy<Value = Step> {
@@ -114,6 +125,11 @@ fn step() -> impl Strategy<Value = Step> {
         2 => (0..900u64).prop_map(|it| Step::KilledBuild { after: Duration::from_millis(it) }),
         2 => select(&["core", "gen", "app"][..]).prop_map(Step::PartialBuild),
         1 => select(vec![Step::Colcon, Step::MoveWorkspace]),
+        3 => (0..BRANCHES).prop_map(Step::Commit),
+        8 => (0..BRANCHES).prop_map(Step::SwitchBranch),
+        3 => select(vec![Step::DeleteOutputs, Step::Clean]),
+        3 => (0..CHECKOUTS.len()).prop_map(Step::SwitchCheckout),
+        1 => select(&["core", "app"][..]).prop_map(Step::Test),
     ]
 }
 
@@ -136,7 +152,10 @@ impl Step {
             Self::Toggle(file) => of_file(OPTIONAL[file].0),
             Self::Swap(path) => of_file(path),
             Self::Feed { .. } | Self::ReplaceIdiom { .. } => &["idioms"],
-            Self::TouchSources | Self::InstallUnrelated(_) | Self::SetClockBack => &[],
+            Self::TouchSources
+            | Self::InstallUnrelated(_)
+            | Self::SetClockBack
+            | Self::Commit(_) => &[],
             Self::TogglePackage | Self::MovePackage => &["leaf"],
             Self::ByHand | Self::FailedBuild => &["app"],
             _ => return None,
@@ -147,17 +166,24 @@ impl Step {
 struct World {
     ws: Workspace,
     layout: &'static str,
+    moves: usize,
+    now: Choices,
+    /// Each has its sources in `../branchN`.
+    branches: [Choices; BRANCHES],
+}
+
+#[derive(Clone, Copy, Default)]
+struct Choices {
     symlinks: bool,
     ninja: bool,
     define: Option<u8>,
     cflags: Option<u8>,
-    moves: usize,
     slots: [usize; SLOTS],
 }
 
 impl World {
     fn new(layout: &'static str) -> Self {
-        let ws = Workspace::new();
+        let ws = Workspace::new().with_store();
         let more = "include(options.cmake)\nfile(GLOB more more/*.c)\nfile(GLOB programs programs/*)\n\
                     add_custom_command(OUTPUT first.h gen.h COMMAND python3 -m gen.emit | tee first.h > gen.h)\n\
                     target_sources(app PRIVATE first.h gen.h ${more})\ninstall(PROGRAMS ${programs} DESTINATION lib/app)\n\
@@ -180,31 +206,24 @@ impl World {
         let slots = std::array::from_fn(|slot| 5 * slot);
         idioms::write_package(&ws, slots.map(|it| &IDIOMS[it]));
         IDIOMS.iter().for_each(|idiom| idiom.set(&ws, 41));
-        Self {
-            ws,
-            layout,
-            symlinks: false,
-            ninja: false,
-            define: None,
-            cflags: None,
-            moves: 0,
-            slots,
-        }
+        let now = Choices { slots, ..Choices::default() };
+        let mut this = Self { ws, layout, moves: 0, now, branches: [now; BRANCHES] };
+        (0..BRANCHES).for_each(|branch| this.take(&Step::Commit(branch)));
+        this
     }
 
     fn flags(&self) -> String {
-        let generator = if self.ninja { "Ninja" } else { "'Unix Makefiles'" };
-        let links = if self.symlinks { "--symlink-install" } else { "" };
-        let define = self.define.map(|it| format!("-DLEVEL={it}")).unwrap_or_default();
-        format!(
-            "{} {links} --cmake-args -DCMAKE_BUILD_TYPE=None -G {generator} {define}",
-            self.layout
-        )
+        let generator = if self.now.ninja { "Ninja" } else { "'Unix Makefiles'" };
+        let links = if self.now.symlinks { "--symlink-install" } else { "" };
+        let define = self.now.define.map(|it| format!("-DLEVEL={it}")).unwrap_or_default();
+        // A RUNPATH that was taken out again leaves its length and a build ID behind.
+        let plain = "-DCMAKE_BUILD_TYPE=None -DCMAKE_SKIP_BUILD_RPATH=ON";
+        format!("{} {links} --cmake-args {plain} -G {generator} {define}", self.layout)
     }
 
     fn build(&self) -> Command {
         let mut command = self.ws.build_command(&self.flags());
-        command.envs(self.cflags.map(|it| ("CFLAGS", format!("-DFLAG={it}"))));
+        command.envs(self.now.cflags.map(|it| ("CFLAGS", format!("-DFLAG={it}"))));
         command.env("CMAKE_PREFIX_PATH", self.ws.home.join("prefix"));
         command
     }
@@ -217,10 +236,10 @@ impl World {
                 ws.write(file, text.replace('@', &number.to_string()));
                 keeps_timestamp.then(|| ws.backdate(file));
             }
-            Step::Feed { slot, number } => IDIOMS[self.slots[slot]].set(ws, number),
-            Step::ReplaceIdiom { slot, idiom } if !self.slots.contains(&idiom) => {
-                self.slots[slot] = idiom;
-                idioms::write_package(ws, self.slots.map(|it| &IDIOMS[it]));
+            Step::Feed { slot, number } => IDIOMS[self.now.slots[slot]].set(ws, number),
+            Step::ReplaceIdiom { slot, idiom } if !self.now.slots.contains(&idiom) => {
+                self.now.slots[slot] = idiom;
+                idioms::write_package(ws, self.now.slots.map(|it| &IDIOMS[it]));
             }
             Step::TouchSources => _ = ws.bash("find src -type f -exec touch {} +").succeeds(),
             Step::InstallUnrelated(number) => {
@@ -256,10 +275,10 @@ impl World {
                 }
             }
             Step::MovePackage if ws.has("src/leaf") => _ = ws.rename("src/leaf", "src/group/leaf"),
-            Step::ToggleSymlinks => self.symlinks ^= true,
-            Step::SwitchGenerator => self.ninja ^= true,
-            Step::Define(value) => self.define = value,
-            Step::Cflags(value) => self.cflags = value,
+            Step::ToggleSymlinks => self.now.symlinks ^= true,
+            Step::SwitchGenerator => self.now.ninja ^= true,
+            Step::Define(value) => self.now.define = value,
+            Step::Cflags(value) => self.now.cflags = value,
             Step::Delete(path) if ws.has(path) => _ = ws.remove(path),
             Step::Truncate(file) => _ = ws.bash(&format!("truncate -cs 40 .devros/cache/{file}")),
             Step::FailedBuild => {
@@ -291,7 +310,29 @@ impl World {
                 std::fs::rename(&ws.root, &moved.root).unwrap();
                 self.ws = moved;
             }
-            Step::MovePackage | Step::Delete(_) | Step::ReplaceIdiom { .. } => {}
+            Step::Commit(branch) => {
+                ws.bash(&format!("rm -rf ../branch{branch} && cp -a src ../branch{branch}"))
+                    .succeeds();
+                self.branches[branch] = self.now;
+            }
+            Step::SwitchBranch(branch) => {
+                ws.bash(&format!("rm -rf src && cp -a ../branch{branch} src")).succeeds();
+                self.now = self.branches[branch];
+            }
+            Step::DeleteOutputs => _ = ws.remove_outputs(),
+            Step::Clean => _ = ws.devros("clean"),
+            Step::SwitchCheckout(checkout) if !ws.root.ends_with(CHECKOUTS[checkout]) => {
+                let other = ws.sibling(CHECKOUTS[checkout]);
+                other
+                    .bash(&format!("rm -rf src && cp -a '{}' src", ws.path("src").display()))
+                    .succeeds();
+                self.ws = other;
+            }
+            Step::Test(name) => _ = ws.devros(&format!("test {name} {}", self.layout)),
+            Step::SwitchCheckout(_)
+            | Step::MovePackage
+            | Step::Delete(_)
+            | Step::ReplaceIdiom { .. } => {}
         }
     }
 }
@@ -305,6 +346,7 @@ fn take_random_steps(layout: &'static str) {
     let mut runner = TestRunner::new(Config { rng_seed, ..Config::default() });
     let batches = prop::collection::vec(step(), 1..=8);
     let (mut world, mut taken) = (World::new(layout), 0);
+    let mut restored = 0;
     world.build().run().succeeds();
     while taken < steps / 2 {
         let batch = batches.new_tree(&mut runner).unwrap().current();
@@ -315,15 +357,25 @@ fn take_random_steps(layout: &'static str) {
         }
         let built = world.build().arg("--explain").run().succeeds().never_says("keep changing");
         eprint!("{}", built.stderr);
-        if let Some(reached) = Option::<Vec<_>>::from_iter(batch.iter().map(Step::reaches)) {
+        // In a merged tree, ament's hook for PATH takes effect once another package has made `bin`.
+        let gains_path = !layout.is_empty() && built.stderr.contains("core sets other variables");
+        let reaches =
+            batch.iter().map(Step::reaches).chain(gains_path.then_some(Some(&["app"][..])));
+        if let Some(reached) = Option::<Vec<_>>::from_iter(reaches) {
             let needless = Vec::from_iter(
-                built.built().into_iter().filter(|it| !reached.concat().contains(it)),
+                [built.built(), built.restored()]
+                    .concat()
+                    .into_iter()
+                    .filter(|it| !reached.concat().contains(it)),
             );
             assert!(needless.is_empty(), "{needless:?} built for nothing");
         }
-        world.build().arg("--explain").run().succeeds().builds(&[]);
+        world.build().arg("--explain").run().succeeds().builds(&[]).restores(&[]);
+        restored += built.restored().len();
         world.ws.assert_like_clean_build(world.build(), &["app", "printenv PATH"]);
     }
+    eprintln!("{layout}: {restored} packages were restored");
+    assert!(restored > 0);
 }
 
 #[test]

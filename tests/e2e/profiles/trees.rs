@@ -103,7 +103,7 @@ fn two_profiles_build_at_once_and_two_builds_of_one_tree_take_turns() {
     let mut builds = vec![start("", "one"), start("--release", "two")];
     wait_for(|| ["began-one", "began-two"].iter().all(|it| ws.home.join(it).exists()));
     builds.push(start("--build-base build-release --install-base install-release", "three"));
-    wait_for(|| ws.read(ws.home.join("three")).contains("for `devros build --release`"));
+    wait_for(|| ws.read(ws.home.join("three")).contains("for `devros build --no-store --release`"));
     ws.write(ws.home.join("go"), "");
     assert!(builds.iter_mut().all(|build| build.wait().unwrap().success()));
     assert!(ws.has("log/latest/a") && ws.has("log/profile-release/latest/a"));

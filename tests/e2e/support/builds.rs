@@ -12,6 +12,8 @@ use walkdir::WalkDir;
 use super::packages::depend_tags;
 use super::{Outcome, Run, Workspace, tools};
 
+const OUTPUTS: [&str; 3] = ["build", "install", ".devros"];
+
 impl Workspace {
     /// A plain CMake package with these `languages`, and `body` after `project()`.
     pub fn cmake(&self, name: &str, depends: &[&str], languages: &str, body: &str) -> &Self {
@@ -89,10 +91,17 @@ impl Workspace {
         self
     }
 
+    /// Deletes all that builds have made in the workspace.
+    pub fn remove_outputs(&self) -> &Self {
+        OUTPUTS.iter().filter(|it| self.has(it)).for_each(|it| _ = self.remove(it));
+        self
+    }
+
     /// A `devros build` that has yet to be started.
     pub fn build_command(&self, flags: &str) -> Command {
         let mut command = self.command(tools::DEVROS);
-        command.arg("build").args(shell_words::split(flags).unwrap());
+        command.arg("build").args((!self.uses_store).then_some("--no-store"));
+        command.args(shell_words::split(flags).unwrap());
         command
     }
 
@@ -125,18 +134,20 @@ impl Workspace {
             .collect()
     }
 
-    /// Checks that a clean build in the same place gives the tree that is there now, and the same
+    /// Checks that a clean build with no store, in the same place, gives the tree that is there now, and the same
     /// output from `programs`. Leaves everything as it was.
     #[track_caller]
     pub fn assert_like_clean_build(&self, mut build: Command, programs: &[&str]) {
         let look =
             || (self.tree("install"), Vec::from_iter(programs.iter().map(|it| self.output_of(it))));
         let (tree, printed) = look();
-        let outputs = ["build", "install", ".devros"];
-        outputs.iter().for_each(|it| _ = self.rename(it, &format!("aside/{it}")));
+        OUTPUTS.iter().for_each(|it| _ = self.rename(it, &format!("aside/{it}")));
+        if !build.get_args().any(|it| it == "--no-store") {
+            build.arg("--no-store");
+        }
         build.run().succeeds();
         let (clean_tree, clean_printed) = look();
-        outputs.iter().for_each(|it| _ = self.remove(it).rename(&format!("aside/{it}"), it));
+        OUTPUTS.iter().for_each(|it| _ = self.remove(it).rename(&format!("aside/{it}"), it));
 
         let differs = |path: &&String| tree.get(*path) != clean_tree.get(*path);
         let describe = |path: &String| {
@@ -158,11 +169,24 @@ fn printing(includes: &str, expression: &str) -> String {
 impl Outcome {
     /// The packages that it built, in order of name.
     pub fn built(&self) -> Vec<&str> {
-        let lines =
-            self.stderr.lines().filter_map(|line| line.trim_start().strip_prefix("Building "));
-        let mut built: Vec<_> = lines.filter_map(|line| line.split(' ').next()).collect();
-        built.sort_unstable();
-        built
+        self.named_after("Building ")
+    }
+
+    pub fn restored(&self) -> Vec<&str> {
+        self.named_after("Restored ")
+    }
+
+    fn named_after(&self, verb: &str) -> Vec<&str> {
+        let lines = self.stderr.lines().filter_map(|line| line.trim_start().strip_prefix(verb));
+        let mut names: Vec<_> = lines.filter_map(|line| line.split(' ').next()).collect();
+        names.sort_unstable();
+        names
+    }
+
+    #[track_caller]
+    pub fn restores(self, names: &[&str]) -> Self {
+        assert_eq!(self.restored(), names, "{self}");
+        self
     }
 
     #[track_caller]

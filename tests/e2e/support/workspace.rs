@@ -13,6 +13,8 @@ use super::{Outcome, Run, tools};
 pub struct Workspace {
     pub root: PathBuf,
     pub home: PathBuf,
+    /// Whether [`Self::build`] may restore. Most tests are about what is built again.
+    pub(super) uses_store: bool,
     sandbox: Rc<TempDir>,
 }
 
@@ -27,7 +29,11 @@ impl Workspace {
 
     /// Another workspace of the same user.
     pub fn sibling(&self, name: &str) -> Self {
-        Self::inside(Rc::clone(&self.sandbox), name)
+        Self { uses_store: self.uses_store, ..Self::inside(Rc::clone(&self.sandbox), name) }
+    }
+
+    pub fn with_store(self) -> Self {
+        Self { uses_store: true, ..self }
     }
 
     fn inside(sandbox: Rc<TempDir>, name: impl AsRef<Path>) -> Self {
@@ -35,7 +41,7 @@ impl Workspace {
         let (root, home) = (top.join(name), top.join("home"));
         fs::create_dir_all(&root).unwrap();
         fs::create_dir_all(&home).unwrap();
-        Self { root, home, sandbox }
+        Self { root, home, uses_store: false, sandbox }
     }
 
     pub fn path(&self, relative: impl AsRef<Path>) -> PathBuf {

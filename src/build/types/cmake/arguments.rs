@@ -4,7 +4,7 @@ use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use super::{Cmake, build_type};
+use super::{Cmake, build_type, portable};
 use crate::build::Context;
 use crate::system::Environment;
 
@@ -65,6 +65,7 @@ impl Arguments {
             .flags()
             .into_iter()
             .for_each(|flags| add_to_compiler_flags(&mut words, flags));
+        portable::flag(context).iter().for_each(|flag| add_to_compiler_flags(&mut words, flag));
         let generator = generator.unwrap_or_else(|| present_generator(context));
         let mut arguments = Self { generator, words, offered };
         if arguments.value(build_type::NAME).is_none()

@@ -50,6 +50,28 @@ pub fn merge(
     write::update(&digest_file(workspace, workspace.tree()), digest(&merged), Mode::Plain)
 }
 
+/// A package's list, the folders in which its commands run, and the generated code among the
+/// files that were `read`. Nothing if it has no list.
+pub fn with_its_needs<'a>(build: &Path, read: impl Iterator<Item = &'a Path>) -> Vec<PathBuf> {
+    let list = build.join(NAME);
+    let Ok(commands) = serde_json::from_slice::<Vec<Command>>(&read::or_empty(&list, LIMIT)) else {
+        return Vec::new();
+    };
+    let endings = [
+        "c", "cc", "cpp", "cu", "cxx", "def", "h", "hh", "hpp", "hxx", "inc", "inl", "ipp", "moc",
+        "tpp",
+    ];
+    let is_code =
+        |it: &&Path| it.extension().is_some_and(|it| endings.iter().any(|known| it == *known));
+    let generated = read.filter(|it| it.starts_with(build)).filter(is_code).map(Path::to_owned);
+    commands.into_iter().map(|it| it.directory).chain(generated).chain([list]).collect()
+}
+
+#[derive(serde::Deserialize)]
+struct Command {
+    directory: PathBuf,
+}
+
 fn at_root(workspace: &Workspace) -> Option<PathBuf> {
     let build = &workspace.settings.build;
     let general =
@@ -95,10 +117,6 @@ pub fn written(workspace: &Workspace) -> Vec<Proven> {
 
 /// Whether each command runs in a package's build folder, here or where the workspace once was.
 fn is_about(workspace: &Workspace, list: &[u8]) -> bool {
-    #[derive(serde::Deserialize)]
-    struct Command {
-        directory: PathBuf,
-    }
     let base = workspace.build_base();
     let inside = paths::shown(base, &workspace.root);
     let is_in_a_package = |command: &Command| {

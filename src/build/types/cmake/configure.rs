@@ -1,10 +1,10 @@
 //! The configure step.
 
+use std::ffi::OsStr;
 use std::fmt::{self, Display};
 use std::sync::Arc;
 
 use super::arguments::{Arguments, define, names};
-use super::build_type;
 use super::command::command;
 use super::read::cache::{self, CACHE};
 use super::read::opening::Opening;
@@ -13,6 +13,7 @@ use super::speedups::compilers::Question;
 use super::speedups::interpreter::Search;
 use super::speedups::{Probes, recipes};
 use super::state_files;
+use super::{build_type, portable};
 use crate::build::Context;
 use crate::build::job::folder::PRIVATE;
 use crate::build::types::action::Action;
@@ -38,13 +39,20 @@ impl Configure {
     pub fn new(context: &Context, environment: &Environment, arguments: &Arguments) -> Self {
         // A preset may name a build folder of its own.
         let folder = ["-B".as_ref(), context.build.as_os_str()];
-        let command = command(Stage::Configure, context)
+        let mut command = command(Stage::Configure, context)
             .arg(&context.package.path)
             .args(folder.into_iter().filter(|_| arguments.has_flag("--preset")))
             .args(["-G", &arguments.generator])
             .args(&arguments.words)
             .arg(define("CMAKE_INSTALL_PREFIX", &context.prefix));
         let mut closing = cache::reading(arguments.offered.iter().map(String::as_str));
+        if let Some(flag) = portable::flag(context) {
+            for variable in ["CFLAGS", "CXXFLAGS"] {
+                let given = environment.get(variable).unwrap_or_default();
+                command = command.env(variable, [given, flag.as_ref()].join(OsStr::new(" ")));
+            }
+            closing += &portable::room_in_run_paths();
+        }
         if arguments.value(build_type::NAME).is_none() {
             let named = Opening::read(&context.package.path).map(|it| it.project);
             let project = named.filter(|name| !name.contains('$'));

@@ -9,6 +9,7 @@ mod configure;
 pub mod ctest;
 pub mod diagnosis;
 mod flags;
+mod portable;
 mod read;
 mod speedups;
 pub mod state_files;
@@ -35,7 +36,7 @@ use super::action::{Actions, Remove, Write};
 use super::suite::{Suite, TestOptions};
 use super::{BuildType, Tool, prepend};
 use crate::build::Context;
-use crate::cache::{Fingerprint, Part};
+use crate::cache::{Fingerprint, Part, TaskGraph};
 use crate::exec::Stage;
 use crate::observe::RuleId;
 use crate::prefix::ExtraHook;
@@ -65,6 +66,9 @@ impl BuildType for Cmake {
         }
         for (name, value) in arguments.named() {
             fingerprint.add(Part::Arguments, name, value);
+        }
+        if portable::flag(context).is_some() {
+            fingerprint.add(Part::Arguments, "[store] portable", true);
         }
         fingerprint.add(Part::Options, "make flags", context.make_flags().join(" "));
     }
@@ -150,6 +154,15 @@ impl BuildType for Cmake {
 
     fn rules(&self, context: &Context, environment: &Environment) -> Option<HashSet<RuleId>> {
         rules::current(&context.build, environment)
+    }
+
+    fn companions(&self, context: &Context, built: &TaskGraph) -> Vec<PathBuf> {
+        // The notes for coverage, and split debug information.
+        let is_beside_objects =
+            |it: &&Path| it.extension().is_some_and(|it| it == "gcno" || it == "dwo");
+        let mut all = compile_commands::with_its_needs(&context.build, built.read());
+        all.extend(built.outputs().filter(is_beside_objects).map(Path::to_owned));
+        all
     }
 
     fn suite(&self, context: &Context, _: &TestOptions) -> Option<Box<dyn Suite>> {

@@ -16,6 +16,9 @@ pub fn pass_on(plan: &BuildPlan, event: &Event) {
         _ if !has_listeners() => {}
         Event::Removing(package) => tell(&Line::Removing { package }),
         Event::Building { package, brief, .. } => tell(&Line::Building { package, reason: brief }),
+        Event::Restored { package, is_fetched, .. } => {
+            tell(&Line::Restored { package, remote: is_fetched })
+        }
         Event::Ended { package, log, diagnostics, has_succeeded, .. } => {
             let has_failed = diagnostics.iter().any(|it| matches!(it, Diagnostic::Error(_)));
             tell_of_messages(plan, package, log, has_failed && !has_succeeded);
@@ -52,7 +55,7 @@ fn tell_of_messages(plan: &BuildPlan, package: &PackageName, log: &PackageLog, h
 }
 
 pub fn sum_up(report: &Report, elapsed: Duration) {
-    let Report { built, fresh, failed, unfinished, exit_code, .. } = report;
+    let Report { built, restored, fresh, failed, unfinished, exit_code, .. } = report;
     let (exit_code, seconds) = (*exit_code, elapsed.as_secs_f64());
-    tell(&Line::BuildFinished { built, fresh, failed, unfinished, exit_code, seconds });
+    tell(&Line::BuildFinished { built, restored, fresh, failed, unfinished, exit_code, seconds });
 }

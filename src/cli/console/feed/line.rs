@@ -66,8 +66,14 @@ pub enum Line<'a> {
         status: &'a str,
         log: Cow<'a, str>,
     },
+    Restored {
+        package: Name<'a>,
+        remote: bool,
+    },
     BuildFinished {
         built: Names<'a>,
+        #[serde(skip_serializing_if = "<[_]>::is_empty")]
+        restored: Names<'a>,
         fresh: Names<'a>,
         failed: Names<'a>,
         unfinished: Names<'a>,

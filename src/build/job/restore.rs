@@ -1,0 +1,213 @@
+//! Taking a package from the store in place of building it.
+//!
+//! The files reach the tree through the same commit as a build's. The objects in the build folder
+//! stay, and their history is set aside for the next build to carry on from.
+
+use std::collections::HashSet;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+use std::time::Instant;
+
+use bytesize::ByteSize;
+
+use super::Job;
+use super::folder::STAGING;
+use super::unstage::Unstage;
+use crate::build::install::{Install, is_for_shells};
+use crate::build::report::remarks::Remarks;
+use crate::build::types::action::Actions;
+use crate::build::{Context, Event};
+use crate::cache::{Digest, Inspector, Ledger, Reason, RebuildLevel, Restored};
+use crate::exec::{self, Executor, Failure, Runner};
+use crate::report::{Diagnostic, Error};
+use crate::store::{Hit, Lookup, Miss, Place, Store, Taker};
+use crate::system::{Environment, guard};
+
+pub enum Restore {
+    /// With the digest of the package's own hooks.
+    Done { hooks: Digest, is_fetched: bool },
+    /// The package is to be built. There is a miss if the store was asked.
+    Not(Option<Miss>),
+}
+
+struct BuildFolderTaker<'a> {
+    context: &'a Context<'a>,
+    executor: &'a Executor<'a>,
+}
+
+impl Taker for BuildFolderTaker<'_> {
+    fn staging(&self) -> io::Result<PathBuf> {
+        self.context.folder().map_err(io::Error::other)?.claim()?;
+        let staging = self.context.private(STAGING);
+        guard::remove_built(&staging).map(|()| staging)
+    }
+
+    fn is_stopped(&self) -> bool {
+        self.executor.children.are_stopped()
+    }
+
+    fn fetching(&self, done: u64, all: u64) {
+        let doing = format!("fetching {} of {}", ByteSize(done), ByteSize(all));
+        (self.executor.emit)(exec::Event::Doing {
+            package: &self.context.package.name,
+            doing: &doing,
+        });
+    }
+}
+
+impl<'a> Job<'a> {
+    /// The store, unless only a real build will do.
+    fn store_to_ask(&self) -> Option<&'a Store> {
+        let is_forced = self.reasons().iter().any(|it| matches!(it, Reason::Forced { .. }));
+        self.store().filter(|_| !is_forced && !self.context.is_tested())
+    }
+
+    /// For a dry run: what the store would answer, if it would be asked.
+    pub fn foresee(&self) -> Option<Result<Hit, Miss>> {
+        let (store, dependencies) =
+            (self.store_to_ask()?, Vec::from_iter(self.graph.dependencies(self.id)));
+        let environment = self.overlay.environment(self.graph, &dependencies).ok()?;
+        Some(self.look_up(store, &environment, &Inspector::new(), None).map_err(|(miss, _)| miss))
+    }
+
+    fn look_up(
+        &self,
+        store: &Store,
+        environment: &Environment,
+        inspector: &Inspector,
+        taker: Option<&dyn Taker>,
+    ) -> Result<Hit, (Miss, Vec<PathBuf>)> {
+        let (key, explains) = (self.key(), self.context.request.explain || taker.is_none());
+        let outcome =
+            self.in_checkout(store, environment, &self.assessment.ledger, inspector, |checkout| {
+                let mut lookup = Lookup::new(store, &key, checkout, taker, explains);
+                lookup.run().ok_or((lookup.miss, lookup.telling))
+            });
+        self.tell_of_store();
+        outcome
+    }
+
+    pub(super) fn tell_of_store(&self) {
+        let warnings = self.overlay.store.iter().flat_map(Store::take_warnings);
+        warnings.map(Diagnostic::Warning).map(Event::Diagnostic).for_each(self.emit);
+    }
+
+    pub fn restore(
+        &mut self,
+        runner: &mut Runner,
+        turns: &Mutex<()>,
+        remarks: &mut Remarks,
+    ) -> Restore {
+        let Some(store) = self.store_to_ask() else { return Restore::Not(None) };
+        let (clock, taker) = (
+            Instant::now(),
+            BuildFolderTaker { context: &self.context, executor: runner.executor },
+        );
+        let inspector = self.inspector(store);
+        let hit = match self.look_up(store, &runner.environment, &inspector, Some(&taker)) {
+            Ok(hit) => hit,
+            Err((miss, telling)) => {
+                store.local.note_miss();
+                self.telling = telling;
+                return Restore::Not(Some(miss));
+            }
+        };
+        let (duration, is_fetched) = (hit.manifest.duration, hit.is_fetched);
+        match self.install(hit, &inspector, runner, turns, remarks) {
+            Ok(hooks) => {
+                store.local.note_hit(duration.saturating_sub(clock.elapsed()));
+                Restore::Done { hooks, is_fetched }
+            }
+            Err(failure) => {
+                let name = &self.context.package.name;
+                let warning =
+                    Error::new(format_args!("{name} could not be restored, so it is built"));
+                let cause = if let Failure::Other(error) = failure { Some(error) } else { None };
+                (self.emit)(Event::Diagnostic(Diagnostic::Warning(
+                    cause.into_iter().fold(warning, Error::note),
+                )));
+                self.assessment.ledger = self.overlay.db.ledger(name).unwrap_or_default();
+                self.assessment.reasons.push(Reason::NoRecord);
+                Restore::Not(None)
+            }
+        }
+    }
+
+    /// `inspector` is the one that has found the hit's inputs.
+    fn install(
+        &mut self,
+        hit: Hit,
+        inspector: &Inspector,
+        runner: &mut Runner,
+        turns: &Mutex<()>,
+        remarks: &mut Remarks,
+    ) -> Result<Digest, Failure> {
+        let Hit { manifest, mut history, name: entry, .. } = hit;
+        let (overlay, name) = (self.overlay, &self.context.package.name);
+        let restored = self.set_aside();
+        let level = if restored.is_some() { RebuildLevel::Install } else { RebuildLevel::Scratch };
+        let began = self.prepare(&runner.environment, level, true)?;
+        let (mut restored, mut ledger) =
+            (restored.unwrap_or_default(), std::mem::take(&mut self.assessment.ledger));
+
+        let context = &self.context;
+        let folder = context.prefix.strip_prefix(overlay.prefix.root()).unwrap_or(Path::new(""));
+        let files = manifest.items.iter().filter(|it| it.place == Place::Prefix && !it.is_folder());
+        let files = files.filter(|it| !it.path.iter().any(|part| part == "__pycache__"));
+        let files = Vec::from_iter(files.map(|it| folder.join(&it.path)));
+        let mut touched = Vec::from_iter(ledger.files.paths().map(Path::to_owned));
+        let early = make_way(&mut ledger, &files);
+        let unstage = Unstage { context, kind: self.kind, items: &manifest.items };
+        let install = Install {
+            overlay,
+            graph: self.graph,
+            context,
+            kind: self.kind,
+            turns,
+            began,
+            hooks: Some(&manifest.hooks),
+        };
+        install.perform(&Actions::default(), runner, &mut ledger, remarks, |_, _, installed| {
+            installed.files = files;
+            Ok(unstage.perform(&mut restored.placed)?)
+        })?;
+        (ledger.early, ledger.duration) = (early, ledger.duration.max(manifest.duration));
+        self.note_ending(&Ok(()), &ledger)?;
+
+        touched.extend(ledger.files.paths().map(Path::to_owned));
+        history
+            .accept_install(&overlay.scope(&overlay.places(context), &Inspector::new()), &touched);
+        overlay.db.save_restored(name, &restored)?;
+        overlay.db.save_entry(name, &entry)?;
+        let carried =
+            manifest.items.iter().filter(|it| it.place == Place::Build && !it.is_folder());
+        let carried = carried.map(|it| context.build.join(&it.path)).collect();
+        self.pin_read_folders(&history)?;
+        let record = self.record(true, &history, &HashSet::new(), carried, remarks)?;
+        Ok(self.save_record(record, Some(&history), inspector)?)
+    }
+
+    /// What is known of the build folder. `None` if it must be emptied.
+    fn set_aside(&self) -> Option<Restored> {
+        let (db, name) = (&self.overlay.db, &self.context.package.name);
+        if !self.assessment.knows_the_folder() {
+            None
+        } else if db.is_restored(name) {
+            db.restored(name)
+        } else {
+            // As they were saved: the assessment has spoilt tasks that may be sound again by then.
+            let built = Some((db.record(name)?.fingerprint, db.history(name)?));
+            Some(Restored { built, placed: Vec::new() })
+        }
+    }
+}
+
+/// Has all that is not among the new `files` removed before they come, as it may be in their way.
+/// Returns those of them that the build folder's tasks have installed early.
+fn make_way(ledger: &mut Ledger, files: &[PathBuf]) -> Vec<PathBuf> {
+    let files = HashSet::<_>::from_iter(files.iter().map(PathBuf::as_path));
+    let obsolete = ledger.files.paths().filter(|it| !files.contains(it) && !is_for_shells(it));
+    ledger.doubtful = obsolete.map(Path::to_owned).collect();
+    std::mem::take(&mut ledger.early).into_iter().filter(|it| files.contains(&**it)).collect()
+}

@@ -1,0 +1,120 @@
+//! Keeping a finished build in the store, if restoring it would be as good as building it.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use walkdir::WalkDir;
+
+use super::Job;
+use super::finished::Finished;
+use super::stored::home;
+use crate::build::report::remarks::Remarks;
+use crate::cache::{Inspector, Phase, Taken};
+use crate::observe::Zone;
+use crate::store::{Gathering, Manifest, Store};
+use crate::system::guard;
+
+impl Job<'_> {
+    /// Fails with the reason why the package is not kept.
+    pub(super) fn save(
+        &self,
+        store: &Store,
+        build: Finished,
+        remarks: &Remarks,
+    ) -> Result<(), String> {
+        let (overlay, Finished { history, inspector, environment, ledger, .. }) =
+            (self.overlay, &build);
+        if !remarks.gaps.is_empty() {
+            return Err("it is only partly watched".into());
+        } else if history.graphs().iter().any(|graph| graph.is_spoilt()) {
+            return Err("its inputs changed as it was built".into());
+        } else if !remarks.clashes.is_empty() {
+            return Err("another package installs other files at the same paths".into());
+        } else if let Some(file) = self.side_effect(&build) {
+            return Err(format!(
+                "its build writes {}, which is not its own",
+                overlay.workspace.shown(&file)
+            ));
+        }
+        let taken = self
+            .in_checkout(store, environment, ledger, inspector, |it| it.take(history, environment));
+        let Taken { footprint, binding, sources } = taken.map_err(|input| {
+            format!("{} changed as it was built", overlay.workspace.shown(&input))
+        })?;
+        let mut gathering =
+            Gathering::new(&self.context.prefix, &self.context.build, &store.root, &sources);
+        self.gather(&mut gathering, &build).map_err(|error| error.to_string())?;
+        let manifest = Manifest {
+            key: self.key(),
+            footprint,
+            binding: self.binding(store, binding).or(gathering.binding.take()),
+            items: gathering.items(),
+            hooks: build.commit.hooks.clone(),
+            duration: build.duration,
+            archive: Default::default(),
+        };
+        let are_unchanged = || {
+            let now = ledger.files.again(overlay.prefix.root(), &Inspector::new());
+            now.is_none_or(|now| ledger.files.changes(&now).next().is_none())
+        };
+        let name =
+            store.save(manifest, |item| gathering.locate(item), &self.telling, are_unchanged);
+        name.and_then(|name| overlay.db.save_entry(&self.context.package.name, &name))
+            .map_err(|it| it.to_string())
+    }
+
+    /// A file that the build leaves behind, and a restore would not.
+    fn side_effect(&self, build: &Finished) -> Option<PathBuf> {
+        let (places, root) = (self.overlay.places(&self.context), &self.overlay.workspace.root);
+        let installed = build.ledger.files.paths().map(|it| places.install_base.join(it));
+        let is_stray = |path: &&Path| match places.zone(path) {
+            Zone::Install => !build
+                .ledger
+                .files
+                .contains(path.strip_prefix(&places.install_base).unwrap_or(path)),
+            zone => matches!(zone, Zone::Source | Zone::Outside),
+        };
+        // What a tool keeps in the home folder, as cargo does, is its own cache.
+        let is_cache = |path: &Path| {
+            let inside = path.strip_prefix(home(build.environment));
+            inside.is_ok_and(|it| it.as_os_str().as_encoded_bytes().starts_with(b"."))
+                && !path.starts_with(root)
+        };
+        let written = build
+            .written
+            .iter()
+            .filter(|it| it.starts_with(root) || places.zone(it) != Zone::Outside);
+        let written = written
+            .chain(build.commit.outside.iter().filter(|it| !is_cache(it)))
+            .map(PathBuf::as_path);
+        let outputs = build.history.graphs().iter().flat_map(|graph| graph.outputs());
+        let mut strays = written.chain(outputs).filter(is_stray).map(Path::to_owned);
+        let mut earlier = self.assessment.record.written.iter().map(|it| places.source.join(it));
+        let is_there = |path: &PathBuf| path.symlink_metadata().is_ok_and(|it| !it.is_dir());
+        (strays.find(is_there).or_else(|| earlier.find(is_there)))
+            .or_else(|| installed.into_iter().find(|it| !it.starts_with(&self.context.prefix)))
+    }
+
+    fn gather(&self, gathering: &mut Gathering, build: &Finished) -> io::Result<()> {
+        gathering.add_installed(&build.commit.files)?;
+        let own = self.overlay.install_scan(&self.context).own_folders();
+        let folders = own.iter().flat_map(|it| WalkDir::new(it).follow_root_links(false)).flatten();
+        let folders = folders.filter(|it| it.file_type().is_dir()).map(|it| it.into_path());
+        let empty = folders
+            .filter(|it| !it.ends_with("__pycache__") && guard::entries(it).next().is_none());
+        let companions = self.kind.companions(&self.context, &build.history[Phase::Build]);
+        empty.chain(companions).try_for_each(|path| gathering.add_alone(&path))
+    }
+
+    /// Why the build would go otherwise in another folder, whatever its files are like.
+    fn binding(&self, store: &Store, input: Option<PathBuf>) -> Option<String> {
+        let workspace = &self.overlay.workspace;
+        if !store.root.is_plain() {
+            Some("that path has a character which files may quote or escape".into())
+        } else if let Some(folder) = self.folders().find(|it| !it.starts_with(&workspace.root)) {
+            Some(format!("{} is outside that folder", folder.display()))
+        } else {
+            input.map(|it| format!("its input {} names that folder", workspace.shown(&it)))
+        }
+    }
+}

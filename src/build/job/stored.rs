@@ -1,0 +1,123 @@
+//! What saving a package and restoring it have in common.
+
+use std::collections::HashSet;
+use std::io;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::Job;
+use crate::cache::{Checkout, History, Inspector, Ledger, Scope, Variables};
+use crate::observe::Aspect;
+use crate::prefix::Layout;
+use crate::store::{Key, Store};
+use crate::system::{Environment, locked, paths};
+use crate::workspace::real;
+
+impl<'a> Job<'a> {
+    /// `None` if this build is to leave the store alone.
+    pub(super) fn store(&self) -> Option<&'a Store> {
+        let (context, request) = (&self.context, self.context.request);
+        let is_whole = !request.no_install && request.cmake.target.is_none();
+        let is_enabled =
+            context.workspace.settings.store.is_enabled_for(context.package.name.as_str());
+        let is_wanted = is_whole && is_enabled && !request.no_store && !context.is_always_built();
+        self.overlay
+            .store
+            .as_ref()
+            .filter(|_| is_wanted && !self.overlay.db.is_pinned(&context.package.name))
+    }
+
+    /// Keeps out of the store each dependency whose build folder this build has read, other than
+    /// through what that dependency installs.
+    pub(super) fn pin_read_folders(&self, history: &History) -> io::Result<()> {
+        let (overlay, base) = (self.overlay, self.overlay.workspace.build_base());
+        let read = history.inputs().filter(|it| it.aspect == Aspect::Contents).map(|it| &it.path);
+        let is_anothers = |it: &&PathBuf| {
+            paths::is_within(it, base) && !paths::is_within(it, &self.context.build)
+        };
+        let read = Vec::from_iter(read.filter(is_anothers).filter(|it| it.is_file()));
+        if read.is_empty() {
+            return Ok(());
+        }
+        for name in self.graph.closure(self.id).into_iter().map(|it| &self.graph[it].name) {
+            let mut its = read.iter().filter(|it| it.starts_with(base.join(name))).peekable();
+            let ledger = its.peek().and_then(|_| overlay.db.ledger(name)).unwrap_or_default();
+            let linked = ledger.links().map(|(link, _)| real(&overlay.prefix.root().join(link)));
+            let linked = HashSet::<_>::from_iter(linked);
+            let is_left_stale = |file: PathBuf| {
+                file.starts_with(real(&base.join(name)))
+                    && !file.ancestors().any(|it| linked.contains(it))
+            };
+            if its.map(|file| real(file)).any(is_left_stale) {
+                overlay.db.pin(name)?;
+                if let Some((store, entry)) = overlay.store.as_ref().zip(overlay.db.entry(name)) {
+                    store.forget(&entry);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn key(&self) -> Key {
+        let root = &self.overlay.workspace.root;
+        // Installed files may have paths from one of these folders to another.
+        let folders = self
+            .folders()
+            .map(|it| it.strip_prefix(root).unwrap_or(&it).as_os_str().as_bytes().to_vec());
+        let is_merged = self.overlay.prefix.layout() == Layout::Merged;
+        Key::new(&self.context.package.name, &self.fingerprint)
+            .with("its folders", folders)
+            .with("the tree's layout", [[is_merged.into()]])
+    }
+
+    /// The package's source, build and install folders, each as it is named and as it really is.
+    pub(super) fn folders(&self) -> impl Iterator<Item = PathBuf> {
+        let context = &self.context;
+        [&context.package.path, &context.build, &context.prefix]
+            .into_iter()
+            .flat_map(|it| [it.clone(), real(it)])
+    }
+
+    /// A look that shares with other packages' what it finds of the system, the underlays and, in an
+    /// isolated tree, the package's dependencies. Those are most of what a look-up asks after.
+    pub(super) fn inspector(&self, store: &Store) -> Inspector {
+        let (tree, root) = (&self.overlay.prefix, &self.overlay.workspace.root);
+        let mut fixed = [&self.overlay.underlays[..], &["/usr".into()]].concat();
+        fixed.retain(|it| !root.starts_with(it) && !tree.root().starts_with(it));
+        let below =
+            self.graph.closure(self.id).into_iter().filter(|_| tree.layout() == Layout::Isolated);
+        let below = foldhash::HashSet::from_iter(
+            below.map(|it| self.graph[it].name.as_str().as_bytes().to_vec()),
+        );
+        let base = [tree.root().as_os_str().as_bytes(), b"/"].concat();
+        Inspector::sharing(Arc::clone(&locked(&store.settled)), move |path| {
+            match path.as_os_str().as_bytes().strip_prefix(&base[..]) {
+                Some(inside) => {
+                    inside.split(|&it| it == b'/').next().is_some_and(|it| below.contains(it))
+                }
+                None => fixed.iter().any(|folder| paths::is_within(path, folder)),
+            }
+        })
+    }
+
+    /// `environment` is the package's own, and `ledger` has what it has installed now.
+    pub(super) fn in_checkout<T>(
+        &self,
+        store: &Store,
+        environment: &Environment,
+        ledger: &Ledger,
+        inspector: &Inspector,
+        work: impl FnOnce(&Checkout) -> T,
+    ) -> T {
+        let overlay = self.overlay;
+        let (places, variables) =
+            (overlay.places(&self.context), Variables::of(environment, &overlay.roots));
+        let scope = Scope { build: Some(&variables), ..overlay.scope(&places, inspector) };
+        work(&Checkout::new(&scope, &store.root, home(environment), ledger, &store.surveys))
+    }
+}
+
+pub(super) fn home(environment: &Environment) -> &Path {
+    environment.non_empty("HOME").map_or(Path::new("/"), Path::new)
+}

@@ -1,0 +1,16 @@
+//! All that a build took from outside its own folder, in a form that any checkout can check.
+//!
+//! A [`History`](super::History) is true of one build folder. A [`Footprint`] is what is left of it
+//! without that folder, the tasks and the timestamps: a list of facts, each an input with its state.
+//! Where they all hold, a clean build gives what that build gave.
+
+mod check;
+mod checkout;
+mod facts;
+mod own;
+mod reach;
+mod take;
+
+pub use checkout::{Checkout, Surveys};
+pub use facts::{Fact, Footprint};
+pub use take::Taken;

@@ -1,0 +1,114 @@
+//! Which file a build in another folder would use in place of one that this build used.
+//!
+//! Only the path is known, not how a script came by it. `/a/common/x.h` may have been spelt so, or
+//! as `../common/x.h` from the workspace `/a/ws`. Where both are possible, both must hold.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use crate::system::{Environment, paths};
+
+/// Nothing reaches these by climbing out of a workspace that is not in them.
+const SYSTEM: [&str; 12] = [
+    "/bin", "/etc", "/lib", "/lib32", "/lib64", "/libx32", "/nix", "/opt", "/run", "/sbin",
+    "/snap", "/var",
+];
+
+/// Manifests store it, so the variants keep their places.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Reach {
+    /// It is in the workspace.
+    Inside,
+    /// It is the same from everywhere, or no path at all.
+    Fixed,
+    /// It may have been reached by climbing from the workspace.
+    Beside,
+    /// It was sought in the workspace and in each folder above, as `.git` is.
+    Above,
+}
+
+/// The folders outside a workspace that a build has its own ways to.
+pub struct Anchors<'a> {
+    root: &'a Path,
+    home: &'a Path,
+    folders: HashSet<&'a Path>,
+    /// Whoever resolves one of those, or makes a temporary file, looks at each of these.
+    above: HashSet<&'a Path>,
+}
+
+impl<'a> Anchors<'a> {
+    pub fn new(root: &'a Path, home: &'a Path, environment: &'a Environment) -> Self {
+        let names = environment.iter().map(|it| it.0).filter(|it| *it != "PWD" && *it != "OLDPWD");
+        let named = names.flat_map(|name| environment.entries(name));
+        let named = named.flat_map(|it| it.ancestors().take(1 + usize::from(it.ends_with("bin"))));
+        let folders = named.chain(SYSTEM.map(Path::new));
+        let folders = folders.filter(|it| it.is_absolute() && !root.starts_with(it) && *it != home);
+        let folders = HashSet::<&Path>::from_iter(folders);
+        let above = folders.iter().flat_map(|it| it.ancestors()).chain(["/tmp".as_ref()]).collect();
+        Self { root, home, above, folders }
+    }
+
+    /// For a path outside the workspace. `was_sought` says whether one inside it was.
+    pub fn reach(&self, path: &Path, was_sought: impl Fn(&Path) -> bool) -> Reach {
+        if paths::is_within(path, "/usr".as_ref()) || path.parent().is_none() {
+            return Reach::Fixed;
+        }
+        let (_, rest) = climb(self.root, path);
+        let is_hidden = |it: &Path| it.as_os_str().as_encoded_bytes().starts_with(b".");
+        if was_sought(&self.root.join(rest)) && rest != "" {
+            Reach::Above
+        } else if self.above.contains(path)
+            || path.ancestors().any(|it| self.folders.contains(it))
+            || path.strip_prefix(self.home).is_ok_and(is_hidden)
+        {
+            Reach::Fixed
+        } else {
+            Reach::Beside
+        }
+    }
+}
+
+/// How many folders up from `root` the way to `path` turns down again, and the rest of that way.
+fn climb<'a>(root: &Path, path: &'a Path) -> (usize, &'a Path) {
+    let mut ways = root.ancestors().enumerate();
+    ways.find_map(|(up, folder)| Some((up, path.strip_prefix(folder).ok()?))).unwrap_or((0, path))
+}
+
+impl Reach {
+    /// What a build in `new` may use for the `path` that one in `old` used, besides that path.
+    pub fn others(self, path: &Path, old: &Path, new: &Path) -> Vec<PathBuf> {
+        if old == new || matches!(self, Self::Inside | Self::Fixed) {
+            return Vec::new();
+        }
+        let (up, rest) = climb(old, path);
+        let folders = match self {
+            Self::Above => new.ancestors().skip(1).collect(),
+            _ => vec![new.ancestors().nth(up).unwrap_or("/".as_ref())],
+        };
+        folders.into_iter().map(|it| it.join(rest)).filter(|it| it != path).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_path_near_the_workspace_must_hold_near_the_other_too() {
+        let environment = Environment::from_iter([("PATH", "/home/a/tools/bin:/usr/bin")]);
+        let (root, new) = (Path::new("/home/a/ws"), Path::new("/srv/b/c"));
+        let anchors = Anchors::new(root, "/home/a".as_ref(), &environment);
+        let others = |path: &str| {
+            let reach = anchors.reach(path.as_ref(), |it| it == "/home/a/ws/.git");
+            let all = reach.others(path.as_ref(), root, new);
+            Vec::from_iter(all.iter().map(|it| it.to_str().unwrap())).join(" ")
+        };
+        for fixed in ["/usr/include/a.h", "/opt/ros/a", "/home/a/tools/lib/a", "/home/a/.local/a"] {
+            assert_eq!(others(fixed), "", "{fixed}");
+        }
+        assert_eq!(others("/home/a/common/x.h"), "/srv/b/common/x.h");
+        assert_eq!(others("/home/.git"), "/srv/b/.git /srv/.git /.git");
+    }
+}

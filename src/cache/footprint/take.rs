@@ -1,0 +1,129 @@
+//! Taking the footprint of a build that has just ended.
+
+use std::collections::HashSet;
+use std::path::{Component, Path, PathBuf};
+
+use super::facts::PhaseFacts;
+use super::reach::{Anchors, Reach};
+use super::{Checkout, Fact, Footprint};
+use crate::cache::graph::Entry;
+use crate::cache::state::State;
+use crate::cache::{Digest, History, TaskGraph};
+use crate::observe::{Aspect, Input};
+use crate::relocate::Tie;
+use crate::system::Environment;
+use crate::system::paths::is_within;
+
+/// Of the files outside the workspace, only scripts and settings are likely to name it.
+const LARGEST_SEARCHED: u64 = 1 << 20;
+
+pub struct Taken {
+    pub footprint: Footprint,
+    /// An input that names the root of its own accord, so that it would elsewhere too.
+    pub binding: Option<PathBuf>,
+    /// The contents of the sources that were read.
+    pub sources: HashSet<Digest>,
+}
+
+impl Checkout<'_> {
+    /// For a history that this scope has just found unchanged. Fails with an input that is in doubt.
+    pub fn take(&self, history: &History, environment: &Environment) -> Result<Taken, PathBuf> {
+        let (root, home) = (self.root.path().to_owned(), self.home.to_owned());
+        let footprint = Footprint { root, home, ..Footprint::default() };
+        let mut taken = Taken { footprint, binding: None, sources: HashSet::new() };
+        let anchors = Anchors::new(self.root.path(), self.home, environment);
+        for (at, graph) in history.graphs().iter().enumerate() {
+            taken.footprint.phases[at] = self.facts_of(graph, &anchors)?;
+            let read = graph.entries.iter().filter(|it| it.input.aspect == Aspect::Contents);
+            for Entry { input, .. } in read.filter(|it| self.counts(&it.input)) {
+                let Some(stamp) = self.scope.inspector.status(&input.path).stamp else { continue };
+                if self.scope.places.is_source(&input.path) && stamp.kind().is_file() {
+                    taken.sources.insert(self.scope.inspector.contents(&input.path, &stamp).into());
+                }
+                if taken.binding.is_none() && self.binds(&input.path, stamp.size) {
+                    taken.binding = Some(input.path.clone());
+                }
+            }
+        }
+        Ok(taken)
+    }
+
+    fn facts_of(&self, graph: &TaskGraph, anchors: &Anchors) -> Result<PhaseFacts, PathBuf> {
+        let missing = graph.entries.iter().filter(|it| it.state == State::Missing);
+        let missing = foldhash::HashSet::from_iter(missing.map(|it| it.input.path.as_os_str()));
+        let mut facts = Vec::new();
+        for Entry { input, state, program, .. } in &graph.entries {
+            let (aspect, build) = (input.aspect, &self.scope.places.build);
+            let beyond = match aspect {
+                Aspect::Route if is_within(&input.path, build) => way_out(build, &input.path),
+                _ if self.counts(input) => None,
+                _ => continue,
+            };
+            let (path, state) = match &beyond {
+                None if aspect == Aspect::Route && is_within(&input.path, build) => continue,
+                None => (&input.path, self.neutral(input, state)),
+                Some(path) => (path, self.leading_to(path.canonicalize().ok())),
+            };
+            if state == State::Unknown {
+                return Err(path.clone());
+            }
+            let is_sought = |it: &Path| state == State::Missing && missing.contains(it.as_os_str());
+            let (path, reach) = match self.inside(path) {
+                Some(inside) => (inside, Reach::Inside),
+                None if aspect.is_on_disk() => (&**path, anchors.reach(path, is_sought)),
+                None => (&**path, Reach::Fixed),
+            };
+            facts.push((Fact { aspect, path: path.to_owned(), reach, state }, *program));
+        }
+        Ok(PhaseFacts { sought: graph.sought.clone(), programs: graph.programs.clone(), facts })
+    }
+
+    /// Not if it is the build's own doing, nor if it is true of every workspace.
+    fn counts(&self, Input { aspect, path }: &Input) -> bool {
+        let places = self.scope.places;
+        let is_on_the_way = || {
+            [&*places.build, &places.install_base, self.home].iter().any(|it| is_within(it, path))
+        };
+        match aspect {
+            Aspect::Output => false,
+            _ if !aspect.is_on_disk() => true,
+            _ if is_within(path, &places.build) => false,
+            _ if aspect.is_listing() => true,
+            _ => !self.own.touches(path) && !is_on_the_way(),
+        }
+    }
+
+    fn binds(&self, path: &Path, size: u64) -> bool {
+        let is_far = self.inside(path).is_none()
+            && (size > LARGEST_SEARCHED || is_within(path, "/usr".as_ref()));
+        !is_far
+            && self.survey(path).is_some_and(|(tie, _)| match tie {
+                Tie::Free | Tie::Hidden => false,
+                Tie::Text | Tie::RunPath => !self.is_made(path),
+                Tie::Bytecode | Tie::Bound => true,
+            })
+    }
+}
+
+/// Follows a path in the `build` folder until it leaves that folder. `None` if it never does.
+fn way_out(build: &Path, path: &Path) -> Option<PathBuf> {
+    /// As many links as the kernel follows.
+    const MOST_LINKS: usize = 40;
+    let mut path = path.to_owned();
+    for _ in 0..MOST_LINKS {
+        let Ok(inside) = path.strip_prefix(build) else { return Some(path) };
+        let (mut here, mut rest) = (build.to_owned(), inside.components());
+        path = loop {
+            match rest.next()? {
+                Component::ParentDir => _ = here.pop(),
+                name => here.push(name),
+            }
+            if !here.starts_with(build) {
+                break PathBuf::from_iter(here.components().chain(rest));
+            } else if let Ok(target) = here.read_link() {
+                break PathBuf::from_iter(here.with_file_name(target).components().chain(rest));
+            }
+        };
+    }
+    None
+}

@@ -1,0 +1,117 @@
+//! What an ELF file says of folders: its `RUNPATH`, and whether it hides anything.
+//!
+//! A `RUNPATH` lies among other strings, so it cannot grow. A portable build gives it [`room`]: an
+//! entry that leads nowhere, and shrinks by as much as the others grow.
+
+use std::fs::File;
+
+use object::read::archive::ArchiveFile;
+use object::read::elf::{Dyn, FileHeader, SectionHeader};
+use object::read::{ReadCache, ReadRef};
+use object::{Endianness, elf};
+
+use super::Root;
+
+/// Nothing can be under this, so the loader passes it over.
+const ROOM: &str = "/dev/null/room-for-other-folders";
+const FILLER: u8 = b'_';
+
+/// Sections that are compressed, though no flag says so.
+const PACKED: [&[u8]; 3] = [b".gnu.lto_", b".nv_fatbin", b".zdebug"];
+
+type Header = elf::FileHeader64<Endianness>;
+
+/// The entry to add to a `RUNPATH`.
+pub fn room() -> String {
+    format!("{ROOM}{}", char::from(FILLER).to_string().repeat(2000))
+}
+
+#[derive(Debug, Default)]
+pub struct Linkage {
+    /// The `RUNPATH`, or else the `RPATH`, and where it starts in the file.
+    pub run_path: Vec<u8>,
+    pub offset: u64,
+    /// The names of the libraries that it needs.
+    pub needed: Vec<Vec<u8>>,
+}
+
+impl Linkage {
+    /// Empty for any file but a dynamically linked 64-bit one.
+    pub fn of(file: &File) -> Self {
+        Self::read(&ReadCache::new(file)).unwrap_or_default()
+    }
+
+    fn read<'a>(data: impl ReadRef<'a>) -> Option<Self> {
+        let header = Header::parse(data).ok()?;
+        let endian = header.endian().ok()?;
+        let sections = header.sections(endian, data).ok()?;
+        let (entries, table) = sections.dynamic(endian, data).ok()??;
+        let start = sections.section(table).ok()?.sh_offset(endian);
+        let strings = sections.strings(endian, data, table).ok()?;
+        let mut this = Self::default();
+        for entry in entries.iter().filter(|it| it.is_string(endian)) {
+            let text = strings.get(entry.val32(endian)?).ok()?.to_vec();
+            match entry.tag32(endian)? {
+                elf::DT_NEEDED => this.needed.push(text),
+                elf::DT_RPATH | elf::DT_RUNPATH => {
+                    (this.run_path, this.offset) = (text, start.checked_add(entry.d_val(endian))?);
+                }
+                _ => {}
+            }
+        }
+        Some(this)
+    }
+
+    /// The `RUNPATH` for the root `new`, at its present length. `None` if it has too little room.
+    pub fn moved(&self, root: &Root, new: &[u8]) -> Option<Vec<u8>> {
+        let mut moved = root.replace(&self.run_path, new)?;
+        let start = memchr::memmem::find(&moved, ROOM.as_bytes())? + ROOM.len();
+        let filled = moved[start..].iter().take_while(|&&it| it == FILLER).count();
+        let wanted = (filled + self.run_path.len()).checked_sub(moved.len())?;
+        moved.splice(start..start + filled, vec![FILLER; wanted]);
+        Some(moved)
+    }
+}
+
+/// Whether it is an object, or an archive of objects, in which a search would miss a path.
+pub fn is_packed(file: &File) -> bool {
+    let data = &ReadCache::new(file);
+    let Ok(archive) = ArchiveFile::parse(data) else { return has_packed_section(data) };
+    archive.members().flatten().map(|it| it.file_range()).any(|(offset, size)| {
+        // One cache for all the members would grow with the archive.
+        has_packed_section(ReadCache::new(file).range(offset, size))
+    })
+}
+
+fn has_packed_section<'a>(data: impl ReadRef<'a>) -> bool {
+    fn among<'a, H: FileHeader<Endian = Endianness>>(data: impl ReadRef<'a>) -> Option<bool> {
+        let header = H::parse(data).ok()?;
+        let endian = header.endian().ok()?;
+        let sections = header.sections(endian, data).ok()?;
+        Some(sections.iter().any(|section| {
+            let name = sections.section_name(endian, section).unwrap_or_default();
+            section.sh_flags(endian).into() & u64::from(elf::SHF_COMPRESSED) != 0
+                || PACKED.iter().any(|it| name.starts_with(it))
+        }))
+    }
+    // LLVM's bitcode packs its strings bit by bit.
+    data.read_bytes_at(0, 4) == Ok(b"BC\xc0\xde")
+        || among::<Header>(data).or_else(|| among::<elf::FileHeader32<Endianness>>(data))
+            == Some(true)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_run_path_keeps_its_length_for_as_long_as_there_is_room() {
+        let run_path = format!("{ROOM}____:/ws/a:/ws/b").into_bytes();
+        let (linkage, root) =
+            (Linkage { run_path, ..Linkage::default() }, Root::new("/ws".as_ref()));
+        let moved = |new: &str| linkage.moved(&root, new.as_bytes());
+        assert_eq!(moved("/w"), Some(format!("{ROOM}______:/w/a:/w/b").into()));
+        assert_eq!(moved("/wsab"), Some(format!("{ROOM}:/wsab/a:/wsab/b").into()));
+        assert_eq!(moved("/wsabc"), None);
+    }
+}

@@ -1,0 +1,160 @@
+//! Listing what an entry must hold: the installed files, and what they need of the build folder.
+
+use std::collections::{BTreeMap, HashSet};
+use std::ffi::{OsStr, OsString};
+use std::io;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use super::blob::damage;
+use super::item::{Item, Kind, MOST_ITEMS, Place};
+use crate::cache::Digest;
+use crate::relocate::{Root, Survey, Tie, paths_under};
+use crate::system::{guard, paths, read};
+
+pub struct Gathering<'a> {
+    prefix: &'a Path,
+    /// As it is named, and as it really is.
+    build: [PathBuf; 2],
+    root: &'a Root,
+    /// A copy of one of these is the same in every folder, whatever it hides.
+    sources: &'a HashSet<Digest>,
+    installed_names: HashSet<OsString>,
+    items: BTreeMap<(Place, PathBuf), Kind>,
+    /// Why the files serve only this root.
+    pub binding: Option<String>,
+}
+
+impl<'a> Gathering<'a> {
+    pub fn new(
+        prefix: &'a Path,
+        build: &Path,
+        root: &'a Root,
+        sources: &'a HashSet<Digest>,
+    ) -> Self {
+        let build = [build.to_owned(), build.canonicalize().unwrap_or_else(|_| build.to_owned())];
+        let (installed_names, items, binding) = Default::default();
+        Self { prefix, build, root, sources, installed_names, items, binding }
+    }
+
+    /// Adds these files of the prefix, with their bytecode and all that they lead to.
+    pub fn add_installed(&mut self, files: &[PathBuf]) -> io::Result<()> {
+        self.installed_names.extend(files.iter().filter_map(|it| it.file_name()).map(Into::into));
+        let mut needed = Vec::new();
+        for file in files {
+            needed.extend(self.add(Place::Prefix, file)?);
+        }
+        self.add_bytecode(files)?;
+        while let Some(path) = needed.pop() {
+            needed.extend(self.add_needed(&path)?);
+        }
+        Ok(())
+    }
+
+    /// Adds a file or a bare folder of either place, if it is there, and nothing that it names.
+    pub fn add_alone(&mut self, path: &Path) -> io::Result<()> {
+        let places = [(Place::Build, &*self.build[0]), (Place::Prefix, self.prefix)];
+        let found = places.into_iter().find(|(_, folder)| guard::is_inside(folder, path));
+        let Some((place, folder)) = found.filter(|_| path.exists()) else { return Ok(()) };
+        let inside = paths::shown(path, folder).to_owned();
+        self.add(place, &inside).map(drop)
+    }
+
+    /// Only what Python checks by its module's hash, since that cannot go stale.
+    fn add_bytecode(&mut self, files: &[PathBuf]) -> io::Result<()> {
+        const CHECKED_BY_HASH: [u8; 4] = [3, 0, 0, 0];
+        let is_module = |it: &&PathBuf| it.extension().is_some_and(|it| it == "py");
+        let modules = HashSet::<_>::from_iter(files.iter().filter(is_module));
+        for folder in HashSet::<_>::from_iter(modules.iter().filter_map(|it| it.parent())) {
+            for file in guard::entries(&self.prefix.join(folder).join("__pycache__")) {
+                let module =
+                    folder.join(file.file_prefix().unwrap_or_default()).with_extension("py");
+                if modules.contains(&module) && read::head(&file, 8).ends_with(&CHECKED_BY_HASH) {
+                    self.add(Place::Prefix, paths::shown(&file, self.prefix))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// If the path is in the build folder, adds what is there. Returns what that needs in turn.
+    fn add_needed(&mut self, path: &Path) -> io::Result<Vec<PathBuf>> {
+        let Some(inside) = self.build.iter().find_map(|it| path.strip_prefix(it).ok()) else {
+            return Ok(Vec::new());
+        };
+        if inside == "" {
+            return Err(damage("what it installs names its build folder"));
+        }
+        let build = self.build[0].clone();
+        let links = inside.ancestors().filter(|it| *it != "" && build.join(it).is_symlink());
+        let inside = links.last().unwrap_or(inside);
+        let (key, path) = ((Place::Build, inside.to_owned()), build.join(inside));
+        match path.symlink_metadata() {
+            _ if self.items.contains_key(&key) || path.ends_with("__pycache__") => Ok(Vec::new()),
+            Err(_) => Ok(Vec::new()),
+            Ok(found) if found.is_dir() => {
+                self.items.insert(key, Kind::Folder { is_whole: true });
+                Ok(guard::entries(&path).collect())
+            }
+            Ok(_) => self.add(Place::Build, inside),
+        }
+    }
+
+    /// Returns the paths that it leads to or names.
+    fn add(&mut self, place: Place, inside: &Path) -> io::Result<Vec<PathBuf>> {
+        if self.items.contains_key(&(place, inside.to_owned())) || self.items.len() > MOST_ITEMS {
+            return Ok(Vec::new());
+        }
+        let path = self.folder(place).join(inside);
+        let (found, mut needed) = (fs_err::symlink_metadata(&path)?, Vec::new());
+        let (kind, tie) = if found.is_symlink() {
+            let target = fs_err::read_link(&path)?;
+            needed.push(paths::normalize(&path.with_file_name(&target)));
+            let can_move = self.root.replace(target.as_os_str().as_bytes(), b"").is_some();
+            (Kind::Link(target), if can_move { Tie::Free } else { Tie::Bound })
+        } else if found.is_dir() {
+            (Kind::Folder { is_whole: false }, Tie::Free)
+        } else if found.is_file() {
+            let survey = Survey::of(&path, self.root)?;
+            needed.extend(self.build.iter().flat_map(|build| paths_under(build, &survey.text)));
+            let is_installed = |name: &OsStr| self.installed_names.contains(name);
+            needed
+                .extend(survey.libraries().filter(|it| !it.file_name().is_some_and(is_installed)));
+            let is_copy = survey.tie == Tie::Hidden && self.sources.contains(&digest(&path)?);
+            let tie = if is_copy { Tie::Free } else { survey.tie };
+            (Kind::File { size: found.len(), mode: found.mode() & 0o7777, tie }, tie)
+        } else {
+            return Err(damage(format_args!("{} is no plain file", inside.display())));
+        };
+        let why = match tie {
+            Tie::Hidden => Some("is compressed, so it may name that folder"),
+            Tie::Bound => Some("names that folder"),
+            _ => self.root.is_in(inside.as_os_str().as_bytes()).then_some("names that folder"),
+        };
+        self.binding = self.binding.take().or(why.map(|why| format!("{} {why}", inside.display())));
+        self.items.insert((place, inside.to_owned()), kind);
+        Ok(needed)
+    }
+
+    fn folder(&self, place: Place) -> &Path {
+        if place == Place::Prefix { self.prefix } else { &self.build[0] }
+    }
+
+    pub fn locate(&self, item: &Item) -> PathBuf {
+        self.folder(item.place).join(&item.path)
+    }
+
+    pub fn items(&self) -> Vec<Item> {
+        let item = |((place, path), kind): (&(Place, PathBuf), &Kind)| Item {
+            place: *place,
+            path: path.clone(),
+            kind: kind.clone(),
+        };
+        self.items.iter().map(item).collect()
+    }
+}
+
+fn digest(file: &Path) -> io::Result<Digest> {
+    Ok(blake3::Hasher::new().update_reader(fs_err::File::open(file)?)?.finalize().into())
+}

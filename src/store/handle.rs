@@ -1,0 +1,150 @@
+//! The local store and the remote, as one build uses them.
+
+use std::collections::HashSet;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, OnceLock};
+
+use super::archive;
+use super::blob::{Blob, damage, is_damage};
+use super::item::Item;
+use super::local::Local;
+use super::manifest::Manifest;
+use super::remote::Remote;
+use super::stub::{MOST_WITNESSES, Stub};
+use crate::cache::{Settled, Surveys, hash_of};
+use crate::relocate::Root;
+use crate::report::Error;
+use crate::system::{Environment, locked};
+use crate::workspace::Workspace;
+use crate::workspace::store_settings::RemoteSettings;
+
+/// Each is warned of once in a build.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Trouble {
+    Local,
+    Damage,
+    Remote,
+    Signature,
+}
+
+pub struct Store {
+    pub local: Local,
+    pub root: Root,
+    pub surveys: Surveys,
+    /// For the look-ups since a build tool last ended, which may have written anywhere.
+    pub settled: Mutex<Arc<Settled>>,
+    pub(super) settings: RemoteSettings,
+    environment: Environment,
+    remote: OnceLock<Option<Remote>>,
+    warnings: Mutex<(HashSet<Trouble>, Vec<Error>)>,
+}
+
+impl Store {
+    /// Touches neither the disk nor the network. `None` if there is to be no store.
+    pub fn of(workspace: &Workspace, environment: &Environment) -> Option<Self> {
+        let settings = Some(&workspace.settings.store).filter(|it| it.enabled)?;
+        Some(Self {
+            local: Local::of(settings, environment).ok()?,
+            root: Root::new(&workspace.root),
+            surveys: Surveys::default(),
+            settled: Mutex::default(),
+            settings: settings.remote.clone(),
+            environment: environment.clone(),
+            remote: OnceLock::new(),
+            warnings: Mutex::default(),
+        })
+    }
+
+    /// `None` if there is none, or it has failed.
+    pub(super) fn remote(&self) -> Option<&Remote> {
+        let open = || {
+            let url = self.settings.url.as_ref()?;
+            let remote = if self.settings.public_keys.is_empty() {
+                Err(Error::new(
+                    "no key is trusted to sign the remote store's entries, so it is not used",
+                )
+                .help(
+                    "add the key that `devros store keygen` printed to [store.remote] public_keys",
+                ))
+            } else {
+                Remote::open(url, self.root.path(), &self.environment)
+            };
+            remote.map_err(|error| self.warn(Trouble::Remote, error)).ok()
+        };
+        self.remote.get_or_init(open).as_ref().filter(|it| !it.patience.is_lost())
+    }
+
+    /// Packs the manifest's items and adds the entry, if they `are_unchanged` afterwards. `telling`
+    /// are the inputs that ruled out other entries. Returns the entry's name, or why there is none.
+    pub fn save(
+        &self,
+        mut manifest: Manifest,
+        locate: impl Fn(&Item) -> PathBuf,
+        telling: &[PathBuf],
+        are_unchanged: impl FnOnce() -> bool,
+    ) -> io::Result<String> {
+        let saved = || {
+            manifest.check()?;
+            let mut file = self.local.temporary()?;
+            manifest.archive = archive::pack(&manifest.items, locate, file.as_file_mut())?;
+            if manifest.archive.size > self.local.max_size {
+                return Err(damage("it is larger than [store] max_size"));
+            } else if !are_unchanged() {
+                return Err(damage("its installed files have changed meanwhile"));
+            }
+            let (footprint, bytes) = (&manifest.footprint, manifest.encode()?);
+            let root = manifest.binding.as_ref().map_or(Path::new(""), |_| &footprint.root);
+            let stub = Stub {
+                manifest: Blob::of(&bytes),
+                identity: hash_of([
+                    footprint.identity().as_bytes(),
+                    root.as_os_str().as_encoded_bytes(),
+                ]),
+                witnesses: footprint.witnesses(telling).take(MOST_WITNESSES).cloned().collect(),
+                signature: None,
+            };
+            Ok(self.local.put(&manifest.key, &stub, &bytes, file)?.name())
+        };
+        saved().inspect_err(|error| {
+            // `gc` may take a folder away just as it is made.
+            if !is_damage(error) && error.kind() != io::ErrorKind::NotFound {
+                self.warn_of_local(error);
+            }
+        })
+    }
+
+    /// Removes the entry of this name.
+    pub fn forget(&self, name: &str) {
+        let outcome = self.local.remove(&self.local.named(name));
+        outcome.unwrap_or_else(|error| self.warn_of_local(&error));
+    }
+
+    /// Evicts what there is no room for.
+    pub fn trim(&self) {
+        self.local.trim().unwrap_or_else(|error| self.warn_of_local(&error));
+    }
+
+    pub(super) fn warn_of_local(&self, error: &io::Error) {
+        use io::ErrorKind::{PermissionDenied, ReadOnlyFilesystem};
+        // A user without a writable home has no store, and has asked for none.
+        let is_wanted =
+            self.local.is_chosen || self.local.is_claimed() || self.settings.url.is_some();
+        if !is_wanted && matches!(error.kind(), PermissionDenied | ReadOnlyFilesystem) {
+            return;
+        }
+        let message = format!("the store {} cannot be used: {error}", self.local.folder.display());
+        let help = "builds go on without it; [store] path names another folder, and `enabled = false` turns it off";
+        self.warn(Trouble::Local, Error::new(message).help(help));
+    }
+
+    pub(super) fn warn(&self, trouble: Trouble, warning: Error) {
+        let (said, pending) = &mut *locked(&self.warnings);
+        pending.extend(said.insert(trouble).then_some(warning));
+    }
+
+    /// Those that have not been taken yet.
+    pub fn take_warnings(&self) -> Vec<Error> {
+        std::mem::take(&mut locked(&self.warnings).1)
+    }
+}

@@ -1,0 +1,288 @@
+//! Finding an entry that holds here: in the local store first, and then on the remote.
+
+use std::collections::HashSet;
+use std::fs::File;
+use std::io::{self, Seek};
+use std::path::{Path, PathBuf};
+
+use super::archive;
+use super::blob::{Blob, damage, is_damage};
+use super::handle::{Store, Trouble};
+use super::key::Key;
+use super::local::Entry;
+use super::manifest::{self, Manifest};
+use super::miss::Miss;
+use super::remote::Remote;
+use super::stub::Stub;
+use crate::cache::{Checkout, History};
+use crate::report::{Error, printable};
+
+/// Of a key's entries, how many are tried by their witnesses, and how many of those are read.
+const MOST_TRIED: usize = 512;
+const MOST_READ: usize = 32;
+/// To find the nearest entry, how many differences are counted in each.
+const MOST_COUNTED: usize = 50;
+
+pub struct Hit {
+    pub manifest: Manifest,
+    /// The entry's inputs, as they are here.
+    pub history: History,
+    /// In the local store.
+    pub name: String,
+    pub is_fetched: bool,
+}
+
+/// The build that is to have the files.
+pub trait Taker {
+    /// An empty folder to unpack into.
+    fn staging(&self) -> io::Result<PathBuf>;
+    fn is_stopped(&self) -> bool;
+    /// How many bytes of an archive have come, of how many.
+    fn fetching(&self, done: u64, all: u64);
+}
+
+pub struct Lookup<'a> {
+    store: &'a Store,
+    key: &'a Key,
+    checkout: &'a Checkout<'a>,
+    /// Without one, nothing is written anywhere.
+    taker: Option<&'a dyn Taker>,
+    /// Whether the nearest entry is worth finding.
+    explains: bool,
+    /// The manifests that have been ruled out.
+    tried: HashSet<Blob>,
+    read: usize,
+    pub miss: Miss,
+    /// The inputs that have ruled entries out.
+    pub telling: Vec<PathBuf>,
+}
+
+impl<'a> Lookup<'a> {
+    pub fn new(
+        store: &'a Store,
+        key: &'a Key,
+        checkout: &'a Checkout<'a>,
+        taker: Option<&'a dyn Taker>,
+        explains: bool,
+    ) -> Self {
+        let (tried, read, miss, telling) = Default::default();
+        Self { store, key, checkout, taker, explains, tried, read, miss, telling }
+    }
+
+    /// With a taker, the hit's files have been unpacked.
+    pub fn run(&mut self) -> Option<Hit> {
+        let hit = self.search_local().or_else(|| self.search_remote(self.store.remote()?));
+        if hit.is_none() && self.explains && matches!(self.miss, Miss::NoEntry) {
+            let others = self.store.local.entries_of(&self.key.package).into_iter().take(MOST_READ);
+            for (other, _) in others.filter_map(|it| it.manifest(&it.stub().ok()?).ok()) {
+                if other.key != *self.key {
+                    self.miss.consider(Miss::Key(other.key.differences(self.key)));
+                }
+            }
+        }
+        hit
+    }
+
+    fn search_local(&mut self) -> Option<Hit> {
+        let store = self.store;
+        for entry in store.local.entries(self.key).into_iter().take(MOST_TRIED) {
+            match self.try_local(&entry) {
+                Ok(None) => {}
+                Ok(hit) => return hit,
+                Err(error) if is_damage(&error) => {
+                    self.warn_of_damage(
+                        "store's",
+                        &error,
+                        "`devros store verify` checks the other entries",
+                    );
+                    // In a read-only store it stays.
+                    let _ = self.taker.map(|_| store.local.remove(&entry));
+                }
+                Err(error) if error.kind() == io::ErrorKind::NotFound => {}
+                Err(error) => store.warn_of_local(&error),
+            }
+        }
+        None
+    }
+
+    fn try_local(&mut self, entry: &Entry) -> io::Result<Option<Hit>> {
+        let stub = entry.stub()?;
+        if (stub.signature.is_some() && self.distrust(&stub).is_some())
+            || !self.is_worth_reading(&stub)
+        {
+            return Ok(None);
+        }
+        let (manifest, _) = entry.manifest(&stub)?;
+        let Some(history) = self.check(&stub, &manifest)? else { return Ok(None) };
+        if let Some(taker) = self.taker {
+            if !self.unpack(&stub, &manifest, entry.archive(&manifest.archive)?, taker)? {
+                return Ok(None);
+            }
+            entry.touch();
+        }
+        Ok(Some(Hit { manifest, history, name: entry.name(), is_fetched: false }))
+    }
+
+    fn search_remote(&mut self, remote: &Remote) -> Option<Hit> {
+        let (store, taker) = (self.store, self.taker);
+        let give_up = |error: io::Error| {
+            if !remote.patience.is_lost() && !taker.is_some_and(Taker::is_stopped) {
+                let warning = remote.error(&error).note("so this build goes on without it");
+                store.warn(Trouble::Remote, warning);
+            }
+            remote.patience.lose();
+        };
+        let index = remote
+            .patiently(&|_| !taker.is_some_and(Taker::is_stopped))
+            .index(self.key)
+            .map_err(give_up)
+            .ok()?;
+        let mut distrust = None;
+        self.read = 0;
+        for stub in index.0.iter().take(MOST_TRIED) {
+            if let Some(why) = self.distrust(stub) {
+                distrust = Some(why);
+                continue;
+            }
+            match self.try_remote(remote, stub) {
+                Ok(None) => {}
+                Ok(hit) => return hit,
+                Err(error) if is_damage(&error) => {
+                    self.warn_of_damage(
+                        "remote store's",
+                        &error,
+                        "`devros store push` replaces it",
+                    );
+                }
+                Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                    self.miss.consider(Miss::Unusable)
+                }
+                Err(error) => {
+                    give_up(error);
+                    return None;
+                }
+            }
+        }
+        if let Some(why) = distrust {
+            let message =
+                format!("the remote store's entry of {} is not used: {why}", self.key.package);
+            let help = "[store.remote] public_keys lists the keys that this workspace trusts";
+            store.warn(Trouble::Signature, Error::new(message).help(help));
+        }
+        None
+    }
+
+    fn try_remote(&mut self, remote: &Remote, stub: &Stub) -> io::Result<Option<Hit>> {
+        let (store, taker) = (self.store, self.taker);
+        if stub.manifest.size > manifest::LARGEST << 20 || !self.is_worth_reading(stub) {
+            return Ok(None);
+        }
+        let goes_on = |_| !taker.is_some_and(Taker::is_stopped);
+        let bytes = remote.patiently(&goes_on).fetch(stub.manifest, Vec::new())?;
+        let manifest = Manifest::decode(&bytes)?;
+        let Some(history) = self.check(stub, &manifest)? else { return Ok(None) };
+        let Some(taker) = taker else {
+            return Ok(Some(Hit { manifest, history, name: String::new(), is_fetched: true }));
+        };
+        let show = |done| {
+            taker.fetching(done, manifest.archive.size);
+            !taker.is_stopped()
+        };
+        let local_trouble = |error: io::Error| {
+            remote.patience.lose();
+            store.warn_of_local(&error);
+        };
+        let Ok(file) = store.local.temporary().map_err(local_trouble) else { return Ok(None) };
+        let archive = match remote.patiently(&show).fetch(manifest.archive, file.reopen()?) {
+            // A download fills only this disk.
+            Err(error) if error.kind() != io::ErrorKind::StorageFull => return Err(error),
+            other => other,
+        };
+        let kept = archive.and_then(|mut archive| {
+            archive.rewind()?;
+            let fits = self.unpack(stub, &manifest, archive, taker)?;
+            fits.then(|| store.local.put(self.key, stub, &bytes, file)).transpose()
+        });
+        match kept {
+            Ok(entry) => {
+                Ok(entry.map(|it| Hit { manifest, history, name: it.name(), is_fetched: true }))
+            }
+            Err(error) if is_damage(&error) => Err(error),
+            Err(error) => {
+                local_trouble(error);
+                Ok(None)
+            }
+        }
+    }
+
+    /// Why this workspace does not take the signer's word, if it does not.
+    fn distrust(&self, stub: &Stub) -> Option<String> {
+        match stub.signature {
+            None => Some("it is not signed".into()),
+            Some(it) if !self.store.settings.public_keys.contains(&it.key()) => {
+                Some(format!("it is signed by another key, {}", it.key()))
+            }
+            Some(_) => (!stub.is_signed()).then(|| "its signature is wrong".into()),
+        }
+    }
+
+    fn is_worth_reading(&mut self, stub: &Stub) -> bool {
+        let refuted = self.checkout.refutes(&stub.witnesses);
+        refuted.into_iter().for_each(|path| self.note_telling(path));
+        // An explanation may use half of the reads, so that it costs no hit.
+        let is_wanted = refuted.is_none() || (self.explains && self.tried.len() < MOST_READ / 2);
+        self.read += usize::from(refuted.is_none());
+        is_wanted && self.read <= MOST_READ && !self.tried.contains(&stub.manifest)
+    }
+
+    fn check(&mut self, stub: &Stub, manifest: &Manifest) -> io::Result<Option<History>> {
+        if manifest.key != *self.key {
+            return Err(damage("it belongs to another key"));
+        }
+        let origin = &manifest.footprint.root;
+        let binding = manifest.binding.clone().filter(|_| origin != self.store.root.path());
+        let most = if self.explains { MOST_COUNTED } else { 1 };
+        match (self.checkout.check(&manifest.footprint, most), binding) {
+            (Ok(history), None) => return Ok(Some(history)),
+            (Ok(_), Some(why)) => self.miss.consider(Miss::Bound(origin.clone(), why)),
+            (Err(differences), _) => {
+                differences.iter().take(1).for_each(|it| self.note_telling(&it.path));
+                self.miss
+                    .consider(Miss::Inputs(differences.into_iter().map(|it| it.reason).collect()));
+            }
+        }
+        self.tried.insert(stub.manifest);
+        Ok(None)
+    }
+
+    /// Returns whether the files suit this root.
+    fn unpack(
+        &mut self,
+        stub: &Stub,
+        manifest: &Manifest,
+        archive: File,
+        taker: &dyn Taker,
+    ) -> io::Result<bool> {
+        let misfit = archive::unpack(manifest, archive, &taker.staging()?, &self.store.root)?;
+        if let Some(file) = misfit {
+            let why = format!("{} cannot take this workspace's path", file.display());
+            self.miss.consider(Miss::Bound(manifest.footprint.root.clone(), why));
+            self.tried.insert(stub.manifest);
+        }
+        Ok(misfit.is_none())
+    }
+
+    fn note_telling(&mut self, path: &Path) {
+        if !self.telling.iter().any(|it| it == path) {
+            self.telling.push(path.to_owned());
+        }
+    }
+
+    fn warn_of_damage(&mut self, whose: &str, error: &io::Error, help: &str) {
+        let (package, fault) = (&self.key.package, printable(error.to_string()));
+        let message =
+            format!("the {whose} entry of {package} is damaged, and is not used: {fault}");
+        self.store.warn(Trouble::Damage, Error::new(message).help(help));
+        self.miss.consider(Miss::Unusable);
+    }
+}

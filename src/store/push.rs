@@ -1,0 +1,87 @@
+//! Signing entries and uploading them.
+
+use std::io;
+
+use super::blob::is_damage;
+use super::local::Local;
+use super::remote::{Body, Remote};
+use super::signing::SecretKey;
+use super::stub::Stub;
+use crate::report::{Error, Result};
+use crate::system::Environment;
+use crate::workspace::Workspace;
+
+/// A remote's index forgets the entries of a key that are older than this many.
+const MOST_LISTED: usize = 64;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Pushed {
+    /// This many bytes.
+    Sent(u64),
+    /// The remote has it, or it came from one.
+    Present,
+    /// The local store no longer has it whole.
+    Lost,
+}
+
+pub struct Pusher {
+    local: Local,
+    remote: Remote,
+    key: SecretKey,
+}
+
+impl Pusher {
+    pub fn new(workspace: &Workspace, environment: &Environment, key: SecretKey) -> Result<Self> {
+        let settings = &workspace.settings.store;
+        let url = settings.remote.url.as_ref().ok_or_else(|| {
+            Error::new("there is no remote store to push to")
+                .help("set [store.remote] url in devros.toml")
+        })?;
+        let remote = Remote::open(url, &workspace.root, environment)?;
+        Ok(Self { local: Local::of(settings, environment)?, remote, key })
+    }
+
+    /// `name` is the entry's in the local store.
+    pub fn push(&self, name: &str) -> Result<Pushed> {
+        let entry = self.local.named(name);
+        let read = || -> io::Result<_> {
+            let stub = entry.stub()?;
+            let (manifest, bytes) = entry.manifest(&stub)?;
+            Ok((entry.archive(&manifest.archive)?, stub, manifest, bytes))
+        };
+        let (archive, stub, manifest, bytes) = match read() {
+            Err(error) if is_damage(&error) || error.kind() == io::ErrorKind::NotFound => {
+                return Ok(Pushed::Lost);
+            }
+            other => other?,
+        };
+        // A signature is the signer's word for what their own machine has built.
+        if stub.signature.is_some() {
+            return Ok(Pushed::Present);
+        }
+        let send = || -> io::Result<Pushed> {
+            let mut index = match self.remote.index(&manifest.key) {
+                Err(error) if is_damage(&error) => Default::default(),
+                other => other?,
+            };
+            let is_alike = |it: &Stub| {
+                it.identity == stub.identity
+                    && it.signature.is_some_and(|it| it.key() == self.key.public())
+            };
+            if let Some(listed) = index.0.iter().find(|it| is_alike(it))
+                && self.remote.has_whole(listed)?
+            {
+                return Ok(Pushed::Present);
+            }
+            index.0.retain(|it| !is_alike(it));
+            index.0.insert(0, stub.signed_by(&self.key));
+            index.0.truncate(MOST_LISTED);
+            // The index last, so that it never names what is not there yet.
+            self.remote.put(&manifest.archive, Body::File(&archive))?;
+            self.remote.put(&stub.manifest, Body::Bytes(&bytes))?;
+            self.remote.put_index(&manifest.key, &index)?;
+            Ok(Pushed::Sent(manifest.archive.size + stub.manifest.size))
+        };
+        send().map_err(|error| self.remote.error(&error))
+    }
+}

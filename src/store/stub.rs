@@ -1,0 +1,50 @@
+//! The little that a look-up reads of every entry under a key.
+
+use serde::{Deserialize, Serialize};
+
+use super::blob::Blob;
+use super::signing::{SecretKey, Signature};
+use crate::cache::Fact;
+use crate::system::Sealed;
+
+pub const MOST_WITNESSES: usize = 8;
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Stub {
+    pub manifest: Blob,
+    /// The same for two entries that serve the same builds.
+    pub identity: blake3::Hash,
+    /// They only save work: an entry that they do not rule out is still checked whole.
+    pub witnesses: Vec<Fact>,
+    /// In the local store, an entry without one was built on this machine.
+    pub signature: Option<Signature>,
+}
+
+impl Stub {
+    #[must_use]
+    pub fn signed_by(&self, key: &SecretKey) -> Self {
+        Self { signature: Some(key.sign(&self.claim())), ..self.clone() }
+    }
+
+    /// Whether it has a signature, by whichever key, and that is right.
+    pub fn is_signed(&self) -> bool {
+        self.signature.is_some_and(|it| it.is_of(&self.claim()))
+    }
+
+    fn claim(&self) -> Vec<u8> {
+        let rest = postcard::to_stdvec(&(self.manifest, self.identity, &self.witnesses));
+        [Self::HEADER.as_bytes(), &rest.unwrap_or_default()].concat()
+    }
+}
+
+impl Sealed for Stub {
+    const HEADER: &str = "devros stub 1\n";
+}
+
+/// A remote's stubs for one key, the newest first.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Index(pub Vec<Stub>);
+
+impl Sealed for Index {
+    const HEADER: &str = "devros index 1\n";
+}

@@ -1,0 +1,154 @@
+//! The stored formats, and their readers against entries that no build would make.
+
+use std::path::{Path, PathBuf};
+
+use proptest::prelude::*;
+use proptest::sample::{Index as Pick, select};
+
+use super::blob::Blob;
+use super::manifest::Manifest;
+use super::stub::{Index, Stub};
+use super::usage::Usage;
+use super::{Item, Kind, Place, SecretKey, archive};
+use crate::prefix::ExtraHook;
+use crate::relocate::{Root, Tie};
+use crate::system::{Sealed, seeded};
+
+const STUB: &[u8] = include_bytes!("../../tests/formats/store-1/stub");
+const INDEX: &[u8] = include_bytes!("../../tests/formats/store-1/index");
+const MANIFEST: &[u8] = include_bytes!("../../tests/formats/store-1/manifest");
+const ARCHIVE: &[u8] = include_bytes!("../../tests/formats/store-1/files");
+
+fn sample() -> Manifest {
+    Manifest::decode(MANIFEST).unwrap()
+}
+
+/// Unpacks beside a folder `outside`, and returns what is then in that and beside it.
+fn strays(manifest: &Manifest, archive: &[u8]) -> Vec<PathBuf> {
+    let top = tempfile::tempdir().unwrap();
+    let (staging, outside) = (top.path().join("a/b/staging"), top.path().join("outside"));
+    std::fs::create_dir(&outside).unwrap();
+    let _ = archive::unpack(manifest, archive, &staging, &Root::new(&outside));
+    let all = walkdir::WalkDir::new(top.path()).into_iter().map(|it| it.unwrap().into_path());
+    all.filter(|it| !staging.starts_with(it) && !it.starts_with(&staging) && *it != outside)
+        .collect()
+}
+
+#[test]
+fn the_stored_samples_open_whole() {
+    let (stub, index, manifest) =
+        (Stub::unseal(STUB).unwrap(), Index::unseal(INDEX).unwrap(), sample());
+    assert_eq!((stub.seal().unwrap(), index.seal().unwrap()), (STUB.into(), INDEX.into()));
+    assert_eq!((stub.manifest, manifest.archive), (Blob::of(MANIFEST), Blob::of(ARCHIVE)));
+    assert_eq!(Manifest::decode(&manifest.encode().unwrap()).unwrap(), manifest);
+    let key = SecretKey::parse(include_str!("../../tests/formats/store-1/key")).unwrap();
+    assert_eq!(index.0, [stub.signed_by(&key)]);
+    let usage = Usage::parse(include_str!("../../tests/formats/store-1/usage"));
+    assert_eq!((usage.hits, usage.misses), (1, 2));
+
+    let staging = tempfile::tempdir().unwrap();
+    let misfit = archive::unpack(&manifest, ARCHIVE, staging.path(), &Root::new("/new".as_ref()));
+    assert_eq!(misfit.unwrap(), None);
+    assert_eq!(std::fs::read(staging.path().join("prefix/where")).unwrap(), b"/new/src/a\n");
+    assert_eq!(
+        staging.path().join("prefix/link").read_link().unwrap(),
+        Path::new("/new/src/a/data")
+    );
+}
+
+fn file(path: &str, size: u64) -> Item {
+    Item {
+        place: Place::Prefix,
+        path: path.into(),
+        kind: Kind::File { size, mode: 0o644, tie: Tie::Free },
+    }
+}
+
+fn link(path: &str, target: &str) -> Item {
+    Item { kind: Kind::Link(target.into()), ..file(path, 0) }
+}
+
+#[test]
+fn a_manifest_that_leaves_its_folders_or_its_limits_is_refused() {
+    let refusal =
+        |manifest: Manifest| Manifest::decode(&manifest.encode().unwrap()).unwrap_err().to_string();
+    let setuid =
+        Item { kind: Kind::File { size: 0, mode: 0o4755, tie: Tie::Free }, ..file("a", 0) };
+    for (items, said) in [
+        (vec![file("../a", 0)], "not inside"),
+        (vec![file("/a", 0)], "not inside"),
+        (vec![file("a", 0), file("a", 0)], "comes twice"),
+        (vec![link("a", "/etc"), file("a/b", 0)], "written through \"a\""),
+        (vec![link("share", "/etc")], "written through \"share\""),
+        (vec![link("share/a/hook", "/etc")], "written through"),
+        (vec![setuid], "special mode"),
+        (vec![file("a", u64::MAX), file("b", 2)], "larger than 16 GiB"),
+        (vec![file("a", 0); 200_001], "more than 200000 files"),
+    ] {
+        let refusal = refusal(Manifest { items, ..sample() });
+        assert!(refusal.contains(said), "{refusal}");
+    }
+    let hooks = vec![ExtraHook::SetToFolder { name: "../../../a".into(), variable: "A".into() }];
+    assert!(refusal(Manifest { hooks, ..sample() }).contains("a hook"));
+}
+
+fn mutated(bytes: &[u8], changes: &[(Pick, Option<u8>)]) -> Vec<u8> {
+    let mut bytes = bytes.to_vec();
+    for (at, byte) in changes {
+        let at = at.index(bytes.len());
+        bytes.splice(at..=at, *byte);
+    }
+    bytes
+}
+
+fn changes() -> impl Strategy<Value = Vec<(Pick, Option<u8>)>> {
+    let byte = prop_oneof![any::<u8>(), select(&b"\0\x01\x02./\xff"[..])];
+    prop::collection::vec((any::<Pick>(), prop::option::weighted(0.9, byte)), 1..4)
+}
+
+/// `DEVROS_TEST_STEPS` makes it a long run.
+fn config() -> ProptestConfig {
+    seeded(std::env::var("DEVROS_TEST_STEPS").map_or(256, |it| it.parse().unwrap()))
+}
+
+proptest! {
+    #![proptest_config(config())]
+
+    #[test]
+    fn no_list_that_is_accepted_writes_outside(
+        items in prop::collection::vec(("(a|b|\\.\\.)(/(a|b|\\.\\.|)){0,2}", any::<bool>()), 1..4),
+    ) {
+        let target = sample().footprint.root.display().to_string();
+        let item = |(path, is_link): &(String, bool)| if *is_link { link(path, &target) } else { file(path, 0) };
+        let manifest = Manifest { items: items.iter().map(item).collect(), ..sample() };
+        if manifest.check().is_ok() {
+            prop_assert_eq!(strays(&manifest, ARCHIVE), [""; 0].map(PathBuf::from));
+        }
+    }
+
+    /// The changes go under the checksums and the compression, as a signer's could.
+    #[test]
+    fn an_altered_entry_is_refused_or_stays_in_its_folder(in_list in changes(), in_files in changes()) {
+        let mut manifest = sample();
+        let items = mutated(&postcard::to_stdvec(&manifest.items).unwrap(), &in_list);
+        manifest.items = postcard::from_bytes(&items).unwrap_or(manifest.items);
+        let body = postcard::to_stdvec(&manifest).unwrap();
+        let repacked = |body: &[u8]| [&MANIFEST[..18], &zstd::bulk::compress(body, 1).unwrap()].concat();
+        let files = zstd::bulk::compress(&mutated(&zstd::decode_all(ARCHIVE).unwrap(), &in_files), 1).unwrap();
+        let manifests = [repacked(&body), repacked(&mutated(&body, &in_files)), mutated(MANIFEST, &in_list)];
+        for manifest in manifests.iter().filter_map(|it| Manifest::decode(it).ok()) {
+            for archive in [&files, &mutated(ARCHIVE, &in_files)] {
+                prop_assert_eq!(strays(&manifest, archive), [""; 0].map(PathBuf::from));
+            }
+        }
+    }
+
+    #[test]
+    fn an_altered_index_has_no_signed_stub_but_those_that_it_had(changes in changes()) {
+        let index = Index::unseal(INDEX).unwrap();
+        let body = mutated(&postcard::to_stdvec(&index).unwrap(), &changes);
+        for stub in postcard::from_bytes::<Index>(&body).unwrap_or_default().0 {
+            prop_assert!(!stub.is_signed() || index.0.contains(&stub));
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! Going through the whole store: measuring, evicting and verifying.
+
+use std::collections::BTreeMap;
+use std::io;
+use std::path::PathBuf;
+use std::time::{Duration, SystemTime};
+
+use rayon::prelude::*;
+use walkdir::WalkDir;
+
+use super::archive;
+use super::blob::{damage, is_damage};
+use super::local::{ENDINGS, Entry, Local, is_temporary};
+use crate::system::guard::{self, Proof};
+
+/// A file that has been half an entry for this long was left by a build that was killed.
+const ABANDONED: Duration = Duration::from_secs(3600);
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Amount {
+    pub entries: usize,
+    pub size: u64,
+}
+
+struct Found {
+    entry: Entry,
+    size: u64,
+    last_used: SystemTime,
+    files: usize,
+}
+
+impl Local {
+    /// The entries, the least recently used first, and the temporary files. Files with other names
+    /// are not the store's.
+    fn survey(&self) -> (Vec<Found>, Vec<(PathBuf, SystemTime)>) {
+        let (mut found, mut temporary) = (BTreeMap::new(), Vec::new());
+        let walk = WalkDir::new(self.top()).max_depth(3).into_iter().flatten();
+        for file in walk.filter(|it| it.file_type().is_file()) {
+            let Ok(metadata) = file.metadata() else { continue };
+            let (path, time) = (file.path(), metadata.modified().unwrap_or(SystemTime::UNIX_EPOCH));
+            let is_digest =
+                |it: &std::ffi::OsStr| blake3::Hash::from_hex(it.as_encoded_bytes()).is_ok();
+            if is_temporary(path) {
+                temporary.push((path.to_owned(), time));
+            } else if path.file_stem().is_some_and(is_digest)
+                && path.extension().is_some_and(|it| ENDINGS.iter().any(|ending| it == *ending))
+            {
+                let entry = Entry(path.with_extension(""));
+                let new = Found { entry: entry.clone(), size: 0, last_used: time, files: 0 };
+                let it = found.entry(entry).or_insert(new);
+                (it.size, it.files) = (it.size + metadata.len(), it.files + 1);
+                it.last_used = it.last_used.max(time);
+            }
+        }
+        let mut found = Vec::from_iter(found.into_values());
+        found.sort_by_key(|it| it.last_used);
+        (found, temporary)
+    }
+
+    pub fn measure(&self) -> Amount {
+        let (found, _) = self.survey();
+        let entries = found.iter().filter(|it| it.files == ENDINGS.len()).count();
+        Amount { entries, size: found.iter().map(|it| it.size).sum() }
+    }
+
+    /// Evicts the least recently used until at most `size` is left. Returns how much has gone.
+    pub fn collect(&self, size: u64) -> io::Result<Amount> {
+        let mut gone = Amount::default();
+        if !self.is_claimed() {
+            return Ok(gone);
+        }
+        let is_abandoned = |time: SystemTime| time.elapsed().is_ok_and(|it| it > ABANDONED);
+        let (found, temporary) = self.survey();
+        for (file, _) in temporary.iter().filter(|it| is_abandoned(it.1)) {
+            guard::remove(file, Proof::RecordedIn(&self.folder))?;
+        }
+        let total: u64 = found.iter().map(|it| it.size).sum();
+        for it in found {
+            if total - gone.size > size || (it.files < ENDINGS.len() && is_abandoned(it.last_used))
+            {
+                self.remove(&it.entry)?;
+                guard::remove_empty_above(&self.top(), &it.entry.0);
+                gone = Amount { entries: gone.entries + 1, size: gone.size + it.size };
+            }
+        }
+        self.reset_usage(total - gone.size).map(|()| gone)
+    }
+
+    /// After a build. It leaves a tenth free, so that the next build need not evict again.
+    pub(super) fn trim(&self) -> io::Result<()> {
+        if self.usage().size > self.max_size {
+            self.collect(self.max_size - self.max_size / 10)?;
+        } else if self.has_long_usage() {
+            self.collect(self.max_size)?;
+        }
+        Ok(())
+    }
+
+    /// Reads every entry whole and removes the damaged ones. Returns how many are sound, and the
+    /// name and fault of each other one.
+    pub fn verify(&self) -> io::Result<(usize, Vec<(String, io::Error)>)> {
+        let whole = self.survey().0.into_par_iter().filter(|it| it.files == ENDINGS.len());
+        let (mut sound, mut damaged) = (0, Vec::new());
+        for (outcome, entry) in whole.map(|it| (check(&it.entry), it.entry)).collect::<Vec<_>>() {
+            match outcome {
+                Ok(()) => sound += 1,
+                Err(error) if is_damage(&error) => {
+                    self.remove(&entry)?;
+                    damaged.push((entry.name(), error));
+                }
+                Err(error) if error.kind() == io::ErrorKind::NotFound => {}
+                Err(error) => return Err(error),
+            }
+        }
+        Ok((sound, damaged))
+    }
+}
+
+fn check(entry: &Entry) -> io::Result<()> {
+    let stub = entry.stub()?;
+    if stub.signature.is_some() && !stub.is_signed() {
+        return Err(damage("its signature is wrong"));
+    }
+    let (manifest, _) = entry.manifest(&stub)?;
+    archive::check(&manifest, entry.archive(&manifest.archive)?)
+}

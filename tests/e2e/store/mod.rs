@@ -1,0 +1,59 @@
+//! A restored package is what a build would have made, and nothing goes wrong because of the store.
+
+mod damage;
+mod elsewhere;
+mod misses;
+mod remotes;
+mod restoring;
+mod servers;
+mod stand_in;
+mod upkeep;
+
+use std::path::PathBuf;
+
+use crate::support::Workspace;
+
+const CORE_H: &str = "src/core/include/core/core.h";
+
+impl Workspace {
+    /// A package `name` that installs its file `data`, with one quick command.
+    fn copying(&self, name: &str, data: &str) -> &Self {
+        let script = "mkdir -p \"$DEVROS_INSTALL_DIR\" && cp data \"$DEVROS_INSTALL_DIR\"";
+        self.scripted(name, &[], script).write(format!("src/{name}/data"), data)
+    }
+
+    /// Adds to `devros.local.toml`.
+    fn set(&self, settings: &str) -> &Self {
+        let before = if self.has("devros.local.toml") {
+            self.read("devros.local.toml")
+        } else {
+            String::new()
+        };
+        self.write("devros.local.toml", format!("{before}{settings}\n"))
+    }
+
+    /// Another checkout of the same sources and settings.
+    fn checkout(&self, name: &str) -> Self {
+        let other = self.sibling(name);
+        self.bash(&format!(
+            "cp -R src '{0}' && find . -maxdepth 1 -name '*.toml' -exec cp {{}} '{0}' ';'",
+            other.root.display()
+        ))
+        .succeeds();
+        other
+    }
+
+    fn store(&self) -> PathBuf {
+        self.home.join(".cache/devros/store")
+    }
+
+    /// The files with this ending that the store has of a package.
+    fn stored(&self, package: &str, ending: &str) -> Vec<PathBuf> {
+        let files =
+            walkdir::WalkDir::new(self.store().join("v1").join(package)).into_iter().flatten();
+        files
+            .map(|it| it.into_path())
+            .filter(|it| it.extension().is_some_and(|it| it == ending))
+            .collect()
+    }
+}

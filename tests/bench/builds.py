@@ -27,6 +27,7 @@ def cold(bench: Bench, subject: Subject) -> Iterator[Row]:
         subject.stamp().unlink(missing_ok=True)
         for folder in ("build", "install", "log", ".devros"):
             shutil.rmtree(subject.copy(side.tool) / folder, ignore_errors=True)
+        bench.output(["devros", "store", "gc", "--all"], bench.work)
         build(subject, side)
 
     ours, peer = map(Side, TOOLS)

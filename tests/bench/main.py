@@ -11,8 +11,10 @@ from pathlib import Path
 
 import builds
 import prompts
+import restores
 import scale
 import start
+import storing
 import table
 import watching
 from bench import Bench, BenchError
@@ -33,6 +35,10 @@ ROWS: dict[str, tuple[Work, int]] = {
     "start": (start.start, 400),
     "edit": (builds.edit, 40),
     "watch": (watching.watch, 40),
+    "store-cold": (restores.from_nothing, 40),
+    "store-branch": (restores.branch, 40),
+    "store-cost": (storing.cost, 40),
+    "store-size": (storing.size, 40),
 }
 ON_UNDERLAY = ["idle", "enter", "source", "start"]
 
@@ -52,6 +58,7 @@ def options() -> argparse.Namespace:
     add("--setup", type=Path, metavar="FILE", help="a bash script that sets up its environment")
     add("--cmake-arg", action="append", default=[], metavar="ARG", help="as in --cmake-arg=-DX=1")
     add("--edit", type=Path, action="append", metavar="FILE", help="under the workspace's src/")
+    add("--branch", type=Path, action="append", metavar="FILE", help="the same, for store-branch")
     add("--underlay", type=Path, metavar="DIR", help="a tree to build the generated workspace on")
     add("--start", action="append", default=[], metavar="COMMAND", help="for the start row")
     given = parser.parse_args()
@@ -63,10 +70,12 @@ def options() -> argparse.Namespace:
         parser.error(f"{given.workspace} has no src/")
     if given.workspace and {"edit", "watch"} & set(given.rows) and not given.edit:
         parser.error("the edit and watch rows of a given workspace need --edit")
-    for file in given.edit or []:
+    if given.workspace and "store-branch" in given.rows and not given.branch:
+        parser.error("the store-branch row of a given workspace needs --branch")
+    for file in (given.edit or []) + (given.branch or []):
         is_source = file.parts[:1] == ("src",) and ".." not in file.parts
         if not (given.workspace and is_source and (given.workspace / file).is_file()):
-            parser.error(f"--edit {file}: not a file under --workspace, named as src/...")
+            parser.error(f"{file}: not a file under --workspace, named as src/...")
     if "start" in given.rows and not given.start:
         parser.error("the start row needs --start")
     usual = [row for row in ROWS if row != "start" or given.start]
@@ -85,7 +94,8 @@ def release_binary() -> Path:
 def rows(bench: Bench, given: argparse.Namespace) -> Iterator[Iterator[Row]]:
     for name, (work, size) in ROWS.items():
         if name in given.rows and given.workspace:
-            yield work(bench, Subject.given(bench, given.workspace, given.edit or []))
+            files = (given.edit or [], given.branch or [])
+            yield work(bench, Subject.given(bench, given.workspace, *files))
         elif name in given.rows:
             yield work(bench, Subject.generated(bench, given.packages or size))
     if "scale" in given.rows:

@@ -27,6 +27,7 @@ class Subject:
     original: Path
     folder: Path
     edits: list[Path]
+    branches: list[Path]
 
     @staticmethod
     def generated(bench: Bench, size: int) -> "Subject":
@@ -36,12 +37,14 @@ class Subject:
             label += f", on {bench.underlay.name}"
         generate.workspace(folder / "original", size)
         edits = [generate.leaf_source(size)]
-        return Subject(bench, label, folder / "original", folder, edits)
+        return Subject(bench, label, folder / "original", folder, edits, edits)
 
     @staticmethod
-    def given(bench: Bench, root: Path, edits: list[Path]) -> "Subject":
+    def given(bench: Bench, root: Path, edits: list[Path], branches: list[Path]) -> "Subject":
         root = root.resolve()
-        return Subject(bench, root.name, root, bench.work / f"given-{digest(root)}", edits)
+        return Subject(
+            bench, root.name, root, bench.work / f"given-{digest(root)}", edits, branches
+        )
 
     def copy(self, tool: str) -> Path:
         """The root in which `tool` works."""

@@ -75,8 +75,10 @@ pub fn run(plan: &BuildPlan, lock: &Lock, emit: Listener) -> Result<Report> {
 
 fn run_once(plan: &BuildPlan, lock: &Lock, emit: Listener) -> Result<Report> {
     let (overlay, graph) = (plan.overlay, plan.graph);
+    let (deleted, work) = (remove::deleted(overlay, graph), plan.work());
+    let is_worked_on = |name: &PackageName| work.iter().any(|&id| graph[id].name == *name);
+    lock.wait_for_tests(|name, _| deleted.contains(name) || is_worked_on(name))?;
     start::prepare(overlay)?;
-    let deleted = remove::deleted(overlay, graph);
     for name in &deleted {
         emit(Event::Removing(name));
         remove::package(overlay, name)?.into_iter().map(Event::Diagnostic).for_each(emit);
@@ -94,7 +96,6 @@ fn run_once(plan: &BuildPlan, lock: &Lock, emit: Listener) -> Result<Report> {
         exit_code: 0,
     };
     let this = Builder { emit, plan, turns: Mutex::default(), tally: Mutex::new(tally) };
-    let work = plan.work();
     let worked = if work.is_empty() { Ok(()) } else { this.work(&work, lock) };
     overlay.prefix.write_root(&overlay.underlays)?;
     this.tell(overlay.foreign_scripts());

@@ -6,9 +6,10 @@ use super::types::{CmakeFlags, Shared};
 use crate::cache::{Reason, RebuildLevel};
 use crate::exec::MakeFlags;
 use crate::package::{Package, PackageName};
+use crate::store::Store;
 use crate::system::Environment;
-use crate::workspace::Workspace;
 use crate::workspace::settings::PackageSettings;
+use crate::workspace::{Workspace, real};
 
 /// The options that hold for one run and are not settings.
 #[derive(Debug, Clone, Default)]
@@ -58,6 +59,30 @@ impl Context<'_> {
 
     pub(super) fn is_always_built(&self) -> bool {
         self.overrides().is_some_and(|own| own.always)
+    }
+
+    pub fn may_use_store(&self) -> bool {
+        let is_enabled = self.workspace.settings.store.is_enabled_for(self.package.name.as_str());
+        is_enabled && !self.request.no_store && !self.is_always_built()
+    }
+
+    /// The package's source, build and install folders, each as it is named and as it really is.
+    pub fn folders(&self) -> impl Iterator<Item = PathBuf> {
+        let named = [&self.package.path, &self.build, &self.prefix];
+        named.into_iter().flat_map(|it| [it.clone(), real(it)])
+    }
+
+    /// Why its work would go otherwise in another workspace, whatever its files are like. `input` is
+    /// one that names this workspace.
+    pub fn binding(&self, store: &Store, input: Option<PathBuf>) -> Option<String> {
+        let workspace = self.workspace;
+        if !store.root.is_plain() {
+            Some("that path has a character which files may quote or escape".into())
+        } else if let Some(folder) = self.folders().find(|it| !it.starts_with(&workspace.root)) {
+            Some(format!("{} is outside that folder", folder.display()))
+        } else {
+            input.map(|it| format!("its input {} names that folder", workspace.shown(&it)))
+        }
     }
 
     pub fn symlinks(&self) -> bool {

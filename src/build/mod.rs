@@ -17,7 +17,7 @@ mod types;
 pub use builder::run;
 pub use clean::Clean;
 pub use context::{Context, Request};
-pub use job::folder::BuildFolder;
+pub use job::folder::{BuildFolder, PRIVATE};
 pub use overlay::Overlay;
 pub use plan::build_plan::BuildPlan;
 pub use plan::dry_run::dry_run;
@@ -25,6 +25,4 @@ pub use programs::Programs;
 pub use report::event::{Event, Listener, Report};
 pub use report::missing::rosdep_command;
 pub use types::suite::{COMMAND, Exit, PythonTool, Retest, Silence, Suite, TOOLS, TestOptions};
-pub use types::{
-    BUILD_TYPE, BuildType, CmakeFlags, DEFAULT_BUILD_TYPE, of as build_type, tests_switched_off,
-};
+pub use types::{BUILD_TYPE, CmakeFlags, DEFAULT_BUILD_TYPE, of as build_type, tests_switched_off};

@@ -41,10 +41,10 @@ pub struct Overlay {
     pub outline: Environment,
     /// Those of the outline, but the same whether or not the underlays were sourced.
     variables: Variables,
-    pub(super) roots: Roots,
+    pub roots: Roots,
     /// Whether a package has given up a file that another installs with other contents.
     pub(super) has_orphans: AtomicBool,
-    pub(super) store: Option<Store>,
+    pub store: Option<Store>,
     pub(super) tools: Tools,
     /// The output folders, which are never sources.
     pub(super) outputs: Vec<PathBuf>,
@@ -126,7 +126,7 @@ impl Overlay {
         }
     }
 
-    pub(super) fn places(&self, context: &Context) -> Places {
+    pub fn places(&self, context: &Context) -> Places {
         let in_build = [
             PRIVATE,
             mark::FILE,
@@ -150,7 +150,7 @@ impl Overlay {
         }
     }
 
-    pub(super) fn scope<'a>(&'a self, places: &'a Places, inspector: &'a Inspector) -> Scope<'a> {
+    pub fn scope<'a>(&'a self, places: &'a Places, inspector: &'a Inspector) -> Scope<'a> {
         Scope { inspector, places, outputs: &self.outputs, caller: &self.variables, build: None }
     }
 

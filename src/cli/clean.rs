@@ -41,7 +41,8 @@ pub fn run(mut args: Args, caller: &Caller) -> Result<ExitCode> {
     if !is_known && root::is_home(&root, &caller.environment) {
         return Err(no_workspace(&root));
     }
-    let _lock = (!args.dry_run).then(|| caller.lock(&workspace)).transpose()?;
+    let lock = (!args.dry_run).then(|| caller.lock(&workspace)).transpose()?;
+    lock.iter().try_for_each(|lock| lock.wait_for_tests(|_, _| true))?;
     let overlay = caller.overlay(workspace)?;
     // Broken sources are no reason to keep what was built from them.
     let sources: Vec<_> = (PackageArgs::default().resolve_in(caller, &overlay, Named::Alone(&[])))

@@ -12,6 +12,7 @@ use super::{Caller, Format};
 use crate::cache::Db;
 use crate::report::{self, Error, Result, count, listed, printable, seconds};
 use crate::store::{Local, Pushed, Pusher, SecretKey};
+use crate::testing;
 use crate::workspace::{Layer, Source};
 
 /// Look after the store of built packages, and share it with a team
@@ -164,8 +165,12 @@ fn push(caller: &Caller, key: SecretKey, bases: &BaseArgs) -> Result<()> {
     }
     let push = |package| {
         let pushed = db.entry(package).map_or(Ok(Pushed::Lost), |name| pusher.push(&name))?;
-        if let Pushed::Sent(size) = pushed {
-            report::status("Pushed", format_args!("{package} ({})", ByteSize(size)));
+        let pass = testing::stored_pass(&workspace.build_base().join(package));
+        let pass = pass.map_or(Ok(Pushed::Lost), |name| pusher.push(&name))?;
+        for (what, pushed) in [("", pushed), ("the pass of ", pass)] {
+            if let Pushed::Sent(size) = pushed {
+                report::status("Pushed", format_args!("{what}{package} ({})", ByteSize(size)));
+            }
         }
         Ok((package, pushed))
     };

@@ -7,13 +7,17 @@ use std::time::{Duration, Instant};
 use clap::ValueEnum;
 
 use super::build::{RunArgs, as_last_built};
+use super::console::Output;
 use super::packages::{self, Named, PackageArgs};
 use super::words::{trimmed, whole};
 use super::{Caller, console, coverage, profile};
-use crate::build::{BuildPlan, PythonTool, Request, Retest, TestOptions};
+use crate::build::{BuildPlan, Overlay, PythonTool, Request, Retest, TestOptions};
+use crate::exec::Lock;
+use crate::package::{Graph, PackageId, PackageName};
 use crate::report::{self, Result};
+use crate::testing::Passes;
 use crate::testing::coverage::{Measurement, check_tools};
-use crate::workspace::{Layer, Source};
+use crate::workspace::{Layer, Source, Workspace};
 
 /// Build what is out of date, then run the packages' tests
 #[derive(clap::Args)]
@@ -22,12 +26,20 @@ pub struct Args {
     #[arg(value_name = "PACKAGE")]
     names: Vec<String>,
 
+    /// Pass over the packages whose tests last passed with the same inputs
+    #[arg(long)]
+    changed: bool,
+
+    /// Test those too, whatever the settings say
+    #[arg(long, overrides_with = "changed")]
+    all: bool,
+
     /// Test the packages as they were last built
     #[arg(long)]
     no_build: bool,
 
     /// Report the lines that the tests run, in the coverage profile
-    #[arg(long)]
+    #[arg(long, conflicts_with = "changed")]
     coverage: bool,
 
     /// Neither restore packages from the store nor keep them there
@@ -89,9 +101,12 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let mut typed = Layer::new(Source::Flags);
     args.run.add_to(&mut typed, caller, &workspace.root);
     args.packages.discovery.add_to(&mut typed, caller, &workspace.root);
-    let mut options = args.options();
+    if args.changed || args.all {
+        typed.set("test.changed", args.changed);
+    }
     let (workspace, request) = as_last_built(workspace, typed)?;
     profile::name_tree(&workspace);
+    let mut options = args.options(&workspace);
     let lock = caller.lock(&workspace)?;
     let overlay = caller.overlay(workspace)?;
     overlay.preflight(|it| report::warning(it))?;
@@ -103,38 +118,93 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     if args.coverage {
         check_tools(&overlay.outline)?;
     }
-    if !args.no_build {
-        let needed = graph.up_to(&selected);
-        let tested = selected.iter().map(|&id| graph[id].name.clone()).collect();
-        let request = Request { tested, no_store: args.no_store, ..request };
-        let plan = BuildPlan::new(&overlay, &graph, &needed, &request, Some(&lock));
-        plan.preflight()?;
-        if let code @ 1.. = console::build(&plan, &lock, args.run.output(), clock)? {
-            return Ok(code.into());
-        }
+    let request = (!args.no_build).then_some(request);
+    let run = TestRun { overlay: &overlay, graph: &graph, selected: &selected, options: &options };
+    let output = args.run.output();
+    if let code @ 1.. = run.prepare(request, &lock, output, clock)? {
+        return Ok(code.into());
     }
-    let measurement = args.coverage.then(|| Measurement::begin(&overlay, &graph, &selected));
-    let measurement = measurement.transpose()?;
-    options.python_path = measurement.as_ref().map(Measurement::python_path);
-    let code = console::test(&overlay, &graph, &selected, &options, &lock, args.run.output())?;
+    if !args.coverage {
+        return run.perform(lock, output).map(ExitCode::from);
+    }
+    // The whole lock is kept, because other tests would add to the counts.
+    let measurement = Measurement::begin(&overlay, &graph, &selected)?;
+    options.python_path = Some(measurement.python_path());
+    let code = console::test(&overlay, &graph, &selected, &options, &lock, output)?;
     // Failing tests have run lines too. Any higher code is a signal's.
-    if let Some(measurement) = measurement.filter(|_| code <= 1) {
+    if code <= 1 {
         coverage::report(measurement, &overlay.workspace)?;
     }
     Ok(code.into())
 }
 
-/// Those of a bare `devros test`.
-pub(super) fn usual_options() -> Result<TestOptions> {
+/// The tests of some packages, and the build before them.
+pub struct TestRun<'a> {
+    pub overlay: &'a Overlay,
+    pub graph: &'a Graph,
+    pub selected: &'a [PackageId],
+    pub options: &'a TestOptions,
+}
+
+impl TestRun<'_> {
+    /// Waits for other runs of these tests, and builds if there is a `request`. Returns the exit
+    /// code.
+    pub fn prepare(
+        &self,
+        request: Option<Request>,
+        lock: &Lock,
+        output: Output,
+        clock: Instant,
+    ) -> Result<u8> {
+        let Self { overlay, graph, selected, options } = *self;
+        let (tested, needed) = (self.names(selected), graph.up_to(selected));
+        lock.wait_for_tests(|name, is_tested| is_tested && tested.contains(name))?;
+        if let Some(request) = request {
+            // A package that is restored has no test programs, and needs none if its pass holds.
+            let mut due = if options.skips_unchanged { Vec::new() } else { selected.to_vec() };
+            loop {
+                let (tested, no_store) = (self.names(&due), options.no_store);
+                let request = Request { tested, no_store, ..request.clone() };
+                let plan = BuildPlan::new(overlay, graph, &needed, &request, Some(lock));
+                plan.preflight()?;
+                if let code @ 1.. = console::build(&plan, lock, output, clock)? {
+                    return Ok(code);
+                }
+                let mut restored = selected.to_vec();
+                restored.retain(|id| !due.contains(id) && overlay.db.is_restored(&graph[*id].name));
+                let more = Passes::new(overlay, graph, options).due(&restored);
+                if more.is_empty() {
+                    break;
+                }
+                due.extend(more.into_keys());
+            }
+        }
+        Ok(0)
+    }
+
+    /// Lets builds go on meanwhile that touch nothing in use. Returns the exit code.
+    pub fn perform(&self, mut lock: Lock, output: Output) -> Result<u8> {
+        let Self { overlay, graph, selected, options } = *self;
+        lock.narrow(&self.names(selected), &self.names(&graph.up_to(selected)))?;
+        console::test(overlay, graph, selected, options, &lock, output)
+    }
+
+    fn names(&self, ids: &[PackageId]) -> Vec<PackageName> {
+        ids.iter().map(|&id| self.graph[id].name.clone()).collect()
+    }
+}
+
+/// Those of `devros test --changed`.
+pub(super) fn usual_options(workspace: &Workspace) -> Result<TestOptions> {
     let bare =
         <Args as clap::Args>::augment_args(clap::Command::new("test")).get_matches_from(["test"]);
-    Ok(<Args as clap::FromArgMatches>::from_arg_matches(&bare)
-        .map_err(report::Error::new)?
-        .options())
+    let args =
+        <Args as clap::FromArgMatches>::from_arg_matches(&bare).map_err(report::Error::new)?;
+    Ok(TestOptions { skips_unchanged: true, ..args.options(workspace) })
 }
 
 impl Args {
-    fn options(&self) -> TestOptions {
+    fn options(&self, workspace: &Workspace) -> TestOptions {
         TestOptions {
             ctest_args: self.ctest_args.clone(),
             pytest_args: self.pytest_args.clone(),
@@ -150,6 +220,8 @@ impl Args {
             timeout: Duration::from_secs(self.test_timeout.get().into()),
             aborts_on_error: self.abort_on_error,
             python_path: None,
+            skips_unchanged: workspace.settings.test.changed && !self.coverage,
+            no_store: self.no_store,
         }
     }
 }

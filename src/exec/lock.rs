@@ -1,14 +1,17 @@
-//! One build, test or clean at a time in a tree.
+//! One build or clean at a time in a tree. Tests keep only the packages that they use.
 
 use std::collections::BTreeSet;
 use std::fs::{File, TryLockError};
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use fs_err::os::unix::fs::OpenOptionsExt;
 use rustix::fs::OFlags;
+use tempfile::NamedTempFile;
 
-use crate::report::Result;
+use super::test_runs;
+use crate::package::PackageName;
+use crate::report::{Result, printable};
 use crate::system::guard::{self, Proof};
 use crate::system::{mark, read};
 use crate::workspace::{Workspace, state_folder};
@@ -16,7 +19,12 @@ use crate::workspace::{Workspace, state_folder};
 /// Held until it is dropped or the process ends, however that happens.
 pub struct Lock {
     /// One, unless flags mix the folders of two profiles.
+    paths: BTreeSet<PathBuf>,
     files: Vec<File>,
+    /// What stands in for them once the lock is narrowed.
+    test_runs: Vec<NamedTempFile>,
+    holder: String,
+    on_wait: fn(&str),
     folder: PathBuf,
     /// The files that were made for this lock, if the folder was not yet in use.
     made: Vec<PathBuf>,
@@ -27,7 +35,7 @@ pub struct Lock {
 impl Lock {
     /// Waits for whoever has it. `holder` is what others are told that they wait for, and
     /// `on_wait` is told the same of the other.
-    pub fn take(workspace: &Workspace, holder: &str, on_wait: impl Fn(&str)) -> Result<Self> {
+    pub fn take(workspace: &Workspace, holder: &str, on_wait: fn(&str)) -> Result<Self> {
         let (folder, mark) = (workspace.state_dir(), state_folder::prove(workspace)?);
         let found = folder.read_dir().ok().map(Iterator::count);
         let paths = files_of(workspace);
@@ -43,12 +51,32 @@ impl Lock {
         }
         // Neither this nor the holder's name may keep `devros clean` from running on a full disk.
         let _ = mark.write();
-        let files = paths.iter().map(|path| acquire(path, holder, &on_wait));
-        Ok(Self { files: files.collect::<Result<_>>()?, folder: folder.to_owned(), made, found })
+        let holder = format!("`{}` (process {})", printable(holder), std::process::id());
+        let files =
+            paths.iter().map(|path| acquire(path, &holder, on_wait)).collect::<Result<_>>()?;
+        let (folder, test_runs) = (folder.to_owned(), Vec::new());
+        Ok(Self { paths, files, test_runs, holder, on_wait, folder, made, found })
     }
 
     pub fn file(&self) -> &File {
-        &self.files[0]
+        self.test_runs.first().map_or_else(|| &self.files[0], NamedTempFile::as_file)
+    }
+
+    /// Lets others work on the tree, but for the packages that a run of tests uses.
+    pub fn narrow(&mut self, tested: &[PackageName], needed: &[PackageName]) -> io::Result<()> {
+        let register = |path: &PathBuf| test_runs::register(path, &self.holder, tested, needed);
+        self.test_runs = self.paths.iter().map(register).collect::<io::Result<_>>()?;
+        self.made.clear();
+        self.files.drain(..).try_for_each(|file| file.unlock())
+    }
+
+    /// Waits for the runs of tests that use a package for which `is_in_the_way` holds. That is also
+    /// told whether they test the package itself.
+    pub fn wait_for_tests(
+        &self,
+        is_in_the_way: impl Fn(&PackageName, bool) -> bool,
+    ) -> io::Result<()> {
+        self.paths.iter().try_for_each(|path| test_runs::wait(path, &is_in_the_way, self.on_wait))
     }
 }
 
@@ -78,9 +106,7 @@ fn acquire(path: &Path, holder: &str, on_wait: impl Fn(&str)) -> Result<File> {
         }
         Err(TryLockError::Error(error)) => return Err(error.into()),
     }
-    let _ = file
-        .set_len(0)
-        .and_then(|()| writeln!(file, "`{holder}` (process {})", std::process::id()));
+    let _ = file.set_len(0).and_then(|()| writeln!(file, "{holder}"));
     Ok(file)
 }
 

@@ -12,6 +12,7 @@ mod memory;
 pub mod past_logs;
 mod runner;
 mod schedule;
+mod test_runs;
 
 pub use budget::{Budget, Jobs, MakeFlags};
 pub use children::{Children, Remote};

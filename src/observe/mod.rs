@@ -29,6 +29,6 @@ pub use makefile::targets_in;
 pub use places::{Places, Zone};
 pub use python::distribution as python_distribution;
 pub use sought::Sought;
-pub use trace::{RuleId, Seen, TaskKind, Trace};
+pub use trace::{RuleId, Seen, Task, TaskKind, Trace};
 pub use variables::{PROCESSOR, counts as variable_counts};
 pub use watch::{FormerTime, Watch};

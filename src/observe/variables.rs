@@ -28,6 +28,7 @@ const INCIDENTAL: &[&str] = &[
     "PAGER",
     "PATH",
     "PWD",
+    "PYTHONDONTWRITEBYTECODE",
     "SHELL",
     "SHLVL",
     "TEMP",

@@ -114,10 +114,21 @@ impl Store {
         })
     }
 
+    /// The same for all entries that stand for the same build as the one with this name.
+    pub fn identity(&self, name: &str) -> Option<blake3::Hash> {
+        let (key, stub) = (name.rsplit_once('/')?.0, self.local.named(name).stub().ok()?);
+        Some(hash_of([key.as_bytes(), stub.identity.as_bytes()]))
+    }
+
     /// Removes the entry of this name.
     pub fn forget(&self, name: &str) {
         let outcome = self.local.remove(&self.local.named(name));
         outcome.unwrap_or_else(|error| self.warn_of_local(&error));
+    }
+
+    /// Removes every entry that has this key.
+    pub fn forget_all(&self, key: &Key) {
+        self.local.entries(key).iter().for_each(|entry| self.forget(&entry.name()));
     }
 
     /// Evicts what there is no room for.

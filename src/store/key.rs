@@ -11,6 +11,8 @@ use crate::package::PackageName;
 /// Raise it when the same inputs come to give other files, or more comes to count as an input.
 const BUILD_LOGIC: &str = "1";
 
+const TESTS: &str = "its tests";
+
 /// Its facts have names, to explain a miss. Their values may be secrets, so they are digests.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Key {
@@ -31,6 +33,15 @@ impl Key {
             .with("the platform", [ARCH, OS])
     }
 
+    /// For the results of the package's tests, which are an entry of their own.
+    pub fn of_tests(package: &PackageName) -> Self {
+        Self::new(package, &Fingerprint::default()).with(TESTS, [""])
+    }
+
+    pub(super) fn is_of_tests(&self) -> bool {
+        self.facts.contains_key(TESTS)
+    }
+
     #[must_use]
     pub fn with(mut self, name: &str, value: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Self {
         self.facts.insert(name.to_owned(), hash_of(value));
@@ -44,7 +55,7 @@ impl Key {
     }
 
     /// The names of the facts that differ.
-    pub(super) fn differences(&self, other: &Self) -> Vec<String> {
+    pub fn differences(&self, other: &Self) -> Vec<String> {
         let names = BTreeSet::from_iter(self.facts.keys().chain(other.facts.keys()));
         names
             .into_iter()

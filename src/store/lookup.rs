@@ -75,7 +75,7 @@ impl<'a> Lookup<'a> {
         if hit.is_none() && self.explains && matches!(self.miss, Miss::NoEntry) {
             let others = self.store.local.entries_of(&self.key.package).into_iter().take(MOST_READ);
             for (other, _) in others.filter_map(|it| it.manifest(&it.stub().ok()?).ok()) {
-                if other.key != *self.key {
+                if other.key != *self.key && !other.key.is_of_tests() {
                     self.miss.consider(Miss::Key(other.key.differences(self.key)));
                 }
             }

@@ -21,6 +21,11 @@ impl Environment {
         self.get(name).filter(|value| !value.is_empty())
     }
 
+    /// The home folder, or else the root.
+    pub fn home(&self) -> &Path {
+        self.non_empty("HOME").map_or(Path::new("/"), Path::new)
+    }
+
     pub fn set(&mut self, name: impl Into<OsString>, value: impl Into<OsString>) {
         self.0.insert(name.into(), value.into());
     }

@@ -13,7 +13,11 @@ pub type Listener<'a> = &'a (dyn Fn(Event) + Sync);
 
 pub enum Event<'a> {
     Exec(exec::Event<'a>),
-    Testing(&'a PackageName),
+    /// With what has changed since its last pass, if only changed packages are tested.
+    Testing {
+        package: &'a PackageName,
+        reason: Option<&'a str>,
+    },
     /// The verdict and the results are those of the last of the `runs`.
     Ended {
         package: &'a PackageName,
@@ -28,7 +32,9 @@ pub enum Event<'a> {
 
 pub struct Report {
     pub packages: usize,
+    /// With the results that the unchanged packages have kept.
     pub counts: Counts,
+    pub unchanged: Vec<PackageName>,
     pub failed: Vec<PackageName>,
     pub unfinished: Vec<PackageName>,
     pub exit_code: u8,

@@ -6,8 +6,8 @@ use std::time::{Duration, SystemTime};
 use super::results::{self, Results};
 use crate::build::{BuildFolder, Context, TOOLS};
 use crate::report::Result;
-use crate::system::guard;
 use crate::system::write::{self, Mode};
+use crate::system::{guard, read};
 
 pub struct Folder<'a> {
     context: &'a Context<'a>,
@@ -58,9 +58,24 @@ impl<'a> Folder<'a> {
 
     /// What has been written since [`Self::begin`].
     pub fn results(&self) -> Results {
+        Results::read(self.result_files())
+    }
+
+    fn result_files(&self) -> Vec<PathBuf> {
         let (mut files, start) = (results::find(&self.build), modified(&self.marker));
         files.retain(|file| self.is_usual_place(file) || modified(file) >= start);
-        Results::read(files)
+        files
+    }
+
+    /// All that a reader of the results needs.
+    pub fn files(&self) -> Vec<PathBuf> {
+        let tag = Some(self.build.join("Testing/TAG")).filter(|file| file.exists());
+        self.result_files().into_iter().chain(tag).collect()
+    }
+
+    /// Whether the last run, which may be colcon's, ended with anything but a pass.
+    pub fn has_failed(&self) -> bool {
+        !matches!(read::head(&self.ending, 16).trim_ascii(), b"" | b"0")
     }
 
     pub fn end(&self, how: &str) -> Result<()> {

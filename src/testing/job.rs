@@ -1,13 +1,12 @@
 //! One package's tests, from the command to the verdict.
 
 use std::os::unix::process::ExitStatusExt;
-use std::path::Path;
 
 use super::folder::Folder;
 use super::results::{Results, junit};
-use crate::build::{BuildType, Silence};
-use crate::build::{COMMAND, Context, Exit, Suite, TestOptions};
+use crate::build::{self, COMMAND, Context, Exit, Overlay, Silence, Suite, TestOptions};
 use crate::exec::{Failure, Runner};
+use crate::package::{Graph, PackageId};
 use crate::report::{Error, Result, seconds};
 use crate::system::Environment;
 use crate::system::guard::{self, Proof};
@@ -40,30 +39,32 @@ impl Verdict {
 
 pub struct Job<'a> {
     pub context: &'a Context<'a>,
-    pub kind: &'a dyn BuildType,
     pub suite: &'a dyn Suite,
     pub options: &'a TestOptions,
 }
 
-impl Job<'_> {
-    /// Adds what the tests need besides the environment of their package.
-    pub fn equip(&self, environment: &mut Environment) {
-        let Context { build, .. } = self.context;
-        // These go to the current folder otherwise, which for Python tests is the sources.
-        for (name, file) in
-            [("COVERAGE_FILE", ".coverage"), ("HYPOTHESIS_STORAGE_DIRECTORY", ".hypothesis")]
-        {
-            if environment.get(name).is_none() {
-                environment.set(name, build.join(file));
-            }
+/// That of the package, with what its tests need besides a domain.
+pub fn environment(
+    overlay: &Overlay,
+    graph: &Graph,
+    id: PackageId,
+    context: &Context,
+) -> Result<Environment> {
+    let mut environment = overlay.environment(graph, &[id])?;
+    // These go to the current folder otherwise, which for Python tests is the sources.
+    for (name, file) in
+        [("COVERAGE_FILE", ".coverage"), ("HYPOTHESIS_STORAGE_DIRECTORY", ".hypothesis")]
+    {
+        if environment.get(name).is_none() {
+            environment.set(name, context.build.join(file));
         }
-        if let Some(first) = &self.options.python_path {
-            let folders = [&**first].into_iter().chain(environment.entries("PYTHONPATH"));
-            environment.set_entries("PYTHONPATH", &Vec::from_iter(folders.map(Path::to_owned)));
-        }
-        self.kind.equip_tests(self.context, environment);
     }
+    let kind = build::build_type(context.package, &overlay.workspace.settings.build)?;
+    kind.equip_tests(context, &mut environment);
+    Ok(environment)
+}
 
+impl Job<'_> {
     /// Returns the last run's verdict and results, and the number of runs.
     pub fn perform(&self, runner: &mut Runner) -> Result<(Verdict, Results, usize)> {
         let (folder, mut runs) = (Folder::of(self.context), 0);

@@ -5,9 +5,11 @@ mod event;
 mod folder;
 mod job;
 mod network;
+mod passes;
 pub mod results;
 mod tester;
 
 pub use event::{Event, Listener, Report};
 pub use job::Verdict;
+pub use passes::{Passes, stored_pass};
 pub use tester::run;

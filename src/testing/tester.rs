@@ -1,21 +1,25 @@
 //! One `devros test`, from the built packages to the report.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
+use rayon::prelude::*;
+
 use super::folder::Folder;
-use super::job::{Job, Verdict};
+use super::job::{self, Job, Verdict};
 use super::network::{self, Domains};
+use super::passes::Passes;
 use super::results::Counts;
 use super::{Event, Listener, Report};
-use crate::build::{self, BuildType, Context, Overlay, Request, Suite, TestOptions};
+use crate::build::{self, Context, Overlay, Suite, TestOptions};
 use crate::exec::{self, Ending, Executor, Lock, Runner, Schedule};
 use crate::package::{Graph, PackageId, PackageName};
 use crate::report::{Diagnostic, Error, Result, listed};
 use crate::system::locked;
 
-type Work<'a> = BTreeMap<PackageId, (Context<'a>, &'a dyn BuildType, Box<dyn Suite>)>;
+type Work<'a> = BTreeMap<PackageId, (Context<'a>, Box<dyn Suite>)>;
 
 struct Tester<'a> {
     overlay: &'a Overlay,
@@ -23,6 +27,8 @@ struct Tester<'a> {
     options: &'a TestOptions,
     emit: Listener<'a>,
     domains: Domains,
+    passes: Passes<'a>,
+    due: BTreeMap<PackageId, Option<String>>,
     tally: Mutex<BTreeMap<PackageId, (Verdict, Counts)>>,
 }
 
@@ -35,12 +41,20 @@ pub fn run(
     lock: &Lock,
     emit: Listener,
 ) -> Result<Report> {
-    let request = Request::default();
-    let domains = Domains::new(std::process::id());
-    let tester = Tester { overlay, graph, options, emit, domains, tally: Mutex::default() };
-    let mut work = BTreeMap::new();
+    let (domains, passes) =
+        (Domains::new(std::process::id()), Passes::new(overlay, graph, options));
+    let (due, tally) = (passes.due(selected), Mutex::default());
+    let tester = Tester { overlay, graph, options, emit, domains, passes, due, tally };
+    let (mut work, mut untested, mut unchanged) = (BTreeMap::new(), Vec::new(), Vec::new());
     for &id in selected {
-        let context = overlay.context(&graph[id], &request);
+        let context = tester.passes.context(id);
+        if !tester.due.contains_key(&id) {
+            let counts = Folder::of(&context).results().counts();
+            let verdict = if counts.tests == 0 { Verdict::NoTests } else { Verdict::Passed };
+            locked(&tester.tally).insert(id, (verdict, counts));
+            unchanged.push(graph[id].name.clone());
+            continue;
+        }
         let verdict = if !context.build.is_dir() || !overlay.is_installed(&graph[id].name) {
             tester.tell(Diagnostic::Error(
                 Error::new(format_args!("package \"{}\" is not built", graph[id].name))
@@ -55,22 +69,29 @@ pub fn run(
         } else if let Ok(kind) = build::build_type(&graph[id], &overlay.workspace.settings.build)
             && let Some(suite) = kind.suite(&context, options)
         {
-            work.insert(id, (context, kind, suite));
+            work.insert(id, (context, suite));
             Verdict::Unfinished
         } else {
             let folder = Folder::of(&context);
             folder.begin()?;
             folder.end(&Verdict::NoTests.for_colcon())?;
+            untested.push(id);
             Verdict::NoTests
         };
         locked(&tester.tally).insert(id, (verdict, Counts::default()));
     }
+    untested.par_iter().try_for_each(|&id| tester.passes.note_no_tests(id))?;
     let is_aborted = options.aborts_on_error && !tester.with(is_broken).is_empty();
     let interruption =
         if work.is_empty() || is_aborted { None } else { tester.test_all(&work, lock)? };
     tester.mention_untested();
     tester.mention_unmatched();
-    Ok(tester.sum_up(interruption))
+    let warnings = overlay.store.iter().filter(|_| !options.no_store).flat_map(|store| {
+        store.trim();
+        store.take_warnings()
+    });
+    warnings.for_each(|warning| tester.tell(Diagnostic::Warning(warning)));
+    Ok(tester.sum_up(unchanged, interruption))
 }
 
 fn is_broken(verdict: Verdict) -> bool {
@@ -108,8 +129,8 @@ impl Tester<'_> {
             is_ordered: false,
         };
         let scheduled = schedule.run(&executor, |id| {
-            let Some((context, kind, suite)) = work.get(&id) else { return Ending::Done };
-            let job = Job { context, kind: *kind, suite: &**suite, options: self.options };
+            let Some((context, suite)) = work.get(&id) else { return Ending::Done };
+            let job = Job { context, suite: &**suite, options: self.options };
             let outcome = self.domains.lend(|domain| self.test(id, &job, domain, &executor));
             let (verdict, counts) = outcome.unwrap_or_else(|error| {
                 let note = format!("while testing package \"{}\"", context.package.name);
@@ -135,12 +156,27 @@ impl Tester<'_> {
         executor: &Executor,
     ) -> Result<(Verdict, Counts)> {
         let (clock, name) = (Instant::now(), &self.graph[id].name);
-        (self.emit)(Event::Testing(name));
-        let mut environment = self.overlay.environment(self.graph, &[id])?;
+        (self.emit)(Event::Testing { package: name, reason: self.due[&id].as_deref() });
+        let mut environment = job::environment(self.overlay, self.graph, id, job.context)?;
+        let candidate = self.passes.candidate(id, job.context, &environment);
         network::confine(&mut environment, domain);
-        job.equip(&mut environment);
+        if let Some(first) = &self.options.python_path {
+            let folders = [&**first].into_iter().chain(environment.entries("PYTHONPATH"));
+            environment.set_entries("PYTHONPATH", &Vec::from_iter(folders.map(Path::to_owned)));
+        }
         let mut runner = Runner::new(executor, name, environment)?;
+        let begun = candidate.as_ref().map(|it| it.begin(&mut runner)).transpose()?;
         let (verdict, results, runs) = job.perform(&mut runner)?;
+        if let Some((candidate, begun)) = candidate.zip(begun)
+            && matches!(verdict, Verdict::Passed | Verdict::NoTests)
+            && let Some(input) = candidate.end(&mut runner, begun)?
+            && self.options.skips_unchanged
+        {
+            let input = self.overlay.workspace.shown(&input);
+            self.tell(Diagnostic::Note(Error::new(format_args!(
+                "{input} changed while {name} was tested, so it will be tested again"
+            ))));
+        }
         let (log, elapsed) = (&runner.log, clock.elapsed());
         (self.emit)(Event::Ended { package: name, log, verdict, results: &results, runs, elapsed });
         Ok((verdict, results.counts()))
@@ -184,7 +220,7 @@ impl Tester<'_> {
         }
     }
 
-    fn sum_up(&self, interruption: Option<u8>) -> Report {
+    fn sum_up(&self, unchanged: Vec<PackageName>, interruption: Option<u8>) -> Report {
         let failed = self.with(|verdict| verdict == Verdict::Failed || is_broken(verdict));
         let unfinished = self.with(|verdict| verdict == Verdict::Unfinished);
         let has_passed = failed.is_empty() && unfinished.is_empty();
@@ -192,6 +228,7 @@ impl Tester<'_> {
         Report {
             packages: tally.len(),
             counts: tally.values().map(|(_, counts)| *counts).sum(),
+            unchanged,
             failed,
             unfinished,
             exit_code: interruption.unwrap_or(u8::from(!has_passed)),

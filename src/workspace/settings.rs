@@ -18,6 +18,7 @@ pub struct Settings {
     pub hook: HookSettings,
     pub env: BTreeMap<VariableName, EnvRule>,
     pub build: BuildSettings,
+    pub test: TestSettings,
     pub store: StoreSettings,
     /// Only while a file is checked. The profile in effect is merged into the other tables.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
@@ -170,6 +171,14 @@ pub struct PackageSettings {
     pub symlink_install: Option<bool>,
     /// For a package that depends on what cannot be watched, such as the clock or the network.
     pub always: bool,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct TestSettings {
+    pub changed: bool,
+    /// Packages whose tests depend on what cannot be watched, such as the clock or a robot.
+    pub always: Vec<String>,
 }
 
 /// A build type that the settings define.

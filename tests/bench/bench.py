@@ -30,6 +30,7 @@ class Bench:
     cmake_args: list[str]
     underlay: Path | None
     programs: list[str]
+    test_args: list[str]
 
     @staticmethod
     def create(work: Path, devros: Path, given: argparse.Namespace) -> "Bench":
@@ -54,7 +55,7 @@ class Bench:
         cmake_args = SAME_BUILD + given.cmake_arg
         underlay = given.underlay and given.underlay.resolve()
         options = given.repeat, given.seconds, given.shell, cmake_args, underlay, given.start
-        return Bench(work, environment, *options)
+        return Bench(work, environment, *options, given.test_arg)
 
     def output(self, command: Command, folder: Path) -> str:
         return output(command, folder, self.environment)

@@ -12,6 +12,7 @@ from pathlib import Path
 import builds
 import prompts
 import restores
+import retests
 import scale
 import start
 import storing
@@ -35,6 +36,7 @@ ROWS: dict[str, tuple[Work, int]] = {
     "start": (start.start, 400),
     "edit": (builds.edit, 40),
     "watch": (watching.watch, 40),
+    "retest": (retests.retest, 40),
     "store-cold": (restores.from_nothing, 40),
     "store-branch": (restores.branch, 40),
     "store-cost": (storing.cost, 40),
@@ -61,6 +63,7 @@ def options() -> argparse.Namespace:
     add("--branch", type=Path, action="append", metavar="FILE", help="the same, for store-branch")
     add("--underlay", type=Path, metavar="DIR", help="a tree to build the generated workspace on")
     add("--start", action="append", default=[], metavar="COMMAND", help="for the start row")
+    add("--test-arg", action="append", default=[], metavar="ARG", help="for the retest row")
     given = parser.parse_args()
     if unknown := set(given.rows) - {*ROWS, "scale"}:
         parser.error(f"no row named {unknown.pop()}")
@@ -78,7 +81,7 @@ def options() -> argparse.Namespace:
             parser.error(f"{file}: not a file under --workspace, named as src/...")
     if "start" in given.rows and not given.start:
         parser.error("the start row needs --start")
-    usual = [row for row in ROWS if row != "start" or given.start]
+    usual = [row for row in ROWS if row != "retest" and (row != "start" or given.start)]
     given.rows = given.rows or [*usual, *([] if given.workspace else ["scale"])]
     if given.underlay and (given.workspace or set(given.rows) - {*ON_UNDERLAY}):
         parser.error(f"--underlay is for {', '.join(ON_UNDERLAY)} on the generated workspace")

@@ -329,7 +329,9 @@ fn only_the_tests_that_a_change_reaches_run() {
     with_tests(&ws, &["a", "above", "apart"]);
     let (mut terminal, first) = start(&ws, "devros watch --test");
     let tested = |said: &str| {
-        ["a", "above", "apart"].map(|name| said.contains(&format!("Testing {name}\n")))
+        ["a", "above", "apart"].map(|name| {
+            said.contains(&format!("Passed {name} ")) || said.contains(&format!("Failed {name} "))
+        })
     };
     assert_eq!(tested(&first), [true; 3], "{first}");
     save(&ws, "src/a/data", "two\n");

@@ -7,7 +7,6 @@ use walkdir::WalkDir;
 
 use super::Job;
 use super::finished::Finished;
-use super::stored::home;
 use crate::build::report::remarks::Remarks;
 use crate::cache::{Inspector, Phase, Taken};
 use crate::observe::Zone;
@@ -47,7 +46,7 @@ impl Job<'_> {
         let manifest = Manifest {
             key: self.key(),
             footprint,
-            binding: self.binding(store, binding).or(gathering.binding.take()),
+            binding: self.context.binding(store, binding).or(gathering.binding.take()),
             items: gathering.items(),
             hooks: build.commit.hooks.clone(),
             duration: build.duration,
@@ -76,7 +75,7 @@ impl Job<'_> {
         };
         // What a tool keeps in the home folder, as cargo does, is its own cache.
         let is_cache = |path: &Path| {
-            let inside = path.strip_prefix(home(build.environment));
+            let inside = path.strip_prefix(build.environment.home());
             inside.is_ok_and(|it| it.as_os_str().as_encoded_bytes().starts_with(b"."))
                 && !path.starts_with(root)
         };
@@ -104,17 +103,5 @@ impl Job<'_> {
             .filter(|it| !it.ends_with("__pycache__") && guard::entries(it).next().is_none());
         let companions = self.kind.companions(&self.context, &build.history[Phase::Build]);
         empty.chain(companions).try_for_each(|path| gathering.add_alone(&path))
-    }
-
-    /// Why the build would go otherwise in another folder, whatever its files are like.
-    fn binding(&self, store: &Store, input: Option<PathBuf>) -> Option<String> {
-        let workspace = &self.overlay.workspace;
-        if !store.root.is_plain() {
-            Some("that path has a character which files may quote or escape".into())
-        } else if let Some(folder) = self.folders().find(|it| !it.starts_with(&workspace.root)) {
-            Some(format!("{} is outside that folder", folder.display()))
-        } else {
-            input.map(|it| format!("its input {} names that folder", workspace.shown(&it)))
-        }
     }
 }

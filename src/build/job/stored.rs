@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::io;
 use std::os::unix::ffi::OsStrExt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::Job;
@@ -11,21 +11,17 @@ use crate::cache::{Checkout, History, Inspector, Ledger, Scope, Variables};
 use crate::observe::Aspect;
 use crate::prefix::Layout;
 use crate::store::{Key, Store};
-use crate::system::{Environment, locked, paths};
+use crate::system::{Environment, locked, paths, write};
 use crate::workspace::real;
 
 impl<'a> Job<'a> {
     /// `None` if this build is to leave the store alone.
     pub(super) fn store(&self) -> Option<&'a Store> {
-        let (context, request) = (&self.context, self.context.request);
+        let request = self.context.request;
         let is_whole = !request.no_install && request.cmake.target.is_none();
-        let is_enabled =
-            context.workspace.settings.store.is_enabled_for(context.package.name.as_str());
-        let is_wanted = is_whole && is_enabled && !request.no_store && !context.is_always_built();
-        self.overlay
-            .store
-            .as_ref()
-            .filter(|_| is_wanted && !self.overlay.db.is_pinned(&context.package.name))
+        let is_pinned = || self.overlay.db.is_pinned(&self.context.package.name);
+        let is_wanted = is_whole && self.context.may_use_store() && !is_pinned();
+        self.overlay.store.as_ref().filter(|_| is_wanted)
     }
 
     /// Keeps out of the store each dependency whose build folder this build has read, other than
@@ -63,20 +59,14 @@ impl<'a> Job<'a> {
         let root = &self.overlay.workspace.root;
         // Installed files may have paths from one of these folders to another.
         let folders = self
+            .context
             .folders()
             .map(|it| it.strip_prefix(root).unwrap_or(&it).as_os_str().as_bytes().to_vec());
         let is_merged = self.overlay.prefix.layout() == Layout::Merged;
         Key::new(&self.context.package.name, &self.fingerprint)
             .with("its folders", folders)
             .with("the tree's layout", [[is_merged.into()]])
-    }
-
-    /// The package's source, build and install folders, each as it is named and as it really is.
-    pub(super) fn folders(&self) -> impl Iterator<Item = PathBuf> {
-        let context = &self.context;
-        [&context.package.path, &context.build, &context.prefix]
-            .into_iter()
-            .flat_map(|it| [it.clone(), real(it)])
+            .with("the umask", [(write::usual_mode() & !write::INCIDENTAL).to_le_bytes()])
     }
 
     /// A look that shares with other packages' what it finds of the system, the underlays and, in an
@@ -114,10 +104,6 @@ impl<'a> Job<'a> {
         let (places, variables) =
             (overlay.places(&self.context), Variables::of(environment, &overlay.roots));
         let scope = Scope { build: Some(&variables), ..overlay.scope(&places, inspector) };
-        work(&Checkout::new(&scope, &store.root, home(environment), ledger, &store.surveys))
+        work(&Checkout::new(&scope, &store.root, environment.home(), ledger, &store.surveys))
     }
-}
-
-pub(super) fn home(environment: &Environment) -> &Path {
-    environment.non_empty("HOME").map_or(Path::new("/"), Path::new)
 }

@@ -1,7 +1,7 @@
 //! Accounting for work that was not seen: files of unknown origin, and the coarse rule for a task
 //! that could not be watched.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
@@ -9,7 +9,7 @@ use walkdir::WalkDir;
 use super::state::Phases;
 use crate::cache::{Moment, Phase};
 use crate::exec::Failure;
-use crate::observe::{Aspect, Input, Seen, Trace, Zone};
+use crate::observe::{Seen, Trace, Zone};
 use crate::system::paths;
 
 pub struct Unseen<'a> {
@@ -63,44 +63,16 @@ impl Unseen<'_> {
             "a program that cannot be watched, for all that is known".into();
         let seen =
             |input| Seen { input, program: program.clone(), existed: None, is_overtaken: false };
-        let inputs =
-            self.coarse_inputs().into_iter().filter(|it| !trace.written.contains(&it.path));
+        let Phases { overlay, graph, id, .. } = self.phases;
+        let inputs = overlay
+            .coarse_inputs(graph, *id)
+            .into_iter()
+            .filter(|it| !trace.written.contains(&it.path));
         trace.inputs.extend(Vec::from_iter(inputs.map(seen)));
         for task in trace.tasks.iter_mut().filter(|task| task.gap.is_some()) {
             task.inputs.extend(first..trace.inputs.len() as u32);
             task.outputs.extend(strays.iter().cloned());
         }
         trace.written.extend(strays);
-    }
-
-    /// All the package's sources, all that its dependencies install, and the usual variables.
-    fn coarse_inputs(&self) -> Vec<Input> {
-        let Phases { overlay, context, places, graph, id, .. } = self.phases;
-        let (mut files, mut folders) = (Vec::new(), BTreeSet::from([places.source.clone()]));
-        for source in context.package.contents(&overlay.outputs) {
-            let path = places.source.join(source);
-            if path.is_dir() { _ = folders.insert(path) } else { files.push(path) }
-        }
-        for name in graph.closure(*id).into_iter().map(|it| &graph[it].name) {
-            for file in overlay.db.ledger(name).unwrap_or_default().files.paths() {
-                // In a merged tree the other folders are everybody's.
-                let own = file
-                    .ancestors()
-                    .skip(1)
-                    .filter(|it| it.iter().any(|part| part == name.as_str()));
-                folders.extend(own.map(|folder| places.install_base.join(folder)));
-                files.push(places.install_base.join(file));
-            }
-        }
-        let variables = overlay
-            .deciding_variables()
-            .into_keys()
-            .filter(|name| crate::observe::variable_counts(name));
-        let files = files.into_iter().map(|file| Input::new(Aspect::Contents, file));
-        let folders = folders.into_iter().map(|folder| Input::new(Aspect::Names, folder));
-        files
-            .chain(folders)
-            .chain(variables.map(|name| Input::new(Aspect::Variable, name)))
-            .collect()
     }
 }

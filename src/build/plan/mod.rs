@@ -1,6 +1,7 @@
 //! Deciding what to build, and refusing what cannot be built.
 
 pub mod build_plan;
+mod coarse;
 pub mod decision;
 pub mod dry_run;
 pub mod estimate;

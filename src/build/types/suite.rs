@@ -79,6 +79,9 @@ pub struct TestOptions {
     pub aborts_on_error: bool,
     /// Goes first on the `PYTHONPATH` of the tests.
     pub python_path: Option<PathBuf>,
+    /// Whether a package is passed over if its tests last passed with the same inputs.
+    pub skips_unchanged: bool,
+    pub no_store: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -31,9 +31,12 @@ pub fn test(
     };
     let report = testing::run(overlay, graph, selected, options, lock, &show)?;
     feed::test_runs::sum_up(&report, clock.elapsed());
-    let Report { packages, counts, failed, unfinished, exit_code } = report;
+    let Report { packages, counts, unchanged, failed, unfinished, exit_code } = report;
     let packages = count(packages, "package");
     let mut facts = format!("{packages} in {}: {}", seconds(clock.elapsed()), counts.brief());
+    if !unchanged.is_empty() {
+        facts += &format!("; {} unchanged", unchanged.len());
+    }
     for (names, what) in [(&failed, "failures in"), (&unfinished, "did not finish")] {
         if !names.is_empty() {
             facts += &format!("; {what} {}", listed(names));
@@ -50,7 +53,10 @@ pub fn test(
 fn show(console: &Console, workspace: &Workspace, event: Event) {
     match event {
         Event::Exec(event) => console.show(event),
-        Event::Testing(package) => console.print(|| report::status("Testing", package)),
+        Event::Testing { package, reason } => console.print(|| match reason {
+            Some(reason) => report::status("Testing", format_args!("{package} ({reason})")),
+            None => report::status("Testing", package),
+        }),
         Event::Diagnostic(diagnostic) => console.print(|| diagnostic.print()),
         Event::Ended { package, log, verdict, results, runs, elapsed } => console.print(|| {
             console.echo_afterwards(package, log);

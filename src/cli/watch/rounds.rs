@@ -161,7 +161,7 @@ impl<'a> Rounds<'a> {
         let is_echo = !is_first && self.changed.iter().all(|it| self.written.contains(it));
         self.watcher.catch_up(|it| (is_echo || !has_succeeded) && self.written.contains(it))?;
         if has_succeeded && args.test && !is_interrupted() {
-            self.test(&overlay, &graph, &selected, &lock)?;
+            self.test(&overlay, &graph, &selected, lock)?;
         }
         Ok(())
     }
@@ -236,7 +236,7 @@ impl<'a> Rounds<'a> {
         overlay: &Overlay,
         graph: &Graph,
         selected: &[PackageId],
-        lock: &Lock,
+        lock: Lock,
     ) -> Result<()> {
         let mut reached = selected.to_vec();
         reached.retain(|&id| self.untested.contains(&graph[id].name));
@@ -252,7 +252,10 @@ impl<'a> Rounds<'a> {
             return Ok(());
         }
         self.untested.clear();
-        console::test(overlay, graph, &reached, &test::usual_options()?, lock, self.output())?;
+        let options = test::usual_options(&overlay.workspace)?;
+        let run = test::TestRun { overlay, graph, selected: &reached, options: &options };
+        run.prepare(None, &lock, self.output(), Instant::now())?;
+        run.perform(lock, self.output())?;
         for file in self.watcher.catch_up(|_| false)? {
             let runs = earlier.get(&file).unwrap_or(&0) + 1;
             self.echoes.insert(file, runs);

@@ -95,6 +95,19 @@ fn a_profile_of_ones_own_serves_and_a_dependents_tests_count() {
 }
 
 #[test]
+fn unchanged_and_restored_packages_are_counted_too() {
+    let ws = Workspace::new();
+    ws.write("devros.toml", "[test]\nchanged = true\n");
+    python_package(&ws);
+    for is_clean in [true, false, true] {
+        if is_clean {
+            ws.devros("clean --profile coverage").succeeds();
+        }
+        assert_eq!(row(&ws.test_with_tools("--coverage").succeeds(), "p"), "p - 50.0% 50.0% 3/6");
+    }
+}
+
+#[test]
 fn pytests_own_reports_go_to_the_build_folder() {
     let ws = Workspace::new();
     python_package(&ws);

@@ -1,9 +1,11 @@
 //! `devros test` and `devros test-result`.
 
+mod changed;
 mod cmake;
 mod coverage;
 mod narrowing;
 mod python;
+mod random;
 mod running;
 
 use crate::support::Workspace;

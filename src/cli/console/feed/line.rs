@@ -72,7 +72,6 @@ pub enum Line<'a> {
     },
     BuildFinished {
         built: Names<'a>,
-        #[serde(skip_serializing_if = "<[_]>::is_empty")]
         restored: Names<'a>,
         fresh: Names<'a>,
         failed: Names<'a>,
@@ -82,6 +81,7 @@ pub enum Line<'a> {
     },
     Testing {
         package: Name<'a>,
+        reason: Option<&'a str>,
     },
     TestFailed {
         package: Name<'a>,
@@ -102,6 +102,7 @@ pub enum Line<'a> {
     TestsFinished {
         #[serde(flatten)]
         counts: Counts,
+        unchanged: Names<'a>,
         failed: Names<'a>,
         unfinished: Names<'a>,
         exit_code: u8,

@@ -13,7 +13,7 @@ use crate::testing::{Event, Report, Verdict};
 pub fn pass_on(graph: &Graph, event: &Event) {
     match *event {
         _ if !has_listeners() => {}
-        Event::Testing(package) => tell(&Line::Testing { package }),
+        Event::Testing { package, reason } => tell(&Line::Testing { package, reason }),
         Event::Ended { package, log, verdict, results, elapsed, .. } => {
             let source = graph.find(package.as_str()).map(|id| &*graph[id].path);
             for problem in &results.errors {
@@ -50,7 +50,7 @@ fn locate(problem: &Problem, source: &Path) -> Option<Location> {
 }
 
 pub fn sum_up(report: &Report, elapsed: Duration) {
-    let Report { counts, failed, unfinished, exit_code, .. } = report;
+    let Report { counts, unchanged, failed, unfinished, exit_code, .. } = report;
     let (counts, exit_code, seconds) = (*counts, *exit_code, elapsed.as_secs_f64());
-    tell(&Line::TestsFinished { counts, failed, unfinished, exit_code, seconds });
+    tell(&Line::TestsFinished { counts, unchanged, failed, unfinished, exit_code, seconds });
 }

@@ -1,0 +1,227 @@
+//! Asking whether one package's pass holds, and noting a new one.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+
+use super::record::{Pass, Record};
+use super::{inputs, stored};
+use crate::build::{Context, Overlay, PRIVATE, Request, TestOptions};
+use crate::cache::{
+    Checkout, FileSet, History, Inspector, Ledger, Moment, Scope, Shortcut, Surveys, Variables,
+    colcon_traces, hash_of,
+};
+use crate::exec::Runner;
+use crate::observe::{Places, Trace, Watch};
+use crate::package::{Graph, PackageId};
+use crate::relocate::Root;
+use crate::report::{Result, listed};
+use crate::store::{Hit, Key, Store};
+use crate::system::Environment;
+use crate::system::read::{self, Limit};
+use crate::testing::folder::Folder;
+use crate::testing::{job, network};
+
+/// What the passes of all packages share.
+pub struct Passes<'a> {
+    overlay: &'a Overlay,
+    graph: &'a Graph,
+    options: &'a TestOptions,
+    request: Request,
+    root: Root,
+    surveys: Surveys,
+}
+
+/// One package's tests, as they would run now.
+pub struct Candidate<'a> {
+    passes: &'a Passes<'a>,
+    id: PackageId,
+    context: &'a Context<'a>,
+    environment: Environment,
+    variables: Variables,
+    places: Places,
+    ledger: Ledger,
+    key: Key,
+}
+
+/// What the end of a run needs of its start.
+pub struct Begun {
+    at: Moment,
+    before: Option<Vec<blake3::Hash>>,
+}
+
+impl<'a> Passes<'a> {
+    pub fn new(overlay: &'a Overlay, graph: &'a Graph, options: &'a TestOptions) -> Self {
+        let (root, surveys) = (Root::new(&overlay.workspace.root), Surveys::default());
+        let request = Request { no_store: options.no_store, ..Request::default() };
+        Self { overlay, graph, options, request, root, surveys }
+    }
+
+    /// Those of the packages whose tests are to run, each with what has changed if that is known.
+    /// The others have their results in place.
+    pub fn due(&self, selected: &[PackageId]) -> BTreeMap<PackageId, Option<String>> {
+        let due = |&id: &PackageId| {
+            let check = self.options.skips_unchanged.then(|| self.with(id, |it| it.check()));
+            check.flatten().unwrap_or(Err(None)).err().map(|reason| (id, reason))
+        };
+        selected.par_iter().with_max_len(1).filter_map(due).collect()
+    }
+
+    /// So that the package need not be built, once restored, only to find that it has none.
+    pub(in crate::testing) fn note_no_tests(&self, id: PackageId) -> Result<()> {
+        let note = |it: &Candidate| {
+            Record::default().save(it.context)?;
+            it.note_pass(Trace::default(), Moment::now()).map(drop)
+        };
+        self.with(id, note).unwrap_or(Ok(()))
+    }
+
+    pub(in crate::testing) fn context(&self, id: PackageId) -> Context<'_> {
+        self.overlay.context(&self.graph[id], &self.request)
+    }
+
+    fn with<T>(&self, id: PackageId, work: impl FnOnce(&Candidate) -> T) -> Option<T> {
+        let context = self.context(id);
+        let environment = job::environment(self.overlay, self.graph, id, &context).ok()?;
+        self.candidate(id, &context, &environment).as_ref().map(work)
+    }
+
+    /// `None` if no pass could vouch for the package: it is to be tested always, or it is not as
+    /// devros built it. `environment` is that of its tests.
+    pub(in crate::testing) fn candidate<'c>(
+        &'c self,
+        id: PackageId,
+        context: &'c Context<'c>,
+        environment: &Environment,
+    ) -> Option<Candidate<'c>> {
+        let (overlay, name) = (self.overlay, &context.package.name);
+        let ledger = overlay.db.ledger(name)?;
+        let now = ledger.files.again(overlay.prefix.root(), &Inspector::new());
+        let is_as_built = overlay.db.record(name)?.is_installed
+            && colcon_traces(&context.build).next().is_none()
+            && now.is_none_or(|now| ledger.files.changes(&now).next().is_none());
+        let is_always_tested =
+            overlay.workspace.settings.test.always.iter().any(|it| it == name.as_str());
+        if !is_as_built || is_always_tested {
+            return None;
+        }
+        let stored = overlay.store.as_ref().zip(overlay.db.entry(name));
+        let build = (stored.and_then(|(store, entry)| store.identity(&entry)))
+            .unwrap_or_else(|| hash_of([read::or_empty(&context.marker(), Limit(1))]));
+        let needed = self.graph.closure(id).into_iter().map(|it| self.graph[it].name.as_str());
+        let key = Key::of_tests(name)
+            .with("its build", [build.as_bytes()])
+            .with("its dependencies", BTreeSet::from_iter(needed))
+            .with("the arguments", [inputs::arguments(context, self.options).as_bytes()])
+            .with("the variables", inputs::chosen_variables(overlay));
+        // Which domain the tests are lent says nothing.
+        let mut environment = environment.clone();
+        network::confine(&mut environment, *network::IDS.start());
+        let (variables, places) =
+            (Variables::of(&environment, &overlay.roots), overlay.places(context));
+        Some(Candidate { passes: self, id, context, environment, variables, places, ledger, key })
+    }
+}
+
+impl Candidate<'_> {
+    /// Succeeds if a pass holds, here or in the store, and then its results are in place.
+    fn check(&self) -> Result<(), Option<String>> {
+        let (record, inspector) = (Record::of(self.context), Inspector::new());
+        let arguments = inputs::arguments(self.context, self.passes.options);
+        let is_in_doubt = record.passed_since_failure.is_some_and(|it| !it.contains(&arguments));
+        if is_in_doubt || Folder::of(self.context).has_failed() {
+            return Err(Some("not passed since its last failure".into()));
+        }
+        let checked = record.pass.ok_or(None).and_then(|pass| self.check_last(pass, &inspector));
+        checked.or_else(|reason| self.restore(&inspector).then_some(()).ok_or(reason))
+    }
+
+    fn check_last(&self, pass: Pass, inspector: &Inspector) -> Result<(), Option<String>> {
+        if pass.key != self.key {
+            return Err(Some(format!("{} changed", listed(&pass.key.differences(&self.key)))));
+        } else if !self.has_results(&pass) {
+            return Err(Some("its results changed".into()));
+        } else if pass.shortcut.as_ref().is_some_and(|it| it.holds(&self.scope(inspector))) {
+            return Ok(());
+        }
+        let history = self.in_checkout(inspector, |checkout| checkout.check(&pass.footprint, 1));
+        let root = self.passes.root.path();
+        let history = history
+            .map_err(|all| all.first().map(|it| it.reason.brief(&self.places.source, root)))?;
+        // Failing to keep the new stamps costs only time.
+        let _ = self.keep(pass, &history, inspector);
+        Ok(())
+    }
+
+    /// Has the run watched. Until [`Self::end`] it counts as failed.
+    pub fn begin(&self, runner: &mut Runner) -> Result<Begun> {
+        let before = Record::of(self.context).passed_since_failure;
+        Record { passed_since_failure: Some(Vec::new()), pass: None }.save(self.context)?;
+        runner.watch = Some(Watch::new(&self.context.private("watch"), Vec::new())?);
+        Ok(Begun { at: Moment::next_on_disk(&self.context.build.join(PRIVATE))?, before })
+    }
+
+    /// Notes that the run has passed, unless it returns an input that changed meanwhile.
+    pub fn end(&self, runner: &mut Runner, begun: Begun) -> Result<Option<PathBuf>> {
+        let trace = runner.watch.take().map(|it| it.finish(&self.places, &runner.environment));
+        let own = inputs::arguments(self.context, self.passes.options);
+        let with_own = |all: Vec<_>| all.into_iter().filter(|it| *it != own).chain([own]).collect();
+        Record { passed_since_failure: begun.before.map(with_own), pass: None }
+            .save(self.context)?;
+        self.note_pass(trace.unwrap_or_default(), begun.at)
+    }
+
+    fn note_pass(&self, trace: Trace, began: Moment) -> Result<Option<PathBuf>> {
+        let Passes { overlay, graph, .. } = self.passes;
+        let inspector = Inspector::new();
+        let assumed = overlay.coarse_inputs(graph, self.id);
+        let history =
+            inputs::history(trace, assumed, &self.environment, began, &self.scope(&inspector));
+        let taken = self.in_checkout(&inspector, |it| it.take(&history, &self.environment));
+        let Ok(taken) = taken else { return Ok(taken.err()) };
+        let entry = self.store().and_then(|it| stored::save(it, self.context, &self.key, &taken));
+        let (key, footprint) = (self.key.clone(), taken.footprint);
+        self.keep(Pass::new(key, footprint, entry), &history, &inspector).map(|()| None)
+    }
+
+    fn store(&self) -> Option<&Store> {
+        self.passes.overlay.store.as_ref().filter(|_| self.context.may_use_store())
+    }
+
+    /// Takes a pass from the store, if one holds.
+    fn restore(&self, inspector: &Inspector) -> bool {
+        let hit = self.store().and_then(|store| {
+            self.in_checkout(inspector, |it| stored::restore(store, self.context, &self.key, it))
+        });
+        hit.is_some_and(|Hit { manifest, history, name, .. }| {
+            let pass = Pass::new(manifest.key, manifest.footprint, Some(name));
+            self.keep(pass, &history, inspector).is_ok()
+        })
+    }
+
+    /// `history` is the pass's, as `inspector` has just found it.
+    fn keep(&self, mut pass: Pass, history: &History, inspector: &Inspector) -> Result<()> {
+        pass.shortcut = Shortcut::of(history, &self.scope(inspector));
+        pass.results = self.results(&pass.results);
+        Ok(Record { pass: Some(pass), ..Record::of(self.context) }.save(self.context)?)
+    }
+
+    fn results(&self, known: &FileSet) -> FileSet {
+        known.observe(Path::new("/"), Folder::of(self.context).files(), &Inspector::new())
+    }
+
+    fn has_results(&self, pass: &Pass) -> bool {
+        pass.results.changes(&self.results(&pass.results)).next().is_none()
+    }
+
+    fn scope<'s>(&'s self, inspector: &'s Inspector) -> Scope<'s> {
+        let scope = self.passes.overlay.scope(&self.places, inspector);
+        Scope { caller: &self.variables, build: Some(&self.variables), ..scope }
+    }
+
+    fn in_checkout<T>(&self, inspector: &Inspector, work: impl FnOnce(&Checkout) -> T) -> T {
+        let (Passes { root, surveys, .. }, home) = (self.passes, self.environment.home());
+        work(&Checkout::new(&self.scope(inspector), root, home, &self.ledger, surveys))
+    }
+}

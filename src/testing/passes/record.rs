@@ -1,0 +1,78 @@
+//! How a package's tests last went, in its build folder beside their results.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use crate::build::{Context, PRIVATE};
+use crate::cache::{FileSet, Footprint, Shortcut};
+use crate::store::Key;
+use crate::system::Sealed;
+use crate::system::read::{self, Limit};
+use crate::system::write::{self, Mode};
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Record {
+    /// If a run has ever failed, the arguments of those that have passed since. The store's passes
+    /// for other arguments are older than that failure.
+    pub passed_since_failure: Option<Vec<blake3::Hash>>,
+    /// Of the last run.
+    pub pass: Option<Pass>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Pass {
+    pub key: Key,
+    pub footprint: Footprint,
+    pub shortcut: Option<Shortcut>,
+    pub results: FileSet,
+    /// Its name in the store.
+    pub entry: Option<String>,
+}
+
+impl Sealed for Record {
+    const HEADER: &str = "devros pass 1\n";
+}
+
+impl Record {
+    pub fn of(context: &Context) -> Self {
+        read_in(&context.build)
+    }
+
+    pub fn save(&self, context: &Context) -> io::Result<()> {
+        write::replace(&file_in(&context.build), self.seal()?, Mode::Plain)
+    }
+}
+
+impl Pass {
+    pub fn new(key: Key, footprint: Footprint, entry: Option<String>) -> Self {
+        Self { key, footprint, shortcut: None, results: FileSet::default(), entry }
+    }
+}
+
+/// The store's entry for the pass whose results are in this build folder.
+pub fn stored_pass(build: &Path) -> Option<String> {
+    read_in(build).pass?.entry
+}
+
+fn read_in(build: &Path) -> Record {
+    Record::unseal(&read::or_empty(&file_in(build), Limit(256))).unwrap_or_default()
+}
+
+fn file_in(build: &Path) -> PathBuf {
+    build.join(PRIVATE).join("pass")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pass_of_version_1_opens_whole() {
+        let sample = include_bytes!("../../../tests/formats/pass-1");
+        let record = Record::unseal(sample).unwrap();
+        assert_eq!(record.seal().unwrap(), sample);
+        assert!(record.pass.unwrap().results.paths().any(|it| it.ends_with("command.xml")));
+    }
+}

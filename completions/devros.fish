@@ -181,6 +181,8 @@ complete -c devros -n "__fish_devros_using_subcommand test" -l packages-end -d '
 complete -c devros -n "__fish_devros_using_subcommand test" -l mixin -d 'Add the flags of these colcon mixins, standard or installed' -r
 complete -c devros -n "__fish_devros_using_subcommand test" -l mixin-files -d 'Take mixins from these files too' -r -F
 complete -c devros -n "__fish_devros_using_subcommand test" -s C -d 'Run as if started in DIR' -r -F
+complete -c devros -n "__fish_devros_using_subcommand test" -l changed -d 'Pass over the packages whose tests last passed with the same inputs'
+complete -c devros -n "__fish_devros_using_subcommand test" -l all -d 'Test those too, whatever the settings say'
 complete -c devros -n "__fish_devros_using_subcommand test" -l no-build -d 'Test the packages as they were last built'
 complete -c devros -n "__fish_devros_using_subcommand test" -l coverage -d 'Report the lines that the tests run, in the coverage profile'
 complete -c devros -n "__fish_devros_using_subcommand test" -l no-store -d 'Neither restore packages from the store nor keep them there'

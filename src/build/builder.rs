@@ -197,7 +197,7 @@ impl Builder<'_> {
         if job.reasons().is_empty() {
             return Ok((Outcome::Fresh, job.assessment.record.hooks));
         }
-        locked(&self.tally).dropped_flags.extend(dropped_flags(&job));
+        let dropped = dropped_flags(&job);
         let mut environment =
             overlay.environment(graph, &Vec::from_iter(graph.dependencies(id)))?;
         instrument::spare_generators(overlay.workspace.settings.build.instrument, &mut environment);
@@ -217,6 +217,7 @@ impl Builder<'_> {
             }
             Restore::Not(miss) => miss.filter(|_| self.plan.request.explain),
         };
+        locked(&self.tally).dropped_flags.extend(dropped);
         (self.emit)(Event::Building {
             package: name,
             brief: reason.as_deref(),

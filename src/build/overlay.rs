@@ -69,7 +69,8 @@ impl Overlay {
         }
         // Profiles that share a tree must look alike to its builds.
         caller.remove(PROFILE_VARIABLE);
-        for secret in store::SECRET_VARIABLES.into_iter().chain([store::KEY_VARIABLE]) {
+        let secrets = store::secret_variables(&workspace.settings.store.remote);
+        for secret in secrets.chain([store::KEY_VARIABLE]) {
             caller.remove(secret);
         }
         let (mut below, settings) = (Plan::of_conda(&workspace), Plan::of_settings(&workspace));

@@ -120,7 +120,7 @@ impl Reason {
             Self::Unwatched => "last built by an earlier devros, which did not watch builds".into(),
             Self::Incomplete => "its last build was not completed".into(),
             Self::BuiltByColcon => "last built by colcon".into(),
-            Self::OtherFolder => "its build folder was altered".into(),
+            Self::OtherFolder => "its build folder was removed or altered".into(),
             Self::Restored(_) => "it was restored, and its build folder is needed".into(),
             Self::Forced { why, .. } => (*why).into(),
             Self::Awaits(dependency) => format!("if {dependency} changes"),

@@ -20,6 +20,9 @@ const LARGEST_TEXT: u64 = 16 << 20;
 const COMPRESSED: [&[u8]; 6] =
     [b"\x1f\x8b", b"PK\x03\x04", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"BZh", b"\x04\x22\x4d\x18"];
 
+/// How programs, libraries and archives of objects open.
+const COMPILED: [&[u8]; 2] = [b"\x7fELF", b"!<arch>"];
+
 /// Stands for the root in a digest. No text has it.
 const NO_ROOT: &[u8] = b"\0";
 
@@ -43,6 +46,7 @@ pub struct Survey {
     pub tie: Tie,
     /// Empty unless it is text.
     pub text: Vec<u8>,
+    pub is_compiled: bool,
     linkage: Linkage,
 }
 
@@ -59,7 +63,13 @@ impl Survey {
             } else {
                 Tie::Free
             };
-            return Ok(Self { file, tie, text: head, linkage: Linkage::default() });
+            return Ok(Self {
+                file,
+                tie,
+                text: head,
+                is_compiled: false,
+                linkage: Linkage::default(),
+            });
         }
         let linkage = Linkage::of(&file);
         let occurrences = if size <= LARGEST_TEXT {
@@ -76,7 +86,8 @@ impl Survey {
             0 => Tie::Free,
             1.. => Tie::RunPath,
         };
-        Ok(Self { file, tie, text: Vec::new(), linkage })
+        let is_compiled = COMPILED.iter().any(|it| head.starts_with(it));
+        Ok(Self { file, tie, text: Vec::new(), is_compiled, linkage })
     }
 
     /// Where the loader may look for the libraries that it needs.

@@ -76,8 +76,8 @@ pub fn paths_under<'a>(folder: &'a Path, text: &'a [u8]) -> impl Iterator<Item =
     let start = folder.as_os_str().as_bytes();
     let named = memmem::find_iter(text, start).map(move |at| {
         let rest = text[at + start.len()..].iter();
-        let more =
-            rest.take_while(|it| !it.is_ascii_whitespace() && !b"\"'`:;,$()<>\\".contains(it));
+        let more = rest
+            .take_while(|it| !it.is_ascii_whitespace() && !b"\"'`:;,$()<>[]{}*?\\".contains(it));
         paths::normalize(OsStr::from_bytes(&text[at..][..start.len() + more.count()]).as_ref())
     });
     named.filter(move |path| path.starts_with(folder))

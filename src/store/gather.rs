@@ -7,11 +7,13 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
+use memchr::memmem;
+
 use super::blob::damage;
 use super::item::{Item, Kind, MOST_ITEMS, Place};
 use crate::cache::Digest;
 use crate::relocate::{Root, Survey, Tie, paths_under};
-use crate::system::{guard, paths, read};
+use crate::system::{guard, modes, paths, read};
 
 pub struct Gathering<'a> {
     prefix: &'a Path,
@@ -24,6 +26,8 @@ pub struct Gathering<'a> {
     items: BTreeMap<(Place, PathBuf), Kind>,
     /// Why the files serve only this root.
     pub binding: Option<String>,
+    /// Whether a compiler has made any of them.
+    pub has_compiled: bool,
 }
 
 impl<'a> Gathering<'a> {
@@ -34,8 +38,8 @@ impl<'a> Gathering<'a> {
         sources: &'a HashSet<Digest>,
     ) -> Self {
         let build = [build.to_owned(), build.canonicalize().unwrap_or_else(|_| build.to_owned())];
-        let (installed_names, items, binding) = Default::default();
-        Self { prefix, build, root, sources, installed_names, items, binding }
+        let (installed_names, items, binding, has_compiled) = Default::default();
+        Self { prefix, build, root, sources, installed_names, items, binding, has_compiled }
     }
 
     /// Adds these files of the prefix, with their bytecode and all that they lead to.
@@ -44,6 +48,10 @@ impl<'a> Gathering<'a> {
         let mut needed = Vec::new();
         for file in files {
             needed.extend(self.add(Place::Prefix, file)?);
+        }
+        let folders = files.iter().flat_map(|it| it.ancestors().skip(1)).filter(|it| *it != "");
+        for folder in HashSet::<_>::from_iter(folders) {
+            check_mode(&self.prefix.join(folder))?;
         }
         self.add_bytecode(files)?;
         while let Some(path) = needed.pop() {
@@ -59,6 +67,10 @@ impl<'a> Gathering<'a> {
         let Some((place, folder)) = found.filter(|_| path.exists()) else { return Ok(()) };
         let inside = paths::shown(path, folder).to_owned();
         self.add(place, &inside).map(drop)
+    }
+
+    pub fn has_installed(&self, name: &OsStr) -> bool {
+        self.installed_names.contains(name)
     }
 
     /// Only what Python checks by its module's hash, since that cannot go stale.
@@ -108,21 +120,29 @@ impl<'a> Gathering<'a> {
         }
         let path = self.folder(place).join(inside);
         let (found, mut needed) = (fs_err::symlink_metadata(&path)?, Vec::new());
+        let mut climbs = false;
         let (kind, tie) = if found.is_symlink() {
             let target = fs_err::read_link(&path)?;
             needed.push(paths::normalize(&path.with_file_name(&target)));
+            climbs = self.leads_out(&path, &[target.as_os_str().as_bytes(), b"/"].concat());
             let can_move = self.root.replace(target.as_os_str().as_bytes(), b"").is_some();
             (Kind::Link(target), if can_move { Tie::Free } else { Tie::Bound })
         } else if found.is_dir() {
+            if place == Place::Prefix {
+                check_mode(&path)?;
+            }
             (Kind::Folder { is_whole: false }, Tie::Free)
         } else if found.is_file() {
             let survey = Survey::of(&path, self.root)?;
-            needed.extend(self.build.iter().flat_map(|build| paths_under(build, &survey.text)));
-            let is_installed = |name: &OsStr| self.installed_names.contains(name);
+            let named = self.build.iter().flat_map(|build| paths_under(build, &survey.text));
+            needed.extend(named.flat_map(completed));
+            let is_installed = |name: &OsStr| self.has_installed(name);
             needed
                 .extend(survey.libraries().filter(|it| !it.file_name().is_some_and(is_installed)));
             let is_copy = survey.tie == Tie::Hidden && self.sources.contains(&digest(&path)?);
             let tie = if is_copy { Tie::Free } else { survey.tie };
+            self.has_compiled |= survey.is_compiled;
+            climbs = self.leads_out(&path, &survey.text) && !self.sources.contains(&digest(&path)?);
             (Kind::File { size: found.len(), mode: found.mode() & 0o7777, tie }, tie)
         } else {
             return Err(damage(format_args!("{} is no plain file", inside.display())));
@@ -130,11 +150,18 @@ impl<'a> Gathering<'a> {
         let why = match tie {
             Tie::Hidden => Some("is compressed, so it may name that folder"),
             Tie::Bound => Some("names that folder"),
+            _ if climbs => Some("has a relative path that leads out of that folder"),
             _ => self.root.is_in(inside.as_os_str().as_bytes()).then_some("names that folder"),
         };
         self.binding = self.binding.take().or(why.map(|why| format!("{} {why}", inside.display())));
         self.items.insert((place, inside.to_owned()), kind);
         Ok(needed)
+    }
+
+    /// Whether the text has a path that would climb from this file to above the root.
+    fn leads_out(&self, file: &Path, text: &[u8]) -> bool {
+        let depth = paths::shown(file, self.root.path()).components().count();
+        memmem::find(text, &b"../".repeat(depth)).is_some()
     }
 
     fn folder(&self, place: Place) -> &Path {
@@ -153,6 +180,24 @@ impl<'a> Gathering<'a> {
         };
         self.items.iter().map(item).collect()
     }
+}
+
+/// A blank or a wildcard may have cut a name short. Then it stands for all that start with it.
+fn completed(path: PathBuf) -> Vec<PathBuf> {
+    let Some(folder) = path.parent().filter(|_| path.symlink_metadata().is_err()) else {
+        return vec![path];
+    };
+    let start = path.as_os_str().as_bytes();
+    guard::entries(folder).filter(|it| it.as_os_str().as_bytes().starts_with(start)).collect()
+}
+
+/// An entry holds no modes of folders. CMake gives its own whatever the umask.
+fn check_mode(folder: &Path) -> io::Result<()> {
+    let mode = fs_err::metadata(folder)?.mode() & 0o7777 & !modes::INCIDENTAL_BITS;
+    if mode == modes::usual() || mode == 0o755 {
+        return Ok(());
+    }
+    Err(damage(format_args!("the folder {} has permissions of its own", folder.display())))
 }
 
 fn digest(file: &Path) -> io::Result<Digest> {

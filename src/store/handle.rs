@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use super::archive;
 use super::blob::{Blob, damage, is_damage};
 use super::item::Item;
+use super::key::Key;
 use super::local::Local;
 use super::manifest::Manifest;
 use super::remote::Remote;

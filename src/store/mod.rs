@@ -45,5 +45,5 @@ pub use lookup::{Hit, Lookup, Taker};
 pub use manifest::Manifest;
 pub use miss::Miss;
 pub use push::{Pushed, Pusher};
-pub use remote::SECRET_VARIABLES;
+pub use remote::secret_variables;
 pub use signing::{KEY_VARIABLE, SecretKey};

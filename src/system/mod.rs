@@ -5,6 +5,7 @@ mod environment;
 pub mod guard;
 mod lines;
 pub mod mark;
+pub mod modes;
 pub mod paths;
 pub mod projects;
 pub mod read;

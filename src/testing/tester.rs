@@ -167,6 +167,7 @@ impl Tester<'_> {
         let mut runner = Runner::new(executor, name, environment)?;
         let begun = candidate.as_ref().map(|it| it.begin(&mut runner)).transpose()?;
         let (verdict, results, runs) = job.perform(&mut runner)?;
+        candidate.iter().filter(|_| verdict == Verdict::Failed).for_each(|it| it.note_failure());
         if let Some((candidate, begun)) = candidate.zip(begun)
             && matches!(verdict, Verdict::Passed | Verdict::NoTests)
             && let Some(input) = candidate.end(&mut runner, begun)?

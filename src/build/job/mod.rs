@@ -4,6 +4,7 @@ pub mod dependency_plans;
 mod env_script;
 mod finished;
 pub mod folder;
+mod literals;
 mod own_files;
 mod phases;
 mod record;

@@ -13,6 +13,12 @@ use crate::observe::Zone;
 use crate::store::{Gathering, Manifest, Store};
 use crate::system::guard;
 
+/// Where tools keep what they could make again: in the home folder, and where these variables say.
+const CACHES: [&str; 9] =
+    [".cache", ".cargo", ".ccache", ".conan", ".conan2", ".gradle", ".m2", ".npm", ".rustup"];
+const CACHE_VARIABLES: [&str; 6] =
+    ["CARGO_HOME", "CCACHE_DIR", "RUSTUP_HOME", "SCCACHE_DIR", "XDG_CACHE_HOME", "XDG_RUNTIME_DIR"];
+
 impl Job<'_> {
     /// Fails with the reason why the package is not kept.
     pub(super) fn save(
@@ -43,10 +49,15 @@ impl Job<'_> {
         let mut gathering =
             Gathering::new(&self.context.prefix, &self.context.build, &store.root, &sources);
         self.gather(&mut gathering, &build).map_err(|error| error.to_string())?;
+        let binding = self.context.binding(store, binding).or(gathering.binding.take());
+        let in_pieces = || {
+            let is_installed = |name: &_| gathering.has_installed(name);
+            self.literal_root(&store.root, &history[Phase::Build], is_installed)
+        };
         let manifest = Manifest {
             key: self.key(),
             footprint,
-            binding: self.context.binding(store, binding).or(gathering.binding.take()),
+            binding: binding.or_else(|| gathering.has_compiled.then(in_pieces)?),
             items: gathering.items(),
             hooks: build.commit.hooks.clone(),
             duration: build.duration,
@@ -73,19 +84,26 @@ impl Job<'_> {
                 .contains(path.strip_prefix(&places.install_base).unwrap_or(path)),
             zone => matches!(zone, Zone::Source | Zone::Outside),
         };
-        // What a tool keeps in the home folder, as cargo does, is its own cache.
+        let environment = build.environment;
+        let named = CACHE_VARIABLES.iter().filter_map(|it| environment.non_empty(it));
+        let caches =
+            CACHES.iter().map(|it| environment.home().join(it)).chain(named.map(Into::into));
+        let caches = Vec::from_iter(caches);
         let is_cache = |path: &Path| {
-            let inside = path.strip_prefix(build.environment.home());
-            inside.is_ok_and(|it| it.as_os_str().as_encoded_bytes().starts_with(b"."))
-                && !path.starts_with(root)
+            !path.starts_with(root)
+                && (caches.iter().any(|it| path.starts_with(it))
+                    || path.iter().any(|part| part == "__pycache__"))
         };
-        let written = build
-            .written
-            .iter()
-            .filter(|it| it.starts_with(root) || places.zone(it) != Zone::Outside);
-        let written = written
-            .chain(build.commit.outside.iter().filter(|it| !is_cache(it)))
-            .map(PathBuf::as_path);
+        let temporary =
+            [environment.non_empty("TMPDIR"), Some("/tmp".as_ref()), Some("/dev".as_ref())];
+        let is_temporary = |path: &Path| {
+            temporary.iter().flatten().any(|it| path.starts_with(it))
+                && places.zone(path) == Zone::Outside
+                && !(path.starts_with(root) || path.starts_with(environment.home()))
+        };
+        let written = build.written.iter().filter(|it| !is_temporary(it));
+        let written = written.chain(&build.commit.outside).map(PathBuf::as_path);
+        let written = written.filter(|it| !is_cache(it));
         let outputs = build.history.graphs().iter().flat_map(|graph| graph.outputs());
         let mut strays = written.chain(outputs).filter(is_stray).map(Path::to_owned);
         let mut earlier = self.assessment.record.written.iter().map(|it| places.source.join(it));
@@ -99,7 +117,8 @@ impl Job<'_> {
         let own = self.overlay.install_scan(&self.context).own_folders();
         let folders = own.iter().flat_map(|it| WalkDir::new(it).follow_root_links(false)).flatten();
         let folders = folders.filter(|it| it.file_type().is_dir()).map(|it| it.into_path());
-        let empty = folders
+        let made = build.written.iter().filter(|it| it.starts_with(&self.context.prefix));
+        let empty = (folders.chain(made.filter(|it| !it.is_symlink() && it.is_dir()).cloned()))
             .filter(|it| !it.ends_with("__pycache__") && guard::entries(it).next().is_none());
         let companions = self.kind.companions(&self.context, &build.history[Phase::Build]);
         empty.chain(companions).try_for_each(|path| gathering.add_alone(&path))

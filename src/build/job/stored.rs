@@ -11,7 +11,7 @@ use crate::cache::{Checkout, History, Inspector, Ledger, Scope, Variables};
 use crate::observe::Aspect;
 use crate::prefix::Layout;
 use crate::store::{Key, Store};
-use crate::system::{Environment, locked, paths, write};
+use crate::system::{Environment, locked, modes, paths};
 use crate::workspace::real;
 
 impl<'a> Job<'a> {
@@ -66,7 +66,7 @@ impl<'a> Job<'a> {
         Key::new(&self.context.package.name, &self.fingerprint)
             .with("its folders", folders)
             .with("the tree's layout", [[is_merged.into()]])
-            .with("the umask", [(write::usual_mode() & !write::INCIDENTAL).to_le_bytes()])
+            .with("the umask", [modes::usual().to_le_bytes()])
     }
 
     /// A look that shares with other packages' what it finds of the system, the underlays and, in an

@@ -38,6 +38,7 @@ impl Unstage<'_> {
                 placed.push(item.path.clone());
             }
         }
+        placed.extend(self.kind.write_stand_ins(self.context)?);
         placed.sort_unstable();
         placed.dedup();
 

@@ -1,6 +1,7 @@
 //! What a build type is asked.
 
 use std::collections::HashSet;
+use std::io;
 use std::path::{Path, PathBuf};
 
 use super::Tool;
@@ -42,6 +43,12 @@ pub trait BuildType: Sync {
     /// `built` is the build phase.
     fn companions(&self, _: &Context, _built: &TaskGraph) -> Vec<PathBuf> {
         Vec::new()
+    }
+
+    /// After a restore, replaces the files in the build folder that would mislead other tools.
+    /// Returns their names.
+    fn write_stand_ins(&self, _: &Context) -> io::Result<Vec<PathBuf>> {
+        Ok(Vec::new())
     }
 
     /// `None` if the built package has no tests.

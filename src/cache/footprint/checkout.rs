@@ -11,11 +11,8 @@ use crate::cache::state::{Scope, State};
 use crate::cache::{Ledger, hash_of};
 use crate::observe::{Aspect, Input};
 use crate::relocate::{Root, Survey, Tie};
+use crate::system::modes::INCIDENTAL_BITS;
 use crate::system::paths::is_within;
-
-/// The bits of a mode that follow the umask of whoever checked the sources out, and the one that
-/// a folder inherits.
-const INCIDENTAL_BITS: u32 = 0o2020;
 
 /// How each file names one root, with the digest that leaves the root out. Many packages ask.
 #[derive(Default)]

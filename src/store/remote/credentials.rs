@@ -8,13 +8,18 @@ use serde::Deserialize;
 use crate::report::{Error, Result};
 use crate::system::read::{self, Limit};
 use crate::system::{Environment, Lines};
+use crate::workspace::store_settings::RemoteSettings;
 use crate::workspace::user_settings_file;
 
 const TOKEN: &str = "DEVROS_STORE_TOKEN";
 const PASSWORD: &str = "DEVROS_STORE_PASSWORD";
+const OF_S3: [&str; 3] = ["AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY", "AWS_SESSION_TOKEN"];
 
-/// No build's programs are given these.
-pub const SECRET_VARIABLES: [&str; 2] = [TOKEN, PASSWORD];
+/// No program of a build or a test is given these, since its output may be logged and pushed.
+pub fn secret_variables(remote: &RemoteSettings) -> impl Iterator<Item = &'static str> + use<> {
+    let is_s3 = remote.url.as_ref().is_some_and(|it| it.0.starts_with("s3://"));
+    [TOKEN, PASSWORD].into_iter().chain(OF_S3.into_iter().filter(move |_| is_s3))
+}
 
 /// For S3, the user is the access key's ID, the password its secret, and the token a session's.
 #[derive(Default, Deserialize)]
@@ -39,8 +44,7 @@ impl Credentials {
     }
 
     pub fn for_s3(url: &str, environment: &Environment) -> Result<Option<rusty_s3::Credentials>> {
-        let names = ["AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY", "AWS_SESSION_TOKEN"];
-        let Self { user, password, token } = Self::find(url, names, environment)?;
+        let Self { user, password, token } = Self::find(url, OF_S3, environment)?;
         Ok(user.zip(password).map(|(id, secret)| match token {
             Some(token) => rusty_s3::Credentials::new_with_token(id, secret, token),
             None => rusty_s3::Credentials::new(id, secret),

@@ -12,4 +12,4 @@ mod s3;
 
 pub use backend::Body;
 pub use client::Remote;
-pub use credentials::SECRET_VARIABLES;
+pub use credentials::secret_variables;

@@ -172,6 +172,11 @@ impl Candidate<'_> {
         self.note_pass(trace.unwrap_or_default(), begun.at)
     }
 
+    /// So that the store does not bring the pass back once the build folder is gone.
+    pub fn note_failure(&self) {
+        self.store().inspect(|store| store.forget_all(&self.key));
+    }
+
     fn note_pass(&self, trace: Trace, began: Moment) -> Result<Option<PathBuf>> {
         let Passes { overlay, graph, .. } = self.passes;
         let inspector = Inspector::new();

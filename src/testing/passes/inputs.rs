@@ -9,8 +9,10 @@ use crate::cache::{History, Moment, Phase, Run, Scope, hash_of};
 use crate::observe::{Aspect, Input, Seen, Task, Trace, Zone, variable_counts};
 use crate::system::Environment;
 
-/// Variables that test tools and middleware read by ways that may go unseen.
-const FAMILIES: [&str; 5] = ["CTEST_", "GTEST_", "PYTEST_", "RMW_", "ROS_"];
+/// Variables that test tools, middleware and the C library read by ways that may go unseen.
+const FAMILIES: [&str; 6] = ["CTEST_", "GTEST_", "LC_", "PYTEST_", "RMW_", "ROS_"];
+/// No build counts these, but a test may turn on them.
+const SURROUNDINGS: [&str; 5] = ["DISPLAY", "LANG", "LANGUAGE", "XDG_CONFIG_HOME", "XDG_DATA_HOME"];
 const NARROWING: [&str; 2] = ["GTEST_FILTER", "PYTEST_ADDOPTS"];
 
 /// Where ROS and middleware keep logs and shared memory, which no run finds as the last left them.
@@ -36,6 +38,7 @@ pub fn arguments(context: &Context, options: &TestOptions) -> blake3::Hash {
 pub fn chosen_variables(overlay: &Overlay) -> impl Iterator<Item = Vec<u8>> {
     let is_chosen = |name: &[u8]| {
         FAMILIES.iter().any(|family| name.starts_with(family.as_bytes()))
+            || SURROUNDINGS.iter().any(|it| it.as_bytes() == name)
             || overlay.workspace.settings.env.keys().any(|it| it.as_str().as_bytes() == name)
     };
     let chosen = overlay.outline.iter().filter(move |(name, _)| is_chosen(name.as_bytes()));
@@ -73,7 +76,7 @@ pub fn history(
         existed: None,
         is_overtaken: false,
     });
-    let inputs = Vec::from_iter(seen.map(|(_, it)| it).chain(assumed));
+    let inputs = Vec::from_iter(seen.map(|(_, it)| with_its_size(it)).chain(assumed));
     let tasks = vec![Task { inputs: (0..inputs.len() as u32).collect(), ..Task::default() }];
 
     let run = Run {
@@ -86,6 +89,15 @@ pub fn history(
     let mut history = History::default();
     history[Phase::Build].absorb(Trace { tasks, inputs, sought, ..Trace::default() }, &run, scope);
     history
+}
+
+/// A look at a file also tells its size, which a test may judge it by. The system's are exempt.
+fn with_its_size(mut seen: Seen) -> Seen {
+    let Input { aspect, path } = &mut seen.input;
+    if *aspect == Aspect::Kind && !path.starts_with("/usr") && path.is_file() {
+        *aspect = Aspect::Contents;
+    }
+    seen
 }
 
 /// The places outside the package that tests only use for a while.

@@ -2,6 +2,7 @@
 
 mod damage;
 mod elsewhere;
+mod idioms;
 mod misses;
 mod remotes;
 mod restoring;

@@ -163,3 +163,25 @@ fn a_long_run_holds_up_only_what_would_disturb_it() {
     });
     assert_eq!(ws.read("install/base/share/base/data/value"), "better");
 }
+
+#[test]
+fn a_failure_withdraws_the_pass_in_the_store_too() {
+    let ws = Workspace::new();
+    ws.checked("p", "", "test ! -e ~/.ros/broken").retests("", &["p"]);
+    ws.write(ws.home.join(".ros/broken"), "").devros("test").fails();
+    ws.remove_outputs().devros("test --changed").fails();
+}
+
+#[test]
+fn a_files_size_the_screen_and_the_locale_count() {
+    let ws = Workspace::new();
+    ws.write("data/map", "full").checked("p", "", "test -s ../../data/map").retests("", &["p"]);
+    ws.retests("", &[]);
+    for (name, value) in [("DISPLAY", ":9"), ("LC_NUMERIC", "C")] {
+        let mut test = ws.command(ws.build_command("").get_program());
+        let outcome = test.args(["test", "--changed"]).env(name, value).run().succeeds();
+        assert_eq!(outcome.tested(), ["p"]);
+    }
+    ws.retests("", &[]).says("1 unchanged");
+    ws.write("data/map", "").devros("test --changed").fails();
+}

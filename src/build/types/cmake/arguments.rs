@@ -194,7 +194,7 @@ pub fn names(words: &[OsString]) -> impl Iterator<Item = &str> {
 }
 
 /// The name and value of `-DNAME[:TYPE]=VALUE`, which may have a blank or `=` after the `-D`.
-fn definition(word: &OsStr) -> Option<(&OsStr, &OsStr)> {
+pub fn definition(word: &OsStr) -> Option<(&OsStr, &OsStr)> {
     let rest = word.as_bytes().strip_prefix(b"-D")?;
     let rest = rest.strip_prefix(b"=").unwrap_or(rest).trim_ascii_start();
     let mut halves = rest.splitn(2, |&byte| byte == b'=');

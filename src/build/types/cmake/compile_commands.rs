@@ -57,14 +57,18 @@ pub fn with_its_needs<'a>(build: &Path, read: impl Iterator<Item = &'a Path>) ->
     let Ok(commands) = serde_json::from_slice::<Vec<Command>>(&read::or_empty(&list, LIMIT)) else {
         return Vec::new();
     };
+    let generated =
+        read.filter(|it| it.starts_with(build)).filter(|it| is_code(it)).map(Path::to_owned);
+    commands.into_iter().map(|it| it.directory).chain(generated).chain([list]).collect()
+}
+
+/// Whether it is named as C and C++ files are.
+pub fn is_code(file: &Path) -> bool {
     let endings = [
         "c", "cc", "cpp", "cu", "cxx", "def", "h", "hh", "hpp", "hxx", "inc", "inl", "ipp", "moc",
         "tpp",
     ];
-    let is_code =
-        |it: &&Path| it.extension().is_some_and(|it| endings.iter().any(|known| it == *known));
-    let generated = read.filter(|it| it.starts_with(build)).filter(is_code).map(Path::to_owned);
-    commands.into_iter().map(|it| it.directory).chain(generated).chain([list]).collect()
+    file.extension().is_some_and(|it| endings.iter().any(|known| it == *known))
 }
 
 #[derive(serde::Deserialize)]

@@ -12,11 +12,13 @@ mod flags;
 mod portable;
 mod read;
 mod speedups;
+mod stand_ins;
 pub mod state_files;
 mod variant;
 mod version;
 
 use std::collections::HashSet;
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
@@ -162,7 +164,12 @@ impl BuildType for Cmake {
             |it: &&Path| it.extension().is_some_and(|it| it == "gcno" || it == "dwo");
         let mut all = compile_commands::with_its_needs(&context.build, built.read());
         all.extend(built.outputs().filter(is_beside_objects).map(Path::to_owned));
+        all.extend(stand_ins::list_of_tests(&context.build));
         all
+    }
+
+    fn write_stand_ins(&self, context: &Context) -> io::Result<Vec<PathBuf>> {
+        stand_ins::write(context, &Arguments::of(self, context))
     }
 
     fn suite(&self, context: &Context, _: &TestOptions) -> Option<Box<dyn Suite>> {

@@ -41,7 +41,7 @@ fn an_ament_test_counts_once_and_a_cut_off_result_is_an_error() {
     ws.devros("test").fails().says("p: unit: bad").says("1 is not 2").says("1 passed, 1 failed");
     ws.devros("build").succeeds().says("0 built, 1 fresh");
 
-    ws.devros("test --ctest-args -E unit").succeeds().says("no tests in p");
+    ws.devros("test --ctest-args -E unit").succeeds().says("the filter matches no test in p");
     assert!(!ws.has("build/p/test_results/p/unit.xml"));
     assert!(ws.has("build/p/data.xml"), "a file that the build made is not a result to remove");
 

@@ -32,14 +32,19 @@ need_venv() {
     echo "${*:2}" >"$venv/.contents"
 }
 
+# Neither Debian nor Ubuntu has micromamba. PyPI has rattler, a library that can install it.
+need_micromamba() {
+    local folder=$DEVROS_TEST_TOOLS/micromamba
+    export PATH=$PATH:$folder/bin
+    command -v micromamba >/dev/null && return
+    need_venv rattler py-rattler
+    echo "Installing from conda-forge into $folder: micromamba" >&2
+    "$DEVROS_TEST_TOOLS/rattler/bin/python" "$(dirname "${BASH_SOURCE[0]}")/micromamba.py" "$folder"
+}
+
 need_conda() {
     has_tools "$@" && return
     local folder=$DEVROS_TEST_TOOLS/$1
-    if ! command -v micromamba >/dev/null; then
-        echo "error: micromamba is needed to install ${*:2} from conda-forge" >&2
-        echo "  help: install micromamba, put it on PATH and run this again" >&2
-        return 1
-    fi
     echo "Installing from conda-forge into $folder: ${*:2}" >&2
     rm -rf "$folder"
     micromamba create --yes --quiet --prefix "$folder" --channel conda-forge "${@:2}" >&2
@@ -65,6 +70,7 @@ need_debian ament-cmake catkin ccache cmake distcc fish g++ gdb git make nginx n
 need_venv oracle colcon-common-extensions colcon-mixin
 need_venv coverage coverage 'gcovr>=8.9' pytest-cov
 need_venv newest 'setuptools>=80'
+need_micromamba
 need_conda conda direnv 'make>=4.4' 'ninja>=1.13' starship
 need_conda compiler "gcc_linux-$(uname -m | sed s/x86_//)"
 need_conda ubuntu-22.04 cmake=3.22 make=4.3 ninja=1.10 python=3.10 setuptools=59 wheel

@@ -102,7 +102,32 @@ fn has_packed_section<'a>(data: impl ReadRef<'a>) -> bool {
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+    use proptest::sample::Index;
+
     use super::*;
+    use crate::system::fuzzing;
+
+    proptest! {
+        #![proptest_config(fuzzing())]
+
+        /// The changes go where a program has its tables: at the start and at the end.
+        #[test]
+        #[cfg(target_os = "linux")]
+        fn what_is_read_of_an_altered_program_lies_inside_it(
+            changes in prop::collection::vec((any::<Index>(), any::<bool>(), any::<u8>()), 0..24),
+        ) {
+            let mut bytes = std::fs::read("/bin/sh").unwrap();
+            for (at, is_near_the_end, byte) in &changes {
+                let (size, at) = (bytes.len(), at.index(8192));
+                bytes[if *is_near_the_end { size - 1 - at } else { at }] = *byte;
+            }
+            has_packed_section(&bytes[..]);
+            let linkage = Linkage::read(&bytes[..]).unwrap_or_default();
+            prop_assert!(bytes[linkage.offset as usize..].starts_with(&linkage.run_path));
+            prop_assert!(!changes.is_empty() || !linkage.needed.is_empty());
+        }
+    }
 
     #[test]
     fn a_run_path_keeps_its_length_for_as_long_as_there_is_room() {

@@ -12,7 +12,7 @@ use super::usage::Usage;
 use super::{Item, Kind, Place, SecretKey, archive};
 use crate::prefix::ExtraHook;
 use crate::relocate::{Root, Tie};
-use crate::system::{Sealed, seeded};
+use crate::system::{Sealed, fuzzing};
 
 const STUB: &[u8] = include_bytes!("../../tests/formats/store-1/stub");
 const INDEX: &[u8] = include_bytes!("../../tests/formats/store-1/index");
@@ -106,13 +106,8 @@ fn changes() -> impl Strategy<Value = Vec<(Pick, Option<u8>)>> {
     prop::collection::vec((any::<Pick>(), prop::option::weighted(0.9, byte)), 1..4)
 }
 
-/// `DEVROS_TEST_STEPS` makes it a long run.
-fn config() -> ProptestConfig {
-    seeded(std::env::var("DEVROS_TEST_STEPS").map_or(256, |it| it.parse().unwrap()))
-}
-
 proptest! {
-    #![proptest_config(config())]
+    #![proptest_config(fuzzing())]
 
     #[test]
     fn no_list_that_is_accepted_writes_outside(

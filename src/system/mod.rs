@@ -21,5 +21,5 @@ pub use environment::{Environment, is_variable_name};
 pub use lines::Lines;
 pub use sealed::Sealed;
 #[cfg(test)]
-pub use seeded::seeded;
+pub use seeded::{fuzzing, seeded};
 pub use threads::{in_shares, locked};

@@ -5,7 +5,7 @@ import os
 import shutil
 import subprocess
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 TEST_TOOLS = Path(os.environ["DEVROS_TEST_TOOLS"])
@@ -31,6 +31,8 @@ class Bench:
     underlay: Path | None
     programs: list[str]
     test_args: list[str]
+    # colcon's cold builds in this run, by workspace. They take too long to repeat for each row.
+    cold_seconds: dict[Path, list[float]] = field(default_factory=dict)
 
     @staticmethod
     def create(work: Path, devros: Path, given: argparse.Namespace) -> "Bench":

@@ -32,6 +32,7 @@ def cold(bench: Bench, subject: Subject) -> Iterator[Row]:
 
     ours, peer = map(Side, TOOLS)
     in_turn(bench, [partial(sample, side) for side in (ours, peer)])
+    bench.cold_seconds[subject.folder] = peer.seconds
     yield from checked(subject, Row("Cold build", subject.label, ours, peer))
 
 

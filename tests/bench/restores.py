@@ -88,8 +88,8 @@ def there_and_back(bench: Bench, subject: Subject, file: Path) -> Row:
 
 
 def from_nothing(bench: Bench, subject: Subject) -> Iterator[Row]:
-    """colcon has the same work in all three rows, so they share its samples."""
-    first, peer = stored(subject), Side("colcon")
+    """colcon has the same work in these three rows as in `cold`, so all share its samples."""
+    first, peer = stored(subject), Side("colcon", bench.cold_seconds.get(subject.folder, []))
 
     def build_with_colcon() -> None:
         subject.stamp().unlink(missing_ok=True)
@@ -111,7 +111,8 @@ def from_nothing(bench: Bench, subject: Subject) -> Iterator[Row]:
         require_same("the files that were restored and those that colcon installed", *trees)
         return Row(work, subject.label, ours, peer, outcome(root))
 
-    in_turn(bench, [build_with_colcon])
+    if not peer.seconds:
+        in_turn(bench, [build_with_colcon])
     with set_aside(first):
         yield row("After deleting the outputs", FIRST)
     with served(bench, subject) as remote:

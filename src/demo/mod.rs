@@ -12,9 +12,10 @@ use shell::Supervisor;
 use crate::report::{self, Error, Result};
 use crate::system::Environment;
 use crate::system::write::{self, Mode};
+use crate::workspace::PROFILE_VARIABLE;
 
-/// What would bring the user's own ROS, colcon settings or shell code into the demo.
-const LEFT_OUT: [&str; 9] = [
+/// What would bring the user's own ROS, profile, colcon settings or shell code into the demo.
+const LEFT_OUT: [&str; 10] = [
     "AMENT_PREFIX_PATH",
     "BASH_ENV",
     "CDPATH",
@@ -22,6 +23,7 @@ const LEFT_OUT: [&str; 9] = [
     "COLCON_DEFAULTS_FILE",
     "COLCON_PREFIX_PATH",
     "DEVROS_SHELL",
+    PROFILE_VARIABLE,
     "PROMPT_COMMAND",
     "ROS_DISTRO",
 ];

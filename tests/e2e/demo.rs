@@ -34,7 +34,9 @@ fn without_a_terminal_it_plays_through_and_leaves_no_trace() {
         .write("../home/.colcon/defaults.yaml", "build: [")
         .write("../home/.bashrc", "exit 3");
     let before = entries(&ws, "../home");
-    let outcome = demo(&ws).env("COLCON_PREFIX_PATH", ws.path("install")).run().succeeds();
+    let mut command = demo(&ws);
+    command.env("COLCON_PREFIX_PATH", ws.path("install")).env("DEVROS_PROFILE", "mine");
+    let outcome = command.run().succeeds();
     let story = ["2 built", "activated demo_ws (2 packages)", HELLO, "1 built, 1 fresh"];
     let rest = story.iter().try_fold(&*outcome.stdout, |rest, it| Some(rest.split_once(it)?.1));
     assert!(rest.is_some_and(|rest| rest.ends_with("\nno demo_talker here\n")), "{outcome}");

@@ -189,7 +189,7 @@ impl Plan {
         self.parts.iter().flat_map(|part| part.iter())
     }
 
-    /// The steps to take from `start`.
+    /// The steps to take from `start`: all but the scripts of a conda environment that it has active.
     pub(super) fn steps_from(&self, start: &Environment) -> impl Iterator<Item = &Step> + use<'_> {
         let active = conda::active_in(start);
         self.steps().filter(move |step| !active.iter().any(|it| conda::is_script_of(step, it)))

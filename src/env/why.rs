@@ -48,9 +48,10 @@ impl Plan {
         environment: Environment,
         runner: &mut dyn RunScript,
     ) -> Explanation<'_> {
+        let steps = self.steps_from(&environment);
         let mut state = State::new(self, environment);
         let mut trace = Trace::default();
-        for step in self.steps() {
+        for step in steps {
             if step.variable().is_some_and(|variable| variable != name) {
                 state.take(step, runner);
                 continue;

@@ -69,6 +69,8 @@ fn an_environment_that_is_active_already_is_not_activated_twice() {
     let flags = |line: &str| ws.bash(&format!("{}; {line}", activate())).succeeds().stdout;
     assert_eq!(flags("devros exec printenv CFLAGS"), flags("printenv CFLAGS"));
     assert_eq!(flags("eval \"$(devros env shell)\"; printenv CFLAGS"), flags("printenv CFLAGS"));
+    let explained = format!("CFLAGS\n  {}  from your shell\n", flags("printf %s \"$CFLAGS\""));
+    assert_eq!(flags("devros env why CFLAGS"), explained);
 }
 
 #[test]

@@ -74,6 +74,17 @@ fn setup_py_runs_again_only_when_a_file_that_it_read_changes() {
 }
 
 #[test]
+fn a_setup_py_is_stopped_at_the_time_limit_whatever_it_catches() {
+    let ws = Workspace::new();
+    // It raises the alarm itself, so that the test need not wait for it.
+    let script = "import signal, setuptools\ntry: signal.raise_signal(signal.SIGALRM)\n\
+        except BaseException: pass\nsetuptools.setup(name='to' + 'ol')";
+    ws.write("src/tool/setup.py", script);
+    let outcome = ws.devros("list -n").succeeds().says("longer than the limit of 60 seconds");
+    assert_eq!(outcome.stdout, "");
+}
+
+#[test]
 fn a_pyproject_is_a_package_unless_packages_lie_below_it() {
     let ws = Workspace::new();
     ws.write("src/tool/pyproject.toml", "[project]\nname = 'tool'\ndependencies = ['app>=1']")

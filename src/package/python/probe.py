@@ -16,7 +16,9 @@ LIMIT_SECONDS = 60
 
 
 def give_up(*_: object) -> None:
-    sys.exit(f"it ran for longer than the limit of {LIMIT_SECONDS} seconds")
+    # Not an exception, which the script could catch. run_setup itself swallows SystemExit.
+    os.write(2, f"it ran for longer than the limit of {LIMIT_SECONDS} seconds\n".encode())
+    os._exit(1)
 
 
 def main() -> None:

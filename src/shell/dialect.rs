@@ -9,14 +9,7 @@ pub trait Dialect {
     /// The variables that are the shell's own, and cannot be set.
     fn reserved(&self) -> &'static [&'static str];
 
-    /// Appends one word that the shell reads back as exactly `text`.
-    fn quote(&self, out: &mut Vec<u8>, text: &[u8]);
-
-    /// Appends a statement, without its end.
-    fn assign(&self, out: &mut Vec<u8>, assignment: Assignment<'_>);
-
-    /// What ends a statement.
-    fn end(&self) -> &'static str;
+    fn syntax(&self) -> &'static dyn Syntax;
 
     /// `None` if it cannot source script hooks, which are written for sh and its kin.
     fn sourcing(&self) -> Option<Sourcing>;
@@ -25,7 +18,19 @@ pub trait Dialect {
     fn hook(&self) -> Option<Hook>;
 }
 
-/// Names are valid ones.
+/// How words and statements are written, which several shells may have in common.
+pub trait Syntax {
+    /// Appends one word that the shell reads back as exactly `text`.
+    fn quote(&self, out: &mut Vec<u8>, text: &[u8]);
+
+    /// Appends a statement, without its end.
+    fn assign(&self, out: &mut Vec<u8>, assignment: Assignment<'_>);
+
+    /// What ends a statement.
+    fn end(&self) -> &'static str;
+}
+
+/// The caller has checked that the name is one that the shell can set.
 #[derive(Debug, Clone, Copy)]
 pub enum Assignment<'a> {
     Export(&'a str, &'a [u8]),

@@ -3,7 +3,7 @@
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use super::dialect::{Assignment, Dialect, Hook, Sourcing, Test};
+use super::dialect::{Assignment, Dialect, Hook, Sourcing, Syntax, Test};
 
 pub struct Fish;
 
@@ -28,6 +28,29 @@ impl Dialect for Fish {
         ]
     }
 
+    fn syntax(&self) -> &'static dyn Syntax {
+        &Self
+    }
+
+    fn sourcing(&self) -> Option<Sourcing> {
+        None
+    }
+
+    fn hook(&self) -> Option<Hook> {
+        Some(Hook {
+            file: "~/.config/fish/config.fish",
+            line: "devros hook fish | source",
+            code: include_str!("../../shells/hook.fish"),
+            takes_definitions: false,
+            prompt_variables: &[],
+            // Only the reserved ones are read-only.
+            guard: |_| Default::default(),
+            define_changed,
+        })
+    }
+}
+
+impl Syntax for Fish {
     /// Control characters are escaped outside the quotes, so that a statement stays on one line.
     fn quote(&self, out: &mut Vec<u8>, text: &[u8]) {
         out.push(b'\'');
@@ -57,23 +80,6 @@ impl Dialect for Fish {
     /// `eval (...)` joins lines with spaces.
     fn end(&self) -> &'static str {
         ";\n"
-    }
-
-    fn sourcing(&self) -> Option<Sourcing> {
-        None
-    }
-
-    fn hook(&self) -> Option<Hook> {
-        Some(Hook {
-            file: "~/.config/fish/config.fish",
-            line: "devros hook fish | source",
-            code: include_str!("../../shells/hook.fish"),
-            takes_definitions: false,
-            prompt_variables: &[],
-            // Only the reserved ones are read-only.
-            guard: |_| Default::default(),
-            define_changed,
-        })
     }
 }
 

@@ -12,7 +12,7 @@ use std::ffi::OsStr;
 use std::fmt::{self, Display};
 use std::os::unix::ffi::OsStrExt;
 
-use dialect::Dialect;
+use dialect::{Dialect, Syntax};
 pub use dialect::{Hook, Sourcing, Test};
 use serde::{Deserialize, Serialize};
 pub use statements::Statements;
@@ -37,6 +37,10 @@ impl Shell {
             Self::Fish => &fish::Fish,
             Self::Sh => &sh::Sh,
         }
+    }
+
+    fn syntax(self) -> &'static dyn Syntax {
+        self.dialect().syntax()
     }
 
     /// The program's name, which is also the extension of its scripts.
@@ -77,7 +81,7 @@ impl Shell {
     /// One word that this shell reads back as exactly `text`.
     pub fn quote(self, text: impl AsRef<OsStr>) -> Vec<u8> {
         let mut word = Vec::new();
-        self.dialect().quote(&mut word, text.as_ref().as_bytes());
+        self.syntax().quote(&mut word, text.as_ref().as_bytes());
         word
     }
 

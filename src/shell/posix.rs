@@ -3,7 +3,7 @@
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use super::dialect::{Assignment, Test};
+use super::dialect::{Assignment, Syntax, Test};
 
 /// The functions that script hooks expect to find, and the `_devros_*` ones behind them.
 pub fn helpers() -> String {
@@ -16,41 +16,50 @@ pub fn without_comments(script: &str) -> String {
     script.split_inclusive('\n').filter(is_code).collect()
 }
 
-/// Never writes two quotes in a row inside a word, which zsh's `RC_QUOTES` option would misread.
-pub(super) fn quote(out: &mut Vec<u8>, text: &[u8]) {
-    if text.is_empty() {
-        out.extend(b"\"\"");
+pub(super) struct Posix;
+
+impl Syntax for Posix {
+    /// Never writes two quotes in a row inside a word, which zsh's `RC_QUOTES` option would misread.
+    fn quote(&self, out: &mut Vec<u8>, text: &[u8]) {
+        if text.is_empty() {
+            out.extend(b"\"\"");
+        }
+        for (index, part) in text.split(|&byte| byte == b'\'').enumerate() {
+            if index > 0 {
+                out.extend(b"\"'\"");
+            }
+            if !part.is_empty() {
+                out.push(b'\'');
+                out.extend(part);
+                out.push(b'\'');
+            }
+        }
     }
-    for (index, part) in text.split(|&byte| byte == b'\'').enumerate() {
-        if index > 0 {
-            out.extend(b"\"'\"");
-        }
-        if !part.is_empty() {
-            out.push(b'\'');
-            out.extend(part);
-            out.push(b'\'');
-        }
+
+    fn assign(&self, out: &mut Vec<u8>, assignment: Assignment<'_>) {
+        let (code, value) = match assignment {
+            Assignment::Export(name, value) => (format!("export {name}="), Some(value)),
+            Assignment::Set(name, value) => (format!("{name}="), Some(value)),
+            Assignment::Unset(name) => (format!("unset -v {name}"), None),
+        };
+        out.extend(code.bytes());
+        value.into_iter().for_each(|value| self.quote(out, value));
+    }
+
+    fn end(&self) -> &'static str {
+        "\n"
     }
 }
 
-pub(super) fn assign(out: &mut Vec<u8>, assignment: Assignment<'_>) {
-    let (code, value) = match assignment {
-        Assignment::Export(name, value) => (format!("export {name}="), Some(value)),
-        Assignment::Set(name, value) => (format!("{name}="), Some(value)),
-        Assignment::Unset(name) => (format!("unset -v {name}"), None),
-    };
-    out.extend(code.bytes());
-    value.into_iter().for_each(|value| quote(out, value));
-}
-
-/// With the `[[` of bash and zsh. `differ` is [`Test::Differ`] of the files `A` and `B`.
+/// Defines `_devros_changed` with the `[[` of bash and zsh. `differ` is the shell's condition for
+/// [`Test::Differ`], in which `A` and `B` stand for the two files.
 pub(super) fn define_changed(out: &mut Vec<u8>, tests: &[Test], differ: &str) {
     let fill = |template: &str, a: &Path, b: &Path| {
         let mut condition = Vec::new();
         for byte in template.bytes() {
             match byte {
-                b'A' => quote(&mut condition, a.as_os_str().as_bytes()),
-                b'B' => quote(&mut condition, b.as_os_str().as_bytes()),
+                b'A' => Posix.quote(&mut condition, a.as_os_str().as_bytes()),
+                b'B' => Posix.quote(&mut condition, b.as_os_str().as_bytes()),
                 _ => condition.push(byte),
             }
         }

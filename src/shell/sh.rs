@@ -1,7 +1,7 @@
 //! Plain sh, which can be activated but has no prompt hook.
 
-use super::dialect::{Assignment, Dialect, Hook, Sourcing};
-use super::posix;
+use super::dialect::{Dialect, Hook, Sourcing, Syntax};
+use super::posix::Posix;
 
 pub struct Sh;
 
@@ -14,16 +14,8 @@ impl Dialect for Sh {
         &[]
     }
 
-    fn quote(&self, out: &mut Vec<u8>, text: &[u8]) {
-        posix::quote(out, text);
-    }
-
-    fn assign(&self, out: &mut Vec<u8>, assignment: Assignment<'_>) {
-        posix::assign(out, assignment);
-    }
-
-    fn end(&self) -> &'static str {
-        "\n"
+    fn syntax(&self) -> &'static dyn Syntax {
+        &Posix
     }
 
     fn sourcing(&self) -> Option<Sourcing> {

@@ -40,14 +40,14 @@ impl Statements {
             None => Assignment::Unset(name),
         };
         let [before, after] = guard(name);
-        self.shell.dialect().assign(&mut self.code(before).text, assignment);
+        self.shell.syntax().assign(&mut self.code(before).text, assignment);
         self.code(after).end()
     }
 
     /// Sets one of devros's own variables, without exporting it.
     pub fn set(&mut self, name: &'static str, value: impl AsRef<OsStr>) -> &mut Self {
         let assignment = Assignment::Set(name, value.as_ref().as_bytes());
-        self.shell.dialect().assign(&mut self.text, assignment);
+        self.shell.syntax().assign(&mut self.text, assignment);
         self.end()
     }
 
@@ -72,13 +72,13 @@ impl Statements {
 
     /// Text, as one word or a part of one.
     pub fn quoted(&mut self, text: impl AsRef<OsStr>) -> &mut Self {
-        self.shell.dialect().quote(&mut self.text, text.as_ref().as_bytes());
+        self.shell.syntax().quote(&mut self.text, text.as_ref().as_bytes());
         self
     }
 
     /// Ends a statement.
     pub fn end(&mut self) -> &mut Self {
-        self.code(self.shell.dialect().end())
+        self.code(self.shell.syntax().end())
     }
 
     pub fn as_bytes(&self) -> &[u8] {

@@ -1,7 +1,7 @@
 //! zsh.
 
-use super::dialect::{Assignment, Dialect, Hook, Sourcing};
-use super::posix;
+use super::dialect::{Dialect, Hook, Sourcing, Syntax};
+use super::posix::{self, Posix};
 
 pub struct Zsh;
 
@@ -32,16 +32,8 @@ impl Dialect for Zsh {
         ]
     }
 
-    fn quote(&self, out: &mut Vec<u8>, text: &[u8]) {
-        posix::quote(out, text);
-    }
-
-    fn assign(&self, out: &mut Vec<u8>, assignment: Assignment<'_>) {
-        posix::assign(out, assignment);
-    }
-
-    fn end(&self) -> &'static str {
-        "\n"
+    fn syntax(&self) -> &'static dyn Syntax {
+        &Posix
     }
 
     fn sourcing(&self) -> Option<Sourcing> {

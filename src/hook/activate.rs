@@ -1,4 +1,4 @@
-//! Applying a workspace's plan for a live shell, within the guards.
+//! Applying a workspace's plan for a live shell.
 
 use super::definitions::Definitions;
 use super::notices::Notices;
@@ -26,7 +26,9 @@ pub struct Activated {
 pub struct Activator<'a> {
     pub shell: Shell,
     pub user_state: &'a UserState,
+    /// The files that tell of a new build, as they are now.
     pub built: &'a [Sighting],
+    /// Whether to read every tree and run every script, whatever is stored.
     pub reload: bool,
 }
 
@@ -79,6 +81,7 @@ impl Activator<'_> {
     }
 }
 
+/// A warning if the shell has sourced another ROS distribution than the workspace's.
 fn other_distribution(base: &Environment, activated: &Environment) -> Option<Error> {
     let (carried, own) = (base.non_empty("ROS_DISTRO")?, activated.non_empty("ROS_DISTRO")?);
     (carried != own).then(|| {

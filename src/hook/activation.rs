@@ -8,6 +8,7 @@ use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
 
+use super::owner::record_name;
 use super::pointer::POINTER;
 use super::undo::Undo;
 use super::user_state::{UserState, is_own};
@@ -62,7 +63,7 @@ impl Activation {
     pub fn save(&self, user_state: &UserState, owner: Option<u32>) -> Result<PathBuf> {
         let bytes = self.seal()?;
         let folder = user_state.activations();
-        let file = folder.join(sweep::record_name(owner, &blake3::hash(&bytes)));
+        let file = folder.join(record_name(owner, &blake3::hash(&bytes)));
         let reused =
             std::fs::File::open(&file).and_then(|same| same.set_modified(SystemTime::now()));
         if reused.is_err() {

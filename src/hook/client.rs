@@ -72,11 +72,8 @@ impl HookClient {
 
     /// The root that is pinned, or will be at the next prompt.
     pub fn pinned(&self) -> Option<PathBuf> {
-        match self.shell.and_then(|shell| Requests::read(&shell.mailbox(&self.user_state)).pin) {
-            Some(Pin::To(root)) => Some(root.into()),
-            Some(Pin::Off) => None,
-            None => self.active.as_ref().filter(|it| it.pinned).map(|it| it.root().to_owned()),
-        }
+        let requests = self.shell.map(|shell| Requests::read(&shell.mailbox(&self.user_state)));
+        requests.unwrap_or_default().pinned_root(self.active.as_ref())
     }
 
     pub fn trust(&self, root: &Path) -> Result<Trust> {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::sweep;
+use super::records;
 use crate::system::Sealed;
 use crate::system::read::{self, Limit};
 use crate::system::write::{self, Mode};
@@ -19,18 +19,17 @@ impl Memo {
     }
 
     pub fn put(&self, key: &blake3::Hash, value: &impl Sealed) {
-        if value
-            .seal()
-            .is_ok_and(|bytes| write::replace(&self.file(key), bytes, Mode::Private).is_ok())
-        {
-            for (_, name) in sweep::newest_first(&self.folder).iter().skip(self.room) {
-                sweep::discard(&self.folder.join(name));
+        let written =
+            value.seal().and_then(|bytes| write::replace(&self.file(key), bytes, Mode::Private));
+        if written.is_ok() {
+            for (_, name) in records::newest_first(&self.folder).iter().skip(self.room) {
+                records::discard(&self.folder.join(name));
             }
         }
     }
 
     pub fn remove(&self, key: &blake3::Hash) {
-        sweep::discard(&self.file(key));
+        records::discard(&self.file(key));
     }
 
     fn file(&self, key: &blake3::Hash) -> PathBuf {

@@ -4,7 +4,8 @@ use std::fmt::Display;
 
 use crate::report::{self, Error};
 
-/// Starts the token of a notice that is given only once in a shell's life.
+/// A notice is remembered by a token, which is a short digest of its text. This starts the token of
+/// one that is given only once in a shell's life.
 const FOR_LIFE: char = '!';
 
 #[derive(Debug)]

@@ -1,7 +1,7 @@
 //! One refresh of the hook: from what a shell has and where it is, to statements that put it right.
 
 use std::ffi::OsStr;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::activate::{Activated, Activator};
 use super::activation::{self, Activation};
@@ -9,7 +9,7 @@ use super::direnv::Direnv;
 use super::notices::{self, Notices};
 use super::pointer::POINTER;
 use super::repair::{self, PathMemory};
-use super::request::{Pin, Requests, ShellId};
+use super::request::{Requests, ShellId};
 use super::target::{self, Target};
 use super::undo::{Edits, Undo};
 use super::user_state::UserState;
@@ -27,7 +27,8 @@ pub struct Prompt<'a> {
     pub environment: &'a Environment,
     /// Canonical. `None` if it has been deleted.
     pub folder: Option<&'a Path>,
-    /// As the previous refresh left it. Installing the hook puts a comma first.
+    /// What the previous refresh gave the shell to remember: the tokens of [`Notices`] and of
+    /// [`PathMemory`], separated by commas. Installing the hook puts a comma first.
     pub memory: &'a str,
     /// The `PATH` that a venv's `deactivate` will put back.
     pub before_venv: Option<&'a OsStr>,
@@ -48,7 +49,7 @@ pub fn refresh(prompt: &Prompt<'_>) -> Statements {
     let base = activation::take_back(active.as_ref(), prompt.environment);
     let user_state = UserState::open(&base);
     let (mut out, memory) = match &user_state {
-        Ok(user_state) => Refresh::new(prompt, user_state, active, notices).take(),
+        Ok(user_state) => Refresh::new(prompt, user_state, active, notices).run(),
         Err(error) => {
             notices.warn(error);
             (Statements::new(prompt.shell), notices.memory())
@@ -99,7 +100,7 @@ impl<'a> Refresh<'a> {
     }
 
     /// The statements, and what the shell is to remember.
-    fn take(mut self) -> (Statements, String) {
+    fn run(mut self) -> (Statements, String) {
         let prompt = self.prompt;
         let mut environment = prompt.environment.clone();
         let mut paths = PathMemory::parse(prompt.memory);
@@ -146,11 +147,7 @@ impl<'a> Refresh<'a> {
 
     /// The workspace to have active, if one is allowed, and whether it is pinned.
     fn choose_target(&mut self, base: &Environment) -> (Option<Target>, bool) {
-        let pin = match &self.requests.pin {
-            Some(Pin::To(root)) => Some(PathBuf::from(root)),
-            Some(Pin::Off) => None,
-            None => self.active.as_ref().filter(|it| it.pinned).map(|it| it.root().to_owned()),
-        };
+        let pin = self.requests.pinned_root(self.active.as_ref());
         // A pin ends with its workspace's trust.
         let pinned = pin.filter(|root| root.is_dir()).and_then(|root| self.allowed(&root, base));
         if pinned.is_some() {

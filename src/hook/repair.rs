@@ -10,17 +10,18 @@ use std::fmt::{self, Display};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use super::undo::{Entries, Undo, entries, join};
+use super::list::{Entries, entries, join};
+use super::undo::Undo;
 use crate::system::Environment;
 
 const PATH: &str = "PATH";
-/// Of each kind. The memory is passed as an argument, and so has a limit.
+/// Of `seen` and of `past` each. The memory is passed as an argument, and so has a limit.
 const MOST_ENTRIES: usize = 4096;
 /// These name what the user has activated by hand.
 const OWNERS: [&str; 4] =
     ["AMENT_PREFIX_PATH", "COLCON_PREFIX_PATH", "CONDA_PREFIX", "VIRTUAL_ENV"];
 
-/// Stands for an entry.
+/// Stands for an entry in the memory, where it takes less room than the path.
 type Digest = u32;
 
 /// What a shell remembers of its `PATH`, as two tokens among those of its notices.
@@ -64,6 +65,7 @@ impl PathMemory {
         self.past.splice(..0, ours);
     }
 
+    /// Whether the first entry of somebody else's has gone since the last refresh, or all of `ours`.
     fn is_put_back(&self, environment: &Environment, ours: &HashSet<Digest>) -> bool {
         let now: HashSet<_> = entries(environment.get(PATH)).into_iter().map(digest).collect();
         let (ours, others): (Vec<_>, Vec<_>) = self.seen.iter().partition(|it| ours.contains(it));
@@ -71,6 +73,7 @@ impl PathMemory {
         others.first().is_some_and(is_gone) || (ours.len() > 1 && ours.iter().all(is_gone))
     }
 
+    /// Removes the entries of workspaces that were left, unless the user has sourced one by hand.
     fn remove_past(&self, environment: &mut Environment, active: Option<&Undo>) {
         let mut own = environment.clone();
         active.into_iter().for_each(|undo| undo.take_back(&mut own));
@@ -89,7 +92,8 @@ impl PathMemory {
         }
     }
 
-    /// conda's compiler packages put back other lists too. Of those, nothing is remembered.
+    /// Restores the lost entries of the active workspace. conda's compiler packages put back other
+    /// lists too. Nothing is remembered of those, so one is mended only if it has lost them all.
     fn bring_back(&self, environment: &mut Environment, undo: &Undo) {
         for (name, activated) in undo.paths() {
             let (added, mut list) = (undo.added(name), entries(environment.get(name)));

@@ -8,8 +8,9 @@ use rustix::process::{self, Pid, Signal};
 use rustix::termios;
 use serde::{Deserialize, Serialize};
 
-use super::sweep;
+use super::activation::Activation;
 use super::user_state::UserState;
+use super::{owner, records, sweep};
 use crate::report::Result;
 use crate::system::read::{self, Limit};
 use crate::system::write::{self, Mode};
@@ -27,7 +28,7 @@ impl ShellId {
     /// The nearest such shell above this process, if it is still there.
     pub fn of(environment: &Environment) -> Option<Self> {
         let process: i32 = environment.get(SHELL)?.to_str()?.parse().ok()?;
-        sweep::is_alive(process).then_some(Self(process.cast_unsigned()))
+        owner::is_alive(process).then_some(Self(process.cast_unsigned()))
     }
 
     /// Has the shell run its hook before its next command, which may be on the same line.
@@ -51,8 +52,9 @@ impl ShellId {
         }
     }
 
+    /// The file that holds its [`Requests`].
     pub fn mailbox(self, user_state: &UserState) -> PathBuf {
-        user_state.requests().join(sweep::mailbox_name(self.0))
+        user_state.requests().join(owner::mailbox_name(self.0))
     }
 }
 
@@ -64,7 +66,7 @@ pub struct Requests {
     pub profile: Option<ProfileName>,
 }
 
-/// The pin and whether to reload, from before there were profiles.
+/// Version 1 of the file: the pin, and whether to reload.
 #[derive(Serialize, Deserialize)]
 struct FirstRequests(Option<Pin>, bool);
 
@@ -96,8 +98,17 @@ impl Requests {
     pub fn take(mailbox: &Path) -> Self {
         let requests = Self::read(mailbox);
         // Mostly there is none. One that stays is carried out again, which does no harm.
-        sweep::discard(mailbox);
+        records::discard(mailbox);
         requests
+    }
+
+    /// The root that is pinned once these are carried out in a shell that has `active`.
+    pub fn pinned_root(&self, active: Option<&Activation>) -> Option<PathBuf> {
+        match &self.pin {
+            Some(Pin::To(root)) => Some(root.into()),
+            Some(Pin::Off) => None,
+            None => active.filter(|it| it.pinned).map(|it| it.root().to_owned()),
+        }
     }
 
     pub fn add(mailbox: &Path, add: impl FnOnce(&mut Self)) -> Result<()> {

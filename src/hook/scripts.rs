@@ -1,5 +1,5 @@
 //! Running script hooks for a live shell, and replaying two kinds: those that only define, and
-//! those that are closed.
+//! those that are closed, which do nothing but print, and read and export variables.
 //!
 //! A completion script is of the first kind, and the slowest: that of `ros2` starts Python. Every
 //! distribution's check of `ROS_DISTRO` is of the second, and would start a shell at each `cd`.

@@ -10,11 +10,9 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::time::{Duration, SystemTime};
 
-use rustix::io::Errno;
-use rustix::process::Pid;
-
+use super::owner::{is_alive, owner, process_space};
 use super::pointer::POINTER;
-use crate::system::guard::{self, Proof};
+use super::records::{discard, newest_first};
 use crate::system::read::{self, Limit};
 
 /// The latest records stay regardless. That covers a process on its way from `fork` to `exec`.
@@ -23,19 +21,6 @@ const LATEST: usize = 8;
 const BATCH: usize = 8;
 /// How long a record stays whose shell cannot be seen from here.
 const UNSEEN: Duration = Duration::from_secs(30 * 24 * 60 * 60);
-
-/// `SPACE-OWNER-DIGEST`, where a subshell's record has the owner 0.
-pub fn record_name(owner: Option<u32>, digest: &blake3::Hash) -> String {
-    format!("{}-{}-{:.16}", process_space(), owner.unwrap_or(0), digest.to_hex())
-}
-
-/// Tells apart the machines and containers that share a home folder but not their process ids.
-fn process_space() -> String {
-    let mut hasher = blake3::Hasher::new();
-    hasher.update(rustix::system::uname().nodename().to_bytes());
-    hasher.update(fs::read_link("/proc/self/ns/pid").unwrap_or_default().as_os_str().as_bytes());
-    format!("{:.8}", hasher.finalize().to_hex())
-}
 
 pub fn remove_unused_records(folder: &Path) {
     let space = process_space();
@@ -62,23 +47,6 @@ pub fn remove_unused_records(folder: &Path) {
     expired.into_iter().for_each(|name| discard(&folder.join(name)));
 }
 
-/// Removes a file of the user's state folder, if it is a sealed record. One that stays does no harm.
-pub fn discard(file: &Path) {
-    const HEADERS: [&str; 5] = [
-        "devros activation ",
-        "devros exports ",
-        "devros plan ",
-        "devros replay ",
-        "devros requests ",
-    ];
-    let _ = guard::remove(file, Proof::OpensWith(&HEADERS));
-}
-
-/// `SPACE-SHELL`.
-pub fn mailbox_name(shell: u32) -> String {
-    format!("{}-{shell}", process_space())
-}
-
 /// Removes requests whose shell ended before its next prompt, lest another get its process id.
 pub fn remove_orphaned_requests(folder: &Path) {
     let space = process_space();
@@ -87,26 +55,6 @@ pub fn remove_orphaned_requests(folder: &Path) {
             discard(&folder.join(name));
         }
     }
-}
-
-/// The shell that a file belongs to, unless that is in another process space.
-fn owner(name: &OsStr, space: &str) -> Option<i32> {
-    name.to_str()?.strip_prefix(space)?.split('-').nth(1)?.parse().ok()
-}
-
-/// The files of a folder with their timestamps.
-pub fn newest_first(folder: &Path) -> Vec<(SystemTime, OsString)> {
-    let dated =
-        |file: fs::DirEntry| Some((file.metadata().ok()?.modified().ok()?, file.file_name()));
-    let mut files: Vec<_> =
-        fs::read_dir(folder).into_iter().flatten().flatten().filter_map(dated).collect();
-    files.sort_unstable_by(|a, b| b.cmp(a));
-    files
-}
-
-pub fn is_alive(process: i32) -> bool {
-    let Some(process) = Pid::from_raw(process.max(0)) else { return false };
-    rustix::process::test_kill_process(process) != Err(Errno::SRCH)
 }
 
 /// The names of the records with which live processes started, or `None` without a `/proc`.
@@ -126,6 +74,7 @@ mod tests {
     use std::process::{Command, Stdio};
 
     use super::*;
+    use crate::hook::owner::record_name;
 
     #[test]
     fn only_records_that_a_live_process_may_need_survive() {

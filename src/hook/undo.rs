@@ -3,11 +3,12 @@
 
 use std::collections::{BTreeMap, HashSet};
 use std::ffi::{OsStr, OsString};
-use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::os::unix::ffi::OsStrExt;
 
 use serde::{Deserialize, Serialize};
 use similar::{Algorithm, DiffTag};
 
+use super::list::{Entries, entries, join};
 use crate::env;
 use crate::system::Environment;
 
@@ -94,7 +95,9 @@ impl Undo {
                 let (added, present) = (was.added(), HashSet::<_>::from_iter(now.clone()));
                 let mut removed: Entries = added.clone();
                 removed.retain(|entry| !present.contains(entry));
-                if edits != Edits::Typed || removed.len() == added.len().max(2) {
+                // Several entries that all went at once were not removed one by one.
+                let is_wholesale = added.len() > 1 && removed.len() == added.len();
+                if edits != Edits::Typed || is_wholesale {
                     removed.clear();
                 }
                 let mut first: Entries =
@@ -114,8 +117,6 @@ impl Undo {
         }
     }
 }
-
-pub type Entries<'a> = Vec<&'a [u8]>;
 
 impl Change {
     fn added(&self) -> Entries<'_> {
@@ -184,16 +185,6 @@ fn replay_edits<'a>(before: Entries<'a>, after: &[&'a [u8]], now: &[&'a [u8]]) -
 
 fn remove_first(list: &mut Entries<'_>, entry: &[u8]) -> bool {
     list.iter().position(|&other| other == entry).map(|at| list.remove(at)).is_some()
-}
-
-/// Unlike [`Environment::entries`], keeps empty entries: in `MANPATH` they have a meaning.
-pub fn entries(value: Option<&OsStr>) -> Entries<'_> {
-    let value = value.filter(|value| !value.is_empty());
-    value.map_or_else(Vec::new, |value| value.as_bytes().split(|&byte| byte == b':').collect())
-}
-
-pub fn join(entries: &[&[u8]]) -> OsString {
-    OsString::from_vec(entries.join(&b':'))
 }
 
 #[cfg(test)]

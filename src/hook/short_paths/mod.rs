@@ -41,8 +41,8 @@ impl Shortening {
     }
 }
 
-/// Shortens the lists in `environment`, which is what `plan` made, if the
-/// settings ask for it. After an error they are still right.
+/// Shortens the lists in `environment`, which is what `plan` made, if the settings ask for it.
+/// After an error they are still right.
 pub fn shorten(
     workspace: &Workspace,
     plan: &Plan,
@@ -110,7 +110,8 @@ pub fn lengthen(environment: &mut Environment) -> Vec<Shortening> {
     undone
 }
 
-/// Those whose entries may be linked. A merged tree has only one, and changes without a build.
+/// The trees whose entries may be linked. A merged tree has only one entry on each list, and may
+/// change without a build.
 fn trees(workspace: &Workspace, plan: &Plan) -> Vec<PathBuf> {
     let is_isolated = |root: &&PathBuf| {
         Prefix::open(root).ok().flatten().is_some_and(|tree| tree.layout() == Layout::Isolated)
@@ -128,5 +129,5 @@ fn candidates<'a>(plan: &'a Plan, trees: &[PathBuf], variable: &str) -> BTreeSet
 
 fn join<'a>(entries: impl Iterator<Item = &'a Path>) -> OsString {
     let entries: Vec<_> = entries.map(|entry| entry.as_os_str().as_bytes()).collect();
-    super::undo::join(&entries)
+    super::list::join(&entries)
 }

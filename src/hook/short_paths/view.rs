@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
 use super::choice::Choice;
-use crate::hook::undo::join;
+use crate::hook::list::join;
 use crate::system::guard::{self, Proof};
 use crate::system::read::{self, Limit};
 use crate::system::write::{self, Mode};

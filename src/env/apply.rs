@@ -36,7 +36,8 @@ impl Plan {
 /// An environment part of the way through a plan.
 pub(super) struct State {
     environment: Environment,
-    /// Variables that have been edited as lists. Each is ahead of `environment` until settled.
+    /// Variables that have been edited as lists. `environment` has a list's old text until that
+    /// is next asked for.
     lists: HashMap<OsString, List>,
     /// The number of the root whose steps these are.
     root: usize,
@@ -82,6 +83,7 @@ impl State {
         Effect::Kept
     }
 
+    /// `None` if the value would expand past the limit.
     fn edit(&mut self, name: &OsStr, edit: &Edit) -> Option<Effect> {
         match edit {
             Edit::SetIfUnset(_) if self.get(name).is_some_and(|value| !value.is_empty()) => {}

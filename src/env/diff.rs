@@ -1,9 +1,9 @@
 //! The difference between two environments, and taking a workspace out of one.
 
 use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use super::entries::entries;
 use crate::system::Environment;
 
 /// A variable whose value differs.
@@ -30,7 +30,7 @@ pub fn diff<'a>(before: &'a Environment, after: &'a Environment) -> Vec<Change<'
 pub fn without(environment: &Environment, folders: &[&Path]) -> Environment {
     let real: Vec<_> = folders.iter().filter_map(|folder| folder.canonicalize().ok()).collect();
     let is_inside = |entry: &Path| {
-        let is_reached_by_link = |folder: &std::path::PathBuf| {
+        let is_reached_by_link = |folder: &PathBuf| {
             let namesakes = entry.ancestors().filter(|up| up.file_name() == folder.file_name());
             namesakes.filter_map(|up| up.canonicalize().ok()).any(|up| up == *folder)
         };
@@ -40,8 +40,8 @@ pub fn without(environment: &Environment, folders: &[&Path]) -> Environment {
     };
     let mut rest = environment.clone();
     for (name, value) in environment.iter() {
-        let entries = value.as_bytes().split(|&byte| byte == b':').map(OsStr::from_bytes);
-        let (inside, kept): (Vec<_>, Vec<_>) = entries.partition(|entry| is_inside(entry.as_ref()));
+        let (inside, kept): (Vec<_>, Vec<_>) =
+            entries(value).partition(|entry| is_inside(entry.as_ref()));
         if !inside.is_empty() {
             let nothing_else = kept.iter().all(|entry| entry.is_empty());
             rest.set_entries(name, if nothing_else { &[] } else { &kept[..] });

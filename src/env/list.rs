@@ -13,6 +13,8 @@ pub(super) enum Effect {
     Moved,
 }
 
+/// An entry's rank is its place in the list. Ranks may be negative and have gaps, so that adding or
+/// moving one entry renumbers no other. A root is one installed tree, numbered from the deepest.
 #[derive(Default)]
 pub(super) struct List {
     /// The entries by rank. The user's own empty and repeated entries stay as they are.
@@ -74,6 +76,7 @@ impl List {
         self.front_of_underlays = self.front_of_plan;
     }
 
+    /// An entry that is there keeps its place, unless it is buried: behind an underlay's entry.
     pub fn prepend(&mut self, entry: &[u8], root: usize) -> Effect {
         let is_buried = |rank| self.front_of_underlays.is_some_and(|front| front < rank);
         match self.slots.get_mut(entry) {
@@ -87,6 +90,7 @@ impl List {
         }
     }
 
+    /// To the front, wherever it was.
     pub fn raise(&mut self, entry: &[u8], root: usize) -> Effect {
         let rank = self.entries.first_key_value().map_or(0, |(first, _)| first - 1);
         let old = self.slots.remove(entry);

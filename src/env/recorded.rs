@@ -24,7 +24,7 @@ pub fn recorded_underlays(workspace: &Workspace) -> Result<Vec<Underlay>> {
 
 /// Keeps those of `underlays` that still exist, for as long as there is no tree.
 pub fn keep_underlays(workspace: &Workspace, underlays: &[PathBuf]) -> io::Result<()> {
-    let (file, proof) = (file(workspace), Proof::OpensWith(&["# devros setup format "]));
+    let (file, proof) = (file(workspace), Proof::OpensWith(&[prefix::UNDERLAY_RECORD_START]));
     let present: Vec<_> = underlays.iter().filter(|root| root.exists()).cloned().collect();
     if present.is_empty() {
         return guard::remove(&file, proof);

@@ -6,7 +6,7 @@
 use std::time::Duration;
 
 use super::child::{ChildShell, Failure, program};
-use super::{Nature, Script, check_size};
+use super::{Script, ScriptKind, check_size};
 use crate::report::{Error, Result};
 use crate::shell::Shell;
 use crate::system::Environment;
@@ -90,9 +90,9 @@ impl ScriptRunner {
 
 impl RunScript for ScriptRunner {
     fn run(&mut self, script: &Script, environment: &Environment) -> Result<Environment> {
-        match Nature::of(&script.path) {
-            Nature::Completion { .. } => Ok(environment.clone()),
-            Nature::Closed { .. } | Nature::Unknown => self.source(script, environment),
+        match ScriptKind::of(&script.path) {
+            ScriptKind::Completion { .. } => Ok(environment.clone()),
+            ScriptKind::Closed { .. } | ScriptKind::Unknown => self.source(script, environment),
         }
     }
 }

@@ -7,7 +7,7 @@ use std::path::Path;
 use super::apply::State;
 use super::list::Effect;
 use super::step::{Action, Edit};
-use super::{Applied, Nature, Plan, RunScript, Script, diff};
+use super::{Applied, Plan, RunScript, Script, ScriptKind, diff};
 use crate::prefix::Value;
 use crate::report::Result;
 use crate::shell::{Shell, Statements, posix};
@@ -44,23 +44,23 @@ impl Plan {
         if has_scripts {
             out.code(posix::helpers()).set("_devros_shell", shell.name());
         }
-        // The shell's variables, until a script that may change them. That far, each takes one
-        // statement, and from there each step does.
+        // The shell's variables, which are known until a script may have changed them. Up to there
+        // a variable gets one assignment of its value. After that each step gets a statement.
         let mut known = Some(current.clone());
         for step in steps {
             match &step.action {
-                Action::Source(Script { path, folder }) => match Nature::of(path) {
-                    Nature::Completion { command, script } if can_complete => {
+                Action::Source(Script { path, folder }) => match ScriptKind::of(path) {
+                    ScriptKind::Completion { command, script } if can_complete => {
                         out.code(
                             completing.take().map(posix::without_comments).unwrap_or_default(),
                         );
                         out.call("_devros_complete_later", [Path::new(&command), &script]);
                     }
-                    nature => {
+                    kind => {
                         if let Some(before) = known.take() {
                             let now = state.environment();
                             out.code(assignments(shell, &before, now).as_bytes());
-                            let is_inert = nature == Nature::Closed { assigns: false };
+                            let is_inert = kind == ScriptKind::Closed { assigns: false };
                             known = is_inert.then(|| now.clone());
                         }
                         out.call("_devros_source", [folder, path]);

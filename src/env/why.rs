@@ -2,9 +2,9 @@
 
 use std::collections::{HashMap, HashSet};
 use std::ffi::{OsStr, OsString};
-use std::os::unix::ffi::OsStrExt;
 
 use super::apply::State;
+use super::entries::{entries, looks_like_list};
 use super::step::{Action, Edit, Step};
 use super::{Plan, Problem, RunScript};
 use crate::system::Environment;
@@ -28,17 +28,6 @@ pub struct Explanation<'a> {
     /// Defaults that came when the variable had a value already.
     pub unused: Vec<Cause<'a>>,
     pub problems: Vec<Problem>,
-}
-
-/// Whether the variable is to be shown as entries, as far as its name and text tell.
-pub fn looks_like_list(name: &OsStr, value: &OsStr) -> bool {
-    let value = value.as_bytes();
-    [&b"PATH"[..], b"_DIRS"].iter().any(|ending| name.as_bytes().ends_with(ending))
-        || (value.starts_with(b"/") && value.windows(2).any(|pair| pair == b":/"))
-}
-
-pub fn entries(value: &OsStr) -> impl Iterator<Item = &OsStr> {
-    value.as_bytes().split(|&byte| byte == b':').map(OsStr::from_bytes)
 }
 
 impl Plan {

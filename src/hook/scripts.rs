@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use super::definitions::{Definitions, words};
 use super::memo::Memo;
 use super::watch::Sighting;
-use crate::env::{self, Nature, Plan, RunScript, Script, ScriptRunner, Step};
+use crate::env::{self, Plan, RunScript, Script, ScriptKind, ScriptRunner, Step};
 use crate::report::Result;
 use crate::shell::{Shell, Statements, posix};
 use crate::system::read::{self, Limit};
@@ -162,7 +162,9 @@ impl RunScript for Scripts<'_> {
         let Some(library) = self.shell.sourcing().and_then(|sourcing| sourcing.capture) else {
             return self.runner.run(script, environment);
         };
-        if !self.may_hide_variables && matches!(Nature::of(&script.path), Nature::Closed { .. }) {
+        if !self.may_hide_variables
+            && matches!(ScriptKind::of(&script.path), ScriptKind::Closed { .. })
+        {
             return self.run_closed(script, environment);
         }
         let key = self.key(script, environment);

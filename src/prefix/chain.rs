@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::hooks::Place;
 use super::{AMENT_INDEX, Layout, Prefix, file, index};
@@ -11,9 +12,12 @@ use crate::report::{Error, Result};
 use crate::system::Environment;
 
 /// The line by which devros's `setup.sh` says how it records the chain.
-const VERSION_LINE: &str = "# devros setup format ";
+pub const VERSION_LINE: &str = "# devros setup format ";
 const VERSION: &str = "1";
 const UNDERLAY_LINE: &str = "# underlay ";
+/// In ament's `setup.sh` if that activates the tree's parents. A binary distribution's has a word
+/// between the quotes.
+const AMENT_FOLLOWS_PARENTS: &[u8] = b"if [ -z \"\" ]; then";
 
 /// A root that comes before another.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -40,7 +44,7 @@ impl Prefix {
         let Some(text) = file::read(&setup)? else { return Ok(Vec::new()) };
         let lines = || (1..).zip(text.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii_end));
         let mut chain = if self.layout == Layout::Ament
-            && lines().any(|(_, line)| line == b"if [ -z \"\" ]; then")
+            && lines().any(|(_, line)| line == AMENT_FOLLOWS_PARENTS)
         {
             self.parent_prefixes()?
         } else {
@@ -53,7 +57,7 @@ impl Prefix {
                         .help("upgrade devros, or delete the file and build again"));
                 }
             };
-            let file = std::sync::Arc::<Path>::from(setup);
+            let file = Arc::<Path>::from(setup);
             let underlay = |(line, text)| {
                 let recorded_at = Some(Place { file: file.clone(), line });
                 Some(Underlay { root: root_in(text)?, recorded_at })
@@ -100,7 +104,7 @@ fn root_in_own_line(line: &[u8]) -> Option<PathBuf> {
     let mut path = parts.next()?.to_vec();
     for part in parts {
         let (digits, rest) = part.split_at_checked(2)?;
-        path.push(u8::from_str_radix(str::from_utf8(digits).ok()?, 16).ok()?);
+        path.extend(hex::decode(digits).ok()?);
         path.extend(rest);
     }
     Some(OsString::from_vec(path).into())

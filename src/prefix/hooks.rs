@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -104,6 +105,7 @@ impl Prefix {
     }
 }
 
+/// One package's way through its `.dsv` files, with the counts that the limits apply to.
 struct Walk<'a> {
     folder: &'a Path,
     journal: &'a Journal,
@@ -246,7 +248,6 @@ impl<'a> Walk<'a> {
 }
 
 fn split_extension(path: &Path) -> (&OsStr, &'static str) {
-    use std::os::unix::ffi::OsStrExt;
     let bytes = path.as_os_str().as_bytes();
     let split = |extension: &'static str| {
         let stem = bytes.strip_suffix(extension.as_bytes())?.strip_suffix(b".")?;

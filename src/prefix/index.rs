@@ -134,6 +134,8 @@ fn order(installed: &Installed) -> (Vec<PackageName>, Option<Vec<PackageName>>) 
                 ready.extend((waiting[dependent] == 0).then_some(Reverse(dependent)));
             }
         }
+        // All that is left waits on a cycle. Only the first is traced, for the message. After it,
+        // the first name that is left goes next.
         stuck = stuck.filter(|&at: &usize| !done[at]).or_else(|| unvisited.find(|&at| !done[at]));
         let Some(start) = stuck else { return (order, first_cycle) };
         if first_cycle.is_none() {

@@ -12,7 +12,9 @@ mod write;
 
 use std::path::{Path, PathBuf};
 
-pub use chain::{Underlay, record as underlay_record, underlays_in};
+pub use chain::{
+    Underlay, VERSION_LINE as UNDERLAY_RECORD_START, record as underlay_record, underlays_in,
+};
 pub use index::Installed;
 pub use journal::{Evidence, Journal};
 pub use problem::Problem;

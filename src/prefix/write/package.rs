@@ -39,6 +39,7 @@ impl Prefix {
             write::update(&path, contents, Mode::Plain)
         };
 
+        // A package without a `local_setup.sh` gets a thin one, which sources its `package.sh`.
         let local_setup = share.join("local_setup.sh");
         let has_own_setup = package.files.contains(&local_setup)
             && file::read(&folder.join(&local_setup))?
@@ -51,7 +52,7 @@ impl Prefix {
                 }
                 ExtraHook::SetToFolder { name, variable } => (name, folder_hook(variable)),
                 ExtraHook::Source(path) => {
-                    // The thin script sources package.sh, which must not source it back.
+                    // `package.sh` must not source the thin script back.
                     let is_thin = !has_own_setup && path.with_extension("sh") == local_setup;
                     sources.extend((!is_thin).then(|| path.clone()));
                     continue;

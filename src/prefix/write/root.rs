@@ -88,6 +88,7 @@ impl Prefix {
         scripts.chain(self.colcons_own()).chain(catkin).chain([layout]).collect()
     }
 
+    /// `local` is the value of `$_devros_local`: empty, unless the underlays are to be left out.
     fn root_script(&self, name: &str, comment: &str, local: &str) -> Statements {
         let mut out = script::opening(&self.root, Path::new(name), comment);
         out.code(format!("_devros_local={local}\n"));

@@ -10,7 +10,7 @@ use crate::system::read;
 const LONGEST: usize = 16 << 10;
 
 #[derive(Debug, PartialEq, Eq)]
-pub enum Nature {
+pub enum ScriptKind {
     /// It only registers a command with argcomplete, which takes a start of Python.
     Completion {
         command: String,
@@ -24,7 +24,7 @@ pub enum Nature {
     Unknown,
 }
 
-impl Nature {
+impl ScriptKind {
     pub fn of(script: &Path) -> Self {
         let Some(text) = text(script) else { return Self::Unknown };
         let completion = |script: PathBuf, text: &str| {
@@ -100,16 +100,16 @@ fi\n";
     const ZSH: &str = "autoload -U +X bashcompinit && bashcompinit
 here=${0:a:h}\nsource \"$here/robot.bash\"\nunset here\n";
 
-    fn nature_of_zsh(bash: &str, zsh: &str) -> Nature {
+    fn kind_of_zsh(bash: &str, zsh: &str) -> ScriptKind {
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("robot.bash"), bash).unwrap();
         std::fs::write(folder.path().join("robot.zsh"), zsh).unwrap();
-        Nature::of(&folder.path().join("robot.zsh"))
+        ScriptKind::of(&folder.path().join("robot.zsh"))
     }
 
     #[test]
     fn a_completion_script_is_known_through_its_zsh_twin() {
-        let Nature::Completion { command, script } = nature_of_zsh(BASH, ZSH) else { panic!() };
+        let ScriptKind::Completion { command, script } = kind_of_zsh(BASH, ZSH) else { panic!() };
         assert!(command == "robot" && script.ends_with("robot.bash"));
     }
 
@@ -122,8 +122,8 @@ here=${0:a:h}\nsource \"$here/robot.bash\"\nunset here\n";
         };
         for line in ["export A=1", "eval \"$(register-python-argcomplete other)\"", "fi; date"] {
             for at in 0..7 {
-                assert_eq!(nature_of_zsh(&with_line(BASH, at, line), ZSH), Nature::Unknown);
-                assert_eq!(nature_of_zsh(BASH, &with_line(ZSH, at, line)), Nature::Unknown);
+                assert_eq!(kind_of_zsh(&with_line(BASH, at, line), ZSH), ScriptKind::Unknown);
+                assert_eq!(kind_of_zsh(BASH, &with_line(ZSH, at, line)), ScriptKind::Unknown);
             }
         }
     }

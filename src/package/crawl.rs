@@ -61,20 +61,24 @@ pub(super) enum Verdict<T> {
     Plain,
 }
 
+/// Says what a folder is. It is called from many threads.
 pub(super) trait Judge<T>: Fn(&Listing) -> Result<Verdict<T>> + Sync {}
 
 impl<T, F: Fn(&Listing) -> Result<Verdict<T>> + Sync> Judge<T> for F {}
 
+/// One to visit.
 #[derive(Clone)]
-struct Stop {
+struct Folder {
     location: Location,
+    /// The path without links.
     real: PathBuf,
-    is_link: bool,
+    /// Whether it is a base or a link. No survey from above enters those, so each needs its own.
+    starts_survey: bool,
 }
 
 struct Visit<T> {
     verdict: Verdict<T>,
-    below: Vec<Stop>,
+    below: Vec<Folder>,
 }
 
 pub(super) struct Crawl<T, F> {
@@ -92,37 +96,38 @@ impl<T: Send + Sync, F: Judge<T>> Crawl<T, F> {
 
     /// Looks at one folder, and not below it.
     pub fn check(&mut self, location: &Location) -> Result<()> {
-        let Some(stop) = resolve(location.clone()) else { return Ok(()) };
-        if !self.closed.contains(&stop.real)
-            && let Verdict::Package(it) | Verdict::Fallback(it) = self.visit(&stop)?.verdict
+        let Some(folder) = resolve(location.clone()) else { return Ok(()) };
+        if !self.closed.contains(&folder.real)
+            && let Verdict::Package(it) | Verdict::Fallback(it) = self.visit(&folder)?.verdict
         {
-            self.closed.insert(stop.real);
+            self.closed.insert(folder.real);
             self.found.push(it);
         }
         Ok(())
     }
 
+    /// Searches `base` to any depth, but not below a package.
     pub fn descend(&mut self, base: &Location) -> Result<()> {
         let mut surveyed = HashMap::new();
         let mut pending = Vec::from_iter(resolve(base.clone()));
         let mut fallback: Option<PathBuf> = None;
-        while let Some(stop) = pending.pop() {
-            if self.closed.contains(&stop.real) {
+        while let Some(folder) = pending.pop() {
+            if self.closed.contains(&folder.real) {
                 continue;
             }
-            if stop.is_link {
-                self.survey(stop.clone(), &mut surveyed);
+            if folder.starts_survey {
+                self.survey(folder.clone(), &mut surveyed);
             }
-            let Some(visit) = surveyed.remove(stop.location.path.as_os_str()) else { continue };
+            let Some(visit) = surveyed.remove(folder.location.path.as_os_str()) else { continue };
             let Visit { verdict, below } = visit?;
-            self.closed.insert(stop.real);
+            self.closed.insert(folder.real);
             pending.extend(below.into_iter().rev());
             let is_fallback = matches!(verdict, Verdict::Fallback(_));
             let (Verdict::Package(it) | Verdict::Fallback(it)) = verdict else { continue };
-            if fallback.take().is_some_and(|above| stop.location.path.starts_with(above)) {
+            if fallback.take().is_some_and(|above| folder.location.path.starts_with(above)) {
                 self.found.pop();
             }
-            fallback = is_fallback.then_some(stop.location.path);
+            fallback = is_fallback.then_some(folder.location.path);
             self.found.push(it);
         }
         Ok(())
@@ -142,20 +147,21 @@ impl<T: Send + Sync, F: Judge<T>> Crawl<T, F> {
     }
 
     /// Visits everything under `top` that is reached without a link, a level at a time.
-    fn survey(&self, top: Stop, surveyed: &mut HashMap<OsString, Result<Visit<T>>>) {
+    fn survey(&self, top: Folder, surveyed: &mut HashMap<OsString, Result<Visit<T>>>) {
         let mut level = vec![top];
         while !level.is_empty() {
-            let visits: Vec<_> = level.par_iter().map(|stop| self.visit(stop)).collect();
+            let visits: Vec<_> = level.par_iter().map(|folder| self.visit(folder)).collect();
             let below = visits.iter().flatten().flat_map(|visit| &visit.below);
-            let open = below.filter(|stop| !stop.is_link && !self.closed.contains(&stop.real));
+            let open =
+                below.filter(|folder| !folder.starts_survey && !self.closed.contains(&folder.real));
             let next = open.cloned().collect();
-            let paths = level.into_iter().map(|stop| stop.location.path.into_os_string());
+            let paths = level.into_iter().map(|folder| folder.location.path.into_os_string());
             surveyed.extend(paths.zip(visits));
             level = next;
         }
     }
 
-    fn visit(&self, Stop { location, real, .. }: &Stop) -> Result<Visit<T>> {
+    fn visit(&self, Folder { location, real, .. }: &Folder) -> Result<Visit<T>> {
         let entries = list(&location.path).unwrap_or_else(|error| {
             // Such as `lost+found`. colcon passes over these too, though in silence.
             report::warning(
@@ -173,7 +179,7 @@ impl<T: Send + Sync, F: Judge<T>> Crawl<T, F> {
             for (name, kind) in &listing.entries {
                 if kind.is_dir() {
                     let (location, real) = (location.join(name), real.join(name));
-                    below.push(Stop { location, real, is_link: false });
+                    below.push(Folder { location, real, starts_survey: false });
                 } else if kind.is_symlink() {
                     below.extend(resolve(location.join(name)));
                 }
@@ -189,7 +195,7 @@ fn list(folder: &Path) -> io::Result<Vec<(OsString, std::fs::FileType)>> {
 }
 
 /// A place that may be reached through links, if it is a folder.
-fn resolve(location: Location) -> Option<Stop> {
+fn resolve(location: Location) -> Option<Folder> {
     let real = location.path.canonicalize().ok().filter(|real| real.is_dir())?;
-    Some(Stop { location, real, is_link: true })
+    Some(Folder { location, real, starts_survey: true })
 }

@@ -50,22 +50,25 @@ impl Names {
 
     /// A complaint about each name and pattern that fits no package in the sources.
     pub fn misses(&self, graph: &Graph) -> Vec<Error> {
-        let unknown = self.exact.iter().filter(|it| graph.find(it).is_none() && !graph.ignores(it));
         let idle =
             self.patterns.iter().filter(|it| !graph.all_names().any(|name| it.matches(name)));
         let idle = idle.map(|Pattern(pattern)| {
             Error::new(format_args!("no package matches \"{pattern}\""))
                 .help("a pattern is a regular expression that matches from the start of a name")
         });
-        unknown.map(|name| graph.unknown(name)).chain(idle).collect()
+        self.mistyped(graph).map(|name| graph.unknown(name)).chain(idle).collect()
+    }
+
+    /// The exact names that no package in the sources has.
+    fn mistyped(&self, graph: &Graph) -> impl Iterator<Item = &String> {
+        self.exact.iter().filter(|it| graph.find(it).is_none() && !graph.ignores(it))
     }
 
     /// Packages that the user asks for: a mistake would otherwise pass for success.
     fn wanted(&self, graph: &Graph) -> Result<Vec<PackageId>> {
         let mut misses = self.misses(graph).into_iter();
         let found = self.ids(graph);
-        let mistyped = self.exact.iter().any(|it| graph.find(it).is_none() && !graph.ignores(it));
-        if (mistyped || found.is_empty())
+        if (self.mistyped(graph).next().is_some() || found.is_empty())
             && let Some(miss) = misses.next()
         {
             return Err(miss);

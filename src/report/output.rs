@@ -9,6 +9,8 @@ use anstyle::{AnsiColor, Style};
 
 use super::{Error, Result};
 
+const VERB_WIDTH: usize = 12;
+
 const fn bold(colour: AnsiColor) -> Style {
     colour.on_default().bold()
 }
@@ -47,6 +49,11 @@ pub fn status(verb: &str, facts: impl Display) {
     aligned(verb, AnsiColor::Green, facts);
 }
 
+/// A further line of a status, under its facts.
+pub fn detail(facts: impl Display) {
+    plain(format_args!("{:VERB_WIDTH$} {facts}", ""));
+}
+
 /// A status that is bad news.
 pub fn setback(verb: &str, facts: impl Display) {
     aligned(verb, AnsiColor::Red, facts);
@@ -54,7 +61,7 @@ pub fn setback(verb: &str, facts: impl Display) {
 
 fn aligned(verb: &str, colour: AnsiColor, facts: impl Display) {
     let style = bold(colour);
-    plain(format_args!("{style}{verb:>12}{style:#} {facts}"));
+    plain(format_args!("{style}{verb:>VERB_WIDTH$}{style:#} {facts}"));
 }
 
 pub fn note(message: impl Display) {
@@ -79,7 +86,7 @@ pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
-/// `a, b, c and 7 more`.
+/// The first few names, and how many are left: `a, b, c, d, e, f and 7 more`.
 pub fn listed(names: &[impl Display]) -> String {
     const SHOWN: usize = 6;
     let shown: Vec<_> = names.iter().take(SHOWN).map(ToString::to_string).collect();

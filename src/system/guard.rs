@@ -9,7 +9,7 @@ use walkdir::WalkDir;
 
 use super::mark::{self, Kind, Mark};
 use super::projects;
-use super::read::{self, Limit, is_absent};
+use super::read::{self, is_absent};
 use super::write::{self, Mode};
 use crate::report;
 
@@ -34,12 +34,7 @@ impl Proof<'_> {
                 let head = found.is_file().then(|| read::head(path, 256))?;
                 headers.iter().any(|it| head.trim_ascii_start().starts_with(it.as_bytes()))
             }
-            Self::Holds(contents) => {
-                let limit = Limit(found.len() / (1 << 20) + 1);
-                found.is_file()
-                    && found.len() == contents.len() as u64
-                    && read::bytes(path, limit).ok()?? == contents
-            }
+            Self::Holds(contents) => read::holds(path, contents),
             Self::RecordedIn(folder) | Self::StateIn(folder) => {
                 !found.is_dir() && is_inside(folder, path)
             }
@@ -79,7 +74,10 @@ pub fn remove(path: &Path, proof: Proof) -> io::Result<()> {
 /// Writes `path` unless something is there for which `proof` fails. Returns whether it did.
 pub fn update(path: &Path, contents: impl AsRef<[u8]>, proof: Proof) -> io::Result<bool> {
     let is_allowed = proof.allows_writing(path);
-    is_allowed.then(|| write::update(path, contents, Mode::Plain)).transpose().map(|_| is_allowed)
+    if is_allowed {
+        write::update(path, contents, Mode::Plain)?;
+    }
+    Ok(is_allowed)
 }
 
 /// Writes `path` only if nothing is there.
@@ -131,7 +129,7 @@ fn sparing(path: &Path, kept: &[PathBuf]) -> Vec<Proven> {
     }
 }
 
-/// The paths in a folder, in order. None if it cannot be read.
+/// The paths in a folder, in order. Empty if it cannot be read.
 pub fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     let mut paths: Vec<_> =
         std::fs::read_dir(folder).into_iter().flatten().flatten().map(|it| it.path()).collect();

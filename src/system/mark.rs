@@ -78,7 +78,9 @@ impl Mark {
             (true, true) => Origin::Here,
             (true, false) if self.root().exists() => Origin::Another,
             (true, false) => Origin::Inherited,
-            _ if way(self.root(), self.folder()) == way(root, folder) => Origin::Inherited,
+            _ if relative_path(self.root(), self.folder()) == relative_path(root, folder) => {
+                Origin::Inherited
+            }
             _ => Origin::Displaced,
         }
     }
@@ -96,8 +98,8 @@ pub fn is_same(one: &Path, other: &Path) -> bool {
     identity(one).is_some_and(|it| Some(it) == identity(other))
 }
 
-/// How many folders up from `from`, and which way down to `to`.
-fn way(from: &Path, to: &Path) -> (usize, PathBuf) {
+/// From `from` to `to`: the number of `..`, and the names that follow them.
+fn relative_path(from: &Path, to: &Path) -> (usize, PathBuf) {
     let shared = from.iter().zip(to).take_while(|(a, b)| a == b).count();
     (from.iter().count() - shared, to.iter().skip(shared).collect())
 }

@@ -16,6 +16,7 @@ pub fn normalize(path: &Path) -> PathBuf {
 }
 
 /// Whether `path` is `folder` or lies in it. Both are normalized, so their bytes can be compared.
+/// Only `/` itself counts as within `/`.
 pub fn is_within(path: &Path, folder: &Path) -> bool {
     let rest =
         path.as_os_str().as_encoded_bytes().strip_prefix(folder.as_os_str().as_encoded_bytes());

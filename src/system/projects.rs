@@ -1,4 +1,5 @@
-//! Finding the repositories, packages and workspaces inside a folder.
+//! Finding the repositories, packages and workspaces inside a build folder, so that cleaning spares
+//! those that the user put there. Each is known by a sign: a file such as `.git` or `package.xml`.
 
 use std::collections::HashSet;
 use std::ffi::OsString;
@@ -31,15 +32,15 @@ pub fn signs(build: &Path) -> Vec<PathBuf> {
     let (mut walk, mut found) = (WalkDir::new(build).min_depth(1).into_iter(), Vec::new());
     while let Some(entry) = walk.next() {
         let Ok(entry) = entry else { continue };
-        let is_repositorys = is_among(&entry, &REPOSITORY_SIGNS);
-        if is_repositorys
+        let is_repository_sign = is_among(&entry, &REPOSITORY_SIGNS);
+        if is_repository_sign
             || (entry.file_type().is_file() && is_among(&entry, &SOURCE_SIGNS))
             || (entry.file_name() == "HEAD" && entry.path().parent().is_some_and(is_repository))
         {
             found.extend(entry.path().strip_prefix(build).map(Path::to_owned));
         }
         if entry.file_type().is_dir()
-            && (is_repositorys || is_among(&entry, &[".devros", "CMakeFiles"]))
+            && (is_repository_sign || is_among(&entry, &[".devros", "CMakeFiles"]))
         {
             walk.skip_current_dir();
         }
@@ -54,7 +55,7 @@ pub fn of_the_user(build: &Path, signs: &[PathBuf], made: &[OsString]) -> Vec<Os
     let made: HashSet<&Path> = made.iter().map(Path::new).collect();
     let (builds, users): (Vec<_>, Vec<_>) = signs
         .iter()
-        .partition(|sign| made.contains(sign.as_path()) || is_a_tools(build, sign, &made));
+        .partition(|sign| made.contains(sign.as_path()) || is_made_by_a_tool(build, sign, &made));
     let outermost = |sign: &PathBuf| {
         let own = sign.parent().unwrap_or(sign);
         let is_free = |folder: &&Path| {
@@ -68,8 +69,9 @@ pub fn of_the_user(build: &Path, signs: &[PathBuf], made: &[OsString]) -> Vec<Os
     folders
 }
 
-/// For builds that devros did not see to their end: colcon's, `make` by hand, a killed one.
-fn is_a_tools(build: &Path, sign: &Path, made: &HashSet<&Path>) -> bool {
+/// Whether the sign looks like a build tool's download or generated file. `made` lacks those of the
+/// builds that devros did not see to their end: colcon's, `make` by hand, a killed one.
+fn is_made_by_a_tool(build: &Path, sign: &Path, made: &HashSet<&Path>) -> bool {
     let is_checkout = !SOURCE_SIGNS.iter().any(|it| sign.ends_with(it));
     // A repository that turns up in a download after the build is somebody at work on it.
     let is_later = |download: &Path| is_checkout && made.iter().any(|it| it.starts_with(download));

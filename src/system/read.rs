@@ -51,6 +51,13 @@ pub fn head(path: &Path, length: u64) -> Vec<u8> {
     bytes
 }
 
+/// Whether `path` is a regular file, and no link to one, with these very contents.
+pub fn holds(path: &Path, contents: &[u8]) -> bool {
+    let length = contents.len() as u64;
+    path.symlink_metadata().is_ok_and(|found| found.is_file() && found.len() == length)
+        && head(path, length) == contents
+}
+
 pub fn open(path: &Path) -> io::Result<fs_err::File> {
     // Without `NONBLOCK`, opening a named pipe would wait for a writer.
     let flags = OFlags::NONBLOCK.bits().cast_signed();

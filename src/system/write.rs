@@ -36,12 +36,7 @@ pub fn replace(path: &Path, contents: impl AsRef<[u8]>, mode: Mode) -> io::Resul
 
 /// Like [`replace`], but leaves a file that already has these contents, and so its timestamp.
 pub fn update(path: &Path, contents: impl AsRef<[u8]>, mode: Mode) -> io::Result<()> {
-    let contents = contents.as_ref();
-    let same_size =
-        |found: std::fs::Metadata| found.is_file() && found.len() == contents.len() as u64;
-    if path.symlink_metadata().is_ok_and(same_size)
-        && read::head(path, contents.len() as u64) == contents
-    {
+    if read::holds(path, contents.as_ref()) {
         return Ok(());
     }
     replace(path, contents, mode)

@@ -69,6 +69,7 @@ impl Workspace {
     }
 }
 
+/// Removes them from the layers, and returns them merged.
 fn take_env_settings(layers: &mut Layers) -> EnvSettings {
     let mut taken = Layer::new(Source::Flags);
     // A workspace's defaults can choose among the user's mixins, so all of colcon's files count.

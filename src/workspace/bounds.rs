@@ -6,9 +6,6 @@ use walkdir::WalkDir;
 
 use super::{Workspace, root};
 
-/// Says how an install tree is laid out.
-pub const LAYOUT_FILE: &str = ".colcon_install_layout";
-
 /// With every link resolved, as far as the path exists.
 pub fn real(path: &Path) -> PathBuf {
     let resolve = |above: &Path| {
@@ -32,6 +29,6 @@ pub fn is_workspace(folder: &Path) -> bool {
     };
     let has = |name: &str| folder.join(name).exists();
     // A package may be named `src`.
-    let is_output = || has(LAYOUT_FILE) || has("src/colcon_build.rc");
+    let is_output = || has(root::LAYOUT_FILE) || has("src/colcon_build.rc");
     root::has_settings(folder) || has(".devros/lock") || (!is_output() && has_packages())
 }

@@ -11,8 +11,8 @@ use crate::system::write::{self, Mode};
 const HEADER: &str = "# devros flags 1: those of the last build, as settings\n";
 
 impl Workspace {
-    /// The tree's own file. Outside a profile's tree there follows that of the latest build,
-    /// wherever its flags sent it.
+    /// The file of this install base. In the default profile's tree a second one follows: that of
+    /// the latest build, whichever install base its flags named.
     pub fn last_flags_files(&self) -> Vec<PathBuf> {
         let own = self.state_dir().join(format!("last-flags-{}.toml", self.tree_digest()));
         let latest = self.tree().is_default().then(|| self.state_dir().join("last-flags.toml"));
@@ -25,8 +25,8 @@ impl Workspace {
         Ok(files.iter().try_for_each(|file| write::update(file, &text, Mode::Plain))?)
     }
 
-    /// The flags of the last build in this tree. Someone who names another tree on every build has
-    /// none, and gets those that lead there.
+    /// The flags of the last build in this tree. If it has had none, as for someone who types
+    /// `--install-base` on every build, those of the latest build, which lead to that tree.
     pub fn last_flags(&self) -> Layer {
         let is_named = ["workspace.build_base", "workspace.install_base"]
             .iter()

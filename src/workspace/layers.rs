@@ -77,7 +77,10 @@ impl Layer {
     }
 
     pub fn get(&self, key: &str) -> Option<&Value> {
-        let mut names = key.split('.');
+        self.at(key.split('.'))
+    }
+
+    fn at<'a>(&self, mut names: impl Iterator<Item = &'a str>) -> Option<&Value> {
         let top = self.table.get(names.next()?)?;
         names.try_fold(top, |value, name| value.get(name))
     }
@@ -148,11 +151,7 @@ impl Layers {
 
     /// The layer that decides the key with these names.
     pub(super) fn source(&self, names: &[&str]) -> Option<&Source> {
-        let (first, rest) = names.split_first()?;
-        let has_key = |layer: &&Layer| {
-            let top = layer.table.get(*first);
-            top.and_then(|top| rest.iter().try_fold(top, |value, name| value.get(name))).is_some()
-        };
+        let has_key = |layer: &&Layer| layer.at(names.iter().copied()).is_some();
         self.layers.iter().rfind(has_key).map(|layer| &layer.source)
     }
 

@@ -23,12 +23,13 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 pub use approval::EnvSettings;
-pub use bounds::{LAYOUT_FILE, is_at_home, is_workspace, real};
+pub use bounds::{is_at_home, is_workspace, real};
 pub use instrument::Instrument;
 pub use layers::{Layer, Layers, Source};
 use profile::Definitions;
 pub use profile::Profile;
 pub use profile_name::{PROFILE_VARIABLE, ProfileName};
+pub use root::LAYOUT_FILE;
 pub use settings::Settings;
 
 use crate::report::{Error, Result};

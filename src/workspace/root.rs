@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 use super::{LOCAL_SETTINGS_FILE, ProfileName, SETTINGS_FILE, colcon, profile};
 use crate::system::Environment;
 
+/// Says how an install tree is laid out.
+pub const LAYOUT_FILE: &str = ".colcon_install_layout";
 const BUILT: &str = "install/.colcon_install_layout";
 
 /// The files whose presence can make a folder a root, for the hook to watch.
@@ -12,6 +14,7 @@ pub const MARKERS: [&str; 4] = [SETTINGS_FILE, LOCAL_SETTINGS_FILE, colcon::DEFA
 
 /// The nearest ancestor that has settings or a built `install/`. This is all that the hook accepts.
 pub fn marked<'a>(folder: &'a Path, environment: &Environment) -> Option<&'a Path> {
+    // A build in the wrong folder leaves an `install/` among another workspace's sources.
     let is_stray = |candidate: &Path| {
         let sources = candidate.ancestors().filter(|ancestor| ancestor.ends_with("src"));
         sources.filter_map(Path::parent).any(|outer| {
@@ -47,7 +50,7 @@ pub fn has_settings(folder: &Path) -> bool {
 }
 
 fn is_built(folder: &Path, environment: &Environment) -> bool {
-    let is_tree = |base: PathBuf| base.join(".colcon_install_layout").exists();
+    let is_tree = |base: PathBuf| base.join(LAYOUT_FILE).exists();
     // With no settings in the folder, a profile is built in or else is one of the user's own.
     let mut profiles = profile::built_in_names().chain(ProfileName::of(environment).ok());
     folder.join(BUILT).exists()

@@ -68,7 +68,7 @@ impl Workspace {
     pub fn all_output_folders(&self) -> Vec<PathBuf> {
         let is_output = |folder: &&Path| !folder.exists() || folder.join("COLCON_IGNORE").exists();
         let others = self.profiles().iter().flat_map(Profile::folders).filter(is_output);
-        // The default profile's holds those of the others, whether or not it has a marker.
+        // The default profile's log base holds those of the others, whether or not it has a marker.
         let others = others.chain(self.profiles().first().map(|it| &*it.log_base));
         let all: BTreeSet<&Path> = self.output_folders().into_iter().chain(others).collect();
         all.into_iter().map(Path::to_owned).collect()

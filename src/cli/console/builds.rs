@@ -55,7 +55,7 @@ struct Printer<'a> {
     shows_warnings: bool,
     /// For building, for restoring and for removing.
     verbs: [&'static str; 3],
-    /// The first in writing to stdout.
+    /// The first error in writing to stdout.
     failure: OnceLock<Error>,
 }
 
@@ -73,7 +73,7 @@ impl<'a> Printer<'a> {
 
     fn explain(&self, reasons: &[Reason]) {
         for reason in reasons.iter().filter(|_| self.explains) {
-            report::plain(format_args!("{:13}{}", "", reason.full(self.root)));
+            report::detail(reason.full(self.root));
         }
     }
 
@@ -91,7 +91,7 @@ impl<'a> Printer<'a> {
                 }
                 self.explain(reasons);
                 if let Some(miss) = miss {
-                    report::plain(format_args!("{:13}{}", "", miss.explain(self.root)));
+                    report::detail(miss.explain(self.root));
                 }
             }),
             Event::Restored { package, is_fetched, reasons } => console.print(|| {

@@ -68,7 +68,7 @@ fn show(console: &Console, workspace: &Workspace, event: Event) {
                 Verdict::Failed | Verdict::Broken(_) => {
                     show_problems(package, results);
                     report::setback("Failed", facts);
-                    report::plain(format_args!("{:13}log: {}", "", workspace.shown(log.path())));
+                    report::detail(format_args!("log: {}", workspace.shown(log.path())));
                 }
                 Verdict::NoTests | Verdict::NoMatch | Verdict::Unfinished => {}
             }

@@ -42,7 +42,7 @@ pub fn select(
             Cause::Setting(file) => format!("{} is a setting", shown(file)),
             Cause::Unknown(file) => format!("may use {}; no build has shown", shown(file)),
         };
-        report::plain(format_args!("{:13}{} ({why})", "", listed(names)));
+        report::detail(format_args!("{} ({why})", listed(names)));
     }
     Ok([changed, above].concat())
 }

@@ -78,9 +78,10 @@ impl Mixins {
             |message: String| place.map_or_else(|| Error::new(&message), |it| it.error(&message));
         let mixin = self.by_name.get(name).ok_or_else(|| {
             let near = did_you_mean(name, self.by_name.keys().map(|name| &**name));
-            let help = near
-                .as_deref()
-                .unwrap_or("`colcon mixin show` lists those that are, and `colcon mixin add --help` says how to get more");
+            let help = near.as_deref().unwrap_or(
+                "`colcon mixin show` lists those that are, and `colcon mixin add --help` says how \
+                 to get more",
+            );
             error(format!("no mixin named {name:?} is installed")).help(help)
         })?;
         *budget = budget.checked_sub(1).ok_or_else(|| {

@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use super::profile;
 use super::tool_flags::Stray;
 use crate::build::Overlay;
 use crate::exec::Lock;
@@ -18,6 +17,7 @@ pub struct Caller {
     pub folder: Option<PathBuf>,
     /// For a verb that colcon has too, the settings that colcon's files give to it.
     pub colcon_layers: Option<Vec<Layer>>,
+    /// The words after `--cmake-args` and its kin that may have been meant as packages.
     pub strays: Vec<Stray>,
     /// The one that a flag names.
     pub profile: Option<ProfileName>,
@@ -61,7 +61,7 @@ impl Caller {
     pub fn workspace(&self) -> Result<Workspace> {
         let workspace = self.workspace_at(self.root()?)?;
         workspace.warnings().iter().for_each(report::warning);
-        profile::make_room_for_sanitizer(&workspace);
+        disable_aslr_for_sanitizer(&workspace);
         Ok(workspace)
     }
 
@@ -107,5 +107,17 @@ impl Caller {
     pub fn as_setting(&self, typed: &Path, root: &Path) -> String {
         let absolute = paths::normalize(&self.folder.as_deref().unwrap_or(root).join(typed));
         paths::shown(&absolute, root).to_string_lossy().into_owned()
+    }
+}
+
+/// Older sanitizers crash on the wider address randomisation of newer kernels. This holds for the
+/// programs that this thread and its later threads start. A container may forbid it.
+fn disable_aslr_for_sanitizer(workspace: &Workspace) {
+    if workspace.settings.build.instrument.runtime().is_some() {
+        #[cfg(target_os = "linux")]
+        {
+            use nix::sys::personality::{Persona, get, set};
+            let _ = get().and_then(|it| set(it | Persona::ADDR_NO_RANDOMIZE));
+        }
     }
 }

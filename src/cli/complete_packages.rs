@@ -12,9 +12,8 @@ use std::process::ExitCode;
 use clap::{Arg, ArgMatches, Command};
 
 use super::build::as_last_built;
-use super::{Caller, profile};
-
 use super::packages::DiscoveryArgs;
+use super::{Caller, profile};
 use crate::build::Programs;
 use crate::env::{Extent, Plan};
 use crate::report::{self, Result};
@@ -25,6 +24,7 @@ use crate::workspace::{Layer, Source, Workspace};
 /// Stands for the word at the cursor, so that clap itself says which argument that belongs to.
 const CURSOR: &str = "\u{1}";
 
+/// The words to complete, if the command line is this verb's.
 pub fn line(words: &[OsString]) -> Option<&[OsString]> {
     words.get(1).filter(|verb| *verb == "complete-packages").map(|_| &words[2..])
 }

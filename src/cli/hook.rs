@@ -73,18 +73,8 @@ impl<'a> Refresh<'a> {
         let Self { shell, hook, memory, library_path, before_venv, in_subshell } = self;
         caller.environment.assign("LD_LIBRARY_PATH".as_ref(), library_path);
         let (environment, folder) = (&caller.environment, caller.folder.as_deref());
-        report::data(
-            hook::refresh(&Prompt {
-                shell,
-                hook,
-                environment,
-                folder,
-                memory,
-                before_venv,
-                in_subshell,
-            })
-            .as_bytes(),
-        )?;
+        let prompt = Prompt { shell, hook, environment, folder, memory, before_venv, in_subshell };
+        report::data(hook::refresh(&prompt).as_bytes())?;
         Ok(ExitCode::SUCCESS)
     }
 }

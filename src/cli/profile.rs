@@ -1,4 +1,4 @@
-//! The flags that choose a profile, for each verb that touches a tree, and what follows from it.
+//! The flags that choose a profile, for each verb that touches a tree, and saying which it is.
 
 use clap::{ArgMatches, Args};
 
@@ -27,7 +27,7 @@ pub fn typed(matches: &ArgMatches) -> Option<ProfileName> {
     matches.try_get_raw("profile").ok()??.next()?.to_str()?.parse().ok()
 }
 
-/// A profile may come from a variable that was set long ago.
+/// Names any profile but the default, as it may come from a variable that was set long ago.
 pub fn announce(workspace: &Workspace) {
     if !workspace.profile().is_default() {
         name_tree(workspace);
@@ -38,16 +38,4 @@ pub fn name_tree(workspace: &Workspace) {
     let [build, install] =
         [workspace.build_base(), workspace.install_base()].map(|base| workspace.shown(base));
     report::status("Profile", format_args!("{}, in {build} and {install}", workspace.profile()));
-}
-
-/// Older sanitizers crash on the wider address randomisation of newer kernels. This holds for the
-/// programs that this thread and its later threads start. A container may forbid it.
-pub fn make_room_for_sanitizer(workspace: &Workspace) {
-    if workspace.settings.build.instrument.runtime().is_some() {
-        #[cfg(target_os = "linux")]
-        {
-            use nix::sys::personality::{Persona, get, set};
-            let _ = get().and_then(|it| set(it | Persona::ADDR_NO_RANDOMIZE));
-        }
-    }
 }

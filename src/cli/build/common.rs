@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 
-use super::events;
+use super::event_handlers;
 use crate::cli::Caller;
 use crate::cli::console::{Echo, Output};
 use crate::cli::profile::ProfileArgs;
@@ -100,7 +100,7 @@ impl RunArgs {
     }
 
     pub fn output(&self) -> Output {
-        let output = events::output(&self.event_handlers);
+        let output = event_handlers::output(&self.event_handlers);
         if self.verbose { Output { echo: Echo::Live, ..output } } else { output }
     }
 }

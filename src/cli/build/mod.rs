@@ -1,7 +1,7 @@
 //! `devros build`.
 
 mod common;
-mod events;
+mod event_handlers;
 
 use std::process::ExitCode;
 use std::time::Instant;

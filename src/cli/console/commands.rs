@@ -43,6 +43,7 @@ impl Console {
         Self { doing, output, doubtful: Vec::new(), running: Mutex::default() }
     }
 
+    /// Names the packages that have work only if a dependency comes out changed.
     pub fn doubting(self, doubtful: Vec<PackageName>) -> Self {
         Self { doubtful, ..self }
     }
@@ -116,7 +117,11 @@ impl Running {
         let Self { progress, packages, .. } = self;
         match event {
             Event::LogOpened(package) => {
-                let row = Row { line: progress.line(package), stage: None, unfinished: Default::default() };
+                let row = Row {
+                    line: progress.line(package),
+                    stage: None,
+                    unfinished: Default::default(),
+                };
                 packages.insert(package.clone(), row);
             }
             Event::Command { invocation, .. } => {
@@ -136,11 +141,14 @@ impl Running {
                     }
                 });
             }
-            Event::LogClosed(package) => packages.remove(package).iter().for_each(|it| it.line.finish_and_clear()),
+            Event::LogClosed(package) => {
+                packages.remove(package).iter().for_each(|it| it.line.finish_and_clear())
+            }
             Event::Advanced(_) => progress.advance(),
             Event::LowMemory { available_mebibytes } => progress.above(|| {
                 report::warning(format_args!(
-                    "memory is low ({available_mebibytes} MiB available): no new job starts while another runs"
+                    "memory is low ({available_mebibytes} MiB available): no new job starts while \
+                     another runs"
                 ));
             }),
             Event::Began { .. } | Event::Scheduled(_) | Event::Ended => {}
@@ -148,7 +156,8 @@ impl Running {
     }
 }
 
-/// No bytes complete the last line.
+/// Adds `bytes`, and takes out the lines that are whole. Empty `bytes` mean that the stream has
+/// ended, and so has its last line.
 fn completed_lines(unfinished: &mut Vec<u8>, bytes: &[u8]) -> Vec<u8> {
     unfinished.extend_from_slice(bytes);
     let last_break = unfinished.iter().rposition(|&byte| byte == b'\n');

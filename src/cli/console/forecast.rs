@@ -15,8 +15,17 @@ pub struct Forecast {
     packages: HashMap<PackageName, Work>,
     /// The weight of those that ran commands and have ended.
     finished: f64,
-    /// For the sure and for the doubtful ones: how many have run commands, and how many needed none.
-    turns: [(u32, u32); 2],
+    /// For the sure ones, then for the doubtful ones.
+    tallies: [Tally; 2],
+}
+
+/// How the packages of one kind have turned out so far.
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    /// How many have run commands.
+    ran: u32,
+    /// How many have ended without any.
+    spared: u32,
 }
 
 struct Work {
@@ -52,7 +61,7 @@ impl Forecast {
             Stage::Install => (0.95, 0.0),
             Stage::Test => (0.0, 1.0),
         };
-        self.turns[usize::from(work.is_doubtful)].0 += u32::from(work.done.is_none());
+        self.tallies[usize::from(work.is_doubtful)].ran += u32::from(work.done.is_none());
         let done = start + length * f64::from(percent) / 100.0;
         work.done = Some(work.done.unwrap_or(0.0).max(done));
     }
@@ -60,7 +69,7 @@ impl Forecast {
     pub fn end(&mut self, package: &PackageName) {
         match self.packages.remove(package) {
             Some(Work { done: Some(_), weight, .. }) => self.finished += weight,
-            Some(Work { is_doubtful, .. }) => self.turns[usize::from(is_doubtful)].1 += 1,
+            Some(Work { is_doubtful, .. }) => self.tallies[usize::from(is_doubtful)].spared += 1,
             None => {}
         }
     }
@@ -69,7 +78,7 @@ impl Forecast {
         let (mut done, mut left) = (self.finished, 0.0);
         for work in self.packages.values() {
             // A waiting package is as likely to have work as those of its kind have been.
-            let (ran, spared) = self.turns[usize::from(work.is_doubtful)];
+            let Tally { ran, spared } = self.tallies[usize::from(work.is_doubtful)];
             let chance =
                 f64::from(ran + u32::from(!work.is_doubtful)) / f64::from(ran + spared + 1);
             done += work.weight * work.done.unwrap_or(0.0);

@@ -48,8 +48,9 @@ pub struct Message<'a> {
 struct Heading<'a> {
     level: Level,
     pieces: [&'a str; 4],
-    /// Which of the pieces.
+    /// The index of the piece that names the file.
     place: usize,
+    /// The index of the piece that names the level.
     label: usize,
 }
 
@@ -98,6 +99,7 @@ impl<'a> Message<'a> {
             // An indented line is a quotation.
             let heading = Heading::of(line).filter(|_| !line.starts_with(' '));
             let Some(Heading { level, pieces, place, label }) = heading else { continue };
+            // Only CMake starts with the label, and it puts the text on the lines below.
             let text = if label == 0 {
                 let is_inside = |it: &&str| it.is_empty() || it.starts_with(' ');
                 let body = std::iter::from_fn(|| lines.next_if(is_inside));

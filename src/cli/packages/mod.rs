@@ -38,7 +38,7 @@ pub struct PackageArgs {
 pub enum Named<'a> {
     Alone(&'a [String]),
     WithDependencies(&'a [String]),
-    /// The same, and what `--since` selects brings its dependencies too.
+    /// With their dependencies, and with those of what `--since` selects.
     ToBuild(&'a [String]),
 }
 

@@ -32,8 +32,10 @@ pub fn output(switches: &[String]) -> Output {
             "status-" => output.hides_progress = true,
             known if ALREADY_SO.contains(&known) => {}
             other => report::warning(
-                Error::new(format_args!("devros does not support --event-handlers {other}"))
-                    .help("leave it out; devros has console_direct+, console_cohesion+, console_stderr- and status-"),
+                Error::new(format_args!("devros does not support --event-handlers {other}")).help(
+                    "leave it out; devros has console_direct+, console_cohesion+, \
+                         console_stderr- and status-",
+                ),
             ),
         }
     }

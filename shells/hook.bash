@@ -2,11 +2,18 @@
 # shellcheck disable=SC2154,SC2317 # The rest of the code comes from devros.
 # The prompt hook for bash. `devros hook bash` puts `_devros_program` and definitions.bash first.
 # Functions are declared with `function`, because an alias would replace the name in `name()`.
+#
+# At each prompt `_devros_hook` checks, with builtins alone, whether the folder or a watched file has
+# changed. Only then does `_devros_step` run `devros hook-step` and evaluate its answer. That sets
+# variables, may call `_devros_forget` and `_devros_define`, and defines `_devros_changed` anew.
+# `$_devros_memory` is what devros wants back next time, and the file `$_devros_requests` appears
+# when a command such as `devros pin` asks something of this shell.
 
 export DEVROS_SHELL=$$
 export -n _devros_program _devros_options
 # The comma makes the next step a first one, and keeps what an earlier hook knew of PATH.
 _devros_folder='' _devros_requests='' _devros_memory=,${_devros_memory-}
+# The active workspace's definitions: the code that made them, and their names.
 [[ ${_devros_code-} ]] || _devros_code='' _devros_items=()
 
 # Until devros replaces `_devros_changed` with a test of the watched files.
@@ -39,6 +46,7 @@ function _devros_step {
     _devros_folder=${PWD-}
     function _devros_changed { return 1; }
     _devros_text=$(_devros_call) || return 0
+    # The definitions come first, up to a \036. If they differ from the code, the user has edited one.
     if [[ -z $_devros_code ]]; then
         : # Nothing to cut off, and bash is slow to go through a long text.
     elif [[ ${_devros_text:0:${#_devros_code}+1} == "$_devros_code"$'\036' ]]; then
@@ -134,7 +142,8 @@ builtin declare -F pushd >/dev/null || function pushd { builtin pushd "$@" && _d
 builtin declare -F popd >/dev/null || function popd { builtin popd "$@" && _devros_hook; }
 
 # devros sends this after a build, say, and bash takes it before the next command of the line.
-# Inside a function that hides an exported variable, the step must wait for the prompt.
+# Inside a function that hides an exported variable, the step must wait for the prompt. The subshell
+# finds one by setting each globally: a local variable of that name keeps its value.
 function _devros_woken {
     ((${#FUNCNAME[@]} > 1)) && ! (
         for _devros_name in $(builtin compgen -e -X _); do

@@ -1,4 +1,5 @@
 # The prompt hook for fish. `devros hook fish` puts `_devros_program` first.
+# It works as hook.bash does, whose opening comment says how.
 
 set -gx DEVROS_SHELL $fish_pid
 set -g _devros_folder ''

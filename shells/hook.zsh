@@ -1,4 +1,5 @@
 # The prompt hook for zsh. `devros hook zsh` puts `_devros_program` and definitions.zsh first.
+# It works as hook.bash does, whose opening comment says how.
 
 export DEVROS_SHELL=$$
 () {
@@ -6,6 +7,7 @@ export DEVROS_SHELL=$$
     typeset -g +x _devros_program=$_devros_program _devros_folder= _devros_requests=
     # The comma makes the next step a first one, and keeps what an earlier hook knew of PATH.
     typeset -g _devros_memory=,$_devros_memory
+    # For each definition of the active workspace, the user's own from before, and the workspace's.
     typeset -gA _devros_theirs _devros_ours
 }
 

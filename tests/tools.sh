@@ -73,6 +73,7 @@ need_venv newest 'setuptools>=80'
 need_micromamba
 need_conda conda direnv 'make>=4.4' 'ninja>=1.13' starship
 need_conda compiler "gcc_linux-$(uname -m | sed s/x86_//)"
+need_conda glibc-2.34 "sysroot_linux-$(uname -m | sed s/x86_//)=2.34"
 need_conda ubuntu-22.04 cmake=3.22 make=4.3 ninja=1.10 python=3.10 setuptools=59 wheel
 need_conda ubuntu-24.04 cmake=3.28
 need_conda latest 'cmake>=4.4' 'python>=3.14' 'setuptools>=80'

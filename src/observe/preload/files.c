@@ -12,7 +12,7 @@
 static void note_outcome(bool is_done, enum kind kind, int folder, const char *path) {
     if (is_done) {
         note_path(kind, folder, path);
-    } else if (errno != EFAULT && errno != EBADF && path[0] != '\0' && kind != WRITE) {
+    } else if (errno != EFAULT && errno != EBADF && path && path[0] != '\0' && kind != WRITE) {
         note_path(errno == ENOENT || errno == ENOTDIR ? MISS : LOOK, folder, path);
     }
 }
@@ -210,7 +210,13 @@ NOTED(READ_LINK, HERE, -1, ssize_t, readlink, (const char *path, char *to, size_
       (path, to, size))
 NOTED(READ_LINK, at, -1, ssize_t, readlinkat, (int at, const char *path, char *to, size_t size),
       (at, path, to, size))
-NOTED(FOLLOW, HERE, NULL, char *, realpath, (const char *path, char *to), (path, to))
+
+// The older version refuses to allocate the result.
+STAND_IN(char *, realpath, const char *path, char *to) {
+    char *result = REAL_SINCE(realpath, "GLIBC_2.3")(path, to);
+    note_outcome(result, FOLLOW, AT_FDCWD, path);
+    return result;
+}
 
 // Noted first, since a relative path means something else afterwards.
 STAND_IN(int, chdir, const char *path) {

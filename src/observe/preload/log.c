@@ -139,7 +139,7 @@ static size_t locate(char *to, int folder, const char *path) {
 }
 
 void note_path(enum kind kind, int folder, const char *path) {
-    if (!is_watching) return;
+    if (!is_watching || !path) return;
     int saved = errno;
     char whole[sizeof(struct head) + PATH_MAX];
     size_t length = locate(whole + sizeof(struct head), folder, path);

@@ -57,12 +57,22 @@ enum kind {
     __typeof__(stand_in_##other) stand_in_##name __asm__(#name)
 
 // The function that the program would have called.
-#define REAL(name)                                     \
+#define REAL(name) FOUND_ONCE(name, dlsym(RTLD_NEXT, #name))
+
+// The same, for a function of which the C library also keeps an older version that behaves
+// differently. Before glibc 2.36, dlsym returns the older one. Later ports have only one.
+#ifdef __x86_64__
+#define REAL_SINCE(name, version) FOUND_ONCE(name, dlvsym(RTLD_NEXT, #name, version))
+#else
+#define REAL_SINCE(name, version) REAL(name)
+#endif
+
+#define FOUND_ONCE(name, lookup)                       \
     ({                                                 \
         static __typeof__(&stand_in_##name) real;      \
         if (!real) {                                   \
             int saved = errno;                         \
-            real = dlsym(RTLD_NEXT, #name);            \
+            real = lookup;                             \
             errno = saved;                             \
         }                                              \
         real;                                          \

@@ -95,7 +95,7 @@ static bool is_library_in_reach(void) {
 
 // Whether the child is to get the library.
 static bool prepare(const char *program, bool searches, char *const arguments[], char *const given[]) {
-    if (!is_watching) return false;
+    if (!is_watching || !program) return false;
     int saved = errno;
     char found[PATH_MAX];
     const char *path = searches && !strchr(program, '/') ? search(program, found)
@@ -174,16 +174,18 @@ STAND_IN(int, fexecve, int file, char *const arguments[], char *const given[]) {
     return REAL(fexecve)(file, arguments, environment);
 }
 
+// The older versions of these two hand a file that is no program to the shell.
+
 STAND_IN(int, posix_spawn, pid_t *pid, const char *program, const void *actions, const void *options,
          char *const arguments[], char *const given[]) {
     FOR_CHILD(program, false);
-    return REAL(posix_spawn)(pid, program, actions, options, arguments, environment);
+    return REAL_SINCE(posix_spawn, "GLIBC_2.15")(pid, program, actions, options, arguments, environment);
 }
 
 STAND_IN(int, posix_spawnp, pid_t *pid, const char *program, const void *actions, const void *options,
          char *const arguments[], char *const given[]) {
     FOR_CHILD(program, true);
-    return REAL(posix_spawnp)(pid, program, actions, options, arguments, environment);
+    return REAL_SINCE(posix_spawnp, "GLIBC_2.15")(pid, program, actions, options, arguments, environment);
 }
 
 STAND_IN(int, execv, const char *program, char *const arguments[]) {

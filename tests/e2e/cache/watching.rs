@@ -73,6 +73,34 @@ fn programs_see_the_users_preload_and_nothing_of_the_watching() {
 }
 
 #[test]
+fn calls_answer_as_they_do_unwatched_with_an_older_c_library_too() {
+    let code = r#"#include <errno.h>
+        #include <spawn.h>
+        #include <stdio.h>
+        #include <stdlib.h>
+        #include <unistd.h>
+        #define SHOW(call) (errno = 0, printf("%d ", (int)(call)), printf("%d\n", errno))
+        int main(int count, char **words) {
+            char *nothing = words[count], *script[] = {"./headless", NULL};
+            SHOW(realpath("/", NULL) != NULL);
+            SHOW(realpath(nothing, NULL) != NULL);
+            SHOW(chdir(nothing));
+            SHOW(execv(nothing, words));
+            SHOW(posix_spawn(NULL, *script, NULL, NULL, script, NULL));
+            SHOW(posix_spawnp(NULL, *script, NULL, NULL, script, NULL));
+        }"#;
+    let ws = Workspace::new();
+    ws.write("../home/calls.c", code).write_program("../home/headless", "true\n");
+    ws.bash("cd && cc calls.c -o calls").succeeds();
+    let script = format!(
+        "cd; old=$(echo {}/../*/sysroot/lib64); ./calls && $old/ld-linux* --library-path $old ./calls",
+        tools::bin("glibc-2.34").display()
+    );
+    ws.scripted("a", &[], &format!("({script}) > $HOME/watched")).build("");
+    assert_eq!(ws.read("../home/watched"), ws.bash(&script).succeeds().stdout);
+}
+
+#[test]
 fn a_variable_counts_for_whoever_reads_it_and_is_not_stored() {
     let readers = [
         "sh -c \"echo $CHOICE\"",

@@ -10,6 +10,7 @@ mod overlay;
 mod plan;
 mod programs;
 mod report;
+mod staged;
 mod start;
 mod touched;
 mod types;

@@ -3,17 +3,16 @@
 use std::ffi::OsString;
 use std::hash::BuildHasher;
 use std::os::fd::AsFd;
-use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
 use std::sync::{Arc, LazyLock, Mutex};
 
 use foldhash::HashMap;
-use rustix::fs::{AtFlags, CWD, FileType, OFlags, Stat};
+use rustix::fs::{AtFlags, CWD, FileType, Stat};
 use rustix::io::Errno;
 use serde::{Deserialize, Serialize};
 
-use super::{Moment, elf, hash_of};
-use crate::system::locked;
+use super::{Moment, elf, hash_of, hash_of_file};
+use crate::system::{locked, read};
 
 /// What a stat says of a file.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -200,17 +199,16 @@ impl Inspector {
 
     pub(super) fn contents(&self, path: &Path, stamp: &Stamp) -> blake3::Hash {
         self.remembered(&CONTENTS, path, stamp, || {
-            let mut hasher = blake3::Hasher::new();
-            let read =
-                open(path).and_then(|file| hasher.update_reader(file).ok().map(|it| it.finalize()));
             // What cannot be read, no build can read either, but it may become readable.
-            read.unwrap_or_else(|| hash_of([HASHER.hash_one(stamp).to_le_bytes()]))
+            hash_of_file(path).unwrap_or_else(|_| hash_of([HASHER.hash_one(stamp).to_le_bytes()]))
         })
     }
 
     /// `None` unless it is a shared library.
     pub(super) fn interface(&self, path: &Path, stamp: &Stamp) -> Option<blake3::Hash> {
-        self.remembered(&INTERFACES, path, stamp, || elf::interface(open(path)?))
+        self.remembered(&INTERFACES, path, stamp, || {
+            elf::interface(read::open(path).ok()?.into_file())
+        })
     }
 
     /// In order, and without what Python and an open editor leave there for a while.
@@ -223,12 +221,6 @@ impl Inspector {
             names.into()
         })
     }
-}
-
-/// It may have become a named pipe since the look.
-fn open(path: &Path) -> Option<std::fs::File> {
-    let flags = OFlags::NONBLOCK.bits().cast_signed();
-    std::fs::File::options().read(true).custom_flags(flags).open(path).ok()
 }
 
 fn is_fleeting(name: &OsString) -> bool {

@@ -63,7 +63,7 @@ mod variables;
 
 pub use assess::{Assessment, colcon_traces};
 pub use db::{Clash, Db};
-pub use digest::{Digest, hash_of};
+pub use digest::{Digest, hash_of, hash_of_file};
 pub use files::{Change, Content, FileSet};
 pub use fingerprint::Fingerprint;
 pub use footprint::{Checkout, Fact, Footprint, Surveys, Taken};

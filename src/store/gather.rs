@@ -11,7 +11,7 @@ use memchr::memmem;
 
 use super::blob::damage;
 use super::item::{Item, Kind, MOST_ITEMS, Place};
-use crate::cache::Digest;
+use crate::cache::{Digest, hash_of_file};
 use crate::relocate::{Root, Survey, Tie, paths_under};
 use crate::system::{guard, modes, paths, read};
 
@@ -139,10 +139,10 @@ impl<'a> Gathering<'a> {
             let is_installed = |name: &OsStr| self.has_installed(name);
             needed
                 .extend(survey.libraries().filter(|it| !it.file_name().is_some_and(is_installed)));
-            let is_copy = survey.tie == Tie::Hidden && self.sources.contains(&digest(&path)?);
-            let tie = if is_copy { Tie::Free } else { survey.tie };
+            let is_copy = || hash_of_file(&path).map(|it| self.sources.contains(&it.into()));
+            let tie = if survey.tie == Tie::Hidden && is_copy()? { Tie::Free } else { survey.tie };
             self.has_compiled |= survey.is_compiled;
-            climbs = self.leads_out(&path, &survey.text) && !self.sources.contains(&digest(&path)?);
+            climbs = self.leads_out(&path, &survey.text) && !is_copy()?;
             (Kind::File { size: found.len(), mode: found.mode() & 0o7777, tie }, tie)
         } else {
             return Err(damage(format_args!("{} is no plain file", inside.display())));
@@ -198,8 +198,4 @@ fn check_mode(folder: &Path) -> io::Result<()> {
         return Ok(());
     }
     Err(damage(format_args!("the folder {} has permissions of its own", folder.display())))
-}
-
-fn digest(file: &Path) -> io::Result<Digest> {
-    Ok(blake3::Hasher::new().update_reader(fs_err::File::open(file)?)?.finalize().into())
 }

@@ -3,12 +3,12 @@
 use std::collections::HashSet;
 use std::io;
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use super::folder::STAGING;
 use crate::build::Context;
 use crate::build::install::scan::RESTORED_LIST;
+use crate::build::staged::{is_in_place, put};
 use crate::build::types::BuildType;
 use crate::cache::TaskGraph;
 use crate::report::{Error, Result};
@@ -32,7 +32,7 @@ impl Unstage<'_> {
         for item in self.of(Place::Build) {
             make_folders(build, item, &mut folders, |it| Ok(guard::remove_built(it)?))?;
             let (staged, target) = (item.staged_in(&staging), build.join(&item.path));
-            if !item.is_folder() && !are_alike(&staged, &target) {
+            if !item.is_folder() && !is_in_place(&staged, &target) {
                 guard::remove_built(&target)?;
                 put(&staged, &target)?;
                 placed.push(item.path.clone());
@@ -54,7 +54,7 @@ impl Unstage<'_> {
         for (item, target) in self.of(Place::Prefix).zip(&targets) {
             make_folders(prefix, item, &mut folders, refuse)?;
             let staged = item.staged_in(&staging);
-            if !item.is_folder() && !are_alike(&staged, target) {
+            if !item.is_folder() && !is_in_place(&staged, target) {
                 guard::remove_hollow(target);
                 put(&staged, target)?;
             }
@@ -104,32 +104,4 @@ fn make_folders(
         made.insert(folder);
     }
     Ok(())
-}
-
-/// A file that stays keeps its timestamp, so nothing that has read it needs to read it again.
-fn are_alike(staged: &Path, target: &Path) -> bool {
-    let outline = |path: &Path| path.symlink_metadata().ok().map(|it| (it.mode(), it.len()));
-    let contents = |path: &Path| {
-        Some(blake3::Hasher::new().update_reader(std::fs::File::open(path).ok()?).ok()?.finalize())
-    };
-    outline(target).is_some_and(|it| Some(it) == outline(staged))
-        && match staged.read_link() {
-            Ok(original) => target.read_link().is_ok_and(|it| it == original),
-            Err(_) => contents(staged).is_some_and(|it| Some(it) == contents(target)),
-        }
-}
-
-fn put(staged: &Path, target: &Path) -> io::Result<()> {
-    match fs_err::rename(staged, target) {
-        Err(error) if error.kind() == io::ErrorKind::CrossesDevices => {}
-        outcome => return outcome,
-    }
-    if let Ok(original) = staged.read_link() {
-        return write::link(target, &original);
-    }
-    let copy = tempfile::Builder::new()
-        .prefix(".devros-")
-        .tempfile_in(target.parent().unwrap_or(target))?;
-    fs_err::copy(staged, copy.path())?;
-    Ok(copy.persist(target).map(drop)?)
 }

@@ -35,6 +35,17 @@ fn edits_are_live_and_the_sources_stay_clean_with_each_setuptools() {
 }
 
 #[test]
+fn an_installed_data_file_follows_its_sources_mode() {
+    let ws = Workspace::new();
+    ws.ament_python("py", &[]).write("src/py/launch/secrets.yaml", "");
+    for mode in ["644", "600"] {
+        ws.bash(&format!("chmod {mode} src/py/launch/secrets.yaml")).succeeds();
+        ws.build("");
+        ws.bash("stat -c %a install/py/share/py/launch/secrets.yaml").prints(mode);
+    }
+}
+
+#[test]
 fn a_forgotten_manifest_and_marker_are_supplied_in_an_awkward_folder() {
     let ws = Workspace::named("w s'$HOME{x}é");
     ws.ament_python("py", &[]);

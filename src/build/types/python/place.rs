@@ -3,22 +3,16 @@
 use std::fmt::{self, Display};
 use std::io;
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
+use crate::build::staged::{is_in_place, put};
 use crate::build::types::action::Action;
 use crate::exec::{Failure, Runner, quoted};
 use crate::report::{Error, Result};
 use crate::system::guard;
-use crate::system::read::{self, Limit};
 use crate::system::write::{self, Mode};
-
-/// A larger file is installed anew each time, without a look at whether it has changed.
-const COMPARED: Limit = Limit(64);
-/// For a file that cannot be moved, because the build folder is on another disk.
-const COPIED: Limit = Limit(4096);
 
 pub struct Place {
     pub staged: PathBuf,
@@ -59,10 +53,8 @@ impl Action for Place {
             fs_err::rename(&self.staged_live, &self.live)?;
         }
         for (file, target) in &files {
-            match file.read_link() {
-                Ok(original) => write::link(target, &original)?,
-                Err(_) if !target.is_symlink() && are_alike(file, target) => {}
-                Err(_) => put(file, target)?,
+            if !is_in_place(file, target) {
+                put(file, target)?;
             }
         }
         Ok(guard::remove_built(&self.staged)?)
@@ -78,25 +70,4 @@ fn make_folder(folder: &Path, prefix: &Path) -> Result<()> {
         .help("remove the link and build again"));
     }
     Ok(fs_err::create_dir_all(folder)?)
-}
-
-fn is_executable(file: &Path) -> bool {
-    file.metadata().is_ok_and(|it| it.permissions().mode() & 0o100 != 0)
-}
-
-fn are_alike(staged: &Path, other: &Path) -> bool {
-    let outline = |file: &Path| file.metadata().ok().map(|it| (it.len(), is_executable(file)));
-    let contents = |file| read::bytes(file, COMPARED).ok().flatten();
-    outline(staged) == outline(other)
-        && contents(staged).is_some_and(|it| Some(it) == contents(other))
-}
-
-fn put(file: &Path, target: &Path) -> Result<()> {
-    match fs_err::rename(file, target) {
-        Err(error) if error.kind() == io::ErrorKind::CrossesDevices => {
-            let mode = if is_executable(file) { Mode::Executable } else { Mode::Plain };
-            Ok(write::replace(target, read::bytes(file, COPIED)?.unwrap_or_default(), mode)?)
-        }
-        outcome => Ok(outcome?),
-    }
 }

@@ -15,7 +15,7 @@ use super::report::reasons::{about_dropped, about_gaps, about_remarks, brief, dr
 use super::report::remarks::Remarks;
 use super::report::timings::{self, Timing};
 use super::types::compile_commands;
-use super::{BuildPlan, Event, Listener, Report, Request, instrument, start};
+use super::{BuildPlan, Event, Listener, Report, Request, start};
 use crate::cache::{Clash, Digest};
 use crate::exec::{self, Ending, Executor, Failure, Lock, Runner, Schedule};
 use crate::package::{PackageId, PackageName};
@@ -198,11 +198,8 @@ impl Builder<'_> {
             return Ok((Outcome::Fresh, job.assessment.record.hooks));
         }
         let dropped = dropped_flags(&job);
-        let mut environment =
-            overlay.environment(graph, &Vec::from_iter(graph.dependencies(id)))?;
-        instrument::spare_generators(overlay.workspace.settings.build.instrument, &mut environment);
         let (mut runner, mut remarks) =
-            (Runner::new(executor, name, environment)?, Remarks::default());
+            (Runner::new(executor, name, job.environment()?)?, Remarks::default());
         let reason = brief(self.plan, &job);
         let miss = match job.restore(&mut runner, &self.turns, &mut remarks) {
             Restore::Done { hooks, is_fetched } => {

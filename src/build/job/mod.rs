@@ -30,8 +30,7 @@ use super::report::diagnosis;
 use super::report::remarks::Remarks;
 use super::types::action::Actions;
 use super::types::{self, BuildType};
-use super::{BuildFolder, BuildPlan, Context, Overlay};
-use super::{Event, Listener};
+use super::{BuildFolder, BuildPlan, Context, Event, Listener, Overlay, instrument};
 use crate::cache::{
     Assessment, Digest, Fingerprint, History, Inspector, Ledger, Moment, Phase, Reason,
     RebuildLevel, Variables, colcon_traces,
@@ -89,6 +88,15 @@ impl<'a> Job<'a> {
 
     pub fn level(&self) -> RebuildLevel {
         self.assessment.level().unwrap_or(RebuildLevel::Install)
+    }
+
+    /// The one in which its tools run. The package's dependencies must be finished.
+    pub fn environment(&self) -> Result<Environment> {
+        let Self { overlay, graph, id, .. } = self;
+        let mut environment =
+            overlay.environment(graph, &Vec::from_iter(graph.dependencies(*id)))?;
+        instrument::spare_generators(overlay.workspace.settings.build.instrument, &mut environment);
+        Ok(environment)
     }
 
     /// The actions, and the history with the tasks flagged that the reasons spoil.

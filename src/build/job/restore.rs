@@ -65,9 +65,7 @@ impl<'a> Job<'a> {
 
     /// For a dry run: what the store would answer, if it would be asked.
     pub fn foresee(&self) -> Option<Result<Hit, Miss>> {
-        let (store, dependencies) =
-            (self.store_to_ask()?, Vec::from_iter(self.graph.dependencies(self.id)));
-        let environment = self.overlay.environment(self.graph, &dependencies).ok()?;
+        let (store, environment) = (self.store_to_ask()?, self.environment().ok()?);
         Some(self.look_up(store, &environment, &Inspector::new(), None).map_err(|(miss, _)| miss))
     }
 

@@ -101,6 +101,15 @@ fn a_flag_that_is_taken_back_is_restored_and_some_flags_always_build() {
 }
 
 #[test]
+fn a_dry_run_asks_the_store_with_the_variables_of_a_sanitized_build() {
+    let ws = Workspace::new().with_store();
+    let script = "mkdir -p $DEVROS_INSTALL_DIR; echo $ASAN_OPTIONS > $DEVROS_INSTALL_DIR/options";
+    ws.scripted("a", &[], script).set("build.instrument = 'address'").build("");
+    ws.remove_outputs().build("--dry-run").says("Would restore a");
+    ws.build("").restores(&["a"]);
+}
+
+#[test]
 fn testing_builds_the_restored_packages_that_it_tests_and_no_others() {
     let ws = Workspace::new().with_store();
     let test = "enable_testing()\nadd_executable(check main.c)\nament_target_dependencies(check core)\n\

@@ -218,6 +218,16 @@ STAND_IN(char *, realpath, const char *path, char *to) {
     return result;
 }
 
+NOTED(FOLLOW, HERE, NULL, char *, canonicalize_file_name, (const char *path), (path))
+
+// What a program calls instead if it was built with _FORTIFY_SOURCE, as a distribution's CMake is.
+NOTED(FOLLOW, HERE, NULL, char *, __realpath_chk, (const char *path, char *to, size_t room),
+      (path, to, room))
+NOTED(READ_LINK, HERE, -1, ssize_t, __readlink_chk,
+      (const char *path, char *to, size_t size, size_t room), (path, to, size, room))
+NOTED(READ_LINK, at, -1, ssize_t, __readlinkat_chk,
+      (int at, const char *path, char *to, size_t size, size_t room), (at, path, to, size, room))
+
 // Noted first, since a relative path means something else afterwards.
 STAND_IN(int, chdir, const char *path) {
     note_path(FOLLOW, AT_FDCWD, path);

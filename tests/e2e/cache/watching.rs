@@ -358,9 +358,15 @@ fn makes_built_in_rules_follow_the_compilers_variables() {
 
 #[test]
 fn a_link_on_the_way_to_an_input_counts() {
-    for command in ["cat $ENV{HOME}/sdk/../data", "env -C $ENV{HOME}/sdk cat ../data"] {
+    let resolving =
+        "file(REAL_PATH $ENV{HOME}/sdk real)\nexecute_process(COMMAND cat ${real}/../data)";
+    for command in [
+        "cat $ENV{HOME}/sdk/../data",
+        "env -C $ENV{HOME}/sdk cat ../data",
+        "cmake -P $ENV{HOME}/resolving.cmake",
+    ] {
         let ws = Workspace::new();
-        printing(&ws, &[], command);
+        printing(ws.write("../home/resolving.cmake", resolving), &[], command);
         for version in ["one", "two"] {
             ws.write(format!("../home/{version}/data"), version)
                 .write(format!("../home/{version}/bin/it"), "");

@@ -35,6 +35,7 @@ enum Outcome {
 struct Builder<'a> {
     emit: Listener<'a>,
     plan: &'a BuildPlan<'a>,
+    /// See [`Install::turns`](super::install::Install::turns).
     turns: Mutex<()>,
     tally: Mutex<Tally>,
 }
@@ -59,7 +60,9 @@ pub fn run(plan: &BuildPlan, lock: &Lock, emit: Listener) -> Result<Report> {
     if first.exit_code != 0 || !plan.overlay.has_orphans.swap(false, Ordering::Relaxed) {
         return Ok(first);
     }
-    // The other package that installs such a file had its turn while the file was not yet its own.
+    // In a merged tree, a package has given up a file that another also installs, with other
+    // contents. That other may have had its turn already, so a second pass has it install its own
+    // version.
     let selected = Vec::from_iter(plan.graph.ids().filter(|id| plan.rows[id.index()].is_selected));
     let request = Request { force: None, ..plan.request.clone() };
     let mut second = run_once(
@@ -166,7 +169,7 @@ impl Builder<'_> {
                 self.fail(1)
             })
         } else {
-            (Outcome::Fresh, row.own)
+            (Outcome::Fresh, row.own_hooks)
         };
         let hooks = self.plan.all_hooks(id, own, |it| self.hooks(it));
         let mut tally = locked(&self.tally);

@@ -169,8 +169,11 @@ impl<'a> Clean<'a> {
                 guard::remove_empty(base);
             }
             if !overlay.workspace.tree().is_default() {
-                // It may have been made only to hold this profile's logs.
-                overlay.workspace.profiles().first().map(|it| guard::remove_empty(&it.log_base));
+                // The default profile's log base may have been made only to hold this profile's
+                // logs.
+                if let Some(default) = overlay.workspace.profiles().first() {
+                    guard::remove_empty(&default.log_base);
+                }
             }
         }
         Ok(())

@@ -57,7 +57,7 @@ impl Context<'_> {
         self.request.tested.contains(&self.package.name)
     }
 
-    pub(super) fn is_always_built(&self) -> bool {
+    fn is_always_built(&self) -> bool {
         self.overrides().is_some_and(|own| own.always)
     }
 
@@ -72,8 +72,8 @@ impl Context<'_> {
         named.into_iter().flat_map(|it| [it.clone(), real(it)])
     }
 
-    /// Why its work would go otherwise in another workspace, whatever its files are like. `input` is
-    /// one that names this workspace.
+    /// Why an entry of the package could serve only this root, whatever its files hold. `input` is
+    /// one of its inputs that names the root, if any does.
     pub fn binding(&self, store: &Store, input: Option<PathBuf>) -> Option<String> {
         let workspace = self.workspace;
         if !store.root.is_plain() {

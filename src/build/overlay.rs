@@ -34,7 +34,9 @@ pub struct Overlay {
     pub underlays: Vec<PathBuf>,
     /// The caller's environment, less this workspace.
     pub(super) caller: Environment,
+    /// What the conda environment and the underlays do to the environment.
     pub(super) below: Plan,
+    /// What the settings do to it.
     pub(super) settings: Plan,
     pub(super) script_values: ScriptValues,
     /// The caller's with the underlays and settings. It is what manifests' conditions see.
@@ -201,7 +203,8 @@ impl Overlay {
     }
 }
 
-/// Sourcing an underlay leaves its entries wherever they were in a list. Here they come first.
+/// The outline with the underlays' entries first in each list. Sourcing an underlay leaves an entry
+/// where it already was, and that order must not make two shells differ.
 fn in_fixed_order(outline: &Environment, below: &Plan, roots: &[&Path]) -> Environment {
     let mut ordered = env::without(outline, roots);
     for (name, value) in below.apply_without_scripts(Environment::default()).iter() {
@@ -223,8 +226,10 @@ pub(super) fn first_fatal<'a>(mut problems: impl Iterator<Item = &'a Problem>) -
     problems.find(|problem| problem.is_fatal()).map_or(Ok(()), |problem| Err(problem.error.clone()))
 }
 
-/// Those of the settings; else those that the shell carries, unless the tree knows them all
-/// already. So a bare shell forgets nothing, and one with another distribution switches to it.
+/// The underlays that the settings name, or else those that the shell has sourced. If the shell has
+/// none but those that the tree has recorded, the recorded ones are kept. So a build from a shell
+/// with nothing sourced keeps its underlays, and one from a shell with another distribution
+/// switches.
 fn underlays(
     workspace: &Workspace,
     others: &[Profile],
@@ -267,7 +272,8 @@ fn without_tree(environment: &Environment, install: &Path, build: &Path) -> Envi
     rest
 }
 
-/// No hook of a distribution puts it where `find_package` looks. ROS 2 goes before ROS 1.
+/// `CMAKE_PREFIX_PATH` with the entries of `AMENT_PREFIX_PATH`, because no hook of a distribution
+/// adds those. ROS 2's prefixes go before ROS 1's.
 fn prefixes_for_cmake(environment: &Environment) -> Vec<PathBuf> {
     let mut prefixes: Vec<&Path> = environment.entries("CMAKE_PREFIX_PATH").collect();
     let present: std::collections::HashSet<_> = prefixes.iter().map(|it| it.as_os_str()).collect();

@@ -8,6 +8,7 @@ use walkdir::WalkDir;
 
 use crate::cache::Db;
 use crate::env;
+use crate::observe::is_library;
 use crate::package::PackageName;
 use crate::prefix::{Layout, Prefix};
 use crate::report::{Error, Result, did_you_mean};
@@ -92,8 +93,6 @@ fn candidates(
 }
 
 fn is_program(file: &Path) -> bool {
-    let name = file.file_name().unwrap_or_default().to_string_lossy();
-    let is_library = name.ends_with(".so") || name.contains(".so.");
-    !is_library
+    !is_library(file)
         && file.metadata().is_ok_and(|it| it.is_file() && it.permissions().mode() & 0o111 != 0)
 }

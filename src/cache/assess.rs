@@ -24,8 +24,9 @@ pub struct Assessment {
     /// The last record, with its files as they are now. Empty if there was none.
     pub record: Record,
     pub ledger: Ledger,
-    /// If it had to be read. The tasks that the reasons spoil are flagged in it.
+    /// `None` unless it had to be read. The tasks that the reasons spoil are flagged in it.
     history: Option<History>,
+    /// Whether a file was touched, so that saving would spare the next build reading it.
     stamps_moved: bool,
 }
 

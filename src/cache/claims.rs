@@ -26,7 +26,7 @@ impl Claims {
     }
 }
 
-/// Smaller than the path.
+/// A digest takes less memory than the path.
 fn key(path: &Path) -> Digest {
     Digest::of([path.as_os_str().as_bytes()])
 }

@@ -1,6 +1,5 @@
-//! Records, histories and ledgers on disk: `<state_dir>/cache/<package>/`.
-//!
-//! One that does not check out is treated as missing.
+//! What is known of each package, on disk in `<state_dir>/cache/<package>/`. `specs/cache.md` lists
+//! the files. A damaged one is treated as missing.
 
 use std::collections::{BTreeSet, HashSet};
 use std::io;
@@ -84,8 +83,7 @@ impl Db {
     }
 
     pub fn history(&self, package: &PackageName) -> Option<History> {
-        let history: History = load(&self.file(package, "history"))?;
-        history.graphs().iter().all(|graph| graph.is_sound()).then_some(history)
+        load(&self.file(package, "history")).filter(History::is_sound)
     }
 
     pub fn save_history(&self, package: &PackageName, history: &History) -> io::Result<()> {
@@ -99,8 +97,7 @@ impl Db {
 
     pub fn restored(&self, package: &PackageName) -> Option<Restored> {
         let restored: Restored = load(&self.file(package, "restored"))?;
-        let mut graphs = restored.built.iter().flat_map(|(_, history)| history.graphs());
-        graphs.all(|graph| graph.is_sound()).then_some(restored)
+        restored.built.iter().all(|(_, history)| history.is_sound()).then_some(restored)
     }
 
     pub fn save_restored(&self, package: &PackageName, restored: &Restored) -> io::Result<()> {
@@ -200,7 +197,7 @@ impl Db {
     }
 
     /// Writes `hash.json`, which tells other programs of a successful build, and returns its path.
-    pub fn announce(&self, package: &PackageName, key: blake3::Hash) -> io::Result<PathBuf> {
+    pub fn save_summary(&self, package: &PackageName, key: blake3::Hash) -> io::Result<PathBuf> {
         let summary = serde_json::json!({
             "hash": key.to_hex().as_str(),
             "timestamp": format!("{:.0}", jiff::Timestamp::now()),
@@ -211,7 +208,7 @@ impl Db {
         Ok(file)
     }
 
-    /// From here on, a crash leaves "unknown" and never "done".
+    /// Removes all that vouches for the last build, so that a crash cannot leave the package fresh.
     pub fn withdraw(&self, package: &PackageName) -> io::Result<()> {
         for kind in ["record", "history", "restored", "entry"] {
             self.remove(&self.file(package, kind))?;
@@ -228,7 +225,8 @@ impl Db {
     }
 
     fn remove(&self, file: &Path) -> io::Result<()> {
-        // Wherever its folder is linked to: a record that stayed would vouch for half a build.
+        // Also if the package's folder is a link: a record that stayed would vouch for half a
+        // build.
         guard::remove(file, Proof::StateIn(file.parent().unwrap_or(&self.folder)))
     }
 

@@ -8,10 +8,10 @@ use serde::{Deserialize, Serialize};
 use super::{Digest, FileSet, raw_path};
 use crate::system::Sealed;
 
-/// Each `u32` was an enum.
+/// The fields keep their order, so that it still decodes. Each `u32` was an enum.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct EarlierRecord {
-    standing: u32,
+    status: u32,
     fingerprint: Vec<((u32, String), String)>,
     sources: [FileSet; 2],
     inputs: Vec<(u32, FileSet)>,

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use rustix::fs::{CWD, FileType, Mode, OFlags};
 use serde::{Deserialize, Serialize};
 
-use super::inspector::Stamp;
+use super::stamp::Stamp;
 use super::{Digest, Inspector, raw_path};
 
 /// Below this many files, sharing the work costs more than it saves.
@@ -95,7 +95,7 @@ impl FileSet {
         (!self.is_untouched(base, inspector)).then(|| self.observe(base, paths(), inspector))
     }
 
-    pub(super) fn is_untouched(&self, base: &Path, inspector: &Inspector) -> bool {
+    fn is_untouched(&self, base: &Path, inspector: &Inspector) -> bool {
         // From an open folder, the kernel walks only the last part of each path.
         let has_relative = self.0.last().is_some_and(|entry| entry.path.is_relative());
         let flags = OFlags::RDONLY | OFlags::DIRECTORY | OFlags::CLOEXEC;

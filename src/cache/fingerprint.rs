@@ -47,16 +47,18 @@ impl Fingerprint {
         })
     }
 
+    fn portable_facts(&self) -> impl Iterator<Item = (&(Part, String), &String)> {
+        self.0.iter().filter(|((part, _), _)| *part != Part::Location)
+    }
+
     /// The facts that are the same wherever the workspace is, each with its value's digest.
     pub fn digests(&self) -> impl Iterator<Item = (Part, &str, blake3::Hash)> {
-        let facts = self.0.iter().filter(|((part, _), _)| *part != Part::Location);
-        facts.map(|((part, name), value)| (*part, name.as_str(), hash_of([value])))
+        self.portable_facts().map(|((part, name), value)| (*part, name.as_str(), hash_of([value])))
     }
 
     /// The same wherever the workspace is.
     pub(super) fn key(&self) -> blake3::Hash {
-        let facts = self.0.iter().filter(|((part, _), _)| *part != Part::Location);
-        hash_of(facts.map(|((part, name), value)| {
+        hash_of(self.portable_facts().map(|((part, name), value)| {
             *hash_of([&[*part as u8], name.as_bytes(), value.as_bytes()]).as_bytes()
         }))
     }

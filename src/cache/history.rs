@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::graph::Entry;
 use super::state::{Scope, State};
 use super::{Cleared, Reason, Roots, TaskGraph, hash_of};
 use crate::observe::{Aspect, Input, Places, Zone};
@@ -27,9 +28,18 @@ impl History {
         &self.0
     }
 
+    fn entries(&self) -> impl Iterator<Item = &Entry> {
+        self.0.iter().flat_map(|graph| &graph.entries)
+    }
+
+    /// See [`TaskGraph::is_sound`].
+    pub(super) fn is_sound(&self) -> bool {
+        self.0.iter().all(TaskGraph::is_sound)
+    }
+
     /// All that its tasks have used or written, with repeats.
     pub fn inputs(&self) -> impl Iterator<Item = &Input> {
-        self.0.iter().flat_map(|graph| &graph.entries).map(|entry| &entry.input)
+        self.entries().map(|entry| &entry.input)
     }
 
     pub fn graphs_mut(&mut self) -> &mut [TaskGraph] {
@@ -38,8 +48,7 @@ impl History {
 
     /// The paths that its tasks used, each with whether it was looked for in vain.
     pub fn used_paths(&self) -> impl Iterator<Item = (&Input, bool)> {
-        let entries = self.0.iter().flat_map(|graph| &graph.entries);
-        let used = entries.filter(|it| it.input.aspect.is_on_disk());
+        let used = self.entries().filter(|it| it.input.aspect.is_on_disk());
         used.map(|entry| (&entry.input, entry.state == State::Missing))
     }
 
@@ -73,7 +82,8 @@ impl History {
         reasons
     }
 
-    /// Takes the package's own installing, of these `files`, for no change to its inputs.
+    /// Where the package's inputs include `files` that it has just installed, or their folders,
+    /// takes those as they are now. Otherwise its own install would make it out of date.
     pub fn accept_install(&mut self, scope: &Scope, files: &[PathBuf]) {
         let touched: HashSet<&Path> = files.iter().flat_map(|file| file.ancestors()).collect();
         let base = &scope.places.install_base;
@@ -86,8 +96,7 @@ impl History {
 
     /// The hash of all that was read, the same wherever the workspace is.
     pub(super) fn key(&self, places: &Places, roots: &Roots) -> blake3::Hash {
-        let entries = self.0.iter().flat_map(|graph| &graph.entries);
-        let facts = entries.filter_map(|entry| {
+        let facts = self.entries().filter_map(|entry| {
             let (aspect, path) = (entry.input.aspect, &entry.input.path);
             let value = match &entry.state {
                 State::Digest(digest) if aspect.is_read() && places.zone(path) != Zone::Build => {

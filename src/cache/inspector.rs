@@ -2,113 +2,25 @@
 
 use std::ffi::OsString;
 use std::hash::BuildHasher;
-use std::os::fd::AsFd;
 use std::path::Path;
 use std::sync::{Arc, LazyLock, Mutex};
 
 use foldhash::HashMap;
-use rustix::fs::{AtFlags, CWD, FileType, Stat};
-use rustix::io::Errno;
-use serde::{Deserialize, Serialize};
 
+use super::stamp::{Stamp, Status};
 use super::{Moment, elf, hash_of, hash_of_file};
 use crate::system::{locked, read};
 
-/// What a stat says of a file.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub(super) struct Stamp {
-    pub size: u64,
-    pub inode: u64,
-    pub mode: u32,
-    pub modified: Moment,
-    pub changed: Moment,
-}
+/// A value for each path. Many threads ask, so each lock has only a share of the paths.
+pub(super) struct PathMap<T>([Mutex<HashMap<OsString, T>>; 32]);
 
-impl From<Stat> for Stamp {
-    #[allow(clippy::useless_conversion, reason = "the fields' types differ between systems")]
-    fn from(stat: Stat) -> Self {
-        Self {
-            size: stat.st_size.try_into().unwrap_or(0),
-            inode: stat.st_ino.into(),
-            mode: stat.st_mode.into(),
-            modified: Moment::new(stat.st_mtime, stat.st_mtime_nsec),
-            changed: Moment::new(stat.st_ctime, stat.st_ctime_nsec),
-        }
-    }
-}
-
-impl Stamp {
-    /// Equal to no file's stamp.
-    pub const DISTRUSTED: Self =
-        Self { size: 0, inode: 0, mode: 0, modified: Moment::EPOCH, changed: Moment::EPOCH };
-
-    /// Through links.
-    pub fn at(folder: impl AsFd, path: &Path) -> Option<Self> {
-        rustix::fs::statat(folder, path, AtFlags::empty()).ok().map(Self::from)
-    }
-
-    pub fn kind(&self) -> FileType {
-        FileType::from_raw_mode(self.mode as _)
-    }
-
-    pub fn runs(&self) -> bool {
-        self.mode & 0o100 != 0
-    }
-}
-
-/// All that one look at a path tells.
-#[derive(Debug, Clone, Copy, Default, Hash)]
-pub(super) struct Status {
-    /// Through links.
-    pub stamp: Option<Stamp>,
-    /// If the path is a link, its own.
-    pub link: Option<Stamp>,
-    /// Whether there is no telling, as behind a folder that may not be entered.
-    pub is_refused: bool,
-}
-
-impl Status {
-    fn of(path: &Path) -> Self {
-        match rustix::fs::lstat(path).map(Stamp::from) {
-            Ok(link) if link.kind() == FileType::Symlink => {
-                Self { stamp: Stamp::at(CWD, path), link: Some(link), is_refused: false }
-            }
-            Ok(stamp) => Self { stamp: Some(stamp), ..Self::default() },
-            Err(error) => Self {
-                is_refused: ![Errno::NOENT, Errno::NOTDIR].contains(&error),
-                ..Self::default()
-            },
-        }
-    }
-
-    pub fn is_absent(&self) -> bool {
-        self.stamp.is_none() && self.link.is_none() && !self.is_refused
-    }
-
-    pub fn folder(&self) -> Option<&Stamp> {
-        self.stamp.as_ref().filter(|it| it.kind() == FileType::Directory)
-    }
-
-    /// The type of the file, and whether it may be run. Zero if there is none.
-    pub fn kind(&self) -> u32 {
-        self.stamp.map_or(self.is_refused.into(), |it| it.mode & 0o170_100)
-    }
-
-    pub fn stamps(&self) -> impl Iterator<Item = &Stamp> {
-        self.stamp.iter().chain(&self.link)
-    }
-}
-
-/// Many threads ask, so each lock has only a share of the paths.
-pub(super) struct Shared<T>([Mutex<HashMap<OsString, T>>; 32]);
-
-impl<T> Default for Shared<T> {
+impl<T> Default for PathMap<T> {
     fn default() -> Self {
         Self(Default::default())
     }
 }
 
-impl<T: Clone> Shared<T> {
+impl<T: Clone> PathMap<T> {
     fn get(&self, path: &Path, holds: impl Fn(&T) -> bool, make: impl FnOnce() -> T) -> T {
         let share = &self.0[HASHER.hash_one(path.as_os_str()) as usize % self.0.len()];
         let known = locked(share).get(path.as_os_str()).filter(|it| holds(it)).cloned();
@@ -123,33 +35,34 @@ impl<T: Clone> Shared<T> {
 pub(super) const HASHER: foldhash::quality::FixedState =
     foldhash::quality::FixedState::with_seed(0);
 
-/// A stamp that can be trusted names what is in a file for good. So unlike the statuses of one
-/// look, these hold for the whole process.
-pub(super) type Remembered<T> = Shared<(Stamp, T)>;
+/// What was read from each file, with its stamp then. It holds for as long as the stamp does, so
+/// unlike a status it can outlive an [`Inspector`].
+pub(super) type Remembered<T> = PathMap<(Stamp, T)>;
 type Memo<T> = LazyLock<Remembered<T>>;
-static CONTENTS: Memo<blake3::Hash> = LazyLock::new(Shared::default);
-static INTERFACES: Memo<Option<blake3::Hash>> = LazyLock::new(Shared::default);
-static NAMES: Memo<Arc<[OsString]>> = LazyLock::new(Shared::default);
+static CONTENTS: Memo<blake3::Hash> = LazyLock::new(PathMap::default);
+static INTERFACES: Memo<Option<blake3::Hash>> = LazyLock::new(PathMap::default);
+static NAMES: Memo<Arc<[OsString]>> = LazyLock::new(PathMap::default);
 
 /// One look at the disk, during which a file that many packages read is examined once.
 pub struct Inspector {
     pub(super) started: Moment,
-    statuses: Shared<Status>,
+    statuses: PathMap<Status>,
     settled: Option<(Arc<Settled>, IsSettled)>,
 }
 
-/// What several looks share, of the paths that nothing changes meanwhile.
+/// The statuses that several inspectors share, of paths that are not expected to change meanwhile.
 #[derive(Default)]
-pub struct Settled(Shared<Status>);
+pub struct Settled(PathMap<Status>);
 
 type IsSettled = Box<dyn Fn(&Path) -> bool + Sync>;
 
 impl Inspector {
     pub fn new() -> Self {
-        Self { started: Moment::now(), statuses: Shared::default(), settled: None }
+        Self { started: Moment::now(), statuses: PathMap::default(), settled: None }
     }
 
-    /// If a settled path changes after all, it is as if that came after this look.
+    /// Takes the status of each path that `is_settled` from `settled`. If one has changed after
+    /// all, the next build finds that, as it would a change just after this look.
     pub fn sharing(
         settled: Arc<Settled>,
         is_settled: impl Fn(&Path) -> bool + Sync + 'static,
@@ -184,6 +97,7 @@ impl Inspector {
         above.find(|(_, status)| !status.is_absent()).unwrap_or((path, Status::default()))
     }
 
+    /// Calls `read` unless `memo` has its answer for this very stamp.
     pub(super) fn remembered<T: Clone>(
         &self,
         memo: &Remembered<T>,

@@ -22,8 +22,9 @@ pub struct Ledger {
     pub files: FileSet,
     /// Those of the files that are links, in order.
     links: Vec<Link>,
-    /// Those of the files that must go before the next install. Some no tool listed, such as the
-    /// work of `install(CODE)`, so they must appear anew to be seen. Others may be in its way.
+    /// Those of the files that are deleted before the next install. Either they may be in its way,
+    /// or no tool lists them, as with `install(CODE)`, so only their return shows that they are
+    /// wanted.
     #[serde(with = "raw_path::each")]
     pub doubtful: Vec<PathBuf>,
     /// Those that appeared before the install step, such as an external project's.
@@ -61,7 +62,7 @@ impl Ledger {
     }
 
     /// Whether what is at `path` is still what a build put there.
-    pub fn vouches_for(&self, base: &Path, path: &Path) -> bool {
+    fn vouches_for(&self, base: &Path, path: &Path) -> bool {
         if !self.files.contains(path) || !guard::is_inside(base, &base.join(path)) {
             return false;
         }

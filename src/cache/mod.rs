@@ -57,7 +57,9 @@ mod reason;
 mod record;
 mod restored;
 mod roots;
+mod search;
 mod shortcut;
+mod stamp;
 mod state;
 mod variables;
 

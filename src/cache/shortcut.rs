@@ -11,15 +11,17 @@ use std::path::Path;
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
-use super::inspector::{HASHER, Status};
+use super::inspector::HASHER;
 use super::packed::Paths;
+use super::stamp::Status;
 use super::state::{Scope, State};
 use super::{History, Variables};
 use crate::observe::Aspect;
 use crate::system::paths;
 
-/// Up to this many missing files are asked after one by one, and more by their folder's stamp. A
-/// folder that is seldom searched, such as the home folder, is one that often changes.
+/// Up to this many missing files of a folder are checked one by one. For more, the folder's stamp
+/// stands for them all. That is cheaper, but fails each time that a busy folder such as home
+/// changes.
 const FEW: usize = 4;
 
 /// In the build folder, what a build by hand is sure to touch.
@@ -27,9 +29,11 @@ const TRIPWIRES: [&str; 3] = [".ninja_log", "CMakeCache.txt", "CMakeFiles"];
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Shortcut {
-    /// These count by their stamps, and the next only by their kind.
+    /// The paths that count by their stamps.
     stamped: Paths,
+    /// Those that count only by their kind, or by being missing.
     present: Paths,
+    /// Their names.
     variables: Paths,
     sum: u64,
 }

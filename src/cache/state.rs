@@ -4,9 +4,8 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::inspector::Status;
 use super::{Change, Inspector, Variables, hash_of, raw_path};
-use crate::observe::{Aspect, Input, Places, Sought, is_search_folder};
+use crate::observe::{Aspect, Input, Places, Sought};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum State {
@@ -20,10 +19,11 @@ pub enum State {
     Digest(blake3::Hash),
     /// The paths in a folder that count, and its mode if that counts too.
     Names(#[serde(with = "raw_path::each")] Vec<PathBuf>, u32),
-    /// As the caller and the underlays have it, which can be asked without running any hook, and as
-    /// the build had it.
+    /// A variable's value, or where the search for a program or library ends.
     Value {
+        /// With the caller's and the underlays' variables, which are known without running a hook.
         caller: Option<blake3::Hash>,
+        /// With the package's own, which its dependencies' hooks have added to.
         build: Option<blake3::Hash>,
     },
 }
@@ -60,13 +60,14 @@ pub struct Scope<'a> {
     pub places: &'a Places,
     /// The workspace's output folders, which are no part of a folder of sources.
     pub outputs: &'a [PathBuf],
+    /// The caller's variables with the underlays'.
     pub caller: &'a Variables,
     /// The package's own, once it is being built.
     pub build: Option<&'a Variables>,
 }
 
 impl Scope<'_> {
-    /// `before` supplies what this scope cannot know.
+    /// Without the package's own variables, the `build` half of a value is kept from `before`.
     pub(super) fn state(&self, input: &Input, before: &State, sought: &Sought) -> State {
         let (inspector, path) = (self.inspector, &input.path);
         if input.aspect == Aspect::PathPackages {
@@ -113,57 +114,5 @@ impl Scope<'_> {
             _ if status.kind() == 0 => State::Missing,
             _ => State::Kind(status.kind()),
         }
-    }
-
-    /// The digest of what they could find through `PATH`, and would not find anyway.
-    fn search_path(&self, sought: &Sought) -> blake3::Hash {
-        let mut found = Vec::new();
-        for prefix in self.caller.prefixes() {
-            let inside = self.search(prefix, sought, &mut |_, _| {});
-            found.extend(
-                inside.iter().map(|it| prefix.join(it).into_os_string().into_encoded_bytes()),
-            );
-        }
-        hash_of(found)
-    }
-
-    /// What CMake's searches could find in `prefix`. Calls `visit` with each folder that it asks.
-    pub(super) fn search(
-        &self,
-        prefix: &Path,
-        sought: &Sought,
-        visit: &mut dyn FnMut(&Path, &Status),
-    ) -> Vec<PathBuf> {
-        /// As in `NAME/lib/x86_64-linux-gnu/cmake`.
-        const DEEPEST: usize = 4;
-        let (patterns, mut found) = (sought.patterns(), Vec::new());
-        let mut folders = vec![(PathBuf::new(), 0)];
-        while let Some((inner, depth)) = folders.pop() {
-            let folder = if depth == 0 { prefix.to_owned() } else { prefix.join(&inner) };
-            let status = self.inspector.status(&folder);
-            visit(&folder, &status);
-            let names = status
-                .folder()
-                .map(|stamp| self.inspector.names(&folder, stamp))
-                .unwrap_or_default();
-            for name in names.iter().filter_map(|name| name.to_str()) {
-                // `rclcpp_action` is looked into for `rclcpp`, but is unlikely ever to hold it.
-                let rest = sought.after_package(name);
-                let is_version =
-                    |rest: &str| !rest.trim_start_matches('_').starts_with(char::is_alphabetic);
-                // Any Python package makes `lib/python3.X`, which is no find of Python.
-                let is_modules = name.starts_with("python3") && is_search_folder(inner.as_os_str());
-                if (rest.is_some_and(is_version) && !is_modules)
-                    || sought.has_config(name)
-                    || sought.has_library(name)
-                    || patterns.iter().any(|pattern| pattern.matches(name))
-                {
-                    found.push(inner.join(name));
-                } else if depth < DEEPEST && (rest.is_some() || is_search_folder(name.as_ref())) {
-                    folders.push((inner.join(name), depth + 1));
-                }
-            }
-        }
-        found
     }
 }

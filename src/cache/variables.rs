@@ -68,7 +68,7 @@ impl Variables {
         prefixes.filter(|it| !["/", "/usr", "/usr/local"].map(Path::new).contains(it))
     }
 
-    /// The variable's value, or which file a search for the name comes to.
+    /// The digest of the variable's value, or of where the search for a program or library ends.
     pub(super) fn value(&self, input: &Input, inspector: &Inspector) -> Option<blake3::Hash> {
         if input.aspect == Aspect::Variable {
             return self.digest(input.path.as_os_str());

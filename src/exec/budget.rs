@@ -27,7 +27,8 @@ pub struct Budget {
     pub(super) pool: Client,
     /// How many packages are running.
     pub(super) running: AtomicUsize,
-    /// For the steps that a distributing launcher cannot send elsewhere.
+    /// With a launcher such as distcc, `jobs` may exceed this machine's cores. Commands that are no
+    /// compiles then take a token of this second pool too.
     cores: Option<Client>,
     descriptors: String,
 }

@@ -26,14 +26,14 @@ pub enum Event<'a> {
         package: &'a PackageName,
         doing: &'a str,
     },
-    /// `stream` is 0 for standard output and 1 for standard error. No bytes end it.
+    /// `stream` is 0 for standard output and 1 for standard error. Empty `bytes` mark its end.
     Output {
         package: &'a PackageName,
         stream: usize,
         bytes: &'a [u8],
     },
     LogClosed(&'a PackageName),
-    /// It has had its turn.
+    /// The package has ended, well or badly.
     Advanced(&'a PackageName),
     LowMemory {
         available_mebibytes: u64,

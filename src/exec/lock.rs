@@ -1,4 +1,5 @@
-//! One build or clean at a time in a tree. Tests keep only the packages that they use.
+//! One build or clean at a time in a tree. A run of tests narrows its lock to the packages that it
+//! uses, so that others can be built meanwhile.
 
 use std::collections::BTreeSet;
 use std::fs::{File, TryLockError};
@@ -28,7 +29,7 @@ pub struct Lock {
     folder: PathBuf,
     /// The files that were made for this lock, if the folder was not yet in use.
     made: Vec<PathBuf>,
-    /// What the folder held before, if it was there.
+    /// How many entries the folder had before. `None` if it was not there.
     found: Option<usize>,
 }
 
@@ -49,7 +50,7 @@ impl Lock {
                 made.push(folder.join(name));
             }
         }
-        // Neither this nor the holder's name may keep `devros clean` from running on a full disk.
+        // This may fail, as may writing the holder's name: `devros clean` must run on a full disk.
         let _ = mark.write();
         let holder = format!("`{}` (process {})", printable(holder), std::process::id());
         let files =
@@ -80,7 +81,8 @@ impl Lock {
     }
 }
 
-/// Those of the profiles whose folders are in use, in the one order that every process takes them.
+/// The lock files of the profiles whose folders are in use, in the one order that every process
+/// takes them.
 fn files_of(workspace: &Workspace) -> BTreeSet<PathBuf> {
     let profiles = workspace.profiles();
     let owners = [

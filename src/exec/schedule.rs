@@ -99,6 +99,8 @@ impl Schedule<'_> {
             .into_helper_thread(move |token| drop(tokens.send(Message::Token(token))))?;
         let mut queue = Queue::new(self);
         let mut watch = MemoryWatch::default();
+        // `held` has the tokens that no package has yet. `has_yielded` says whether running
+        // packages have had a chance to take the token that came free last.
         let (mut held, mut is_fetching, mut has_yielded) = (Vec::new(), false, true);
         std::thread::scope(|scope| {
             loop {

@@ -2,7 +2,7 @@
 //! written for it is left empty, and builds go unwatched.
 
 use std::error::Error;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 const FOLDER: &str = "src/observe/preload";
 
@@ -21,7 +21,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     command.current_dir(FOLDER).args(["-std=gnu11", "-shared", "-fPIC", "-fvisibility=hidden"]);
     // Before the constructors of other libraries, which may read files too.
     command.args(["-Wl,-z,initfirst", "-Wl,-z,now", "-s"]);
-    command.args(["files.c", "log.c", "python.c", "spawn.c", "times.c"].map(Path::new));
+    command.args(["files.c", "log.c", "python.c", "spawn.c", "times.c"]);
     if command.arg("-ldl").arg("-o").arg(library).status()?.success() {
         Ok(())
     } else {

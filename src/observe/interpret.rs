@@ -31,7 +31,7 @@ const REGENERATED: [&str; 6] = [
 pub struct Interpreter<'a> {
     places: &'a Places,
     environment: &'a Environment,
-    /// The disk's time when the step began.
+    /// The disk's time when the phase began.
     began: SystemTime,
     tally: Tally<'a>,
     processes: HashMap<ProcessId, Process>,
@@ -44,7 +44,8 @@ pub struct Interpreter<'a> {
     scripts: HashMap<(PathId, bool), (Vec<PathId>, bool)>,
     /// The Pythons that may have asked for a file's size or time, which from outside is only a look.
     measurers: HashSet<ProcessId>,
-    bypassers: HashMap<OsString, bool>,
+    /// For each program, whether it calls the kernel without the C library.
+    bypasses_libc: HashMap<OsString, bool>,
     cmake: cmake::Notes,
     /// What each Python has touched of installed distributions' metadata.
     metadata: HashMap<ProcessId, Vec<(Access, PathId)>>,
@@ -66,7 +67,7 @@ impl<'a> Interpreter<'a> {
             missing_tops: HashMap::default(),
             scripts: HashMap::default(),
             measurers: HashSet::default(),
-            bypassers: HashMap::default(),
+            bypasses_libc: HashMap::default(),
             cmake: cmake::Notes::new(&places.install_base, environment),
             metadata: HashMap::default(),
         }
@@ -83,7 +84,7 @@ impl<'a> Interpreter<'a> {
         match note {
             Note::Start(start) => {
                 self.commands.extend((start.parent == log::DEVROS).then_some(start.pid));
-                let is_unseen = self.bypassers.entry(start.program.into());
+                let is_unseen = self.bypasses_libc.entry(start.program.into());
                 let is_unseen =
                     *is_unseen.or_insert_with(|| programs::bypasses_libc(start.program));
                 let child = self.start(&process, &start, is_unseen);
@@ -219,7 +220,7 @@ impl<'a> Interpreter<'a> {
             (_, Access::Write) => {
                 self.tally.write(writer(process), path);
                 if program == Program::Cmake && cmake::is_fetch_stamp(raw) {
-                    self.move_to(id, self.tally.trace.tasks[user.task].parent, raw);
+                    self.end_fetch(id, self.tally.trace.tasks[user.task].parent, raw);
                 }
             }
             (Program::Bookkeeping, _) => {}
@@ -321,6 +322,7 @@ impl<'a> Interpreter<'a> {
         }
     }
 
+    /// What an access means if make, ninja or cargo has made it.
     fn drive(&mut self, id: ProcessId, process: &Process, access: Access, path: PathId) {
         let driver = User { task: process.driver.unwrap_or_default(), ..process.user.clone() };
         let (file, zone) = (self.tally.path(path).to_owned(), self.tally.zone(path));
@@ -361,13 +363,14 @@ impl<'a> Interpreter<'a> {
         self.tally.trace.wanted.entry(stamp).or_default().push(user.task);
     }
 
-    fn move_to(&mut self, id: ProcessId, task: usize, stamp: &Path) {
+    /// If this is the stamp that [`Self::fetch`] found missing, puts CMake back in `task`.
+    fn end_fetch(&mut self, id: ProcessId, task: usize, stamp: &Path) {
         if self.cmake.fetching.take_if(|it| it.file_name() == stamp.file_name()).is_some() {
             self.processes.entry(id).and_modify(|it| it.user.task = task);
         }
     }
 
-    /// `gap` is one that the whole step has.
+    /// `gap` is one that the whole phase has.
     pub fn finish(mut self, gap: Option<String>) -> Trace {
         for (user, access, path) in self.cmake.finish(&mut self.tally) {
             self.count(&user, access, path);

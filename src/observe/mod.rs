@@ -27,6 +27,7 @@ pub use cmake::is_search_folder;
 pub use input::{Aspect, Input};
 pub use makefile::targets_in;
 pub use places::{Places, Zone};
+pub use programs::is_library;
 pub use python::distribution as python_distribution;
 pub use sought::Sought;
 pub use trace::{RuleId, Seen, Task, TaskKind, Trace};

@@ -24,11 +24,11 @@ pub struct User {
 struct Known {
     path: PathBuf,
     zone: Zone,
-    /// For a link in the build folder, where it leads. Each of these two comes with its route.
+    /// For a link in the build folder: where it leads, and its [`Tally::route`].
     target: Option<(PathId, PathId)>,
-    /// For a path that was spelt through links, the one that it stands for.
+    /// For a path that was spelt through links: the one that it stands for, and the route there.
     spelling_of: Option<(PathId, PathId)>,
-    /// The tasks that have read it, as far as it takes to tell one from several.
+    /// The first two tasks that read it, which is enough to tell whether a writer was not alone.
     readers: Vec<usize>,
     writers: Vec<usize>,
     is_written_first: bool,

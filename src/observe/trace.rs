@@ -1,4 +1,4 @@
-//! What one run of a step did.
+//! What one run of a phase did.
 
 use std::collections::{HashMap, HashSet};
 use std::ffi::OsStr;
@@ -29,7 +29,7 @@ impl RuleId {
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum TaskKind {
-    /// The processes of a step, or of one rule. What it reads may decide all that its children do.
+    /// The processes of a phase, or of one rule. What it reads may decide all that its children do.
     #[default]
     Command,
     /// make, ninja or cargo, choosing which rules to run. What it reads calls only for another look.
@@ -38,14 +38,14 @@ pub enum TaskKind {
 
 #[derive(Debug, Default)]
 pub struct Task {
-    /// An earlier task. The first, which is the step's own, has itself.
+    /// The index of an earlier task. The first task, which stands for the phase, is its own parent.
     pub parent: usize,
     /// Made from the rules that lead to it.
     pub id: RuleId,
     pub kind: TaskKind,
     /// For a rule of the build folder's own generated build system.
     pub rule: Option<RuleId>,
-    /// Places in [`Trace::inputs`].
+    /// Indices into [`Trace::inputs`].
     pub inputs: Vec<u32>,
     /// What it wrote or removed in the build folder, the install tree and the package's sources.
     pub outputs: Vec<PathBuf>,
@@ -58,7 +58,7 @@ pub struct Task {
 #[derive(Debug)]
 pub struct Seen {
     pub input: Input,
-    /// The first that used it.
+    /// The first program that used it.
     pub program: Arc<str>,
     /// Whether it was found. `None` if that varied, or says nothing.
     pub existed: Option<bool>,
@@ -83,7 +83,8 @@ pub struct Trace {
 }
 
 impl Trace {
-    /// `counts` is given whether the task is the first, and an input on the disk.
+    /// Drops the inputs on the disk that do not count. `counts` is also told whether the task that
+    /// used one is the phase's own.
     pub fn retain_inputs(&mut self, counts: impl Fn(bool, &Input) -> bool) {
         let verdicts = |is_first| {
             Vec::from_iter(

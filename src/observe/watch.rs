@@ -26,7 +26,7 @@ pub struct FormerTime {
     pub modified: i64,
 }
 
-/// The log of the commands of one step.
+/// The log of the commands of one phase.
 pub struct Watch {
     log: NamedTempFile,
     _times: Option<NamedTempFile>,
@@ -84,7 +84,7 @@ impl Watch {
         self.started.push((pid, program.to_owned()));
     }
 
-    /// Counts a file that devros has written as the step's output.
+    /// Counts a file that devros has written as the phase's output.
     pub fn wrote(&mut self, path: &Path) -> io::Result<()> {
         self.log.write_all(&log::written(path))
     }
@@ -93,7 +93,7 @@ impl Watch {
         Ok(self.log.as_file().metadata()?.len())
     }
 
-    /// The notes since the log had this length, for a step that reuses that work.
+    /// The notes since the log had this length, for a phase that reuses that work.
     pub fn notes_since(&self, length: u64) -> io::Result<Vec<u8>> {
         let (mut log, mut notes) = (self.log.reopen()?, Vec::new());
         log.seek(SeekFrom::Start(length))?;

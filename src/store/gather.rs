@@ -20,7 +20,8 @@ pub struct Gathering<'a> {
     /// As it is named, and as it really is.
     build: [PathBuf; 2],
     root: &'a Root,
-    /// A copy of one of these is the same in every folder, whatever it hides.
+    /// The contents of the sources. A plain copy of one is the same in every checkout, so it does
+    /// not bind the entry even if it is compressed.
     sources: &'a HashSet<Digest>,
     installed_names: HashSet<OsString>,
     items: BTreeMap<(Place, PathBuf), Kind>,
@@ -191,7 +192,7 @@ fn completed(path: PathBuf) -> Vec<PathBuf> {
     guard::entries(folder).filter(|it| it.as_os_str().as_bytes().starts_with(start)).collect()
 }
 
-/// An entry holds no modes of folders. CMake gives its own whatever the umask.
+/// An entry holds no modes of folders, so each must have the umask's, or the 755 that CMake gives.
 fn check_mode(folder: &Path) -> io::Result<()> {
     let mode = fs_err::metadata(folder)?.mode() & 0o7777 & !modes::INCIDENTAL_BITS;
     if mode == modes::usual() || mode == 0o755 {

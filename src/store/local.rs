@@ -1,7 +1,7 @@
 //! The store on this machine: `v1/PACKAGE/KEY/MANIFEST.{stub,manifest,files}`.
 
 use std::cmp::Reverse;
-use std::io::{self, Seek};
+use std::io::{self, Read, Seek};
 use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
@@ -15,16 +15,16 @@ use super::stub::Stub;
 use crate::package::PackageName;
 use crate::report::{Error, Result};
 use crate::system::guard::{self, Proof};
-use crate::system::read::Limit;
+use crate::system::read::{self, Limit};
 use crate::system::write::{self, Mode};
-use crate::system::{Environment, Sealed};
+use crate::system::{Environment, Sealed, paths};
 use crate::workspace::store_settings::StoreSettings;
 
 /// It shows the folder to be a store. Backup programs pass over a folder with its first line.
 const TAG: (&str, &str) =
     ("CACHEDIR.TAG", "Signature: 8a477f597d28d172789f06886806bc55\n# The store of devros.\n");
 pub(super) const ENDINGS: [&str; 3] = ["stub", "manifest", "files"];
-pub(super) const TEMPORARY: &str = ".devros-";
+const TEMPORARY: &str = ".devros-";
 
 #[derive(Debug, Clone)]
 pub struct Local {
@@ -130,7 +130,7 @@ fn entries_in(folders: impl IntoIterator<Item = PathBuf>) -> Vec<Entry> {
     entries
 }
 
-/// The path of an entry's files, less their endings. Any of them may go at any moment.
+/// The path of an entry's files, less their endings. Another process may evict them at any moment.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Entry(pub(super) PathBuf);
 
@@ -142,7 +142,7 @@ impl Entry {
     /// `PACKAGE/KEY/MANIFEST`.
     pub fn name(&self) -> String {
         let top = self.0.ancestors().nth(3).unwrap_or(&self.0);
-        crate::system::paths::shown(&self.0, top).to_string_lossy().into_owned()
+        paths::shown(&self.0, top).to_string_lossy().into_owned()
     }
 
     pub fn stub(&self) -> io::Result<Stub> {
@@ -171,14 +171,11 @@ impl Entry {
 
     fn read(&self, ending: &str, Limit(mebibytes): Limit) -> io::Result<Vec<u8>> {
         let mut bytes = Vec::new();
-        io::Read::read_to_end(
-            &mut io::Read::take(self.open(ending)?, mebibytes << 20),
-            &mut bytes,
-        )?;
+        self.open(ending)?.take(mebibytes << 20).read_to_end(&mut bytes)?;
         Ok(bytes)
     }
 
     fn open(&self, ending: &str) -> io::Result<std::fs::File> {
-        Ok(crate::system::read::open(&self.file(ending))?.into_parts().0)
+        Ok(read::open(&self.file(ending))?.into_file())
     }
 }

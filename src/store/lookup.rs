@@ -45,12 +45,13 @@ pub struct Lookup<'a> {
     store: &'a Store,
     key: &'a Key,
     checkout: &'a Checkout<'a>,
-    /// Without one, nothing is written anywhere.
+    /// `None` in a dry run, which writes nothing anywhere.
     taker: Option<&'a dyn Taker>,
     /// Whether the nearest entry is worth finding.
     explains: bool,
     /// The manifests that have been ruled out.
     tried: HashSet<Blob>,
+    /// How many entries have passed their witnesses.
     read: usize,
     pub miss: Miss,
     /// The inputs that have ruled entries out.

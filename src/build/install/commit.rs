@@ -24,11 +24,11 @@ pub struct Install<'a> {
     pub graph: &'a Graph,
     pub context: &'a Context<'a>,
     pub kind: &'a dyn BuildType,
-    /// In a merged tree, held to decide what is whose.
+    /// In a merged tree packages install in turn, so that each file is known to be one package's.
     pub turns: &'a Mutex<()>,
     /// When the package's build began.
     pub began: Moment,
-    /// For a package that is restored, those that its build type gave it.
+    /// For a package that is restored, the entry's hooks. Otherwise the build type is asked.
     pub hooks: Option<&'a [ExtraHook]>,
 }
 

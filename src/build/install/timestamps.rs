@@ -14,7 +14,7 @@ pub struct Timestamps<'a> {
 }
 
 impl<'a> Timestamps<'a> {
-    /// `known` saves reading the files that it has seen already.
+    /// Takes these files as they are now. Those whose stamps are in `known` are not read again.
     pub fn of(base: &'a Path, paths: Vec<PathBuf>, known: &FileSet) -> Self {
         let times: Vec<_> = paths
             .into_iter()

@@ -56,9 +56,8 @@ fn targets_that_define(root: &Root, build: &Path) -> impl Iterator<Item = PathBu
         |it: &PathBuf| it.ends_with("flags.make") || it.extension() == Some("ninja".as_ref());
     let files = WalkDir::new(build).into_iter().flatten().map(|it| it.into_path()).filter(is_rules);
     files.flat_map(move |file| {
-        let text = read::or_empty(&file, LIMIT);
         let (mut place, mut found) = (file.clone(), Vec::new());
-        for line in String::from_utf8_lossy(&text).lines() {
+        for line in read::lossy(&file, LIMIT).lines() {
             if let Some((object, _)) = line.strip_prefix("build ").and_then(|it| it.split_once(':'))
             {
                 place = file.with_file_name(object);

@@ -113,8 +113,11 @@ impl<'a> Job<'a> {
         actions.skips_install |= self.context.request.no_install;
         if self.level() >= RebuildLevel::Configure {
             // Without a configure phase, any command may have been given what has changed.
-            let spoilt = if actions.configure.is_empty() { 3 } else { 1 };
-            history.graphs_mut().iter_mut().take(spoilt).for_each(|graph| graph.spoil());
+            if actions.configure.is_empty() {
+                history.graphs_mut().iter_mut().for_each(|graph| graph.spoil());
+            } else {
+                history[Phase::Configure].spoil();
+            }
         }
         actions.always_builds |= self.level() >= RebuildLevel::Build;
         Ok((actions, history))

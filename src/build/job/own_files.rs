@@ -122,8 +122,8 @@ impl Phases<'_> {
             else {
                 return Vec::new();
             };
-            // Every search and every install looks at the usual folders.
-            let is_telling_folder = || {
+            // Not `lib`, `share` and the like: every search and every install looks at those.
+            let is_own_folder = || {
                 phase == Phase::Configure
                     && *aspect == Aspect::Kind
                     && *path != self.context.prefix
@@ -132,19 +132,14 @@ impl Phases<'_> {
                         .file_name()
                         .is_some_and(|it| is_search_folder(it) || it == "include" || it == "bin")
             };
-            match () {
-                () if ledger.files.contains(inside) => {
-                    [inside].into_iter().filter(is_old).map(Into::into).collect()
-                }
-                () if is_telling_folder() => ledger
-                    .files
-                    .paths()
-                    .filter(|it| it.starts_with(inside))
-                    .filter(is_old)
-                    .map(Into::into)
-                    .collect(),
-                () => Vec::new(),
-            }
+            let found = if ledger.files.contains(inside) {
+                vec![inside]
+            } else if is_own_folder() {
+                ledger.files.paths().filter(|it| it.starts_with(inside)).collect()
+            } else {
+                Vec::new()
+            };
+            found.into_iter().filter(is_old).map(Into::into).collect()
         };
         let behind: Vec<_> = trace.inputs.iter().map(|seen| behind(&seen.input)).collect();
         let commands =

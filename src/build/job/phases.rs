@@ -18,18 +18,18 @@ use crate::system::guard;
 const MOST_ROUNDS: usize = 4;
 
 impl Phases<'_> {
-    /// Runs the phase if it has to, or if it `must`. Returns whether it ran.
+    /// Runs the phase if a task is out of date, or if it is forced. Returns whether it ran.
     pub fn run(
         &mut self,
         phase: Phase,
         actions: &[Box<dyn Action>],
-        must: bool,
+        is_forced: bool,
         runner: &mut Runner,
         ledger: &mut Ledger,
         installed: &mut Installed,
     ) -> Result<bool, Failure> {
         self.in_scope(|history, scope| history[phase].check(scope));
-        if actions.is_empty() || !(must || self.history[phase].needs_run()) {
+        if actions.is_empty() || !(is_forced || self.history[phase].needs_run()) {
             return Ok(false);
         }
         for round in 1.. {

@@ -55,7 +55,8 @@ impl Job<'_> {
         overlay.db.save_history(name, history)?;
         extras.push(context.build.join(folder::ENV_SCRIPT));
         if is_installed {
-            extras.push(overlay.db.announce(name, record.key(history, &places, &overlay.roots))?);
+            extras
+                .push(overlay.db.save_summary(name, record.key(history, &places, &overlay.roots))?);
         }
         let observe = |paths| FileSet::default().observe(Path::new("/"), paths, &Inspector::new());
         (record.marker, record.extras) = (observe(vec![context.marker()]), observe(extras));

@@ -18,6 +18,7 @@ pub struct Phases<'a> {
     pub places: Places,
     pub variables: Variables,
     pub history: History,
+    /// When the package's build began, by the disk's clock.
     pub began: Moment,
     /// Whether the build folder was empty then.
     pub is_from_scratch: bool,

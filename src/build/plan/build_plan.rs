@@ -37,7 +37,7 @@ pub(in crate::build) struct Row {
     pub is_selected: bool,
     pub state: State,
     /// The digest of its own hooks, as last built.
-    pub own: Digest,
+    pub own_hooks: Digest,
     /// With those of all its dependencies.
     pub hooks: Digest,
     /// What could not be watched of its last build.
@@ -100,7 +100,7 @@ impl<'a> BuildPlan<'a> {
             let row = Row {
                 is_selected,
                 state,
-                own: record.hooks,
+                own_hooks: record.hooks,
                 hooks: joined(&hooks, record.hooks),
                 gaps: record.gaps,
                 duration: Some(ledger.duration).filter(|it| !it.is_zero()),

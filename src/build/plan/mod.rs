@@ -9,3 +9,4 @@ pub mod fingerprint;
 mod preflight;
 pub mod script_values;
 pub mod tools;
+mod variables;

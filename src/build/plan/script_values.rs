@@ -44,8 +44,7 @@ impl ScriptValues {
             return Self::default();
         }
         let scripts = Digest::of(described).to_string();
-        let kept =
-            read::bytes(&file(workspace), Limit(4)).ok().flatten().and_then(|it| Self::parse(&it));
+        let kept = Self::parse(&read::or_empty(&file(workspace), Limit(4)));
         kept.filter(|kept| kept.scripts == scripts).unwrap_or_else(|| {
             let bare: Environment =
                 caller.iter().filter(|(name, _)| *name == "HOME" || *name == "PATH").collect();

@@ -1,7 +1,9 @@
 //! `--timings`: a page that shows when each package ran, and the chain that the build waited for.
 
 use std::collections::{HashMap, HashSet};
-use std::time::Instant;
+use std::time::{Duration, Instant};
+
+use quick_xml::escape::escape;
 
 use crate::exec::Span;
 use crate::package::{Graph, PackageId};
@@ -18,13 +20,10 @@ pub struct Timing {
 /// The chain of dependencies whose times add up to the most: no budget makes the build shorter.
 fn critical_path<'a>(graph: &Graph, timings: &'a [Timing]) -> Vec<&'a Timing> {
     let timed: HashMap<_, _> = timings.iter().map(|timing| (timing.id, timing)).collect();
-    let mut chains = Vec::with_capacity(graph.len());
+    // For each package, the time of the longest chain that ends in it, and the link before it.
+    let mut chains = Vec::<(Duration, Option<PackageId>)>::with_capacity(graph.len());
     for id in graph.ids() {
-        let longest = graph
-            .dependencies(id)
-            .map(|it| (chains[it.index()], it))
-            .map(|((time, _), it)| (time, it))
-            .max();
+        let longest = graph.dependencies(id).map(|it| (chains[it.index()].0, it)).max();
         let own = timed.get(&id).map(|timing| timing.end - timing.start).unwrap_or_default();
         chains.push((
             own + longest.map(|(time, _)| time).unwrap_or_default(),
@@ -43,7 +42,7 @@ pub fn page(graph: &Graph, timings: &[Timing], jobs: usize) -> String {
     let start = rows.first().map_or_else(Instant::now, |first| first.start);
     let whole = rows.iter().map(|timing| timing.end - start).max().unwrap_or_default();
     let place = |from: Instant, to: Instant| {
-        let percent = |duration: std::time::Duration| 100.0 * duration.div_duration_f64(whole);
+        let percent = |duration: Duration| 100.0 * duration.div_duration_f64(whole);
         format!("left:{:.3}%;width:{:.3}%", percent(from - start), percent(to - from))
     };
     let critical = critical_path(graph, timings);
@@ -60,8 +59,8 @@ pub fn page(graph: &Graph, timings: &[Timing], jobs: usize) -> String {
         format!(
             "<tr{}><th title=\"{}\">{}</th><td>{}</td><td><div><i style=\"{}\"></i>{}</div></td></tr>\n",
             if critical.contains(&timing.id) { " class=\"critical\"" } else { "" },
-            escaped(timing.reason.as_deref().unwrap_or("first build")),
-            escaped(graph[timing.id].name.as_str()),
+            escape(timing.reason.as_deref().unwrap_or("first build")),
+            escape(graph[timing.id].name.as_str()),
             seconds(timing.end - timing.start),
             place(timing.start, timing.end),
             timing.spans.iter().map(bar).collect::<String>(),
@@ -77,8 +76,4 @@ pub fn page(graph: &Graph, timings: &[Timing], jobs: usize) -> String {
         .replace("<!-- summary -->", &summary)
         .replace("<!-- end -->", &seconds(whole));
     frame.replace("<!-- rows -->", &rows.iter().map(row).collect::<String>())
-}
-
-fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

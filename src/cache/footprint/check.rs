@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::reach::Reach;
+use super::path_kind::PathKind;
 use super::{Checkout, Fact, Footprint};
 use crate::cache::graph::Entry;
 use crate::cache::state::State;
@@ -25,7 +25,7 @@ impl Checkout<'_> {
         // What differs is nearly always in the workspace.
         for is_first_pass in [true, false] {
             for (phase, entries) in footprint.phases.iter().zip(&mut entries) {
-                let facts = phase.facts.iter().filter(|it| it.0.is_telling() == is_first_pass);
+                let facts = phase.facts.iter().filter(|it| it.0.can_be_witness() == is_first_pass);
                 for (fact, program) in facts {
                     for path in self.paths_for(fact, footprint) {
                         let (entry, now) = self.look(fact, path, *program, &phase.sought);
@@ -58,7 +58,7 @@ impl Checkout<'_> {
             let path = self.in_workspace(&fact.path);
             self.look(fact, path, 0, &Sought::default()).1 != fact.state
         };
-        witnesses.iter().filter(|it| it.is_telling()).find(fails).map(|it| &*it.path)
+        witnesses.iter().filter(|it| it.can_be_witness()).find(fails).map(|it| &*it.path)
     }
 
     fn look(&self, fact: &Fact, path: PathBuf, program: usize, sought: &Sought) -> (Entry, State) {
@@ -74,10 +74,10 @@ impl Checkout<'_> {
 
     /// Every path that a build here might use for the fact's.
     fn paths_for(&self, fact: &Fact, Footprint { root, home, .. }: &Footprint) -> Vec<PathBuf> {
-        if fact.reach == Reach::Inside {
+        if fact.path_kind == PathKind::Inside {
             return vec![self.in_workspace(&fact.path)];
         }
-        let mut paths = fact.reach.others(&fact.path, root, self.root.path());
+        let mut paths = fact.path_kind.others(&fact.path, root, self.root.path());
         let has_other_home = home != self.home && home.parent().is_some();
         if has_other_home && let Ok(inside) = fact.path.strip_prefix(home) {
             paths.push(PathBuf::from_iter(self.home.components().chain(inside.components())));

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use rustix::fs::CWD;
 
 use super::own::OwnFiles;
-use crate::cache::inspector::{Remembered, Stamp};
+use crate::cache::inspector::Remembered;
+use crate::cache::stamp::{Stamp, Status};
 use crate::cache::state::{Scope, State};
 use crate::cache::{Ledger, hash_of};
 use crate::observe::{Aspect, Input};
@@ -51,7 +52,8 @@ impl<'a> Checkout<'a> {
         self.scope.outputs.iter().any(|folder| is_within(path, folder))
     }
 
-    /// `state` is the one that the scope has found.
+    /// The `state` that the scope has found, less what is particular to this checkout: its root,
+    /// and the files that the package itself has installed.
     pub(super) fn neutral(&self, input: &Input, state: &State) -> State {
         let Input { aspect, path } = input;
         let is_installed = is_within(path, &self.scope.places.install_base);
@@ -75,7 +77,7 @@ impl<'a> Checkout<'a> {
             State::Unknown => State::Unknown,
             _ if is_installed && self.own.is_all_of(path) => State::Missing,
             // Behind a folder that may not be entered, as another user's home is.
-            State::Kind(1) => State::Missing,
+            State::Kind(Status::REFUSED) => State::Missing,
             State::Digest(_) if *aspect == Aspect::Link => self.leading_to(path.read_link().ok()),
             State::Digest(_) if *aspect == Aspect::Route => {
                 self.leading_to(path.canonicalize().ok())
@@ -87,6 +89,7 @@ impl<'a> Checkout<'a> {
         }
     }
 
+    /// The digest of a path, which in the workspace is taken from the root.
     fn place(&self, path: &Path) -> blake3::Hash {
         let inside = self.inside(path);
         hash_of([&[inside.is_some().into()], inside.unwrap_or(path).as_os_str().as_bytes()])

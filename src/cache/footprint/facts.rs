@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::reach::Reach;
+use super::path_kind::PathKind;
 use crate::cache::state::State;
 use crate::cache::{hash_of, raw_path};
 use crate::observe::{Aspect, Sought};
@@ -23,7 +23,7 @@ pub struct Footprint {
 pub(super) struct PhaseFacts {
     pub sought: Sought,
     pub programs: Vec<String>,
-    /// Each with its place among the programs.
+    /// Each with the index of the program that first used it.
     pub facts: Vec<(Fact, usize)>,
 }
 
@@ -34,14 +34,16 @@ pub struct Fact {
     /// Relative to the root, if it lies inside.
     #[serde(with = "raw_path")]
     pub(super) path: PathBuf,
-    pub(super) reach: Reach,
+    pub(super) path_kind: PathKind,
     pub(super) state: State,
 }
 
 impl Fact {
-    /// Whether it can be checked by itself, and is of the kind that differs between branches.
-    pub(super) fn is_telling(&self) -> bool {
-        self.reach == Reach::Inside && (self.aspect.is_read() || self.aspect == Aspect::Names)
+    /// Whether it is about the contents of a file or folder in the workspace. Such facts can be
+    /// checked one by one, and are the ones that differ between branches.
+    pub(super) fn can_be_witness(&self) -> bool {
+        self.path_kind == PathKind::Inside
+            && (self.aspect.is_read() || self.aspect == Aspect::Names)
     }
 }
 
@@ -52,10 +54,13 @@ impl Footprint {
 
     /// The facts about these paths of the workspace that can be checked by themselves.
     pub fn witnesses(&self, paths: &[PathBuf]) -> impl Iterator<Item = &Fact> {
-        paths.iter().filter_map(|path| self.facts().find(|it| it.is_telling() && it.path == *path))
+        paths
+            .iter()
+            .filter_map(|path| self.facts().find(|it| it.can_be_witness() && it.path == *path))
     }
 
-    /// The same for two builds that found the same. What they missed includes temporary names.
+    /// The same for two builds that found the same. Missing paths are left out, since some of them
+    /// are temporary names.
     pub fn identity(&self) -> blake3::Hash {
         let found = self.facts().filter(|it| it.state != State::Missing);
         hash_of(found.map(|it| postcard::to_stdvec(it).unwrap_or_default()))

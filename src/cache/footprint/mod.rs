@@ -8,7 +8,7 @@ mod check;
 mod checkout;
 mod facts;
 mod own;
-mod reach;
+mod path_kind;
 mod take;
 
 pub use checkout::{Checkout, Surveys};

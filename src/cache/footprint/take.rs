@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::path::{Component, Path, PathBuf};
 
 use super::facts::PhaseFacts;
-use super::reach::{Anchors, Reach};
+use super::path_kind::{Anchors, PathKind};
 use super::{Checkout, Fact, Footprint};
 use crate::cache::graph::Entry;
 use crate::cache::state::State;
@@ -19,7 +19,8 @@ const LARGEST_SEARCHED: u64 = 1 << 20;
 
 pub struct Taken {
     pub footprint: Footprint,
-    /// An input that names the root of its own accord, so that it would elsewhere too.
+    /// An input that would name this root in another checkout too, such as a source file that
+    /// spells it out. Then the build serves only this root.
     pub binding: Option<PathBuf>,
     /// The contents of the sources that were read.
     pub sources: HashSet<Digest>,
@@ -54,26 +55,26 @@ impl Checkout<'_> {
         let mut facts = Vec::new();
         for Entry { input, state, program, .. } in &graph.entries {
             let (aspect, build) = (input.aspect, &self.scope.places.build);
-            let beyond = match aspect {
-                Aspect::Route if is_within(&input.path, build) => way_out(build, &input.path),
-                _ if self.counts(input) => None,
-                _ => continue,
-            };
-            let (path, state) = match &beyond {
-                None if aspect == Aspect::Route && is_within(&input.path, build) => continue,
-                None => (&input.path, self.neutral(input, state)),
-                Some(path) => (path, self.leading_to(path.canonicalize().ok())),
+            let (path, state) = if aspect == Aspect::Route && is_within(&input.path, build) {
+                // Another checkout has no such folder, so the route counts from where it leaves it.
+                let Some(beyond) = way_out(build, &input.path) else { continue };
+                let state = self.leading_to(beyond.canonicalize().ok());
+                (beyond, state)
+            } else if self.counts(input) {
+                (input.path.clone(), self.neutral(input, state))
+            } else {
+                continue;
             };
             if state == State::Unknown {
-                return Err(path.clone());
+                return Err(path);
             }
             let is_sought = |it: &Path| state == State::Missing && missing.contains(it.as_os_str());
-            let (path, reach) = match self.inside(path) {
-                Some(inside) => (inside, Reach::Inside),
-                None if aspect.is_on_disk() => (&**path, anchors.reach(path, is_sought)),
-                None => (&**path, Reach::Fixed),
+            let (path, path_kind) = match self.inside(&path) {
+                Some(inside) => (inside, PathKind::Inside),
+                None if aspect.is_on_disk() => (&*path, anchors.kind_of(&path, is_sought)),
+                None => (&*path, PathKind::Fixed),
             };
-            facts.push((Fact { aspect, path: path.to_owned(), reach, state }, *program));
+            facts.push((Fact { aspect, path: path.to_owned(), path_kind, state }, *program));
         }
         Ok(PhaseFacts { sought: graph.sought.clone(), programs: graph.programs.clone(), facts })
     }
@@ -93,6 +94,7 @@ impl Checkout<'_> {
         }
     }
 
+    /// Whether this input ties the build to the root: see [`Taken::binding`].
     fn binds(&self, path: &Path, size: u64) -> bool {
         let is_far = self.inside(path).is_none()
             && (size > LARGEST_SEARCHED || is_within(path, "/usr".as_ref()));

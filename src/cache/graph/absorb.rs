@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use foldhash::HashMap;
 
-use super::sources::is_gits;
+use super::sources::is_in_git_folder;
 use super::{Entry, Task, TaskGraph};
 use crate::cache::Moment;
 use crate::cache::state::{Scope, State};
@@ -14,8 +14,9 @@ use crate::observe::{Aspect, Input, Seen, TaskKind, Trace, Zone};
 
 /// How a run went.
 pub struct Run<'a> {
-    /// When the package's build began, and when this run did.
+    /// When the package's build began.
     pub build_began: Moment,
+    /// When this run of the phase did.
     pub began: Moment,
     /// All that the package's build has written so far.
     pub written: &'a HashSet<PathBuf>,
@@ -28,7 +29,7 @@ impl TaskGraph {
     /// Afterwards [`Self::is_spoilt`] says whether the build tool has overlooked something.
     pub fn absorb(&mut self, mut trace: Trace, run: &Run, scope: &Scope) {
         let changed = self.update(scope, |_| true);
-        let is_changed = self.marks(changed.iter().map(|it| it.0));
+        let is_changed = self.mask(changed.iter().map(|it| it.0));
         let is_others_doing = |(entry, &is_changed): (&Entry, &bool)| {
             is_changed && !trace.written.contains(&entry.input.path)
         };
@@ -36,9 +37,9 @@ impl TaskGraph {
             &Vec::from_iter(self.entries.iter().zip(&is_changed).map(is_others_doing)),
             scope.places,
         );
-        let places = self.places_of(&trace, run);
+        let indices = self.enter_tasks(&trace, run);
         let mut has_run = vec![false; self.tasks.len()];
-        places.iter().for_each(|&at| has_run[at] = true);
+        indices.iter().for_each(|&at| has_run[at] = true);
         self.spoil_overlooked(&trace, &has_run, &is_changed, run.has_succeeded);
 
         let mut index: HashMap<Input, u32> =
@@ -53,10 +54,10 @@ impl TaskGraph {
             })
         };
         let mut entries = vec![None; trace.inputs.len()];
-        let is_owned = self.marks(self.tasks.iter().flat_map(|task| &task.outputs).copied());
+        let is_owned = self.mask(self.tasks.iter().flat_map(|task| &task.outputs).copied());
         let mut is_owned: foldhash::HashSet<u32> =
             (0..).zip(is_owned).filter(|it| it.1).map(|it| it.0).collect();
-        for (task, &at) in trace.tasks.iter().zip(&places) {
+        for (task, &at) in trace.tasks.iter().zip(&indices) {
             for &input in &task.inputs {
                 let Seen { input: it, program, .. } = &trace.inputs[input as usize];
                 let entry =
@@ -65,7 +66,7 @@ impl TaskGraph {
             }
             for output in &task.outputs {
                 let entry = enter(self, &Input::new(Aspect::Output, output), "");
-                if is_owned.insert(entry) || !is_gits(output) {
+                if is_owned.insert(entry) || !is_in_git_folder(output) {
                     self.tasks[at].outputs.push(entry);
                 }
             }
@@ -81,7 +82,7 @@ impl TaskGraph {
             trace.inputs.iter().zip(entries).filter_map(|(seen, at)| Some((seen, at? as usize)))
         {
             let is_as_before = is_changed.get(at) == Some(&false);
-            self.entries[at].judge(seen, is_as_before, run, scope);
+            self.entries[at].doubt_if_raced(seen, is_as_before, run, scope);
         }
 
         self.bookkeeping.append(&mut trace.bookkeeping);
@@ -89,7 +90,7 @@ impl TaskGraph {
         self.is_finished = run.has_succeeded && !run.is_partial;
         self.tidy_tasks();
         self.leave_clones(scope.places);
-        self.note_triggers(&trace, &places);
+        self.note_triggers(&trace, &indices);
         if self.is_finished {
             self.spoil_unwanted(&trace, &has_run);
         }
@@ -97,13 +98,13 @@ impl TaskGraph {
         self.compact();
     }
 
-    /// Where each task of the trace is in the graph, which gains those that are new.
-    fn places_of(&mut self, trace: &Trace, run: &Run) -> Vec<usize> {
+    /// Adds the trace's new tasks to the graph. Returns the index that each of its tasks has there.
+    fn enter_tasks(&mut self, trace: &Trace, run: &Run) -> Vec<usize> {
         let known: HashMap<_, _> = self.tasks.iter().map(|task| task.id).zip(0..).collect();
-        let mut places: Vec<usize> = Vec::new();
+        let mut indices: Vec<usize> = Vec::new();
         for task in &trace.tasks {
             let at = known.get(&task.id).copied().unwrap_or_else(|| {
-                let parent = places.get(task.parent).copied().unwrap_or(0);
+                let parent = indices.get(task.parent).copied().unwrap_or(0);
                 self.tasks.push(Task {
                     parent,
                     id: task.id,
@@ -117,9 +118,9 @@ impl TaskGraph {
             own.is_spoilt |= task.is_misled;
             own.is_optional &= run.is_partial;
             (own.rule, own.gap) = (task.rule.or(own.rule), task.gap.clone().or(own.gap.take()));
-            places.push(at);
+            indices.push(at);
         }
-        places
+        indices
     }
 
     fn program(&mut self, name: &str) -> usize {
@@ -129,7 +130,8 @@ impl TaskGraph {
         })
     }
 
-    /// A rule may use a file that it does not declare, and another rule may have just changed it.
+    /// Spoils the tasks that the build tool has left out of date. A rule may use a file that it
+    /// does not declare, and another rule may have just changed that file.
     fn spoil_overlooked(
         &mut self,
         trace: &Trace,
@@ -144,9 +146,9 @@ impl TaskGraph {
         for (at, task) in self.tasks.iter_mut().enumerate() {
             let entry = |&at: &u32| &self.entries[at as usize];
             let files = || {
-                task.outputs
-                    .iter()
-                    .filter(|it| !entry(it).state.is_folder() && !is_gits(&entry(it).input.path))
+                task.outputs.iter().filter(|it| {
+                    !entry(it).state.is_folder() && !is_in_git_folder(&entry(it).input.path)
+                })
             };
             let (all, redone) = (
                 files().count(),
@@ -160,6 +162,8 @@ impl TaskGraph {
                 task.is_spoilt |=
                     (has_new_input || may_have_failed) && redone < all && !has_children[at];
             } else if all > 0 && redone == all && !has_children[at] {
+                // Other tasks have taken over all its files, as when a ninja rule's command
+                // changes.
                 *task =
                     Task { parent: task.parent, id: task.id, kind: task.kind, ..Task::default() };
             } else {
@@ -172,11 +176,11 @@ impl TaskGraph {
     }
 
     /// Notes for each rule that has run which of its files the driver asked after.
-    fn note_triggers(&mut self, trace: &Trace, places: &[usize]) {
+    fn note_triggers(&mut self, trace: &Trace, indices: &[usize]) {
         for at in 0..self.tasks.len() {
             for output in self.tasks[at].outputs.clone() {
                 let drivers = trace.wanted.get(self.path(output)).into_iter().flatten();
-                for driver in drivers.map(|&driver| places[driver]) {
+                for driver in drivers.map(|&driver| indices[driver]) {
                     let rule = [at]
                         .into_iter()
                         .chain(self.ancestors(at))
@@ -211,8 +215,9 @@ impl TaskGraph {
 }
 
 impl Entry {
-    /// Its state was taken after the run. That is not what the run saw if it changed meanwhile.
-    fn judge(&mut self, seen: &Seen, is_as_before: bool, run: &Run, scope: &Scope) {
+    /// Its state was taken after the run, so if the input changed during the build, the run may
+    /// have seen another. Then the state becomes unknown, and the task runs again.
+    fn doubt_if_raced(&mut self, seen: &Seen, is_as_before: bool, run: &Run, scope: &Scope) {
         let (inspector, Input { aspect, path }) = (scope.inspector, &self.input);
         if !aspect.is_on_disk() || (self.state == State::Missing && seen.existed != Some(true)) {
             return;
@@ -239,9 +244,9 @@ impl Entry {
                     && !run.written.contains(&file)
                     && born().is_some_and(is_recent)
             }),
-            // A new hard link moves only the change time.
             State::Digest(_) if *aspect == Aspect::Route => false,
             State::Digest(_) => {
+                // A new hard link moves only the change time.
                 let is_linked = || is_as_before || path.metadata().is_ok_and(|it| it.nlink() > 1);
                 has_moved(path)
                     && !(is_linked() && status.stamps().all(|it| !is_recent(it.modified)))

@@ -19,8 +19,9 @@ pub struct Cleared {
 impl TaskGraph {
     /// Forgets the spoilt tasks and all that is made from them, and returns their outputs.
     ///
-    /// With `spares`, the phase's own task is one that runs again in any case and tidies up after
-    /// itself. Then the tasks under it stay, as do the files that they use and those that it spares.
+    /// `spares` is given for a configure phase, which runs again in any case, and says which files
+    /// it tidies by itself. Those stay, and so do the tasks under it, such as downloads, with their
+    /// files.
     pub fn clear(&mut self, places: &Places, spares: Option<&dyn Fn(&Path) -> bool>) -> Cleared {
         let mut queue =
             Vec::from_iter((0..self.tasks.len()).filter(|&at| self.tasks[at].is_spoilt));

@@ -8,11 +8,12 @@ use crate::observe::{Aspect, Input, Sought};
 pub struct Entry {
     pub input: Input,
     pub state: State,
-    /// Of the file, or of the nearest folder if it is missing. While it holds, the state does.
+    /// A hash of the file's stamps, or of the nearest folder's if it is missing. While that stays
+    /// the same, so does the state.
     pub(super) mark: Option<u64>,
     /// The file's modification time when it was first seen in this state.
     pub(super) modified: Moment,
-    /// Its place among the graph's programs.
+    /// The first program that used it, as an index into the graph's list.
     pub program: usize,
 }
 

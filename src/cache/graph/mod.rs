@@ -24,12 +24,12 @@ use crate::observe::{Aspect, FormerTime, Input, RuleId, Sought, TaskKind};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 struct Task {
-    /// An earlier task. The first, which is the phase's own, has itself.
+    /// The index of an earlier task. The first task, which stands for the phase, is its own parent.
     parent: usize,
     id: RuleId,
     kind: TaskKind,
     rule: Option<RuleId>,
-    /// These three are places among the entries.
+    /// This list and the next two hold indices of entries.
     #[serde(with = "packed::rising")]
     inputs: Vec<u32>,
     #[serde(with = "packed::rising")]
@@ -37,6 +37,7 @@ struct Task {
     /// The outputs, its own or those of tasks under it, without which its driver runs it again.
     triggers: Vec<u32>,
     gap: Option<String>,
+    /// Whether it must run again.
     is_spoilt: bool,
     /// Whether it ran for a target that was asked for by name, which other builds do not want.
     is_optional: bool,
@@ -49,11 +50,13 @@ pub struct TaskGraph {
     pub(super) entries: Vec<Entry>,
     pub(super) programs: Vec<String>,
     pub(super) sought: Sought,
+    /// The files that builds have made and no task owns, such as ninja's log.
     #[serde(with = "raw_path::each")]
     bookkeeping: Vec<PathBuf>,
     /// Spoilt outputs among the sources, where nothing is deleted. They are made to look old.
     #[serde(with = "raw_path::each")]
     outdated: Vec<PathBuf>,
+    /// Whether the last run built every target and succeeded.
     is_finished: bool,
 }
 
@@ -90,8 +93,9 @@ impl TaskGraph {
         }
     }
 
-    /// Spoils the tasks whose inputs or outputs have changed, and says what has. Until the package
-    /// is being built, what one of its tasks makes for another is taken as it was made.
+    /// Spoils the tasks whose inputs or outputs have changed, and says what has. Inputs in the
+    /// build folder are looked at only once the package is being built: they are outputs too, and
+    /// checked so.
     pub fn check(&mut self, scope: &Scope) -> Vec<Reason> {
         let is_due = |input: &Input| {
             scope.build.is_some()
@@ -99,7 +103,7 @@ impl TaskGraph {
                 || !input.is_made_in(&scope.places.build)
         };
         let changed = self.update(scope, is_due);
-        let is_changed = self.marks(changed.iter().map(|it| it.0));
+        let is_changed = self.mask(changed.iter().map(|it| it.0));
         self.leave_to_the_user(&is_changed, scope.places);
         for task in self.tasks.iter_mut().filter(|_| !changed.is_empty()) {
             task.is_spoilt |=
@@ -137,10 +141,10 @@ impl TaskGraph {
     }
 
     /// For each entry, whether it is one of these.
-    fn marks(&self, entries: impl Iterator<Item = u32>) -> Vec<bool> {
-        let mut marks = vec![false; self.entries.len()];
-        entries.for_each(|at| marks[at as usize] = true);
-        marks
+    fn mask(&self, entries: impl Iterator<Item = u32>) -> Vec<bool> {
+        let mut mask = vec![false; self.entries.len()];
+        entries.for_each(|at| mask[at as usize] = true);
+        mask
     }
 
     fn path(&self, entry: u32) -> &Path {
@@ -189,7 +193,7 @@ impl TaskGraph {
         times.chain(self.outdated.iter().map(|path| (path, LONG_AGO))).filter_map(former).collect()
     }
 
-    /// Whether every number in it leads somewhere. A stored one is checked before it is used.
+    /// Whether every index in it is in range. A stored one is checked before it is used.
     pub(super) fn is_sound(&self) -> bool {
         self.tasks.iter().enumerate().all(|(at, task)| {
             let mut entries = task.inputs.iter().chain(&task.outputs).chain(&task.triggers);

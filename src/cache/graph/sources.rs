@@ -21,9 +21,12 @@ impl TaskGraph {
         }
     }
 
-    /// A new branch or a new file in a clone changes none of the files that the task wrote.
+    /// Lets go of the tasks that made a clone, at once. The user's work in it, such as a new
+    /// branch, would change none of the files that the task wrote.
     pub(super) fn leave_clones(&mut self, places: &Places) {
-        self.let_go(places, |graph, files| files.iter().any(|&it| is_gits(graph.path(it))));
+        self.let_go(places, |graph, files| {
+            files.iter().any(|&it| is_in_git_folder(graph.path(it)))
+        });
     }
 
     /// `is_due` is given a task's files among the sources. Returns whether it was for any task.
@@ -47,7 +50,8 @@ impl TaskGraph {
     }
 }
 
-/// Every git command may rewrite these, so they are only the task's that made the repository.
-pub(super) fn is_gits(path: &Path) -> bool {
+/// Every git command may rewrite these files, so they count as outputs only of the task that made
+/// the repository.
+pub(super) fn is_in_git_folder(path: &Path) -> bool {
     path.iter().any(|part| part == ".git")
 }

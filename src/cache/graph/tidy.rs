@@ -43,7 +43,7 @@ impl TaskGraph {
         let is_there = |&it: &u32| self.entries[it as usize].state != State::Missing;
         let has_files =
             Vec::from_iter(self.tasks.iter().map(|task| task.outputs.iter().any(is_there)));
-        let is_inner = self.marks(inner.keys().copied());
+        let is_inner = self.mask(inner.keys().copied());
         for (at, task) in self.tasks.iter_mut().enumerate() {
             task.inputs.retain(|&it| !is_inner[it as usize] || !inner[&it].contains(&at));
             // What one task made and another removed ties the two together, if both last.
@@ -73,19 +73,20 @@ impl TaskGraph {
             parent.gap = parent.gap.take().or(task.gap);
         }
         stays[0] = true;
-        let places = new_places(&stays);
+        let indices = new_indices(&stays);
         let mut stays = stays.into_iter();
         self.tasks.retain(|_| stays.next() == Some(true));
-        self.tasks.iter_mut().for_each(|task| task.parent = places[task.parent] as usize);
+        self.tasks.iter_mut().for_each(|task| task.parent = indices[task.parent] as usize);
     }
 
-    /// Puts the entries in order. After a failure the unused ones stay, for their timestamps' sake.
+    /// Puts the entries in order. Unused ones go, but after a failure those of files that were read
+    /// stay, because [`Self::former_times`] needs them.
     pub(super) fn compact(&mut self) {
         let used = self
             .tasks
             .iter()
             .flat_map(|task| task.inputs.iter().chain(&task.outputs).chain(&task.triggers));
-        let is_used = self.marks(used.copied());
+        let is_used = self.mask(used.copied());
         let is_settled = self.is_finished && !self.is_spoilt();
         let entries = std::mem::take(&mut self.entries).into_iter().enumerate();
         let mut entries: Vec<_> = entries
@@ -95,12 +96,12 @@ impl TaskGraph {
             (a.input.path.as_os_str(), a.input.aspect)
                 .cmp(&(b.input.path.as_os_str(), b.input.aspect))
         });
-        let mut places = vec![0; is_used.len()];
-        entries.iter().zip(0..).for_each(|((old, _), new)| places[*old] = new);
+        let mut indices = vec![0; is_used.len()];
+        entries.iter().zip(0..).for_each(|((old, _), new)| indices[*old] = new);
         self.entries = entries.into_iter().map(|(_, entry)| entry).collect();
         for task in &mut self.tasks {
             for list in [&mut task.inputs, &mut task.outputs, &mut task.triggers] {
-                list.iter_mut().for_each(|at| *at = places[*at as usize]);
+                list.iter_mut().for_each(|at| *at = indices[*at as usize]);
                 list.sort_unstable();
                 list.dedup();
             }
@@ -109,7 +110,7 @@ impl TaskGraph {
 }
 
 /// Where each item will be once only those that stay are left.
-fn new_places(stays: &[bool]) -> Vec<u32> {
+fn new_indices(stays: &[bool]) -> Vec<u32> {
     stays
         .iter()
         .scan(0, |next, &stays| Some(std::mem::replace(next, *next + u32::from(stays))))

@@ -57,7 +57,7 @@ impl Notes {
         scripts::add_names(arguments, Author::Dependency, &mut tally.trace.sought);
     }
 
-    /// Whether the access is to be judged at the end.
+    /// Notes the access. Returns whether it is left for [`Self::finish`] to count.
     pub fn takes(&mut self, user: &User, access: Access, id: PathId, tally: &mut Tally) -> bool {
         let path = tally.path(id);
         match access {
@@ -89,9 +89,8 @@ impl Notes {
     pub fn finish(&mut self, tally: &mut Tally) -> Vec<(User, Access, PathId)> {
         let mut measures_files = false;
         for &script in &self.scripts {
-            let bytes =
-                read::bytes(tally.path(script), Limit(16)).ok().flatten().unwrap_or_default();
-            let (text, author) = (String::from_utf8_lossy(&bytes), self.author(script, tally));
+            let (text, author) =
+                (read::lossy(tally.path(script), Limit(16)), self.author(script, tally));
             measures_files |= author == Author::Project && scripts::measures_files(&text);
             scripts::add_names(&text, author, &mut tally.trace.sought);
         }

@@ -81,7 +81,7 @@ static bool is_repeat(enum kind kind, const char *text, size_t length) {
 // `whole` has room for the head, and then `length` bytes of text.
 static void put(enum kind kind, char *whole, size_t length) {
     const char *text = whole + sizeof(struct head);
-    // Of these the order matters, or the number.
+    // Repeats of these are kept, because their order or their number matters.
     bool is_counted = kind == WRITE || kind == MOVE || kind == SKIM || kind == UNWATCHED ||
                       (kind == READ && is_cmake && memmem(text, length, ".so", 3));
     if (!is_counted && is_repeat(kind, text, length)) return;
@@ -157,7 +157,8 @@ void note_move(int from_folder, const char *from, int to_folder, const char *to)
     errno = saved;
 }
 
-// The loader opens them by itself, and a stand-in for dlopen would change where it searches.
+// Notes the libraries that are loaded by now. The loader opens them without the C library, and a
+// stand-in for dlopen would change where it searches.
 void note_libraries(void) {
     for (struct link_map *map = _r_debug.r_map; is_watching && map; map = map->l_next) {
         if (strchr(map->l_name, '/')) note_path(LOAD, AT_FDCWD, map->l_name);
@@ -197,6 +198,7 @@ void note_start(enum kind kind, const char *parent, const char *rule, const char
     }
     char *whole = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (whole == MAP_FAILED) {
+        // This write fails, which removes the log.
         append(NULL, 1);
         return;
     }

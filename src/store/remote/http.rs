@@ -10,7 +10,7 @@ use ureq::{Agent, AsSendBody};
 
 use super::backend::{Backend, Body};
 
-/// For a push. A build has far less patience.
+/// How long a server may be silent. Only a push waits so long: a build has its `Patience`.
 const SILENCE: Option<Duration> = Some(Duration::from_secs(30));
 
 /// What differs between kinds of server.
@@ -74,7 +74,7 @@ impl<D: Dialect> Http<D> {
         name: &str,
         body: impl AsSendBody,
     ) -> io::Result<Option<Response<ureq::Body>>> {
-        // By this very word bazel-remote speaks JSON.
+        // bazel-remote takes and gives JSON only for exactly this content type.
         let format =
             if name.starts_with("ac/") { "application/json" } else { "application/octet-stream" };
         let is_put = method == Method::PUT;
@@ -109,7 +109,7 @@ impl<D: Dialect> Http<D> {
     }
 }
 
-/// A signed URL is a credential.
+/// The error in words that cannot hold the URL, since a signed one is a credential.
 fn without_url(error: ureq::Error) -> io::Error {
     io::Error::other(match error {
         ureq::Error::Io(error) => error.to_string(),

@@ -12,7 +12,8 @@ use std::time::{Duration, Instant};
 use crate::system::locked;
 
 const ALLOWANCE: Duration = Duration::from_millis(3500);
-/// A request may take this long for nothing, and a transfer as long as it would at this rate.
+/// Not charged to the allowance: this much of each request, and the time that its bytes would take
+/// at the rate below.
 const LATENCY: Duration = Duration::from_millis(100);
 const BYTES_A_SECOND: f64 = 256.0 * 1024.0;
 const POLL: Duration = Duration::from_millis(50);

@@ -61,7 +61,8 @@ impl Dialect for S3 {
         .into()
     }
 
-    /// So it answers whoever may not list the bucket. A wrong key has another code, and HEAD none.
+    /// S3 says `AccessDenied` for a missing object to whoever may not list the bucket. A wrong key
+    /// has another code, and the answer to HEAD has no body.
     fn is_absence(&self, body: &str) -> bool {
         body.is_empty() || body.contains("<Code>AccessDenied</Code>")
     }

@@ -105,7 +105,7 @@ impl Arguments {
     }
 
     /// Whether CMake will run a script or a preset of the user's before `project()` returns.
-    pub fn runs_scripts(&self, environment: &Environment) -> bool {
+    fn runs_scripts(&self, environment: &Environment) -> bool {
         let is_script = |name: &str| {
             ["CMAKE_TOOLCHAIN_FILE", "CMAKE_PROJECT_", "CMAKE_USER_MAKE_RULES_"]
                 .iter()
@@ -120,7 +120,7 @@ impl Arguments {
         self.words.iter().any(|word| word.as_bytes().starts_with(start.as_bytes()))
     }
 
-    pub fn is_multi_config(&self) -> bool {
+    fn is_multi_config(&self) -> bool {
         self.generator.contains("Multi-Config")
     }
 
@@ -161,7 +161,8 @@ fn build_type_in_advance(arguments: &Arguments, environment: &Environment) -> Op
         .then(|| chosen.unwrap_or(build_type::DEFAULT.as_ref()).into())
 }
 
-/// A definition of these hides `CFLAGS` or `CXXFLAGS`, which hold `flags` otherwise.
+/// `flags` usually arrive in `CFLAGS` and `CXXFLAGS`. CMake ignores those variables if it is given
+/// `CMAKE_C_FLAGS` or `CMAKE_CXX_FLAGS`, so such a definition gets them too.
 fn add_to_compiler_flags(words: &mut [OsString], flags: &str) {
     let hides = |name: &OsStr| name == "CMAKE_C_FLAGS" || name == "CMAKE_CXX_FLAGS";
     for word in words {
@@ -222,7 +223,8 @@ fn tidy(words: Vec<OsString>) -> (Option<String>, Vec<OsString>) {
     (generator, kept)
 }
 
-/// Told by the folder's files, which stay while its cache is being made anew.
+/// The generator that the build folder already has, or else the default one. It is told by the
+/// generated files, since the cache is deleted before each configure step.
 fn present_generator(context: &Context) -> String {
     let traces = [
         ("Makefile", "Unix Makefiles"),

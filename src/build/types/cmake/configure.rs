@@ -8,10 +8,9 @@ use super::arguments::{Arguments, define, names};
 use super::command::command;
 use super::read::cache::{self, CACHE};
 use super::read::opening::Opening;
-use super::speedups::Switch;
-use super::speedups::compilers::Question;
-use super::speedups::interpreter::Search;
-use super::speedups::{Probes, recipes};
+use super::speedups::compilers::{Detections, Question};
+use super::speedups::interpreter::{Interpreters, Search};
+use super::speedups::{Switch, recipes};
 use super::state_files;
 use super::{build_type, portable};
 use crate::build::Context;
@@ -28,7 +27,8 @@ pub struct Configure {
     /// A script for `cmake -C`, to follow all of the user's arguments.
     closing: String,
     speedups: Switch,
-    probes: Arc<Probes>,
+    detections: Arc<Detections>,
+    interpreters: Arc<Interpreters>,
     compilers: Option<Question>,
     interpreter: Option<Search>,
     /// The arguments as colcon records them.
@@ -65,7 +65,8 @@ impl Configure {
             command,
             closing,
             speedups: Switch::of(context),
-            probes: context.shared.get(),
+            detections: context.shared.get(),
+            interpreters: context.shared.get(),
             compilers: Question::of(context, arguments, environment),
             interpreter: Search::of(context.package, arguments, environment),
             for_colcon: serde_json::json!(words).to_string(),
@@ -83,11 +84,11 @@ impl Action for Configure {
     fn perform(&self, runner: &mut Runner) -> Result<(), Failure> {
         let build = &self.command.folder;
         let mut command = self.command.clone();
-        let Probes { compilers, interpreters } = &*self.probes;
+        let Self { detections, interpreters, .. } = self;
         let speeds_up = self.speedups.is_on(&runner.environment);
         let question = self.compilers.as_ref().filter(|_| speeds_up);
         let search = self.interpreter.as_ref().filter(|_| speeds_up);
-        let detected = question.and_then(|it| compilers.seed(it, build, runner));
+        let detected = question.and_then(|it| detections.seed(it, build, runner));
         let found = search.map_or(Ok(None), |it| interpreters.seed(it, build))?;
         // A search that is skipped reads none of the variables that steer it.
         let steers = |name: &&str| {

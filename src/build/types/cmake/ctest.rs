@@ -52,7 +52,8 @@ impl Suite for Ctest {
         Silence::NoTests
     }
 
-    /// CTest has the same words for both.
+    /// CTest's output is the same whether there are no tests or none was selected, so they are
+    /// listed.
     fn has_left_all_out(&self, context: &Context, _: &str) -> bool {
         let mut list = context.environment.command(program(context));
         let listed = list.arg("-N").current_dir(&context.build).stdin(Stdio::null()).output();

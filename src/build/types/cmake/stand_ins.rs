@@ -19,7 +19,7 @@ const TESTS: &str = "CTestTestfile.cmake";
 /// An entry has this file only to show that the package may have tests.
 pub fn list_of_tests(build: &Path) -> Option<PathBuf> {
     let file = build.join(TESTS);
-    let text = String::from_utf8_lossy(&read::or_empty(&file, Limit(64))).into_owned();
+    let text = read::lossy(&file, Limit(64));
     ["add_test(", "include(", "subdirs("].iter().any(|it| text.contains(it)).then_some(file)
 }
 

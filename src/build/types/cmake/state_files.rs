@@ -1,5 +1,5 @@
-//! What a CMake build leaves in its folder about itself. A folder may outlive its package, and so the
-//! knowledge of its type: these are asked of any.
+//! What a CMake build leaves in its folder about itself. These are sought in every build folder,
+//! since the type of a deleted package is no longer known.
 
 use std::path::{Path, PathBuf};
 

@@ -1,5 +1,5 @@
-//! What a Python build, colcon's too, leaves about itself. A folder may outlive its package, and so
-//! the knowledge of its type: these are asked of any.
+//! What a Python build, colcon's too, leaves about itself. These are sought in every build folder,
+//! since the type of a deleted package is no longer known.
 
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;

@@ -9,5 +9,5 @@ pub const GENERATED: Limit = Limit(1024);
 
 /// A file that CMake wrote, or nothing if it did not get that far.
 pub fn text_of(file: &Path) -> String {
-    String::from_utf8_lossy(&read::or_empty(file, GENERATED)).into_owned()
+    read::lossy(file, GENERATED)
 }

@@ -16,7 +16,7 @@ pub fn target_folders(build: &Path) -> Vec<PathBuf> {
     lines(&list).map(Into::into).collect()
 }
 
-/// `None` if there is no telling.
+/// `None` if they cannot be listed, as for a multi-config generator.
 pub fn current(build: &Path, environment: &Environment) -> Option<HashSet<RuleId>> {
     if !build.join("build.ninja").exists() {
         let targets =

@@ -11,12 +11,12 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use tempfile::TempDir;
 
-use crate::build::Context;
 use crate::build::types::cmake::arguments::{Arguments, names};
 use crate::build::types::cmake::command::command;
 use crate::build::types::cmake::read::cache::{self, CACHE};
 use crate::build::types::cmake::read::generated::{GENERATED, text_of};
 use crate::build::types::cmake::read::opening::Opening;
+use crate::build::{Context, PRIVATE};
 use crate::exec::{Invocation, Runner, Stage};
 use crate::report::Result;
 use crate::system::write::{self, Mode};
@@ -131,7 +131,7 @@ fn copy_answer(probe: &Path, build: &Path, runner: &mut Runner) -> Result<PathBu
         internal.contains(&name) || kind == "FILEPATH" || name.ends_with("_COMPILER")
     };
     let script = cache::script(cache::entries(&cache).filter(is_detected));
-    let file = build.join(".devros/detected.cmake");
+    let file = build.join(PRIVATE).join("detected.cmake");
     write::update(&file, script, Mode::Plain)?;
     Ok(file)
 }

@@ -10,6 +10,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
+use crate::build::PRIVATE;
 use crate::build::types::cmake::arguments::Arguments;
 use crate::build::types::cmake::read::cache::{self, CACHE};
 use crate::build::types::cmake::read::generated::text_of;
@@ -63,7 +64,7 @@ impl Interpreters {
     /// Puts the script into `build`, if another package has made this search.
     pub fn seed(&self, search: &Search, build: &Path) -> io::Result<Option<PathBuf>> {
         let Some(script) = locked(&self.0).get(search).cloned() else { return Ok(None) };
-        let file = build.join(".devros/interpreter.cmake");
+        let file = build.join(PRIVATE).join("interpreter.cmake");
         write::update(&file, script, Mode::Plain).map(|()| Some(file))
     }
 

@@ -2,9 +2,7 @@
 
 pub mod compilers;
 pub mod interpreter;
-mod probes;
 pub mod recipes;
 mod switch;
 
-pub use probes::Probes;
 pub use switch::Switch;

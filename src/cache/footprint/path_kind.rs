@@ -18,7 +18,7 @@ const SYSTEM: [&str; 12] = [
 
 /// Manifests store it, so the variants keep their places.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Reach {
+pub enum PathKind {
     /// It is in the workspace.
     Inside,
     /// It is the same from everywhere, or no path at all.
@@ -29,7 +29,8 @@ pub enum Reach {
     Above,
 }
 
-/// The folders outside a workspace that a build has its own ways to.
+/// The folders outside a workspace that a build knows by their absolute paths: the system's, and
+/// those that its variables name.
 pub struct Anchors<'a> {
     root: &'a Path,
     home: &'a Path,
@@ -50,22 +51,23 @@ impl<'a> Anchors<'a> {
         Self { root, home, above, folders }
     }
 
-    /// For a path outside the workspace. `was_sought` says whether one inside it was.
-    pub fn reach(&self, path: &Path, was_sought: impl Fn(&Path) -> bool) -> Reach {
+    /// For a path outside the workspace. `was_sought` is asked whether the build also looked in
+    /// vain for its namesake in the root.
+    pub fn kind_of(&self, path: &Path, was_sought: impl Fn(&Path) -> bool) -> PathKind {
         if paths::is_within(path, "/usr".as_ref()) || path.parent().is_none() {
-            return Reach::Fixed;
+            return PathKind::Fixed;
         }
         let (_, rest) = climb(self.root, path);
         let is_hidden = |it: &Path| it.as_os_str().as_encoded_bytes().starts_with(b".");
         if was_sought(&self.root.join(rest)) && rest != "" {
-            Reach::Above
+            PathKind::Above
         } else if self.above.contains(path)
             || path.ancestors().any(|it| self.folders.contains(it))
             || path.strip_prefix(self.home).is_ok_and(is_hidden)
         {
-            Reach::Fixed
+            PathKind::Fixed
         } else {
-            Reach::Beside
+            PathKind::Beside
         }
     }
 }
@@ -76,7 +78,7 @@ fn climb<'a>(root: &Path, path: &'a Path) -> (usize, &'a Path) {
     ways.find_map(|(up, folder)| Some((up, path.strip_prefix(folder).ok()?))).unwrap_or((0, path))
 }
 
-impl Reach {
+impl PathKind {
     /// What a build in `new` may use for the `path` that one in `old` used, besides that path.
     pub fn others(self, path: &Path, old: &Path, new: &Path) -> Vec<PathBuf> {
         if old == new || matches!(self, Self::Inside | Self::Fixed) {
@@ -101,8 +103,8 @@ mod tests {
         let (root, new) = (Path::new("/home/a/ws"), Path::new("/srv/b/c"));
         let anchors = Anchors::new(root, "/home/a".as_ref(), &environment);
         let others = |path: &str| {
-            let reach = anchors.reach(path.as_ref(), |it| it == "/home/a/ws/.git");
-            let all = reach.others(path.as_ref(), root, new);
+            let path_kind = anchors.kind_of(path.as_ref(), |it| it == "/home/a/ws/.git");
+            let all = path_kind.others(path.as_ref(), root, new);
             Vec::from_iter(all.iter().map(|it| it.to_str().unwrap())).join(" ")
         };
         for fixed in ["/usr/include/a.h", "/opt/ros/a", "/home/a/tools/lib/a", "/home/a/.local/a"] {

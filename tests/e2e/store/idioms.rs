@@ -55,7 +55,7 @@ fn colcon_carries_on_from_a_restored_build_and_not_from_an_earlier_one() {
     switch("real", 1);
     switch("sim", 0);
     switch("real", 1).restores(&["p"]);
-    test().fails().says("had test failures");
+    test().fails().prints("had test failures");
     ws.remove_outputs();
     switch("sim", 0).restores(&["p"]);
     test().succeeds();

@@ -33,6 +33,9 @@ _devros() {
             devros,build)
                 cmd="devros__subcmd__build"
                 ;;
+            devros,bundle)
+                cmd="devros__subcmd__bundle"
+                ;;
             devros,clean)
                 cmd="devros__subcmd__clean"
                 ;;
@@ -161,6 +164,9 @@ _devros() {
                 ;;
             devros__subcmd__help,build)
                 cmd="devros__subcmd__help__subcmd__build"
+                ;;
+            devros__subcmd__help,bundle)
+                cmd="devros__subcmd__help__subcmd__bundle"
                 ;;
             devros__subcmd__help,clean)
                 cmd="devros__subcmd__help__subcmd__clean"
@@ -313,7 +319,7 @@ _devros() {
 
     case "${cmd}" in
         devros)
-            opts="-C -h -V --log-base --help --version build run test test-result watch log clean store env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help"
+            opts="-C -h -V --log-base --help --version build run test test-result watch log clean store env exec list graph info config bundle export doctor init demo hook allow deny status use pin unpin reload completions help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 1 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -508,6 +514,60 @@ _devros() {
                     return 0
                     ;;
                 --mixin-files)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -C)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__bundle)
+            opts="-j -v -C -h --strip --jobs --parallel-workers --executor --merge-install --no-merge-install --verbose --event-handlers --build-base --install-base --log-base --profile --release --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --jobs)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -j)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --parallel-workers)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --executor)
+                    COMPREPLY=($(compgen -W "parallel sequential" -- "${cur}"))
+                    return 0
+                    ;;
+                --event-handlers)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --build-base)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --install-base)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --log-base)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --profile)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1099,7 +1159,7 @@ _devros() {
             return 0
             ;;
         devros__subcmd__help)
-            opts="build run test test-result watch log clean store env exec list graph info config export doctor init demo hook allow deny status use pin unpin reload completions help"
+            opts="build run test test-result watch log clean store env exec list graph info config bundle export doctor init demo hook allow deny status use pin unpin reload completions help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1127,6 +1187,20 @@ _devros() {
             return 0
             ;;
         devros__subcmd__help__subcmd__build)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__help__subcmd__bundle)
             opts=""
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )

@@ -5,6 +5,7 @@
 #![cfg_attr(test, allow(clippy::disallowed_methods, reason = "tests handle their own files"))]
 
 mod build;
+mod bundle;
 mod cache;
 mod cli;
 mod demo;

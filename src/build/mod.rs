@@ -25,5 +25,6 @@ pub use plan::dry_run::dry_run;
 pub use programs::Programs;
 pub use report::event::{Event, Listener, Report};
 pub use report::missing::rosdep_command;
+pub use types::cmake::cached;
 pub use types::suite::{COMMAND, Exit, PythonTool, Retest, Silence, Suite, TOOLS, TestOptions};
 pub use types::{BUILD_TYPE, CmakeFlags, DEFAULT_BUILD_TYPE, of as build_type, tests_switched_off};

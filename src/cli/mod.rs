@@ -1,6 +1,7 @@
 //! The command line: one thin file per verb. Only this module reads the process's own state.
 
 mod build;
+mod bundle;
 mod caller;
 mod clean;
 mod colcon_flags;
@@ -83,6 +84,7 @@ enum Verb {
     Graph(graph::Args),
     Info(info::Args),
     Config(config::Args),
+    Bundle(Box<bundle::Args>),
     Export(export::Args),
     Doctor(doctor::Args),
     Init(init::Args),
@@ -105,6 +107,7 @@ impl Verb {
         matches!(
             self,
             Build(_)
+                | Self::Bundle(_)
                 | Run(_)
                 | Test(_)
                 | Clean(_)
@@ -184,6 +187,7 @@ fn run_verb(verb: Verb, caller: &Caller) -> Result<ExitCode> {
         Verb::Graph(args) => graph::run(args, caller),
         Verb::Info(args) => info::run(args, caller),
         Verb::Config(_) => config::run(caller, &Cli::command()),
+        Verb::Bundle(args) => bundle::run(*args, caller),
         Verb::Export(args) => export::run(args, caller),
         Verb::Doctor(args) => doctor::run(args, caller),
         Verb::Init(init::Args {}) => init::run(caller),

@@ -27,7 +27,7 @@ pub use recorded::{keep_underlays, recorded_underlays};
 pub use runner::{RunScript, ScriptRunner, script_shell};
 pub use script_kind::ScriptKind;
 pub use statements::assignments;
-pub use step::{Action, Origin, Script, Step};
+pub use step::{Action, Edit, Origin, Script, Step};
 pub use why::Cause;
 
 pub use crate::prefix::Problem;

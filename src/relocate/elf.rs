@@ -19,11 +19,16 @@ const FILLER: u8 = b'_';
 /// Sections that are compressed, though no flag says so.
 const PACKED: [&[u8]; 3] = [b".gnu.lto_", b".nv_fatbin", b".zdebug"];
 
-type Header = elf::FileHeader64<Endianness>;
+type Wide = elf::FileHeader64<Endianness>;
+type Narrow = elf::FileHeader32<Endianness>;
 
 /// The entry to add to a `RUNPATH`.
 pub fn room() -> String {
     format!("{ROOM}{}", char::from(FILLER).to_string().repeat(2000))
+}
+
+pub fn is_room(entry: &[u8]) -> bool {
+    entry.starts_with(ROOM.as_bytes())
 }
 
 #[derive(Debug, Default)]
@@ -36,17 +41,21 @@ pub struct Linkage {
 }
 
 impl Linkage {
-    /// Empty for any file but a dynamically linked 64-bit one.
+    /// Empty for any file but a dynamically linked one.
     pub fn of(file: &File) -> Self {
         Self::read(&ReadCache::new(file)).unwrap_or_default()
     }
 
     fn read<'a>(data: impl ReadRef<'a>) -> Option<Self> {
-        let header = Header::parse(data).ok()?;
+        Self::read_as::<Wide>(data).or_else(|| Self::read_as::<Narrow>(data))
+    }
+
+    fn read_as<'a, H: FileHeader<Endian = Endianness>>(data: impl ReadRef<'a>) -> Option<Self> {
+        let header = H::parse(data).ok()?;
         let endian = header.endian().ok()?;
         let sections = header.sections(endian, data).ok()?;
         let (entries, table) = sections.dynamic(endian, data).ok()??;
-        let start = sections.section(table).ok()?.sh_offset(endian);
+        let start: u64 = sections.section(table).ok()?.sh_offset(endian).into();
         let strings = sections.strings(endian, data, table).ok()?;
         let mut this = Self::default();
         for entry in entries.iter().filter(|it| it.is_string(endian)) {
@@ -54,7 +63,8 @@ impl Linkage {
             match entry.tag32(endian)? {
                 elf::DT_NEEDED => this.needed.push(text),
                 elf::DT_RPATH | elf::DT_RUNPATH => {
-                    (this.run_path, this.offset) = (text, start.checked_add(entry.d_val(endian))?);
+                    this.offset = start.checked_add(entry.d_val(endian).into())?;
+                    this.run_path = text;
                 }
                 _ => {}
             }
@@ -71,6 +81,15 @@ impl Linkage {
         moved.splice(start..start + filled, vec![FILLER; wanted]);
         Some(moved)
     }
+
+    /// The bytes that make `new` the `RUNPATH`, written at its offset. `None` if it does not fit.
+    ///
+    /// The last name of the old one stays behind the new one's end, as the linker may have made it
+    /// serve as a symbol's name too.
+    pub fn replaced(&self, new: &[u8]) -> Option<Vec<u8>> {
+        let room = self.run_path.iter().rposition(|it| b"/:".contains(it))?;
+        Some([new, &vec![0; room.checked_sub(new.len())? + 1]].concat())
+    }
 }
 
 /// Whether it is an object, or an archive of objects, in which a search would miss a path.
@@ -84,20 +103,53 @@ pub fn is_packed(file: &File) -> bool {
 }
 
 fn has_packed_section<'a>(data: impl ReadRef<'a>) -> bool {
-    fn among<'a, H: FileHeader<Endian = Endianness>>(data: impl ReadRef<'a>) -> Option<bool> {
+    let is_packed =
+        |it: &Section| it.is_compressed || PACKED.iter().any(|name| it.name.starts_with(name));
+    // LLVM's bitcode packs its strings bit by bit.
+    data.read_bytes_at(0, 4) == Ok(b"BC\xc0\xde") || sections(data).iter().any(is_packed)
+}
+
+pub fn has_debug_information(file: &File) -> bool {
+    let is_it = |it: &Section| it.name.starts_with(b".debug_") || it.name.starts_with(b".zdebug_");
+    sections(&ReadCache::new(file)).iter().any(is_it)
+}
+
+/// The read-only data of a program or library, which has its string literals. Empty if it is larger
+/// than `most` bytes.
+pub fn constants(file: &File, most: u64) -> Vec<u8> {
+    let data = &ReadCache::new(file);
+    let range = sections(data).iter().find(|it| it.name == b".rodata").and_then(|it| it.range);
+    let range = range.filter(|&(_, size)| size <= most);
+    range
+        .and_then(|(offset, size)| data.read_bytes_at(offset, size).ok())
+        .unwrap_or_default()
+        .into()
+}
+
+struct Section<'a> {
+    name: &'a [u8],
+    is_compressed: bool,
+    /// Its offset and size.
+    range: Option<(u64, u64)>,
+}
+
+/// None unless it is an ELF file.
+fn sections<'a>(data: impl ReadRef<'a>) -> Vec<Section<'a>> {
+    fn of<'a, H>(data: impl ReadRef<'a>) -> Option<Vec<Section<'a>>>
+    where
+        H: FileHeader<Endian = Endianness>,
+    {
         let header = H::parse(data).ok()?;
         let endian = header.endian().ok()?;
-        let sections = header.sections(endian, data).ok()?;
-        Some(sections.iter().any(|section| {
-            let name = sections.section_name(endian, section).unwrap_or_default();
-            section.sh_flags(endian).into() & u64::from(elf::SHF_COMPRESSED) != 0
-                || PACKED.iter().any(|it| name.starts_with(it))
-        }))
+        let table = header.sections(endian, data).ok()?;
+        let sections = table.iter().map(|section| Section {
+            name: table.section_name(endian, section).unwrap_or_default(),
+            is_compressed: section.sh_flags(endian).into() & u64::from(elf::SHF_COMPRESSED) != 0,
+            range: section.file_range(endian),
+        });
+        Some(sections.collect())
     }
-    // LLVM's bitcode packs its strings bit by bit.
-    data.read_bytes_at(0, 4) == Ok(b"BC\xc0\xde")
-        || among::<Header>(data).or_else(|| among::<elf::FileHeader32<Endianness>>(data))
-            == Some(true)
+    of::<Wide>(data).or_else(|| of::<Narrow>(data)).unwrap_or_default()
 }
 
 #[cfg(test)]
@@ -138,5 +190,12 @@ mod tests {
         assert_eq!(moved("/w"), Some(format!("{ROOM}______:/w/a:/w/b").into()));
         assert_eq!(moved("/wsab"), Some(format!("{ROOM}:/wsab/a:/wsab/b").into()));
         assert_eq!(moved("/wsabc"), None);
+    }
+
+    #[test]
+    fn a_new_run_path_spares_the_name_that_a_symbol_may_share() {
+        let linkage = Linkage { run_path: b"/ws/build/core".into(), ..Linkage::default() };
+        assert_eq!(linkage.replaced(b"$ORIGIN"), Some(b"$ORIGIN\0\0\0".into()));
+        assert_eq!(linkage.replaced(b"$ORIGIN/.."), None);
     }
 }

@@ -138,7 +138,7 @@ pub fn move_file(mut file: &File, tie: Tie, from: &Root, to: &Root) -> io::Resul
     file.set_len(new.len() as u64).map(|()| true)
 }
 
-fn is_text(bytes: &[u8]) -> bool {
+pub fn is_text(bytes: &[u8]) -> bool {
     let is_printable = |&it: &u8| it >= b' ' || it.is_ascii_whitespace() || it == 0x1b;
     // Whole blocks, so that the compiler can compare many bytes at once.
     bytes.chunks(256).all(|block| block.iter().fold(true, |all, it| all & is_printable(it)))

@@ -10,6 +10,6 @@ mod elf;
 mod file;
 mod root;
 
-pub use elf::room;
-pub use file::{Survey, Tie, move_file};
+pub use elf::{Linkage, constants, has_debug_information, is_room, room};
+pub use file::{Survey, Tie, is_text, move_file};
 pub use root::{Root, paths_under};

@@ -1,6 +1,7 @@
 //! Finding a folder's path in text.
 
 use std::ffi::OsStr;
+use std::ops::Range;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
@@ -9,7 +10,7 @@ use memchr::memmem::{self, Finder};
 use crate::system::paths;
 
 /// What may come directly before a path, though it could be part of a longer one.
-const LEADS: [&[u8]; 6] = [b"-B", b"-I", b"-L", b"-isystem", b"-iquote", b"file://"];
+const LEADS: [&[u8]; 7] = [b":-", b"-B", b"-I", b"-L", b"-isystem", b"-iquote", b"file://"];
 
 /// A workspace's root.
 #[derive(Debug, Clone)]
@@ -53,17 +54,27 @@ impl Root {
     pub fn replace(&self, text: &[u8], new: &[u8]) -> Option<Vec<u8>> {
         let (mut done, mut taken) = (Vec::with_capacity(text.len()), 0);
         for at in self.mentions(text) {
-            let (before, end) = (&text[..at], at + self.bytes().len());
-            let starts = before.last().is_none_or(|&it| it != b'/' && !is_in_a_name(it))
-                || LEADS.iter().any(|lead| before.ends_with(lead));
-            if !starts || text.get(end).is_some_and(|&it| is_in_a_name(it)) {
+            if !self.is_sure(text, at) {
                 return None;
             }
             done.extend([&text[taken..at], new].concat());
-            taken = end;
+            taken = at + self.bytes().len();
         }
         done.extend(&text[taken..]);
         Some(done)
+    }
+
+    /// The mentions that cannot be part of another path.
+    pub fn sure_mentions<'a>(&'a self, text: &'a [u8]) -> impl Iterator<Item = Range<usize>> {
+        let sure = self.mentions(text).filter(|&at| self.is_sure(text, at));
+        sure.map(|at| at..at + self.bytes().len())
+    }
+
+    fn is_sure(&self, text: &[u8], at: usize) -> bool {
+        let before = &text[..at];
+        let starts = before.last().is_none_or(|&it| it != b'/' && !is_in_a_name(it))
+            || LEADS.iter().any(|lead| before.ends_with(lead));
+        starts && !text.get(at + self.bytes().len()).is_some_and(|&it| is_in_a_name(it))
     }
 }
 

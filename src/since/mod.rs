@@ -6,5 +6,6 @@ mod reach;
 mod revision;
 
 pub use changes::Changes;
+pub use git::{Repository, top_of};
 pub use reach::{Cause, reached};
 pub use revision::Revision;

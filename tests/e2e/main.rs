@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, reason = "a failed unwrap is a failed test")]
 
 mod building;
+mod bundle;
 mod cache;
 mod colcon_files;
 mod demo;

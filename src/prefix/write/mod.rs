@@ -5,6 +5,7 @@ mod layout;
 mod package;
 mod root;
 mod script;
+mod standalone;
 #[cfg(test)]
 mod tests;
 

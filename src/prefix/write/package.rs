@@ -41,9 +41,8 @@ impl Prefix {
 
         // A package without a `local_setup.sh` gets a thin one, which sources its `package.sh`.
         let local_setup = share.join("local_setup.sh");
-        let has_own_setup = package.files.contains(&local_setup)
-            && file::read(&folder.join(&local_setup))?
-                .is_some_and(|text| !text.starts_with(HEADER.as_bytes()));
+        let has_own_setup =
+            package.files.contains(&local_setup) && is_own_script(&folder.join(&local_setup))?;
         let mut sources = Vec::new();
         for hook in automatic::hooks(package).iter().chain(package.extra) {
             let (name, files) = match hook {
@@ -68,16 +67,8 @@ impl Prefix {
             sources.iter().map(|path| Ok([b"source;", field(path, b"\n")?, b"\n"].concat()));
         put(&share.join("package.dsv"), &lines.collect::<Result<Vec<_>>>()?.concat())?;
 
-        let package_sh = share.join("package.sh");
-        put(&package_sh, self.package_script(package.name, &package_sh).as_bytes())?;
-        for (extension, contents) in script::twins() {
-            put(&package_sh.with_extension(extension), contents.as_bytes())?;
-        }
-        if !has_own_setup {
-            let mut thin = script::opening(&folder, &local_setup, "");
-            thin.code("COLCON_CURRENT_PREFIX=$_devros_prefix\n. ");
-            literal_in_folder(&mut thin, "$_devros_prefix", &package_sh);
-            put(&local_setup, thin.end().as_bytes())?;
+        for (file, contents) in self.package_scripts(package.name, &folder, has_own_setup) {
+            put(&file, &contents)?;
         }
 
         // Last, because it is what tells a reader that the rest is there. colcon does not trim it.
@@ -89,10 +80,34 @@ impl Prefix {
         Ok(written)
     }
 
+    /// The scripts that source the package's hooks, relative to its folder. Where they cannot tell
+    /// their own place, they take that folder to be `home`.
+    pub(super) fn package_scripts(
+        &self,
+        name: &PackageName,
+        home: &Path,
+        has_own_setup: bool,
+    ) -> Vec<(PathBuf, Vec<u8>)> {
+        let package_sh = Path::new("share").join(name).join("package.sh");
+        let main = self.package_script(name, home, &package_sh);
+        let mut scripts = vec![(package_sh.clone(), main.as_bytes().to_vec())];
+        for (extension, contents) in script::twins() {
+            scripts.push((package_sh.with_extension(extension), contents.into()));
+        }
+        if !has_own_setup {
+            let local_setup = package_sh.with_file_name("local_setup.sh");
+            let mut thin = script::opening(home, &local_setup, "");
+            thin.code("COLCON_CURRENT_PREFIX=$_devros_prefix\n. ");
+            literal_in_folder(&mut thin, "$_devros_prefix", &package_sh);
+            scripts.push((local_setup, thin.end().as_bytes().to_vec()));
+        }
+        scripts
+    }
+
     /// `package.sh`: the package's hooks as they are now, translated so that they need no reader of
     /// `.dsv` files. In its function, `$1` is the package's folder and `$2` the shell.
-    fn package_script(&self, name: &PackageName, file: &Path) -> Statements {
-        let mut out = script::opening(&self.folder(name), file, "");
+    fn package_script(&self, name: &PackageName, home: &Path, file: &Path) -> Statements {
+        let mut out = script::opening(home, file, "");
         out.code(posix::helpers()).code("_devros_package() {\n");
         // Faults are left to activation, which reports them each time until they are mended.
         self.hooks(name, |hook, _| match hook {
@@ -103,6 +118,11 @@ impl Prefix {
         out.code("unset _devros_prefix _devros_shell\n");
         out
     }
+}
+
+/// Whether a script is there that devros did not write.
+pub(super) fn is_own_script(path: &Path) -> Result<bool> {
+    Ok(file::read(path)?.is_some_and(|text| !text.starts_with(HEADER.as_bytes())))
 }
 
 fn prepend_hook(variable: &str, value: &Path) -> Result<[(&'static str, Vec<u8>); 2]> {

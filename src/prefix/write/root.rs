@@ -16,7 +16,7 @@ const GENERATED: Proof = Proof::OpensWith(&[
     "# generated from ament_package/",
     "# copied from ament_package/",
 ]);
-const FALLBACK: &str = "_setup_without_devros.sh";
+pub(super) const FALLBACK: &str = "_setup_without_devros.sh";
 
 impl Prefix {
     /// Writes the root's files for the packages that are installed now, but for the
@@ -46,7 +46,7 @@ impl Prefix {
         Ok(())
     }
 
-    fn layout_line(&self) -> &'static str {
+    pub(super) fn layout_line(&self) -> &'static str {
         if self.layout == Layout::Isolated { "isolated\n" } else { "merged\n" }
     }
 
@@ -98,7 +98,7 @@ impl Prefix {
 
     /// What the setup scripts do where there is no devros. In its functions, `$1` is the root and
     /// `$2` the shell.
-    fn fallback(&self, underlays: &[PathBuf]) -> Statements {
+    pub(super) fn fallback(&self, underlays: &[PathBuf]) -> Statements {
         let mut out = Statements::new(Shell::Sh);
         out.code(HEADER).code(posix::helpers());
         out.code(posix::without_comments(include_str!("../../../shells/setup/enter.sh")));

@@ -1,0 +1,107 @@
+//! The files that devros put into a bundle. It is the only licence to replace or delete any of them.
+
+use std::collections::BTreeSet;
+use std::ffi::OsString;
+use std::io;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+use walkdir::WalkDir;
+
+use crate::system::Sealed;
+use crate::system::read::{self, Limit};
+
+pub const FILE: &str = ".devros-bundle";
+pub const MOST_FILES: usize = 1_000_000;
+pub const LIMIT: Limit = Limit(1024);
+
+/// What is at a path. Ledgers store it, so the variants keep their places.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Item {
+    File([u8; blake3::OUT_LEN]),
+    /// With the digest of where it leads.
+    Link([u8; blake3::OUT_LEN]),
+    /// A folder or a device.
+    Other,
+}
+
+impl Item {
+    /// `None` if nothing is there.
+    pub fn at(path: &Path) -> io::Result<Option<Self>> {
+        let found = match fs_err::symlink_metadata(path) {
+            Err(error) if read::is_absent(&error) => return Ok(None),
+            found => found?,
+        };
+        Ok(Some(if found.is_symlink() {
+            Self::Link(blake3::hash(fs_err::read_link(path)?.as_os_str().as_bytes()).into())
+        } else if found.is_file() {
+            Self::File(blake3::Hasher::new().update_reader(read::open(path)?)?.finalize().into())
+        } else {
+            Self::Other
+        }))
+    }
+}
+
+/// While a folder is being updated, a path has both what it was and what it is to be.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Ledger(BTreeSet<(OsString, Item)>);
+
+impl Sealed for Ledger {
+    const HEADER: &str = "devros bundle 1\n";
+}
+
+impl Ledger {
+    pub fn of_tree(root: &Path) -> io::Result<Self> {
+        let entries = files_under(root)?.into_par_iter().map(|path| {
+            let item = Item::at(&root.join(&path))?.unwrap_or(Item::Other);
+            Ok((path.into(), item))
+        });
+        entries.collect::<io::Result<_>>().map(Self)
+    }
+
+    /// `None` unless the folder is a bundle.
+    pub fn of_bundle(folder: &Path) -> Option<Self> {
+        Self::unseal(&read::or_empty(&folder.join(FILE), LIMIT))
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (&Path, Item)> {
+        self.0.iter().map(|(path, item)| (path.as_ref(), *item))
+    }
+
+    pub fn has(&self, path: &Path, item: Item) -> bool {
+        self.0.contains(&(path.into(), item))
+    }
+
+    pub fn union(&self, other: &Self) -> Self {
+        Self(&self.0 | &other.0)
+    }
+}
+
+/// All but the folders, relative to `root` and in order.
+pub fn files_under(root: &Path) -> io::Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for entry in WalkDir::new(root).sort_by_file_name() {
+        let entry = entry?;
+        let inside = entry.path().strip_prefix(root).ok().filter(|_| !entry.file_type().is_dir());
+        files.extend(inside.map(Path::to_owned));
+    }
+    Ok(files)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_ledger_of_version_1_opens() {
+        let ledger = Ledger::unseal(include_bytes!("../../tests/formats/bundle-1")).unwrap();
+        assert!(ledger.has("COLCON_IGNORE".as_ref(), Item::File(blake3::hash(b"").into())));
+        assert!(ledger.has("lib/liba.so".as_ref(), Item::Link(blake3::hash(b"liba.so.1").into())));
+    }
+}

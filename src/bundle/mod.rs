@@ -1,0 +1,119 @@
+//! `devros bundle`: built packages as one merged tree that runs at any path.
+//!
+//! The tree is put together in a staging folder, where its files are made to forget the workspace.
+//! Only a finished tree goes on to the folder or archive that the user named.
+
+mod archive;
+mod bytecode;
+mod compiled;
+mod contents;
+mod destination;
+mod folder;
+mod ledger;
+mod manifest;
+mod places;
+mod selection;
+mod settings;
+mod staging;
+mod text;
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use compiled::Libraries;
+use contents::{Contents, Owner};
+pub use destination::Destination;
+pub use folder::Changes;
+use ledger::Ledger;
+pub use manifest::{FILE as MANIFEST_FILE, Manifest};
+use places::Places;
+use settings::Settings;
+use staging::Staging;
+use text::Texts;
+
+use crate::build::Overlay;
+use crate::package::{Graph, PackageId};
+use crate::prefix::{Layout, Prefix};
+use crate::report::{Error, Result, listed, printable};
+use crate::system::read;
+use crate::system::write::Mode;
+
+const ENV_SCRIPT: &str = "env.sh";
+
+pub struct Request<'a> {
+    /// These go in, with what they need to run. All of that is built.
+    pub packages: &'a [PackageId],
+    pub destination: &'a Destination,
+    pub strips: bool,
+}
+
+pub struct Report {
+    pub manifest: Manifest,
+    pub files: usize,
+    /// Of the files together, or of the archive.
+    pub size: u64,
+    pub changes: Changes,
+    pub warnings: Vec<Error>,
+}
+
+pub fn write(overlay: &Overlay, graph: &Graph, request: &Request) -> Result<Report> {
+    let mut warnings = Vec::new();
+    let places = Places::of(overlay, graph, &mut warnings);
+    let packages = selection::needed_to_run(overlay, graph, request.packages, &mut warnings)?;
+    let mut contents = Contents::new(&places, request.destination.path());
+    for (id, ledger) in &packages {
+        contents.add_package(&overlay.prefix, &graph[*id].name, ledger)?;
+    }
+    let mut settings = Settings::of(&overlay.workspace, &places, &mut contents, &mut warnings)?;
+    if request.strips {
+        contents.leave_out_what_only_builds_need();
+    }
+    contents.check(&mut warnings)?;
+
+    let staging = Staging::new(&overlay.workspace)?;
+    let packages = Vec::from_iter(packages.iter().map(|(id, _)| &graph[*id]));
+    let texts = Texts::new(&places, &overlay.prefix, &packages);
+    let mut libraries = Libraries::new(&places, &contents);
+    let strip = request.strips.then(|| compiled::strip_program(overlay, &packages));
+    let mut tied = BTreeSet::new();
+    for (path, source) in contents.copy_to(&staging)? {
+        let file = staging.path(path);
+        let is_free = if read::head(&file, 4) == compiled::MAGIC {
+            strip.iter().try_for_each(|it| compiled::strip(&file, path, it, &overlay.outline))?;
+            libraries.relocate(&file, path, source)?
+        } else {
+            texts.relocate(&file, path)?
+        };
+        tied.extend((!is_free).then_some(path));
+    }
+    warnings.extend((!tied.is_empty()).then(|| tied_warning(&Vec::from_iter(tied))));
+    settings.add_library_folders(&libraries.unreachable);
+
+    let tree = Prefix::new(staging.root(), Layout::Merged);
+    packages.iter().try_for_each(|package| tree.write_standalone_package(&package.name))?;
+    bytecode::compile(&staging, &overlay.outline)?;
+    let manifest = Manifest::of(overlay, &packages, &libraries.wanted, request.destination.path())?;
+    let mut own = tree.standalone_root(&overlay.underlays, &settings.first, &settings.last);
+    own.push((MANIFEST_FILE.into(), manifest.to_json()?));
+    own.push((ENV_SCRIPT.into(), include_bytes!("../../shells/setup/env.sh").into()));
+    for (path, text) in own {
+        contents.refuse(&path, Owner::Bundle)?;
+        staging.put(
+            &path,
+            &text,
+            if path == *ENV_SCRIPT { Mode::Executable } else { Mode::Plain },
+        )?;
+    }
+    contents.refuse(ledger::FILE.as_ref(), Owner::Bundle)?;
+
+    let ledger = Ledger::of_tree(staging.root())?;
+    let (changes, size) = request.destination.receive(staging.root(), &ledger)?;
+    warnings.extend(changes.warning(request.destination.path()));
+    Ok(Report { manifest, files: ledger.len(), size, changes, warnings })
+}
+
+fn tied_warning(files: &[&PathBuf]) -> Error {
+    Error::new("these files use a path in the workspace, which the target will not have:")
+        .note(listed(&Vec::from_iter(files.iter().map(printable))))
+        .help("have them look the path up as they run, as get_package_share_directory does")
+}

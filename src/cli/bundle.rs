@@ -1,0 +1,108 @@
+//! `devros bundle`.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Instant;
+
+use bytesize::ByteSize;
+
+use super::build::{RunArgs, as_last_built};
+use super::packages::{self, Named, PackageArgs};
+use super::{Caller, console, profile};
+use crate::build::BuildPlan;
+use crate::bundle::{self, Changes, Destination, MANIFEST_FILE, Report};
+use crate::report::{self, Error, Result, count, listed, printable, seconds};
+use crate::system::paths;
+use crate::workspace::{Layer, Source};
+
+/// Build packages, then write them as one tree that runs on another machine
+#[derive(clap::Args)]
+pub struct Args {
+    /// A folder, or a file that ends in .tar.zst
+    #[arg(value_name = "OUT")]
+    out: PathBuf,
+
+    /// Bundle these and what they need to run [default: all]
+    #[arg(value_name = "PACKAGE")]
+    names: Vec<String>,
+
+    /// Leave out debug information, headers and static libraries
+    #[arg(long)]
+    strip: bool,
+
+    #[command(flatten)]
+    run: RunArgs,
+}
+
+pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
+    let clock = Instant::now();
+    let (workspace, mut typed) = (caller.workspace()?, Layer::new(Source::Flags));
+    args.run.add_to(&mut typed, caller, &workspace.root);
+    let (workspace, request) = as_last_built(workspace, typed)?;
+    profile::announce(&workspace);
+    let lock = caller.lock(&workspace)?;
+    let overlay = caller.overlay(workspace)?;
+    overlay.preflight(|it| report::warning(it))?;
+    let (graph, named) =
+        PackageArgs::default().resolve_in(caller, &overlay, Named::Alone(&args.names))?;
+    if named.is_empty() {
+        return Err(packages::none_to("bundle", &overlay.workspace.root));
+    }
+    if let Some(name) = args.out.to_str().filter(|it| graph.find(it).is_some())
+        && !args.out.exists()
+    {
+        return Err(Error::new(format_args!(
+            "\"{name}\" is a package, and the folder comes first"
+        ))
+        .help(format_args!("run `devros bundle OUT {name}`, or name the folder ./{name}")));
+    }
+    let out = paths::normalize(&std::path::absolute(&args.out)?);
+    let destination = Destination::new(&out, &overlay)?;
+
+    let needed = graph.up_to(&named);
+    let plan = BuildPlan::new(&overlay, &graph, &needed, &request, Some(&lock));
+    plan.preflight()?;
+    if let code @ 1.. = console::build(&plan, &lock, args.run.output(), clock)? {
+        return Ok(code.into());
+    }
+    let clock = Instant::now();
+    let request =
+        bundle::Request { packages: &named, destination: &destination, strips: args.strip };
+    let report = bundle::write(&overlay, &graph, &request)?;
+    sum_up(&report, &args, &destination, clock);
+    Ok(ExitCode::SUCCESS)
+}
+
+fn sum_up(report: &Report, args: &Args, destination: &Destination, clock: Instant) {
+    let Report { manifest, files, size, changes: Changes { written, removed, .. }, warnings } =
+        report;
+    warnings.iter().for_each(report::warning);
+    let changes = match destination {
+        _ if written + removed == 0 => ", unchanged".into(),
+        Destination::Folder(_) => format!(", {written} written, {removed} removed"),
+        Destination::Archive(_) => String::new(),
+    };
+    let facts = format!(
+        "{} into {} in {}: {}, {}{changes}",
+        count(manifest.packages.len(), "package"),
+        args.out.display(),
+        seconds(clock.elapsed()),
+        count(*files, "file"),
+        ByteSize(*size),
+    );
+    report::status("Bundled", facts);
+    let needs = &manifest.needs;
+    for (what, names) in [
+        ("underlays", Vec::from_iter(needs.underlays.iter().map(printable))),
+        ("system packages", Vec::from_iter(needs.system_packages.iter().map(printable))),
+        ("system libraries", Vec::from_iter(needs.system_libraries.iter().map(printable))),
+    ] {
+        if !names.is_empty() {
+            report::status("Needs", format_args!("{what}: {}", listed(&names)));
+        }
+    }
+    report::status(
+        "Listed",
+        format_args!("all of that, with versions and commits, in {MANIFEST_FILE}"),
+    );
+}

@@ -10,11 +10,13 @@ use super::read::cache::{CACHE, literal};
 use super::state_files;
 use crate::build::Context;
 use crate::exec::Stage;
-use crate::system::guard;
 use crate::system::read::{self, Limit};
 use crate::system::write::{self, Mode};
 
 const TESTS: &str = "CTestTestfile.cmake";
+/// If an earlier build has left a makefile, colcon configures only when its arguments differ from
+/// the recorded ones. It takes a missing record for an empty list.
+const NO_ARGUMENTS_MATCH: &str = r#"["restored by devros, and not configured"]"#;
 
 /// An entry has this file only to show that the package may have tests.
 pub fn list_of_tests(build: &Path) -> Option<PathBuf> {
@@ -26,8 +28,10 @@ pub fn list_of_tests(build: &Path) -> Option<PathBuf> {
 /// Returns the names of the files.
 pub fn write(context: &Context, arguments: &Arguments) -> io::Result<Vec<PathBuf>> {
     let build = &context.build;
-    guard::remove_built(&build.join(state_files::ARGUMENTS))?;
-    let mut files = vec![(CACHE, cache(context, arguments))];
+    let mut files = vec![
+        (CACHE, cache(context, arguments)),
+        (state_files::ARGUMENTS, NO_ARGUMENTS_MATCH.into()),
+    ];
     files.extend(list_of_tests(build).map(|_| (TESTS, tests(context, arguments))));
     let put = |(name, text)| write::replace(&build.join(name), text, Mode::Plain).map(|()| name);
     files.into_iter().map(|file| put(file).map(PathBuf::from)).collect()

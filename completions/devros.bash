@@ -359,12 +359,16 @@ _devros() {
             return 0
             ;;
         devros__subcmd__build)
-            opts="-j -v -C -h --symlink-install --no-symlink-install --continue-on-error --no-continue-on-error --force --no-store --explain --dry-run --no-install --save --timings --allow-overriding --message-format --jobs --parallel-workers --executor --merge-install --no-merge-install --verbose --event-handlers --build-base --install-base --log-base --profile --release --cmake-args --ament-cmake-args --catkin-cmake-args --make-flags --cmake-target --cmake-target-skip-unavailable --force-cmake --cmake-clean-cache --cmake-force-configure --cmake-clean-first --no-export-compile-commands --no-cmake-speedups --base-paths --paths --metas --ignore-user-meta --packages-ignore --packages-ignore-regex --this --since --packages-select --packages-select-regex --packages-skip --packages-skip-regex --packages-up-to --packages-up-to-regex --packages-skip-up-to --packages-above --packages-above-depth --packages-above-and-dependencies --packages-select-by-dep --packages-skip-by-dep --packages-start --packages-end --packages-select-build-failed --packages-skip-build-finished --packages-select-test-failures --packages-skip-test-passed --mixin --mixin-files --help"
+            opts="-j -v -C -h --symlink-install --no-symlink-install --continue-on-error --no-continue-on-error --cargo-args --force --no-store --explain --dry-run --no-install --save --timings --allow-overriding --message-format --jobs --parallel-workers --executor --merge-install --no-merge-install --verbose --event-handlers --build-base --install-base --log-base --profile --release --cmake-args --ament-cmake-args --catkin-cmake-args --make-flags --cmake-target --cmake-target-skip-unavailable --force-cmake --cmake-clean-cache --cmake-force-configure --cmake-clean-first --no-export-compile-commands --no-cmake-speedups --base-paths --paths --metas --ignore-user-meta --packages-ignore --packages-ignore-regex --this --since --packages-select --packages-select-regex --packages-skip --packages-skip-regex --packages-up-to --packages-up-to-regex --packages-skip-up-to --packages-above --packages-above-depth --packages-above-and-dependencies --packages-select-by-dep --packages-skip-by-dep --packages-start --packages-end --packages-select-build-failed --packages-skip-build-finished --packages-select-test-failures --packages-skip-test-passed --mixin --mixin-files --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
+                --cargo-args)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --allow-overriding)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0

@@ -57,6 +57,7 @@ complete -c devros -n "__fish_devros_needs_command" -f -a "unpin" -d 'Let this s
 complete -c devros -n "__fish_devros_needs_command" -f -a "reload" -d 'Activate the workspace afresh in this shell, running every script hook'
 complete -c devros -n "__fish_devros_needs_command" -f -a "completions" -d 'Print the Tab completions of devros for a shell'
 complete -c devros -n "__fish_devros_needs_command" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c devros -n "__fish_devros_using_subcommand build" -l cargo-args -d 'For every ament_cargo package: all the words up to the next devros flag' -r
 complete -c devros -n "__fish_devros_using_subcommand build" -l allow-overriding -d 'colcon\'s way to silence a warning that devros leaves to `doctor`' -r
 complete -c devros -n "__fish_devros_using_subcommand build" -l message-format -d 'With json, also print one event a line on stdout' -r -f -a "text\t''
 json\t''"

@@ -81,7 +81,9 @@ pub fn replacement(verb: &str, flag: &str) -> Option<String> {
             "use --python-testing pytest with --pytest-args: pytest runs unittest suites too".into()
         }
         ("build" | "test", "--bazel-args") => own_type("bazel"),
-        ("build" | "test", "--cargo-args") => own_type("cargo"),
+        ("test", "--cargo-args") => {
+            "leave it out: the tests get the arguments of the last build".into()
+        }
         ("build" | "test", "--meson-args") => own_type("meson"),
         ("test-result", "--delete" | "--delete-yes") => {
             "leave it out: `devros test` removes each package's earlier results".into()

@@ -8,14 +8,16 @@ use crate::report::{self, Error, Result};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Tool {
+    Cargo,
     Cmake,
     Ctest,
     Make,
     Pytest,
 }
 
-const FLAGS: [(&str, Tool); 6] = [
+const FLAGS: [(&str, Tool); 7] = [
     ("--ament-cmake-args", Tool::Cmake),
+    ("--cargo-args", Tool::Cargo),
     ("--catkin-cmake-args", Tool::Cmake),
     ("--cmake-args", Tool::Cmake),
     ("--ctest-args", Tool::Ctest),
@@ -33,11 +35,16 @@ impl Tool {
         let is_one_word = !name.trim_start_matches('-').contains('-');
         name == "--log-level"
             || match self {
-                Self::Cmake => false,
+                Self::Cargo | Self::Cmake => false,
                 Self::Ctest => name == "--parallel",
                 // make takes any start of its own options, and a project can give pytest new ones.
                 Self::Make | Self::Pytest => is_one_word,
             }
+    }
+
+    /// Whether `name` is the tool's, although devros has such a flag too.
+    pub fn claims(self, name: &str) -> bool {
+        self == Self::Cargo && ["--profile", "--release"].contains(&name)
     }
 
     /// Whether the word after `option` may be its value.
@@ -53,6 +60,7 @@ impl Tool {
                      --toolchain --trace-format --trace-redirect --trace-source",
                 );
             }
+            Self::Cargo => "-r --all-features --frozen --locked --offline --release",
             Self::Ctest => "-N -Q -V --output-on-failure --rerun-failed --stop-on-failure",
             Self::Make => "-B -k -n -s -v --keep-going",
             Self::Pytest => "-q -s -v -x --exitfirst --lf",
@@ -62,6 +70,7 @@ impl Tool {
 
     fn name(self) -> &'static str {
         match self {
+            Self::Cargo => "cargo",
             Self::Cmake => "CMake",
             Self::Ctest => "CTest",
             Self::Make => "make or ninja",

@@ -72,7 +72,8 @@ fn after_verb(command: &Command, typed: &[OsString], verb_at: usize) -> Result<L
         }
         // Every other tool has these two itself.
         let is_short = tool == Some(Tool::Cmake) && (name == "-v" || name.starts_with("-j"));
-        match greedy.filter(|_| !flags.contains(&name) && !is_short) {
+        match greedy.filter(|(_, tool)| tool.claims(&name) || !(flags.contains(&name) || is_short))
+        {
             Some((flag, tool)) => {
                 strays.extend(Stray::at(typed, at, verb_at, flag, tool));
                 words.push([flag.as_ref(), "=".as_ref(), word.as_os_str()].into_iter().collect());

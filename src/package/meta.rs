@@ -18,11 +18,12 @@ const DEPENDENCY_KEYS: [(&str, &[Category]); 4] = [
 ];
 
 impl Options {
-    fn arguments(&mut self) -> [(&'static str, &mut Vec<String>); 5] {
+    fn arguments(&mut self) -> [(&'static str, &mut Vec<String>); 6] {
         [
             ("cmake-args", &mut self.cmake_args),
             ("ament-cmake-args", &mut self.ament_cmake_args),
             ("catkin-cmake-args", &mut self.catkin_cmake_args),
+            ("cargo-args", &mut self.cargo_args),
             ("ctest-args", &mut self.ctest_args),
             ("pytest-args", &mut self.pytest_args),
         ]

@@ -11,6 +11,7 @@ pub struct Options {
     pub cmake_args: Vec<String>,
     pub ament_cmake_args: Vec<String>,
     pub catkin_cmake_args: Vec<String>,
+    pub cargo_args: Vec<String>,
     pub ctest_args: Vec<String>,
     pub pytest_args: Vec<String>,
     /// Environment hooks that the package installs itself, relative to its prefix.

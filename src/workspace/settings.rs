@@ -120,6 +120,7 @@ pub struct BuildSettings {
     pub merge_install: Option<bool>,
     pub launcher: Option<String>,
     pub make_flags: Vec<String>,
+    pub cargo_args: Vec<String>,
     pub cmake_speedups: bool,
     pub instrument: Instrument,
     /// For every package that CMake builds.
@@ -141,6 +142,7 @@ impl Default for BuildSettings {
             merge_install: None,
             launcher: None,
             make_flags: Vec::new(),
+            cargo_args: Vec::new(),
             cmake_speedups: true,
             instrument: Instrument::None,
             cmake: CmakeSettings::default(),
@@ -168,6 +170,7 @@ pub struct PackageSettings {
     pub cmake_args: Vec<String>,
     pub export_compile_commands: Option<bool>,
     pub make_flags: Vec<String>,
+    pub cargo_args: Vec<String>,
     pub symlink_install: Option<bool>,
     /// For a package that depends on what cannot be watched, such as the clock or the network.
     pub always: bool,

@@ -26,6 +26,10 @@ impl Job<'_> {
         built: &TaskGraph,
         is_installed: impl Fn(&OsStr) -> bool,
     ) -> Option<String> {
+        // cargo hands every crate its folders in variables, which any macro may read.
+        if built.read().any(|it| it.extension().is_some_and(|it| it == "rs")) {
+            return Some("cargo gives that folder to the Rust compiler".into());
+        }
         let (workspace, context) = (&self.overlay.workspace, &self.context);
         let is_mapped = workspace.settings.store.is_portable(context.package.name.as_str());
         let in_code = |file: &Path| {

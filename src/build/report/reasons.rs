@@ -112,9 +112,12 @@ pub fn about_remarks(plan: &BuildPlan, package: &Package, remarks: &Remarks) -> 
             package.name,
             listed(&files)
         );
-        all.push(Diagnostic::Warning(
-            Error::new(message).help("have its scripts write to the build folder instead"),
-        ));
+        let help = if files.iter().all(|file| file.ends_with("Cargo.lock")) {
+            "cargo keeps its choice of versions there; commit the file"
+        } else {
+            "have its scripts write to the build folder instead"
+        };
+        all.push(Diagnostic::Warning(Error::new(message).help(help)));
     }
     all
 }

@@ -47,12 +47,12 @@ impl Action for Invocation {
 
 pub struct Write {
     path: PathBuf,
-    contents: &'static str,
+    contents: String,
 }
 
 impl Write {
-    pub fn new(path: &Path, contents: &'static str) -> Self {
-        Self { path: path.to_owned(), contents }
+    pub fn new(path: &Path, contents: impl Into<String>) -> Self {
+        Self { path: path.to_owned(), contents: contents.into() }
     }
 }
 
@@ -64,7 +64,7 @@ impl Display for Write {
 
 impl Action for Write {
     fn perform(&self, _: &mut Runner) -> Result<(), Failure> {
-        Ok(write::update(&self.path, self.contents, Mode::Plain)?)
+        Ok(write::update(&self.path, &self.contents, Mode::Plain)?)
     }
 }
 

@@ -1,6 +1,7 @@
 //! Build types. Each turns a context into actions.
 
 pub mod action;
+mod ament_cargo;
 mod ament_cmake;
 mod catkin;
 pub mod cmake;
@@ -24,6 +25,7 @@ use crate::system::read::{self, Limit};
 use crate::workspace::settings::BuildSettings;
 
 const BUILT_IN: &[(&str, &dyn BuildType)] = &[
+    ("ament_cargo", &ament_cargo::AmentCargo),
     ("ament_cmake", &ament_cmake::TYPE),
     ("ament_python", &python::Python),
     ("catkin", &catkin::TYPE),

@@ -65,7 +65,8 @@ pub enum Exit {
 }
 
 /// The stems of the JUnit files that stand for a whole run: see [`Suite::report`].
-pub const TOOLS: [&str; 4] = ["ctest", "pytest", "unittest", COMMAND];
+pub const TOOLS: [&str; 5] = ["ctest", "pytest", "unittest", CARGO_TEST, COMMAND];
+pub const CARGO_TEST: &str = "cargo_test";
 pub const COMMAND: &str = "command";
 
 /// The options of one `devros test`.

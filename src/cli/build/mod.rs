@@ -40,6 +40,10 @@ pub struct Args {
     #[arg(long, overrides_with = "continue_on_error")]
     no_continue_on_error: bool,
 
+    /// For every ament_cargo package: all the words up to the next devros flag
+    #[arg(long, num_args = 0.., value_name = "ARG", value_parser = trimmed)]
+    cargo_args: Option<Vec<String>>,
+
     /// Build the selection even if it is fresh
     #[arg(long)]
     force: bool,
@@ -163,11 +167,12 @@ fn sets_prefix(word: &str) -> bool {
 }
 
 /// Each with the setting that it stands in for.
-const LIST_FLAGS: [(&str, &str); 4] = [
+const LIST_FLAGS: [(&str, &str); 5] = [
     ("--cmake-args", "build.cmake.cmake_args"),
     ("--ament-cmake-args", "build.ament_cmake.cmake_args"),
     ("--catkin-cmake-args", "build.catkin.cmake_args"),
     ("--make-flags", "build.make_flags"),
+    ("--cargo-args", "build.cargo_args"),
 ];
 
 /// The flags behind `layer` that change what is built, as they are typed.
@@ -212,6 +217,7 @@ impl Args {
             &cmake.ament_cmake_args,
             &cmake.catkin_cmake_args,
             &cmake.make_flags,
+            &self.cargo_args,
         ];
         for ((_, key), words) in LIST_FLAGS.into_iter().zip(lists) {
             if let Some(words) = words {

@@ -23,7 +23,7 @@ enum Kind {
 }
 
 /// The flags that devros keeps as settings.
-const SETTINGS: [(&str, &str, Kind); 12] = [
+const SETTINGS: [(&str, &str, Kind); 13] = [
     ("base-paths", "workspace.base_paths", Kind::Words),
     ("paths", "workspace.paths", Kind::Words),
     ("build-base", "workspace.build_base", Kind::Text),
@@ -33,6 +33,7 @@ const SETTINGS: [(&str, &str, Kind); 12] = [
     ("symlink-install", "build.symlink_install", Kind::Switch),
     ("continue-on-error", "build.continue_on_error", Kind::Switch),
     ("parallel-workers", "build.parallel_workers", Kind::Count),
+    ("cargo-args", "build.cargo_args", Kind::Words),
     ("cmake-args", "build.cmake.cmake_args", Kind::Words),
     ("ament-cmake-args", "build.ament_cmake.cmake_args", Kind::Words),
     ("catkin-cmake-args", "build.catkin.cmake_args", Kind::Words),

@@ -8,6 +8,7 @@ mod like_colcon;
 mod makefiles;
 mod places;
 mod python;
+mod rust;
 mod scatter;
 mod scheduling;
 mod types;

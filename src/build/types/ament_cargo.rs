@@ -1,0 +1,339 @@
+//! `ament_cargo`: a crate, installed as colcon-ros-cargo installs it.
+//!
+//! A package installs its crate's sources, and the packages above it compile those. cargo is told
+//! to take them in place of the registry's crates of the same names.
+
+use std::collections::BTreeMap;
+use std::ffi::{OsStr, OsString};
+use std::fmt::{self, Display};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+
+use super::action::{Action, Actions, Write};
+use super::suite::{CARGO_TEST, Exit, Silence, Suite, TestOptions};
+use super::{BuildType, Tool, prepend};
+use crate::build::Context;
+use crate::cache::{Fingerprint, Part, hash_of};
+use crate::exec::{Failure, Invocation, Runner, Stage, quoted};
+use crate::prefix::{ExtraHook, Prefix};
+use crate::report::{Error, Result};
+use crate::system::read::{self, Limit};
+use crate::system::write::{self, Mode};
+use crate::system::{Environment, guard, mark};
+
+const INDEX: &str = "share/ament_index/resource_index";
+
+// These three are among devros's own files in the build folder.
+const PATCHES: &str = "cargo.toml";
+const MESSAGES: &str = "cargo-messages.json";
+/// In the build's target folder, `cargo test` would replace files that the cache vouches for.
+const TEST_TARGET: &str = "cargo-test";
+
+pub struct AmentCargo;
+
+impl BuildType for AmentCargo {
+    fn describe(&self, context: &Context, fingerprint: &mut Fingerprint) {
+        fingerprint.add(
+            Part::Arguments,
+            "cargo's arguments",
+            shell_words::join(arguments(context)),
+        );
+        // cargo copies its whole environment, so nobody sees which variables it looks at.
+        for (name, value) in context.environment.iter().filter(|(name, _)| steers_cargo(name)) {
+            let digest = hash_of([value.as_encoded_bytes()]).to_hex();
+            fingerprint.add(Part::Arguments, name.display(), &digest[..16]);
+        }
+        for (name, folder) in installed_crates(context.environment) {
+            fingerprint.add(Part::Arguments, format_args!("the crate {name}"), folder.display());
+        }
+    }
+
+    fn tools(&self, _: &Context) -> Vec<Tool> {
+        let remedy = Some("install Rust, with rustup or with `sudo apt install cargo`".into());
+        vec![Tool { remedy, ..Tool::optional("cargo", &["cargo"]) }]
+    }
+
+    fn actions(&self, context: &Context, environment: &Environment) -> Result<Actions> {
+        let (manifest, source) = (Manifest::of(context)?, &context.package.path);
+        // Only cargo can tell whether other patches matter.
+        let mut actions = Actions { always_builds: true, ..Actions::default() };
+        let patches = patches(context, environment, &manifest.package.name)?;
+        actions.build(Write::new(&context.private(PATCHES), patches));
+        let verb = if manifest.may_link(source) { "build" } else { "check" };
+        // The messages name what was built. The shell keeps them out of the log.
+        let command = Invocation::new(Stage::Compile, "sh", source)
+            .args(["-c", r#"exec cargo "$@" >"$0""#])
+            .arg(context.private(MESSAGES))
+            .args([verb, "--message-format=json-render-diagnostics"]);
+        actions.build(command.args(options(context, &context.build)));
+        actions.install(Install {
+            package: manifest.package,
+            source: source.clone(),
+            messages: context.private(MESSAGES),
+            prefix: context.prefix.clone(),
+        });
+        Ok(actions)
+    }
+
+    fn suite(&self, _: &Context, _: &TestOptions) -> Option<Box<dyn Suite>> {
+        Some(Box::new(Self))
+    }
+
+    fn hooks(&self, _: &Context, _: &[PathBuf], _: &Environment) -> Vec<ExtraHook> {
+        vec![prepend("ament_prefix_path", "AMENT_PREFIX_PATH", "")]
+    }
+}
+
+impl Suite for AmentCargo {
+    fn tool(&self) -> &'static str {
+        CARGO_TEST
+    }
+
+    /// cargo goes by timestamps, and would miss an edit with an old one. Without its notes on the
+    /// package's own crate, it hands that to rustc again.
+    fn prepare(&self, context: &Context) -> io::Result<()> {
+        let Ok(Manifest { package, .. }) = Manifest::of(context) else { return Ok(()) };
+        let profiles = guard::entries(&context.private(TEST_TARGET));
+        let profiles = profiles.flat_map(|it| guard::entries(&it).chain([it]));
+        let is_own = |notes: &PathBuf| {
+            let name = notes.file_name().and_then(|it| it.to_str()?.rsplit_once('-'));
+            name.is_some_and(|(name, _hash)| name == package.name)
+        };
+        let notes = profiles.flat_map(|it| guard::entries(&it.join(".fingerprint")));
+        notes.filter(is_own).try_for_each(|it| guard::remove_built(&it))
+    }
+
+    fn invocation(&self, context: &Context, test: &TestOptions) -> Invocation {
+        let command = Invocation::new(Stage::Test, "cargo", &context.package.path)
+            .args(["test", "--no-fail-fast"])
+            .args(options(context, &context.private(TEST_TARGET)));
+        Invocation { timeout: Some(test.timeout), ..command }
+    }
+
+    fn exit(&self, _: i32) -> Exit {
+        Exit::Failed
+    }
+
+    fn silence(&self, output: &str) -> Silence {
+        let mut counts = output.lines().filter_map(|line| line.strip_prefix("test result: ok. "));
+        if counts.any(|it| !it.starts_with("0 ")) { Silence::Passed } else { Silence::NoTests }
+    }
+}
+
+fn arguments<'a>(context: &'a Context) -> impl Iterator<Item = &'a String> {
+    let own = context.overrides().into_iter().flat_map(|own| &own.cargo_args);
+    let general = context.workspace.settings.build.cargo_args.iter();
+    general.chain(&context.package.options.cargo_args).chain(own)
+}
+
+fn options(context: &Context, target: &Path) -> Vec<OsString> {
+    // Unless it is quiet, cargo warns of each patch that the crate has no use for.
+    let fixed = ["--quiet".into(), "--config".into(), context.private(PATCHES).into()];
+    let target = ["--target-dir".into(), target.into()];
+    fixed.into_iter().chain(target).chain(arguments(context).map(Into::into)).collect()
+}
+
+fn steers_cargo(variable: &OsStr) -> bool {
+    let starts = "CARGO_BUILD_ CARGO_ENCODED_ CARGO_HOME CARGO_INCREMENTAL CARGO_PROFILE_ \
+                  CARGO_TARGET_ CARGO_UNSTABLE_ RUSTC RUSTFLAGS RUSTUP_TOOLCHAIN";
+    let name = variable.to_string_lossy();
+    starts.split(' ').any(|start| name.starts_with(start))
+        && !["_JOBS", "_TARGET_DIR"].iter().any(|end| name.ends_with(end))
+}
+
+/// The folder of each crate that the environment's prefixes offer, from the first that has it.
+fn installed_crates(environment: &Environment) -> BTreeMap<String, PathBuf> {
+    let mut crates = BTreeMap::new();
+    for prefix in environment.entries("AMENT_PREFIX_PATH") {
+        for marker in guard::entries(&prefix.join(INDEX).join("rust_packages")) {
+            let name = marker.file_name().unwrap_or_default().to_string_lossy().into_owned();
+            let folder = prefix.join("share").join(&name).join("rust");
+            crates.entry(name).or_insert(folder);
+        }
+    }
+    crates
+}
+
+/// A cargo configuration with the crates of the package's dependencies and of the underlays.
+fn patches(context: &Context, environment: &Environment, own: &str) -> Result<String> {
+    let mut crates = installed_crates(environment);
+    // A merged tree also has the crates of strangers, which may be half installed.
+    if let Some(tree) = Prefix::open(context.workspace.install_base())?
+        && tree.root() == context.prefix
+    {
+        let direct = Vec::from_iter(context.package.dependencies.iter().map(|it| it.name.clone()));
+        let mut needed = tree.readable_packages(&mut Vec::new());
+        Prefix::keep_needed(&mut needed, &direct);
+        let plain = |name: &str| name.replace('-', "_");
+        crates.retain(|name, _| needed.keys().any(|it| plain(it.as_str()) == plain(name)));
+        crates = installed_crates(context.environment).into_iter().chain(crates).collect();
+    }
+    crates.remove(own);
+    let mut table = toml::Table::new();
+    for (name, folder) in crates {
+        let path = folder.to_str().ok_or_else(|| {
+            Error::in_file(&folder, "cargo cannot take a path that is not UTF-8")
+                .help("move the workspace to another folder")
+        })?;
+        table.insert(name, toml::toml! { path = path }.into());
+    }
+    Ok(toml::toml! { patch = { "crates-io" = table } }.to_string())
+}
+
+/// What devros needs of a `Cargo.toml`.
+#[derive(Deserialize)]
+struct Manifest {
+    package: Crate,
+    bin: Option<toml::Value>,
+    #[serde(default)]
+    lib: toml::Table,
+}
+
+#[derive(Deserialize)]
+struct Crate {
+    name: String,
+    /// The build script, or whether there is one.
+    build: Option<toml::Value>,
+    #[serde(default)]
+    metadata: Metadata,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Metadata {
+    ros: Extras,
+    #[serde(rename = "ros-env")]
+    ros_env: RosEnv,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Extras {
+    install_to_include: Vec<PathBuf>,
+    install_to_lib: Vec<PathBuf>,
+    install_to_share: Vec<PathBuf>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct RosEnv {
+    /// Whether others get at the code through the crate `ros-env`, and not through a patch.
+    include: bool,
+}
+
+impl Manifest {
+    fn of(context: &Context) -> Result<Self> {
+        let file = context.package.path.join("Cargo.toml");
+        let shown = context.package.shown.join("Cargo.toml");
+        let text = read::text(&file, Limit(4))?.ok_or_else(|| {
+            Error::in_file(&shown, "an ament_cargo package needs this file")
+                .help("run `cargo init` there, or correct <build_type> in package.xml")
+        })?;
+        toml::from_str(&text).map_err(|error: toml::de::Error| {
+            let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
+            Error::at(&shown, before.split('\n').count(), error.message())
+                .help("correct the file; it must describe a crate under [package]")
+        })
+    }
+
+    /// A plain library is compiled by each crate that uses it, so a check is enough.
+    fn may_link(&self, source: &Path) -> bool {
+        self.bin.is_some()
+            || ["crate-type", "crate_type"].iter().any(|key| self.lib.contains_key(*key))
+            || ["src/main.rs", "src/bin"].iter().any(|it| source.join(it).exists())
+    }
+}
+
+/// cargo's message that it has compiled a target, or found it fresh.
+#[derive(Deserialize)]
+struct Artifact {
+    manifest_path: PathBuf,
+    target: Target,
+    filenames: Vec<PathBuf>,
+    executable: Option<PathBuf>,
+}
+
+#[derive(Deserialize)]
+struct Target {
+    kind: Vec<String>,
+}
+
+impl Artifact {
+    /// Its program, or its libraries for other languages.
+    fn into_installed(self) -> Vec<PathBuf> {
+        let is = |kinds: &[&str]| self.target.kind.iter().any(|it| kinds.contains(&it.as_str()));
+        let is_library = |file: &PathBuf| {
+            is(&["cdylib", "dylib", "staticlib"])
+                && file.extension().is_some_and(|it| it == "a" || it == "dylib" || it == "so")
+        };
+        // The programs that are built as tests stay in `deps`.
+        let program =
+            self.executable.filter(|it| is(&["bin"]) && !it.with_file_name("").ends_with("deps"));
+        self.filenames.into_iter().filter(is_library).chain(program).collect()
+    }
+}
+
+struct Install {
+    package: Crate,
+    source: PathBuf,
+    messages: PathBuf,
+    prefix: PathBuf,
+}
+
+impl Install {
+    /// Each folder of the prefix, with the files and folders that go into it.
+    fn copies(&self) -> Result<[(PathBuf, Vec<PathBuf>); 4]> {
+        let (Self { package, source, .. }, extras) = (self, &self.package.metadata.ros);
+        let messages = read::text(&self.messages, Limit(256))?.unwrap_or_default();
+        let artifacts = messages.lines().filter_map(|line| serde_json::from_str(line).ok());
+        let is_own = |it: &Artifact| mark::is_same(&it.manifest_path, &source.join("Cargo.toml"));
+        let built = artifacts.filter(is_own).flat_map(Artifact::into_installed);
+
+        let lock = source.join("Cargo.lock").is_file().then_some("Cargo.lock");
+        let script = package.build.as_ref().and_then(toml::Value::as_str);
+        let code = ["Cargo.toml", "src"].into_iter().chain(lock).chain(script);
+        let folder = |top| self.prefix.join(top).join(&package.name);
+        // An absolute path stays as it is.
+        let found = |paths: &[PathBuf]| Vec::from_iter(paths.iter().map(|it| source.join(it)));
+        Ok([
+            (folder("share").join("rust"), code.map(|it| source.join(it)).collect()),
+            (
+                folder("share"),
+                [vec![source.join("package.xml")], found(&extras.install_to_share)].concat(),
+            ),
+            (folder("include"), found(&extras.install_to_include)),
+            (folder("lib"), built.chain(found(&extras.install_to_lib)).collect()),
+        ])
+    }
+}
+
+impl Display for Install {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "copy the crate {} and its programs into {}",
+            quoted(&self.package.name),
+            quoted(&self.prefix)
+        )
+    }
+}
+
+impl Action for Install {
+    fn perform(&self, runner: &mut Runner) -> Result<(), Failure> {
+        for (folder, paths) in self.copies()?.into_iter().filter(|(_, paths)| !paths.is_empty()) {
+            fs_err::create_dir_all(&folder)?;
+            // `cp` is watched, so all that it copies becomes an input of the package.
+            let copy = Invocation::new(Stage::Install, "cp", &self.source).arg("-RLf");
+            runner.execute(&copy.args(paths).arg(folder))?;
+        }
+        let as_patch = (!self.package.metadata.ros_env.include).then_some("rust_packages");
+        for kind in as_patch.into_iter().chain(["packages"]) {
+            let marker = self.prefix.join(INDEX).join(kind).join(&self.package.name);
+            write::update(&marker, "", Mode::Plain)?;
+            runner.wrote(&marker)?;
+        }
+        Ok(())
+    }
+}

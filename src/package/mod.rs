@@ -15,7 +15,7 @@ mod options;
 mod python;
 mod selection;
 pub mod view;
-mod xml;
+pub mod xml;
 
 use std::path::PathBuf;
 

@@ -4,10 +4,12 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
+use walkdir::WalkDir;
 
 use super::Revision;
+use super::former::{Former, Manifest, OTHER_MANIFESTS};
 use super::git::{self, Repository};
-use crate::package::{Graph, Package};
+use crate::package::{self, Graph, Package};
 use crate::report::{Error, Result, listed};
 use crate::system::Environment;
 use crate::workspace::{Workspace, real};
@@ -17,13 +19,12 @@ pub struct Change {
     pub path: PathBuf,
     /// Whether it is new or gone, and not only edited.
     pub came_or_went: bool,
-    /// What a `package.xml` held before.
-    pub former_manifest: Option<Vec<u8>>,
+    pub former: Option<Former>,
 }
 
 impl Change {
     fn new(path: PathBuf) -> Self {
-        Self { path, came_or_went: true, former_manifest: None }
+        Self { path, came_or_went: true, former: None }
     }
 }
 
@@ -105,7 +106,9 @@ fn repositories<'a>(
     environment: &Environment,
 ) -> Result<(Vec<PathBuf>, Vec<&'a Package>)> {
     let sources = Vec::from_iter(graph.ids().map(|id| (real(&graph[id].path), &graph[id])));
-    let holders = BTreeSet::from_iter(sources.iter().filter_map(|(path, _)| git::top_of(path)));
+    let beside = beside_packages(root, graph);
+    let folders = sources.iter().map(|(path, _)| path).chain(&beside);
+    let holders = BTreeSet::from_iter(folders.filter_map(|path| git::top_of(path)));
     let candidates = BTreeSet::from_iter(holders.iter().copied().chain(git::top_of(root)));
     let examine = |&top: &&Path| -> Result<_> {
         let tracked = Repository { top, environment }.tracked()?;
@@ -121,6 +124,21 @@ fn repositories<'a>(
     };
     let untracked = sources.iter().filter(|(path, _)| !is_tracked(path)).map(|it| it.1);
     Ok((tops.into_iter().flatten().collect(), untracked.collect()))
+}
+
+/// The repositories under `src/`. One without a package may have files that builds read, or may
+/// have lost its last package.
+fn beside_packages(root: &Path, graph: &Graph) -> Vec<PathBuf> {
+    let packages = BTreeSet::from_iter(graph.ids().map(|id| &*graph[id].path));
+    let is_searched = |folder: &Path| {
+        package::may_be_source(folder, &[])
+            && !packages.contains(folder)
+            && !folder.join("COLCON_IGNORE").exists()
+    };
+    let walk = WalkDir::new(root.join("src")).follow_links(true).into_iter();
+    let folders = walk.filter_entry(|it| it.file_type().is_dir() && is_searched(it.path()));
+    let tops = folders.flatten().filter(|it| it.path().join(".git").exists());
+    tops.map(|it| real(it.path())).collect()
 }
 
 /// A submodule in the workspace has no revision of its own: its superproject says where it was.
@@ -166,12 +184,27 @@ fn changes_in(repository: Repository, base: &str) -> Result<Vec<Change>> {
                 changes.extend(if has_it { changes_in(inner, commit)? } else { whole() });
             }
             Some(blob) => {
-                let former = path.ends_with("package.xml").then(|| repository.blob(blob));
-                let former_manifest = former.transpose()?;
-                changes.push(Change { path, came_or_went: difference.is_gone, former_manifest });
+                let former = if difference.was_reference {
+                    (!path.is_file()).then_some(Former::Reference)
+                } else {
+                    former_manifest(repository, &path, blob)?
+                };
+                changes.push(Change { path, came_or_went: difference.is_gone, former });
             }
             None => changes.push(Change::new(path)),
         }
     }
     Ok(changes)
+}
+
+fn former_manifest(repository: Repository, path: &Path, blob: &str) -> Result<Option<Former>> {
+    let is_other = || {
+        OTHER_MANIFESTS.iter().any(|name| path.ends_with(name))
+            && !path.with_file_name("package.xml").exists()
+    };
+    Ok(if path.ends_with("package.xml") {
+        Manifest::parse(&repository.blob(blob)?, path).map(Former::Manifest)
+    } else {
+        is_other().then(|| repository.blob(blob)).transpose()?.map(Former::OtherManifest)
+    })
 }

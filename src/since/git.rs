@@ -31,6 +31,8 @@ pub struct Difference {
     pub is_gone: bool,
     /// Whether it was one and still is.
     pub is_submodule: bool,
+    /// Whether it was a submodule or a link, of whose contents the commit says nothing.
+    pub was_reference: bool,
 }
 
 /// The top of the innermost repository that holds a real path.
@@ -137,6 +139,7 @@ fn path(bytes: &[u8]) -> PathBuf {
 /// Each entry is `:MODE MODE ID ID STATUS`, a zero byte, the path and another.
 fn parse(raw: &[u8]) -> Vec<Difference> {
     const ABSENT: &str = "000000";
+    const LINK: &str = "120000";
     const SUBMODULE: &str = "160000";
     let fields = Vec::from_iter(raw.split(|&byte| byte == 0));
     let entries = fields.chunks_exact(2).map(|entry| {
@@ -148,6 +151,7 @@ fn parse(raw: &[u8]) -> Vec<Difference> {
             former: (before != ABSENT).then(|| id.into()),
             is_gone: now == ABSENT,
             is_submodule: before == SUBMODULE && now == SUBMODULE,
+            was_reference: [LINK, SUBMODULE].contains(&before),
         }
     });
     entries.collect()
@@ -173,6 +177,7 @@ mod tests {
                 former: Some("abc".into()),
                 is_gone: true,
                 is_submodule: false,
+                was_reference: false,
             };
             let raw = Vec::from_iter(names.iter().flat_map(entry));
             prop_assert_eq!(parse(&raw), Vec::from_iter(names.iter().map(gone)));

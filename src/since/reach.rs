@@ -1,6 +1,6 @@
 //! Which packages the changed files reach. Where that is not known, they do.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap};
 use std::ops::Bound::{Included, Unbounded};
 use std::path::{Path, PathBuf};
 
@@ -8,8 +8,9 @@ use rayon::prelude::*;
 use walkdir::WalkDir;
 
 use super::changes::{Change, Changes};
-use crate::cache::Db;
-use crate::observe::Aspect;
+use super::former::{self, Former, OTHER_MANIFESTS};
+use crate::cache::{Db, History, Inspector, Reason, Roots, Scope, Variables};
+use crate::observe::{Aspect, Places};
 use crate::package::{Graph, Package, PackageId};
 use crate::system::Environment;
 use crate::system::paths::is_within;
@@ -19,8 +20,6 @@ use crate::workspace::{self, Workspace, real};
 const SETTING_NAMES: [&str; 5] =
     ["AMENT_IGNORE", "CATKIN_IGNORE", "COLCON_IGNORE", "colcon.pkg", "package.xml"];
 const SETTING_ENDINGS: [&str; 3] = ["meta", "mixin", "repos"];
-/// Where one of these has gone, a package of unknown name may have.
-const OTHER_MANIFESTS: [&str; 3] = ["CMakeLists.txt", "pyproject.toml", "setup.py"];
 /// Tests are not watched, and their tools look for these in every folder above the package.
 const INHERITED: [&str; 8] = [
     ".clang-format",
@@ -41,15 +40,10 @@ pub enum Cause {
     /// It depends on a package that the change removes.
     Lost(String),
     Setting(PathBuf),
+    /// The change of this file may have removed a dependency that cannot be named.
+    Untraceable(PathBuf),
     /// No build has shown whether it reads this file, which is in no package.
     Unknown(PathBuf),
-}
-
-/// A package as the revision had it.
-struct Former<'a> {
-    folder: &'a Path,
-    name: String,
-    is_in_group: bool,
 }
 
 /// The packages that differ themselves, in build order, without those above them.
@@ -63,24 +57,52 @@ pub fn reached(
     if changes.is_empty() {
         return Vec::new();
     }
-    let formers = Vec::from_iter(changes.iter().filter_map(former));
-    let mut homes = HashSet::<_>::from_iter(graph.ids().map(|id| real(&graph[id].path)));
-    // Who depended on a group's member is not written in any manifest.
-    let is_traceable = |it: &&Former| !it.is_in_group || graph.find(&it.name).is_some();
-    homes.extend(formers.iter().filter(is_traceable).map(|it| it.folder.to_owned()));
-    let is_loose = |it: &&Change| !it.path.ancestors().any(|folder| homes.contains(folder));
+    let formers = changes.iter().filter_map(|it| match &it.former {
+        Some(Former::Manifest(manifest)) => Some((it.path.parent()?, &manifest.name)),
+        _ => None,
+    });
+    let formers = HashMap::<_, _>::from_iter(formers);
+    let homes = HashMap::<_, _>::from_iter(graph.ids().map(|id| (real(&graph[id].path), id)));
+    let is_home = |folder: &Path| homes.contains_key(folder) || formers.contains_key(folder);
+    let is_loose = |it: &&Change| !it.path.ancestors().any(is_home);
     let loose = Vec::from_iter(changes.iter().filter(is_loose));
 
     let files = workspace::settings_files(&workspace.root, environment);
     let files = Vec::from_iter(files.map(|file| real(&file)));
     let setting = changes.iter().find(|it| files.contains(&it.path));
     let setting = setting.or_else(|| loose.iter().copied().find(|it| is_setting(it)));
+    let untraceable = changes.iter().find(|it| match &it.former {
+        Some(Former::Manifest(manifest)) => {
+            manifest.has_left_a_group(graph.find(&manifest.name).map(|id| &graph[id]))
+        }
+        Some(Former::OtherManifest(text)) => (it.path.parent().and_then(|it| homes.get(it)))
+            .is_some_and(|&id| former::has_renamed(&graph[id], &it.path, text)),
+        Some(Former::Reference) => is_loose(it),
+        None => false,
+    });
+    let lost = formers.values().copied().filter(|name| graph.find(name).is_none());
+    let lost = BTreeSet::from_iter(lost);
 
     let (index, db) = (Index::of(changes), Db::of(workspace));
     let outputs = workspace.all_output_folders();
     // A history has thousands of paths, nearly all of the system or of what builds made.
     let may_pass_a_link = |path: &Path| {
         is_within(path, &workspace.root) && !outputs.iter().any(|it| is_within(path, it))
+    };
+    let (inspector, variables) = (Inspector::new(), Variables::of(environment, &Roots::default()));
+    // A build of an earlier commit says nothing of what this one's would use.
+    let is_current = |package: &Package, mut history: History| {
+        let places = Places {
+            source: package.path.clone(),
+            build: workspace.build_base().join(&package.name),
+            install_base: workspace.install_base().to_owned(),
+            private: Vec::new(),
+        };
+        let (inspector, places, outputs) = (&inspector, &places, &outputs);
+        let scope = Scope { inspector, places, outputs, caller: &variables, build: None };
+        let is_on_disk =
+            |it: &Reason| matches!(it, Reason::Input { aspect, .. } if aspect.is_on_disk());
+        !history.check(&scope).iter().any(is_on_disk)
     };
     let cause = |package: &Package| {
         if index.touches(package) {
@@ -89,19 +111,43 @@ pub fn reached(
         if let Some(setting) = setting {
             return Some(Cause::Setting(setting.path.clone()));
         }
-        let lost = formers.iter().map(|it| &it.name).filter(|name| graph.find(name).is_none());
+        if let Some(change) = untraceable {
+            return Some(Cause::Untraceable(change.path.clone()));
+        }
         let is_needed =
             |name: &&String| package.dependencies.iter().any(|it| it.name.as_str() == *name);
-        if let Some(name) = lost.into_iter().find(is_needed) {
+        if let Some(name) = lost.iter().copied().find(is_needed) {
             return Some(Cause::Lost(name.clone()));
         }
-        let (read, is_all_known) = index.read_by(package, &db, &may_pass_a_link);
-        let unknown = loose.first().filter(|_| !is_all_known);
-        (read.or_else(|| index.inherited_by(package)).map(|path| Cause::Reads(path.to_owned())))
-            .or_else(|| unknown.map(|it| Cause::Unknown(it.path.clone())))
+        let history = db.history(&package.name);
+        let read = history.as_ref().and_then(|it| index.read_by(it, &may_pass_a_link));
+        if let Some(path) = read.or_else(|| index.inherited_by(package)) {
+            return Some(Cause::Reads(path.to_owned()));
+        }
+        let file = &loose.first()?.path;
+        let is_all_known =
+            db.record(&package.name).is_some_and(|it| it.is_installed && it.gaps.is_empty())
+                && history.is_some_and(|it| is_current(package, it));
+        (!is_all_known).then(|| Cause::Unknown(file.clone()))
     };
     let ids = Vec::from_iter(graph.ids());
     ids.into_par_iter().filter_map(|id| Some((id, cause(&graph[id])?))).collect()
+}
+
+/// What a package's tests may use outside its folder, as far as no run is needed to tell.
+pub fn surroundings(package: &Package) -> impl Iterator<Item = PathBuf> {
+    link_targets(package).chain(inherited(package))
+}
+
+fn link_targets(package: &Package) -> impl Iterator<Item = PathBuf> {
+    let walk = WalkDir::new(&package.path).into_iter();
+    let entries = walk.filter_entry(|it| it.file_name() != ".git").flatten();
+    let links = entries.filter(|it| it.path_is_symlink());
+    links.filter_map(|link| Some(real(&link.path().with_file_name(link.path().read_link().ok()?))))
+}
+
+fn inherited(package: &Package) -> Vec<PathBuf> {
+    real(&package.path).ancestors().flat_map(|it| INHERITED.map(|name| it.join(name))).collect()
 }
 
 fn is_among(path: &Path, names: &[&str]) -> bool {
@@ -112,13 +158,6 @@ fn is_setting(Change { path, .. }: &Change) -> bool {
     is_among(path, &SETTING_NAMES)
         || path.extension().is_some_and(|ending| SETTING_ENDINGS.iter().any(|it| ending == *it))
         || (is_among(path, &OTHER_MANIFESTS) && !path.exists())
-}
-
-fn former(change: &Change) -> Option<Former<'_>> {
-    let text = encoding_rs::UTF_8.decode(change.former_manifest.as_ref()?).0;
-    let name = text.split_once("<name>")?.1.split_once("</name>")?.0.trim().to_owned();
-    let is_in_group = text.contains("<member_of_group");
-    Some(Former { folder: change.path.parent()?, name, is_in_group })
 }
 
 /// The changed paths, for asking about many others.
@@ -147,39 +186,27 @@ impl<'a> Index<'a> {
 
     /// Whether anything differs in its folder, or where a link in there leads.
     fn touches(&self, package: &Package) -> bool {
-        let walk = WalkDir::new(&package.path).into_iter();
-        let links = walk.filter_entry(|it| it.file_name() != ".git").flatten();
-        let targets = links.filter(|it| it.path_is_symlink()).filter_map(|link| {
-            Some(real(&link.path().with_file_name(link.path().read_link().ok()?)))
-        });
-        let mut places = [package.path.clone(), real(&package.path)].into_iter().chain(targets);
+        let own = [package.path.clone(), real(&package.path)];
+        let mut places = own.into_iter().chain(link_targets(package));
         places.any(|it| self.at_or_above(&it).or_else(|| first_in(&self.paths, &it)).is_some())
     }
 
     fn inherited_by(&self, package: &Package) -> Option<&'a Path> {
-        let folder = real(&package.path);
-        let files = folder.ancestors().flat_map(|it| INHERITED.map(|name| it.join(name)));
-        files.into_iter().find_map(|file| self.paths.get(&*file).copied())
+        inherited(package).into_iter().find_map(|file| self.paths.get(&*file).copied())
     }
 
-    /// A changed path that the package's last build used, and whether all that it used is known.
+    /// A changed path that a build used.
     fn read_by(
         &self,
-        package: &Package,
-        db: &Db,
+        history: &History,
         may_pass_a_link: &dyn Fn(&Path) -> bool,
-    ) -> (Option<&'a Path>, bool) {
-        let Some((record, history)) = db.record(&package.name).zip(db.history(&package.name))
-        else {
-            return (None, false);
-        };
-        let read = history.used_paths().find_map(|(input, is_missing)| {
+    ) -> Option<&'a Path> {
+        history.used_paths().find_map(|(input, is_missing)| {
             let sees_names = is_missing || input.aspect == Aspect::Names;
             let within = |path| sees_names.then(|| first_in(&self.came_or_went, path)).flatten();
             let real = may_pass_a_link(&input.path).then(|| real(&input.path));
             let mut names = [&input.path].into_iter().chain(&real);
             names.find_map(|it| self.at_or_above(it).or_else(|| within(it)))
-        });
-        (read, record.is_installed && record.gaps.is_empty())
+        })
     }
 }

@@ -91,6 +91,52 @@ fn a_package_that_is_gone_or_renamed_selects_those_that_need_it() {
 }
 
 #[test]
+fn a_dependency_that_goes_in_any_other_way_selects_those_that_needed_it() {
+    const LEFT: &[&str] = &["app", "lone"];
+    let apart = "git init -q ../inner; mv src/core ../inner; save ../inner";
+    let submodule = format!("{apart}; git submodule -q add \"$PWD/../inner\" src/inner");
+    let group = "sed -i 's|<depend>core</depend>|<group_depend>g</group_depend>|' src/app/*.xml
+                 sed -i 's|</license>|&<member_of_group>g</member_of_group>|' src/core/*.xml";
+    let plain = "rm src/core/*.xml; sed -i s/package.xml/CMakeLists.txt/ src/core/*.txt";
+    let comment = "sed -i 's|<name>|<!-- <name>old</name> -->&|' src/core/package.xml";
+    for (before, change, names) in [
+        (&*submodule, "git rm -qf src/inner", LEFT),
+        ("mkdir kept; mv src/core kept; ln -s ../kept/core src", "rm src/core", LEFT),
+        (group, "sed -i 's|<member_of_group>g</member_of_group>||' src/core/*.xml", ALL),
+        (plain, "sed -i s/core/heart/ src/core/*.txt", &["app", "heart", "lone"]),
+        (plain, "echo >> src/core/CMakeLists.txt", &["app", "core"]),
+        (comment, "rm -r src/core", &["app"]),
+    ] {
+        let ws = packages();
+        ws.git(&format!("git init -q; {before}; save")).build("").succeeds();
+        ws.git(change).selects("HEAD", names);
+    }
+}
+
+#[test]
+fn a_build_of_an_earlier_commit_does_not_tell_what_a_package_uses() {
+    let ws = packages();
+    ws.write("flags.cmake", "").git("git init -q; save").build("").succeeds();
+    ws.bash("touch src/*/*; echo news > README.md").succeeds();
+    ws.selects("HEAD", &[]);
+    ws.git("echo 'include(../../flags.cmake)' >> src/lone/CMakeLists.txt; git commit -qam later");
+    ws.write("flags.cmake", "# changed").selects("HEAD", &["lone"]);
+}
+
+#[test]
+fn a_restored_package_is_known_to_use_a_file_in_a_repository_without_packages() {
+    let ws = packages().with_store();
+    ws.write("src/common/flags.cmake", "").write("src/common/notes", "").git(
+        "echo 'include(../common/flags.cmake)' >> src/lone/CMakeLists.txt
+         for it in src/*; do git init -q $it; save $it; done",
+    );
+    ws.build("").succeeds();
+    ws.remove_outputs().build("").restores(ALL);
+    ws.write("src/common/notes", "news").selects("HEAD", &[]);
+    ws.write("src/common/flags.cmake", "# changed").selects("HEAD", &["lone"]);
+}
+
+#[test]
 fn a_file_outside_the_packages_selects_those_that_use_it() {
     let ws = packages();
     let body = "include(../../shared/flags.cmake)\nfile(GLOB all ../../plugins/*)\n\

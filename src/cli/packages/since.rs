@@ -40,6 +40,7 @@ pub fn select(
             Cause::Reads(file) => format!("uses {}", shown(file)),
             Cause::Lost(name) => format!("needs {}, which is gone", printable(name)),
             Cause::Setting(file) => format!("{} is a setting", shown(file)),
+            Cause::Untraceable(file) => format!("{} may have taken a dependency away", shown(file)),
             Cause::Unknown(file) => format!("may use {}; no build has shown", shown(file)),
         };
         report::detail(format_args!("{} ({why})", listed(names)));

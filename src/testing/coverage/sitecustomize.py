@@ -11,6 +11,7 @@ import re
 import runpy
 import sys
 from importlib.machinery import PathFinder
+from typing import NoReturn
 
 HERE = os.path.dirname(__file__)
 
@@ -33,6 +34,16 @@ def count_lines() -> None:
     )
     counter.set_option("run:disable_warnings", ["no-data-collected"])
     counter.start()
+    leave = os._exit
+
+    # That is how a forked child of multiprocessing ends, and it runs no exit handlers.
+    def save_and_leave(status: int) -> NoReturn:
+        try:
+            counter.save()
+        finally:
+            leave(status)
+
+    os._exit = save_and_leave
 
 
 def run_the_hidden_script() -> None:

@@ -85,6 +85,24 @@ fn failing_tests_and_pytests_own_coverage_still_give_the_report() {
 }
 
 #[test]
+fn python_files_without_a_line_to_count_still_give_a_report() {
+    let ws = Workspace::new();
+    ws.ament_python("p", &[]).write("src/p/p/node.py", "def {{ name }}(\n");
+    ws.test_with_tools("--coverage").succeeds().says("no lines of C, C++ or Python");
+}
+
+#[test]
+fn a_forked_python_counts() {
+    let ws = Workspace::new();
+    python_package(&ws);
+    let test = "import multiprocessing, p.sums\ndef test_it():\n    \
+                child = multiprocessing.get_context('fork').Process(target=p.sums.unused)\n    \
+                child.start(); child.join(); assert child.exitcode == 0 and p.sums.used()\n";
+    ws.write("src/p/test/test_it.py", test).test_with_tools("--coverage").succeeds();
+    assert_eq!(ws.counted("src/p/p/sums.py"), [vec![1, 2, 3, 4], vec![]]);
+}
+
+#[test]
 fn a_profile_of_ones_own_serves_and_a_dependents_tests_count() {
     let ws = Workspace::new();
     ws.write("devros.toml", "[profile.mine]\nbuild.instrument = \"coverage\"\n");

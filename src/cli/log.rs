@@ -7,6 +7,7 @@ use std::process::ExitCode;
 use super::build::{BaseArgs, as_last_built};
 use super::words::whole;
 use super::{Caller, packages, profile};
+use crate::cache::Db;
 use crate::exec::Logs;
 use crate::exec::past_logs::{self, PastLog};
 use crate::package::{PackageName, Previous};
@@ -64,6 +65,17 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     }
     logs.truncate(args.runs.get().into());
     logs.iter().rev().try_for_each(|log| show(log, &workspace))?;
+    if let Some(PastLog { package, is_of_tests: false, .. }) = logs.first()
+        && Db::of(&workspace).is_restored(package)
+    {
+        let message = format!("{package} was restored from the store, which keeps no output");
+        let help = format!("`devros build --force --packages-select {package}` shows its warnings");
+        report::note(Error::new(message).help(help));
+    } else if let [only] = &logs[..]
+        && read::head(&only.file, 1).is_empty()
+    {
+        report::note("that run printed nothing; --runs 2 shows the one before it too");
+    }
     Ok(ExitCode::SUCCESS)
 }
 
@@ -87,9 +99,6 @@ fn show(log: &PastLog, workspace: &Workspace) -> Result<()> {
     let file = workspace.shown(&log.file);
     report::status("Log", format_args!("of the {what} of {}: {file}", log.package));
     let output = read::bytes(&log.file, Limit(256))?.unwrap_or_default();
-    if output.is_empty() {
-        report::note("that run printed nothing; --runs 2 shows the one before it too");
-    }
     report::styled(String::from_utf8_lossy(&output))
 }
 

@@ -55,3 +55,14 @@ fn it_reads_colcons_logs_too() {
     ws.colcon("build").fails();
     ws.devros("log").succeeds().prints("out of luck");
 }
+
+#[test]
+fn a_restored_package_says_why_it_has_no_output_and_how_to_get_some() {
+    let ws = Workspace::new().with_store();
+    saying(&ws, "first", "WARNING \"mind the gap\"");
+    ws.build("").succeeds();
+    ws.remove_outputs().build("").restores(&["first"]);
+    let outcome = ws.devros("log first").succeeds().says("first was restored from the store");
+    ws.bash(outcome.stderr.split('`').nth(1).unwrap()).succeeds();
+    ws.devros("log first").prints("mind the gap").never_says("restored");
+}

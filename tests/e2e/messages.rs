@@ -128,6 +128,19 @@ fn errors_and_failed_tests_become_annotations_at_their_lines() {
 }
 
 #[test]
+fn a_place_is_found_through_colours_links_and_tracebacks() {
+    let ws = Workspace::new();
+    ws.c_tool("#error no", "1", "target_compile_options(tool PRIVATE -fdiagnostics-color=always)");
+    let test = "import unittest\nclass T(unittest.TestCase):\n    def test_it(self): self.fail()\n";
+    ws.ament_python("node", &[]).write("src/node/test.py", test);
+    ws.bash("git init -q checkout && mv src/* checkout && ln -s $PWD/checkout/* src").succeeds();
+    let build = on_github(&ws, &["build", "tool"]).fails();
+    assert_eq!(obeyed(&build)[0], "::error title=tool,file=tool/main.c,line=2,col=2::#error no");
+    let test = on_github(&ws, &["test", "node", "--python-testing=unittest"]).fails();
+    assert!(obeyed(&test)[0].contains(",file=node/test.py,line=3::"), "{test}");
+}
+
+#[test]
 fn what_a_package_prints_is_never_a_command() {
     let ws = Workspace::new();
     let script = "printf '::notice::one\\n x ##[notice]two\\r::stop-commands::x\\n' >&2; exit 1\n";

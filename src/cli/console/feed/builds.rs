@@ -39,7 +39,10 @@ pub fn pass_on(plan: &BuildPlan, event: &Event) {
 fn tell_of_messages(plan: &BuildPlan, package: &PackageName, log: &PackageLog, has_failed: bool) {
     let Some(id) = plan.graph.find(package.as_str()) else { return };
     let build = plan.overlay.workspace.build_base().join(package);
-    let (all, last, mut seen) = (log.output(), log.last_commands_output(), HashSet::new());
+    // A project may ask its compiler for colours whatever it prints to.
+    let [all, last] = [log.output(), log.last_commands_output()]
+        .map(|it| anstream::adapter::strip_str(&it).to_string());
+    let mut seen = HashSet::new();
     // An error of an earlier command was mended, or was the answer to a test of the compiler.
     let errors = Message::all_in(if has_failed { &last } else { "" });
     let errors = HashSet::<_>::from_iter(errors);

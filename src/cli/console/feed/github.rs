@@ -10,6 +10,7 @@ use super::line::{Line, Location};
 use crate::cli::console::message::Level;
 use crate::report;
 use crate::system::{paths, projects};
+use crate::workspace::real;
 
 /// The runner cuts a longer message at 4,096.
 const MOST_CHARACTERS: usize = 4000;
@@ -77,7 +78,8 @@ fn escaped(text: &str) -> String {
 
 /// As a pull request names the file, wherever in the workspace its repository is checked out.
 fn in_repository(file: &str) -> String {
-    let file = Path::new(file);
+    // A job may link its checkout, or one package of it, into the workspace.
+    let file = &*real(Path::new(file));
     let outermost = file.ancestors().skip(1).filter(|it| projects::is_repository(it)).last();
     outermost.map_or(file, |top| paths::shown(file, top)).display().to_string()
 }

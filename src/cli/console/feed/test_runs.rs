@@ -1,6 +1,6 @@
 //! A run of tests as events for programs.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::line::{Line, Location, text};
@@ -9,6 +9,7 @@ use crate::cli::console::message::{Level, Place};
 use crate::package::Graph;
 use crate::testing::results::Problem;
 use crate::testing::{Event, Report, Verdict};
+use crate::workspace::real;
 
 pub fn pass_on(graph: &Graph, event: &Event) {
     match *event {
@@ -42,11 +43,21 @@ pub fn pass_on(graph: &Graph, event: &Event) {
 
 /// The first line of the package's own that the output names, as gtest, pytest and linters do.
 fn locate(problem: &Problem, source: &Path) -> Option<Location> {
-    let places = problem.output.lines().filter_map(|line| {
-        Place::parse(line.split_once(": ").map_or(line, |it| it.0).trim().trim_end_matches(':'))
+    let places = problem.output.lines().map(str::trim).filter_map(|line| {
+        let front = line.split_once(": ").map_or(line, |it| it.0);
+        in_traceback(line).or_else(|| Place::parse(front.trim_end_matches(':')))
     });
-    let mut own = places.filter(|it| source.join(it.file).starts_with(source));
+    // Python names a package that is linked into the workspace by its real path.
+    let real_source = real(source);
+    let is_own = |file: PathBuf| file.starts_with(source) || file.starts_with(&real_source);
+    let mut own = places.filter(|it| is_own(source.join(it.file)));
     own.find_map(|place| Location::find(place, &[source]))
+}
+
+/// `File "test.py", line 4, in test_it`
+fn in_traceback(text: &str) -> Option<Place<'_>> {
+    let (file, rest) = text.strip_prefix("File \"")?.rsplit_once("\", line ")?;
+    Some(Place { file, line: rest.split(',').next()?.parse().ok()?, column: None })
 }
 
 pub fn sum_up(report: &Report, elapsed: Duration) {

@@ -170,16 +170,23 @@ impl TestRun<'_> {
                 if let code @ 1.. = console::build(&plan, lock, output, clock)? {
                     return Ok(code);
                 }
-                let mut restored = selected.to_vec();
-                restored.retain(|id| !due.contains(id) && overlay.db.is_restored(&graph[*id].name));
-                let more = Passes::new(overlay, graph, options).due(&restored);
+                let others = selected.iter().copied().filter(|id| !due.contains(id));
+                let more = self.due_if_restored(&Vec::from_iter(others));
                 if more.is_empty() {
                     break;
                 }
-                due.extend(more.into_keys());
+                due.extend(more);
             }
         }
         Ok(0)
+    }
+
+    /// Those of the packages that were restored, and whose tests have to run all the same.
+    pub fn due_if_restored(&self, ids: &[PackageId]) -> Vec<PackageId> {
+        let Self { overlay, graph, options, .. } = *self;
+        let mut restored = ids.to_vec();
+        restored.retain(|&id| overlay.db.is_restored(&graph[id].name));
+        Passes::new(overlay, graph, options).due(&restored).into_keys().collect()
     }
 
     /// Lets builds go on meanwhile that touch nothing in use. Returns the exit code.

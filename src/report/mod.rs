@@ -8,7 +8,7 @@ mod suggest;
 pub use diagnostic::Diagnostic;
 pub use error::{Error, Result};
 pub use output::{
-    count, data, detail, error, json, listed, note, plain, printable, seconds, setback, status,
-    styled, warning,
+    count, data, detail, error, held_back, json, listed, note, plain, printable, seconds, setback,
+    status, styled, warning,
 };
 pub use suggest::did_you_mean;

@@ -3,6 +3,7 @@
 use std::ffi::OsStr;
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use anstyle::{AnsiColor, Style};
@@ -40,8 +41,23 @@ pub fn styled(text: impl Display) -> Result<()> {
 
 /// Writes a line to stderr in one call, so that lines from several threads do not mix.
 pub fn plain(line: impl Display) {
+    if let Some(lines) = &mut *held() {
+        return lines.push(line.to_string());
+    }
     // With stderr gone there is nowhere left to complain.
     let _ = anstream::stderr().write_all(format!("{line}\n").as_bytes());
+}
+
+/// Returns what any thread has for stderr during `work`, in place of printing it.
+pub fn held_back<T>(work: impl FnOnce() -> T) -> (T, Vec<String>) {
+    *held() = Some(Vec::new());
+    let outcome = work();
+    (outcome, held().take().unwrap_or_default())
+}
+
+fn held() -> MutexGuard<'static, Option<Vec<String>>> {
+    static HELD: Mutex<Option<Vec<String>>> = Mutex::new(None);
+    HELD.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// A right-aligned verb, then the facts.

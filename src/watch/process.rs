@@ -2,6 +2,7 @@
 
 use std::io;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -11,6 +12,8 @@ use rustix::io::retry_on_intr;
 use rustix::process::{
     Pid, Signal, WaitId, WaitIdOptions, kill_process_group, test_kill_process_group, waitid,
 };
+
+use crate::system::{guard, read};
 
 /// Each with how long the group then has to end. `ros2 launch` gives its nodes as long.
 const ESCALATION: [(Signal, Duration); 3] = [
@@ -31,6 +34,23 @@ impl Group {
         self.send(Signal::STOP);
         wait();
         self.send(Signal::CONT);
+    }
+
+    /// In a container whose first process reaps no orphans, the dead stay in their group for good.
+    fn is_alive(self) -> bool {
+        let id = self.0.as_raw_nonzero().to_string();
+        let is_live_member = |process: PathBuf| {
+            let stat = read::head(&process.join("stat"), 1024);
+            let stat = String::from_utf8_lossy(&stat);
+            let fields = Vec::from_iter(stat.rsplit_once(") ")?.1.split(' '));
+            let [state, group, threads] = [0, 2, 17].map(|at| fields.get(at).copied());
+            (group? == id).then_some(state? != "Z" || threads? != "1")
+        };
+        test_kill_process_group(self.0).is_ok() && {
+            let members = guard::entries(Path::new("/proc")).filter_map(is_live_member);
+            // Without `/proc` there is no telling.
+            members.max().unwrap_or(true)
+        }
     }
 
     fn send(self, signal: Signal) {
@@ -76,13 +96,13 @@ impl Process {
     }
 
     fn ends_within(&mut self, patience: Duration) -> bool {
-        let (clock, Group(group)) = (Instant::now(), self.group());
+        let clock = Instant::now();
         // A wrapper such as `ros2 run` may end before the node that it started.
-        while matches!(self.leader.try_wait(), Ok(None)) || test_kill_process_group(group).is_ok() {
+        while matches!(self.leader.try_wait(), Ok(None)) || self.group().is_alive() {
             if clock.elapsed() > patience {
                 return false;
             }
-            std::thread::sleep(Duration::from_millis(5));
+            std::thread::sleep(Duration::from_millis(10));
         }
         true
     }
@@ -110,5 +130,21 @@ impl Drop for Process {
             let _ = watchdog.kill();
             let _ = watchdog.wait();
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_group_has_ended_though_nobody_has_reaped_a_member() {
+        let mut member = Command::new("sleep").arg("600").process_group(0).spawn().unwrap();
+        let group = Group(Pid::from_child(&member));
+        let was_alive = group.is_alive();
+        group.send(Signal::KILL);
+        exit_of(group.0).unwrap();
+        assert!(was_alive && !group.is_alive());
+        member.wait().unwrap();
     }
 }

@@ -11,6 +11,7 @@ use std::time::Duration;
 use crate::package;
 use crate::report::{Error, Result};
 use crate::system::guard;
+use crate::workspace::real;
 
 const MOST_PATHS: usize = 1_000_000;
 
@@ -173,7 +174,12 @@ impl Snapshot {
         match link.canonicalize() {
             Ok(target) if !target.is_dir() => self.add_single(target, observer),
             Ok(target) if !link.starts_with(&target) => self.add_tree(target, observer)?,
-            _ => {}
+            Ok(_) => {}
+            // It may yet come, as a file or as a folder.
+            Err(_) => {
+                let Ok(target) = link.read_link() else { return Ok(()) };
+                self.add_tree(real(&link.with_file_name(target)), observer)?;
+            }
         }
         Ok(())
     }

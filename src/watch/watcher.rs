@@ -243,4 +243,16 @@ mod tests {
             changed(&["far/deep/file", "lone"]);
         });
     }
+
+    #[test]
+    fn what_a_link_leads_to_is_seen_when_it_comes() {
+        watching(|root, changed| {
+            for (target, link) in [("../later", "src/early"), ("circle", "src/circle")] {
+                std::os::unix::fs::symlink(target, root.join(link)).unwrap();
+            }
+            changed(&["src/circle", "src/early"]);
+            write(root, "later/file");
+            changed(&["later", "later/file"]);
+        });
+    }
 }

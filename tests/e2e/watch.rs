@@ -342,6 +342,118 @@ fn only_the_tests_that_a_change_reaches_run() {
 }
 
 #[test]
+fn a_change_outside_a_package_reaches_the_tests_that_use_it() {
+    let ws = workspace();
+    package(&ws, "apart", &[], COPY);
+    with_tests(&ws, &["a", "apart"]);
+    ws.write("src/a/test.sh", "cat ../../expected && sh linked/test.sh\n").write("expected", "");
+    ws.write("shared/test.sh", "true").bash("ln -s ../../shared src/a/linked").succeeds();
+    let (mut terminal, _) = start(&ws, "devros watch --test");
+    for (file, text, verdict) in [
+        ("expected", "two", "Passed a "),
+        ("shared/test.sh", "false", "Failed a "),
+        ("expected", "three", "Failed a "),
+        ("shared/test.sh", "true; true", "Passed a "),
+    ] {
+        save(&ws, file, text);
+        assert!(!round(&mut terminal, &[verdict]).contains("apart"));
+    }
+    save(&ws, "devros.toml", &(ws.read("devros.toml") + "[env]\nNEW = 'value'\n"));
+    round(&mut terminal, &["Passed a ", "Passed apart "]);
+    end(terminal);
+}
+
+#[test]
+fn a_restored_package_is_built_only_if_its_tests_have_to_run() {
+    let ws = workspace().with_store();
+    package(&ws, "b", &[], COPY);
+    with_tests(&ws, &["a", "b"]);
+    ws.build("").succeeds();
+    ws.devros("test a").succeeds();
+    let (terminal, first) = start(ws.remove_outputs(), "devros watch --test");
+    assert!(first.contains("Restored a") && !first.contains("Building a"), "{first}");
+    assert!(first.contains("Passed b ") && first.contains("1 unchanged"), "{first}");
+    end(terminal);
+}
+
+#[test]
+fn a_meta_file_that_a_flag_names_is_watched() {
+    let ws = Workspace::new();
+    ws.cmake("a", &[], "NONE", "").write("my.meta", "{}");
+    let (mut terminal, _) = start(&ws, "devros watch --metas my.meta");
+    save(&ws, "my.meta", "{names: {a: {cmake-args: [-DX=1]}}}");
+    round(&mut terminal, &["Changed my.meta", "Building a"]);
+    end(terminal);
+}
+
+#[test]
+fn an_edit_is_tested_though_its_round_ended_in_an_error() {
+    let ws = workspace();
+    package(&ws, "b", &[], COPY);
+    with_tests(&ws, &["a", "b"]);
+    let (mut terminal, _) = start(&ws, "devros watch --test");
+    let manifest = ws.read("src/b/package.xml");
+    save(&ws, "src/b/package.xml", &manifest.replace("</package>", ""));
+    round(&mut terminal, &["error:"]);
+    save(&ws, "src/a/test.sh", "false\n");
+    round(&mut terminal, &["error:"]);
+    save(&ws, "src/b/package.xml", &manifest);
+    round(&mut terminal, &["Failed a "]);
+    end(terminal);
+}
+
+#[test]
+fn under_since_an_undone_edit_is_built_and_the_selection_is_told_only_when_it_is_news() {
+    let ws = workspace();
+    let user = "-c user.name=Test -c user.email=test@example.com";
+    ws.bash(&format!("git init -q && git add . && git {user} commit -qm one")).succeeds();
+    let (mut terminal, _) = start(&ws, "devros watch --since HEAD");
+    save(&ws, "src/a/data", "two\n");
+    round(&mut terminal, &["a (own files)", "Building a"]);
+    save(&ws, "src/a/data", "three\n");
+    assert!(!round(&mut terminal, &["Building a"]).contains("Since"));
+    save(&ws, "src/a/data", "one\n");
+    round(&mut terminal, &["Building a"]);
+    assert_eq!(ws.read("install/a/data"), "one\n");
+    end(terminal);
+}
+
+#[test]
+fn the_command_follows_linked_settings_and_a_current_folder_that_is_made_anew() {
+    let ws = workspace();
+    ws.rename("devros.toml", "team.toml").write("here/name", "old").write("printed", "");
+    ws.bash("ln -s team.toml devros.toml").succeeds();
+    let line = "cd here; devros watch -- sh -c 'echo $(cat name) $NEW >> ../printed'";
+    let (mut terminal, _) = start(&ws, line);
+    wait_for(|| ws.read("printed") == "old\n");
+    ws.remove("here").write("here/name", "new");
+    save(&ws, "team.toml", &(ws.read("team.toml") + "[env]\nNEW = 'value'\n"));
+    round(&mut terminal, &["Restarting"]);
+    wait_for(|| ws.read("printed") == "old\nnew value\n");
+    end(terminal);
+}
+
+#[test]
+fn it_ends_with_the_reader_of_its_events() {
+    let ws = workspace();
+    let (mut terminal, _) = start(&ws, "devros watch --message-format json | grep -m1 watching");
+    terminal.read_until(Terminal::READY);
+}
+
+#[test]
+fn under_nohup_it_outlives_a_hangup() {
+    let ws = workspace();
+    ws.write("started", "").write("run.sh", "echo $PPID $(cat install/a/data) >> started");
+    let mut terminal = ws.terminal_with(Shell::Bash, "");
+    terminal.cd(&ws.root);
+    terminal.begin("nohup devros watch -- sh run.sh");
+    ws.bash(&format!("kill -HUP {}", started(&ws, "one"))).succeeds();
+    save(&ws, "src/a/data", "two\n");
+    started(&ws, "two");
+    end(terminal);
+}
+
+#[test]
 fn tests_that_write_into_the_sources_do_not_run_for_ever() {
     let ws = workspace();
     with_tests(&ws, &["a"]);

@@ -1,6 +1,6 @@
 //! A footprint as it is stored.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
@@ -50,6 +50,13 @@ impl Fact {
 impl Footprint {
     fn facts(&self) -> impl Iterator<Item = &Fact> {
         self.phases.iter().flat_map(|phase| &phase.facts).map(|(fact, _)| fact)
+    }
+
+    /// The paths inside the workspace that were used, from its root.
+    pub fn inside(&self) -> impl Iterator<Item = &Path> {
+        let facts =
+            self.facts().filter(|it| it.aspect.is_on_disk() && it.path_kind == PathKind::Inside);
+        facts.map(|it| &*it.path)
     }
 
     /// The facts about these paths of the workspace that can be checked by themselves.

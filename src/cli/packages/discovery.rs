@@ -85,12 +85,13 @@ impl DiscoveryArgs {
             base_paths,
             paths,
             excluded: workspace.all_output_folders(),
-            metas: Metas::read(&self.meta_files(caller, here, root))?,
+            metas: Metas::read(&self.meta_files(caller, root))?,
             state_dir: workspace.state_dir().to_owned(),
         })
     }
 
-    fn meta_files(&self, caller: &Caller, here: &Path, root: &Path) -> Vec<PathBuf> {
+    pub fn meta_files(&self, caller: &Caller, root: &Path) -> Vec<PathBuf> {
+        let here = caller.folder.as_deref().unwrap_or(root);
         let mut files = if self.ignore_user_meta {
             Vec::new()
         } else {

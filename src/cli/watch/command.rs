@@ -2,6 +2,7 @@
 
 use std::ffi::OsString;
 use std::os::unix::process::ExitStatusExt;
+use std::path::Path;
 use std::process::ExitStatus;
 
 use crate::cli::console::feed::{self, Line};
@@ -24,11 +25,20 @@ impl Recipient for Group {
 
 impl Restarter {
     /// The old command runs on if there is no environment for the new one.
-    pub fn restart(&mut self, request: Request, words: &[OsString]) -> Result<()> {
+    pub fn restart(
+        &mut self,
+        request: Request,
+        words: &[OsString],
+        folder: Option<&Path>,
+    ) -> Result<()> {
         let Ok(mut command) = exec::prepare(request, words)? else { return Ok(()) };
         let verb = if self.0.is_some() { "Restarting" } else { "Running" };
         report::status(verb, Vec::from_iter(words.iter().map(quoted)).join(" "));
         self.stop();
+        // A branch switch may have made it anew, and devros is still in the deleted one.
+        if let Some(folder) = folder.filter(|it| it.is_dir()) {
+            command.current_dir(folder);
+        }
         if feed::has_stdout() {
             command.stdout(std::io::stderr());
         }

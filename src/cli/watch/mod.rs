@@ -3,6 +3,7 @@
 mod args;
 mod command;
 mod rounds;
+mod untested;
 
 use std::process::ExitCode;
 use std::sync::{Arc, mpsc};
@@ -10,9 +11,11 @@ use std::time::{Duration, Instant};
 
 pub use args::Args;
 use rounds::{Rounds, Shared};
+use rustix::event::{PollFd, PollFlags, poll};
+use signal_hook::consts::SIGTERM;
 
 use super::Caller;
-use super::console::{Recipient, Relay, has_running_jobs};
+use super::console::{Recipient, Relay, feed, has_running_jobs};
 use crate::report::Result;
 use crate::system::locked;
 
@@ -33,6 +36,9 @@ impl Recipient for End {
 pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let (sender, ending) = mpsc::channel();
     let _signals = Relay::to(End(sender.clone()))?;
+    if feed::has_stdout() {
+        std::thread::Builder::new().spawn(end_with_the_reader)?;
+    }
     let shared = Arc::<Shared>::default();
     let (caller, theirs) = (caller.clone(), Arc::clone(&shared));
     std::thread::Builder::new().stack_size(8 << 20).spawn(move || {
@@ -43,6 +49,18 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let outcome = ending.recv().unwrap_or(Ok(1));
     wind_down(&shared);
     outcome.map(ExitCode::from)
+}
+
+/// An editor that has crashed must not leave builds and a command running for nobody.
+fn end_with_the_reader() {
+    let stdout = std::io::stdout();
+    // Asked for no event, it still tells of a closed pipe.
+    let mut closing = [PollFd::new(&stdout, PollFlags::empty())];
+    let is_closed = rustix::io::retry_on_intr(|| poll(&mut closing, None)).is_ok()
+        && closing[0].revents().intersects(PollFlags::ERR | PollFlags::HUP);
+    if is_closed {
+        let _ = signal_hook::low_level::raise(SIGTERM);
+    }
 }
 
 /// Both locks stay taken, so that nothing starts while the process exits.

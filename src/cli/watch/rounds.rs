@@ -1,13 +1,14 @@
 //! What follows each change: a build, a restart and tests.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use super::Args;
 use super::command::Restarter;
-use crate::build::{BuildPlan, Overlay, Report};
+use super::untested::Untested;
+use crate::build::{BuildPlan, Overlay, Report, Request};
 use crate::cache::Digest;
 use crate::cli::build::as_last_built;
 use crate::cli::console::feed::{self, Line};
@@ -19,7 +20,7 @@ use crate::package::{Graph, PackageId, PackageName};
 use crate::report::{self, Diagnostic, Error, Result, count, listed, printable};
 use crate::system::{clock, locked};
 use crate::watch::{Interest, Watcher};
-use crate::workspace::{self, Layer, Source, Workspace};
+use crate::workspace::{self, Layer, Source, Workspace, real};
 
 /// A file that changes during this many runs of the tests in a row is taken to be their work.
 const MOST_ECHOES: usize = 4;
@@ -41,6 +42,12 @@ pub struct Rounds<'a> {
     packages: Option<Vec<PackageName>>,
     /// What has changed since the last round.
     changed: Vec<PathBuf>,
+    /// The same, since the last round that got as far as a build.
+    unhandled: BTreeSet<PathBuf>,
+    /// All that any round has selected.
+    selected: BTreeSet<PackageName>,
+    /// What the last round's search for packages had to say.
+    remarks: BTreeSet<String>,
     /// Whether this round has said anything yet.
     has_begun: bool,
     /// Whether the last round ended in an error, whose mending is news even with nothing to build.
@@ -53,8 +60,7 @@ pub struct Rounds<'a> {
     is_restart_due: bool,
     /// Of the files that the command was started with.
     installed: Option<Digest>,
-    /// The packages whose tests a change has reached.
-    untested: BTreeSet<PackageName>,
+    untested: Untested,
     /// For each file, during how many of the last runs of the tests it has changed.
     echoes: BTreeMap<PathBuf, usize>,
 }
@@ -71,13 +77,16 @@ impl<'a> Rounds<'a> {
             watcher: Watcher::new(args.poll, |cause| feed::say(&Diagnostic::Warning(cause))),
             packages: None,
             changed: Vec::new(),
+            unhandled: BTreeSet::new(),
+            selected: BTreeSet::new(),
+            remarks: BTreeSet::new(),
             has_begun: false,
             shows_error: false,
             studied: BTreeSet::new(),
             written: BTreeSet::new(),
             is_restart_due: true,
             installed: None,
-            untested: BTreeSet::new(),
+            untested: Untested::default(),
             echoes: BTreeMap::new(),
         };
         loop {
@@ -98,6 +107,7 @@ impl<'a> Rounds<'a> {
                 feed::tell(&Line::Watching);
             }
             this.changed = this.watcher.wait()?;
+            this.unhandled.extend(this.changed.iter().cloned());
         }
     }
 
@@ -124,7 +134,7 @@ impl<'a> Rounds<'a> {
         let mut typed = Layer::new(Source::Flags);
         args.run.add_to(&mut typed, caller, &self.root);
         args.packages.discovery.add_to(&mut typed, caller, &self.root);
-        let (workspace, mut request) = as_last_built(caller.workspace_at(&self.root)?, typed)?;
+        let (workspace, request) = as_last_built(caller.workspace_at(&self.root)?, typed)?;
         let lock = caller.lock(&workspace)?;
         let _working = locked(&shared.round);
         let overlay = caller.overlay(workspace)?;
@@ -134,16 +144,13 @@ impl<'a> Rounds<'a> {
                 report::warning(warning);
             }
         })?;
-        let (graph, selected) =
-            args.packages.resolve_in(caller, &overlay, Named::Alone(&args.names))?;
+        let (graph, selected) = self.select(&overlay)?;
         if graph.is_empty() && is_first {
             return Err(packages::none_to("watch", &self.root));
         }
         self.watch_sources(&overlay.workspace, since)?;
 
         let needed = graph.up_to(&selected);
-        let tested = selected.iter().filter(|_| args.test).map(|&id| graph[id].name.clone());
-        request.tested.extend(tested);
         let plan = BuildPlan::new(&overlay, &graph, &needed, &request, Some(&lock));
         let (built, has_succeeded) = self.build(&plan, &needed, &lock, start)?;
         if has_succeeded && !args.command.is_empty() && !is_interrupted() {
@@ -153,7 +160,9 @@ impl<'a> Rounds<'a> {
             |id: &&PackageId| self.studied.insert(graph[**id].name.clone()) || built.contains(*id);
         let news = Vec::from_iter(needed.iter().filter(is_news).copied());
         self.written.extend(news.iter().flat_map(|&id| overlay.written_sources(&graph[id])));
-        self.note_untested(&graph, &news);
+        let mut edited = Vec::from_iter(std::mem::take(&mut self.unhandled));
+        edited.retain(|it| !self.written.contains(it));
+        self.untested.note_changes(&graph, &edited, &news);
         let singles = Vec::from_iter(plan.outside_inputs(&news));
         self.watcher.widen(Interest { singles, ..Interest::default() }, since)?;
         // The user may have edited a file that builds write, so it gets one more round, which
@@ -161,9 +170,25 @@ impl<'a> Rounds<'a> {
         let is_echo = !is_first && self.changed.iter().all(|it| self.written.contains(it));
         self.watcher.catch_up(|it| (is_echo || !has_succeeded) && self.written.contains(it))?;
         if has_succeeded && args.test && !is_interrupted() {
-            self.test(&overlay, &graph, &selected, lock)?;
+            self.test(&overlay, &graph, &selected, request, lock)?;
         }
         Ok(())
+    }
+
+    /// A package stays selected. Under `--since`, undoing its last edit must still rebuild it.
+    fn select(&mut self, overlay: &Overlay) -> Result<(Graph, Vec<PackageId>)> {
+        let named = Named::Alone(&self.args.names);
+        let (outcome, lines) =
+            report::held_back(|| self.args.packages.resolve_in(self.caller, overlay, named));
+        let earlier = std::mem::replace(&mut self.remarks, lines.iter().cloned().collect());
+        if !self.remarks.is_subset(&earlier) {
+            self.begin();
+            lines.iter().for_each(report::plain);
+        }
+        let (graph, selected) = outcome?;
+        self.selected.extend(selected.iter().map(|&id| graph[id].name.clone()));
+        let selected = graph.ids().filter(|&id| self.selected.contains(&graph[id].name)).collect();
+        Ok((graph, selected))
     }
 
     /// Returns the packages that were not fresh, and whether all went well.
@@ -175,7 +200,11 @@ impl<'a> Rounds<'a> {
         start: Instant,
     ) -> Result<(Vec<PackageId>, bool)> {
         let names = Some(Vec::from_iter(plan.graph.ids().map(|id| plan.graph[id].name.clone())));
-        let has_other_packages = std::mem::replace(&mut self.packages, names) != self.packages;
+        let earlier = std::mem::replace(&mut self.packages, names);
+        let has_other_packages = earlier != self.packages;
+        if earlier.iter().flatten().any(|it| plan.graph.find(it.as_str()).is_none()) {
+            self.untested.reach_all();
+        }
         let shows_error = std::mem::take(&mut self.shows_error);
         if !has_other_packages && !shows_error && needed.iter().all(|&id| plan.is_fresh(id)) {
             return Ok((Vec::new(), true));
@@ -191,14 +220,26 @@ impl<'a> Rounds<'a> {
     }
 
     fn watch_sources(&mut self, workspace: &Workspace, since: Duration) -> Result<()> {
-        let search = self.args.packages.discovery.search(self.caller, workspace)?;
+        // The selection has told of its warnings.
+        let discovery = &self.args.packages.discovery;
+        let ((search, metas), _) = report::held_back(|| {
+            (
+                discovery.search(self.caller, workspace),
+                discovery.meta_files(self.caller, &self.root),
+            )
+        });
+        let search = search?;
         let trees = search.base_paths.into_iter().chain(search.paths).map(|it| it.path).collect();
         let settings = workspace::settings_files(&self.root, &self.caller.environment);
-        let singles = Vec::from_iter(settings.chain([self.root.join("colcon.meta")]));
-        if self.changed.iter().any(|it| singles.contains(it)) {
+        let singles = Vec::from_iter(settings.chain(metas));
+        if singles
+            .iter()
+            .any(|it| self.unhandled.contains(it) || self.unhandled.contains(&real(it)))
+        {
             workspace.warnings().iter().for_each(report::warning);
-            // They may give the command other variables.
+            // They may give the command and the tests other variables.
             self.is_restart_due = true;
+            self.untested.reach_all();
         }
         self.watcher.widen(Interest { trees, singles, outputs: search.excluded }, since)
     }
@@ -216,19 +257,11 @@ impl<'a> Rounds<'a> {
         if std::mem::take(&mut self.is_restart_due) || has_other_files {
             self.begin();
             let request = run::activation(overlay.workspace.clone(), self.caller);
-            if let Err(error) = request.and_then(|it| restarter.restart(it, &self.args.command)) {
+            let (words, folder) = (&self.args.command, self.caller.folder.as_deref());
+            if let Err(error) = request.and_then(|it| restarter.restart(it, words, folder)) {
                 feed::say(&Diagnostic::Error(error));
             }
         }
-    }
-
-    fn note_untested(&mut self, graph: &Graph, built: &[PackageId]) {
-        let edited = Vec::from_iter(self.changed.iter().filter(|it| !self.written.contains(*it)));
-        let holds = |source: &Path| edited.iter().any(|it| it.starts_with(source));
-        let is_edited = |id: &PackageId| graph[*id].path.canonicalize().is_ok_and(|it| holds(&it));
-        let own = Vec::from_iter(graph.ids().filter(is_edited).chain(built.iter().copied()));
-        let reached = graph.above(&own, usize::MAX).into_iter().chain(own);
-        self.untested.extend(reached.map(|id| graph[id].name.clone()));
     }
 
     fn test(
@@ -236,10 +269,10 @@ impl<'a> Rounds<'a> {
         overlay: &Overlay,
         graph: &Graph,
         selected: &[PackageId],
+        request: Request,
         lock: Lock,
     ) -> Result<()> {
-        let mut reached = selected.to_vec();
-        reached.retain(|&id| self.untested.contains(&graph[id].name));
+        let reached = self.untested.among(graph, selected);
         if reached.is_empty() {
             return Ok(());
         }
@@ -251,11 +284,16 @@ impl<'a> Rounds<'a> {
             feed::say(&Diagnostic::Warning(Error::in_file(file, message).help(help)));
             return Ok(());
         }
-        self.untested.clear();
+        let since = clock::now();
         let options = test::usual_options(&overlay.workspace)?;
         let run = test::TestRun { overlay, graph, selected: &reached, options: &options };
-        run.prepare(None, &lock, self.output(), Instant::now())?;
+        let request = (!run.due_if_restored(&reached).is_empty()).then_some(request);
+        if run.prepare(request, &lock, self.output(), Instant::now())? != 0 {
+            return Ok(());
+        }
         run.perform(lock, self.output())?;
+        let singles = self.untested.note_run(&overlay.workspace, graph, &reached);
+        self.watcher.widen(Interest { singles, ..Interest::default() }, since)?;
         for file in self.watcher.catch_up(|_| false)? {
             let runs = earlier.get(&file).unwrap_or(&0) + 1;
             self.echoes.insert(file, runs);

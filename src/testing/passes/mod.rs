@@ -11,4 +11,4 @@ mod record;
 mod stored;
 
 pub use candidate::Passes;
-pub use record::stored_pass;
+pub use record::{stored_pass, used_by_pass};

@@ -56,6 +56,11 @@ pub fn stored_pass(build: &Path) -> Option<String> {
     read_in(build).pass?.entry
 }
 
+/// What that pass used inside the workspace, from its root.
+pub fn used_by_pass(build: &Path) -> Vec<PathBuf> {
+    read_in(build).pass.iter().flat_map(|it| it.footprint.inside()).map(Path::to_owned).collect()
+}
+
 fn read_in(build: &Path) -> Record {
     Record::unseal(&read::or_empty(&file_in(build), Limit(256))).unwrap_or_default()
 }

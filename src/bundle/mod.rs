@@ -45,6 +45,16 @@ pub struct Request<'a> {
     pub packages: &'a [PackageId],
     pub destination: &'a Destination,
     pub strips: bool,
+    /// Whether the user has asked to stop. Once the destination is being written, it is finished.
+    pub is_interrupted: fn() -> bool,
+}
+
+impl Request<'_> {
+    fn go_on(&self) -> Result<()> {
+        let stop =
+            || Err(Error::in_file(self.destination.path(), "interrupted, and left as it was"));
+        if (self.is_interrupted)() { stop() } else { Ok(()) }
+    }
 }
 
 pub struct Report {
@@ -77,6 +87,7 @@ pub fn write(overlay: &Overlay, graph: &Graph, request: &Request) -> Result<Repo
     let strip = request.strips.then(|| compiled::strip_program(overlay, &packages));
     let mut tied = BTreeSet::new();
     for (path, source) in contents.copy_to(&staging)? {
+        request.go_on()?;
         let file = staging.path(path);
         let is_free = if read::head(&file, 4) == compiled::MAGIC {
             strip.iter().try_for_each(|it| compiled::strip(&file, path, it, &overlay.outline))?;
@@ -107,6 +118,7 @@ pub fn write(overlay: &Overlay, graph: &Graph, request: &Request) -> Result<Repo
     contents.refuse(ledger::FILE.as_ref(), Owner::Bundle)?;
 
     let ledger = Ledger::of_tree(staging.root())?;
+    request.go_on()?;
     let (changes, size) = request.destination.receive(staging.root(), &ledger)?;
     warnings.extend(changes.warning(request.destination.path()));
     Ok(Report { manifest, files: ledger.len(), size, changes, warnings })

@@ -34,6 +34,12 @@ pub enum Piece<'a> {
     Workspace(&'a Path),
 }
 
+impl<'a> Piece<'a> {
+    pub fn leading_nowhere(&self) -> &'a [u8] {
+        if let Self::Text(text) = self { text } else { NOWHERE.as_bytes() }
+    }
+}
+
 pub struct Places {
     roots: Vec<(Root, Place)>,
     /// The folders of an isolated tree, which merge.
@@ -160,7 +166,7 @@ mod tests {
 
     fn marked(root: &str, text: &str) -> String {
         let (root, tree) = (PathBuf::from(root), Path::new(root).join("install"));
-        let places = Places::new(&tree, ["a"], &[root.clone()], [&root.join("deps")]);
+        let places = Places::new(&tree, ["a"], std::slice::from_ref(&root), [&root.join("deps")]);
         let pieces = places.split(text.as_bytes()).into_iter().map(|piece| match piece {
             Piece::Text(text) => str::from_utf8(text).unwrap(),
             Piece::Tree => "TREE",

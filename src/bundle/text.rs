@@ -90,14 +90,17 @@ impl<'a> Texts<'a> {
         let (head, body) = if text.starts_with(b"#!") { first_line(text) } else { (&[][..], text) };
         let (language, folder) = (self.language(path, head), path.parent().unwrap_or(path));
         let root_after = |word| way_after(word, folder, "".as_ref());
-        let mut new = self.interpreter_line(head).unwrap_or_else(|| head.to_vec());
+        let line = self.interpreter_line(head);
+        let line = self.places.split(line.as_deref().unwrap_or(head));
+        let mut is_free = line.len() == 1;
+        let mut new = Vec::from_iter(line.iter().map(Piece::leading_nowhere)).concat();
         let kept = (language == Language::Dsv).then(|| without_live_hook(body));
         let pieces = self.places.split(kept.as_deref().unwrap_or(body));
         if language == Language::Shell && pieces.contains(&Piece::Tree) {
             let root = root_after("$(dirname -- \"$(readlink -f -- \"$0\")\")");
             new.extend([b"_devros_bundle=$(cd \"", &root[..], b"\" && pwd)\n"].concat());
         }
-        let (mut is_free, mut is_relative) = (true, false);
+        let mut is_relative = false;
         for piece in pieces {
             let word = match (piece, language) {
                 (Piece::Text(text), _) => {
@@ -148,7 +151,10 @@ impl<'a> Texts<'a> {
     /// For a `#!` line that leads into the workspace, one that looks for the program on `PATH`.
     fn interpreter_line(&self, line: &[u8]) -> Option<Vec<u8>> {
         let command = line.strip_prefix(b"#!")?.trim_ascii();
-        let (place, inside) = self.places.locate(places::path(command))?;
+        let command = command.strip_prefix(b"/usr/bin/env ").unwrap_or(command);
+        // setuptools quotes a path that has a blank.
+        let command = Vec::from_iter(command.iter().copied().filter(|&it| it != b'"'));
+        let (place, inside) = self.places.locate(places::path(&command))?;
         let mut words = inside.as_os_str().as_bytes().splitn(2, u8::is_ascii_whitespace);
         let program = places::path(words.next()?).file_name()?.as_bytes();
         // Only a venv is sure to have the short name.
@@ -221,6 +227,8 @@ mod tests {
             ("lib/pkgconfig/a.pc", "prefix=/my/ws/install/a", "prefix=${pcfiledir}/../.."),
             ("share/a/b.dsv", "set;A;/my/ws/install/a/b\nset;B;/my/ws/install", "set;A;b\nset;B;"),
             ("bin/a", "#!/my/ws/.venv/bin/python\n", "#!/usr/bin/env python3\n"),
+            ("bin/a", "#!\"/my/ws/.venv/bin/python3\"\n", "#!/usr/bin/env python3\n"),
+            ("bin/a", "#!/usr/bin/env /my/ws/bin/lua\n", "#!/usr/bin/env lua\n"),
             ("bin/a", "#!/my/ws/install/a/bin/lua -W\n", "#!/usr/bin/env -S lua -W\n"),
             ("a.h", "// from /my/ws/src/a.idl", "// from /dev/null/workspace/src/a.idl"),
         ] {
@@ -232,6 +240,7 @@ mod tests {
     fn a_path_that_cannot_follow_the_bundle_leads_nowhere_and_is_reported() {
         for (path, text) in [
             ("a.yaml", "map: /my/ws/install/a/map"),
+            ("bin/a", "#!/usr/bin/perl -I/my/ws/src\n"),
             ("a.cmake", "include(/my/ws/src/a.cmake)"),
             ("a.dsv", "set;A;file:///my/ws/install/a"),
             ("hook/a.sh", "cat <<END\n/my/ws/install/a\nEND"),

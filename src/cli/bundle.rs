@@ -66,8 +66,12 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
         return Ok(code.into());
     }
     let clock = Instant::now();
-    let request =
-        bundle::Request { packages: &named, destination: &destination, strips: args.strip };
+    let request = bundle::Request {
+        packages: &named,
+        destination: &destination,
+        strips: args.strip,
+        is_interrupted: console::is_interrupted,
+    };
     let report = bundle::write(&overlay, &graph, &request)?;
     sum_up(&report, &args, &destination, clock);
     Ok(ExitCode::SUCCESS)

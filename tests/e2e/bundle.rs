@@ -303,6 +303,45 @@ fn paths_of_the_install_tree_follow_the_bundle_where_they_can() {
 }
 
 #[test]
+fn a_library_is_found_whether_or_not_the_new_run_path_fits() {
+    let ws = Workspace::new();
+    let deep = "d/".repeat(ws.root.as_os_str().len());
+    let body = format!(
+        "set(CMAKE_INSTALL_RPATH ${{CMAKE_INSTALL_PREFIX}}/own)\nadd_library(own SHARED own.c)\n\
+         add_executable(a main.c)\ntarget_link_libraries(a own)\ninstall(TARGETS own DESTINATION own)\n\
+         install(TARGETS a DESTINATION bin)\ninstall(TARGETS a DESTINATION {deep})"
+    );
+    ws.cmake("a", &[], "C", &body)
+        .write("src/a/own.c", "int own(void) { return 0; }")
+        .write("src/a/main.c", "int own(void); int main(void) { return own(); }");
+
+    ws.bundle("out").never_says("warning");
+
+    assert_eq!(ws.ways_back(), "");
+    let robot = ws.ship();
+    robot.command(robot.path(PLACE).join("bin/a")).run().succeeds();
+    assert_eq!(robot.launched(&format!("*/{deep}a; echo $LD_LIBRARY_PATH")), "BUNDLE/own\n");
+}
+
+#[test]
+fn a_venv_is_needed_on_the_target_unless_it_is_in_the_workspace() {
+    for (venv, is_needed) in [(".venv", false), ("../venv", true)] {
+        let ws = Workspace::named("my ws");
+        ws.bash(&format!("/usr/bin/python3 -m venv --without-pip --system-site-packages {venv}"))
+            .succeeds();
+        ws.ament_python("a", &[]).write("devros.toml", format!("workspace.venv = '{venv}'"));
+
+        let said = ws.bundle("out").stderr;
+
+        let told = ["Needs underlays", "the venv is not bundled"].map(|it| said.contains(it));
+        assert_eq!((told, ws.ways_back()), ([is_needed, !is_needed], String::new()));
+        let printed = ws.ship().launched("*/lib/a/node; command -v python3");
+        assert!(printed.starts_with("hello from a\n"));
+        assert_eq!(printed.ends_with("/venv/bin/python3\n"), is_needed);
+    }
+}
+
+#[test]
 fn links_are_resolved_unless_only_the_target_can_follow_them() {
     let ws = Workspace::new();
     let links = "ln -s \"$SOURCE/maps\" \"$SOURCE/absent\" /etc/of-the-robot .; mkdir lib

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::build::Overlay;
-use crate::package::{Category, Package};
+use crate::package::Package;
 use crate::prefix::Prefix;
 use crate::report::{Error, Result};
 use crate::since::{Repository, top_of};
@@ -102,7 +102,8 @@ impl Needs {
             let installed = Prefix::open(root)?.map(|it| it.readable_packages(&mut Vec::new()));
             below.extend(installed.unwrap_or_default().into_keys());
         }
-        let declared = packages.iter().flat_map(|it| it.dependency_names(Category::Run));
+        let declared = packages.iter().flat_map(|it| &it.dependencies);
+        let declared = declared.filter(|it| it.is_needed_to_run()).map(|it| &it.name);
         let outside = declared.filter(|name| packages.iter().all(|it| it.name != **name));
         let (underlay_packages, system_packages): (BTreeSet<_>, _) =
             outside.map(ToString::to_string).partition(|name| below.contains(name.as_str()));

@@ -50,6 +50,12 @@ pub(super) enum Form {
 }
 
 impl Dependency {
+    /// colcon also counts what a package only passes on to the builds of others.
+    pub fn is_needed_to_run(&self) -> bool {
+        self.categories.contains(&Category::Run)
+            && !matches!(self.form, Form::Tag("build_export_depend" | "buildtool_export_depend"))
+    }
+
     /// `src/costmap/package.xml:14 declares <depend>planner</depend>`
     pub fn declaration(&self) -> String {
         let name = &self.name;

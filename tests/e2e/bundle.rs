@@ -401,8 +401,10 @@ fn a_bundle_lists_its_commits_and_what_the_target_needs() {
     let below = ws.sibling("below");
     below.core_and_app().build("core");
     let underlay = below.path("install");
+    let tags = "<depend>core</depend><exec_depend>sox</exec_depend>\
+                <buildtool_export_depend>cmake</buildtool_export_depend>";
     ws.core_and_app().remove("src/core").installing("edited", "");
-    ws.manifest("app", "ament_cmake", "<depend>core</depend><exec_depend>sox</exec_depend>")
+    ws.manifest("app", "ament_cmake", tags)
         .write("devros.local.toml", format!("workspace.underlays = [{}]", json!(underlay)));
     let git = "git init -q && git add src && git -c user.name=a -c user.email=a@b commit -qm a";
     let commit = ws.bash(&format!("{git} && git rev-parse HEAD")).succeeds().stdout;

@@ -153,11 +153,17 @@ _devros() {
             devros__subcmd__export,help)
                 cmd="devros__subcmd__export__subcmd__help"
                 ;;
+            devros__subcmd__export,vscode)
+                cmd="devros__subcmd__export__subcmd__vscode"
+                ;;
             devros__subcmd__export__subcmd__help,cmake)
                 cmd="devros__subcmd__export__subcmd__help__subcmd__cmake"
                 ;;
             devros__subcmd__export__subcmd__help,help)
                 cmd="devros__subcmd__export__subcmd__help__subcmd__help"
+                ;;
+            devros__subcmd__export__subcmd__help,vscode)
+                cmd="devros__subcmd__export__subcmd__help__subcmd__vscode"
                 ;;
             devros__subcmd__help,allow)
                 cmd="devros__subcmd__help__subcmd__allow"
@@ -260,6 +266,9 @@ _devros() {
                 ;;
             devros__subcmd__help__subcmd__export,cmake)
                 cmd="devros__subcmd__help__subcmd__export__subcmd__cmake"
+                ;;
+            devros__subcmd__help__subcmd__export,vscode)
+                cmd="devros__subcmd__help__subcmd__export__subcmd__vscode"
                 ;;
             devros__subcmd__help__subcmd__store,gc)
                 cmd="devros__subcmd__help__subcmd__store__subcmd__gc"
@@ -967,7 +976,7 @@ _devros() {
             return 0
             ;;
         devros__subcmd__export)
-            opts="-C -h --help cmake help"
+            opts="-C -h --help cmake vscode help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1007,7 +1016,7 @@ _devros() {
             return 0
             ;;
         devros__subcmd__export__subcmd__help)
-            opts="cmake help"
+            opts="cmake vscode help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1041,6 +1050,42 @@ _devros() {
                 return 0
             fi
             case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__export__subcmd__help__subcmd__vscode)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__export__subcmd__vscode)
+            opts="-C -h --no-build --profile --release --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --profile)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -C)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 *)
                     COMPREPLY=()
                     ;;
@@ -1387,7 +1432,7 @@ _devros() {
             return 0
             ;;
         devros__subcmd__help__subcmd__export)
-            opts="cmake"
+            opts="cmake vscode"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1401,6 +1446,20 @@ _devros() {
             return 0
             ;;
         devros__subcmd__help__subcmd__export__subcmd__cmake)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__help__subcmd__export__subcmd__vscode)
             opts=""
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )

@@ -501,15 +501,22 @@ complete -c devros -n "__fish_devros_using_subcommand bundle" -l no-merge-instal
 complete -c devros -n "__fish_devros_using_subcommand bundle" -s v -l verbose -d 'Show each command and its output as it comes'
 complete -c devros -n "__fish_devros_using_subcommand bundle" -l release -d 'Short for --profile release'
 complete -c devros -n "__fish_devros_using_subcommand bundle" -s h -l help -d 'Print help'
-complete -c devros -n "__fish_devros_using_subcommand export; and not __fish_seen_subcommand_from cmake help" -s C -d 'Run as if started in DIR' -r -F
-complete -c devros -n "__fish_devros_using_subcommand export; and not __fish_seen_subcommand_from cmake help" -s h -l help -d 'Print help'
-complete -c devros -n "__fish_devros_using_subcommand export; and not __fish_seen_subcommand_from cmake help" -f -a "cmake" -d 'Write a CMake project for editors, with a target for each package, and print its folder'
-complete -c devros -n "__fish_devros_using_subcommand export; and not __fish_seen_subcommand_from cmake help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c devros -n "__fish_devros_using_subcommand export; and not __fish_seen_subcommand_from cmake vscode help" -s C -d 'Run as if started in DIR' -r -F
+complete -c devros -n "__fish_devros_using_subcommand export; and not __fish_seen_subcommand_from cmake vscode help" -s h -l help -d 'Print help'
+complete -c devros -n "__fish_devros_using_subcommand export; and not __fish_seen_subcommand_from cmake vscode help" -f -a "cmake" -d 'Write a CMake project for editors, with a target for each package, and print its folder'
+complete -c devros -n "__fish_devros_using_subcommand export; and not __fish_seen_subcommand_from cmake vscode help" -f -a "vscode" -d 'Build, then set up VS Code, clangd and pyright to navigate, build and debug'
+complete -c devros -n "__fish_devros_using_subcommand export; and not __fish_seen_subcommand_from cmake vscode help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
 complete -c devros -n "__fish_devros_using_subcommand export; and __fish_seen_subcommand_from cmake" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
 complete -c devros -n "__fish_devros_using_subcommand export; and __fish_seen_subcommand_from cmake" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand export; and __fish_seen_subcommand_from cmake" -l release -d 'Short for --profile release'
 complete -c devros -n "__fish_devros_using_subcommand export; and __fish_seen_subcommand_from cmake" -s h -l help -d 'Print help'
+complete -c devros -n "__fish_devros_using_subcommand export; and __fish_seen_subcommand_from vscode" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
+complete -c devros -n "__fish_devros_using_subcommand export; and __fish_seen_subcommand_from vscode" -s C -d 'Run as if started in DIR' -r -F
+complete -c devros -n "__fish_devros_using_subcommand export; and __fish_seen_subcommand_from vscode" -l no-build -d 'Describe the workspace as it was last built'
+complete -c devros -n "__fish_devros_using_subcommand export; and __fish_seen_subcommand_from vscode" -l release -d 'Short for --profile release'
+complete -c devros -n "__fish_devros_using_subcommand export; and __fish_seen_subcommand_from vscode" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand export; and __fish_seen_subcommand_from help" -f -a "cmake" -d 'Write a CMake project for editors, with a target for each package, and print its folder'
+complete -c devros -n "__fish_devros_using_subcommand export; and __fish_seen_subcommand_from help" -f -a "vscode" -d 'Build, then set up VS Code, clangd and pyright to navigate, build and debug'
 complete -c devros -n "__fish_devros_using_subcommand export; and __fish_seen_subcommand_from help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
 complete -c devros -n "__fish_devros_using_subcommand doctor" -l format -d 'How to print the findings' -r -f -a "text\t''
 json\t''"
@@ -580,6 +587,7 @@ complete -c devros -n "__fish_devros_using_subcommand help; and __fish_seen_subc
 complete -c devros -n "__fish_devros_using_subcommand help; and __fish_seen_subcommand_from env" -f -a "diff" -d 'Show what activation changes'
 complete -c devros -n "__fish_devros_using_subcommand help; and __fish_seen_subcommand_from env" -f -a "why" -d 'Show which package, file and line gave a variable its value'
 complete -c devros -n "__fish_devros_using_subcommand help; and __fish_seen_subcommand_from export" -f -a "cmake" -d 'Write a CMake project for editors, with a target for each package, and print its folder'
+complete -c devros -n "__fish_devros_using_subcommand help; and __fish_seen_subcommand_from export" -f -a "vscode" -d 'Build, then set up VS Code, clangd and pyright to navigate, build and debug'
 set -l package_flags allow-overriding package packages-above packages-above-and-dependencies packages-above-depth packages-end packages-ignore packages-select packages-select-by-dep packages-skip packages-skip-by-dep packages-skip-up-to packages-start packages-up-to profile
 function __fish_devros_packages
     set -l words (commandline --current-process --cut-at-cursor --tokenize)

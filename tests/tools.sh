@@ -70,6 +70,8 @@ need_debian ament-cmake catkin ccache cmake distcc fish g++ gdb git make nginx n
 need_venv oracle colcon-common-extensions colcon-mixin
 need_venv oracle-cargo cargo-ament-build colcon-common-extensions colcon-ros-cargo
 need_venv coverage coverage 'gcovr>=8.9' pytest-cov
+need_debian clangd
+need_venv editor debugpy 'pyright[nodejs]'
 need_venv newest 'setuptools>=80'
 need_micromamba
 need_conda conda direnv 'make>=4.4' 'ninja>=1.13' starship

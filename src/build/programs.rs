@@ -48,6 +48,10 @@ impl Programs {
         self.by_name.keys().map(String::as_str)
     }
 
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.by_name.values().map(PathBuf::as_path)
+    }
+
     /// The one with this name, or the only one.
     pub fn choose(&self, name: Option<&str>) -> Result<&Path> {
         let (package, mut all) = (&self.package, self.by_name.values());

@@ -1,28 +1,47 @@
-//! The script that the targets run.
+//! The scripts through which an editor runs devros.
 //!
-//! make expands `$(...)` in a CMake command, `VERBATIM` or not. So a command holds nothing but a
-//! target's name, and every path and package name is here, quoted for sh.
+//! make expands `$(...)` in a CMake command, and VS Code `${...}` in a task. So a command holds
+//! little but a script's name, and every other path and name is here, quoted for sh.
 
 use std::path::Path;
 
-use super::Target;
 use crate::build::Overlay;
 use crate::shell::{Shell, Statements, posix};
 use crate::workspace::PROFILE_VARIABLE;
 
-pub fn of(overlay: &Overlay, targets: &[Target], program: &Path) -> Statements {
+/// Builds the package that its argument names, or all. An alias is a plain word for a package's name.
+pub fn for_building(
+    header: &str,
+    overlay: &Overlay,
+    aliases: &[(&str, &str)],
+    program: &Path,
+) -> Statements {
+    let mut script = opening(header, overlay, program);
+    for (alias, package) in aliases {
+        script.code(format!("[ \"${{1-}}\" != {alias} ] || "));
+        script.code("_devros_package=").quoted(package).end();
+    }
+    script.code(posix::without_comments(include_str!("../../shells/target.sh")));
+    script
+}
+
+/// Runs `tool` with its arguments in the workspace's environment.
+pub fn for_running(header: &str, overlay: &Overlay, tool: &str, program: &Path) -> Statements {
+    let mut script = opening(header, overlay, program);
+    script.set("_devros_tool", tool);
+    script.code(posix::without_comments(include_str!("../../shells/tool.sh")));
+    script
+}
+
+fn opening(header: &str, overlay: &Overlay, program: &Path) -> Statements {
     let mut script = Statements::new(Shell::Sh);
-    script.code("# Builds the package of one target, or all. Written by `devros export cmake`.\n");
+    script.code(header);
     // An editor's own `PATH` or `CC` would have it and the terminal rebuild each other's work.
     for (name, value) in overlay.deciding_variables() {
         script.assign(name, value);
     }
     script.assign(PROFILE_VARIABLE, Some(overlay.workspace.profile().as_str().as_ref()));
     script.set("_devros_program", program).set("_devros_root", &overlay.workspace.root);
-    for target in targets.iter().filter(|target| target.name != target.package.name.as_str()) {
-        script.code(format!("[ \"${{1-}}\" != {} ] || ", target.name));
-        script.code("_devros_package=").quoted(target.package.name.as_str()).end();
-    }
-    script.code(posix::without_comments(include_str!("../../shells/target.sh")));
+    script.code("[ -x \"$_devros_program\" ] || _devros_program=devros\n");
     script
 }

@@ -24,4 +24,5 @@ mod since;
 mod store;
 mod support;
 mod testing;
+mod vscode;
 mod watch;

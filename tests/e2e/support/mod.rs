@@ -3,11 +3,13 @@
 mod builds;
 mod outcome;
 mod packages;
+mod server;
 mod terminal;
 pub mod tools;
 mod workspace;
 
 pub use builds::wait_for;
 pub use outcome::{Outcome, Run};
+pub use server::Server;
 pub use terminal::{Shell, Terminal};
 pub use workspace::Workspace;

@@ -62,7 +62,7 @@ fn merge_object(object: &CstObject, before: &Value, now: &Value, overruled: &mut
     }
     for (key, new) in fields(now) {
         let Some((node, property)) = find(key).and_then(|it| Some((it.value()?, it))) else {
-            object.append(key, input(new)).array_value().inspect(|it| spread(it));
+            object.append(key, input(new)).array_value().inspect(spread);
             continue;
         };
         let (old, present) = (&before[key], node.to_serde_value());

@@ -99,6 +99,9 @@ _devros() {
             devros,store)
                 cmd="devros__subcmd__store"
                 ;;
+            devros,sync)
+                cmd="devros__subcmd__sync"
+                ;;
             devros,test)
                 cmd="devros__subcmd__test"
                 ;;
@@ -237,6 +240,9 @@ _devros() {
             devros__subcmd__help,store)
                 cmd="devros__subcmd__help__subcmd__store"
                 ;;
+            devros__subcmd__help,sync)
+                cmd="devros__subcmd__help__subcmd__sync"
+                ;;
             devros__subcmd__help,test)
                 cmd="devros__subcmd__help__subcmd__test"
                 ;;
@@ -328,7 +334,7 @@ _devros() {
 
     case "${cmd}" in
         devros)
-            opts="-C -h -V --log-base --help --version build run test test-result watch log clean store env exec list graph info config bundle export doctor init demo hook allow deny status use pin unpin reload completions help"
+            opts="-C -h -V --log-base --help --version build run test test-result watch log clean store env exec list graph info config bundle export doctor init sync demo hook allow deny status use pin unpin reload completions help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 1 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1208,7 +1214,7 @@ _devros() {
             return 0
             ;;
         devros__subcmd__help)
-            opts="build run test test-result watch log clean store env exec list graph info config bundle export doctor init demo hook allow deny status use pin unpin reload completions help"
+            opts="build run test test-result watch log clean store env exec list graph info config bundle export doctor init sync demo hook allow deny status use pin unpin reload completions help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1700,6 +1706,20 @@ _devros() {
         devros__subcmd__help__subcmd__store__subcmd__verify)
             opts=""
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__help__subcmd__sync)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
@@ -2426,6 +2446,36 @@ _devros() {
                 return 0
             fi
             case "${prev}" in
+                -C)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__sync)
+            opts="-n -j -C -h --shallow --freeze --locked --install --dry-run --jobs --profile --release --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --jobs)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -j)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --profile)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 -C)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0

@@ -22,6 +22,7 @@ mod report;
 mod shell;
 mod since;
 mod store;
+mod sync;
 mod system;
 mod testing;
 mod watch;

@@ -117,6 +117,11 @@ impl Overlay {
         })
     }
 
+    /// The underlays that can be opened, deepest first.
+    pub fn underlay_trees(&self) -> impl DoubleEndedIterator<Item = Prefix> {
+        self.underlays.iter().filter_map(|root| Prefix::open(root).ok().flatten())
+    }
+
     pub fn context<'a>(&'a self, package: &'a Package, request: &'a Request) -> Context<'a> {
         Context {
             workspace: &self.workspace,

@@ -46,7 +46,7 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let (graph, named) =
         PackageArgs::default().resolve_in(caller, &overlay, Named::Alone(&args.names))?;
     if named.is_empty() {
-        return Err(packages::none_to("bundle", &overlay.workspace.root));
+        return Err(packages::none_to("bundle", &overlay.workspace));
     }
     if let Some(name) = args.out.to_str().filter(|it| graph.find(it).is_some())
         && !args.out.exists()

@@ -115,7 +115,7 @@ fn open(workspace: Workspace, caller: &Caller) -> Result<(Overlay, Graph)> {
     overlay.check_folders()?;
     let (graph, _) = PackageArgs::default().resolve_in(caller, &overlay, Named::Alone(&[]))?;
     if graph.is_empty() {
-        return Err(packages::none_to("export", &overlay.workspace.root));
+        return Err(packages::none_to("export", &overlay.workspace));
     }
     Ok((overlay, graph))
 }

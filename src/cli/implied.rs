@@ -8,6 +8,7 @@ use crate::build::{BUILD_TYPE, DEFAULT_BUILD_TYPE};
 use crate::env;
 use crate::exec::Budget;
 use crate::prefix::{Layout, Prefix};
+use crate::sync::Listing;
 use crate::system::Environment;
 use crate::workspace::Workspace;
 use crate::workspace::settings::{CmakeSettings, EnvRule};
@@ -34,6 +35,10 @@ pub fn of(key: &str, workspace: &Workspace, shell: &Environment) -> Option<Impli
             let paths =
                 paths.iter().map(|it| if *it == workspace.root { ".".into() } else { shown(it) });
             from(Vec::from_iter(paths).into(), "default")
+        }
+        ("workspace", "repos") => {
+            let files = Listing::files_of(workspace);
+            from(Vec::from_iter(files.iter().map(|it| shown(it))).into(), "the files at the root")
         }
         ("build", "jobs") => from(u32::try_from(Budget::cores()).ok()?.into(), "the logical cores"),
         ("build", "parallel_workers") => remark("has no limit"),

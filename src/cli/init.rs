@@ -29,6 +29,12 @@ pub fn run(caller: &Caller) -> Result<ExitCode> {
         detected.summary().iter().for_each(|it| report::status("Found", printable(it)));
         report::status("Wrote", printable(&file));
     }
+    let lines = doctor::missing_lines(&overlay.workspace);
+    if !lines.is_empty() {
+        report::note("to keep outputs and clones out of git, add these lines to .gitignore:");
+        // Indentation would become part of a pasted pattern.
+        lines.iter().map(printable).for_each(report::plain);
+    }
     // The file repeats what the folder says, and the folder may be a stranger's.
     if HookClient::of(shell).and_then(|client| client.trust(root)) != Ok(Trust::Allowed) {
         report::note("`devros allow` lets the hook activate the workspace with these settings");

@@ -32,6 +32,7 @@ mod profile;
 mod run;
 mod status;
 mod store;
+mod sync;
 mod test;
 mod test_result;
 mod this;
@@ -88,6 +89,7 @@ enum Verb {
     Export(export::Args),
     Doctor(doctor::Args),
     Init(init::Args),
+    Sync(sync::Args),
     Demo(demo::Args),
     Hook(hook::Args),
     Allow(trust::Allow),
@@ -191,6 +193,7 @@ fn run_verb(verb: Verb, caller: &Caller) -> Result<ExitCode> {
         Verb::Export(args) => export::run(args, caller),
         Verb::Doctor(args) => doctor::run(args, caller),
         Verb::Init(init::Args {}) => init::run(caller),
+        Verb::Sync(args) => sync::run(args, caller),
         Verb::Demo(demo::Args {}) => demo::run(caller),
         Verb::Hook(args) => hook::run(args, caller),
         Verb::Allow(trust::Allow {}) => trust::allow(caller),

@@ -113,7 +113,7 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let (graph, selected) =
         args.packages.resolve_in(caller, &overlay, Named::Alone(&args.names))?;
     if graph.is_empty() {
-        return Err(packages::none_to("test", &overlay.workspace.root));
+        return Err(packages::none_to("test", &overlay.workspace));
     }
     if args.coverage {
         check_tools(&overlay.outline)?;

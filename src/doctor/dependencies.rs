@@ -7,35 +7,32 @@ use std::collections::{BTreeMap, HashSet};
 
 use super::finding::{SHOWN, Severity};
 use super::stack::Stack;
-use super::system::System;
 use super::{Finding, Verdict};
 use crate::build::rosdep_command;
 use crate::package::{Category, Dependency, Graph, Package, PackageName};
 use crate::report::{Error, count};
+use crate::sync::{self, Listing, System};
 
 /// What the absence of a dependency means, the gravest first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Absence {
+    /// A repository of that name is listed, and not cloned.
+    NotCloned,
     /// A ROS package that one which has never been built needs for its build.
     Blocking,
     /// Surely or probably a ROS package.
     Package,
+    /// A package of the system, of which dpkg says so.
+    NotInstalled,
     Unchecked,
 }
 
-pub fn check(stack: &Stack, graph: &Graph) -> Verdict {
+/// `absent` has the repositories that are not cloned.
+pub fn check(stack: &Stack, graph: &Graph, absent: &Listing) -> Verdict {
     let packages = || graph.ids().map(|id| &graph[id]);
     let installed = stack.trees().flat_map(|tree| tree.packages.keys());
     let known: HashSet<_> = packages().map(|package| &package.name).chain(installed).collect();
-    let mut outside = BTreeMap::<_, Vec<_>>::new();
-    for package in packages() {
-        for dependency in package.dependencies.iter().filter(|it| is_needed(it)) {
-            let name = &dependency.name;
-            if !known.contains(name) && !graph.ignores(name.as_str()) {
-                outside.entry(name).or_default().push((package, dependency));
-            }
-        }
-    }
+    let mut outside = sync::outside(graph, |name| known.contains(name));
     let system = System::read(&stack.overlay.outline);
     let on_system = outside.extract_if(.., |name, _| system.has(name.as_str())).count();
 
@@ -46,24 +43,24 @@ pub fn check(stack: &Stack, graph: &Graph) -> Verdict {
                 && !stack.overlay.is_installed(&package.name)
         };
         let (blocked, near) = (users.iter().find(is_blocked), one_slip_from(name, &known));
-        let absence = classify(name.as_str(), blocked.is_some(), near.is_some());
+        let mention = absent.mention(name.as_str());
+        let absence = match mention {
+            Some(_) => Absence::NotCloned,
+            None if system.lacks(name.as_str()) => Absence::NotInstalled,
+            None => classify(name.as_str(), blocked.is_some(), near.is_some()),
+        };
         let mut line = blocked.unwrap_or(&users[0]).1.declaration();
-        line.extend(near.map(|near| format!("; did you mean \"{near}\"?")));
+        let hint = mention.or(near.map(|near| format!("did you mean \"{near}\"?")));
+        line.extend(hint.map(|hint| format!("; {hint}")));
         groups.entry(absence).or_default().push((*name, line));
     }
     // A workspace that has the root of ament is a distribution itself.
     let needs_underlay = stack.underlays.is_empty() && graph.find("ament_package").is_none();
-    let findings =
-        groups.iter().map(|(&absence, missing)| finding(stack, absence, missing, needs_underlay));
+    let findings = groups
+        .iter()
+        .map(|(&absence, missing)| finding(stack, absence, missing, needs_underlay, absent));
     let share = if on_system > 0 { format!(", {on_system} by the system") } else { String::new() };
     Verdict::of(findings, format!("all are provided{share}"))
-}
-
-/// `ament_python` is a build type that many manifests list as if it were a package.
-fn is_needed(dependency: &Dependency) -> bool {
-    dependency.file.ends_with("package.xml")
-        && !dependency.categories.is_empty()
-        && dependency.name.as_str() != "ament_python"
 }
 
 fn classify(name: &str, blocks_a_build: bool, is_near_a_package: bool) -> Absence {
@@ -92,9 +89,12 @@ fn finding(
     absence: Absence,
     missing: &[(&PackageName, String)],
     needs_underlay: bool,
+    absent: &Listing,
 ) -> Finding {
     let rosdep = |verb| rosdep_command(&stack.overlay.workspace, verb);
-    let install = if needs_underlay {
+    let install = if !absent.entries.is_empty() {
+        "run `devros sync` first: they may be in the repositories that it clones".into()
+    } else if needs_underlay {
         format!(
             "there is no underlay: name your distribution in [workspace] underlays of devros.toml, then try {}",
             rosdep("install")
@@ -104,6 +104,16 @@ fn finding(
     };
     let packages = count(missing.len(), "package");
     let (severity, message, help) = match absence {
+        Absence::NotCloned => (
+            Severity::Error,
+            format!("the sources of {packages} are not cloned"),
+            "run `devros sync`".into(),
+        ),
+        Absence::NotInstalled => (
+            Severity::Warning,
+            format!("not installed on this system: {packages} that manifests name"),
+            format!("run {}", rosdep("install")),
+        ),
         Absence::Blocking => (
             Severity::Error,
             format!("no workspace or underlay has {packages} that the build needs"),

@@ -3,19 +3,21 @@
 mod access;
 mod dependencies;
 mod finding;
+mod gitignore;
 mod hook;
 mod init;
 mod litter;
 mod overrides;
 mod python;
+mod repos;
 mod stack;
-mod system;
 
 use std::collections::BTreeMap;
 use std::path::Path;
 
 pub use finding::Report;
 use finding::{Check, Finding, Verdict};
+pub use gitignore::missing_lines;
 pub use init::{Detected, hook_for};
 use stack::Stack;
 
@@ -23,6 +25,7 @@ use crate::build::{Overlay, Request};
 use crate::hook::HookClient;
 use crate::package::Graph;
 use crate::report::{Error, Result, count, listed};
+use crate::sync::Listing;
 use crate::system::Environment;
 use crate::workspace::root;
 
@@ -45,7 +48,10 @@ pub fn examine(
         }
     };
     let graph = discover(&overlay);
-    if graph.as_ref().is_ok_and(Graph::is_empty) && root::marked(root, shell).is_none() {
+    let absent = Listing::absent(&overlay.workspace);
+    let is_bare =
+        root::marked(root, shell).is_none() && Listing::files_of(&overlay.workspace).is_empty();
+    if is_bare && graph.as_ref().is_ok_and(Graph::is_empty) {
         let problem = Error::in_file(root, "no packages, no install tree and no devros.toml")
             .help("change into a workspace, or start one here with `devros init`");
         report.add(Check::Workspace, Finding::warning(problem).into());
@@ -62,7 +68,15 @@ pub fn examine(
     report.add(Check::Python, python::check(&stack, graph.as_ref().ok()));
     if let Ok(graph) = &graph {
         report.add(Check::Tools, tools(&overlay, graph));
-        report.add(Check::Dependencies, dependencies::check(&stack, graph));
+        let dependencies = dependencies::check(&stack, graph, &absent);
+        let may_be_needed = graph.is_empty() || matches!(dependencies, Verdict::Found(_));
+        if let Some(verdict) = repos::check(&overlay.workspace, &absent, may_be_needed) {
+            report.add(Check::Repos, verdict);
+        }
+        report.add(Check::Dependencies, dependencies);
+        let unmet = overlay.unmet_bounds(graph, &Vec::from_iter(graph.ids()));
+        let unmet = unmet.into_iter().map(Finding::warning);
+        report.add(Check::Versions, Verdict::of(unmet, "no bound in a manifest is broken"));
         report.add(Check::Overrides, overrides::check(&stack, graph));
     }
     let sources = litter::Sources::walk(&stack, graph.as_ref().ok());

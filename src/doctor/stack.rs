@@ -65,10 +65,8 @@ impl<'a> Stack<'a> {
         let mut shell = shell.clone();
         // A check changes nothing, and what a script hook imports may be a link into the sources.
         shell.set("PYTHONDONTWRITEBYTECODE", "1");
-        let prefixes =
-            overlay.underlays.iter().filter_map(|root| Prefix::open(root).ok().flatten());
         Self {
-            underlays: prefixes.map(Tree::of).collect(),
+            underlays: overlay.underlay_trees().map(Tree::of).collect(),
             own: Tree::of(overlay.prefix.clone()),
             activated: plan.apply(
                 shell.clone(),

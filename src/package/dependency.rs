@@ -5,6 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::PackageName;
+use super::bound::Bound;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Category {
@@ -41,8 +42,8 @@ pub struct Dependency {
 /// How a dependency is spelled.
 #[derive(Debug, Clone)]
 pub(super) enum Form {
-    /// A tag of `package.xml`.
-    Tag(&'static str),
+    /// A tag of `package.xml`, with the bounds among its attributes.
+    Tag(&'static str, Vec<Bound>),
     /// Through this group, of which the dependency is a member.
     Group(PackageName),
     /// A CMake command, or a key in Python's or colcon's files.
@@ -53,14 +54,21 @@ impl Dependency {
     /// colcon also counts what a package only passes on to the builds of others.
     pub fn is_needed_to_run(&self) -> bool {
         self.categories.contains(&Category::Run)
-            && !matches!(self.form, Form::Tag("build_export_depend" | "buildtool_export_depend"))
+            && !matches!(self.form, Form::Tag("build_export_depend" | "buildtool_export_depend", _))
+    }
+
+    pub fn bounds(&self) -> &[Bound] {
+        match &self.form {
+            Form::Tag(_, bounds) => bounds,
+            Form::Group(_) | Form::Key(_) => &[],
+        }
     }
 
     /// `src/costmap/package.xml:14 declares <depend>planner</depend>`
     pub fn declaration(&self) -> String {
         let name = &self.name;
         let what = match &self.form {
-            Form::Tag(tag) => format!("<{tag}>{name}</{tag}>"),
+            Form::Tag(tag, _) => format!("<{tag}>{name}</{tag}>"),
             Form::Group(group) => {
                 format!("<group_depend>{group}</group_depend>, which includes {name}")
             }

@@ -1,5 +1,6 @@
 //! Source packages: manifests, discovery, the dependency graph and selection.
 
+mod bound;
 mod cmake;
 mod condition;
 mod contents;
@@ -24,6 +25,7 @@ pub use crawl::Location;
 pub use dependency::{Category, Dependency};
 pub use discovery::Search;
 pub use graph::{Graph, PackageId};
+pub use manifest::version_in;
 pub use meta::Metas;
 pub use name::PackageName;
 pub use options::Options;

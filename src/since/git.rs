@@ -3,16 +3,12 @@
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
-use std::process::{Output, Stdio};
+use std::process::Output;
 
 use super::Revision;
 use crate::exec::quoted;
 use crate::report::{Error, Result};
-use crate::system::Environment;
-
-/// git sets these for its hooks, and they would lead every question to the hook's repository.
-const OF_A_HOOK: [&str; 5] =
-    ["GIT_COMMON_DIR", "GIT_DIR", "GIT_INDEX_FILE", "GIT_PREFIX", "GIT_WORK_TREE"];
+use crate::system::{Environment, git};
 
 #[derive(Clone, Copy)]
 pub struct Repository<'a> {
@@ -119,13 +115,10 @@ impl Repository<'_> {
     }
 
     fn run(self, arguments: &[&str]) -> Result<Output> {
-        let mut command = self.environment.command("git");
-        for name in OF_A_HOOK {
-            command.env_remove(name);
-        }
-        // Without the first, a file that was only touched would differ.
-        command.args(["-c", "diff.autoRefreshIndex=true", "--no-optional-locks"]).args(arguments);
-        command.current_dir(self.top).stdin(Stdio::null()).output().map_err(|error| {
+        let mut command = git::command(self.environment, self.top);
+        // Without this, a file that was only touched would differ.
+        command.args(["-c", "diff.autoRefreshIndex=true"]).args(arguments);
+        command.output().map_err(|error| {
             Error::new(format_args!("--since cannot run git: {error}"))
                 .help("install it, for example with `sudo apt install git`")
         })

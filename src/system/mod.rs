@@ -2,6 +2,7 @@
 
 pub mod clock;
 mod environment;
+pub mod git;
 pub mod guard;
 mod lines;
 pub mod mark;

@@ -21,7 +21,7 @@ const DEEPEST: usize = 16;
 
 /// The keys that leave the results of a build as they are.
 const NEUTRAL: [(&str, &[&str]); 2] = [
-    ("workspace", &["log_base", "short_paths"]),
+    ("workspace", &["log_base", "repos", "short_paths"]),
     ("build", &["jobs", "parallel_workers", "continue_on_error"]),
 ];
 

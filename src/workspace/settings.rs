@@ -47,6 +47,7 @@ impl Settings {
         ];
         (outputs.into_iter())
             .chain(workspace.underlays.iter_mut().flatten())
+            .chain(workspace.repos.iter_mut().flatten())
             .chain(&mut workspace.conda)
             .chain(&mut workspace.venv)
             .chain(&mut workspace.base_paths)
@@ -68,6 +69,8 @@ pub struct WorkspaceSettings {
     pub short_paths: bool,
     pub base_paths: Vec<PathBuf>,
     pub paths: Vec<PathBuf>,
+    /// The `.repos` files, of which a later one overrides. `None` takes those at the root.
+    pub repos: Option<Vec<PathBuf>>,
     pub build_base: PathBuf,
     pub install_base: PathBuf,
     pub log_base: PathBuf,
@@ -83,6 +86,7 @@ impl Default for WorkspaceSettings {
             short_paths: false,
             base_paths: Vec::new(),
             paths: Vec::new(),
+            repos: None,
             build_base: "build".into(),
             install_base: "install".into(),
             log_base: "log".into(),
@@ -228,6 +232,7 @@ pub(super) fn is_list(path: &[&str]) -> bool {
 fn sample_at(path: &[&str]) -> serde_json::Value {
     let mut sample = Settings::default();
     sample.workspace.underlays = Some(Vec::new());
+    sample.workspace.repos = Some(Vec::new());
     sample.build.packages.insert("*".into(), PackageSettings::default());
     sample.build.types.insert("*".into(), CustomType::default());
     sample.store.packages.insert("*".into(), Default::default());

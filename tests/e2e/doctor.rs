@@ -163,10 +163,11 @@ fn only_a_ros_package_that_a_build_lacks_is_an_error_and_rosdep_is_never_run() {
     program(&ws, "bin/rosdep", "#!/bin/sh\ntouch ran\n");
     let path = format!("{}:{}", ws.path("bin").display(), tools::path());
     let doctor = || with(&ws, "doctor", &[("PATH", &path)]);
-    ws.ament_python("app", &["libunheard-dev", "ros_enviromnent", "cmake"]);
+    ws.ament_python("app", &["libunheard-dev", "unheard", "ros_enviromnent", "cmake"]);
     doctor()
         .succeeds()
-        .prints("cannot tell whether the system has these\n  libunheard-dev\n")
+        .prints("cannot tell whether the system has these\n  unheard\n")
+        .prints("not installed on this system: 1 package that manifests name\n  src/app/package.xml:8 declares <depend>libunheard-dev")
         .prints("did you mean \"ros_environment\"?");
     ws.ament_python("app", &["unheard_msgs"]);
     doctor()

@@ -23,6 +23,7 @@ mod run;
 mod since;
 mod store;
 mod support;
+mod sync;
 mod testing;
 mod vscode;
 mod watch;

@@ -1,5 +1,6 @@
 //! Deciding what to build, and refusing what cannot be built.
 
+mod bounds;
 pub mod build_plan;
 mod coarse;
 pub mod decision;

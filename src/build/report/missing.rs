@@ -5,6 +5,7 @@ use crate::build::types::cmake::diagnosis as cmake;
 use crate::build::types::python::diagnosis as python;
 use crate::exec::quoted;
 use crate::package::{PackageId, PackageName};
+use crate::sync::{Listing, System};
 use crate::workspace::Workspace;
 
 #[derive(Debug, PartialEq, Eq, Clone, Copy)]
@@ -55,12 +56,22 @@ impl<'a> Missing<'a> {
                 let file = plan.overlay.workspace.shown(&file);
                 format!("{name} is in this workspace but is not declared: add {entry} to {file}")
             }
+            None if !graph.ignores(name)
+                && let Some(known) = known_cause(name, plan, id) =>
+            {
+                known
+            }
             _ if matches!(self, Self::Header(_)) => return None,
             Some(_) => format!("{name} is built, but does not install what is asked of it here"),
             None if graph.ignores(name) => {
                 format!("{name} is skipped by skip_packages or --packages-ignore")
             }
-            None => self.remedy_from_outside(name, plan),
+            None => match Listing::absent(&plan.overlay.workspace).advice() {
+                Some(advice) if !matches!(self, Self::Library(_)) => {
+                    format!("{name} may be in a repository that is not here yet: {advice}")
+                }
+                _ => self.remedy_from_outside(name, plan),
+            },
         })
     }
 
@@ -94,6 +105,19 @@ impl<'a> Missing<'a> {
             install
         }
     }
+}
+
+/// A repository of that name that is not cloned, or a declared package that is not installed.
+fn known_cause(name: &str, plan: &BuildPlan, id: PackageId) -> Option<String> {
+    let workspace = &plan.overlay.workspace;
+    if let Some(mention) = Listing::absent(workspace).mention(name) {
+        return Some(format!("{mention}: run `devros sync`"));
+    }
+    let (system, stem) =
+        (System::read(&plan.overlay.outline), name.to_lowercase().replace('_', "-"));
+    let mut keys = plan.graph[id].dependencies.iter().map(|it| it.name.as_str());
+    let key = keys.find(|key| key.contains(&stem) && system.lacks(key))?;
+    Some(format!("{key} is not installed: run {}", rosdep_command(workspace, "install")))
 }
 
 /// In backticks, and with full paths, so that it runs from any folder.

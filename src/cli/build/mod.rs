@@ -142,8 +142,9 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let (graph, selected) =
         args.packages.resolve_in(caller, &overlay, Named::ToBuild(&args.names))?;
     if graph.is_empty() && overlay.prefix.root_files().is_empty() {
-        return Err(packages::none_to("build", &workspace.root));
+        return Err(packages::none_to("build", &workspace));
     }
+    overlay.unmet_bounds(&graph, &selected).iter().for_each(report::warning);
     let plan = BuildPlan::new(&overlay, &graph, &selected, &request, lock.as_ref());
     let Some(lock) = lock else { return console::dry_run(&plan).map(|()| ExitCode::SUCCESS) };
 

@@ -6,7 +6,6 @@ mod selection;
 mod since;
 
 use std::ops::Deref;
-use std::path::Path;
 
 use clap::Args;
 pub use discovery::DiscoveryArgs;
@@ -19,6 +18,7 @@ use super::{Caller, tool_flags};
 use crate::build::Overlay;
 use crate::package::{self, Filter, Graph, Names, Package, PackageId};
 use crate::report::{self, Error, Result};
+use crate::sync::Listing;
 use crate::system::Environment;
 use crate::workspace::Workspace;
 
@@ -112,7 +112,8 @@ fn this<'a>(caller: &Caller, packages: &'a [Package]) -> Result<&'a Package> {
 }
 
 /// The error of a verb that has found nothing to act on.
-pub fn none_to(verb: &str, root: &Path) -> Error {
-    Error::in_file(root, format_args!("no packages to {verb} here"))
-        .help("put packages under src/, or change into a workspace")
+pub fn none_to(verb: &str, workspace: &Workspace) -> Error {
+    let advice = Listing::absent(workspace).advice();
+    Error::in_file(&workspace.root, format_args!("no packages to {verb} here"))
+        .help(advice.as_deref().unwrap_or("put packages under src/, or change into a workspace"))
 }

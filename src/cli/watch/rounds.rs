@@ -146,7 +146,7 @@ impl<'a> Rounds<'a> {
         })?;
         let (graph, selected) = self.select(&overlay)?;
         if graph.is_empty() && is_first {
-            return Err(packages::none_to("watch", &self.root));
+            return Err(packages::none_to("watch", &overlay.workspace));
         }
         self.watch_sources(&overlay.workspace, since)?;
 

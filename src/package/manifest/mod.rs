@@ -16,7 +16,7 @@ use super::dependency::Form;
 use super::{Dependency, Description, PackageName, xml};
 use crate::report::{self, Error, Result};
 use crate::system::Environment;
-use crate::system::read::Limit;
+use crate::system::read::{self, Limit};
 
 pub const LIMIT: Limit = Limit(4);
 
@@ -65,11 +65,11 @@ impl Manifest {
         let Self { file, mut description, entries, warnings, .. } = self;
         warnings.iter().for_each(report::warning);
         let (mut build_type, mut groups) = (None, Groups::default());
-        for Entry { tag, value, categories, line, condition } in entries {
+        for Entry { tag, value, categories, bounds, line, condition } in entries {
             if condition.is_some_and(|condition| !condition.holds(environment)) {
                 continue;
             }
-            let (file, form) = (Arc::clone(&file), Form::Tag(tag));
+            let (file, form) = (Arc::clone(&file), Form::Tag(tag, bounds));
             let declared = Dependency { name: value, categories, file, line, form };
             match tag {
                 "build_type" if build_type.is_some() => {
@@ -85,6 +85,11 @@ impl Manifest {
         let build_type = build_type.unwrap_or_else(|| "catkin".into());
         Ok(Evaluated { description, build_type, groups })
     }
+}
+
+/// The version in an installed manifest, if that can be read.
+pub fn version_in(file: &Path) -> Option<String> {
+    reader::read(&read::or_empty(file, LIMIT), file).ok()?.description.version
 }
 
 fn is_xml(bytes: &[u8], file: &Path) -> bool {

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use crate::package::bound::Bound;
 use crate::package::condition::Condition;
 use crate::package::{Category, Description, PackageName};
 use crate::report::Error;
@@ -24,6 +25,7 @@ pub(super) struct Entry {
     pub(super) tag: &'static str,
     pub(super) value: PackageName,
     pub(super) categories: &'static [Category],
+    pub(super) bounds: Vec<Bound>,
     pub(super) line: usize,
     pub(super) condition: Option<Condition>,
 }

@@ -9,6 +9,7 @@ use roxmltree::Node;
 
 use super::parsed::{Entry, Manifest};
 use crate::package::Category::{self, Build, Run, Test};
+use crate::package::bound::Bound;
 use crate::package::condition::Condition;
 use crate::package::{Description, xml};
 use crate::report::{Error, Result, did_you_mean};
@@ -46,8 +47,6 @@ static TAGS: [(&str, RangeInclusive<u8>, Role); 21] = [
     ("group_depend", 3..=3, Role::Group),
     ("member_of_group", 3..=3, Role::Group),
 ];
-
-const BOUNDS: &[&str] = &["version_lt", "version_lte", "version_eq", "version_gte", "version_gt"];
 
 pub fn read(bytes: &[u8], file: &Path) -> Result<Manifest> {
     let text = xml::decode(bytes, file)?;
@@ -122,7 +121,7 @@ impl Reader<'_> {
                 self.fact(tag, element)
             }
             Role::Depend(categories) => {
-                self.check_attributes(element, BOUNDS, self.format >= 3)?;
+                self.check_attributes(element, &Bound::attributes(), self.format >= 3)?;
                 self.entry(tag, categories, element)
             }
             Role::Group => {
@@ -246,7 +245,9 @@ impl Reader<'_> {
         })?;
         if !categories.is_empty() || tag == "build_type" {
             let line = self.line(element);
-            self.manifest.entries.push(Entry { tag, value, categories, line, condition });
+            let bounds =
+                element.attributes().filter_map(|it| Bound::new(it.name(), it.value())).collect();
+            self.manifest.entries.push(Entry { tag, value, categories, bounds, line, condition });
         }
         Ok(())
     }

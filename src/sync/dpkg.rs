@@ -7,7 +7,7 @@ use crate::system::Environment;
 use crate::system::read::{self, Limit};
 
 pub struct System<'a> {
-    /// The names of dpkg's installed packages. Empty on other systems.
+    /// The names of dpkg's installed packages, and of those that they provide. Empty on other systems.
     installed: HashSet<String>,
     environment: &'a Environment,
 }
@@ -24,21 +24,34 @@ impl<'a> System<'a> {
     pub fn has(&self, key: &str) -> bool {
         let dashed = key.replace('_', "-");
         let spellings = [format!("lib{dashed}-dev"), format!("{dashed}-dev"), dashed];
-        // Debian ships some ROS packages itself, and builds find those in /usr.
         !key.contains('/')
             && (spellings.iter().any(|name| self.installed.contains(name))
-                || Path::new("/usr/share").join(key).join("package.xml").exists()
+                || Self::ships(key)
                 || self.environment.find_program(key).is_some())
+    }
+
+    /// Whether `key` is spelled as Debian's packages are, and dpkg has no such package installed.
+    pub fn lacks(&self, key: &str) -> bool {
+        let is_debians = (key.starts_with("lib") && key.ends_with("-dev"))
+            || (key.starts_with("python3-") && !key.ends_with("-pip"));
+        is_debians && !self.installed.is_empty() && !self.has(key)
+    }
+
+    /// Debian ships some ROS packages itself, and builds find those in /usr.
+    pub fn ships(package: &str) -> bool {
+        Path::new("/usr/share").join(package).join("package.xml").exists()
     }
 }
 
 fn installed_in(status: &str) -> HashSet<String> {
-    let name = |entry: &str| {
+    let names = |entry: &str| {
         let field = |name| entry.lines().find_map(|line| line.strip_prefix(name));
         field("Status: ").filter(|status| status.ends_with(" installed"))?;
-        field("Package: ").map(str::to_owned)
+        let provided = field("Provides: ").into_iter().flat_map(|list| list.split(", "));
+        let names = field("Package: ").into_iter().chain(provided);
+        Some(Vec::from_iter(names.filter_map(|it| it.split(' ').next()).map(str::to_owned)))
     };
-    status.split("\n\n").filter_map(name).collect()
+    status.split("\n\n").filter_map(names).flatten().collect()
 }
 
 #[cfg(test)]
@@ -47,9 +60,9 @@ mod tests {
 
     #[test]
     fn a_removed_or_half_installed_package_does_not_count() {
-        let status = "Package: a\nStatus: install ok installed\n\n\
+        let status = "Package: a\nStatus: install ok installed\nProvides: v (= 1), w\n\n\
                       Package: b\nStatus: deinstall ok config-files\n\n\
                       Package: c\nStatus: install ok half-installed\n";
-        assert_eq!(installed_in(status), HashSet::from(["a".to_owned()]));
+        assert_eq!(installed_in(status), HashSet::from(["a", "v", "w"].map(String::from)));
     }
 }

@@ -1,0 +1,115 @@
+//! Running git in one repository, in a way that can be interrupted.
+
+use std::fs::File;
+use std::io::{self, Read, Seek};
+use std::path::Path;
+use std::process::Output;
+use std::sync::{Arc, Mutex};
+
+use rustix::process::{Pid, Signal, kill_process};
+
+use crate::report::{Error, Result, printable};
+use crate::system::{Environment, git, locked};
+
+/// The git processes that are running. They stay in devros's process group, since ssh and git may
+/// have a question for the terminal.
+#[derive(Clone, Default)]
+pub struct Children(Arc<Mutex<State>>);
+
+#[derive(Default)]
+struct State {
+    running: Vec<Pid>,
+    is_stopped: bool,
+}
+
+impl Children {
+    /// Ends them, and lets no more start.
+    pub fn stop(&self) {
+        let mut state = locked(&self.0);
+        state.is_stopped = true;
+        state.running.iter().for_each(|&pid| _ = kill_process(pid, Signal::TERM));
+    }
+
+    pub fn are_stopped(&self) -> bool {
+        locked(&self.0).is_stopped
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Git<'a> {
+    pub folder: &'a Path,
+    pub environment: &'a Environment,
+    pub children: &'a Children,
+}
+
+impl Git<'_> {
+    /// What it prints, less the last line end.
+    pub fn run(self, arguments: &[&str]) -> Result<String> {
+        let Output { status, stdout, stderr } = self.output(arguments)?;
+        if status.success() {
+            return Ok(String::from_utf8_lossy(&stdout).trim_end_matches('\n').into());
+        }
+        let said = String::from_utf8_lossy(&stderr);
+        let help = match arguments[0] {
+            _ if said.contains("terminal prompts disabled") => {
+                "set up a credential helper for git, or add --jobs 1 to be asked for the password"
+            }
+            "ls-remote" | "fetch" => "check the URL, the version, and your access to the server",
+            _ => "mend the repository, or move it away to have it cloned again",
+        };
+        let error = Error::new(format_args!("`git {}` failed", arguments[0])).help(help);
+        Err(said.lines().filter(|line| !line.is_empty()).map(printable).fold(error, Error::note))
+    }
+
+    /// The same for a question, to which git says no with status 1.
+    pub fn ask(self, arguments: &[&str]) -> Result<Option<String>> {
+        let Output { status, stdout, .. } = self.output(arguments)?;
+        match status.code() {
+            Some(0) => Ok(Some(String::from_utf8_lossy(&stdout).trim_end().into())),
+            Some(1) => Ok(None),
+            _ => self.run(arguments).map(Some),
+        }
+    }
+
+    pub fn commit(self, name: &str) -> Result<Option<String>> {
+        self.ask(&["rev-parse", "--verify", "--quiet", &format!("{name}^{{commit}}")])
+    }
+
+    /// `None` if `HEAD` is detached.
+    pub fn branch(self) -> Result<Option<String>> {
+        let full = self.ask(&["symbolic-ref", "--quiet", "HEAD"])?;
+        Ok(full.and_then(|full| full.strip_prefix("refs/heads/").map(Into::into)))
+    }
+
+    fn output(self, arguments: &[&str]) -> Result<Output> {
+        let mut command = git::command(self.environment, self.folder);
+        // With a damaged `.git`, git would go on to the workspace's own repository.
+        command.env("GIT_DIR", self.folder.join(".git")).env("GIT_WORK_TREE", self.folder);
+        // A URL of the first kind is a command line, and one of the second would wait for ever.
+        command.args(["-c", "protocol.ext.allow=never", "-c", "protocol.fd.allow=never"]);
+        // A pipe would stay open for as long as any child of git lives, such as ssh's master.
+        let (stdout, stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
+        command.args(arguments).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);
+        let mut state = locked(&self.children.0);
+        if state.is_stopped {
+            return Err(Error::new("interrupted"));
+        }
+        let mut child = command.spawn().map_err(|error| {
+            Error::new(format_args!("cannot run git: {error}"))
+                .help("install it, for example with `sudo apt install git`")
+        })?;
+        let pid = Pid::from_child(&child);
+        state.running.push(pid);
+        drop(state);
+        let status = child.wait();
+        locked(&self.children.0).running.retain(|&other| other != pid);
+        Ok(Output { status: status?, stdout: contents(stdout)?, stderr: contents(stderr)? })
+    }
+}
+
+fn contents(mut file: File) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    file.rewind()?;
+    file.read_to_end(&mut bytes)?;
+    Ok(bytes)
+}

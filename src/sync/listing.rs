@@ -1,0 +1,115 @@
+//! All the repositories that a workspace lists.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use super::entry::FOLDER;
+use super::{Entry, reader};
+use crate::exec::quoted;
+use crate::report::{Error, Result, listed};
+use crate::system::read::{self, Limit};
+use crate::system::{guard, paths, yaml};
+use crate::workspace::Workspace;
+
+pub const LOCK_FILE: &str = "devros.lock.repos";
+
+#[derive(Debug, Default)]
+pub struct Listing {
+    /// As they are shown to the user.
+    pub files: Vec<PathBuf>,
+    /// By path, so each comes before those inside it.
+    pub entries: Vec<Entry>,
+    pub warnings: Vec<Error>,
+}
+
+impl Listing {
+    /// Those of the settings, or else those at the root.
+    pub fn files_of(workspace: &Workspace) -> Vec<PathBuf> {
+        let is_list = |file: &PathBuf| {
+            let name = file.file_name().unwrap_or_default().to_string_lossy();
+            name.ends_with(".repos")
+                && !name.starts_with('.')
+                && name != LOCK_FILE
+                && !file.is_dir()
+        };
+        let found = || guard::entries(&workspace.root).filter(is_list).collect();
+        workspace.settings.workspace.repos.clone().unwrap_or_else(found)
+    }
+
+    pub fn of(workspace: &Workspace) -> Result<Self> {
+        let is_ordered = workspace.settings.workspace.repos.is_some();
+        Self::read(&workspace.root, &Self::files_of(workspace), is_ordered)
+    }
+
+    /// A later file overrides an earlier one only if somebody has chosen their order.
+    pub(super) fn read(root: &Path, files: &[PathBuf], is_ordered: bool) -> Result<Self> {
+        let (mut this, mut by_path) = (Self::default(), BTreeMap::<_, Entry>::new());
+        for file in files {
+            let shown = paths::shown(file, root);
+            let text = read::text(file, Limit(1))?.ok_or_else(|| {
+                Error::in_file(shown, "no such file").help("check `repos` in [workspace]")
+            })?;
+            for entry in reader::entries(&yaml::parse(&text, shown)?, &mut this.warnings)? {
+                if let Some(earlier) = by_path.get(&entry.path).filter(|_| !is_ordered)
+                    && !(earlier.is_at(&entry.url) && earlier.version == entry.version)
+                {
+                    return Err(conflict(earlier, &entry));
+                }
+                by_path.insert(entry.path.clone(), entry);
+            }
+            this.files.push(shown.into());
+        }
+        Ok(Self { entries: by_path.into_values().collect(), ..this })
+    }
+
+    /// Only those that are yet to be cloned. None if the files cannot be read, or if the root is
+    /// a package, whose `src/` is no place for them.
+    pub fn absent(workspace: &Workspace) -> Self {
+        let is_package = workspace.root.join("package.xml").exists();
+        let mut this = Self::of(workspace).ok().filter(|_| !is_package).unwrap_or_default();
+        this.entries.retain(|entry| entry.is_absent(&workspace.root));
+        this.files.retain(|file| this.entries.iter().any(|entry| *entry.file == **file));
+        this
+    }
+
+    /// `core is listed in deps.repos`, if a repository has the package's name.
+    pub fn mention(&self, package: &str) -> Option<String> {
+        let entry = self.entries.iter().find(|entry| entry.is_called(package))?;
+        Some(format!("{package} is listed in {}", entry.file.display()))
+    }
+
+    /// `3 repositories of deps.repos`.
+    pub fn summary(&self) -> String {
+        let noun = if self.entries.len() == 1 { "repository" } else { "repositories" };
+        let files = Vec::from_iter(self.files.iter().map(|file| file.display()));
+        format!("{} {noun} of {}", self.entries.len(), listed(&files))
+    }
+
+    /// The next step, if these are the [absent](Self::absent) ones and there are any.
+    pub fn advice(&self) -> Option<String> {
+        (!self.entries.is_empty()).then(|| format!("run `devros sync` to clone {}", self.summary()))
+    }
+
+    /// The command with which vcstool fetches what is absent of the file that lists `entry`.
+    pub fn vcs_command(entry: &Entry, root: &Path) -> String {
+        let [file, folder] = [&*entry.file, Path::new(FOLDER)].map(|it| quoted(root.join(it)));
+        let make =
+            if root.join(FOLDER).exists() { String::new() } else { format!("mkdir {folder} && ") };
+        format!("{make}vcs import --skip-existing --input {file} {folder}")
+    }
+}
+
+fn conflict(earlier: &Entry, later: &Entry) -> Error {
+    let describe = |entry: &Entry| {
+        let version = entry.version.as_deref().unwrap_or("the default branch");
+        entry.error(format_args!("{version} of {}", entry.shown_url()))
+    };
+    Error::new(format_args!("{} is listed twice, and differently", later.folder().display()))
+        .note(describe(earlier))
+        .note(describe(later))
+        .help(format_args!(
+            "name the files that you want in devros.toml, as in [workspace] repos = [{:?}]; \
+             a later one overrides an earlier one",
+            later.file
+        ))
+}

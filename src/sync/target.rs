@@ -1,0 +1,124 @@
+//! What a version means on the remote, and fetching that.
+
+use super::git::Git;
+use super::version::Version;
+use crate::report::{Error, Result, printable};
+
+/// What is to be checked out.
+pub struct Target {
+    pub commit: String,
+    pub branch: Option<String>,
+}
+
+pub struct Remote<'a> {
+    pub git: Git<'a>,
+    pub name: &'a str,
+    /// Whether history is left out.
+    pub is_shallow: bool,
+}
+
+impl Remote<'_> {
+    pub fn fetch(&self, version: Version) -> Result<Target> {
+        match version {
+            Version::Default => self.branch(&self.default_branch()?),
+            Version::Branch(name) => self.branch(name),
+            Version::Tag(name) => self.tag(name),
+            Version::Commit(id) => self.commit(id),
+            Version::Name(name) => self.branch_tag_or_commit(name),
+        }
+    }
+
+    fn default_branch(&self) -> Result<String> {
+        let lines = self.git.run(&["ls-remote", "--symref", "--", self.name, "HEAD"])?;
+        let name = |line: &str| {
+            Some(line.strip_prefix("ref: refs/heads/")?.strip_suffix("\tHEAD")?.to_owned())
+        };
+        lines.lines().find_map(name).ok_or_else(|| {
+            Error::new("the remote has no default branch").help("give the entry a `version`")
+        })
+    }
+
+    fn branch_tag_or_commit(&self, name: &str) -> Result<Target> {
+        let [branch, tag] = ["heads", "tags"].map(|kind| format!("refs/{kind}/{name}"));
+        let peeled = format!("{tag}^{{}}");
+        let lines = self.git.run(&["ls-remote", "--", self.name, &branch, &tag, &peeled])?;
+        let id =
+            |full: &str| lines.lines().find_map(|it| it.strip_suffix(full)?.strip_suffix('\t'));
+        match (id(&branch), id(&peeled).or(id(&tag))) {
+            (Some(branch), Some(tag)) if branch != tag => {
+                Err(Error::new(format_args!("{name} is both a branch and a tag"))
+                    .help(format_args!("write heads/{name} or tags/{name}")))
+            }
+            (_, Some(_)) => self.tag(name),
+            (Some(_), None) => self.branch(name),
+            (None, None) if is_revision(name, self.name) => {
+                // A server finds only whole ids, so the history has to be searched here.
+                let was_shallow = is_shallow(self.git)?.then_some("--unshallow");
+                self.transfer(was_shallow, &[&self.refspec("*")])?;
+                self.detached(name)
+            }
+            (None, None) => Err(unknown(name)),
+        }
+    }
+
+    fn branch(&self, name: &str) -> Result<Target> {
+        // Without the commits in between, a branch that is here could not be fast-forwarded.
+        let is_here = self.git.commit(&format!("refs/heads/{name}"))?.is_some();
+        self.transfer_one(&self.refspec(name), !is_here)?;
+        let target = self.detached(&format!("refs/remotes/{}/{name}", self.name))?;
+        Ok(Target { branch: Some(name.into()), ..target })
+    }
+
+    fn tag(&self, name: &str) -> Result<Target> {
+        let full = format!("refs/tags/{name}");
+        self.transfer_one(&format!("{full}:{full}"), true)?;
+        self.detached(&full)
+    }
+
+    fn commit(&self, id: &str) -> Result<Target> {
+        // Not every server hands out a commit by its id, so its branches come first.
+        if !self.is_shallow && self.git.commit(id)?.is_none() {
+            self.transfer(None, &[&self.refspec("*")])?;
+        }
+        if self.git.commit(id)?.is_none() {
+            self.transfer(self.is_shallow.then_some("--depth=1"), &[id])?;
+        }
+        self.detached(id)
+    }
+
+    /// A whole clone gets the other branches too, as from `git clone`.
+    fn transfer_one(&self, refspec: &str, may_cut: bool) -> Result<()> {
+        if self.is_shallow {
+            self.transfer(may_cut.then_some("--depth=1"), &[refspec])
+        } else {
+            self.transfer(None, &[refspec, &self.refspec("*")])
+        }
+    }
+
+    fn transfer(&self, depth: Option<&str>, refspecs: &[&str]) -> Result<()> {
+        let options = ["fetch", "--no-prune", "--no-recurse-submodules"];
+        self.git.run(&[&options, depth.as_slice(), &["--", self.name], refspecs].concat()).map(drop)
+    }
+
+    fn refspec(&self, branch: &str) -> String {
+        format!("+refs/heads/{branch}:refs/remotes/{}/{branch}", self.name)
+    }
+
+    fn detached(&self, name: &str) -> Result<Target> {
+        Ok(Target { commit: self.git.commit(name)?.ok_or_else(|| unknown(name))?, branch: None })
+    }
+}
+
+pub fn is_shallow(git: Git) -> Result<bool> {
+    Ok(git.run(&["rev-parse", "--is-shallow-repository"])? == "true")
+}
+
+/// The start of a commit id, or `origin/main`.
+fn is_revision(name: &str, remote: &str) -> bool {
+    name.bytes().all(|byte| byte.is_ascii_hexdigit()) || name.starts_with(&format!("{remote}/"))
+}
+
+fn unknown(name: &str) -> Error {
+    Error::new(format_args!("the remote has no branch, tag or commit {}", printable(name)))
+        .help("check the entry's `version`")
+}

@@ -1,0 +1,62 @@
+//! `--freeze` and `--locked`.
+
+use super::{commit, list, shell, states, vcs_import, workspace};
+
+#[test]
+fn devros_and_vcstool_both_get_the_frozen_commits_back() {
+    let ws = workspace();
+    list(&ws, &[("a", "main"), ("b c/é", "1.10")]);
+    ws.devros("sync").succeeds();
+    shell(&ws, "cd ../remotes/core; save four");
+    ws.devros("sync --freeze").succeeds().says("Wrote devros.lock.repos");
+    vcs_import(&ws, "devros.lock.repos", "src/theirs").succeeds();
+    assert_eq!(states(&ws, "a theirs/a"), "two two");
+    assert_eq!(ws.read("src/theirs/b c/é/state"), "one");
+
+    ws.devros("sync").succeeds().says("only with --locked");
+    assert_eq!(states(&ws, "a"), "four");
+    ws.devros("sync --locked").succeeds().says("Updated src/a (main -> ");
+    assert_eq!(states(&ws, "a"), "two");
+    ws.remove("src").devros("sync --locked --shallow").succeeds();
+    assert_eq!(states(&ws, "a"), "two");
+
+    // What is in place needs no server.
+    ws.remove("../remotes").devros("sync --locked").succeeds().says("2 fresh");
+}
+
+#[test]
+fn a_commit_on_no_branch_is_fetched_and_is_not_taken_for_unpushed_work() {
+    let ws = workspace();
+    shell(&ws, "cd ../remotes/core; git update-ref refs/pull/1/head next; git branch -D next");
+    list(&ws, &[("a", &commit(&ws, "refs/pull/1/head"))]);
+    ws.devros("sync").succeeds();
+    ws.devros("sync --freeze").succeeds();
+    ws.devros("sync --locked").succeeds().says("1 fresh");
+    assert_eq!(states(&ws, "a"), "three");
+}
+
+#[test]
+fn a_lock_that_cannot_be_followed_is_an_error() {
+    let ws = workspace();
+    list(&ws, &[("a", "main")]);
+    ws.devros("sync --locked").fails().says("devros sync --freeze");
+    ws.devros("sync --freeze").succeeds();
+    ws.write("src/a/state", "mine").devros("sync --locked").fails().says("src/a may differ");
+    list(&ws, &[("a", "main"), ("b", "main")]);
+    ws.devros("sync --locked").fails().says("deps.repos:6: b is not in the lock");
+    list(&ws, &[]);
+    ws.devros("sync --locked").fails().says("a is no longer listed");
+}
+
+#[test]
+fn only_what_others_can_fetch_is_frozen_and_only_over_an_earlier_lock() {
+    let ws = workspace();
+    list(&ws, &[("a", "main")]);
+    ws.write("devros.lock.repos", "mine").devros("sync --freeze").fails().says("did not write");
+    assert_eq!(ws.read("devros.lock.repos"), "mine");
+    ws.remove("devros.lock.repos").write("src/a/state", "edited");
+    ws.devros("sync --freeze").succeeds().says("which the lock cannot hold");
+    shell(&ws, "cd src/a; save mine; git tag local");
+    ws.devros("sync --freeze").fails().says("1 unpushed commit, which nobody else could fetch");
+    assert!(ws.read("devros.lock.repos").contains(&commit(&ws, "main")));
+}

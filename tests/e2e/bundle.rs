@@ -303,6 +303,56 @@ fn paths_of_the_install_tree_follow_the_bundle_where_they_can() {
 }
 
 #[test]
+fn a_shell_script_finds_the_bundle_when_sourced_nested_or_after_a_here_document() {
+    let ws = Workspace::new();
+    let install = "echo found > data; mkdir bin; sed \"s|@|$PWD|\" \"$SOURCE/show\" > bin/show";
+    let show = "#!/bin/bash\ncat <<-'END'\n\tit's\n\tEND\necho \"$(cat \"@/data\")\"\n";
+    ws.installing("a", install).write("src/a/show", show);
+
+    ws.bundle("out").never_says("warning");
+
+    let printed = ws.ship().launched("bash */bin/show; bash -c '. */bin/show'");
+    assert_eq!(printed, "it's\nfound\n".repeat(2));
+}
+
+#[test]
+fn a_path_in_env_may_have_blanks_or_lead_out_of_the_workspace() {
+    let ws = Workspace::new();
+    let (root, beside) = (ws.root.display(), ws.sibling("beside"));
+    beside.write("shared", "shared\n");
+    let round_trip = "/..".repeat(ws.root.iter().count() + 3);
+    let env = format!(
+        "[env]\nURI = 'file://{root}/my dds.xml'\nUP = '{root}/../beside/shared'\n\
+         FAR = '{root}{round_trip}{root}/src/../far'\nMAP.path = 'maps/new.db'"
+    );
+    ws.installing("a", "").write("my dds.xml", "<dds/>\n").write("far", "far\n");
+
+    ws.write("devros.local.toml", env).bundle("out").says("env.MAP names maps/new.db, which does not");
+
+    let printed = ws.ship().launched(r#"cat "${URI#file://}" "$FAR"; echo "$UP""#);
+    assert_eq!(printed, format!("<dds/>\nfar\n{}\n", beside.path("shared").display()));
+}
+
+#[test]
+fn a_bundle_never_holds_an_earlier_one() {
+    let ws = Workspace::new();
+    ws.installing("a", "cp -R \"$SOURCE/data\" .").write("src/a/data/map", "");
+    ws.bundle("src/a/data/out");
+
+    ws.devros("bundle src/a/data/out").fails().says("package \"a\" would put an earlier bundle");
+}
+
+#[test]
+fn firmware_that_strip_cannot_read_is_bundled_as_it_is() {
+    let ws = Workspace::new();
+    ws.installing("a", "mkdir share; echo 'int f;' | cc -g -c -x c - -o share/motor.elf");
+
+    ws.bash("STRIP=false devros bundle out --strip").succeeds().says("share/motor.elf: cannot");
+
+    ws.bash("cmp out/share/motor.elf install/a/share/motor.elf").succeeds();
+}
+
+#[test]
 fn a_library_is_found_whether_or_not_the_new_run_path_fits() {
     let ws = Workspace::new();
     let deep = "d/".repeat(ws.root.as_os_str().len());

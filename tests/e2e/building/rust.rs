@@ -118,6 +118,53 @@ fn an_edit_rebuilds_the_crates_that_compile_it() {
 }
 
 #[test]
+fn a_library_keeps_the_build_script_that_cargo_finds_by_itself() {
+    let ws = Workspace::new();
+    add_crate(&ws, "base", &[], ("lib.rs", "pub const N: u8 = cfg!(probed) as u8;"), "");
+    ws.write("src/base/build.rs", "fn main() { println!(\"cargo:rustc-cfg=probed\") }");
+    add_app(&ws, "base");
+    build(&ws, "");
+    assert_eq!(ws.output_of(APP), "101");
+}
+
+#[test]
+fn a_crate_may_inherit_from_a_cargo_workspace_and_have_crates_of_its_own() {
+    let ws = Workspace::new();
+    let shared = "[workspace]\nmembers = ['base']\npackage.version = '1.0.0'\n\
+                  lints.rust.unsafe_code = 'forbid'\n\
+                  dependencies.inner = { path = 'inner', features = ['one'] }";
+    let uses = "inner = { workspace = true, features = ['two'] }\n\
+                [target.'cfg(unix)'.dependencies]\nown.path = 'own'\n[lints]\nworkspace = true";
+    ws.manifest("group/base", "ament_cargo", "")
+        .replace("src/group/base/package.xml", "group/base", "base")
+        .write("src/group/Cargo.toml", shared)
+        .write("src/group/base/src/lib.rs", "pub const N: u8 = inner::N + own::N;");
+    let manifest = |name, rest| format!("[package]\nname = '{name}'\nversion.workspace = true\n{rest}");
+    let features = "pub const N: u8 = cfg!(all(feature = \"one\", feature = \"two\")) as u8;";
+    ws.write("src/group/base/Cargo.toml", manifest("base", format!("[dependencies]\n{uses}")))
+        .write("src/group/base/own/Cargo.toml", manifest("own", String::new()))
+        .write("src/group/base/own/src/lib.rs", "pub const N: u8 = 10;")
+        .write("src/group/inner/Cargo.toml", manifest("inner", "[features]\none = []\ntwo = []".into()))
+        .write("src/group/inner/src/lib.rs", features);
+    add_app(&ws, "base");
+    build(&ws, "");
+    assert_eq!(ws.output_of(APP), "111");
+
+    ws.replace("src/group/Cargo.toml", "['one']", "[]");
+    build(&ws, "");
+    assert_eq!(ws.output_of(APP), "110");
+}
+
+#[test]
+fn a_program_needs_no_src_folder_and_cargo_may_be_verbose() {
+    let ws = Workspace::new();
+    add_crate(&ws, "app", &[], ("main.rs", ""), "[[bin]]\nname = 'app'\npath = 'main.rs'");
+    ws.remove("src/app/src").write("src/app/main.rs", "fn main() { print!(\"flat\") }");
+    build(&ws, "--cargo-args -v");
+    assert_eq!(ws.output_of(APP), "flat");
+}
+
+#[test]
 fn in_a_merged_tree_a_strangers_crate_is_no_input() {
     let ws = Workspace::new();
     three_crates(&ws);
@@ -190,6 +237,20 @@ fn devros_test_runs_the_crates_tests() {
     ws.replace("src/base/src/lib.rs", "1", "2");
     build(&ws, "");
     devros(&ws, "test --changed").succeeds();
+}
+
+#[test]
+fn a_test_sees_an_edit_with_an_old_timestamp_in_a_crate_that_it_names_by_path() {
+    let ws = Workspace::new();
+    let test = "#[test] fn is_one() { assert_eq!(inner::N, 1) }";
+    add_crate(&ws, "checked", &[], ("lib.rs", test), "[dev-dependencies]\ninner.path = 'inner'");
+    ws.write("src/checked/inner/Cargo.toml", "[package]\nname = 'inner'\nedition = '2021'")
+        .write("src/checked/inner/src/lib.rs", "pub const N: u8 = 1;");
+    devros(&ws, "test").succeeds();
+
+    ws.replace("src/checked/inner/src/lib.rs", "1", "2").backdate("src/checked/inner/src/lib.rs");
+    devros(&ws, "test").fails();
+    assert!(ws.read("build/checked/cargo_test.xml").contains("is_one"));
 }
 
 #[test]

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
 
-use super::ledger::{Item, MOST_FILES};
+use super::ledger::{self, Item, MOST_FILES};
 use super::places::{Place, Places, way};
 use super::staging::Staging;
 use crate::cache::{Content, Ledger};
@@ -132,6 +132,12 @@ impl<'a> Contents<'a> {
             return Err(
                 Error::in_file(&new.source, message).help("look for a link to a large folder")
             );
+        }
+        // Each run would pack the last one, and so double the size.
+        if path.ends_with(ledger::FILE) {
+            let message = format!("{} would put an earlier bundle into this one", new.owner);
+            return Err(Error::in_file(&new.source, message)
+                .help("keep bundles outside the folders that are installed or named in [env]"));
         }
         match self.entries.get(&path) {
             None => drop(self.entries.insert(path, new)),

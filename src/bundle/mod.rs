@@ -90,7 +90,11 @@ pub fn write(overlay: &Overlay, graph: &Graph, request: &Request) -> Result<Repo
         request.go_on()?;
         let file = staging.path(path);
         let is_free = if read::head(&file, 4) == compiled::MAGIC {
-            strip.iter().try_for_each(|it| compiled::strip(&file, path, it, &overlay.outline))?;
+            match strip.as_ref().map(|it| compiled::strip(&file, path, it, &overlay.outline)) {
+                // Firmware is data here, and no one strip program knows every processor.
+                Some(Err(error)) if path.starts_with("share") => warnings.push(error),
+                outcome => outcome.unwrap_or(Ok(()))?,
+            }
             libraries.relocate(&file, path, source)?
         } else {
             texts.relocate(&file, path)?

@@ -3,14 +3,15 @@
 use std::collections::BTreeSet;
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use super::contents::{Contents, Owner};
-use super::places::{Piece, Place, Places};
+use super::places::{self, Piece, Place, Places};
 use crate::env::{Action, Edit, Origin, Plan, Step};
 use crate::relocate::paths_under;
 use crate::report::{Error, Result};
 use crate::shell::{Shell, Statements};
+use crate::system::paths;
 use crate::workspace::Workspace;
 
 /// The folder of the bundle that has the workspace's files which `[env]` names.
@@ -109,6 +110,14 @@ impl Writer<'_, '_> {
     }
 
     fn word(&mut self, out: &mut Statements, text: &OsStr, key: &str) -> Result<()> {
+        let scheme = if text.as_bytes().starts_with(b"file://") { "file://" } else { "" };
+        let whole = places::path(&text.as_bytes()[scheme.len()..]);
+        let normal = (whole.is_absolute() && whole.exists()).then(|| paths::normalize(whole));
+        // A `..` may lead out of the workspace, or through a folder that the bundle lacks.
+        let goes_up = whole.components().any(|it| it == Component::ParentDir);
+        let direct = normal.as_ref().filter(|_| goes_up && self.places.stays_behind(whole));
+        let direct = direct.map(|it| [scheme.as_bytes(), it.as_os_str().as_bytes()].concat());
+        let text = direct.as_deref().map_or(text, OsStr::from_bytes);
         let mut named = BTreeSet::new();
         for piece in self.places.split(text.as_bytes()) {
             match piece {
@@ -121,22 +130,27 @@ impl Writer<'_, '_> {
             };
         }
         // A path may have blanks, at which one within a text ends.
-        if Path::new(text).is_absolute() && Path::new(text).exists() {
-            named = BTreeSet::from([text.into()]);
-        }
-        named.iter().filter(|path| path.exists()).try_for_each(|path| self.carry(path, key))
+        let named = normal.map_or(named, |it| BTreeSet::from([it]));
+        named.iter().try_for_each(|path| self.carry(path, key))
     }
 
     fn carry(&mut self, path: &Path, key: &str) -> Result<()> {
         let (owner, outputs) = (Owner::Setting(key.into()), self.workspace.all_output_folders());
+        let meets_an_output = outputs.iter().any(|it| it.starts_with(path) || path.starts_with(it));
+        let shown = self.workspace.shown(path);
         match self.places.locate(path) {
+            Some((Place::Workspace, _)) if !path.exists() && !meets_an_output => {
+                self.warnings.push(
+                    Error::new(format_args!("{key} names {shown}, which does not exist"))
+                        .help(format_args!("create it here, or under {CARRIED}/ on the target")),
+                );
+                Ok(())
+            }
+            _ if !path.exists() => Ok(()),
             Some((Place::Tree, inside)) if path == self.workspace.sanitizer_folder() => {
                 self.contents.add_all(path, inside, &owner)
             }
-            Some((Place::Workspace, _))
-                if outputs.iter().any(|it| it.starts_with(path) || path.starts_with(it)) =>
-            {
-                let shown = self.workspace.shown(path);
+            Some((Place::Workspace, _)) if meets_an_output => {
                 self.warnings.push(
                     Error::new(format_args!("{key} names {shown}, whose files are not bundled"))
                         .note("it holds an output folder, or lies in one")

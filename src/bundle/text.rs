@@ -97,7 +97,8 @@ impl<'a> Texts<'a> {
         let kept = (language == Language::Dsv).then(|| without_live_hook(body));
         let pieces = self.places.split(kept.as_deref().unwrap_or(body));
         if language == Language::Shell && pieces.contains(&Piece::Tree) {
-            let root = root_after("$(dirname -- \"$(readlink -f -- \"$0\")\")");
+            // In a script that bash sources, `$0` is the caller.
+            let root = root_after("$(dirname -- \"$(readlink -f -- \"${BASH_SOURCE:-$0}\")\")");
             new.extend([b"_devros_bundle=$(cd \"", &root[..], b"\" && pwd)\n"].concat());
         }
         let mut is_relative = false;
@@ -180,19 +181,25 @@ fn without_live_hook(dsv: &[u8]) -> Vec<u8> {
 fn is_comment(before: &[u8]) -> bool {
     let line = before.rsplit(|&it| it == b'\n').next().unwrap_or_default().trim_ascii_start();
     [&b"# "[..], b"//", b"/*", b"<!--"].iter().any(|start| line.starts_with(start))
+        && [&b"*/"[..], b"-->"].iter().all(|end| memmem::find(line, end).is_none())
 }
 
 /// A variable's value as part of a word, within whatever quotes are open after `before`. `None`
-/// after a here-document may have begun, whose quoting is its own.
+/// within a here-document, whose quoting is its own.
 fn shell_word(variable: &str, before: &[u8]) -> Option<Vec<u8>> {
-    let (mut open, mut last, mut bytes) = (None, b'\n', before.iter().copied());
-    while let Some(byte) = bytes.next() {
+    let (mut open, mut last, mut rest) = (None, b'\n', before);
+    // For each open bracket, the quote that was open around it.
+    let mut outer = Vec::new();
+    while let Some(&byte) = rest.split_off_first() {
         match (open, byte) {
             (Some(end), _) if byte == end => open = None,
-            (None | Some(b'"'), b'\\') => drop(bytes.next()),
+            (None | Some(b'"'), b'\\') => rest = rest.get(1..).unwrap_or_default(),
             (None, b'\'' | b'"') => open = Some(byte),
             (None, b'#') if last.is_ascii_whitespace() => open = Some(b'\n'),
-            (None, b'<') if last == b'<' => return None,
+            (None | Some(b'"'), b'(') if open.is_none() || last == b'$' => outer.push(open.take()),
+            (None, b')') => open = outer.pop().flatten(),
+            (None, b'<') if rest.starts_with(b"<<") => rest = &rest[2..],
+            (None, b'<') if rest.starts_with(b"<") => rest = after_here_document(&rest[1..])?,
             _ => {}
         }
         last = byte;
@@ -203,6 +210,20 @@ fn shell_word(variable: &str, before: &[u8]) -> Option<Vec<u8>> {
         _ => format!("\"${{{variable}}}\""),
     };
     Some(word.into())
+}
+
+/// `text` follows a `<<`. `None` if the document does not end in it.
+fn after_here_document(text: &[u8]) -> Option<&[u8]> {
+    let (opening, mut rest) = first_line(text);
+    let end = opening.split(|it| b" \t\n-'\"\\;|&<>)".contains(it)).find(|it| !it.is_empty())?;
+    while !rest.is_empty() {
+        let line;
+        (line, rest) = first_line(rest);
+        if line.trim_ascii() == end {
+            return Some(rest);
+        }
+    }
+    None
 }
 
 #[cfg(test)]
@@ -241,6 +262,7 @@ mod tests {
         for (path, text) in [
             ("a.yaml", "map: /my/ws/install/a/map"),
             ("bin/a", "#!/usr/bin/perl -I/my/ws/src\n"),
+            ("a.xml", "<!-- the map --> <arg default='/my/ws/map'/>"),
             ("a.cmake", "include(/my/ws/src/a.cmake)"),
             ("a.dsv", "set;A;file:///my/ws/install/a"),
             ("hook/a.sh", "cat <<END\n/my/ws/install/a\nEND"),
@@ -255,7 +277,7 @@ mod tests {
 
         #[test]
         fn a_hook_has_the_bundle_wherever_it_had_the_tree(
-            script in r#"((# it's "\n)?printf '<%s>' (@/|'[" #]=@/"'|"[' #]=@/\\""|\\'=@/){1,3}\n){1,3}"#,
+            script in r#"((# it's "\n|: <<'E'\n"\nE\n)?printf '<%s>' (@/|'[" #]=@/"'|"[' #]=@/\\""|\\'=@/|"\$\(echo "\(@/"\)@/"){1,3}\n){1,3}"#,
         ) {
             let run = |script: &str| {
                 let mut sh = Command::new("sh");

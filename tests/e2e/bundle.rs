@@ -327,7 +327,9 @@ fn a_path_in_env_may_have_blanks_or_lead_out_of_the_workspace() {
     );
     ws.installing("a", "").write("my dds.xml", "<dds/>\n").write("far", "far\n");
 
-    ws.write("devros.local.toml", env).bundle("out").says("env.MAP names maps/new.db, which does not");
+    ws.write("devros.local.toml", env)
+        .bundle("out")
+        .says("env.MAP names maps/new.db, which does not");
 
     let printed = ws.ship().launched(r#"cat "${URI#file://}" "$FAR"; echo "$UP""#);
     assert_eq!(printed, format!("<dds/>\nfar\n{}\n", beside.path("shared").display()));

@@ -10,6 +10,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
+use toml::{Table, Value};
 
 use super::action::{Action, Actions, Write};
 use super::suite::{CARGO_TEST, Exit, Silence, Suite, TestOptions};
@@ -21,7 +22,7 @@ use crate::prefix::{ExtraHook, Prefix};
 use crate::report::{Error, Result};
 use crate::system::read::{self, Limit};
 use crate::system::write::{self, Mode};
-use crate::system::{Environment, guard, mark};
+use crate::system::{Environment, guard, mark, paths};
 
 const INDEX: &str = "share/ament_index/resource_index";
 
@@ -92,17 +93,21 @@ impl Suite for AmentCargo {
     }
 
     /// cargo goes by timestamps, and would miss an edit with an old one. Without its notes on the
-    /// package's own crate, it hands that to rustc again.
+    /// crates that come from a folder, it hands those to rustc again.
     fn prepare(&self, context: &Context) -> io::Result<()> {
-        let Ok(Manifest { package, .. }) = Manifest::of(context) else { return Ok(()) };
+        let mut folders = context.package.path.ancestors();
+        let lock = folders.find_map(|it| table_at(&it.join("Cargo.lock"))).unwrap_or_default();
+        let locked = lock.get("package").and_then(Value::as_array).into_iter().flatten();
+        let local = locked.filter(|it| it.get("source").is_none());
+        let local = Vec::from_iter(local.filter_map(|it| it.get("name")?.as_str()));
         let profiles = guard::entries(&context.private(TEST_TARGET));
         let profiles = profiles.flat_map(|it| guard::entries(&it).chain([it]));
-        let is_own = |notes: &PathBuf| {
+        let is_local = |notes: &PathBuf| {
             let name = notes.file_name().and_then(|it| it.to_str()?.rsplit_once('-'));
-            name.is_some_and(|(name, _hash)| name == package.name)
+            name.is_some_and(|(name, _hash)| local.contains(&name))
         };
         let notes = profiles.flat_map(|it| guard::entries(&it.join(".fingerprint")));
-        notes.filter(is_own).try_for_each(|it| guard::remove_built(&it))
+        notes.filter(is_local).try_for_each(|it| guard::remove_built(&it))
     }
 
     fn invocation(&self, context: &Context, test: &TestOptions) -> Invocation {
@@ -130,9 +135,12 @@ fn arguments<'a>(context: &'a Context) -> impl Iterator<Item = &'a String> {
 
 fn options(context: &Context, target: &Path) -> Vec<OsString> {
     // Unless it is quiet, cargo warns of each patch that the crate has no use for.
-    let fixed = ["--quiet".into(), "--config".into(), context.private(PATCHES).into()];
+    let is_chosen = |it: &String| ["-q", "--quiet", "-v", "-vv", "--verbose"].contains(&&**it);
+    let quiet = (!arguments(context).any(is_chosen)).then(|| "--quiet".into());
+    let patches = ["--config".into(), context.private(PATCHES).into()];
     let target = ["--target-dir".into(), target.into()];
-    fixed.into_iter().chain(target).chain(arguments(context).map(Into::into)).collect()
+    let own = quiet.into_iter().chain(patches).chain(target);
+    own.chain(arguments(context).map(Into::into)).collect()
 }
 
 fn steers_cargo(variable: &OsStr) -> bool {
@@ -171,7 +179,7 @@ fn patches(context: &Context, environment: &Environment, own: &str) -> Result<St
         crates = installed_crates(context.environment).into_iter().chain(crates).collect();
     }
     crates.remove(own);
-    let mut table = toml::Table::new();
+    let mut table = Table::new();
     for (name, folder) in crates {
         let path = folder.to_str().ok_or_else(|| {
             Error::in_file(&folder, "cargo cannot take a path that is not UTF-8")
@@ -186,16 +194,16 @@ fn patches(context: &Context, environment: &Environment, own: &str) -> Result<St
 #[derive(Deserialize)]
 struct Manifest {
     package: Crate,
-    bin: Option<toml::Value>,
+    bin: Option<Value>,
     #[serde(default)]
-    lib: toml::Table,
+    lib: Table,
 }
 
 #[derive(Deserialize)]
 struct Crate {
     name: String,
     /// The build script, or whether there is one.
-    build: Option<toml::Value>,
+    build: Option<Value>,
     #[serde(default)]
     metadata: Metadata,
 }
@@ -246,6 +254,68 @@ impl Manifest {
     }
 }
 
+/// `None` if it is absent or faulty, which is for cargo to report.
+fn table_at(file: &Path) -> Option<Table> {
+    toml::from_str(&read::text(file, Limit(64)).ok()??).ok()
+}
+
+/// The manifest in `source`, made to mean the same in any folder: with what it inherits from its
+/// cargo workspace, and with whole paths to other crates. `None` if it does as it is.
+fn standalone_manifest(source: &Path) -> Option<Table> {
+    let old = table_at(&source.join("Cargo.toml"))?;
+    let named = old.get("package")?.get("workspace").and_then(Value::as_str);
+    let start = paths::normalize(&source.join(named.unwrap_or_default()));
+    let workspace = |it: &Path| table_at(&it.join("Cargo.toml"))?.remove("workspace");
+    let found = start.ancestors().find_map(|it| Some((it, workspace(it)?)));
+    let (root, shared) = found.unwrap_or((source, Table::new().into()));
+
+    let mut new = old.clone();
+    for (key, value) in entries(new.get_mut("package")).filter(|(_, it)| is_inherited(it)) {
+        *value = shared.get("package")?.get(key)?.clone();
+    }
+    if let Some(lints) = new.get_mut("lints").filter(|it| is_inherited(it)) {
+        *lints = shared.get("lints")?.clone();
+    }
+    let sections = new.iter_mut().flat_map(|(key, value)| match key.as_str() {
+        "target" => Vec::from_iter(entries(Some(value)).flat_map(|(_, it)| entries(Some(it)))),
+        _ => vec![(key, value)],
+    });
+    let lists = sections.filter(|(key, _)| key.ends_with("dependencies"));
+    for (name, dependency) in lists.flat_map(|(_, it)| entries(Some(it))) {
+        let mut base = source;
+        if is_inherited(dependency) {
+            let general = shared.get("dependencies")?.get(name)?;
+            (*dependency, base) = (merged(general, dependency.as_table()?).into(), root);
+        }
+        if let Some(Value::String(path)) = dependency.get_mut("path") {
+            *path = paths::normalize(&base.join(&*path)).to_str()?.into();
+        }
+    }
+    (new != old).then_some(new)
+}
+
+fn entries(table: Option<&mut Value>) -> impl Iterator<Item = (&String, &mut Value)> {
+    table.and_then(Value::as_table_mut).into_iter().flatten()
+}
+
+fn is_inherited(value: &Value) -> bool {
+    value.get("workspace") == Some(&Value::Boolean(true))
+}
+
+/// A member can add to a dependency of its cargo workspace, but not switch anything off.
+fn merged(general: &Value, own: &Table) -> Table {
+    let by_version = || Table::from_iter([("version".to_owned(), general.clone())]);
+    let mut all = general.as_table().cloned().unwrap_or_else(by_version);
+    for (key, value) in own.iter().filter(|(key, _)| *key != "workspace") {
+        match (all.get_mut(key), value) {
+            (Some(Value::Array(features)), Value::Array(more)) => features.extend(more.clone()),
+            (_, Value::Boolean(false)) => {}
+            _ => drop(all.insert(key.clone(), value.clone())),
+        }
+    }
+    all
+}
+
 /// cargo's message that it has compiled a target, or found it fresh.
 #[derive(Deserialize)]
 struct Artifact {
@@ -291,14 +361,18 @@ impl Install {
         let is_own = |it: &Artifact| mark::is_same(&it.manifest_path, &source.join("Cargo.toml"));
         let built = artifacts.filter(is_own).flat_map(Artifact::into_installed);
 
-        let lock = source.join("Cargo.lock").is_file().then_some("Cargo.lock");
-        let script = package.build.as_ref().and_then(toml::Value::as_str);
-        let code = ["Cargo.toml", "src"].into_iter().chain(lock).chain(script);
+        let script = match &package.build {
+            Some(Value::String(script)) => Some(script.as_str()),
+            Some(Value::Boolean(false)) => None,
+            _ => Some("build.rs"),
+        };
+        let code = ["Cargo.toml", "Cargo.lock", "src"].into_iter().chain(script);
+        let code = code.map(|it| source.join(it)).filter(|it| it.exists());
         let folder = |top| self.prefix.join(top).join(&package.name);
         // An absolute path stays as it is.
         let found = |paths: &[PathBuf]| Vec::from_iter(paths.iter().map(|it| source.join(it)));
         Ok([
-            (folder("share").join("rust"), code.map(|it| source.join(it)).collect()),
+            (folder("share").join("rust"), code.collect()),
             (
                 folder("share"),
                 [vec![source.join("package.xml")], found(&extras.install_to_share)].concat(),
@@ -327,6 +401,11 @@ impl Action for Install {
             // `cp` is watched, so all that it copies becomes an input of the package.
             let copy = Invocation::new(Stage::Install, "cp", &self.source).arg("-RLf");
             runner.execute(&copy.args(paths).arg(folder))?;
+        }
+        if let Some(manifest) = standalone_manifest(&self.source) {
+            let file = self.prefix.join("share").join(&self.package.name).join("rust/Cargo.toml");
+            write::replace(&file, manifest.to_string(), Mode::Plain)?;
+            runner.wrote(&file)?;
         }
         let as_patch = (!self.package.metadata.ros_env.include).then_some("rust_packages");
         for kind in as_patch.into_iter().chain(["packages"]) {

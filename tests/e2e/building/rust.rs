@@ -139,12 +139,16 @@ fn a_crate_may_inherit_from_a_cargo_workspace_and_have_crates_of_its_own() {
         .replace("src/group/base/package.xml", "group/base", "base")
         .write("src/group/Cargo.toml", shared)
         .write("src/group/base/src/lib.rs", "pub const N: u8 = inner::N + own::N;");
-    let manifest = |name, rest| format!("[package]\nname = '{name}'\nversion.workspace = true\n{rest}");
+    let manifest =
+        |name, rest| format!("[package]\nname = '{name}'\nversion.workspace = true\n{rest}");
     let features = "pub const N: u8 = cfg!(all(feature = \"one\", feature = \"two\")) as u8;";
     ws.write("src/group/base/Cargo.toml", manifest("base", format!("[dependencies]\n{uses}")))
         .write("src/group/base/own/Cargo.toml", manifest("own", String::new()))
         .write("src/group/base/own/src/lib.rs", "pub const N: u8 = 10;")
-        .write("src/group/inner/Cargo.toml", manifest("inner", "[features]\none = []\ntwo = []".into()))
+        .write(
+            "src/group/inner/Cargo.toml",
+            manifest("inner", "[features]\none = []\ntwo = []".into()),
+        )
         .write("src/group/inner/src/lib.rs", features);
     add_app(&ws, "base");
     build(&ws, "");

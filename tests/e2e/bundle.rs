@@ -242,7 +242,8 @@ fn a_clash_between_packages_is_an_error_in_either_layout() {
             .installing("b", "echo b > conf; echo same > alike")
             .installing("c", "echo same > alike");
 
-        let refusal = ws.devros(&format!("bundle out {layout}")).fails();
+        // In a merged tree, packages that install at the same moment record the same file.
+        let refusal = ws.devros(&format!("bundle out --parallel-workers 1 {layout}")).fails();
 
         refusal.says("share 1 path").says("conf: package \"a\" and package \"b\"");
         assert!(!ws.has("out"));

@@ -58,8 +58,13 @@ impl<'a> File<'a> {
         let key: Vec<&str> = key.iter().map(String::as_str).collect();
         let problem = self.at_key(&key, format_args!("unknown key {:?}", key.join(".")));
         let Some((name, table)) = key.split_last() else { return problem };
-        let valid = settings::keys_of(table).into_iter();
-        match valid.min_by_key(|valid| strsim::osa_distance(name, valid)) {
+        let valid = settings::keys_of(table);
+        // The keys are sorted, and `cmake` is to win over `ament_cmake` and `catkin`.
+        let mut inner = valid.iter().map(|inner| [table, &[inner.as_str()]].concat());
+        if let Some(home) = inner.rfind(|it| settings::keys_of(it).iter().any(|key| key == name)) {
+            return problem.help(format_args!("it belongs under [{}]", home.join(".")));
+        }
+        match valid.iter().min_by_key(|valid| strsim::osa_distance(name, valid)) {
             Some(nearest) => problem.help(format_args!("the nearest valid key is {nearest:?}")),
             None => problem,
         }

@@ -267,6 +267,18 @@ mod tests {
     }
 
     #[test]
+    fn a_key_that_is_one_table_too_high_is_shown_its_table() {
+        for (text, table) in [
+            ("[build]\ncmake_args = []", "[build.cmake]"),
+            ("[profile.sim]\njobs = 2", "[profile.sim.build]"),
+            ("underlays = []", "[workspace]"),
+        ] {
+            let warning = layers(&[text]).unwrap().warnings()[0].to_string();
+            assert!(warning.ends_with(&format!("it belongs under {table}")), "{warning}");
+        }
+    }
+
+    #[test]
     fn a_wrong_value_is_an_error_with_its_line() {
         for text in ["[build]\njobs = 0", "[env]\nA = { prepend = 1 }", "[env]\n'A B' = 1"] {
             let error = layers(&[text]).unwrap_err().to_string();

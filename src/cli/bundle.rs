@@ -15,7 +15,7 @@ use crate::report::{self, Error, Result, count, listed, printable, seconds};
 use crate::system::paths;
 use crate::workspace::{Layer, Source};
 
-/// Build packages, then write them as one tree that runs on another machine
+/// Build packages, then write them as one tree for another machine
 #[derive(clap::Args)]
 pub struct Args {
     /// A folder, or a file that ends in .tar.zst

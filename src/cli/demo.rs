@@ -8,7 +8,7 @@ use crate::demo::{self, Audience};
 use crate::hook;
 use crate::report::Result;
 
-/// Build a small workspace in a temporary folder, and show the hook at work in it
+/// Show the hook and a build at work, in a temporary workspace
 #[derive(clap::Args)]
 pub struct Args {}
 

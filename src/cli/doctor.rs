@@ -8,7 +8,7 @@ use super::{Caller, Format};
 use crate::doctor;
 use crate::report::{self, Result};
 
-/// Check the hook, trust, tools, underlays and dependencies, and say what to do about each fault
+/// Check the shell and the workspace, and say how to mend each fault
 #[derive(clap::Args)]
 pub struct Args {
     /// How to print the findings

@@ -10,7 +10,7 @@ use crate::shell::Hook;
 use crate::system::write::{self, Mode};
 use crate::workspace::{SETTINGS_FILE, root};
 
-/// Write a devros.toml from what is here, and print the hook line for your shell
+/// Write a first devros.toml, and print the hook line for your shell
 #[derive(clap::Args)]
 pub struct Args {}
 

@@ -18,6 +18,7 @@ mod exec;
 mod export;
 mod format;
 mod graph;
+mod help;
 mod hook;
 mod implied;
 mod info;
@@ -151,7 +152,7 @@ fn dispatch(words: Vec<OsString>) -> Result<ExitCode> {
         return complete_packages::run(line, &Cli::command());
     }
     let words::Line { words, strays } = words::normalize(Cli::command, words)?;
-    let typed = Cli::command().get_matches_from(&words);
+    let typed = help::grouped(Cli::command()).get_matches_from(&words);
     let directory = typed.get_one::<PathBuf>("directory").cloned();
     let mut caller = Caller::of_process(directory.as_deref())?;
     caller.strays = strays;

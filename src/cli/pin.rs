@@ -14,7 +14,7 @@ pub struct Pin {}
 #[derive(clap::Args)]
 pub struct Unpin {}
 
-/// Activate the workspace afresh in this shell, running every script hook
+/// Activate the workspace afresh, running every script hook
 #[derive(clap::Args)]
 pub struct Reload {}
 

@@ -6,7 +6,7 @@ use super::{Caller, Format};
 use crate::hook::{HookClient, Status, Trust};
 use crate::report::{self, Result, printable};
 
-/// Show the workspace, its trust, and whether this shell is up to date
+/// Show the workspace, its trust, and whether this shell is current
 #[derive(clap::Args)]
 pub struct Args {
     /// How to print it

@@ -16,7 +16,7 @@ use crate::package::{Graph, PackageName};
 use crate::report::{self, Error, Result, count, listed, printable};
 use crate::sync::{self, Children, Entry, Listing, Outcome, Request, System, lock, rosdep};
 
-/// Clone or update what the .repos files list, then ask rosdep what the system lacks
+/// Clone what the .repos files list, and ask rosdep what is missing
 #[derive(clap::Args)]
 pub struct Args {
     /// Leave the history out of new clones

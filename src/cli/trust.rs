@@ -7,7 +7,7 @@ use super::Caller;
 use crate::hook::HookClient;
 use crate::report::{self, Result, printable};
 
-/// Let the hook activate this workspace, with its settings as they are now
+/// Let the hook activate this workspace, with its present settings
 #[derive(clap::Args)]
 pub struct Allow {}
 

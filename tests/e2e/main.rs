@@ -17,6 +17,7 @@ mod inspect;
 mod layout;
 mod limits;
 mod log;
+mod manual;
 mod messages;
 mod profiles;
 mod run;

@@ -12,6 +12,7 @@ use super::console::{Recipient, Relay};
 use super::packages::{Named, PackageArgs};
 use super::profile::ProfileArgs;
 use crate::build::Overlay;
+use crate::exec::quoted;
 use crate::package::{Graph, PackageName};
 use crate::report::{self, Error, Result, count, listed, printable};
 use crate::sync::{self, Children, Entry, Listing, Outcome, Request, System, lock, rosdep};
@@ -180,8 +181,14 @@ fn tell(entry: &Entry, outcome: &Result<Outcome>) {
         Ok(Outcome::Cloned(commit)) => {
             report::status("Cloned", format!("{folder} ({})", at(commit)))
         }
-        Ok(Outcome::Updated { from, to }) => {
+        Ok(Outcome::Updated { from, to, has_stale_submodules }) => {
             report::status("Updated", format_args!("{folder} ({from} -> {})", at(to)));
+            if *has_stale_submodules {
+                let command = format!("git -C {} submodule update --recursive", quoted(&folder));
+                let warning =
+                    Error::new(format_args!("the submodules of {folder} are out of date"));
+                report::warning(warning.help(format_args!("in the root, run `{command}`")));
+            }
         }
         Ok(Outcome::Fresh(_)) => {}
         Ok(Outcome::Modified { work, .. }) => {

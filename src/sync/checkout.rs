@@ -4,7 +4,8 @@ use std::path::Path;
 
 use super::entry::FOLDER;
 use super::git::{Children, Git};
-use super::target::{self, Remote, Target};
+use super::target::{self, History, Remote, Target};
+use super::version::Version;
 use super::{Entry, unsaved};
 use crate::exec::quoted;
 use crate::report::{Error, Result, printable};
@@ -30,6 +31,8 @@ pub enum Outcome {
     Updated {
         from: String,
         to: String,
+        /// Whether a submodule is no longer at the commit that the repository records.
+        has_stale_submodules: bool,
     },
     Fresh(String),
     /// Frozen at a commit that is not all that the folder has.
@@ -86,15 +89,16 @@ impl Request<'_> {
         let git = self.git(&folder);
         let remote = remote_of(git, entry)?;
         if self.freeze {
-            return freeze(git, entry, nested);
+            return freeze(git, &remote, entry, nested);
         }
-        if let Some(work) = unsaved::find(git, nested)? {
+        if let Some(work) = unsaved::find(git, entry.wanted(), nested)? {
             return Ok(Outcome::Kept(work));
         }
         if self.dry_run {
             return Ok(Outcome::WouldUpdate);
         }
-        update(&Remote { git, name: &remote, is_shallow: target::is_shallow(git)? }, entry)
+        let history = if target::is_shallow(git)? { History::Missing } else { History::Whole };
+        update(&Remote { git, name: &remote, history }, entry)
     }
 
     /// Under a hidden name at first, so that a failure leaves nothing that looks like a clone.
@@ -106,7 +110,8 @@ impl Request<'_> {
         // `git clone` cannot start from a commit.
         git.run(&["init"])?;
         git.run(&["remote", "add", "--", "origin", &entry.url])?;
-        let remote = Remote { git, name: "origin", is_shallow: self.shallow };
+        let history = if self.shallow { History::LeftOut } else { History::Whole };
+        let remote = Remote { git, name: "origin", history };
         let target = remote.fetch(entry.wanted())?;
         check_out(&remote, &target)?;
         fs_err::rename(temporary.path(), folder)?;
@@ -137,13 +142,20 @@ fn remote_of(git: Git, entry: &Entry) -> Result<String> {
     })
 }
 
-fn freeze(git: Git, entry: &Entry, nested: &[&Path]) -> Result<Outcome> {
+fn freeze(git: Git, remote: &str, entry: &Entry, nested: &[&Path]) -> Result<Outcome> {
+    // The lock has the URL of this remote, so a fork's branches do not count.
+    let mut holders = vec![format!("--remotes={remote}")];
     // The listed tag may be on no branch. Any other may be the user's own.
-    let tag =
-        entry.version.as_ref().map(|it| format!("refs/tags/{}", it.trim_start_matches("tags/")));
-    if let Some(commits) = unsaved::unpushed(git, "HEAD", tag.as_deref().as_slice())? {
+    if let Version::Tag(name) | Version::Name(name) = entry.wanted() {
+        holders.push(format!("refs/tags/{name}"));
+    }
+    let holders = Vec::from_iter(holders.iter().map(String::as_str));
+    if let Some(commits) = unsaved::unpushed(git, "HEAD", &holders)? {
+        let remote = printable(remote);
         return Err(Error::new(format_args!("it has {commits}, which nobody else could fetch"))
-            .help("push first, or check out a commit that the remote has"));
+            .help(format_args!(
+                "push to {remote} first, or check out a commit fetched from there"
+            )));
     }
     let commit = git.run(&["rev-parse", "--verify", "HEAD"])?;
     Ok(match unsaved::uncommitted(git, nested)? {
@@ -161,17 +173,49 @@ fn update(remote: &Remote, entry: &Entry) -> Result<Outcome> {
     {
         return Ok(Outcome::Fresh(target.commit));
     }
+    if head.is_some()
+        && branch.is_none()
+        && let Some(commits) = left_behind(remote, &target)?
+    {
+        return Ok(Outcome::Kept(format!("{commits} on no branch")));
+    }
     if let Some(name) = &target.branch
         && let Some(own) = git.commit(&format!("refs/heads/{name}"))?
-        && git.ask(&["merge-base", "--is-ancestor", &own, &target.commit])?.is_none()
     {
-        let name = printable(name);
-        return Ok(Outcome::Kept(format!("{name} has commits that the remote has since dropped")));
+        let kept = |why: &str| Ok(Outcome::Kept(printable(format!("{name} {why}"))));
+        if git.ask(&["merge-base", "--is-ancestor", &own, &target.commit])?.is_none() {
+            return kept("has commits that the remote has since dropped, or never had");
+        }
+        // Before 2.44, `git checkout -B` would move the branch under the files there.
+        let worktree = git.run(&["branch", "--list", "--format=%(worktreepath)", name])?;
+        if branch != target.branch && !worktree.is_empty() {
+            return kept(&format!("is checked out in {worktree}"));
+        }
     }
     check_out(remote, &target)?;
     let other_branch = branch.filter(|it| Some(it) != target.branch.as_ref()).map(printable);
     let from = other_branch.unwrap_or_else(|| format!("{:.7}", head.unwrap_or_default()));
-    Ok(Outcome::Updated { from, to: target.commit })
+    Ok(Outcome::Updated {
+        from,
+        to: target.commit,
+        has_stale_submodules: has_stale_submodules(git),
+    })
+}
+
+/// The unpushed commits of a detached `HEAD`. Only the remote can tell its tags from the user's.
+fn left_behind(remote: &Remote, target: &Target) -> Result<Option<String>> {
+    let mut holders = vec![unsaved::ANY_REMOTE, &target.commit];
+    if unsaved::unpushed(remote.git, "HEAD", &holders)?.is_none() {
+        return Ok(None);
+    }
+    let tags = remote.tags()?;
+    holders.extend(tags.iter().map(String::as_str));
+    unsaved::unpushed(remote.git, "HEAD", &holders)
+}
+
+fn has_stale_submodules(git: Git) -> bool {
+    let is_stale = |status: String| status.lines().any(|line| line.starts_with('+'));
+    git.folder.join(".gitmodules").exists() && git.run(&["submodule", "status"]).is_ok_and(is_stale)
 }
 
 fn check_out(remote: &Remote, Target { commit, branch }: &Target) -> Result<()> {

@@ -54,11 +54,19 @@ impl Git<'_> {
             _ if said.contains("terminal prompts disabled") => {
                 "set up a credential helper for git, or add --jobs 1 to be asked for the password"
             }
+            _ if said.contains("would clobber existing tag") => {
+                "the remote has this tag at another commit; to follow, delete it here with `git tag -d`"
+            }
             "ls-remote" | "fetch" => "check the URL, the version, and your access to the server",
             _ => "mend the repository, or move it away to have it cloned again",
         };
         let error = Error::new(format_args!("`git {}` failed", arguments[0])).help(help);
-        Err(said.lines().filter(|line| !line.is_empty()).map(printable).fold(error, Error::note))
+        Err(said
+            .lines()
+            .map(str::trim)
+            .filter(|line| !line.is_empty())
+            .map(printable)
+            .fold(error, Error::note))
     }
 
     /// The same for a question, to which git says no with status 1.

@@ -63,11 +63,15 @@ impl Listing {
     }
 
     /// Only those that are yet to be cloned. None if the files cannot be read, or if the root is
-    /// a package, whose `src/` is no place for them.
+    /// a package or the folder of some, since `src/` is then no place for them.
     pub fn absent(workspace: &Workspace) -> Self {
-        let is_package = workspace.root.join("package.xml").exists();
-        let mut this = Self::of(workspace).ok().filter(|_| !is_package).unwrap_or_default();
-        this.entries.retain(|entry| entry.is_absent(&workspace.root));
+        let root = &workspace.root;
+        let is_package = |folder: &Path| folder.join("package.xml").exists();
+        let is_checkout = is_package(root)
+            || (workspace.base_paths() == [root.clone()]
+                && guard::entries(root).any(|it| is_package(&it)));
+        let mut this = Self::of(workspace).ok().filter(|_| !is_checkout).unwrap_or_default();
+        this.entries.retain(|entry| entry.is_absent(root));
         this.files.retain(|file| this.entries.iter().any(|entry| *entry.file == **file));
         this
     }

@@ -13,8 +13,19 @@ pub struct Target {
 pub struct Remote<'a> {
     pub git: Git<'a>,
     pub name: &'a str,
-    /// Whether history is left out.
-    pub is_shallow: bool,
+    pub history: History,
+}
+
+/// How much of it a fetch brings.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum History {
+    /// That of every branch, as from `git clone`.
+    Whole,
+    /// What leads from the commits of a shallow clone to the new one. A cut in between would have
+    /// the clone's own branches look like unpushed work.
+    Missing,
+    /// Only for a new clone.
+    LeftOut,
 }
 
 impl Remote<'_> {
@@ -26,6 +37,12 @@ impl Remote<'_> {
             Version::Commit(id) => self.commit(id),
             Version::Name(name) => self.branch_tag_or_commit(name),
         }
+    }
+
+    /// The ids of its tags.
+    pub fn tags(&self) -> Result<Vec<String>> {
+        let lines = self.git.run(&["ls-remote", "--tags", "--refs", "--", self.name])?;
+        Ok(lines.lines().filter_map(|line| Some(line.split_once('\t')?.0.into())).collect())
     }
 
     fn default_branch(&self) -> Result<String> {
@@ -62,37 +79,38 @@ impl Remote<'_> {
     }
 
     fn branch(&self, name: &str) -> Result<Target> {
-        // Without the commits in between, a branch that is here could not be fast-forwarded.
-        let is_here = self.git.commit(&format!("refs/heads/{name}"))?.is_some();
-        self.transfer_one(&self.refspec(name), !is_here)?;
+        self.transfer_one(&self.refspec(name))?;
         let target = self.detached(&format!("refs/remotes/{}/{name}", self.name))?;
         Ok(Target { branch: Some(name.into()), ..target })
     }
 
     fn tag(&self, name: &str) -> Result<Target> {
         let full = format!("refs/tags/{name}");
-        self.transfer_one(&format!("{full}:{full}"), true)?;
+        self.transfer_one(&format!("{full}:{full}"))?;
         self.detached(&full)
     }
 
     fn commit(&self, id: &str) -> Result<Target> {
         // Not every server hands out a commit by its id, so its branches come first.
-        if !self.is_shallow && self.git.commit(id)?.is_none() {
+        if self.history == History::Whole && self.git.commit(id)?.is_none() {
             self.transfer(None, &[&self.refspec("*")])?;
         }
         if self.git.commit(id)?.is_none() {
-            self.transfer(self.is_shallow.then_some("--depth=1"), &[id])?;
+            self.transfer(self.depth(), &[id])?;
         }
         self.detached(id)
     }
 
-    /// A whole clone gets the other branches too, as from `git clone`.
-    fn transfer_one(&self, refspec: &str, may_cut: bool) -> Result<()> {
-        if self.is_shallow {
-            self.transfer(may_cut.then_some("--depth=1"), &[refspec])
-        } else {
+    fn transfer_one(&self, refspec: &str) -> Result<()> {
+        if self.history == History::Whole {
             self.transfer(None, &[refspec, &self.refspec("*")])
+        } else {
+            self.transfer(self.depth(), &[refspec])
         }
+    }
+
+    fn depth(&self) -> Option<&str> {
+        (self.history == History::LeftOut).then_some("--depth=1")
     }
 
     fn transfer(&self, depth: Option<&str>, refspecs: &[&str]) -> Result<()> {

@@ -14,10 +14,11 @@ pub enum Version<'a> {
 
 impl<'a> Version<'a> {
     pub fn of(text: Option<&'a str>) -> Self {
-        let Some(text) = text else { return Self::Default };
+        let Some(text) = text.filter(|it| *it != "HEAD") else { return Self::Default };
+        let name = text.strip_prefix("refs/").unwrap_or(text);
         let is_id = text.len() == 40 && text.bytes().all(|byte| byte.is_ascii_hexdigit());
-        (text.strip_prefix("heads/").map(Self::Branch))
-            .or(text.strip_prefix("tags/").map(Self::Tag))
+        (name.strip_prefix("heads/").map(Self::Branch))
+            .or(name.strip_prefix("tags/").map(Self::Tag))
             .unwrap_or(if is_id { Self::Commit(text) } else { Self::Name(text) })
     }
 

@@ -1,6 +1,6 @@
 //! `devros export vscode`, with the real clangd, pyright, gdb and debugpy.
 
-use std::os::unix::fs::{PermissionsExt, symlink};
+use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
 use std::path::PathBuf;
 use std::process::Command;
 
@@ -172,7 +172,9 @@ fn what_the_user_wrote_stays_and_what_devros_wrote_follows_the_workspace() {
     ws.ament_python("edited", &[]).ament_python("gone", &[]).write("shared.json", tasks);
     ws.write(".vscode/settings.json", r#"{"python.defaultInterpreterPath": "mine"}"#);
     symlink("../shared.json", ws.path(".vscode/tasks.json")).unwrap();
-    ws.bash("chmod 600 shared.json").succeeds();
+    ws.bash("chmod 600 shared.json; [ $EUID != 0 ] || chown 65534 shared.json").succeeds();
+    let owner = || ws.path("shared.json").metadata().unwrap().uid();
+    let first_owner = owner();
 
     ws.devros("export vscode")
         .succeeds()
@@ -181,6 +183,7 @@ fn what_the_user_wrote_stays_and_what_devros_wrote_follows_the_workspace() {
     assert!(text.starts_with(&tasks[..tasks.find("\t],").unwrap()]), "{text}");
     assert!(text.contains("devros: build") && !text.replace("\r\n", "").contains('\n'), "{text}");
     assert_eq!(ws.path("shared.json").metadata().unwrap().permissions().mode() & 0o777, 0o600);
+    assert_eq!(owner(), first_owner);
     assert!(ws.read(".vscode/settings.json").contains("\"mine\""));
     ws.command(ws.path(".devros/vscode/python")).args(["-c", "import edited"]).run().succeeds();
 
@@ -222,4 +225,28 @@ fn a_failed_build_and_a_name_that_the_editor_would_expand_spoil_nothing_else() {
     ws.devros("export vscode").fails().says("it gets no launch configuration");
     let launch = ws.read(".vscode/launch.json");
     assert!(launch.contains("odd plain") && !launch.contains("command:x"), "{launch}");
+}
+
+#[test]
+fn a_value_that_the_user_had_first_stays_when_devros_no_longer_wants_it() {
+    let ws = Workspace::new();
+    ws.ament_python("gone", &[]).ament_python("kept", &[]);
+    ws.write("pyrightconfig.json", r#"{"extraPaths": ["src/gone"]}"#);
+    ws.write(".vscode/settings.json", r#"{"files.readonlyInclude": {"install/**": true}}"#);
+    for _ in 0..2 {
+        ws.devros("export vscode --no-build").succeeds();
+    }
+    ws.remove("src/gone").write("devros.toml", "[build]\nsymlink_install = true\n");
+    ws.devros("export vscode --no-build").succeeds();
+    assert_eq!(file(&ws, "pyrightconfig.json")["extraPaths"], json!(["src/gone", "src/kept"]));
+    assert_eq!(file(&ws, ".vscode/settings.json")["files.readonlyInclude"]["install/**"], true);
+}
+
+#[test]
+fn a_link_whose_file_is_not_there_yet_is_not_replaced() {
+    let ws = Workspace::new();
+    ws.ament_python("py", &[]);
+    symlink("src/team/pyright.json", ws.path("pyrightconfig.json")).unwrap();
+    ws.devros("export vscode --no-build").fails().says("pyrightconfig.json: this link leads");
+    assert!(ws.path("pyrightconfig.json").is_symlink());
 }

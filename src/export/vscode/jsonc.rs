@@ -29,11 +29,13 @@ const SYNTAX: ParseOptions = ParseOptions {
 
 pub struct Merged {
     pub text: String,
+    /// What is devros's in it, for the next export's `before`.
+    pub own: Value,
     /// The keys at which a value of the user's stands in the way of a new one.
     pub overruled: Vec<String>,
 }
 
-/// `before` is what the last export wanted in `file`, and `now` what this one wants.
+/// `before` is what the last export entered into `file`, and `now` what this one wants.
 pub fn merge(file: &Path, text: &str, before: &Value, now: &Value) -> Result<Merged> {
     let help = "correct the file, or move it away";
     let body = text.trim_start_matches('\u{feff}');
@@ -42,9 +44,32 @@ pub fn merge(file: &Path, text: &str, before: &Value, now: &Value) -> Result<Mer
     let object = root
         .object_value_or_create()
         .ok_or_else(|| Error::in_file(file, "expected an object, in braces").help(help))?;
+    let own = own_part(&object.to_serde_value().unwrap_or_default(), before, now);
     let mut overruled = Vec::new();
     merge_object(&object, before, now, &mut overruled);
-    Ok(Merged { text: format!("{}{root}", &text[..text.len() - body.len()]), overruled })
+    Ok(Merged { text: format!("{}{root}", &text[..text.len() - body.len()]), own, overruled })
+}
+
+/// `now`, less the values that the user had already, which a later export must not take away.
+fn own_part(present: &Value, before: &Value, now: &Value) -> Value {
+    let part = |present: &Value, before: &Value, now: &Value| {
+        (present != now || !before.is_null()).then(|| own_part(present, before, now))
+    };
+    match now {
+        Value::Object(all) => Value::from_iter(
+            all.iter().filter_map(|(key, it)| Some((key, part(&present[key], &before[key], it)?))),
+        ),
+        Value::Array(all) => all
+            .iter()
+            .filter_map(|it| part(same_in(present, it), same_in(before, it), it))
+            .collect(),
+        _ => now.clone(),
+    }
+}
+
+fn same_in<'a>(list: &'a Value, element: &Value) -> &'a Value {
+    let mut all = list.as_array().into_iter().flatten();
+    all.find(|it| identity(it) == identity(element)).unwrap_or(&Value::Null)
 }
 
 fn merge_object(object: &CstObject, before: &Value, now: &Value, overruled: &mut Vec<String>) {
@@ -178,6 +203,19 @@ mod tests {
             let text = merged(&merged("", &Value::Null, &first), &first, &second);
             prop_assert_eq!(&value(&text), &second);
             prop_assert_eq!(merged(&text, &second, &second), text);
+        }
+
+        #[test]
+        fn values_that_the_user_had_first_never_become_those_of_devros(first in wish(), second in wish()) {
+            let Merged { text, own, .. } =
+                merge("file".as_ref(), &first.to_string(), &Value::Null, &first).unwrap();
+            let after = value(&merged(&text, &own, &second));
+            for (key, mine) in fields(&first) {
+                match mine.as_array() {
+                    Some(all) => prop_assert!(all.iter().all(|it| same_in(&after[key], it) == it)),
+                    None => prop_assert_eq!(&after[key], mine),
+                }
+            }
         }
 
         #[test]

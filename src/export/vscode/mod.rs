@@ -5,6 +5,7 @@ mod jsonc;
 mod python;
 
 use std::io;
+use std::os::unix::fs::{MetadataExt, chown};
 use std::path::{Path, PathBuf};
 
 use contents::Contents;
@@ -55,13 +56,15 @@ pub fn write(
         let text = script::for_running(SCRIPT, overlay, tool, program);
         write_own(folder.join(name), SCRIPT, text.as_bytes(), Mode::Executable)?;
     }
-    for (name, jsonc::Merged { text, overruled }) in FILES.into_iter().zip(merged) {
+    let mut entered = Value::Null;
+    for (name, jsonc::Merged { text, own, overruled }) in FILES.into_iter().zip(merged) {
+        entered[name] = own;
         write_users(&workspace.root.join(name), &text)?;
         for key in overruled {
             report::note(format_args!("{name} keeps your own value for {key:?}"));
         }
     }
-    write_own(record, RECORD, format!("{RECORD}{wanted}\n").as_bytes(), Mode::Plain)
+    write_own(record, RECORD, format!("{RECORD}{entered}\n").as_bytes(), Mode::Plain)
 }
 
 /// Without a record, all that is in the files counts as the user's.
@@ -71,8 +74,13 @@ fn last_export(record: &[u8]) -> Value {
 }
 
 fn merge(workspace: &Workspace, name: &str, before: &Value, now: &Value) -> Result<jsonc::Merged> {
+    let file = workspace.root.join(name);
+    if file.is_symlink() && !file.exists() {
+        return Err(Error::in_file(name.as_ref(), "this link leads to no file")
+            .help("create that file, or remove the link"));
+    }
     // As bytes, so that its line ends stay.
-    let bytes = read::bytes(&workspace.root.join(name), LIMIT)?.unwrap_or_default();
+    let bytes = read::bytes(&file, LIMIT)?.unwrap_or_default();
     let text = String::from_utf8(bytes).map_err(|_| {
         Error::in_file(name.as_ref(), "not valid UTF-8").help("save the file as UTF-8")
     })?;
@@ -87,10 +95,12 @@ fn write_own(file: PathBuf, header: &str, text: &[u8], mode: Mode) -> Result<()>
     Ok(write::update(&file, text, mode)?)
 }
 
-/// A link stays a link, and a private file private.
+/// A link stays a link, a private file private, and the user's file theirs when a container's root exports.
 fn write_users(file: &Path, text: &str) -> io::Result<()> {
     let Ok(found) = file.metadata() else { return write::update(file, text, Mode::Plain) };
     write::update(&real(file), text, Mode::Private)?;
+    // Only root may give a file away.
+    _ = chown(file, Some(found.uid()), Some(found.gid()));
     fs_err::set_permissions(file, found.permissions())
 }
 

@@ -116,12 +116,61 @@ fn the_variables_of_a_git_hook_do_not_lead_to_another_repository() {
 fn an_interruption_leaves_no_half_clone() {
     let ws = workspace();
     list(&ws, &[("a", "main")]);
-    // The hook outlives git, as ssh may.
+    // The hook outlives git, as ssh may. A process that nobody has reaped still takes signals, so
+    // it waits for the half clone to go instead.
     ws.write(
         "hooks/post-checkout",
-        "#!/bin/sh\nkill -TERM $DEVROS\nwhile kill -0 $DEVROS; do sleep 0.1; done\n",
+        "#!/bin/sh\nkill -TERM $DEVROS\nwhile [ -d \"$GIT_DIR\" ]; do sleep 0.1; done\n",
     );
     shell(&ws, "chmod +x hooks/*; git config --global core.hooksPath $PWD/hooks");
     ws.bash("DEVROS=$$ exec devros sync").fails().says("interrupted");
     assert_eq!(shell(&ws, "ls -A src"), "");
+}
+
+#[test]
+fn a_shallow_clone_returns_to_its_branch_from_a_later_commit() {
+    let ws = workspace();
+    list(&ws, &[("a", "main")]);
+    ws.devros("sync --shallow").succeeds();
+    shell(&ws, "cd ../remotes/core; save four; save five");
+    for version in [&commit(&ws, "main~"), "main"] {
+        list(&ws, &[("a", version)]);
+        ws.devros("sync --shallow").succeeds().says(": 1 updated");
+    }
+    assert_eq!(states(&ws, "a"), "five");
+}
+
+#[test]
+fn a_version_may_be_the_full_name_of_a_ref() {
+    let ws = workspace();
+    list(&ws, &[("a", "HEAD"), ("b", "refs/tags/1.10"), ("c", "refs/heads/next")]);
+    ws.devros("sync").succeeds();
+    assert_eq!(states(&ws, "a b c"), "two one three");
+}
+
+#[test]
+fn a_tag_that_the_remote_has_moved_is_followed_once_the_old_one_is_deleted() {
+    let ws = workspace();
+    list(&ws, &[("a", "1.10")]);
+    ws.devros("sync").succeeds();
+    shell(&ws, "git -C ../remotes/core tag -f 1.10 next");
+    ws.devros("sync").fails().says("delete it here with `git tag -d`");
+    shell(&ws, "git -C src/a tag -d 1.10");
+    ws.devros("sync").succeeds();
+    assert_eq!(states(&ws, "a"), "three");
+}
+
+#[test]
+fn a_submodule_that_an_update_leaves_behind_gets_a_command_that_works() {
+    let ws = workspace();
+    let add = "git clone -q . ../part; git submodule -q add ../part; save four";
+    shell(&ws, &format!("cd ../remotes/core; {add}"));
+    list(&ws, &[("a", "main")]);
+    ws.devros("sync").succeeds().never_says("submodule");
+    shell(&ws, "git -C src/a submodule -q update --init");
+    shell(&ws, "cd ../remotes/core; git -C part checkout -q 1.10; save five");
+    let said = ws.devros("sync").succeeds().says("submodules").stderr;
+    shell(&ws, said.split('`').nth(1).unwrap());
+    assert_eq!(states(&ws, "a a/part"), "five one");
+    ws.devros("sync").succeeds().says(": 1 fresh");
 }

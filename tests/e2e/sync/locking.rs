@@ -60,3 +60,23 @@ fn only_what_others_can_fetch_is_frozen_and_only_over_an_earlier_lock() {
     ws.devros("sync --freeze").fails().says("1 unpushed commit, which nobody else could fetch");
     assert!(ws.read("devros.lock.repos").contains(&commit(&ws, "main")));
 }
+
+#[test]
+fn a_commit_that_only_a_fork_has_is_not_frozen() {
+    let ws = workspace();
+    list(&ws, &[("a", "main")]);
+    ws.devros("sync").succeeds();
+    shell(&ws, "git init -q --bare ../fork; cd src/a; git remote add fork ../../../fork");
+    shell(&ws, "cd src/a; save mine; git push -q fork main");
+    ws.devros("sync --freeze").fails().says("1 unpushed commit").says("push to origin");
+    assert!(!ws.has("devros.lock.repos"));
+}
+
+#[test]
+fn a_lock_that_vcstool_imported_without_history_is_in_place() {
+    let ws = workspace();
+    list(&ws, &[("a", "main")]);
+    ws.devros("sync --freeze").succeeds();
+    shell(&ws, "rm -rf src/a; vcs import --shallow --input devros.lock.repos src");
+    ws.devros("sync --locked").succeeds().says(": 1 fresh");
+}

@@ -116,4 +116,38 @@ fn a_folder_whose_packages_a_new_src_would_hide_is_refused() {
     shell(&ws, "mv src/app .; rmdir src");
     ws.devros("sync").fails().says("keeps its packages outside src/");
     assert!(!ws.has("src"));
+    assert!(!ws.devros("doctor").stdout.contains("devros sync"));
+}
+
+#[test]
+fn a_tag_keeps_its_commit_checked_out_only_if_the_remote_lacks_it() {
+    let ws = workspace();
+    shell(&ws, "cd ../remotes/core; git tag release next; git branch -D next");
+    list(&ws, &[("mine", "main"), ("theirs", "main")]);
+    let setup = "git clone -qb release $0 src/theirs; git clone -q $0 src/mine; cd src/mine
+                 git checkout -q --detach; save mine; git tag field-test";
+    shell(&ws, &setup.replace("$0", &url(&ws)));
+    ws.devros("sync").succeeds().says("Kept src/mine as it is: 1 unpushed commit on no branch");
+    assert_eq!(states(&ws, "mine theirs"), "mine two");
+}
+
+#[test]
+fn a_branch_is_not_moved_under_another_worktree() {
+    let ws = workspace();
+    list(&ws, &[("a", "main")]);
+    ws.devros("sync").succeeds();
+    shell(&ws, "cd src/a; git checkout -qb idea; git worktree add -q ../../../aside main");
+    shell(&ws, "cd ../remotes/core; save four");
+    ws.devros("sync").succeeds().says("Kept src/a as it is: main is checked out in ");
+    assert_eq!(shell(&ws, "git -C ../aside status -s"), "");
+}
+
+#[test]
+fn a_shallow_clone_keeps_the_history_that_it_has() {
+    let ws = workspace();
+    shell(&ws, "git -C ../remotes/core tag release next");
+    shell(&ws, &format!("git clone -q --depth 2 -b next {} src/a", url(&ws)));
+    list(&ws, &[("a", "release")]);
+    ws.devros("sync --shallow").succeeds();
+    assert_eq!(shell(&ws, "git -C src/a rev-list --count HEAD"), "2");
 }

@@ -242,7 +242,7 @@ fn a_clash_between_packages_is_an_error_in_either_layout() {
             .installing("b", "echo b > conf; echo same > alike")
             .installing("c", "echo same > alike");
 
-        // In a merged tree, packages that install at the same moment record the same file.
+        // Unlike the built-in types, these packages do not take turns to install into a merged tree.
         let refusal = ws.devros(&format!("bundle out --parallel-workers 1 {layout}")).fails();
 
         refusal.says("share 1 path").says("conf: package \"a\" and package \"b\"");

@@ -69,7 +69,7 @@ fn anchors(page: &str) -> Vec<String> {
 fn the_index_lists_every_page() {
     let index = root().join("specs/README.md");
     let listed = links(&index).into_iter().map(|(file, _)| file).chain([index]).collect();
-    assert_eq!(Vec::from_iter(pages().difference(&listed)), [Path::new(""); 0]);
+    assert_eq!(pages().difference(&listed).next(), None);
 }
 
 #[test]

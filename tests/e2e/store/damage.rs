@@ -37,7 +37,7 @@ fn a_full_or_read_only_store_gives_one_warning_and_a_normal_build() {
     let script = "mkdir ../disk && mount -t tmpfs -o size=256k tmpfs ../disk && devros build 2>/dev/null || exit 9
         rm -r build install; echo 2 | tee src/a/data >src/b/data; head -c 1M /dev/zero >../disk/filler 2>/dev/null
         devros build 2>full || exit; rm -r build install ../disk/filler
-        mount -o remount,ro ../disk && devros build 2>read-only";
+        mount -o remount,bind,ro ../disk && devros build 2>read-only";
     ws.command("unshare")
         .args(["--map-root-user", "--mount", "bash", "-c", script])
         .run()

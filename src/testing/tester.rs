@@ -168,6 +168,9 @@ impl Tester<'_> {
         let begun = candidate.as_ref().map(|it| it.begin(&mut runner)).transpose()?;
         let (verdict, results, runs) = job.perform(&mut runner)?;
         candidate.iter().filter(|_| verdict == Verdict::Failed).for_each(|it| it.note_failure());
+        if let (Some(candidate), Some(begun), Verdict::NoMatch) = (&candidate, &begun, verdict) {
+            candidate.end_unmatched(begun)?;
+        }
         if let Some((candidate, begun)) = candidate.zip(begun)
             && matches!(verdict, Verdict::Passed | Verdict::NoTests)
             && let Some(input) = candidate.end(&mut runner, begun)?

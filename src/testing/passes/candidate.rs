@@ -172,6 +172,11 @@ impl Candidate<'_> {
         self.note_pass(trace.unwrap_or_default(), begun.at)
     }
 
+    /// For a run whose filter left out every test, which is neither a pass nor a failure.
+    pub fn end_unmatched(&self, begun: &Begun) -> Result<()> {
+        Ok(Record { passed_since_failure: begun.before.clone(), pass: None }.save(self.context)?)
+    }
+
     /// So that the store does not bring the pass back once the build folder is gone.
     pub fn note_failure(&self) {
         self.store().inspect(|store| store.forget_all(&self.key));

@@ -106,6 +106,14 @@ fn a_failure_or_a_narrowed_run_is_never_taken_for_a_pass() {
 }
 
 #[test]
+fn a_filter_that_matches_nothing_is_no_failure() {
+    let ws = Workspace::new().with_store();
+    ws.checked("a", "", "true").retests("", &["a"]);
+    ws.retests("--ctest-args -R nothing", &["a"]);
+    ws.retests("", &[]);
+}
+
+#[test]
 fn an_edit_while_the_tests_run_is_not_taken_as_tested() {
     let ws = Workspace::new();
     let script = "cat fixture; touch ~/started; until [ -e ~/edited ]; do sleep 0.05; done";

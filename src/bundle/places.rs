@@ -11,6 +11,7 @@ use crate::package::Graph;
 use crate::prefix::Layout;
 use crate::relocate::Root;
 use crate::report::Error;
+use crate::system::paths::relative_path;
 use crate::workspace::real;
 
 /// What stands for the workspace in a text. Nothing can be under it, on this machine either.
@@ -150,8 +151,8 @@ pub fn path(bytes: &[u8]) -> &Path {
 
 /// The way from one folder of the bundle to a path in it. Empty if they are the same.
 pub fn way(from: &Path, to: &Path) -> PathBuf {
-    let shared = from.iter().zip(to).take_while(|(a, b)| a == b).count();
-    from.iter().skip(shared).map(|_| OsStr::new("..")).chain(to.iter().skip(shared)).collect()
+    let (up, down) = relative_path(from, to);
+    std::iter::repeat_n(OsStr::new(".."), up).chain(&down).collect()
 }
 
 /// The same after a word that stands for `from`, such as `$ORIGIN`.

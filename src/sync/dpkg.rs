@@ -14,8 +14,7 @@ pub struct System<'a> {
 
 impl<'a> System<'a> {
     pub fn read(environment: &'a Environment) -> Self {
-        let status = read::bytes(Path::new("/var/lib/dpkg/status"), Limit(256)).ok().flatten();
-        let installed = installed_in(&String::from_utf8_lossy(&status.unwrap_or_default()));
+        let installed = installed_in(&read::lossy(Path::new("/var/lib/dpkg/status"), Limit(256)));
         Self { installed, environment }
     }
 

@@ -3,11 +3,12 @@
 use std::ffi::OsString;
 use std::io;
 use std::os::unix::fs::MetadataExt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
 use super::Sealed;
+use super::paths::relative_path;
 use super::read::{self, Limit};
 use super::write::{self, Mode};
 
@@ -96,12 +97,6 @@ impl Mark {
 pub fn is_same(one: &Path, other: &Path) -> bool {
     let identity = |path: &Path| path.metadata().ok().map(|it| (it.dev(), it.ino()));
     identity(one).is_some_and(|it| Some(it) == identity(other))
-}
-
-/// From `from` to `to`: the number of `..`, and the names that follow them.
-fn relative_path(from: &Path, to: &Path) -> (usize, PathBuf) {
-    let shared = from.iter().zip(to).take_while(|(a, b)| a == b).count();
-    (from.iter().count() - shared, to.iter().skip(shared).collect())
 }
 
 #[cfg(test)]

@@ -23,6 +23,12 @@ pub fn is_within(path: &Path, folder: &Path) -> bool {
     rest.is_some_and(|rest| rest.is_empty() || rest[0] == b'/')
 }
 
+/// From `from` to `to`: the number of `..`, and the names that follow them.
+pub fn relative_path(from: &Path, to: &Path) -> (usize, PathBuf) {
+    let shared = from.iter().zip(to).take_while(|(a, b)| a == b).count();
+    (from.iter().count() - shared, to.iter().skip(shared).collect())
+}
+
 /// Replaces a leading `~`, if there is a home.
 pub fn expand_home(path: &Path, home: Option<&Path>) -> PathBuf {
     let expanded = home.zip(path.strip_prefix("~").ok()).map(|(home, rest)| home.join(rest));

@@ -117,8 +117,8 @@ impl<'a> Measurement<'a> {
         let arguments = ["python_lines.py", "request.json", "python.xml"];
         tools::run(self.command("python3").args(arguments).args(counts))?;
         // gcovr refuses a trace without a file, as that of a lone empty `__init__.py`.
-        let trace = read::or_empty(&self.scratch.path().join("python.xml"), Limit(1024));
-        let has_files = String::from_utf8_lossy(&trace).contains("<class ");
+        let trace = read::lossy(&self.scratch.path().join("python.xml"), Limit(1024));
+        let has_files = trace.contains("<class ");
         Ok(Vec::from_iter(has_files.then_some("--cobertura-add-tracefile=python.xml")))
     }
 

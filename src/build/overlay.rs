@@ -1,5 +1,6 @@
 //! The workspace as builds see it: its tree, its underlays, and each package's environment.
 
+use std::collections::HashSet;
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
@@ -120,6 +121,11 @@ impl Overlay {
     /// The underlays that can be opened, deepest first.
     pub fn underlay_trees(&self) -> impl DoubleEndedIterator<Item = Prefix> {
         self.underlays.iter().filter_map(|root| Prefix::open(root).ok().flatten())
+    }
+
+    pub fn underlay_packages(&self) -> HashSet<PackageName> {
+        let installed = self.underlay_trees().map(|tree| tree.readable_packages(&mut Vec::new()));
+        installed.flat_map(|packages| packages.into_keys()).collect()
     }
 
     pub fn context<'a>(&'a self, package: &'a Package, request: &'a Request) -> Context<'a> {

@@ -8,7 +8,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::build::Overlay;
 use crate::package::Package;
-use crate::prefix::Prefix;
 use crate::report::{Error, Result};
 use crate::since::{Repository, top_of};
 use crate::workspace::real;
@@ -52,7 +51,7 @@ impl Manifest {
         packages: &[&Package],
         wanted: &BTreeSet<OsString>,
         destination: &Path,
-    ) -> Result<Self> {
+    ) -> Self {
         let (workspace, mut repositories) = (&overlay.workspace, HashMap::new());
         let mut outputs = workspace.all_output_folders();
         outputs.push(destination.to_owned());
@@ -73,13 +72,12 @@ impl Manifest {
             };
             sources.insert(package.name.to_string(), source);
         }
-        let needs = Needs::of(overlay, packages, wanted)?;
-        Ok(Self {
+        Self {
             format: FORMAT,
             profile: workspace.profile().to_string(),
             packages: sources,
-            needs,
-        })
+            needs: Needs::of(overlay, packages, wanted),
+        }
     }
 
     pub(super) fn to_json(&self) -> Result<Vec<u8>> {
@@ -96,12 +94,8 @@ fn checkout(repository: Repository) -> Option<(String, Vec<PathBuf>)> {
 }
 
 impl Needs {
-    fn of(overlay: &Overlay, packages: &[&Package], wanted: &BTreeSet<OsString>) -> Result<Self> {
-        let mut below = BTreeSet::new();
-        for root in &overlay.underlays {
-            let installed = Prefix::open(root)?.map(|it| it.readable_packages(&mut Vec::new()));
-            below.extend(installed.unwrap_or_default().into_keys());
-        }
+    fn of(overlay: &Overlay, packages: &[&Package], wanted: &BTreeSet<OsString>) -> Self {
+        let below = overlay.underlay_packages();
         let declared = packages.iter().flat_map(|it| &it.dependencies);
         let declared = declared.filter(|it| it.is_needed_to_run()).map(|it| &it.name);
         let outside = declared.filter(|name| packages.iter().all(|it| it.name != **name));
@@ -115,12 +109,12 @@ impl Needs {
         let listed = listed.filter(|folder| underlays.iter().any(|it| folder.starts_with(it)));
         let folders = Vec::from_iter(listed.chain(underlays.iter().map(|it| it.join("lib"))));
         let system = wanted.iter().filter(|name| !folders.iter().any(|it| it.join(name).exists()));
-        Ok(Self {
+        Self {
             underlays: underlays.iter().map(|it| it.display().to_string()).collect(),
             underlay_packages,
             system_packages,
             system_libraries: system.map(|it| it.display().to_string()).collect(),
-        })
+        }
     }
 }
 

@@ -107,7 +107,7 @@ pub fn write(overlay: &Overlay, graph: &Graph, request: &Request) -> Result<Repo
     let tree = Prefix::new(staging.root(), Layout::Merged);
     packages.iter().try_for_each(|package| tree.write_standalone_package(&package.name))?;
     bytecode::compile(&staging, &overlay.outline)?;
-    let manifest = Manifest::of(overlay, &packages, &libraries.wanted, request.destination.path())?;
+    let manifest = Manifest::of(overlay, &packages, &libraries.wanted, request.destination.path());
     let mut own = tree.standalone_root(&overlay.underlays, &settings.first, &settings.last);
     own.push((MANIFEST_FILE.into(), manifest.to_json()?));
     own.push((ENV_SCRIPT.into(), include_bytes!("../../shells/setup/env.sh").into()));

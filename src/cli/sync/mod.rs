@@ -1,0 +1,150 @@
+//! `devros sync`.
+
+mod outcomes;
+mod system;
+
+use std::collections::BTreeSet;
+use std::num::NonZeroUsize;
+use std::path::Path;
+use std::process::ExitCode;
+use std::time::Instant;
+
+use outcomes::{Kind, Tally, tell};
+
+use super::Caller;
+use super::console::{Recipient, Relay};
+use super::packages::{Named, PackageArgs};
+use super::profile::ProfileArgs;
+use crate::build::Overlay;
+use crate::package::Graph;
+use crate::report::{self, Error, Result, listed, printable};
+use crate::sync::{self, Children, Entry, Listing, Outcome, Request, lock};
+
+/// Clone what the .repos files list, and ask rosdep what is missing
+#[derive(clap::Args)]
+pub struct Args {
+    /// Leave the history out of new clones
+    #[arg(long)]
+    shallow: bool,
+
+    /// Write the commit that each repository has now to devros.lock.repos
+    #[arg(long, conflicts_with_all = ["locked", "dry_run"])]
+    freeze: bool,
+
+    /// Check out the commits of devros.lock.repos
+    #[arg(long)]
+    locked: bool,
+
+    /// Install what the system lacks
+    #[arg(long, conflicts_with = "dry_run")]
+    install: bool,
+
+    /// Say what would be cloned or updated, without using the network
+    #[arg(short = 'n', long)]
+    dry_run: bool,
+
+    /// How many repositories to work on at a time
+    #[arg(short, long, value_name = "N", default_value = "8")]
+    jobs: NonZeroUsize,
+
+    #[command(flatten)]
+    profile: ProfileArgs,
+}
+
+impl Recipient for Children {
+    fn interrupt(&self, _signal: i32) {
+        self.stop();
+    }
+}
+
+pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
+    let workspace = caller.workspace()?;
+    let root = &workspace.root;
+    let mut listing = Listing::of(&workspace)?;
+    listing.warnings.iter().for_each(report::warning);
+    if args.locked {
+        listing = lock::read(root, &listing)?;
+    } else if !args.freeze && root.join(lock::FILE).exists() {
+        report::note(format_args!("{} is followed only with --locked", lock::FILE));
+    }
+    let packages = || -> Result<(Overlay, Graph)> {
+        let overlay = caller.overlay(workspace.clone())?;
+        let (graph, _) = PackageArgs::default().resolve_in(caller, &overlay, Named::Alone(&[]))?;
+        Ok((overlay, graph))
+    };
+    if listing.files.is_empty() {
+        if args.freeze {
+            return Err(Error::in_file(root, "no .repos file, so there is nothing to freeze")
+                .help(
+                    "put one here, or name it in devros.toml as [workspace] repos = [\"FILE\"]",
+                ));
+        }
+        report::note("the workspace has no .repos file, so there is nothing to clone");
+    } else {
+        let is_root_searched = workspace.settings.workspace.base_paths.is_empty()
+            && workspace.base_paths() == [root.clone()];
+        if is_root_searched && !args.dry_run && !packages()?.1.is_empty() {
+            return Err(Error::in_file(root, "this folder keeps its packages outside src/").help(
+                "move it into the src/ of a new workspace, and name its .repos files there as \
+                 [workspace] repos",
+            ));
+        }
+        repositories(&args, caller, root, &listing)?;
+    }
+    if !args.dry_run {
+        match packages().and_then(|(overlay, graph)| system::check(&overlay, &graph, args.install))
+        {
+            Err(error) if !args.install => {
+                report::warning(error.note("so devros cannot tell what the system lacks"))
+            }
+            outcome => outcome?,
+        }
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+fn repositories(args: &Args, caller: &Caller, root: &Path, listing: &Listing) -> Result<()> {
+    let clock = Instant::now();
+    let request = Request {
+        root,
+        environment: caller.environment.clone(),
+        children: Children::default(),
+        // A dry run prints in the order of the paths.
+        jobs: if args.dry_run { 1 } else { args.jobs.get() },
+        shallow: args.shallow,
+        freeze: args.freeze,
+        dry_run: args.dry_run,
+    };
+    let relay = Relay::to(request.children.clone())?;
+    report::status("Syncing", printable(listing.summary()));
+    let outcomes = sync::run(&request, &listing.entries, tell)?;
+    drop(relay);
+
+    let foreign = listing.entries.iter().filter(|it| !it.is_git() && it.is_absent(root));
+    for command in BTreeSet::from_iter(foreign.map(|entry| Listing::vcs_command(entry, root))) {
+        let warning = Error::new("devros clones only git repositories");
+        report::warning(warning.help(format_args!("for the others, run `{}`", printable(command))));
+    }
+    let (time, tally) = (report::seconds(clock.elapsed()), Tally::of(&listing.entries, &outcomes));
+    report::status(
+        "Finished",
+        format!("in {time}: {}", tally.summary()).trim_end_matches([':', ' ']),
+    );
+
+    if let Some(failed) = tally.folders(Kind::Failed) {
+        return Err(Error::new(format_args!("could not sync {}", listed(failed))));
+    }
+    if let Some(kept) = tally.folders(Kind::Kept).filter(|_| args.locked) {
+        return Err(Error::new(format_args!("{} may differ from {}", listed(kept), lock::FILE))
+            .help("commit and push the work there, or move it away"));
+    }
+    if args.freeze {
+        let frozen = listing.entries.iter().zip(&outcomes).map(|(entry, outcome)| {
+            let commit = outcome.as_ref().ok().and_then(Outcome::commit).map(Into::into);
+            Entry { version: commit.or(entry.version.clone()), ..entry.clone() }
+        });
+        lock::write(root, &Vec::from_iter(frozen))?;
+        report::status("Wrote", lock::FILE);
+    }
+    Ok(())
+}

@@ -33,7 +33,7 @@ pub fn missing_lines(workspace: &Workspace) -> Vec<String> {
 
 /// A folder such as `src/drivers` stands for its repositories, if it holds nothing else.
 fn cloned_folders(workspace: &Workspace) -> BTreeSet<PathBuf> {
-    let (root, entries) = (&workspace.root, Listing::of(workspace).unwrap_or_default().entries);
+    let (root, entries) = (&workspace.root, Listing::usable(workspace).entries);
     let listed = BTreeSet::from_iter(entries.iter().map(|entry| root.join(entry.folder())));
     let cover = |folder: &PathBuf| {
         let groups = folder.ancestors().take_while(|it| it.parent() != Some(root));

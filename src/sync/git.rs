@@ -45,38 +45,13 @@ pub struct Git<'a> {
 impl Git<'_> {
     /// What it prints, less the last line end.
     pub fn run(self, arguments: &[&str]) -> Result<String> {
-        let Output { status, stdout, stderr } = self.output(arguments)?;
-        if status.success() {
-            return Ok(String::from_utf8_lossy(&stdout).trim_end_matches('\n').into());
-        }
-        let said = String::from_utf8_lossy(&stderr);
-        let help = match arguments[0] {
-            _ if said.contains("terminal prompts disabled") => {
-                "set up a credential helper for git, or add --jobs 1 to be asked for the password"
-            }
-            _ if said.contains("would clobber existing tag") => {
-                "the remote has this tag at another commit; to follow, delete it here with `git tag -d`"
-            }
-            "ls-remote" | "fetch" => "check the URL, the version, and your access to the server",
-            _ => "mend the repository, or move it away to have it cloned again",
-        };
-        let error = Error::new(format_args!("`git {}` failed", arguments[0])).help(help);
-        Err(said
-            .lines()
-            .map(str::trim)
-            .filter(|line| !line.is_empty())
-            .map(printable)
-            .fold(error, Error::note))
+        printed(arguments[0], self.output(arguments)?)
     }
 
     /// The same for a question, to which git says no with status 1.
     pub fn ask(self, arguments: &[&str]) -> Result<Option<String>> {
-        let Output { status, stdout, .. } = self.output(arguments)?;
-        match status.code() {
-            Some(0) => Ok(Some(String::from_utf8_lossy(&stdout).trim_end().into())),
-            Some(1) => Ok(None),
-            _ => self.run(arguments).map(Some),
-        }
+        let output = self.output(arguments)?;
+        (output.status.code() != Some(1)).then(|| printed(arguments[0], output)).transpose()
     }
 
     pub fn commit(self, name: &str) -> Result<Option<String>> {
@@ -120,4 +95,28 @@ fn contents(mut file: File) -> io::Result<Vec<u8>> {
     file.rewind()?;
     file.read_to_end(&mut bytes)?;
     Ok(bytes)
+}
+
+fn printed(verb: &str, Output { status, stdout, stderr }: Output) -> Result<String> {
+    if status.success() {
+        return Ok(String::from_utf8_lossy(&stdout).trim_end_matches('\n').into());
+    }
+    let said = String::from_utf8_lossy(&stderr);
+    let help = match verb {
+        _ if said.contains("terminal prompts disabled") => {
+            "set up a credential helper for git, or add --jobs 1 to be asked for the password"
+        }
+        _ if said.contains("would clobber existing tag") => {
+            "the remote has this tag at another commit; to follow, delete it here with `git tag -d`"
+        }
+        "ls-remote" | "fetch" => "check the URL, the version, and your access to the server",
+        _ => "mend the repository, or move it away to have it cloned again",
+    };
+    let error = Error::new(format_args!("`git {verb}` failed")).help(help);
+    Err(said
+        .lines()
+        .map(str::trim)
+        .filter(|line| !line.is_empty())
+        .map(printable)
+        .fold(error, Error::note))
 }

@@ -59,19 +59,26 @@ impl Listing {
             }
             this.files.push(shown.into());
         }
+        let is_doubled = |it: &&Entry| it.path.starts_with(FOLDER) && it.is_absent(root);
+        this.warnings.extend(by_path.values().find(is_doubled).map(doubled));
         Ok(Self { entries: by_path.into_values().collect(), ..this })
     }
 
-    /// Only those that are yet to be cloned. None if the files cannot be read, or if the root is
+    /// Those that `sync` would work on. None if the files cannot be read, or if the root is
     /// a package or the folder of some, since `src/` is then no place for them.
-    pub fn absent(workspace: &Workspace) -> Self {
+    pub fn usable(workspace: &Workspace) -> Self {
         let root = &workspace.root;
         let is_package = |folder: &Path| folder.join("package.xml").exists();
         let is_checkout = is_package(root)
             || (workspace.base_paths() == [root.clone()]
                 && guard::entries(root).any(|it| is_package(&it)));
-        let mut this = Self::of(workspace).ok().filter(|_| !is_checkout).unwrap_or_default();
-        this.entries.retain(|entry| entry.is_absent(root));
+        Self::of(workspace).ok().filter(|_| !is_checkout).unwrap_or_default()
+    }
+
+    /// Only those that are yet to be cloned.
+    pub fn absent(workspace: &Workspace) -> Self {
+        let mut this = Self::usable(workspace);
+        this.entries.retain(|entry| entry.is_absent(&workspace.root));
         this.files.retain(|file| this.entries.iter().any(|entry| *entry.file == **file));
         this
     }
@@ -101,6 +108,14 @@ impl Listing {
             if root.join(FOLDER).exists() { String::new() } else { format!("mkdir {folder} && ") };
         format!("{make}vcs import --skip-existing --input {file} {folder}")
     }
+}
+
+/// Some files are written for `vcs import` in the root, and so name `src/` themselves.
+fn doubled(entry: &Entry) -> Error {
+    let (path, folder) = (entry.path.display(), entry.folder());
+    entry
+        .error(format_args!("{path} goes to {}, since paths start in src/", folder.display()))
+        .help("leave `src/` out of the paths in this file, and move its clones up")
 }
 
 fn conflict(earlier: &Entry, later: &Entry) -> Error {

@@ -117,6 +117,7 @@ fn a_folder_whose_packages_a_new_src_would_hide_is_refused() {
     ws.devros("sync").fails().says("keeps its packages outside src/");
     assert!(!ws.has("src"));
     assert!(!ws.devros("doctor").stdout.contains("devros sync"));
+    ws.devros("init").succeeds().says("/install/").never_says("/src/");
 }
 
 #[test]

@@ -17,9 +17,6 @@ use crate::prefix::Prefix;
 use crate::report::{Error, Result, count, listed, printable};
 use crate::system::{paths, read};
 
-/// The hook by which a `--symlink-install` tree reaches the sources of Python modules.
-pub const LIVE_HOOK: &str = "pythonpath_live";
-
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Owner {
     Package(PackageName),
@@ -79,7 +76,7 @@ impl<'a> Contents<'a> {
                 live = Some((source.join("modules"), path.with_file_name("site-packages")));
             } else if source.is_dir() {
                 self.add_all(&source, path, &owner)?;
-            } else if path.file_stem() != Some(LIVE_HOOK.as_ref()) && !is_bytecode(path) {
+            } else if !is_live_hook(path) && !is_bytecode(path) {
                 self.add(path.into(), Entry { source, owner: owner.clone(), installed })?;
             }
         }
@@ -233,6 +230,12 @@ impl Entry {
         let item = |it: &Path| Item::at(&it.canonicalize().unwrap_or_else(|_| it.to_owned()));
         Ok(item(&self.source)? == item(&other.source)?)
     }
+}
+
+/// The hook by which a `--symlink-install` tree reaches the sources of Python modules.
+pub fn is_live_hook(path: &Path) -> bool {
+    let top = path.parent().and_then(Path::parent).and_then(Path::parent);
+    path.with_extension("").ends_with("hook/pythonpath_live") && top == Some("share".as_ref())
 }
 
 pub fn is_bytecode(path: &Path) -> bool {

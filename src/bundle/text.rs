@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 
 use memchr::memmem;
 
-use super::contents::LIVE_HOOK;
+use super::contents::is_live_hook;
 use super::places::{self, NOWHERE, Piece, Place, Places, way_after};
 use crate::env::Plan;
 use crate::package::Package;
@@ -173,7 +173,9 @@ fn first_line(text: &[u8]) -> (&[u8], &[u8]) {
 }
 
 fn without_live_hook(dsv: &[u8]) -> Vec<u8> {
-    let is_live = |line: &&[u8]| places::path(line).file_stem() == Some(LIVE_HOOK.as_ref());
+    let is_live = |line: &&[u8]| {
+        line.strip_prefix(b"source;").is_some_and(|it| is_live_hook(places::path(it)))
+    };
     dsv.split_inclusive(|&it| it == b'\n').filter(|it| !is_live(it)).flatten().copied().collect()
 }
 

@@ -144,6 +144,16 @@ fn a_bundle_of_a_tree_of_links_has_the_sources_as_they_are_now() {
 }
 
 #[test]
+fn a_file_that_is_only_named_like_the_hook_of_linked_modules_is_bundled() {
+    let ws = Workspace::new();
+    ws.installing("data", "mkdir -p share/data; echo kept > share/data/pythonpath_live.txt");
+
+    ws.bundle("out");
+
+    assert_eq!(ws.read("out/share/data/pythonpath_live.txt"), "kept\n");
+}
+
+#[test]
 fn a_bundle_of_restored_packages_runs_elsewhere() {
     let first = Workspace::named("first").with_store();
     let ws = first.sibling("second/checkout");

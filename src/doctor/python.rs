@@ -1,7 +1,6 @@
 //! Whether `python3` is the Python that the installed packages were built for.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
@@ -13,6 +12,7 @@ use crate::exec::quoted;
 use crate::package::Graph;
 use crate::report::Error;
 use crate::shell::{Shell, Statements};
+use crate::system::read;
 
 /// The `python3` of the activated workspace, as `python.py` describes it.
 #[derive(Deserialize)]
@@ -127,8 +127,7 @@ fn interpreters(tree: &Tree) -> BTreeMap<PathBuf, PathBuf> {
 }
 
 fn interpreter_of(program: &Path) -> Option<PathBuf> {
-    let mut start = Vec::new();
-    std::fs::File::open(program).ok()?.take(4096).read_to_end(&mut start).ok()?;
+    let start = read::head(program, 4096);
     let start = String::from_utf8_lossy(start.strip_prefix(b"#!")?);
     let path = Path::new(start.split_whitespace().next()?);
     let is_python = path.file_name()?.as_encoded_bytes().starts_with(b"python");

@@ -8,6 +8,12 @@ use crate::package::PackageName;
 /// It is called from many threads.
 pub type Listener<'a> = &'a (dyn Fn(Event) + Sync);
 
+#[derive(Clone, Copy)]
+pub enum Stream {
+    Stdout,
+    Stderr,
+}
+
 pub enum Event<'a> {
     /// Commands may run from now until [`Self::Ended`], and `remote` can stop them.
     Began {
@@ -26,10 +32,10 @@ pub enum Event<'a> {
         package: &'a PackageName,
         doing: &'a str,
     },
-    /// `stream` is 0 for standard output and 1 for standard error. Empty `bytes` mark its end.
+    /// Empty `bytes` mark the end of the stream.
     Output {
         package: &'a PackageName,
-        stream: usize,
+        stream: Stream,
         bytes: &'a [u8],
     },
     LogClosed(&'a PackageName),

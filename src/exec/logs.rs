@@ -6,6 +6,7 @@ use std::sync::Mutex;
 
 use fs_err::File;
 
+use super::Stream;
 use super::past_logs::{self, FILES, TIME};
 use crate::package::PackageName;
 use crate::report::Result;
@@ -109,7 +110,8 @@ impl Logs {
             files.map(|file| File::options().create(true).append(true).open(folder.join(file)));
         Ok(PackageLog {
             commands: commands?,
-            streams: [stdout?, stderr?],
+            stdout: stdout?,
+            stderr: stderr?,
             both: both?,
             last_command_at: 0,
             complaints_at: 0,
@@ -123,7 +125,8 @@ fn files_of(package: &PackageName) -> [PathBuf; 4] {
 
 pub struct PackageLog {
     commands: File,
-    streams: [File; 2],
+    stdout: File,
+    stderr: File,
     both: File,
     last_command_at: u64,
     complaints_at: u64,
@@ -140,23 +143,25 @@ impl PackageLog {
         self.commands.write_all(format!("{command}\n").as_bytes())
     }
 
-    /// `stream` is 0 for standard output and 1 for standard error.
-    pub(super) fn write(&mut self, stream: usize, bytes: &[u8]) -> io::Result<()> {
-        self.streams[stream].write_all(bytes)?;
+    pub(super) fn write(&mut self, stream: Stream, bytes: &[u8]) -> io::Result<()> {
+        match stream {
+            Stream::Stdout => self.stdout.write_all(bytes)?,
+            Stream::Stderr => self.stderr.write_all(bytes)?,
+        }
         self.both.write_all(bytes)
     }
 
     pub fn stdout(&self) -> String {
-        excerpt(self.streams[0].path(), 0)
+        excerpt(self.stdout.path(), 0)
     }
 
     pub fn stderr(&self) -> String {
-        excerpt(self.streams[1].path(), self.complaints_at)
+        excerpt(self.stderr.path(), self.complaints_at)
     }
 
     /// What has been complained of so far is about to be mended, and is no warning.
     pub fn forget_complaints(&mut self) -> io::Result<()> {
-        self.complaints_at = self.streams[1].metadata()?.len();
+        self.complaints_at = self.stderr.metadata()?.len();
         Ok(())
     }
 

@@ -16,7 +16,7 @@ mod test_runs;
 
 pub use budget::{Budget, Jobs, MakeFlags};
 pub use children::{Children, Remote};
-pub use event::{Event, Listener};
+pub use event::{Event, Listener, Stream};
 pub use executor::Executor;
 pub use invocation::{Invocation, Stage, quoted};
 pub use lock::Lock;

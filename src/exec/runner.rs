@@ -10,7 +10,7 @@ use std::time::Instant;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
 use super::deadline::Deadline;
-use super::{Event, Executor, Invocation, PackageLog, Stage};
+use super::{Event, Executor, Invocation, PackageLog, Stage, Stream};
 use crate::observe::Watch;
 use crate::package::PackageName;
 use crate::report::Error;
@@ -145,9 +145,9 @@ impl<'a> Runner<'a> {
         deadline: &mut Deadline,
     ) -> io::Result<bool> {
         const PATIENCE: Timespec = Timespec { tv_sec: 0, tv_nsec: 100_000_000 };
-        let pipes =
-            [child.stdout.take().map(OwnedFd::from), child.stderr.take().map(OwnedFd::from)];
-        let mut open: Vec<(usize, OwnedFd)> = pipes.into_iter().flatten().enumerate().collect();
+        let stdout = child.stdout.take().map(|it| (Stream::Stdout, OwnedFd::from(it)));
+        let stderr = child.stderr.take().map(|it| (Stream::Stderr, OwnedFd::from(it)));
+        let mut open = Vec::from_iter(stdout.into_iter().chain(stderr));
         let mut buffer = vec![0; 1 << 16];
         // A command that closes its output must still meet its deadline.
         while !open.is_empty() || (deadline.is_set() && child.try_wait()?.is_none()) {
@@ -171,7 +171,7 @@ impl<'a> Runner<'a> {
                 let (stream, pipe) = &open[at];
                 let length = rustix::io::retry_on_intr(|| rustix::io::read(pipe, &mut buffer[..]))?;
                 self.log.write(*stream, &buffer[..length])?;
-                if let (0, Some(journal)) = (stream, &mut journal) {
+                if let (Stream::Stdout, Some(journal)) = (stream, &mut journal) {
                     journal.write_all(&buffer[..length])?;
                 }
                 let (package, bytes) = (&self.package, &buffer[..length]);

@@ -10,7 +10,7 @@ use super::message::coloured;
 use super::progress::Progress;
 use super::signals::Relay;
 use super::{Echo, Output};
-use crate::exec::{Event, PackageLog, Stage};
+use crate::exec::{Event, PackageLog, Stage, Stream};
 use crate::package::PackageName;
 use crate::report;
 use crate::system::locked;
@@ -99,7 +99,7 @@ impl Running {
                 row.line.set_message(invocation.stage.to_string());
                 forecast.advance(package, invocation.stage, 0);
             }
-            Event::Output { package, stream: 0, bytes } => {
+            Event::Output { package, stream: Stream::Stdout, bytes } => {
                 let Some(Row { line, stage: Some(stage), .. }) = packages.get(package) else {
                     return;
                 };
@@ -134,7 +134,7 @@ impl Running {
             }
             Event::Output { package, stream, bytes } => {
                 let Some(row) = packages.get_mut(package).filter(|_| is_verbose) else { return };
-                let lines = completed_lines(&mut row.unfinished[stream], bytes);
+                let lines = completed_lines(&mut row.unfinished[stream as usize], bytes);
                 progress.above(|| {
                     for line in String::from_utf8_lossy(&lines).lines() {
                         report::plain(format_args!("[{package}] {}", coloured(line)));

@@ -93,7 +93,5 @@ pub fn single(package: &str, name: &str, problem: Option<(&str, &str)>) -> Strin
 }
 
 fn escaped(text: &str) -> String {
-    let entities = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;")];
-    let legal = text.replace(|c| !is_xml_char(c), "\u{fffd}");
-    entities.into_iter().fold(legal, |text, (sign, entity)| text.replace(sign, entity))
+    quick_xml::escape::escape(text.replace(|c| !is_xml_char(c), "\u{fffd}")).into_owned()
 }

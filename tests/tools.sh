@@ -24,13 +24,15 @@ need_debian python3-rosdep2 vcstool
 need_venv oracle colcon-common-extensions colcon-mixin
 need_venv oracle-cargo cargo-ament-build colcon-common-extensions colcon-ros-cargo
 need_venv coverage coverage 'gcovr>=8.9' pytest-cov
-need_debian clangd
+need_debian clang clangd fakeroot jq libclang-rt-dev
 need_venv editor debugpy 'pyright[nodejs]'
 need_venv newest 'setuptools>=80'
 need_micromamba
 need_conda conda direnv 'make>=4.4' 'ninja>=1.13' starship
 need_conda compiler "gcc_linux-$(uname -m | sed s/x86_//)"
-need_conda glibc-2.34 "sysroot_linux-$(uname -m | sed s/x86_//)=2.34"
+for version in 2.28 2.34 2.39; do
+    need_conda "glibc-$version" "sysroot_linux-$(uname -m | sed s/x86_//)=$version"
+done
 need_conda ubuntu-22.04 cmake=3.22 make=4.3 ninja=1.10 python=3.10 setuptools=59 wheel
 need_conda ubuntu-24.04 cmake=3.28
 need_conda latest 'cmake>=4.4' 'python>=3.14' 'setuptools>=80'

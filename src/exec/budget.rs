@@ -65,21 +65,21 @@ impl Budget {
     /// Lets `command` into the pool. `inherited` is what `MAKEFLAGS` was.
     pub(super) fn admit(&self, command: &mut Command, style: Jobs, inherited: &str) {
         let mut words = MakeFlags::parse(inherited.split_whitespace()).others;
-        // What follows `--` is variables.
-        let variables = words.iter().position(|word| word == "--");
+        let mut own = Vec::new();
         if style != Jobs::Fixed {
             self.pool.configure(command);
-            let at = variables.unwrap_or(words.len());
-            words.insert(at, format!("-j{} --jobserver-auth={}", self.jobs, self.descriptors));
+            own.push(format!("-j{} --jobserver-auth={}", self.jobs, self.descriptors));
         }
-        // A make before 4.4 dies of a fifo, and any rule of ninja's may start one. So the fifo
-        // goes last: ninja heeds the last such word, and make takes it for a variable.
+        // A make before 4.4 dies of a fifo, and any rule of ninja's may start one. ninja heeds the
+        // last such word, while after `-o` make takes it for the name of a file to leave alone.
         if style == Jobs::Fifo
             && let Some(path) = self.fifo()
         {
-            words.extend(variables.is_none().then(|| "--".into()));
-            words.push(format!("--jobserver-auth=fifo:{path}"));
+            own.push(format!("-o --jobserver-auth=fifo:{path}"));
         }
+        // What follows `--` is variables.
+        let variables = words.iter().position(|word| word == "--").unwrap_or(words.len());
+        words.splice(variables..variables, own);
         command.env("MAKEFLAGS", words.join(" "));
         // `cmake --build` would turn this into a `-j`, which leaves the pool.
         command.env_remove("CMAKE_BUILD_PARALLEL_LEVEL");

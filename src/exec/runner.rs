@@ -157,6 +157,9 @@ impl<'a> Runner<'a> {
             if self.executor.children.kill_if_overdue() || deadline.enforce(child)? {
                 return Ok(true);
             }
+            if let Some(watch) = &mut self.watch {
+                watch.keep_up()?;
+            }
             let ready: Vec<usize> =
                 (0..open.len()).filter(|&at| !polled[at].revents().is_empty()).collect();
             // A server that the child started may hold the pipes for good. In a stopped run it is

@@ -6,7 +6,6 @@
 #include <netinet/in.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <sys/un.h>
 
 // A call that failed has either found nothing there, or been refused by what it found.
 static void note_outcome(bool is_done, enum kind kind, int folder, const char *path) {
@@ -16,6 +15,22 @@ static void note_outcome(bool is_done, enum kind kind, int folder, const char *p
         note_path(errno == ENOENT || errno == ENOTDIR ? MISS : LOOK, folder, path);
     }
 }
+
+// Defines the stand-in for a call that is made first, and noted by `noting`, which sees `result`.
+#define THEN(noting, type, name, parameters, arguments) \
+    STAND_IN(type, name, UNWRAP parameters) {           \
+        type result = REAL(name) arguments;             \
+        noting;                                         \
+        return result;                                  \
+    }
+#define UNWRAP(...) __VA_ARGS__
+
+// The same for a call that needs nothing but a note of its one `path`.
+#define NOTED(kind, folder, failed, ...) THEN(note_outcome(result != failed, kind, folder, path), __VA_ARGS__)
+#define HERE AT_FDCWD
+
+// Defines the stand-ins for a call and for its twin, which programs with large files call.
+#define AND_64(define, name) define(name) define(name##64)
 
 // Opening
 
@@ -35,72 +50,56 @@ static enum kind kind_of_open(int flags) {
         mode;                                                                      \
     })
 
-STAND_IN(int, openat, int folder, const char *path, int flags, ...) {
-    int file = REAL(openat)(folder, path, flags, MODE_AFTER(flags));
-    note_outcome(file >= 0, kind_of_open(flags), folder, path);
-    return file;
-}
-ALIAS(openat64, openat);
+#define OPEN(name)                                                                \
+    NOTED(kind_of_open(flags), HERE, -1, int, name, (const char *path, int flags, ...), \
+          (path, flags, MODE_AFTER(flags)))
+#define OPEN_AT(name)                                                                     \
+    NOTED(kind_of_open(flags), at, -1, int, name, (int at, const char *path, int flags, ...), \
+          (at, path, flags, MODE_AFTER(flags)))
+#define CREATE(name) NOTED(WRITE, HERE, -1, int, name, (const char *path, mode_t mode), (path, mode))
+AND_64(OPEN, open)
+AND_64(OPEN_AT, openat)
+AND_64(CREATE, creat)
 
-STAND_IN(int, open, const char *path, int flags, ...) {
-    int file = REAL(open)(path, flags, MODE_AFTER(flags));
-    note_outcome(file >= 0, kind_of_open(flags), AT_FDCWD, path);
-    return file;
-}
-ALIAS(open64, open);
-
-STAND_IN(int, __open_2, const char *path, int flags) { return stand_in_open(path, flags, 0); }
-ALIAS(__open64_2, __open_2);
-
-STAND_IN(int, __openat_2, int folder, const char *path, int flags) {
-    return stand_in_openat(folder, path, flags, 0);
-}
-ALIAS(__openat64_2, __openat_2);
-
-STAND_IN(int, creat, const char *path, mode_t mode) {
-    return stand_in_open(path, O_WRONLY | O_CREAT | O_TRUNC, mode);
-}
-ALIAS(creat64, creat);
-
-static enum kind kind_of_fopen(const char *mode) {
-    return mode[0] != 'r' ? WRITE : strchr(mode, '+') ? UPDATE : READ;
-}
+// What a program calls instead if it was built with _FORTIFY_SOURCE, as a distribution's are.
+#define CHECKED_OPEN(name) \
+    NOTED(kind_of_open(flags), HERE, -1, int, name##_2, (const char *path, int flags), (path, flags))
+#define CHECKED_OPEN_AT(name) \
+    NOTED(kind_of_open(flags), at, -1, int, name##_2, (int at, const char *path, int flags), (at, path, flags))
+AND_64(CHECKED_OPEN, __open)
+AND_64(CHECKED_OPEN_AT, __openat)
 
 // The library that CMake opened last. To learn its soname CMake seeks in it; to copy it, never.
 static int skimmed_file = -1;
 static char skimmed_path[PATH_MAX];
 
-STAND_IN(FILE *, fopen, const char *path, const char *mode) {
-    FILE *file = REAL(fopen)(path, mode);
-    note_outcome(file, kind_of_fopen(mode), AT_FDCWD, path);
+static void note_stream(FILE *file, const char *path, const char *mode) {
+    if (!path) return;
+    note_outcome(file, mode[0] != 'r' ? WRITE : find(mode, "+") ? UPDATE : READ, HERE, path);
     if (file && is_cmake) {
-        skimmed_file = strstr(path, ".so") && strlen(path) < PATH_MAX ? fileno(file) : -1;
-        if (skimmed_file >= 0) strcpy(skimmed_path, path);
+        skimmed_file = find(path, ".so") && length_of(path) < PATH_MAX ? OF_LIBC(fileno)(file) : -1;
+        if (skimmed_file >= 0) append(skimmed_path, path);
     }
-    return file;
 }
-ALIAS(fopen64, fopen);
+
+#define OPEN_STREAM(name) \
+    THEN(note_stream(result, path, mode), FILE *, name, (const char *path, const char *mode), (path, mode))
+#define REOPEN_STREAM(name)                                                                           \
+    THEN(note_stream(result, path, mode), FILE *, name, (const char *path, const char *mode, FILE *old), \
+         (path, mode, old))
+AND_64(OPEN_STREAM, fopen)
+AND_64(REOPEN_STREAM, freopen)
 
 STAND_IN(off_t, lseek64, int file, off_t offset, int from) {
     if (file == skimmed_file && file >= 0 && from == SEEK_SET && offset > 0) {
         skimmed_file = -1;
-        note_path(SKIM, AT_FDCWD, skimmed_path);
+        note_path(SKIM, HERE, skimmed_path);
     }
     return REAL(lseek64)(file, offset, from);
 }
 
-STAND_IN(FILE *, freopen, const char *path, const char *mode, FILE *old) {
-    FILE *file = REAL(freopen)(path, mode, old);
-    if (path) note_outcome(file, kind_of_fopen(mode), AT_FDCWD, path);
-    return file;
-}
-ALIAS(freopen64, freopen);
-
-STAND_IN(int, posix_spawn_file_actions_addopen, void *actions, int file, const char *path, int flags,
-         mode_t mode) {
-    note_path(kind_of_open(flags), AT_FDCWD, path);
-    return REAL(posix_spawn_file_actions_addopen)(actions, file, path, flags, mode);
-}
+THEN(note_path(kind_of_open(flags), HERE, path), int, posix_spawn_file_actions_addopen,
+     (void *actions, int file, const char *path, int flags, mode_t mode), (actions, file, path, flags, mode))
 
 // Listing
 
@@ -108,25 +107,19 @@ STAND_IN(DIR *, opendir, const char *path) {
     DIR *listing = REAL(opendir)(path);
     if (is_searching) {
         is_searching = false;
-        note_path(SEARCH, AT_FDCWD, path);
+        note_path(SEARCH, HERE, path);
     } else {
-        note_outcome(listing, LIST, AT_FDCWD, path);
+        note_outcome(listing, LIST, HERE, path);
     }
     return listing;
 }
 
-STAND_IN(DIR *, fdopendir, int folder) {
-    DIR *listing = REAL(fdopendir)(folder);
-    if (listing) note_path(LIST, folder, ".");
-    return listing;
-}
+THEN(if (result) note_path(LIST, folder, "."), DIR *, fdopendir, (int folder), (folder))
 
-STAND_IN(int, scandir, const char *path, void *found, void *filter, void *order) {
-    int count = REAL(scandir)(path, found, filter, order);
-    note_outcome(count >= 0, LIST, AT_FDCWD, path);
-    return count;
-}
-ALIAS(scandir64, scandir);
+#define SCAN(name)                                                                                    \
+    NOTED(LIST, HERE, -1, int, name, (const char *path, void *found, void *filter, void *order), \
+          (path, found, filter, order))
+AND_64(SCAN, scandir)
 
 // Looking
 
@@ -137,43 +130,30 @@ static void note_look(bool is_done, int folder, const char *path, int flags) {
     }
 }
 
-STAND_IN(int, fstatat, int folder, const char *path, struct stat *found, int flags) {
-    // Before version 2.33 the C library has no such function.
-    int result = REAL(fstatat) ? REAL(fstatat)(folder, path, found, flags)
-                               : syscall(SYS_newfstatat, folder, path, found, flags);
-    note_look(result == 0, folder, path, flags);
-    if (result == 0) former_time(found->st_ino, found->st_ctim, &found->st_mtim);
-    return result;
-}
-ALIAS(fstatat64, fstatat);
-
-STAND_IN(int, stat, const char *path, struct stat *found) {
-    return stand_in_fstatat(AT_FDCWD, path, found, 0);
-}
-ALIAS(stat64, stat);
-
-STAND_IN(int, lstat, const char *path, struct stat *found) {
-    return stand_in_fstatat(AT_FDCWD, path, found, AT_SYMLINK_NOFOLLOW);
-}
-ALIAS(lstat64, lstat);
-
-// What programs that were built for an older C library call.
-#define VERSION __attribute__((unused)) int version
-
-STAND_IN(int, __xstat, VERSION, const char *path, struct stat *found) {
-    return stand_in_stat(path, found);
-}
-ALIAS(__xstat64, __xstat);
-
-STAND_IN(int, __lxstat, VERSION, const char *path, struct stat *found) {
-    return stand_in_lstat(path, found);
-}
-ALIAS(__lxstat64, __lxstat);
-
-STAND_IN(int, __fxstatat, VERSION, int folder, const char *path, struct stat *found, int flags) {
-    return stand_in_fstatat(folder, path, found, flags);
-}
-ALIAS(__fxstatat64, __fxstatat);
+// Before version 2.33 the C library has only the names with an `x`. A program that asks at run
+// time for one of the others finds this library's, which must then call the kernel.
+#define STATUS(name, folder, flags, parameters, arguments)                           \
+    STAND_IN(int, name, UNWRAP parameters) {                                         \
+        int result = REAL(name) ? REAL(name) arguments                               \
+                                : unnoted(SYS_newfstatat, folder, path, found, flags); \
+        note_look(result == 0, folder, path, flags);                                 \
+        if (result == 0) former_time(found->st_ino, found->st_ctim, &found->st_mtim); \
+        return result;                                                               \
+    }
+#define PLACE const char *path, struct stat *found
+#define STAT(name) STATUS(name, HERE, 0, (PLACE), (path, found))
+#define LSTAT(name) STATUS(name, HERE, AT_SYMLINK_NOFOLLOW, (PLACE), (path, found))
+#define STAT_AT(name) STATUS(name, at, flags, (int at, PLACE, int flags), (at, path, found, flags))
+#define X_STAT(name) STATUS(name, HERE, 0, (int version, PLACE), (version, path, found))
+#define X_LSTAT(name) STATUS(name, HERE, AT_SYMLINK_NOFOLLOW, (int version, PLACE), (version, path, found))
+#define X_STAT_AT(name) \
+    STATUS(name, at, flags, (int version, int at, PLACE, int flags), (version, at, path, found, flags))
+AND_64(STAT, stat)
+AND_64(LSTAT, lstat)
+AND_64(STAT_AT, fstatat)
+AND_64(X_STAT, __xstat)
+AND_64(X_LSTAT, __lxstat)
+AND_64(X_STAT_AT, __fxstatat)
 
 static void after_statx(bool is_done, int folder, const char *path, int flags, struct statx *found) {
     note_look(is_done, folder, path, flags);
@@ -185,42 +165,22 @@ static void after_statx(bool is_done, int folder, const char *path, int flags, s
     }
 }
 
-STAND_IN(int, statx, int folder, const char *path, int flags, unsigned mask, struct statx *found) {
-    int result = REAL(statx)(folder, path, flags, mask, found);
-    after_statx(result == 0, folder, path, flags, found);
-    return result;
-}
-
-// Defines the stand-in for a call that needs nothing but a note of its one path.
-#define NOTED(kind, folder, failed, type, name, parameters, arguments) \
-    STAND_IN(type, name, UNWRAP parameters) {                          \
-        type result = REAL(name) arguments;                            \
-        note_outcome(result != failed, kind, folder, path);            \
-        return result;                                                 \
-    }
-#define UNWRAP(...) __VA_ARGS__
-#define HERE AT_FDCWD
+THEN(after_statx(result == 0, at, path, flags, found), int, statx,
+     (int at, const char *path, int flags, unsigned mask, struct statx *found), (at, path, flags, mask, found))
 
 NOTED(LOOK, HERE, -1, int, access, (const char *path, int mode), (path, mode))
 NOTED(LOOK, HERE, -1, int, euidaccess, (const char *path, int mode), (path, mode))
-ALIAS(eaccess, euidaccess);
+NOTED(LOOK, HERE, -1, int, eaccess, (const char *path, int mode), (path, mode))
 NOTED(LOOK, at, -1, int, faccessat, (int at, const char *path, int mode, int flags),
       (at, path, mode, flags))
 NOTED(READ_LINK, HERE, -1, ssize_t, readlink, (const char *path, char *to, size_t size),
       (path, to, size))
 NOTED(READ_LINK, at, -1, ssize_t, readlinkat, (int at, const char *path, char *to, size_t size),
       (at, path, to, size))
-
-// The older version refuses to allocate the result.
-STAND_IN(char *, realpath, const char *path, char *to) {
-    char *result = REAL_SINCE(realpath, "GLIBC_2.3")(path, to);
-    note_outcome(result, FOLLOW, AT_FDCWD, path);
-    return result;
-}
-
+NOTED(FOLLOW, HERE, NULL, char *, realpath, (const char *path, char *to), (path, to))
 NOTED(FOLLOW, HERE, NULL, char *, canonicalize_file_name, (const char *path), (path))
 
-// What a program calls instead if it was built with _FORTIFY_SOURCE, as a distribution's CMake is.
+// The same, as a program that was built with _FORTIFY_SOURCE calls them.
 NOTED(FOLLOW, HERE, NULL, char *, __realpath_chk, (const char *path, char *to, size_t room),
       (path, to, room))
 NOTED(READ_LINK, HERE, -1, ssize_t, __readlink_chk,
@@ -230,7 +190,7 @@ NOTED(READ_LINK, at, -1, ssize_t, __readlinkat_chk,
 
 // Noted first, since a relative path means something else afterwards.
 STAND_IN(int, chdir, const char *path) {
-    note_path(FOLLOW, AT_FDCWD, path);
+    note_path(FOLLOW, HERE, path);
     return REAL(chdir)(path);
 }
 
@@ -245,35 +205,23 @@ NOTED(WRITE, HERE, -1, int, rmdir, (const char *path), (path))
 NOTED(WRITE, HERE, -1, int, symlink, (const char *target, const char *path), (target, path))
 NOTED(WRITE, at, -1, int, symlinkat, (const char *target, int at, const char *path), (target, at, path))
 NOTED(WRITE, HERE, -1, int, truncate, (const char *path, off_t size), (path, size))
-ALIAS(truncate64, truncate);
+NOTED(WRITE, HERE, -1, int, truncate64, (const char *path, off_t size), (path, size))
 
-STAND_IN(int, linkat, int from_folder, const char *from, int folder, const char *path, int flags) {
-    int result = REAL(linkat)(from_folder, from, folder, path, flags);
-    if (result == 0) {
-        note_path(READ, from_folder, from);
-        note_path(WRITE, folder, path);
-    }
-    return result;
+static void note_link(int from_folder, const char *from, int folder, const char *path) {
+    note_path(READ, from_folder, from);
+    note_path(WRITE, folder, path);
 }
 
-STAND_IN(int, link, const char *from, const char *path) {
-    return stand_in_linkat(AT_FDCWD, from, AT_FDCWD, path, 0);
-}
-
-STAND_IN(int, renameat2, int from_folder, const char *from, int folder, const char *path,
-         unsigned flags) {
-    int result = REAL(renameat2)(from_folder, from, folder, path, flags);
-    if (result == 0) note_move(from_folder, from, folder, path);
-    return result;
-}
-
-STAND_IN(int, renameat, int from_folder, const char *from, int folder, const char *path) {
-    return stand_in_renameat2(from_folder, from, folder, path, 0);
-}
-
-STAND_IN(int, rename, const char *from, const char *path) {
-    return stand_in_renameat2(AT_FDCWD, from, AT_FDCWD, path, 0);
-}
+#define FROM_TO int from_at, const char *from, int at, const char *path
+THEN(if (result == 0) note_link(HERE, from, HERE, path), int, link, (const char *from, const char *path),
+     (from, path))
+THEN(if (result == 0) note_link(from_at, from, at, path), int, linkat, (FROM_TO, int flags),
+     (from_at, from, at, path, flags))
+THEN(if (result == 0) note_move(HERE, from, HERE, path), int, rename, (const char *from, const char *path),
+     (from, path))
+THEN(if (result == 0) note_move(from_at, from, at, path), int, renameat, (FROM_TO), (from_at, from, at, path))
+THEN(if (result == 0) note_move(from_at, from, at, path), int, renameat2, (FROM_TO, unsigned flags),
+     (from_at, from, at, path, flags))
 
 // libuv and Rust make the newer calls by number.
 STAND_IN(long, syscall, long number, ...) {
@@ -293,20 +241,10 @@ STAND_IN(long, syscall, long number, ...) {
 
 // Variables
 
-const char *value_in(char *const environment[], const char *name) {
-    size_t length = strlen(name);
-    for (; environment && *environment; environment++) {
-        if (strncmp(*environment, name, length) == 0 && (*environment)[length] == '=') {
-            return *environment + length + 1;
-        }
-    }
-    return NULL;
-}
-
-// Without the real one, since an allocator may ask before anything can be looked up.
-STAND_IN(const char *, getenv, const char *name) {
+// Noted first, since the first note hides the library's own.
+STAND_IN(char *, getenv, const char *name) {
     note(VARIABLE, name);
-    return value_in(environ, name);
+    return REAL(getenv)(name);
 }
 
 // Servers
@@ -314,11 +252,11 @@ STAND_IN(const char *, getenv, const char *name) {
 // A server on this machine may read and write files on the caller's behalf.
 STAND_IN(int, connect, int socket, const struct sockaddr *address, socklen_t size) {
     int result = REAL(connect)(socket, address, size);
-    if (result != 0 && errno != EINPROGRESS) return result;
+    if (!address || (result != 0 && errno != EINPROGRESS)) return result;
     const struct sockaddr_in *v4 = (const void *)address;
     const struct sockaddr_in6 *v6 = (const void *)address;
     if (address->sa_family == AF_UNIX ||
-        (address->sa_family == AF_INET && ntohl(v4->sin_addr.s_addr) >> 24 == IN_LOOPBACKNET) ||
+        (address->sa_family == AF_INET && *(const uint8_t *)&v4->sin_addr == IN_LOOPBACKNET) ||
         (address->sa_family == AF_INET6 && IN6_IS_ADDR_LOOPBACK(&v6->sin6_addr))) {
         note(SERVER, "");
     }

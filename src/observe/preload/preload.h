@@ -1,21 +1,28 @@
 // The library that is preloaded into every process of a build. It stands in for the C library's
 // calls that take a path, lets each go through unchanged, and appends a note of it to a log.
 //
-// Its code runs in other people's programs: between vfork and exec, in signal handlers, and before
-// main. So it allocates nothing, waits for no lock, keeps no descriptor open and preserves errno.
+// Its code runs in other people's programs: between vfork and exec, in signal handlers, inside an
+// allocator that is starting, and before a sanitizer has. So it allocates nothing, waits for no
+// lock, keeps no descriptor open and preserves errno. For its own ends it calls no function that a
+// program could replace, which is why it has its own `dlsym` and its own string functions.
 
 #pragma once
+
+// With these the C library's headers define no function under a name that a stand-in takes.
+#undef _FORTIFY_SOURCE
+#ifndef __NO_INLINE__
+#define __NO_INLINE__
+#endif
 
 #ifndef _GNU_SOURCE
 #define _GNU_SOURCE
 #endif
-#include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
-#include <string.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -42,65 +49,90 @@ enum kind {
     SERVER = 'c',
 };
 
-// The variables that name the log, and the target that make is working on. Programs never see them.
+// The variables that name the log, and the target that make is working on.
 #define WATCH "DEVROS_WATCH"
 #define RULE "DEVROS_RULE"
+
+// The length of a number in hexadecimal, as notes and `WATCH` have it.
+enum { DIGITS = 16 };
 
 // Defines the stand-in for `name`, under a C name that no header has an opinion on.
 #define STAND_IN(type, name, ...)                                                             \
     __attribute__((visibility("default"))) type stand_in_##name(__VA_ARGS__) __asm__(#name); \
     type stand_in_##name(__VA_ARGS__)
 
-// Another name for a stand-in.
-#define ALIAS(name, other)                                                             \
-    extern __attribute__((visibility("default"), alias(#other)))                       \
-    __typeof__(stand_in_##other) stand_in_##name __asm__(#name)
+// The function that the program would have called: the C library's, or a test's mock of it. So
+// each stand-in calls its own namesake, and `stat` is not made of `fstatat`.
+#define REAL(name) FOUND_ONCE(stand_in_##name, next_function(#name))
 
-// The function that the program would have called.
-#define REAL(name) FOUND_ONCE(name, dlsym(RTLD_NEXT, #name))
+// The C library's own function, whoever else has defined one.
+#define OF_LIBC(name) FOUND_ONCE(name, libc_function(#name))
 
-// The same, for a function of which the C library also keeps an older version that behaves
-// differently. Before glibc 2.36, dlsym returns the older one. Later ports have only one.
-#ifdef __x86_64__
-#define REAL_SINCE(name, version) FOUND_ONCE(name, dlvsym(RTLD_NEXT, #name, version))
-#else
-#define REAL_SINCE(name, version) REAL(name)
-#endif
-
-#define FOUND_ONCE(name, lookup)                       \
-    ({                                                 \
-        static __typeof__(&stand_in_##name) real;      \
-        if (!real) {                                   \
-            int saved = errno;                         \
-            real = lookup;                             \
-            errno = saved;                             \
-        }                                              \
-        real;                                          \
+#define FOUND_ONCE(function, lookup)        \
+    ({                                      \
+        static __typeof__(&function) found; \
+        if (!found) found = lookup;         \
+        found;                              \
     })
 
 // A system call of the library's own, of which no note is made.
-extern long (*unnoted)(long number, ...);
+long libc_syscall(long number, long, long, long, long, long, long);
+#define unnoted(...) WITH_SIX_ARGUMENTS(__VA_ARGS__, 0, 0, 0, 0, 0, 0, 0)
+#define WITH_SIX_ARGUMENTS(number, a, b, c, d, e, f, ...) \
+    libc_syscall(number, (long)(a), (long)(b), (long)(c), (long)(d), (long)(e), (long)(f))
+
+// symbols.c
+void *next_function(const char *name);
+void *libc_function(const char *name);
+const char *library_path(void);
+const char *loader_path(void);
+
+// text.c
+void *memcpy(void *to, const void *from, size_t length);
+size_t length_of(const char *text);
+size_t length_before(const char *text, const char *stops);
+char *append(char *to, const char *text);
+char *append_number(char *to, uint64_t number, unsigned base, int digits);
+char *path_of_descriptor(char to[32], int file);
+const char *after(const char *text, const char *start);
+bool is_same(const char *one, const char *other);
+const char *find(const char *text, const char *part);
+const char *last_part(const char *text, char separator);
+
+// variables.c
+const char *value_in(char *const environment[], const char *name);
+const char *hide_variable(char **environment, const char *name);
+void hide_additions(char **environment, bool is_make);
+size_t room_for_additions(char *const given[]);
+void add_for_child(char *const given[], char **environment, char *room);
+char *append_exports(char *to);
+char *append_quoted(char *to, const char *text);
+
+// start.c
+extern bool is_cmake;
+bool is_watching(void);
 
 // log.c
-extern bool is_watching;
-extern bool is_cmake;
 extern char watch_entry[];
-extern char library_path[];
+bool open_log(const char *watch);
+bool is_log_open(void);
+bool is_log_in_reach(void);
+const void *former_times(size_t *count);
 void note(enum kind kind, const char *text);
 void note_path(enum kind kind, int folder, const char *path);
 void note_move(int from_folder, const char *from, int to_folder, const char *to);
 void note_start(enum kind kind, const char *parent, const char *rule, const char *program,
                 char *const arguments[]);
 void note_libraries(void);
-bool flush(void);
-
-// files.c
-const char *value_in(char *const environment[], const char *name);
 
 // python.c
 extern __thread bool is_searching __attribute__((tls_model("initial-exec")));
 void watch_python(void);
 
 // times.c
-void load_times(const char *log);
+struct former_time {
+    uint64_t inode;
+    int64_t changed, modified;
+};
+void show_former_times(void);
 bool former_time(uint64_t inode, struct timespec changed, struct timespec *modified);

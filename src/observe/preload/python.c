@@ -67,21 +67,18 @@ static bool is_called_by_a_searcher(void) {
     const char *module = name ? PyUnicode_AsUTF8(name) : NULL;
     PyErr_Clear();
     // setuptools and pip have copies of their own, in packages of their own.
-    const char *last = module ? strrchr(module, '.') : NULL;
     for (size_t at = 0; module && at < sizeof searchers / sizeof *searchers; at++) {
-        if (strcmp(module, searchers[at]) == 0 || (last && strcmp(last + 1, searchers[at]) == 0)) {
-            return true;
-        }
+        if (is_same(module, searchers[at]) || is_same(last_part(module, '.'), searchers[at])) return true;
     }
     return false;
 }
 
 static int hook(const char *event, __attribute__((unused)) object *arguments,
                 __attribute__((unused)) void *data) {
-    if (strcmp(event, "os.listdir") == 0 && is_called_by_a_searcher()) {
+    if (is_same(event, "os.listdir") && is_called_by_a_searcher()) {
         run_script();
         is_searching = names != NULL;
-    } else if (strncmp(event, "cpython.run_", strlen("cpython.run_")) == 0) {
+    } else if (after(event, "cpython.run_")) {
         run_script();
         if (names) PyObject_CallObject(PyDict_GetItemString(names, "watch_variables"), NULL);
         PyErr_Clear();

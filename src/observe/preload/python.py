@@ -28,17 +28,17 @@ def watch_variables() -> None:
 
     kind: Any = type(os.environ)
     get, names = kind.__getitem__, kind.__iter__
-    # A copy of the environment asks for each of these very objects, and means none of them.
-    listed: dict[int, Any] = {}
+    # By name. A copy of the environment asks for each of these very objects, and means none.
+    listed: dict[str, Any] = {}
 
     def get_item(self: "Any", key: "Any") -> "Any":
-        if listed.pop(id(key), None) is None and isinstance(key, (str, bytes)):
+        if isinstance(key, (str, bytes)) and listed.pop(os.fsdecode(key), None) is not key:
             tell("v" + os.fsdecode(key))
         return get(self, key)
 
     def iterate(self: "Any") -> "Any":
         for key in names(self):
-            listed[id(key)] = key
+            listed[os.fsdecode(key)] = key
             yield key
 
     kind.__getitem__, kind.__iter__ = get_item, iterate

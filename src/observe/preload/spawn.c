@@ -7,9 +7,10 @@
 #include <spawn.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <sys/auxv.h>
+#include <stdlib.h>
+#include <sys/mman.h>
 
-extern const Elf64_Ehdr __ehdr_start;
+extern const Elf64_Ehdr __ehdr_start __attribute__((visibility("hidden")));
 
 enum fitness {
     WATCHABLE,
@@ -20,12 +21,10 @@ enum fitness {
 };
 
 static bool is_this_loader(const char *path) {
-    Dl_info own;
     struct stat one, other;
-    if (!dladdr((void *)getauxval(AT_BASE), &own)) return false;
-    return strcmp(path, own.dli_fname) == 0 ||
-           (unnoted(SYS_newfstatat, AT_FDCWD, path, &one, 0) == 0 &&
-            unnoted(SYS_newfstatat, AT_FDCWD, own.dli_fname, &other, 0) == 0 &&
+    return is_same(path, loader_path()) ||
+           (unnoted(SYS_newfstatat, AT_FDCWD, path, &one) == 0 &&
+            unnoted(SYS_newfstatat, AT_FDCWD, loader_path(), &other) == 0 &&
             one.st_ino == other.st_ino && one.st_dev == other.st_dev);
 }
 
@@ -45,23 +44,30 @@ static enum fitness fitness_of_elf(long file, const Elf64_Ehdr *head) {
     return STATIC;
 }
 
+static bool is_privileged(long file) {
+    struct stat found;
+    return (unnoted(SYS_fstat, file, &found) == 0 && found.st_mode & (S_ISUID | S_ISGID)) ||
+           unnoted(SYS_fgetxattr, file, "security.capability") > 0;
+}
+
 static enum fitness fitness(const char *path, int depth) {
     long file = unnoted(SYS_openat, AT_FDCWD, path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
     if (file < 0) return depth == 0 ? FOREIGN : WATCHABLE;
     union {
-        Elf64_Ehdr elf;
         char text[256];
-    } head = {.text = ""};
-    struct stat found;
+        Elf64_Ehdr elf;
+    } head = {""};
     unnoted(SYS_read, file, &head, sizeof head - 1);
     enum fitness result = WATCHABLE;
-    if (unnoted(SYS_fstat, file, &found) == 0 && found.st_mode & (S_ISUID | S_ISGID)) {
+    // An emulator hands its variables to the loader of another processor.
+    if (is_privileged(file) || after(last_part(path, '/'), "qemu-")) {
         result = FOREIGN;
-    } else if (memcmp(head.text, ELFMAG, SELFMAG) == 0) {
+    } else if (after(head.text, ELFMAG)) {
         result = fitness_of_elf(file, &head.elf);
-    } else if (memcmp(head.text, "#!", 2) == 0 && depth < 4) {
-        char *interpreter = head.text + 2 + strspn(head.text + 2, " \t");
-        interpreter[strcspn(interpreter, " \t\n")] = '\0';
+    } else if (after(head.text, "#!") && depth < 4) {
+        char *interpreter = head.text + 2;
+        while (*interpreter == ' ' || *interpreter == '\t') interpreter++;
+        interpreter[length_before(interpreter, " \t\n")] = '\0';
         result = fitness(interpreter, depth + 1);
     }
     unnoted(SYS_close, file);
@@ -70,7 +76,7 @@ static enum fitness fitness(const char *path, int depth) {
 
 static bool runs(const char *path) {
     struct stat found;
-    bool exists = unnoted(SYS_newfstatat, AT_FDCWD, path, &found, 0) == 0;
+    bool exists = unnoted(SYS_newfstatat, AT_FDCWD, path, &found) == 0;
     note_path(exists ? LOOK : MISS, AT_FDCWD, path);
     return exists && S_ISREG(found.st_mode) && found.st_mode & 0111;
 }
@@ -79,9 +85,10 @@ static bool runs(const char *path) {
 static const char *search(const char *name, char found[PATH_MAX]) {
     const char *list = value_in(environ, "PATH");
     for (list = list ? list : "/bin:/usr/bin";; list++) {
-        size_t length = strcspn(list, ":");
-        if (length + strlen(name) + 2 < PATH_MAX) {
-            strcpy(stpcpy(mempcpy(found, list, length), length ? "/" : ""), name);
+        size_t length = length_before(list, ":");
+        if (length + length_of(name) + 2 < PATH_MAX) {
+            memcpy(found, list, length);
+            append(append(found + length, length ? "/" : ""), name);
             if (runs(found)) return found;
         }
         list += length;
@@ -89,30 +96,30 @@ static const char *search(const char *name, char found[PATH_MAX]) {
     }
 }
 
-static bool is_library_in_reach(void) {
-    return unnoted(SYS_faccessat, AT_FDCWD, library_path, R_OK) == 0;
+static void note_unwatched(const char *program, char *const arguments[], char *const given[]) {
+    if (!is_watching() || !program) return;
+    int saved = errno;
+    note_start(UNWATCHED, watch_entry + sizeof WATCH, value_in(given, RULE), program, arguments);
+    errno = saved;
 }
 
 // Whether the child is to get the library.
 static bool prepare(const char *program, bool searches, char *const arguments[], char *const given[]) {
-    if (!is_watching || !program) return false;
+    if (!is_watching() || !program) return false;
     int saved = errno;
     char found[PATH_MAX];
-    const char *path = searches && !strchr(program, '/') ? search(program, found)
-                       : runs(program)                   ? program
-                                                         : NULL;
+    const char *path = searches && !find(program, "/") ? search(program, found)
+                       : runs(program)                 ? program
+                                                       : NULL;
     enum fitness kind = path ? fitness(path, 0) : WATCHABLE;
     // ldd would print the library, and another devros has its own.
-    if (value_in(given, "LD_TRACE_LOADED_OBJECTS") || value_in(given, WATCH) ||
-        !is_library_in_reach()) {
+    if (value_in(given, "LD_TRACE_LOADED_OBJECTS") || value_in(given, WATCH) || !is_log_in_reach()) {
         kind = FOREIGN;
     }
-    if (path && kind != WATCHABLE) {
-        note_start(UNWATCHED, watch_entry + sizeof WATCH, value_in(given, RULE), path, arguments);
-    }
+    if (kind != WATCHABLE) note_unwatched(path, arguments, given);
     note_libraries();
     errno = saved;
-    return flush() && kind != FOREIGN;
+    return kind != FOREIGN;
 }
 
 static size_t count_of(char *const list[]) {
@@ -121,139 +128,130 @@ static size_t count_of(char *const list[]) {
     return count;
 }
 
-#define PRELOAD "LD_PRELOAD="
-
-static size_t preload_size(char *const given[]) {
-    const char *theirs = value_in(given, "LD_PRELOAD");
-    return sizeof PRELOAD + (theirs ? strlen(theirs) + 1 : 0) + strlen(library_path);
-}
-
-// CMake, for one, clears the flags that have make name its targets.
-static bool lacks_rule(const char *program, char *const given[]) {
-    const char *slash = strrchr(program, '/'), *name = slash ? slash + 1 : program;
-    const char *flags = value_in(given, "MAKEFLAGS");
-    return (strcmp(name, "make") == 0 || strcmp(name, "gmake") == 0) &&
-           !(flags && strstr(flags, RULE)) && !value_in(given, "GNUMAKEFLAGS");
-}
-
-static char **with_library(const char *program, char *const given[], char **environment,
-                           char *preload) {
-    const char *theirs = value_in(given, "LD_PRELOAD");
-    char *end = stpcpy(preload, PRELOAD);
-    strcpy(theirs ? stpcpy(stpcpy(end, theirs), ":") : end, library_path);
-    size_t count = 0;
-    if (lacks_rule(program, given)) environment[count++] = "GNUMAKEFLAGS=" RULE "=$$@";
-    for (; given && *given; given++) {
-        if (strncmp(*given, PRELOAD, strlen(PRELOAD)) != 0) environment[count++] = *given;
-    }
-    memcpy(environment + count, (char *[]){preload, watch_entry, NULL}, 3 * sizeof(char *));
-    return environment;
-}
-
 // Declares `environment`, for the child. It is on the stack, since this may run after a vfork.
-#define FOR_CHILD(program, searches)                                         \
-    char *entries[count_of(given) + 4], preload[preload_size(given)];        \
-    char *const *environment = prepare(program, searches, arguments, given)  \
-                                   ? with_library(program, given, entries, preload) \
-                                   : given
+#define FOR_CHILD(program, searches, given)                                  \
+    bool is_watched = prepare(program, searches, arguments, given);          \
+    char *entries[count_of(given) + 5], room[room_for_additions(given)];     \
+    if (is_watched) add_for_child(given, entries, room);                     \
+    char *const *environment = is_watched ? entries : given
 
 STAND_IN(int, execve, const char *program, char *const arguments[], char *const given[]) {
-    FOR_CHILD(program, false);
+    FOR_CHILD(program, false, given);
     return REAL(execve)(program, arguments, environment);
 }
 
 STAND_IN(int, execvpe, const char *program, char *const arguments[], char *const given[]) {
-    FOR_CHILD(program, true);
+    FOR_CHILD(program, true, given);
     return REAL(execvpe)(program, arguments, environment);
 }
 
 STAND_IN(int, fexecve, int file, char *const arguments[], char *const given[]) {
     char program[32];
-    snprintf(program, sizeof program, "/proc/self/fd/%d", file);
-    FOR_CHILD(program, false);
+    FOR_CHILD(path_of_descriptor(program, file), false, given);
     return REAL(fexecve)(file, arguments, environment);
 }
 
-// The older versions of these two hand a file that is no program to the shell.
-
 STAND_IN(int, posix_spawn, pid_t *pid, const char *program, const void *actions, const void *options,
          char *const arguments[], char *const given[]) {
-    FOR_CHILD(program, false);
-    return REAL_SINCE(posix_spawn, "GLIBC_2.15")(pid, program, actions, options, arguments, environment);
+    FOR_CHILD(program, false, given);
+    return REAL(posix_spawn)(pid, program, actions, options, arguments, environment);
 }
 
 STAND_IN(int, posix_spawnp, pid_t *pid, const char *program, const void *actions, const void *options,
          char *const arguments[], char *const given[]) {
-    FOR_CHILD(program, true);
-    return REAL_SINCE(posix_spawnp, "GLIBC_2.15")(pid, program, actions, options, arguments, environment);
+    FOR_CHILD(program, true, given);
+    return REAL(posix_spawnp)(pid, program, actions, options, arguments, environment);
+}
+
+// The calls below take no environment, so the library can be handed on only by making another
+// call, or another command line. A test's mock must get the very call, and its child goes unwatched.
+#define IS_MOCKED(name) ((void *)REAL(name) != (void *)OF_LIBC(name))
+
+static int execute(const char *program, bool searches, char *const arguments[], char *const given[]) {
+    FOR_CHILD(program, searches, given);
+    return (searches ? OF_LIBC(execvpe) : OF_LIBC(execve))(program, arguments, environment);
 }
 
 STAND_IN(int, execv, const char *program, char *const arguments[]) {
-    return stand_in_execve(program, arguments, environ);
+    if (!IS_MOCKED(execv)) return execute(program, false, arguments, environ);
+    note_unwatched(program, arguments, environ);
+    return REAL(execv)(program, arguments);
 }
 
 STAND_IN(int, execvp, const char *program, char *const arguments[]) {
-    return stand_in_execvpe(program, arguments, environ);
+    if (!IS_MOCKED(execvp)) return execute(program, true, arguments, environ);
+    note_unwatched(program, arguments, environ);
+    return REAL(execvp)(program, arguments);
 }
 
-// Declares `arguments`, and leaves `rest` after the null pointer that ends them.
-#define GATHER(first)                                                    \
-    va_list rest;                                                        \
-    size_t count = 1;                                                    \
-    va_start(rest, first);                                               \
-    while (first && va_arg(rest, char *)) count++;                       \
-    va_end(rest);                                                        \
-    char *arguments[count + 1];                                          \
-    arguments[0] = first;                                                \
-    va_start(rest, first);                                               \
-    for (size_t at = 1; first && at <= count; at++) arguments[at] = va_arg(rest, char *)
+// C cannot pass on a list of unknown length. A mock gets this many words, and ignores the rest.
+enum { MOST_WORDS = 24 };
+#define EIGHT(it) (it)[0], (it)[1], (it)[2], (it)[3], (it)[4], (it)[5], (it)[6], (it)[7]
 
-STAND_IN(int, execl, const char *program, char *first, ...) {
-    GATHER(first);
-    va_end(rest);
-    return stand_in_execv(program, arguments);
-}
+#define EXECUTE_LIST(name, searches, takes_environment)                                        \
+    STAND_IN(int, name, const char *program, char *first, ...) {                               \
+        va_list rest;                                                                          \
+        size_t count = 0;                                                                      \
+        va_start(rest, first);                                                                 \
+        for (char *word = first; word; word = va_arg(rest, char *)) count++;                   \
+        va_end(rest);                                                                          \
+        char *words[count + MOST_WORDS];                                                       \
+        words[0] = first;                                                                      \
+        va_start(rest, first);                                                                 \
+        for (size_t at = 1; at < count + MOST_WORDS; at++) {                                   \
+            words[at] = at <= count + takes_environment ? va_arg(rest, char *) : NULL;         \
+        }                                                                                      \
+        va_end(rest);                                                                          \
+        char *const *given = takes_environment ? (char *const *)words[count + 1] : environ;    \
+        if (!IS_MOCKED(name) || count + 2 > MOST_WORDS) {                                      \
+            return execute(program, searches, words, given);                                   \
+        }                                                                                      \
+        note_unwatched(program, words, given);                                                 \
+        return REAL(name)(program, EIGHT(words), EIGHT(words + 8), EIGHT(words + 16));         \
+    }
+EXECUTE_LIST(execl, false, false)
+EXECUTE_LIST(execlp, true, false)
+EXECUTE_LIST(execle, false, true)
 
-STAND_IN(int, execlp, const char *program, char *first, ...) {
-    GATHER(first);
-    va_end(rest);
-    return stand_in_execvp(program, arguments);
-}
+// The C library starts the shell for `system` and `popen` by itself, with the library hidden. So
+// that shell is told to start a second one, which has it.
 
-STAND_IN(int, execle, const char *program, char *first, ...) {
-    GATHER(first);
-    char *const *given = va_arg(rest, char *const *);
-    va_end(rest);
-    return stand_in_execve(program, arguments, given);
-}
+// The kernel's limit for one argument.
+enum { LONGEST_LINE = 128 << 10 };
 
-// The C library starts the shell for these two by itself, with the library hidden. So that shell
-// is told to start a second one, which has it.
-
-static char *put_quoted(char *to, const char *text) {
-    *to++ = '\'';
-    for (; *text; text++) to = *text == '\'' ? stpcpy(to, "'\\''") : mempcpy(to, text, 1);
-    return stpcpy(to, "'");
-}
-
-static size_t wrapped_size(const char *line) {
-    return 128 + 4 * ((line ? strlen(line) : 0) + strlen(watch_entry) + strlen(library_path));
-}
-
-static const char *wrapped(const char *line, char *to) {
+// Returns the line to run instead, to be given to `release`. A thread's stack has no room for it.
+static const char *wrapped(const char *line, bool is_mocked) {
     if (!line || !prepare("/bin/sh", false, NULL, environ)) return line;
-    char *end = put_quoted(stpcpy(to, "export " PRELOAD "\"${LD_PRELOAD+$LD_PRELOAD:}\""), library_path);
-    end = put_quoted(stpcpy(end, " "), watch_entry);
-    strcpy(put_quoted(stpcpy(end, "; exec /bin/sh -c "), line), " sh");
-    return to;
+    int saved = errno;
+    // There is room for a line that is all quotes, and then for the exports.
+    long room = is_mocked || length_of(line) >= LONGEST_LINE
+                    ? -1
+                    : unnoted(SYS_mmap, NULL, 5 * LONGEST_LINE, PROT_READ | PROT_WRITE,
+                              MAP_PRIVATE | MAP_ANONYMOUS, -1);
+    errno = saved;
+    if (room != -1) {
+        char *start = (char *)room, *command = append(append_exports(start), "; exec /bin/sh -c ");
+        if (append(append_quoted(command, line), " sh") - start < LONGEST_LINE) return start;
+        unnoted(SYS_munmap, room, 5 * LONGEST_LINE);
+    }
+    note_unwatched("/bin/sh", NULL, environ);
+    return line;
+}
+
+static void release(const char *run, const char *line) {
+    if (run != line) unnoted(SYS_munmap, run, 5 * LONGEST_LINE);
 }
 
 STAND_IN(int, system, const char *line) {
-    char room[wrapped_size(line)];
-    return REAL(system)(wrapped(line, room));
+    const char *run = wrapped(line, IS_MOCKED(system));
+    int status = REAL(system)(run);
+    release(run, line);
+    return status;
 }
 
 STAND_IN(FILE *, popen, const char *line, const char *mode) {
-    char room[wrapped_size(line)];
-    return REAL(popen)(wrapped(line, room), mode);
+    const char *run = wrapped(line, IS_MOCKED(popen));
+    FILE *stream = REAL(popen)(run, mode);
+    release(run, line);
+    return stream;
 }

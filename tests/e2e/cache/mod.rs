@@ -2,6 +2,7 @@
 
 mod damage;
 mod external;
+mod harmless;
 mod idioms;
 mod needless;
 mod own_files;

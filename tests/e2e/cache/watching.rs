@@ -38,12 +38,15 @@ fn a_static_program_falls_under_the_coarse_rule_and_explain_says_so() {
 }
 
 #[test]
-fn a_build_that_loses_its_log_is_not_taken_to_have_no_inputs() {
+fn a_program_that_cannot_make_its_notes_is_not_taken_to_have_no_inputs() {
     let ws = Workspace::new();
-    ws.scripted("a", &[], "rm $DEVROS_BUILD_DIR/.devros/watch/*; mkdir -p $DEVROS_INSTALL_DIR; cp data $DEVROS_INSTALL_DIR");
+    let script = "import os, resource\nresource.setrlimit(resource.RLIMIT_NOFILE, (0, 0))\n\
+                  for name in range(9000): os.path.exists(f'/{name:0200}')\nprint(os.path.getsize('data'))";
+    ws.scripted("a", &[], "mkdir -p $DEVROS_INSTALL_DIR; python3 it.py >$DEVROS_INSTALL_DIR/size");
+    ws.write("src/a/it.py", script);
     ws.write("src/a/data", "1").build("--explain").says("could not write down");
-    ws.write("src/a/data", "2").build("");
-    assert_eq!(ws.read("install/a/data"), "2");
+    ws.write("src/a/data", "22").build("");
+    assert_eq!(ws.read("install/a/size"), "2\n");
 }
 
 #[test]
@@ -73,31 +76,33 @@ fn programs_see_the_users_preload_and_nothing_of_the_watching() {
 }
 
 #[test]
-fn calls_answer_as_they_do_unwatched_with_an_older_c_library_too() {
-    let code = r#"#include <errno.h>
-        #include <spawn.h>
-        #include <stdio.h>
-        #include <stdlib.h>
-        #include <unistd.h>
-        #define SHOW(call) (errno = 0, printf("%d ", (int)(call)), printf("%d\n", errno))
-        int main(int count, char **words) {
-            char *nothing = words[count], *script[] = {"./headless", NULL};
-            SHOW(realpath("/", NULL) != NULL);
-            SHOW(realpath(nothing, NULL) != NULL);
-            SHOW(chdir(nothing));
-            SHOW(execv(nothing, words));
-            SHOW(posix_spawn(NULL, *script, NULL, NULL, script, NULL));
-            SHOW(posix_spawnp(NULL, *script, NULL, NULL, script, NULL));
-        }"#;
+fn what_a_killed_program_or_an_early_library_has_looked_for_counts() {
+    let early = "#include <stdlib.h>\n#include <unistd.h>\nint found;\n\
+                 __attribute__((constructor)) void start(void) { setenv(\"A\", \"1\", 1); found = !access(\"../../flag\", F_OK); }";
+    let main = "#include <signal.h>\n#include <stdio.h>\nextern int found;\n\
+                int main(void) { dprintf(1, \"%d\", found); raise(SIGKILL); }";
     let ws = Workspace::new();
-    ws.write("../home/calls.c", code).write_program("../home/headless", "true\n");
-    ws.bash("cd && cc calls.c -o calls").succeeds();
-    let script = format!(
-        "cd; old=$(echo {}/../*/sysroot/lib64); ./calls && $old/ld-linux* --library-path $old ./calls",
-        tools::bin("glibc-2.34").display()
-    );
-    ws.scripted("a", &[], &format!("({script}) > $HOME/watched")).build("");
-    assert_eq!(ws.read("../home/watched"), ws.bash(&script).succeeds().stdout);
+    ws.write("../home/early.c", early).write("../home/main.c", main);
+    ws.bash("cd && cc -shared -fPIC early.c -o early.so && cc main.c ~/early.so -o looker")
+        .succeeds();
+    printing(&ws, &[], "sh -c \"$ENV{HOME}/looker; true\"");
+    ws.build("--explain").never_says("partly");
+    ws.write("flag", "").build("");
+    assert_eq!(ws.read(OUT), "1");
+}
+
+#[test]
+fn notes_that_outgrow_the_shared_memory_are_all_kept() {
+    let ws = Workspace::new();
+    let looks = "import os\nprint(os.path.exists('../../first'))\n\
+                 for number in range(12000): os.path.exists(f'/proc/{number}' + '/x' * 1500)\n\
+                 print(os.path.exists('../../last'))";
+    printing(ws.write("src/a/it.py", looks), &[], "python3 ${CMAKE_SOURCE_DIR}/it.py");
+    ws.build("--explain").never_says("partly");
+    ws.write("first", "").build("");
+    assert_eq!(ws.read(OUT), "True\nFalse\n");
+    ws.write("last", "").build("");
+    assert_eq!(ws.read(OUT), "True\nTrue\n");
 }
 
 #[test]

@@ -18,6 +18,7 @@ use crate::build::types::cmake::read::generated::{GENERATED, text_of};
 use crate::build::types::cmake::read::opening::Opening;
 use crate::build::{Context, PRIVATE};
 use crate::exec::{Invocation, Runner, Stage};
+use crate::observe::Excerpt;
 use crate::report::Result;
 use crate::system::write::{self, Mode};
 use crate::system::{Environment, locked, read};
@@ -81,7 +82,7 @@ type Slot = Arc<OnceLock<Option<Probe>>>;
 struct Probe {
     folder: TempDir,
     /// What it was seen to read, which counts for every package that takes its answer.
-    notes: Vec<u8>,
+    notes: Excerpt,
 }
 
 impl Detections {
@@ -97,7 +98,7 @@ impl Detections {
         }
         // If the probe fails, so will the package, and with better words.
         let probe = slot.get_or_init(|| probe(question, runner)).as_ref()?;
-        runner.watch.as_mut()?.add_notes(&probe.notes).ok()?;
+        runner.watch.as_mut()?.add(&probe.notes);
         copy_answer(&probe.folder.path().join("build"), build, runner).ok()
     }
 }
@@ -112,9 +113,9 @@ fn probe(question: &Question, runner: &mut Runner) -> Option<Probe> {
     let command = Invocation::new(Stage::Configure, &question.cmake, folder.path())
         .args(["-S.", "-Bbuild"])
         .args(&question.arguments);
-    let before = runner.watch.as_ref()?.length().ok()?;
+    let before = runner.watch.as_mut()?.position()?;
     runner.execute(&command).ok()?;
-    Some(Probe { folder, notes: runner.watch.as_ref()?.notes_since(before).ok()? })
+    Some(Probe { folder, notes: runner.watch.as_mut()?.since(before)? })
 }
 
 fn copy_answer(probe: &Path, build: &Path, runner: &mut Runner) -> Result<PathBuf> {

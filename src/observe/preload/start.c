@@ -1,0 +1,106 @@
+// Starting and ending in a process.
+
+#include "preload.h"
+
+#include <sys/auxv.h>
+
+// Where the kernel has put the number of arguments, then the arguments, and then the variables.
+extern void *__libc_stack_end;
+
+bool is_cmake;
+
+static char **first_environment(void) {
+    long *count = __libc_stack_end;
+    return (char **)(count + 1) + *count + 1;
+}
+
+// A loader that is run as a command skips its own arguments, and puts a new number after them.
+static char **arguments_before(char **environment) {
+    char **end = environment - 1;
+    long count = 0;
+    while ((long)end[-count - 1] != count) count++;
+    return end - count;
+}
+
+// Whether the program has this name, with or without a version.
+static bool is_named(const char *program, const char *name) {
+    const char *rest = after(last_part(program, '/'), name);
+    while (rest && (*rest == '-' || *rest == '.' || (*rest >= '0' && *rest <= '9'))) rest++;
+    return rest && !*rest;
+}
+
+// Whether CMake runs as a part of the build system that it has generated, and compares timestamps.
+static bool is_cmakes_check(char *const arguments[]) {
+    for (; *arguments; arguments++) {
+        if (is_same(*arguments, "--check-build-system") || is_same(*arguments, "cmake_depends") ||
+            after(*arguments, "cmake_auto")) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void start(void) {
+    char **environment = first_environment(), **arguments = arguments_before(environment);
+    const char *watch = hide_variable(environment, WATCH), *rule = hide_variable(environment, RULE);
+    if (!watch) return;
+
+    char program[PATH_MAX];
+    long length = unnoted(SYS_readlinkat, AT_FDCWD, "/proc/self/exe", program, sizeof program - 1);
+    program[length > 0 ? length : 0] = '\0';
+    bool is_make = is_named(program, "make") || is_named(program, "gmake");
+    is_cmake = is_named(program, "cmake");
+
+    // A library that has started before this one may have set a variable, which copies the list.
+    if (environ && environ != environment) {
+        hide_variable(environ, WATCH);
+        hide_variable(environ, RULE);
+        hide_additions(environ, is_make);
+    }
+    hide_additions(environment, is_make);
+    if (!open_log(watch)) return;
+
+    note_start(START, watch, rule, program, arguments);
+    note_libraries();
+    // A script's interpreter, and the script or program, by the paths that led to them.
+    if (arguments[0] && arguments[0][0] == '/') note_path(LOAD, AT_FDCWD, arguments[0]);
+    note_path(READ, AT_FDCWD, (const char *)OF_LIBC(getauxval)(AT_EXECFN));
+    if (is_make || is_named(program, "ninja") || is_named(program, "ninja-build") ||
+        is_named(program, "cargo") || (is_cmake && is_cmakes_check(arguments))) {
+        show_former_times();
+    }
+}
+
+// Other libraries start before this one, and may read files too. So the first call starts it.
+bool is_watching(void) {
+    static bool has_started;
+    if (!has_started && !__atomic_test_and_set(&has_started, __ATOMIC_RELAXED)) {
+        int saved = errno;
+        start();
+        errno = saved;
+    }
+    return is_log_open();
+}
+
+__attribute__((constructor)) static void before_main(void) {
+    if (is_watching()) watch_python();
+}
+
+// The last chances to see which libraries the program has loaded.
+
+__attribute__((destructor)) static void after_main(void) { note_libraries(); }
+
+STAND_IN(void, _exit, int status) {
+    note_libraries();
+    REAL(_exit)(status);
+}
+
+STAND_IN(void, _Exit, int status) {
+    note_libraries();
+    REAL(_Exit)(status);
+}
+
+STAND_IN(int, dlclose, void *library) {
+    note_libraries();
+    return REAL(dlclose)(library);
+}

@@ -9,7 +9,7 @@ use std::sync::Mutex;
 
 use super::claims::Claims;
 use super::earlier::EarlierRecord;
-use super::{Digest, History, Ledger, Record, Restored};
+use super::{Digest, History, Ledger, Receipt, Record, Restored};
 use crate::package::PackageName;
 use crate::system::guard::{self, Proof};
 use crate::system::read::{self, Limit};
@@ -87,7 +87,7 @@ impl Db {
     }
 
     pub fn save_history(&self, package: &PackageName, history: &History) -> io::Result<()> {
-        write::replace(&self.file(package, "history"), history.seal()?, Mode::Plain)
+        write::replace(&self.file(package, "history"), history.seal()?, Mode::Private)
     }
 
     /// Whether what is installed came from the store, and not from the build folder.
@@ -101,7 +101,7 @@ impl Db {
     }
 
     pub fn save_restored(&self, package: &PackageName, restored: &Restored) -> io::Result<()> {
-        write::replace(&self.file(package, "restored"), restored.seal()?, Mode::Plain)
+        write::replace(&self.file(package, "restored"), restored.seal()?, Mode::Private)
     }
 
     /// Whether another package's build has read its build folder, which a restore leaves stale.
@@ -113,13 +113,12 @@ impl Db {
         write::update(&self.file(package, "pinned"), "", Mode::Plain)
     }
 
-    /// The name of the store's entry for what is installed.
-    pub fn entry(&self, package: &PackageName) -> Option<String> {
-        String::from_utf8(read::bytes(&self.file(package, "entry"), Limit(1)).ok()??).ok()
+    pub fn receipt(&self, package: &PackageName) -> Option<Receipt> {
+        load(&self.file(package, "entry"))
     }
 
-    pub fn save_entry(&self, package: &PackageName, name: &str) -> io::Result<()> {
-        write::replace(&self.file(package, "entry"), name, Mode::Plain)
+    pub fn save_receipt(&self, package: &PackageName, receipt: &Receipt) -> io::Result<()> {
+        write::replace(&self.file(package, "entry"), receipt.seal()?, Mode::Private)
     }
 
     pub fn ledger(&self, package: &PackageName) -> Option<Ledger> {
@@ -127,7 +126,7 @@ impl Db {
     }
 
     pub fn save_record(&self, package: &PackageName, record: &Record) -> io::Result<()> {
-        write::replace(&self.file(package, "record"), record.seal()?, Mode::Plain)
+        write::replace(&self.file(package, "record"), record.seal()?, Mode::Private)
     }
 
     pub fn save_ledger(&self, package: &PackageName, ledger: &Ledger) -> io::Result<()> {

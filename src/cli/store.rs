@@ -164,7 +164,7 @@ fn push(caller: &Caller, key: SecretKey, bases: &BaseArgs) -> Result<()> {
         );
     }
     let push = |package| {
-        let pushed = db.entry(package).map_or(Ok(Pushed::Lost), |name| pusher.push(&name))?;
+        let pushed = db.receipt(package).map_or(Ok(Pushed::Lost), |it| pusher.push(&it.name))?;
         let pass = testing::stored_pass(&workspace.build_base().join(package));
         let pass = pass.map_or(Ok(Pushed::Lost), |name| pusher.push(&name))?;
         for (what, pushed) in [("", pushed), ("the pass of ", pass)] {

@@ -88,7 +88,7 @@ impl Logs {
     /// Writes a file about the whole run, and returns its path.
     pub fn add(&self, name: &str, text: &str) -> io::Result<PathBuf> {
         let file = self.enter(Some(name))?.join(name);
-        write::replace(&file, text, Mode::Plain).map(|()| file)
+        write::replace(&file, text, Mode::Private).map(|()| file)
     }
 
     /// Has tools write files about the whole run into its folder, and returns that.
@@ -107,7 +107,7 @@ impl Logs {
         let (files, folder) = (files_of(package), self.enter(None)?);
         fs_err::create_dir_all(folder.join(package))?;
         let [commands, stdout, stderr, both] =
-            files.map(|file| File::options().create(true).append(true).open(folder.join(file)));
+            files.map(|file| write::appending(&folder.join(file)));
         Ok(PackageLog {
             commands: commands?,
             stdout: stdout?,

@@ -14,7 +14,7 @@ use super::{Event, Executor, Invocation, PackageLog, Stage, Stream};
 use crate::observe::Watch;
 use crate::package::PackageName;
 use crate::report::Error;
-use crate::system::Environment;
+use crate::system::{Environment, write};
 
 #[derive(Debug)]
 pub enum Failure {
@@ -91,7 +91,10 @@ impl<'a> Runner<'a> {
             if *stage == Stage::Compile { None } else { self.executor.budget.local_core()? };
         self.log.begin(&invocation.to_string())?;
         (self.executor.emit)(Event::Command { package: &self.package, invocation });
-        let journal = invocation.journal.as_ref().map(fs_err::File::create).transpose()?;
+        let journal = invocation.journal.as_deref().map(write::appending).transpose()?;
+        if let Some(journal) = &journal {
+            journal.set_len(0)?;
+        }
         let start = Instant::now();
         let child =
             self.executor.children.spawn(&mut self.command(invocation)).map_err(|error| {

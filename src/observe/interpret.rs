@@ -210,6 +210,7 @@ impl<'a> Interpreter<'a> {
         let (program, user) = (process.program, &process.user);
         let path = match (program, access) {
             (Program::Preprocessor, Access::Miss) => self.missing_top(raw),
+            (_, Access::Miss) => up_to_scheme(raw).map(|it| self.tally.id(it)),
             (Program::Python, Access::Read) => python::source_of(raw).map(|it| self.tally.id(&it)),
             _ => None,
         };
@@ -388,6 +389,14 @@ impl<'a> Interpreter<'a> {
         trace.tasks[0].gap = gap.or(trace.tasks[0].gap.take());
         trace
     }
+}
+
+/// Of a URL that was tried as a path, as git does, the start: `/here/https:`. What follows may be a
+/// password, and says nothing while that folder is missing.
+fn up_to_scheme(missing: &Path) -> Option<&Path> {
+    let end = memchr::memmem::find(missing.as_os_str().as_bytes(), b"://")?;
+    let start = Path::new(OsStr::from_bytes(&missing.as_os_str().as_bytes()[..=end]));
+    (!start.exists()).then_some(start)
 }
 
 /// The task that has what the process writes. A generated build system's own files are no task's.

@@ -1,5 +1,5 @@
-//! The contents of an entry's files: one after another in the manifest's order, in one zstd stream.
-//! Names and sizes are the manifest's alone, so the archive has nothing to lie about.
+//! The contents of an entry's files: one after another in the manifest's order, in one encrypted
+//! zstd stream. Names and sizes are the manifest's alone, so the archive has nothing to lie about.
 
 use std::ffi::OsStr;
 use std::fs::Permissions;
@@ -9,12 +9,19 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use super::blob::{Blob, Measuring, damage};
+use super::cipher::{Cipher, Part};
 use super::item::{Item, Kind};
-use super::manifest::{Manifest, unpacker};
+use super::manifest::Manifest;
+use super::packing::unpacker;
 use crate::relocate::{Root, Tie, move_file};
 
-pub fn pack(items: &[Item], locate: impl Fn(&Item) -> PathBuf, to: impl Write) -> io::Result<Blob> {
-    let mut packer = zstd::Encoder::new(Measuring::new(to), 1)?;
+pub fn pack(
+    items: &[Item],
+    locate: impl Fn(&Item) -> PathBuf,
+    cipher: &Cipher,
+    to: impl Write,
+) -> io::Result<Blob> {
+    let mut packer = zstd::Encoder::new(cipher.around(Part::Archive, Measuring::new(to)), 1)?;
     for item in items {
         if let Kind::File { size, .. } = item.kind {
             let file = fs_err::File::open(locate(item))?.take(size + 1);
@@ -23,7 +30,7 @@ pub fn pack(items: &[Item], locate: impl Fn(&Item) -> PathBuf, to: impl Write) -
             }
         }
     }
-    Ok(packer.finish()?.blob())
+    Ok(packer.finish()?.inner.blob())
 }
 
 /// Unpacks into the empty folder `staging`, as for a workspace at `root`. Returns a file that
@@ -31,10 +38,12 @@ pub fn pack(items: &[Item], locate: impl Fn(&Item) -> PathBuf, to: impl Write) -
 pub fn unpack<'a>(
     manifest: &'a Manifest,
     archive: impl Read,
+    cipher: &Cipher,
     staging: &Path,
     root: &Root,
 ) -> io::Result<Option<&'a Path>> {
-    let (mut contents, origin) = (Contents::of(archive)?, Root::new(&manifest.footprint.root));
+    let mut contents = Contents::of(cipher.around(Part::Archive, archive))?;
+    let origin = Root::new(&manifest.footprint.root);
     let (is_moved, mut last_folder) = (origin.path() != root.path(), PathBuf::new());
     for item in manifest.items.iter().filter(|it| !it.is_folder()) {
         let path = item.staged_in(staging);
@@ -72,15 +81,6 @@ pub fn unpack<'a>(
         }
     }
     Ok(None)
-}
-
-/// Whether the archive has as much as its manifest says.
-pub fn check(manifest: &Manifest, archive: impl Read) -> io::Result<()> {
-    let mut contents = Contents::of(archive)?;
-    manifest.items.iter().try_for_each(|item| match item.kind {
-        Kind::File { size, .. } => contents.copy(size, &mut io::sink()),
-        _ => Ok(()),
-    })
 }
 
 struct Contents<'a> {

@@ -7,13 +7,15 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use super::archive;
 use super::blob::{Blob, damage, is_damage};
+use super::cipher::{Cipher, Salt};
+use super::cover::Cover;
 use super::item::Item;
 use super::key::Key;
 use super::local::Local;
 use super::manifest::Manifest;
 use super::remote::Remote;
 use super::stub::{MOST_WITNESSES, Stub};
-use crate::cache::{Settled, Surveys, hash_of};
+use crate::cache::{Receipt, Settled, Surveys, hash_of};
 use crate::relocate::Root;
 use crate::report::Error;
 use crate::system::{Environment, locked};
@@ -77,35 +79,35 @@ impl Store {
     }
 
     /// Packs the manifest's items and adds the entry, if they `are_unchanged` afterwards. `telling`
-    /// are the inputs that ruled out other entries. Returns the entry's name, or why there is none.
+    /// are the inputs that ruled out other entries. Fails with why there is no entry.
     pub fn save(
         &self,
         mut manifest: Manifest,
         locate: impl Fn(&Item) -> PathBuf,
         telling: &[PathBuf],
         are_unchanged: impl FnOnce() -> bool,
-    ) -> io::Result<String> {
+    ) -> io::Result<Receipt> {
         let saved = || {
             manifest.check()?;
-            let mut file = self.local.temporary()?;
-            manifest.archive = archive::pack(&manifest.items, locate, file.as_file_mut())?;
-            if manifest.archive.size > self.local.max_size {
+            let footprint = &mut manifest.footprint;
+            let root = manifest.binding.as_ref().map_or(Path::new(""), |_| &footprint.root);
+            let identity =
+                hash_of([footprint.identity().as_bytes(), root.as_os_str().as_encoded_bytes()]);
+            let (outline, inputs) = footprint.take_outline();
+            let (secret, salt) = (manifest.key.secret(inputs), Salt::new()?);
+            let (cipher, mut file) = (Cipher::new(secret, salt), self.local.temporary()?);
+            let archive = archive::pack(&manifest.items, locate, &cipher, file.as_file_mut())?;
+            if archive.size > self.local.max_size {
                 return Err(damage("it is larger than [store] max_size"));
             } else if !are_unchanged() {
                 return Err(damage("its installed files have changed meanwhile"));
             }
-            let (footprint, bytes) = (&manifest.footprint, manifest.encode()?);
-            let root = manifest.binding.as_ref().map_or(Path::new(""), |_| &footprint.root);
-            let stub = Stub {
-                manifest: Blob::of(&bytes),
-                identity: hash_of([
-                    footprint.identity().as_bytes(),
-                    root.as_os_str().as_encoded_bytes(),
-                ]),
-                witnesses: footprint.witnesses(telling).take(MOST_WITNESSES).cloned().collect(),
-                signature: None,
-            };
-            Ok(self.local.put(&manifest.key, &stub, &bytes, file)?.name())
+            let witnesses = outline.witnesses(telling).take(MOST_WITNESSES).collect();
+            let cover = Cover { label: manifest.key.label(), outline, archive, salt };
+            let bytes = cover.before(&manifest.encrypt(&cipher)?)?;
+            let stub = Stub { manifest: Blob::of(&bytes), identity, witnesses, signature: None };
+            let name = self.local.put(&cover.label, &stub, &bytes, file)?.name();
+            Ok(stub.receipt(name, secret))
         };
         saved().inspect_err(|error| {
             // `gc` may take a folder away just as it is made.
@@ -113,12 +115,6 @@ impl Store {
                 self.warn_of_local(error);
             }
         })
-    }
-
-    /// The same for all entries that stand for the same build as the one with this name.
-    pub fn identity(&self, name: &str) -> Option<blake3::Hash> {
-        let (key, stub) = (name.rsplit_once('/')?.0, self.local.named(name).stub().ok()?);
-        Some(hash_of([key.as_bytes(), stub.identity.as_bytes()]))
     }
 
     /// Removes the entry of this name.
@@ -129,7 +125,7 @@ impl Store {
 
     /// Removes every entry that has this key.
     pub fn forget_all(&self, key: &Key) {
-        self.local.entries(key).iter().for_each(|entry| self.forget(&entry.name()));
+        self.local.entries(&key.label()).iter().for_each(|entry| self.forget(&entry.name()));
     }
 
     /// Evicts what there is no room for.

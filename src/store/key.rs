@@ -9,11 +9,11 @@ use crate::cache::{Fingerprint, Part, hash_of};
 use crate::package::PackageName;
 
 /// Raise it when the same inputs come to give other files, or more comes to count as an input.
-const BUILD_LOGIC: &str = "1";
+const BUILD_LOGIC: &str = "2";
 
 const TESTS: &str = "its tests";
 
-/// Its facts have names, to explain a miss. Their values may be secrets, so they are digests.
+/// Its facts have names, to explain a miss. An entry shows only its [`Label`].
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Key {
     pub(super) package: PackageName,
@@ -38,20 +38,36 @@ impl Key {
         Self::new(package, &Fingerprint::default()).with(TESTS, [""])
     }
 
-    pub(super) fn is_of_tests(&self) -> bool {
-        self.facts.contains_key(TESTS)
-    }
-
     #[must_use]
     pub fn with(mut self, name: &str, value: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Self {
         self.facts.insert(name.to_owned(), hash_of(value));
         self
     }
 
-    /// 64 hex digits.
-    pub(super) fn digest(&self) -> String {
-        let facts = self.facts.iter().flat_map(|(name, value)| [name.as_bytes(), value.as_bytes()]);
-        hash_of([self.package.as_str().as_bytes()].into_iter().chain(facts)).to_string()
+    /// The secret of an entry whose outline has the secret `inputs`.
+    pub(super) fn secret(&self, inputs: blake3::Hash) -> blake3::Hash {
+        hash_of(self.facts.values().chain([&inputs]).map(blake3::Hash::as_bytes))
+    }
+
+    pub(super) fn label(&self) -> Label {
+        let fact = |(name, value): (&String, &blake3::Hash)| {
+            (name_in_label(name), hash_of([b"label", &value.as_bytes()[..]]))
+        };
+        Label { package: self.package.clone(), facts: self.facts.iter().map(fact).collect() }
+    }
+
+    /// The names of the facts that differ from an entry's, as far as this key has them.
+    pub(super) fn differences_from(&self, other: &Label) -> Vec<String> {
+        let own = self.label();
+        let differs = |name: &&String| {
+            let name = name_in_label(name);
+            own.facts.get(&name) != other.facts.get(&name)
+        };
+        let mut names = Vec::from_iter(self.facts.keys().filter(differs).cloned());
+        if other.facts.keys().any(|name| !own.facts.contains_key(name)) {
+            names.push("an argument or dependency that this build lacks".into());
+        }
+        names
     }
 
     /// The names of the facts that differ.
@@ -63,4 +79,27 @@ impl Key {
             .cloned()
             .collect()
     }
+}
+
+/// A key with digests for its facts' names, and with values from which its secret cannot be found.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Label {
+    pub package: PackageName,
+    facts: BTreeMap<[u8; 16], blake3::Hash>,
+}
+
+impl Label {
+    /// 64 hex digits.
+    pub fn digest(&self) -> String {
+        let facts = self.facts.iter().flat_map(|(name, value)| [&name[..], value.as_bytes()]);
+        hash_of([self.package.as_str().as_bytes()].into_iter().chain(facts)).to_string()
+    }
+
+    pub fn is_of_tests(&self) -> bool {
+        self.facts.contains_key(&name_in_label(TESTS))
+    }
+}
+
+fn name_in_label(name: &str) -> [u8; 16] {
+    hash_of([name]).as_bytes().first_chunk().copied().unwrap_or_default()
 }

@@ -1,4 +1,4 @@
-//! The store on this machine: `v1/PACKAGE/KEY/MANIFEST.{stub,manifest,files}`.
+//! The store on this machine: `v2/PACKAGE/KEY/MANIFEST.{stub,manifest,files}`.
 
 use std::cmp::Reverse;
 use std::io::{self, Read, Seek};
@@ -9,8 +9,8 @@ use std::time::SystemTime;
 use tempfile::NamedTempFile;
 
 use super::blob::{Blob, damage};
-use super::key::Key;
-use super::manifest::{self, Manifest};
+use super::key::Label;
+use super::packing;
 use super::stub::Stub;
 use crate::package::PackageName;
 use crate::report::{Error, Result};
@@ -67,6 +67,11 @@ impl Local {
 
     /// The folder of this version of the layout.
     pub(super) fn top(&self) -> PathBuf {
+        self.folder.join("v2")
+    }
+
+    /// That of the layout before. Its entries may hold secrets, and are only ever removed.
+    pub(super) fn former_top(&self) -> PathBuf {
         self.folder.join("v1")
     }
 
@@ -79,13 +84,13 @@ impl Local {
 
     pub(super) fn put(
         &self,
-        key: &Key,
+        label: &Label,
         stub: &Stub,
         manifest: &[u8],
         archive: NamedTempFile,
     ) -> io::Result<Entry> {
         let entry =
-            Entry(self.top().join(&key.package).join(key.digest()).join(stub.manifest.name()));
+            Entry(self.top().join(&label.package).join(label.digest()).join(stub.manifest.name()));
         let (sealed, size) = (stub.seal()?, archive.as_file().metadata()?.len());
         write::replace(&entry.file("manifest"), manifest, Mode::Plain)?;
         archive.persist(entry.file("files"))?;
@@ -95,8 +100,8 @@ impl Local {
     }
 
     /// The most recently used first.
-    pub(super) fn entries(&self, key: &Key) -> Vec<Entry> {
-        entries_in([self.top().join(&key.package).join(key.digest())])
+    pub(super) fn entries(&self, label: &Label) -> Vec<Entry> {
+        entries_in([self.top().join(&label.package).join(label.digest())])
     }
 
     /// The same for every key of a package.
@@ -150,11 +155,10 @@ impl Entry {
         stub.ok_or_else(|| damage("its stub cannot be read"))
     }
 
-    /// With the bytes that it was read from.
-    pub fn manifest(&self, stub: &Stub) -> io::Result<(Manifest, Vec<u8>)> {
-        let bytes = self.read("manifest", Limit(manifest::LARGEST))?;
-        stub.manifest.copy(&bytes[..], io::sink())?;
-        Ok((Manifest::decode(&bytes)?, bytes))
+    /// The file with its cover and manifest, checked.
+    pub fn manifest(&self, stub: &Stub) -> io::Result<Vec<u8>> {
+        let bytes = self.read("manifest", Limit(packing::LARGEST))?;
+        stub.manifest.copy(&bytes[..], io::sink()).map(|()| bytes)
     }
 
     /// Checked, and open at its start.

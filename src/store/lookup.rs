@@ -7,14 +7,17 @@ use std::path::{Path, PathBuf};
 
 use super::archive;
 use super::blob::{Blob, damage, is_damage};
+use super::cipher::Cipher;
+use super::cover::Cover;
 use super::handle::{Store, Trouble};
-use super::key::Key;
+use super::key::{Key, Label};
 use super::local::Entry;
-use super::manifest::{self, Manifest};
+use super::manifest::Manifest;
 use super::miss::Miss;
+use super::packing;
 use super::remote::Remote;
 use super::stub::Stub;
-use crate::cache::{Checkout, History};
+use crate::cache::{Checkout, Difference, History, Receipt};
 use crate::report::{Error, printable};
 
 /// Of a key's entries, how many are tried by their witnesses, and how many of those are read.
@@ -27,9 +30,24 @@ pub struct Hit {
     pub manifest: Manifest,
     /// The entry's inputs, as they are here.
     pub history: History,
-    /// In the local store.
-    pub name: String,
+    pub receipt: Receipt,
     pub is_fetched: bool,
+}
+
+/// An entry whose inputs hold here.
+struct Opened {
+    manifest: Manifest,
+    history: History,
+    archive: Blob,
+    secret: blake3::Hash,
+    cipher: Cipher,
+}
+
+impl Opened {
+    fn hit(self, stub: &Stub, name: String, is_fetched: bool) -> Hit {
+        let receipt = stub.receipt(name, self.secret);
+        Hit { manifest: self.manifest, history: self.history, receipt, is_fetched }
+    }
 }
 
 /// The build that is to have the files.
@@ -44,6 +62,7 @@ pub trait Taker {
 pub struct Lookup<'a> {
     store: &'a Store,
     key: &'a Key,
+    label: Label,
     checkout: &'a Checkout<'a>,
     /// `None` in a dry run, which writes nothing anywhere.
     taker: Option<&'a dyn Taker>,
@@ -67,7 +86,18 @@ impl<'a> Lookup<'a> {
         explains: bool,
     ) -> Self {
         let (tried, read, miss, telling) = Default::default();
-        Self { store, key, checkout, taker, explains, tried, read, miss, telling }
+        Self {
+            store,
+            key,
+            label: key.label(),
+            checkout,
+            taker,
+            explains,
+            tried,
+            read,
+            miss,
+            telling,
+        }
     }
 
     /// With a taker, the hit's files have been unpacked.
@@ -75,9 +105,12 @@ impl<'a> Lookup<'a> {
         let hit = self.search_local().or_else(|| self.search_remote(self.store.remote()?));
         if hit.is_none() && self.explains && matches!(self.miss, Miss::NoEntry) {
             let others = self.store.local.entries_of(&self.key.package).into_iter().take(MOST_READ);
-            for (other, _) in others.filter_map(|it| it.manifest(&it.stub().ok()?).ok()) {
-                if other.key != *self.key && !other.key.is_of_tests() {
-                    self.miss.consider(Miss::Key(other.key.differences(self.key)));
+            let cover = |entry: Entry| {
+                Some(Cover::split(&entry.manifest(&entry.stub().ok()?).ok()?).ok()?.0)
+            };
+            for Cover { label, .. } in others.filter_map(cover) {
+                if label != self.label && !label.is_of_tests() {
+                    self.miss.consider(Miss::Key(self.key.differences_from(&label)));
                 }
             }
         }
@@ -86,7 +119,7 @@ impl<'a> Lookup<'a> {
 
     fn search_local(&mut self) -> Option<Hit> {
         let store = self.store;
-        for entry in store.local.entries(self.key).into_iter().take(MOST_TRIED) {
+        for entry in store.local.entries(&self.label).into_iter().take(MOST_TRIED) {
             match self.try_local(&entry) {
                 Ok(None) => {}
                 Ok(hit) => return hit,
@@ -113,15 +146,14 @@ impl<'a> Lookup<'a> {
         {
             return Ok(None);
         }
-        let (manifest, _) = entry.manifest(&stub)?;
-        let Some(history) = self.check(&stub, &manifest)? else { return Ok(None) };
+        let Some(opened) = self.open(&stub, &entry.manifest(&stub)?)? else { return Ok(None) };
         if let Some(taker) = self.taker {
-            if !self.unpack(&stub, &manifest, entry.archive(&manifest.archive)?, taker)? {
+            if !self.unpack(&stub, &opened, entry.archive(&opened.archive)?, taker)? {
                 return Ok(None);
             }
             entry.touch();
         }
-        Ok(Some(Hit { manifest, history, name: entry.name(), is_fetched: false }))
+        Ok(Some(opened.hit(&stub, entry.name(), false)))
     }
 
     fn search_remote(&mut self, remote: &Remote) -> Option<Hit> {
@@ -135,7 +167,7 @@ impl<'a> Lookup<'a> {
         };
         let index = remote
             .patiently(&|_| !taker.is_some_and(Taker::is_stopped))
-            .index(self.key)
+            .index(&self.label)
             .map_err(give_up)
             .ok()?;
         let mut distrust = None;
@@ -175,18 +207,17 @@ impl<'a> Lookup<'a> {
 
     fn try_remote(&mut self, remote: &Remote, stub: &Stub) -> io::Result<Option<Hit>> {
         let (store, taker) = (self.store, self.taker);
-        if stub.manifest.size > manifest::LARGEST << 20 || !self.is_worth_reading(stub) {
+        if stub.manifest.size > packing::LARGEST << 20 || !self.is_worth_reading(stub) {
             return Ok(None);
         }
         let goes_on = |_| !taker.is_some_and(Taker::is_stopped);
         let bytes = remote.patiently(&goes_on).fetch(stub.manifest, Vec::new())?;
-        let manifest = Manifest::decode(&bytes)?;
-        let Some(history) = self.check(stub, &manifest)? else { return Ok(None) };
+        let Some(opened) = self.open(stub, &bytes)? else { return Ok(None) };
         let Some(taker) = taker else {
-            return Ok(Some(Hit { manifest, history, name: String::new(), is_fetched: true }));
+            return Ok(Some(opened.hit(stub, String::new(), true)));
         };
         let show = |done| {
-            taker.fetching(done, manifest.archive.size);
+            taker.fetching(done, opened.archive.size);
             !taker.is_stopped()
         };
         let local_trouble = |error: io::Error| {
@@ -194,20 +225,18 @@ impl<'a> Lookup<'a> {
             store.warn_of_local(&error);
         };
         let Ok(file) = store.local.temporary().map_err(local_trouble) else { return Ok(None) };
-        let archive = match remote.patiently(&show).fetch(manifest.archive, file.reopen()?) {
+        let archive = match remote.patiently(&show).fetch(opened.archive, file.reopen()?) {
             // A download fills only this disk.
             Err(error) if error.kind() != io::ErrorKind::StorageFull => return Err(error),
             other => other,
         };
         let kept = archive.and_then(|mut archive| {
             archive.rewind()?;
-            let fits = self.unpack(stub, &manifest, archive, taker)?;
-            fits.then(|| store.local.put(self.key, stub, &bytes, file)).transpose()
+            let fits = self.unpack(stub, &opened, archive, taker)?;
+            fits.then(|| store.local.put(&self.label, stub, &bytes, file)).transpose()
         });
         match kept {
-            Ok(entry) => {
-                Ok(entry.map(|it| Hit { manifest, history, name: it.name(), is_fetched: true }))
-            }
+            Ok(entry) => Ok(entry.map(|it| opened.hit(stub, it.name(), true))),
             Err(error) if is_damage(&error) => Err(error),
             Err(error) => {
                 local_trouble(error);
@@ -236,35 +265,55 @@ impl<'a> Lookup<'a> {
         is_wanted && self.read <= MOST_READ && !self.tried.contains(&stub.manifest)
     }
 
-    fn check(&mut self, stub: &Stub, manifest: &Manifest) -> io::Result<Option<History>> {
+    /// `file` has the entry's cover and manifest. `None` if the entry does not fit.
+    fn open(&mut self, stub: &Stub, file: &[u8]) -> io::Result<Option<Opened>> {
+        let (Cover { label, outline, archive, salt }, encrypted) = Cover::split(file)?;
+        if label != self.label {
+            return Err(damage("it belongs to another key"));
+        }
+        let most = if self.explains { MOST_COUNTED } else { 1 };
+        let confirmed = match self.checkout.confirm(outline, most) {
+            Ok(confirmed) => confirmed,
+            Err(differences) => return Ok(self.rule_out(stub, differences)),
+        };
+        let secret = self.key.secret(confirmed.secret());
+        let cipher = Cipher::new(secret, salt);
+        let mut manifest = Manifest::decrypt(encrypted, &cipher)?;
         if manifest.key != *self.key {
             return Err(damage("it belongs to another key"));
         }
+        let history = match self.checkout.check_rest(confirmed, &mut manifest.footprint, most) {
+            Ok(history) => history,
+            Err(differences) => return Ok(self.rule_out(stub, differences)),
+        };
         let origin = &manifest.footprint.root;
-        let binding = manifest.binding.clone().filter(|_| origin != self.store.root.path());
-        let most = if self.explains { MOST_COUNTED } else { 1 };
-        match (self.checkout.check(&manifest.footprint, most), binding) {
-            (Ok(history), None) => return Ok(Some(history)),
-            (Ok(_), Some(why)) => self.miss.consider(Miss::Bound(origin.clone(), why)),
-            (Err(differences), _) => {
-                differences.iter().take(1).for_each(|it| self.note_telling(&it.path));
-                self.miss
-                    .consider(Miss::Inputs(differences.into_iter().map(|it| it.reason).collect()));
-            }
+        if let Some(why) = manifest.binding.clone().filter(|_| origin != self.store.root.path()) {
+            self.miss.consider(Miss::Bound(origin.clone(), why));
+            self.tried.insert(stub.manifest);
+            return Ok(None);
         }
+        Ok(Some(Opened { manifest, history, archive, secret, cipher }))
+    }
+
+    fn rule_out(&mut self, stub: &Stub, differences: Vec<Difference>) -> Option<Opened> {
+        if let Some(first) = differences.first() {
+            self.note_telling(&first.path);
+        }
+        self.miss.consider(Miss::Inputs(differences.into_iter().map(|it| it.reason).collect()));
         self.tried.insert(stub.manifest);
-        Ok(None)
+        None
     }
 
     /// Returns whether the files suit this root.
     fn unpack(
         &mut self,
         stub: &Stub,
-        manifest: &Manifest,
+        Opened { manifest, cipher, .. }: &Opened,
         archive: File,
         taker: &dyn Taker,
     ) -> io::Result<bool> {
-        let misfit = archive::unpack(manifest, archive, &taker.staging()?, &self.store.root)?;
+        let misfit =
+            archive::unpack(manifest, archive, cipher, &taker.staging()?, &self.store.root)?;
         if let Some(file) = misfit {
             let why = format!("{} cannot take this workspace's path", file.display());
             self.miss.consider(Miss::Bound(manifest.footprint.root.clone(), why));

@@ -8,9 +8,14 @@
 //! each entry has a small stub with *witnesses*: the inputs by which it differs from those before
 //! it. Most entries are ruled out by one of those, unread.
 //!
-//! **An entry is named by its contents.** The stub names the manifest by its SHA-256, and the
-//! manifest names the archive. So one signature in the stub covers the key, the inputs and every
-//! file, and nothing is parsed or unpacked before its digest has been checked.
+//! **Only its inputs open an entry.** A password that a build was given may end up in any path that
+//! it looked for and any file that it wrote, and no search finds them all. So the manifest and the
+//! archive are encrypted with a secret that is made of the key and the
+//! [`Outline`](crate::cache::Outline)'s inputs, and the rest, the *cover*, has only digests of those.
+//!
+//! **An entry is named by its contents.** The stub names the cover and manifest by their SHA-256,
+//! and the cover names the archive. So one signature in the stub covers the key, the inputs and
+//! every file, and nothing is parsed or unpacked before its digest has been checked.
 //!
 //! **Nothing is locked.** Each file arrives by a rename, the stub last, and a reader that finds a
 //! file gone has a miss. So builds, `gc` and a `kill -9` cannot get in each other's way.
@@ -19,6 +24,8 @@
 
 mod archive;
 mod blob;
+mod cipher;
+mod cover;
 mod gather;
 mod handle;
 mod item;
@@ -27,6 +34,7 @@ mod local;
 mod lookup;
 mod manifest;
 mod miss;
+mod packing;
 mod push;
 mod remote;
 mod signing;

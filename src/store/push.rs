@@ -3,6 +3,7 @@
 use std::io;
 
 use super::blob::is_damage;
+use super::cover::Cover;
 use super::local::Local;
 use super::remote::{Body, Remote};
 use super::signing::SecretKey;
@@ -46,10 +47,11 @@ impl Pusher {
         let entry = self.local.named(name);
         let read = || -> io::Result<_> {
             let stub = entry.stub()?;
-            let (manifest, bytes) = entry.manifest(&stub)?;
-            Ok((entry.archive(&manifest.archive)?, stub, manifest, bytes))
+            let bytes = entry.manifest(&stub)?;
+            let (cover, _) = Cover::split(&bytes)?;
+            Ok((entry.archive(&cover.archive)?, stub, cover, bytes))
         };
-        let (archive, stub, manifest, bytes) = match read() {
+        let (archive, stub, cover, bytes) = match read() {
             Err(error) if is_damage(&error) || error.kind() == io::ErrorKind::NotFound => {
                 return Ok(Pushed::Lost);
             }
@@ -60,7 +62,7 @@ impl Pusher {
             return Ok(Pushed::Present);
         }
         let send = || -> io::Result<Pushed> {
-            let mut index = match self.remote.index(&manifest.key) {
+            let mut index = match self.remote.index(&cover.label) {
                 Err(error) if is_damage(&error) => Default::default(),
                 other => other?,
             };
@@ -77,10 +79,10 @@ impl Pusher {
             index.0.insert(0, stub.signed_by(&self.key));
             index.0.truncate(MOST_LISTED);
             // The index last, so that it never names what is not there yet.
-            self.remote.put(&manifest.archive, Body::File(&archive))?;
+            self.remote.put(&cover.archive, Body::File(&archive))?;
             self.remote.put(&stub.manifest, Body::Bytes(&bytes))?;
-            self.remote.put_index(&manifest.key, &index)?;
-            Ok(Pushed::Sent(manifest.archive.size + stub.manifest.size))
+            self.remote.put_index(&cover.label, &index)?;
+            Ok(Pushed::Sent(cover.archive.size + stub.manifest.size))
         };
         send().map_err(|error| self.remote.error(&error))
     }

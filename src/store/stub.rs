@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::blob::Blob;
 use super::signing::{SecretKey, Signature};
-use crate::cache::Fact;
+use crate::cache::{Receipt, Witness, hash_of};
 use crate::system::Sealed;
 
 pub const MOST_WITNESSES: usize = 8;
@@ -15,7 +15,7 @@ pub struct Stub {
     /// The same for two entries that serve the same builds.
     pub identity: blake3::Hash,
     /// They only save work: an entry that they do not rule out is still checked whole.
-    pub witnesses: Vec<Fact>,
+    pub witnesses: Vec<Witness>,
     /// In the local store, an entry without one was built on this machine.
     pub signature: Option<Signature>,
 }
@@ -31,6 +31,11 @@ impl Stub {
         self.signature.is_some_and(|it| it.is_of(&self.claim()))
     }
 
+    /// `secret` is the entry's, and `name` the one that it has in the local store.
+    pub fn receipt(&self, name: String, secret: blake3::Hash) -> Receipt {
+        Receipt { name, identity: hash_of([secret.as_bytes(), self.identity.as_bytes()]) }
+    }
+
     fn claim(&self) -> Vec<u8> {
         let rest = postcard::to_stdvec(&(self.manifest, self.identity, &self.witnesses));
         [Self::HEADER.as_bytes(), &rest.unwrap_or_default()].concat()
@@ -38,7 +43,7 @@ impl Stub {
 }
 
 impl Sealed for Stub {
-    const HEADER: &str = "devros stub 1\n";
+    const HEADER: &str = "devros stub 2\n";
 }
 
 /// A remote's stubs for one key, the newest first.
@@ -46,5 +51,5 @@ impl Sealed for Stub {
 pub struct Index(pub Vec<Stub>);
 
 impl Sealed for Index {
-    const HEADER: &str = "devros index 1\n";
+    const HEADER: &str = "devros index 2\n";
 }

@@ -1,11 +1,14 @@
 //! The stored formats, and their readers against entries that no build would make.
 
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use proptest::prelude::*;
 use proptest::sample::{Index as Pick, select};
 
 use super::blob::Blob;
+use super::cipher::{Cipher, Part};
+use super::cover::Cover;
 use super::manifest::Manifest;
 use super::stub::{Index, Stub};
 use super::usage::Usage;
@@ -14,13 +17,28 @@ use crate::prefix::ExtraHook;
 use crate::relocate::{Root, Tie};
 use crate::system::{Sealed, fuzzing};
 
-const STUB: &[u8] = include_bytes!("../../tests/formats/store-1/stub");
-const INDEX: &[u8] = include_bytes!("../../tests/formats/store-1/index");
-const MANIFEST: &[u8] = include_bytes!("../../tests/formats/store-1/manifest");
-const ARCHIVE: &[u8] = include_bytes!("../../tests/formats/store-1/files");
+const STUB: &[u8] = include_bytes!("../../tests/formats/store-2/stub");
+const INDEX: &[u8] = include_bytes!("../../tests/formats/store-2/index");
+const MANIFEST: &[u8] = include_bytes!("../../tests/formats/store-2/manifest");
+const ARCHIVE: &[u8] = include_bytes!("../../tests/formats/store-2/files");
+
+fn cipher() -> Cipher {
+    let secret = include_str!("../../tests/formats/store-2/secret").trim().parse().unwrap();
+    Cipher::new(secret, Cover::split(MANIFEST).unwrap().0.salt)
+}
 
 fn sample() -> Manifest {
-    Manifest::decode(MANIFEST).unwrap()
+    Manifest::decrypt(Cover::split(MANIFEST).unwrap().1, &cipher()).unwrap()
+}
+
+fn reopened(manifest: &Manifest) -> std::io::Result<Manifest> {
+    Manifest::decrypt(&manifest.encrypt(&cipher()).unwrap(), &cipher())
+}
+
+fn encrypted(part: Part, plain: &[u8]) -> Vec<u8> {
+    let mut to = cipher().around(part, Vec::new());
+    to.write_all(&zstd::bulk::compress(plain, 1).unwrap()).unwrap();
+    to.inner
 }
 
 /// Unpacks beside a folder `outside`, and returns what is then in that and beside it.
@@ -28,7 +46,7 @@ fn strays(manifest: &Manifest, archive: &[u8]) -> Vec<PathBuf> {
     let top = tempfile::tempdir().unwrap();
     let (staging, outside) = (top.path().join("a/b/staging"), top.path().join("outside"));
     std::fs::create_dir(&outside).unwrap();
-    let _ = archive::unpack(manifest, archive, &staging, &Root::new(&outside));
+    let _ = archive::unpack(manifest, archive, &cipher(), &staging, &Root::new(&outside));
     let all = walkdir::WalkDir::new(top.path()).into_iter().map(|it| it.unwrap().into_path());
     all.filter(|it| !staging.starts_with(it) && !it.starts_with(&staging) && *it != outside)
         .collect()
@@ -39,21 +57,45 @@ fn the_stored_samples_open_whole() {
     let (stub, index, manifest) =
         (Stub::unseal(STUB).unwrap(), Index::unseal(INDEX).unwrap(), sample());
     assert_eq!((stub.seal().unwrap(), index.seal().unwrap()), (STUB.into(), INDEX.into()));
-    assert_eq!((stub.manifest, manifest.archive), (Blob::of(MANIFEST), Blob::of(ARCHIVE)));
-    assert_eq!(Manifest::decode(&manifest.encode().unwrap()).unwrap(), manifest);
+    let (cover, rest) = Cover::split(MANIFEST).unwrap();
+    assert_eq!((stub.manifest, cover.archive), (Blob::of(MANIFEST), Blob::of(ARCHIVE)));
+    assert_eq!(Cover::split(&cover.before(rest).unwrap()).unwrap(), (cover.clone(), rest));
+    assert_eq!(
+        (reopened(&manifest).unwrap(), manifest.key.label()),
+        (manifest.clone(), cover.label)
+    );
     let key = SecretKey::parse(include_str!("../../tests/formats/store-1/key")).unwrap();
     assert_eq!(index.0, [stub.signed_by(&key)]);
     let usage = Usage::parse(include_str!("../../tests/formats/store-1/usage"));
     assert_eq!((usage.hits, usage.misses), (1, 2));
 
     let staging = tempfile::tempdir().unwrap();
-    let misfit = archive::unpack(&manifest, ARCHIVE, staging.path(), &Root::new("/new".as_ref()));
+    let misfit =
+        archive::unpack(&manifest, ARCHIVE, &cipher(), staging.path(), &Root::new("/new".as_ref()));
     assert_eq!(misfit.unwrap(), None);
     assert_eq!(std::fs::read(staging.path().join("prefix/where")).unwrap(), b"/new/src/a\n");
     assert_eq!(
         staging.path().join("prefix/link").read_link().unwrap(),
         Path::new("/new/src/a/data")
     );
+}
+
+#[test]
+fn an_entry_of_version_1_is_not_used() {
+    assert_eq!(Stub::unseal(include_bytes!("../../tests/formats/store-1/stub")), None);
+    assert_eq!(Index::unseal(include_bytes!("../../tests/formats/store-1/index")), None);
+    assert!(Cover::split(include_bytes!("../../tests/formats/store-1/manifest")).is_err());
+}
+
+#[test]
+fn other_inputs_or_another_key_do_not_open_an_entry() {
+    let (cover, encrypted) = Cover::split(MANIFEST).unwrap();
+    let (manifest, inputs) = (sample(), blake3::hash(b"inputs"));
+    let other_key = manifest.key.clone().with("-DTOKEN", ["other"]);
+    assert_ne!(manifest.key.secret(inputs), other_key.secret(inputs));
+    let cipher = Cipher::new(manifest.key.secret(inputs), cover.salt);
+    assert!(Manifest::decrypt(encrypted, &cipher).is_err());
+    assert!(zstd::decode_all(ARCHIVE).is_err());
 }
 
 fn file(path: &str, size: u64) -> Item {
@@ -70,8 +112,7 @@ fn link(path: &str, target: &str) -> Item {
 
 #[test]
 fn a_manifest_that_leaves_its_folders_or_its_limits_is_refused() {
-    let refusal =
-        |manifest: Manifest| Manifest::decode(&manifest.encode().unwrap()).unwrap_err().to_string();
+    let refusal = |manifest: Manifest| reopened(&manifest).unwrap_err().to_string();
     let setuid =
         Item { kind: Kind::File { size: 0, mode: 0o4755, tie: Tie::Free }, ..file("a", 0) };
     for (items, said) in [
@@ -128,10 +169,12 @@ proptest! {
         let items = mutated(&postcard::to_stdvec(&manifest.items).unwrap(), &in_list);
         manifest.items = postcard::from_bytes(&items).unwrap_or(manifest.items);
         let body = postcard::to_stdvec(&manifest).unwrap();
-        let repacked = |body: &[u8]| [&MANIFEST[..18], &zstd::bulk::compress(body, 1).unwrap()].concat();
-        let files = zstd::bulk::compress(&mutated(&zstd::decode_all(ARCHIVE).unwrap(), &in_files), 1).unwrap();
-        let manifests = [repacked(&body), repacked(&mutated(&body, &in_files)), mutated(MANIFEST, &in_list)];
-        for manifest in manifests.iter().filter_map(|it| Manifest::decode(it).ok()) {
+        let mut files = Vec::new();
+        zstd::Decoder::new(cipher().around(Part::Archive, ARCHIVE)).unwrap().read_to_end(&mut files).unwrap();
+        let files = encrypted(Part::Archive, &mutated(&files, &in_files));
+        let mut manifests = Vec::from([body.clone(), mutated(&body, &in_files)].map(|it| encrypted(Part::Manifest, &it)));
+        manifests.extend(Cover::split(&mutated(MANIFEST, &in_list)).map(|(_, rest)| rest.to_vec()));
+        for manifest in manifests.iter().filter_map(|it| Manifest::decrypt(it, &cipher()).ok()) {
             for archive in [&files, &mutated(ARCHIVE, &in_files)] {
                 prop_assert_eq!(strays(&manifest, archive), [""; 0].map(PathBuf::from));
             }

@@ -2,15 +2,16 @@
 
 use std::collections::BTreeMap;
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
 use rayon::prelude::*;
 use walkdir::WalkDir;
 
-use super::archive;
 use super::blob::{damage, is_damage};
+use super::cover::Cover;
 use super::local::{ENDINGS, Entry, Local, is_temporary};
+use super::usage;
 use crate::system::guard::{self, Proof};
 
 /// A file that has been half an entry for this long was left by a build that was killed.
@@ -29,38 +30,52 @@ struct Found {
     files: usize,
 }
 
-impl Local {
-    /// The entries, the least recently used first, and the temporary files. Files with other names
-    /// are not the store's.
-    fn survey(&self) -> (Vec<Found>, Vec<(PathBuf, SystemTime)>) {
-        let (mut found, mut temporary) = (BTreeMap::new(), Vec::new());
-        let walk = WalkDir::new(self.top()).max_depth(3).into_iter().flatten();
-        for file in walk.filter(|it| it.file_type().is_file()) {
-            let Ok(metadata) = file.metadata() else { continue };
-            let (path, time) = (file.path(), metadata.modified().unwrap_or(SystemTime::UNIX_EPOCH));
-            let is_digest =
-                |it: &std::ffi::OsStr| blake3::Hash::from_hex(it.as_encoded_bytes()).is_ok();
-            if is_temporary(path) {
-                temporary.push((path.to_owned(), time));
-            } else if path.file_stem().is_some_and(is_digest)
-                && path.extension().is_some_and(|it| ENDINGS.iter().any(|ending| it == *ending))
-            {
-                let entry = Entry(path.with_extension(""));
-                let new = Found { entry: entry.clone(), size: 0, last_used: time, files: 0 };
-                let it = found.entry(entry).or_insert(new);
-                (it.size, it.files) = (it.size + metadata.len(), it.files + 1);
-                it.last_used = it.last_used.max(time);
-            }
+/// The entries, the least recently used first, and the temporary files. Files with other names
+/// are not the store's.
+fn survey(top: &Path) -> (Vec<Found>, Vec<(PathBuf, SystemTime)>) {
+    let (mut found, mut temporary) = (BTreeMap::new(), Vec::new());
+    let walk = WalkDir::new(top).max_depth(3).into_iter().flatten();
+    for file in walk.filter(|it| it.file_type().is_file()) {
+        let Ok(metadata) = file.metadata() else { continue };
+        let (path, time) = (file.path(), metadata.modified().unwrap_or(SystemTime::UNIX_EPOCH));
+        let is_digest =
+            |it: &std::ffi::OsStr| blake3::Hash::from_hex(it.as_encoded_bytes()).is_ok();
+        if is_temporary(path) {
+            temporary.push((path.to_owned(), time));
+        } else if path.file_stem().is_some_and(is_digest)
+            && path.extension().is_some_and(|it| ENDINGS.iter().any(|ending| it == *ending))
+        {
+            let entry = Entry(path.with_extension(""));
+            let new = Found { entry: entry.clone(), size: 0, last_used: time, files: 0 };
+            let it = found.entry(entry).or_insert(new);
+            (it.size, it.files) = (it.size + metadata.len(), it.files + 1);
+            it.last_used = it.last_used.max(time);
         }
-        let mut found = Vec::from_iter(found.into_values());
-        found.sort_by_key(|it| it.last_used);
-        (found, temporary)
+    }
+    let mut found = Vec::from_iter(found.into_values());
+    found.sort_by_key(|it| it.last_used);
+    (found, temporary)
+}
+
+impl Local {
+    pub fn measure(&self) -> Amount {
+        let ((found, _), (former, _)) = (survey(&self.top()), survey(&self.former_top()));
+        let entries = found.iter().filter(|it| it.files == ENDINGS.len()).count();
+        Amount { entries, size: found.iter().chain(&former).map(|it| it.size).sum() }
     }
 
-    pub fn measure(&self) -> Amount {
-        let (found, _) = self.survey();
-        let entries = found.iter().filter(|it| it.files == ENDINGS.len()).count();
-        Amount { entries, size: found.iter().map(|it| it.size).sum() }
+    fn remove_former(&self) -> io::Result<Amount> {
+        let (top, proof) = (self.former_top(), Proof::RecordedIn(&self.folder));
+        let (found, temporary) = survey(&top);
+        for Found { entry, .. } in &found {
+            self.remove(entry)?;
+            guard::remove_empty_above(&top, &entry.0);
+        }
+        for file in temporary.into_iter().map(|it| it.0).chain([top.join(usage::FILE)]) {
+            guard::remove(&file, proof)?;
+        }
+        guard::remove_empty(&top);
+        Ok(Amount { entries: found.len(), size: found.iter().map(|it| it.size).sum() })
     }
 
     /// Evicts the least recently used until at most `size` is left. Returns how much has gone.
@@ -70,7 +85,7 @@ impl Local {
             return Ok(gone);
         }
         let is_abandoned = |time: SystemTime| time.elapsed().is_ok_and(|it| it > ABANDONED);
-        let (found, temporary) = self.survey();
+        let (found, temporary) = survey(&self.top());
         for (file, _) in temporary.iter().filter(|it| is_abandoned(it.1)) {
             guard::remove(file, Proof::RecordedIn(&self.folder))?;
         }
@@ -83,7 +98,9 @@ impl Local {
                 gone = Amount { entries: gone.entries + 1, size: gone.size + it.size };
             }
         }
-        self.reset_usage(total - gone.size).map(|()| gone)
+        self.reset_usage(total - gone.size)?;
+        let former = self.remove_former()?;
+        Ok(Amount { entries: gone.entries + former.entries, size: gone.size + former.size })
     }
 
     /// After a build. It leaves a tenth free, so that the next build need not evict again.
@@ -99,7 +116,7 @@ impl Local {
     /// Reads every entry whole and removes the damaged ones. Returns how many are sound, and the
     /// name and fault of each other one.
     pub fn verify(&self) -> io::Result<(usize, Vec<(String, io::Error)>)> {
-        let whole = self.survey().0.into_par_iter().filter(|it| it.files == ENDINGS.len());
+        let whole = survey(&self.top()).0.into_par_iter().filter(|it| it.files == ENDINGS.len());
         let (mut sound, mut damaged) = (0, Vec::new());
         for (outcome, entry) in whole.map(|it| (check(&it.entry), it.entry)).collect::<Vec<_>>() {
             match outcome {
@@ -121,6 +138,6 @@ fn check(entry: &Entry) -> io::Result<()> {
     if stub.signature.is_some() && !stub.is_signed() {
         return Err(damage("its signature is wrong"));
     }
-    let (manifest, _) = entry.manifest(&stub)?;
-    archive::check(&manifest, entry.archive(&manifest.archive)?)
+    let (cover, _) = Cover::split(&entry.manifest(&stub)?)?;
+    entry.archive(&cover.archive).map(drop)
 }

@@ -10,6 +10,8 @@ use super::local::Local;
 use crate::system::read::{self, Limit};
 use crate::system::write::{self, Mode};
 
+pub(super) const FILE: &str = ".usage";
+
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Usage {
     /// In bytes. It only grows, until `gc` measures it.
@@ -40,7 +42,7 @@ impl Usage {
 
 impl Local {
     fn usage_file(&self) -> PathBuf {
-        self.top().join(".usage")
+        self.top().join(FILE)
     }
 
     pub fn usage(&self) -> Usage {

@@ -138,7 +138,7 @@ impl Job<'_> {
             } else {
                 file
             };
-            write::replace(&file, junit::single(name, tool, problem), Mode::Plain)?;
+            write::replace(&file, junit::single(name, tool, problem), Mode::Private)?;
             results = folder.results();
         }
         let verdict = match exit {

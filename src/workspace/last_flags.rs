@@ -22,7 +22,7 @@ impl Workspace {
     /// Notes the flags of a build.
     pub fn remember(&self, layer: &Layer) -> Result<()> {
         let (text, files) = (format!("{HEADER}{}", layer.table), self.last_flags_files());
-        Ok(files.iter().try_for_each(|file| write::update(file, &text, Mode::Plain))?)
+        Ok(files.iter().try_for_each(|file| write::update(file, &text, Mode::Private))?)
     }
 
     /// The flags of the last build in this tree. If it has had none, as for someone who types

@@ -28,7 +28,8 @@ impl Workspace {
             .map_err(|error| Error::in_file(&file, error))?;
         // Through a link, the file that the user keeps elsewhere is the one to change.
         let real = file.canonicalize().unwrap_or_else(|_| file.clone());
-        write::update(&real, document.to_string(), Mode::Plain)?;
+        let mode = if real.exists() { Mode::Plain } else { Mode::Private };
+        write::update(&real, document.to_string(), mode)?;
         Ok(file)
     }
 }

@@ -87,7 +87,7 @@ def size(bench: Bench, _: Subject) -> Iterator[Row]:
     # 500 packages with 100 keys each, the one that is sought among them.
     for place in range(1, 50_000):
         package = f"package_{place // 100}" if place >= 100 else "one"
-        folder = large / "store/v1" / package / f"{place:064x}"
+        folder = large / "store/v2" / package / f"{place:064x}"
         folder.mkdir(parents=True)
         for file in stub.parent.iterdir():
             (folder / file.name).hardlink_to(file)

@@ -141,7 +141,7 @@ impl<'a> Job<'a> {
         turns: &Mutex<()>,
         remarks: &mut Remarks,
     ) -> Result<Digest, Failure> {
-        let Hit { manifest, mut history, name: entry, .. } = hit;
+        let Hit { manifest, mut history, receipt, .. } = hit;
         let (overlay, name) = (self.overlay, &self.context.package.name);
         let restored = self.set_aside();
         let level = if restored.is_some() { RebuildLevel::Install } else { RebuildLevel::Scratch };
@@ -177,7 +177,7 @@ impl<'a> Job<'a> {
         history
             .accept_install(&overlay.scope(&overlay.places(context), &Inspector::new()), &touched);
         overlay.db.save_restored(name, &restored)?;
-        overlay.db.save_entry(name, &entry)?;
+        overlay.db.save_receipt(name, &receipt)?;
         let carried =
             manifest.items.iter().filter(|it| it.place == Place::Build && !it.is_folder());
         let carried = carried.map(|it| context.build.join(&it.path)).collect();

@@ -61,15 +61,15 @@ impl Job<'_> {
             items: gathering.items(),
             hooks: build.commit.hooks.clone(),
             duration: build.duration,
-            archive: Default::default(),
         };
         let are_unchanged = || {
             let now = ledger.files.again(overlay.prefix.root(), &Inspector::new());
             now.is_none_or(|now| ledger.files.changes(&now).next().is_none())
         };
-        let name =
+        let receipt =
             store.save(manifest, |item| gathering.locate(item), &self.telling, are_unchanged);
-        name.and_then(|name| overlay.db.save_entry(&self.context.package.name, &name))
+        receipt
+            .and_then(|it| overlay.db.save_receipt(&self.context.package.name, &it))
             .map_err(|it| it.to_string())
     }
 

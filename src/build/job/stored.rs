@@ -47,8 +47,9 @@ impl<'a> Job<'a> {
             };
             if its.map(|file| real(file)).any(is_left_stale) {
                 overlay.db.pin(name)?;
-                if let Some((store, entry)) = overlay.store.as_ref().zip(overlay.db.entry(name)) {
-                    store.forget(&entry);
+                if let Some((store, receipt)) = overlay.store.as_ref().zip(overlay.db.receipt(name))
+                {
+                    store.forget(&receipt.name);
                 }
             }
         }

@@ -17,11 +17,36 @@ pub struct Difference {
     pub reason: Reason,
 }
 
+/// The inputs of each phase, as they are here.
+pub(super) type Entries = [Vec<Entry>; 3];
+
+impl Footprint {
+    pub(super) fn history_of(&self, entries: Entries) -> History {
+        let mut history = History::default();
+        let graphs = history.graphs_mut().iter_mut().zip(&self.phases).zip(entries);
+        for ((graph, phase), entries) in graphs {
+            *graph = TaskGraph::of_inputs(entries, phase.programs.clone(), phase.sought.clone());
+        }
+        history
+    }
+}
+
 impl Checkout<'_> {
     /// The facts as a history, by which a restored package is known to be fresh. Fails with at most
     /// `most` of those that do not hold.
     pub fn check(&self, footprint: &Footprint, most: usize) -> Result<History, Vec<Difference>> {
-        let (mut entries, mut differences) = (<[Vec<Entry>; 3]>::default(), Vec::new());
+        let entries = self.examine(footprint, most, |fact, now| *now == fact.state)?;
+        Ok(footprint.history_of(entries))
+    }
+
+    /// Asks of each fact whether it `holds` for the state that its input has here.
+    pub(super) fn examine(
+        &self,
+        footprint: &Footprint,
+        most: usize,
+        mut holds: impl FnMut(&Fact, &State) -> bool,
+    ) -> Result<Entries, Vec<Difference>> {
+        let (mut entries, mut differences) = (Entries::default(), Vec::new());
         // What differs is nearly always in the workspace.
         for is_first_pass in [true, false] {
             for (phase, entries) in footprint.phases.iter().zip(&mut entries) {
@@ -29,7 +54,7 @@ impl Checkout<'_> {
                 for (fact, program) in facts {
                     for path in self.paths_for(fact, footprint) {
                         let (entry, now) = self.look(fact, path, *program, &phase.sought);
-                        if now != fact.state {
+                        if !holds(fact, &now) {
                             let program = phase.programs.get(*program).cloned().unwrap_or_default();
                             differences.extend(difference(fact, &now, &entry.input, program));
                         }
@@ -41,34 +66,23 @@ impl Checkout<'_> {
                 }
             }
         }
-        if !differences.is_empty() {
-            return Err(differences);
-        }
-        let mut history = History::default();
-        let graphs = history.graphs_mut().iter_mut().zip(&footprint.phases).zip(entries);
-        for ((graph, phase), entries) in graphs {
-            *graph = TaskGraph::of_inputs(entries, phase.programs.clone(), phase.sought.clone());
-        }
-        Ok(history)
+        if differences.is_empty() { Ok(entries) } else { Err(differences) }
     }
 
-    /// The path of the first of [`Footprint::witnesses`] that does not hold.
-    pub fn refutes<'f>(&self, witnesses: &'f [Fact]) -> Option<&'f Path> {
-        let fails = |fact: &&Fact| {
-            let path = self.in_workspace(&fact.path);
-            self.look(fact, path, 0, &Sought::default()).1 != fact.state
-        };
-        witnesses.iter().filter(|it| it.can_be_witness()).find(fails).map(|it| &*it.path)
-    }
-
-    fn look(&self, fact: &Fact, path: PathBuf, program: usize, sought: &Sought) -> (Entry, State) {
+    pub(super) fn look(
+        &self,
+        fact: &Fact,
+        path: PathBuf,
+        program: usize,
+        sought: &Sought,
+    ) -> (Entry, State) {
         let mut entry = Entry::new(Input::new(fact.aspect, path), program);
         entry.update(self.scope, sought);
         let now = self.neutral(&entry.input, &entry.state);
         (entry, now)
     }
 
-    fn in_workspace(&self, inside: &Path) -> PathBuf {
+    pub(super) fn in_workspace(&self, inside: &Path) -> PathBuf {
         if inside == "" { self.root.path().to_owned() } else { self.root.path().join(inside) }
     }
 

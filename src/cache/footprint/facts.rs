@@ -48,8 +48,12 @@ impl Fact {
 }
 
 impl Footprint {
-    fn facts(&self) -> impl Iterator<Item = &Fact> {
+    pub(super) fn facts(&self) -> impl Iterator<Item = &Fact> {
         self.phases.iter().flat_map(|phase| &phase.facts).map(|(fact, _)| fact)
+    }
+
+    pub(super) fn facts_mut(&mut self) -> impl Iterator<Item = &mut Fact> {
+        self.phases.iter_mut().flat_map(|phase| &mut phase.facts).map(|(fact, _)| fact)
     }
 
     /// The paths inside the workspace that were used, from its root.
@@ -57,13 +61,6 @@ impl Footprint {
         let facts =
             self.facts().filter(|it| it.aspect.is_on_disk() && it.path_kind == PathKind::Inside);
         facts.map(|it| &*it.path)
-    }
-
-    /// The facts about these paths of the workspace that can be checked by themselves.
-    pub fn witnesses(&self, paths: &[PathBuf]) -> impl Iterator<Item = &Fact> {
-        paths
-            .iter()
-            .filter_map(|path| self.facts().find(|it| it.can_be_witness() && it.path == *path))
     }
 
     /// The same for two builds that found the same. Missing paths are left out, since some of them

@@ -7,10 +7,14 @@
 mod check;
 mod checkout;
 mod facts;
+mod outline;
 mod own;
 mod path_kind;
 mod take;
 
+pub use check::Difference;
 pub use checkout::{Checkout, Surveys};
-pub use facts::{Fact, Footprint};
+use facts::Fact;
+pub use facts::Footprint;
+pub use outline::{Outline, Witness};
 pub use take::Taken;

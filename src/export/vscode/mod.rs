@@ -5,7 +5,6 @@ mod jsonc;
 mod python;
 
 use std::io;
-use std::os::unix::fs::{MetadataExt, chown};
 use std::path::{Path, PathBuf};
 
 use contents::Contents;
@@ -95,13 +94,9 @@ fn write_own(file: PathBuf, header: &str, text: &[u8], mode: Mode) -> Result<()>
     Ok(write::update(&file, text, mode)?)
 }
 
-/// A link stays a link, a private file private, and the user's file theirs when a container's root exports.
+/// A link stays a link.
 fn write_users(file: &Path, text: &str) -> io::Result<()> {
-    let Ok(found) = file.metadata() else { return write::update(file, text, Mode::Plain) };
-    write::update(&real(file), text, Mode::Private)?;
-    // Only root may give a file away.
-    _ = chown(file, Some(found.uid()), Some(found.gid()));
-    fs_err::set_permissions(file, found.permissions())
+    write::update(&if file.exists() { real(file) } else { file.to_owned() }, text, Mode::Plain)
 }
 
 #[cfg(test)]

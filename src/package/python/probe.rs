@@ -55,7 +55,7 @@ pub fn fields(
         && let Ok(json) = serde_json::to_vec(&record)
     {
         // In a read-only workspace the question is simply asked again.
-        let _ = write::replace(&file, json, Mode::Plain);
+        let _ = write::replace(&file, json, Mode::Private);
     }
     Ok(record.answer.fields)
 }

@@ -14,8 +14,9 @@ use super::patience::Patience;
 use super::s3::S3;
 use crate::report::{Error, Result, printable};
 use crate::store::blob::{Blob, damage, is_damage};
-use crate::store::key::Key;
-use crate::store::manifest::{self, Manifest};
+use crate::store::cover::Cover;
+use crate::store::key::Label;
+use crate::store::packing;
 use crate::store::stub::{Index, Stub};
 use crate::system::{Environment, Sealed, paths};
 use crate::workspace::store_settings::RemoteUrl;
@@ -74,18 +75,18 @@ impl Remote {
         Patiently { remote: self, goes_on }
     }
 
-    pub fn index(&self, key: &Key) -> io::Result<Index> {
-        index(&*self.backend, &key.digest())
+    pub fn index(&self, label: &Label) -> io::Result<Index> {
+        index(&*self.backend, &label.digest())
     }
 
     /// Whether the entry is signed and all there. Its archive is known only by its size.
     pub fn has_whole(&self, stub: &Stub) -> io::Result<bool> {
-        if !stub.is_signed() || stub.manifest.size > manifest::LARGEST << 20 {
+        if !stub.is_signed() || stub.manifest.size > packing::LARGEST << 20 {
             return Ok(false);
         }
         let bytes = fetch(&*self.backend, stub.manifest, Vec::new(), &AtomicU64::default());
-        match bytes.and_then(|it| Manifest::decode(&it)) {
-            Ok(Manifest { archive, .. }) => {
+        match bytes.and_then(|it| Ok(Cover::split(&it)?.0)) {
+            Ok(Cover { archive, .. }) => {
                 Ok(self.backend.size(&name_of(&archive))? == Some(archive.size))
             }
             Err(error) if is_damage(&error) || error.kind() == io::ErrorKind::NotFound => Ok(false),
@@ -97,12 +98,12 @@ impl Remote {
         self.backend.put(&name_of(blob), body)
     }
 
-    pub fn put_index(&self, key: &Key, index: &Index) -> io::Result<()> {
+    pub fn put_index(&self, label: &Label, index: &Index) -> io::Result<()> {
         let bytes = index.seal()?;
         let blob = Blob::of(&bytes);
         self.put(&blob, Body::Bytes(&bytes))?;
         self.backend
-            .put(&format!("ac/{}", key.digest()), Body::Bytes(&action_result::naming(&blob)))
+            .put(&format!("ac/{}", label.digest()), Body::Bytes(&action_result::naming(&blob)))
     }
 }
 
@@ -112,8 +113,8 @@ pub struct Patiently<'a> {
 }
 
 impl Patiently<'_> {
-    pub fn index(&self, key: &Key) -> io::Result<Index> {
-        let (backend, key) = (Arc::clone(&self.remote.backend), key.digest());
+    pub fn index(&self, label: &Label) -> io::Result<Index> {
+        let (backend, key) = (Arc::clone(&self.remote.backend), label.digest());
         self.remote.patience.wait(self.goes_on, move |_| index(&*backend, &key))
     }
 

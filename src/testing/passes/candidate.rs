@@ -106,8 +106,7 @@ impl<'a> Passes<'a> {
         if !is_as_built || is_always_tested {
             return None;
         }
-        let stored = overlay.store.as_ref().zip(overlay.db.entry(name));
-        let build = (stored.and_then(|(store, entry)| store.identity(&entry)))
+        let build = (overlay.db.receipt(name).map(|receipt| receipt.identity))
             .unwrap_or_else(|| hash_of([read::or_empty(&context.marker(), Limit(1))]));
         let needed = self.graph.closure(id).into_iter().map(|it| self.graph[it].name.as_str());
         let key = Key::of_tests(name)
@@ -204,8 +203,8 @@ impl Candidate<'_> {
         let hit = self.store().and_then(|store| {
             self.in_checkout(inspector, |it| stored::restore(store, self.context, &self.key, it))
         });
-        hit.is_some_and(|Hit { manifest, history, name, .. }| {
-            let pass = Pass::new(manifest.key, manifest.footprint, Some(name));
+        hit.is_some_and(|Hit { manifest, history, receipt, .. }| {
+            let pass = Pass::new(manifest.key, manifest.footprint, Some(receipt.name));
             self.keep(pass, &history, inspector).is_ok()
         })
     }

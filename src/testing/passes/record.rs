@@ -41,7 +41,7 @@ impl Record {
     }
 
     pub fn save(&self, context: &Context) -> io::Result<()> {
-        write::replace(&file_in(&context.build), self.seal()?, Mode::Plain)
+        write::replace(&file_in(&context.build), self.seal()?, Mode::Private)
     }
 }
 

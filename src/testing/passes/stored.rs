@@ -24,9 +24,11 @@ pub fn save(store: &Store, context: &Context, key: &Key, taken: &Taken) -> Optio
         items: gathering.items(),
         hooks: Vec::new(),
         duration: Duration::ZERO,
-        archive: Default::default(),
     };
-    store.save(manifest, |item| gathering.locate(item), &[], || true).ok()
+    store
+        .save(manifest, |item| gathering.locate(item), &[], || true)
+        .ok()
+        .map(|receipt| receipt.name)
 }
 
 /// Puts the results of a pass that holds in place of the last ones.

@@ -52,7 +52,7 @@ fn a_full_or_read_only_store_gives_one_warning_and_a_normal_build() {
 #[test]
 fn a_folder_with_other_files_is_never_made_a_store() {
     let ws = Workspace::new().with_store();
-    let precious = format!("../mine/v1/a/b/{}.files", "0".repeat(64));
+    let precious = format!("../mine/v2/a/b/{}.files", "0".repeat(64));
     ws.copying("a", "1").write(&precious, "mine").set("store.path = '../mine'");
     ws.build("").builds(&["a"]).says("it holds other files, so it is no store");
     ws.devros("store gc --all").succeeds();

@@ -51,7 +51,7 @@ impl Workspace {
     /// The files with this ending that the store has of a package.
     fn stored(&self, package: &str, ending: &str) -> Vec<PathBuf> {
         let files =
-            walkdir::WalkDir::new(self.store().join("v1").join(package)).into_iter().flatten();
+            walkdir::WalkDir::new(self.store().join("v2").join(package)).into_iter().flatten();
         files
             .map(|it| it.into_path())
             .filter(|it| it.extension().is_some_and(|it| it == ending))

@@ -48,12 +48,29 @@ fn the_least_recently_used_entries_go_first() {
     build(1).restores(&["a"]);
     build(2).builds(&["a"]);
 
-    ws.write(ws.store().join("v1/a/notes.txt"), "mine");
+    ws.write(ws.store().join("v2/a/notes.txt"), "mine");
     ws.devros("store gc --all").succeeds().says("2 entries");
     assert_eq!(
-        (&status(&ws)["size"], ws.has(ws.store().join("v1/a/notes.txt"))),
+        (&status(&ws)["size"], ws.has(ws.store().join("v2/a/notes.txt"))),
         (&0.into(), true)
     );
+}
+
+#[test]
+fn gc_removes_the_entries_of_the_former_layout_and_nothing_beside_them() {
+    let ws = Workspace::new().with_store();
+    ws.copying("a", "1").build("");
+    let (former, name) = (ws.store().join("v1"), "0".repeat(64));
+    let samples = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats/store-1");
+    for ending in ["stub", "manifest", "files"] {
+        let sample = std::fs::read(samples.join(ending)).unwrap();
+        ws.write(former.join(format!("a/{name}/{name}.{ending}")), sample);
+    }
+    ws.write(former.join(".usage"), "1 1 1 1\n").write(former.join("notes.txt"), "mine");
+    assert_eq!(status(&ws)["entries"], 1);
+    ws.devros("store gc").succeeds().says("Evicted 1 entry");
+    assert_eq!(Vec::from_iter(ws.tree(former.to_str().unwrap()).into_keys()), ["notes.txt"]);
+    ws.remove_outputs().build("").restores(&["a"]);
 }
 
 #[test]

@@ -41,7 +41,7 @@ pub fn merge(
     for file in [&in_base].into_iter().chain(&at_root) {
         let is_ours = borrowed == Some(file) || own.iter().any(|it| it.path() == file);
         if is_ours || Proof::Holds(&merged).allows_writing(file) {
-            write::update(file, &merged, Mode::Plain)?;
+            write::update(file, &merged, Mode::Private)?;
         } else if *file == in_base || !is_same(file, &in_base) {
             let message = "no build of this workspace wrote this file, so it stays as it is";
             warn(Error::in_file(file, message).help("move it away to get a new one"));

@@ -98,7 +98,7 @@ impl Action for Configure {
         let closing = cache::reading(names(&command.arguments).filter(steers)) + &self.closing;
         let save = |name: &str, text: &str| {
             let file = build.join(PRIVATE).join(name);
-            write::update(&file, text, Mode::Plain).map(|()| file)
+            write::update(&file, text, Mode::Private).map(|()| file)
         };
         save(FALLBACK, &build_type::fallback())?;
         command.arguments.extend(["-C".into(), save("closing.cmake", &closing)?.into()]);
@@ -117,6 +117,6 @@ impl Action for Configure {
             return outcome;
         }
         search.into_iter().for_each(|search| interpreters.learn(search, build));
-        Ok(write::replace(&build.join(state_files::ARGUMENTS), &self.for_colcon, Mode::Plain)?)
+        Ok(write::replace(&build.join(state_files::ARGUMENTS), &self.for_colcon, Mode::Private)?)
     }
 }

@@ -33,7 +33,7 @@ pub fn write(context: &Context, arguments: &Arguments) -> io::Result<Vec<PathBuf
         (state_files::ARGUMENTS, NO_ARGUMENTS_MATCH.into()),
     ];
     files.extend(list_of_tests(build).map(|_| (TESTS, tests(context, arguments))));
-    let put = |(name, text)| write::replace(&build.join(name), text, Mode::Plain).map(|()| name);
+    let put = |(name, text)| write::replace(&build.join(name), text, Mode::Private).map(|()| name);
     files.into_iter().map(|file| put(file).map(PathBuf::from)).collect()
 }
 

@@ -6,6 +6,8 @@
 
 use std::collections::HashMap;
 use std::ffi::OsString;
+use std::fs::Permissions;
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock};
 
@@ -104,7 +106,9 @@ impl Detections {
 }
 
 fn probe(question: &Question, runner: &mut Runner) -> Option<Probe> {
-    let folder = tempfile::Builder::new().prefix("devros-probe-").tempdir().ok()?;
+    let private = Permissions::from_mode(Mode::PrivateExecutable as u32);
+    let folder =
+        tempfile::Builder::new().prefix("devros-probe-").permissions(private).tempdir().ok()?;
     let languages = question.languages.join(" ");
     let reading = cache::reading(names(&question.arguments));
     let lists =
@@ -133,7 +137,7 @@ fn copy_answer(probe: &Path, build: &Path, runner: &mut Runner) -> Result<PathBu
     };
     let script = cache::script(cache::entries(&cache).filter(is_detected));
     let file = build.join(PRIVATE).join("detected.cmake");
-    write::update(&file, script, Mode::Plain)?;
+    write::update(&file, script, Mode::Private)?;
     Ok(file)
 }
 

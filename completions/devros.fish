@@ -186,6 +186,8 @@ complete -c devros -n "__fish_devros_using_subcommand test" -l mixin-files -d 'T
 complete -c devros -n "__fish_devros_using_subcommand test" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand test" -l changed -d 'Pass over the packages whose tests last passed with the same inputs'
 complete -c devros -n "__fish_devros_using_subcommand test" -l all -d 'Test those too, whatever the settings say'
+complete -c devros -n "__fish_devros_using_subcommand test" -l no-isolate -d 'Let the tests reach the robot, in the domain and network of the shell and the settings'
+complete -c devros -n "__fish_devros_using_subcommand test" -l isolate -d 'Keep them from it, whatever the settings say'
 complete -c devros -n "__fish_devros_using_subcommand test" -l no-build -d 'Test the packages as they were last built'
 complete -c devros -n "__fish_devros_using_subcommand test" -l coverage -d 'Report the lines that the tests run, in the coverage profile'
 complete -c devros -n "__fish_devros_using_subcommand test" -l no-store -d 'Neither restore packages from the store nor keep them there'
@@ -210,6 +212,7 @@ complete -c devros -n "__fish_devros_using_subcommand test-result" -s v -l verbo
 complete -c devros -n "__fish_devros_using_subcommand test-result" -l result-files-only -d 'Print only the paths of the files'
 complete -c devros -n "__fish_devros_using_subcommand test-result" -l release -d 'Short for --profile release'
 complete -c devros -n "__fish_devros_using_subcommand test-result" -s h -l help -d 'Print help'
+complete -c devros -n "__fish_devros_using_subcommand watch" -l stop-timeout -d 'How long the command may take to shut down after SIGINT, before it gets SIGTERM' -r
 complete -c devros -n "__fish_devros_using_subcommand watch" -l message-format -d 'With json, also print one event a line on stdout' -r -f -a "text\t''
 json\t''"
 complete -c devros -n "__fish_devros_using_subcommand watch" -s j -l jobs -d 'The most compilers and other jobs at once, in all packages [default: the cores]' -r
@@ -245,6 +248,7 @@ complete -c devros -n "__fish_devros_using_subcommand watch" -l mixin -d 'Add th
 complete -c devros -n "__fish_devros_using_subcommand watch" -l mixin-files -d 'Take mixins from these files too' -r -F
 complete -c devros -n "__fish_devros_using_subcommand watch" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand watch" -l test -d 'Run the tests that each change reaches'
+complete -c devros -n "__fish_devros_using_subcommand watch" -l no-isolate -d 'Let those tests reach the robot, in the domain and network of the shell and the settings'
 complete -c devros -n "__fish_devros_using_subcommand watch" -l poll -d 'Look at the files twice a second, for a file system that does not tell of changes'
 complete -c devros -n "__fish_devros_using_subcommand watch" -l merge-install -d 'Install every package into the one folder [default: as the tree is]'
 complete -c devros -n "__fish_devros_using_subcommand watch" -l no-merge-install -d 'Give each package its own folder, whatever the settings say'
@@ -486,6 +490,7 @@ complete -c devros -n "__fish_devros_using_subcommand config" -l profile -d 'Use
 complete -c devros -n "__fish_devros_using_subcommand config" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand config" -l release -d 'Short for --profile release'
 complete -c devros -n "__fish_devros_using_subcommand config" -s h -l help -d 'Print help'
+complete -c devros -n "__fish_devros_using_subcommand bundle" -l env -d 'Also take this variable of [env] from your own settings (may be repeated)' -r
 complete -c devros -n "__fish_devros_using_subcommand bundle" -s j -l jobs -d 'The most compilers and other jobs at once, in all packages [default: the cores]' -r
 complete -c devros -n "__fish_devros_using_subcommand bundle" -l parallel-workers -d 'The most packages at once; 0 leaves it to the jobs' -r
 complete -c devros -n "__fish_devros_using_subcommand bundle" -l executor -d 'With sequential, one package at a time' -r -f -a "parallel\t''

@@ -34,7 +34,7 @@ pub struct Overlay {
     /// Deepest first.
     pub underlays: Vec<PathBuf>,
     /// The caller's environment, less this workspace.
-    pub(super) caller: Environment,
+    pub caller: Environment,
     /// What the conda environment and the underlays do to the environment.
     pub(super) below: Plan,
     /// What the settings do to it.

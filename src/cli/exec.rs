@@ -5,8 +5,8 @@ use std::io::{self, ErrorKind};
 use std::os::unix::process::CommandExt;
 use std::process::{Command, ExitCode};
 
-use super::Caller;
 use super::env::request::{Request, ScopeArgs, report_problems};
+use super::{Caller, console};
 use crate::env::{self, Applied, Problem};
 use crate::report::{self, Error, Result};
 
@@ -29,7 +29,11 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
 /// Returns only if the program, which is the first word of `command`, could not be started.
 pub fn replace(request: Request, command: &[OsString]) -> Result<ExitCode> {
     let failure = match prepare(request, command)? {
-        Ok(mut prepared) => prepared.exec(),
+        // After a build devros still catches Ctrl-C, which the program would never hear of.
+        Ok(mut prepared) => match console::interruption() {
+            Some(code) => return Ok(code.into()),
+            None => prepared.exec(),
+        },
         Err(code) => return Ok(code),
     };
     let (error, code) = cannot_run(&command[0], &failure);

@@ -34,6 +34,14 @@ pub struct Args {
     #[arg(long, overrides_with = "changed")]
     all: bool,
 
+    /// Let the tests reach the robot, in the domain and network of the shell and the settings
+    #[arg(long)]
+    no_isolate: bool,
+
+    /// Keep them from it, whatever the settings say
+    #[arg(long, overrides_with = "no_isolate")]
+    isolate: bool,
+
     /// Test the packages as they were last built
     #[arg(long)]
     no_build: bool,
@@ -103,6 +111,9 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     args.packages.discovery.add_to(&mut typed, caller, &workspace.root);
     if args.changed || args.all {
         typed.set("test.changed", args.changed);
+    }
+    if args.isolate || args.no_isolate {
+        typed.set("test.isolate", args.isolate);
     }
     let (workspace, request) = as_last_built(workspace, typed)?;
     profile::name_tree(&workspace);

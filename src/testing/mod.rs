@@ -1,6 +1,7 @@
 //! Running packages' tests, and reading their results.
 
 pub mod coverage;
+mod domains;
 mod event;
 mod folder;
 mod job;

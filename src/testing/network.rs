@@ -1,45 +1,53 @@
-//! Keeping tests away from each other and from real robots.
+//! The variables that keep a test's nodes away from real robots.
 
-use std::collections::VecDeque;
 use std::ffi::OsStr;
-use std::ops::RangeInclusive;
-use std::sync::Mutex;
+use std::path::Path;
+use std::sync::LazyLock;
 
-use crate::system::{Environment, locked};
+use regex_lite::Regex;
 
-pub const DOMAIN: &str = "ROS_DOMAIN_ID";
+use super::domains::DOMAIN;
+use crate::system::Environment;
+use crate::system::read::{self, Limit};
+
 const RANGE: &str = "ROS_AUTOMATIC_DISCOVERY_RANGE";
 
-/// 0 is where everything else runs, and the ports of those above 101 are Linux's ephemeral ones.
-pub const IDS: RangeInclusive<u8> = 1..=101;
+/// These are there to name other machines, or the interface by which to reach them.
+const WAYS_OUT: [&str; 14] = [
+    "ROS_STATIC_PEERS",
+    // Fast DDS
+    "FASTDDS_ENVIRONMENT_FILE",
+    "ROS2_EASY_MODE",
+    "ROS_DISCOVERY_SERVER",
+    "ROS_SUPER_CLIENT",
+    // Connext and Gurum
+    "GURUMDDS_CONFIG",
+    "NDDS_DISCOVERY_PEERS",
+    "RMW_CONNEXT_INITIAL_PEERS",
+    // zenoh
+    "ZENOH_CONFIG",
+    "ZENOH_CONFIG_OVERRIDE",
+    "ZENOH_ROUTER_CONFIG_URI",
+    "ZENOH_SESSION_CONFIG_URI",
+    // ROS 1
+    "ROS_HOSTNAME",
+    "ROS_IP",
+];
 
-/// The free domains, longest unused first: a node that a test left behind may still be in one.
-pub struct Domains(Mutex<VecDeque<u8>>);
+/// These hold or name a middleware's XML, which may only size its buffers, or may lead to a robot.
+const PROFILES: [&str; 4] = [
+    "CYCLONEDDS_URI",
+    "FASTDDS_DEFAULT_PROFILES_FILE",
+    "FASTRTPS_DEFAULT_PROFILES_FILE",
+    "NDDS_QOS_PROFILES",
+];
 
-impl Domains {
-    /// `seed` picks the first, so that runs in two workspaces seldom meet.
-    pub fn new(seed: u32) -> Self {
-        let mut ids: VecDeque<u8> = IDS.collect();
-        ids.rotate_left(seed as usize % IDS.len());
-        Self(Mutex::new(ids))
-    }
+/// A ROS 1 master for domain 1 is on the next port. The usual 11311 may be a robot's own.
+const MASTER_PORTS: u16 = 21311;
 
-    /// Calls `work` with a domain that no other call has. At most `IDS.len()` may run at once.
-    pub fn lend<T>(&self, work: impl FnOnce(u8) -> T) -> T {
-        let id = locked(&self.0).pop_front().expect("the schedule has a worker for each domain");
-        let outcome = work(id);
-        locked(&self.0).push_back(id);
-        outcome
-    }
-}
-
-/// Puts the nodes into `domain` on this machine, unless the user has chosen where they belong.
+/// Puts the nodes into `domain`, on this machine.
 pub fn confine(environment: &mut Environment, domain: u8) {
-    if environment.non_empty(DOMAIN).is_some() {
-        return;
-    }
     environment.set(DOMAIN, domain.to_string());
-    // A distribution's own hooks open both of these to the subnet, so a value proves no choice.
     if environment.get(RANGE).is_none_or(|range| range != "OFF") {
         environment.set(RANGE, "LOCALHOST");
     }
@@ -47,50 +55,82 @@ pub fn confine(environment: &mut Environment, domain: u8) {
         && environment.get("ROS_DISTRO").is_some_and(|name| name >= OsStr::new("iron"));
     // From Iron on, every node would print a warning about it.
     environment.assign("ROS_LOCALHOST_ONLY".as_ref(), (!has_ranges).then_some("1".as_ref()));
-    for peers in ["ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"] {
-        environment.remove(peers);
+    for name in WAYS_OUT {
+        environment.remove(name);
+    }
+    for name in PROFILES {
+        if environment.get(name).is_some_and(|value| !stays_at_home(value)) {
+            environment.remove(name);
+        }
     }
     if environment.get("ROS_MASTER_URI").is_some() {
-        environment.set("ROS_MASTER_URI", "http://localhost:11311");
+        let port = MASTER_PORTS + u16::from(domain);
+        environment.set("ROS_MASTER_URI", format!("http://localhost:{port}"));
     }
+}
+
+/// Whether all the XML in a list of files and fragments can be read, and none of it has a word with
+/// which a middleware sets its domain or chooses whom to talk to.
+fn stays_at_home(list: &OsStr) -> bool {
+    static OF_THE_NETWORK: LazyLock<Option<Regex>> = LazyLock::new(|| {
+        let words = "addr|client|domain_?id|interface|locator|multicast|peer|port|server|tcp";
+        Regex::new(&format!(r#"(?i){words}|\bid\s*=\s*["']\s*\d|\$[({{]"#)).ok()
+    });
+    let is_harmless = |xml: &str| OF_THE_NETWORK.as_ref().is_some_and(|it| !it.is_match(xml));
+    let is_at_home = |entry: &str| {
+        let file = Path::new(entry.strip_prefix("file://").unwrap_or(entry));
+        if file.is_absolute() {
+            read::text(file, Limit(1)).is_ok_and(|xml| xml.is_some_and(|it| is_harmless(&it)))
+        } else {
+            entry.starts_with('<') && is_harmless(entry)
+        }
+    };
+    list.to_str().is_some_and(|list| list.split(',').map(str::trim).all(is_at_home))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn confined(pairs: &[(&str, &str)]) -> Environment {
-        let mut environment = pairs.iter().copied().collect();
-        confine(&mut environment, 7);
-        environment
-    }
-
     #[test]
     fn each_distribution_is_kept_local_in_its_own_words() {
         for (distro, old_switch) in [("humble", Some("1")), ("iron", None), ("rolling", None)] {
-            let environment = confined(&[
+            let mut environment = Environment::from_iter([
                 ("ROS_VERSION", "2"),
                 ("ROS_DISTRO", distro),
                 ("ROS_LOCALHOST_ONLY", "0"),
+                (DOMAIN, "42"),
                 (RANGE, "SUBNET"),
-                ("ROS_STATIC_PEERS", "robot"),
             ]);
+            confine(&mut environment, 7);
             let value = |name| environment.get(name).and_then(|value| value.to_str());
             assert_eq!(value("ROS_LOCALHOST_ONLY"), old_switch, "{distro}");
             assert_eq!([DOMAIN, RANGE].map(value), [Some("7"), Some("LOCALHOST")]);
-            assert_eq!(value("ROS_STATIC_PEERS"), None);
         }
     }
 
     #[test]
-    fn a_users_domain_leaves_the_network_to_the_user() {
-        let pairs = [(DOMAIN, "42"), (RANGE, "SUBNET")];
-        assert_eq!(confined(&pairs), pairs.into_iter().collect());
-    }
-
-    #[test]
-    fn a_domain_in_use_is_passed_over_when_the_ids_come_round() {
-        let domains = Domains::new(100);
-        domains.lend(|held| assert!((0..300).all(|_| domains.lend(|other| other != held))));
+    fn a_profile_stays_only_if_it_says_nothing_of_the_network() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let path = file.path().display();
+        for (xml, stays) in [
+            ("<Domain id='any'><Internal><SocketReceiveBufferSize min='10MB'/>", true),
+            ("<Discovery><MaxAutoParticipantIndex>99</MaxAutoParticipantIndex>", true),
+            ("<data_writer><historyMemoryPolicy>DYNAMIC</historyMemoryPolicy>", true),
+            ("<Domain Id = \"42\"/>", false),
+            ("<Discovery><ExternalDomainId>42</ExternalDomainId>", false),
+            ("<Peers><Peer address='robot'/></Peers>", false),
+            ("<NetworkInterface name='eth0'/>", false),
+            ("<participant><domainId>42</domainId>", false),
+            ("<discoveryProtocol>SUPER_CLIENT</discoveryProtocol>", false),
+            ("<transport_descriptor><type>UDPv4</type>", false),
+            ("<General>${MORE}</General>", false),
+        ] {
+            std::fs::write(file.path(), xml).unwrap();
+            for list in [xml.into(), path.to_string(), format!("<General/>, file://{path}")] {
+                assert_eq!(stays_at_home(list.as_ref()), stays, "{xml} as {list}");
+            }
+        }
+        assert!(!stays_at_home("relative.xml".as_ref()) && !stays_at_home("/absent.xml".as_ref()));
     }
 }

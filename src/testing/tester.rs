@@ -7,17 +7,20 @@ use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
+use super::domains::{DOMAIN, Domains};
 use super::folder::Folder;
 use super::job::{self, Job, Verdict};
-use super::network::{self, Domains};
+use super::network;
 use super::passes::Passes;
 use super::results::Counts;
 use super::{Event, Listener, Report};
 use crate::build::{self, Context, Overlay, Suite, TestOptions};
+use crate::env::Plan;
 use crate::exec::{self, Ending, Executor, Lock, Runner, Schedule};
 use crate::package::{Graph, PackageId, PackageName};
 use crate::report::{Diagnostic, Error, Result, listed};
-use crate::system::locked;
+use crate::shell::Shell;
+use crate::system::{Environment, locked};
 
 type Work<'a> = BTreeMap<PackageId, (Context<'a>, Box<dyn Suite>)>;
 
@@ -26,7 +29,6 @@ struct Tester<'a> {
     graph: &'a Graph,
     options: &'a TestOptions,
     emit: Listener<'a>,
-    domains: Domains,
     passes: Passes<'a>,
     due: BTreeMap<PackageId, Option<String>>,
     tally: Mutex<BTreeMap<PackageId, (Verdict, Counts)>>,
@@ -41,10 +43,9 @@ pub fn run(
     lock: &Lock,
     emit: Listener,
 ) -> Result<Report> {
-    let (domains, passes) =
-        (Domains::new(std::process::id()), Passes::new(overlay, graph, options));
+    let passes = Passes::new(overlay, graph, options);
     let (due, tally) = (passes.due(selected), Mutex::default());
-    let tester = Tester { overlay, graph, options, emit, domains, passes, due, tally };
+    let tester = Tester { overlay, graph, options, emit, passes, due, tally };
     let (mut work, mut untested, mut unchanged) = (BTreeMap::new(), Vec::new(), Vec::new());
     for &id in selected {
         let context = tester.passes.context(id);
@@ -109,11 +110,11 @@ impl Tester<'_> {
         let pass_on = |event: exec::Event| (self.emit)(Event::Exec(event));
         let Overlay { workspace, outline, .. } = self.overlay;
         let executor = Executor::start(workspace, outline, lock, "test", &names, &pass_on)?;
-        if let Some(domain) = self.overlay.outline.non_empty(network::DOMAIN) {
+        let domains = workspace.settings.test.isolate.then(|| self.domains(work)).transpose()?;
+        if domains.is_none() {
+            let domain = outline.non_empty(DOMAIN).unwrap_or("0".as_ref()).display();
             self.tell(Diagnostic::Note(Error::new(format_args!(
-                "{} is set, so all tests share domain {} and can reach whatever else is in it",
-                network::DOMAIN,
-                domain.display()
+                "tests are not isolated: they share domain {domain} and can reach whatever is in it"
             ))));
         }
         let duration = |id| {
@@ -121,17 +122,21 @@ impl Tester<'_> {
             Some(Folder::of(context).last_duration().unwrap_or(Duration::MAX))
         };
         let workers = self.overlay.workspace.settings.build.parallel_workers;
+        let most = domains.as_ref().map_or(usize::MAX, Domains::free);
         let schedule = Schedule {
             graph: self.graph,
             durations: self.graph.ids().map(duration).collect(),
-            workers: workers.map_or(usize::MAX, Into::into).min(network::IDS.len()),
+            workers: workers.map_or(most, |it| most.min(it.into())),
             keeps_going: !self.options.aborts_on_error,
             is_ordered: false,
         };
         let scheduled = schedule.run(&executor, |id| {
             let Some((context, suite)) = work.get(&id) else { return Ending::Done };
             let job = Job { context, suite: &**suite, options: self.options };
-            let outcome = self.domains.lend(|domain| self.test(id, &job, domain, &executor));
+            let outcome = match &domains {
+                Some(domains) => domains.lend(|it| self.test(id, &job, Some(it), &executor)),
+                None => self.test(id, &job, None, &executor),
+            };
             let (verdict, counts) = outcome.unwrap_or_else(|error| {
                 let note = format!("while testing package \"{}\"", context.package.name);
                 self.tell(Diagnostic::Error(error.note(note)));
@@ -148,18 +153,36 @@ impl Tester<'_> {
         Ok(executor.children.interruption())
     }
 
+    /// Those that nothing names as a robot's: not the shell, any profile, nor any package's hook.
+    fn domains(&self, work: &Work) -> Result<Domains> {
+        let Overlay { workspace, outline, caller, prefix, .. } = self.overlay;
+        let mut taken = Vec::from_iter(workspace.all_values_of(DOMAIN).into_iter().map(Into::into));
+        let mut installed =
+            Plan::of_prefix(prefix, Shell::Sh).apply_without_scripts(Environment::default());
+        taken.extend(installed.remove(DOMAIN));
+        taken.extend(
+            [caller, outline].into_iter().filter_map(|it| Some(it.get(DOMAIN)?.to_owned())),
+        );
+        // A script hook may set it too. A fault in one is told of by the package that needs it.
+        let tested = self.overlay.environment(self.graph, &Vec::from_iter(work.keys().copied()));
+        taken.extend(tested.ok().and_then(|mut it| it.remove(DOMAIN)));
+        Domains::without(&taken, std::process::id())
+    }
+
     fn test(
         &self,
         id: PackageId,
         job: &Job,
-        domain: u8,
+        domain: Option<u8>,
         executor: &Executor,
     ) -> Result<(Verdict, Counts)> {
         let (clock, name) = (Instant::now(), &self.graph[id].name);
         (self.emit)(Event::Testing { package: name, reason: self.due[&id].as_deref() });
         let mut environment = job::environment(self.overlay, self.graph, id, job.context)?;
         let candidate = self.passes.candidate(id, job.context, &environment);
-        network::confine(&mut environment, domain);
+        if let Some(domain) = domain {
+            network::confine(&mut environment, domain);
+        }
         if let Some(first) = &self.options.python_path {
             let folders = [&**first].into_iter().chain(environment.entries("PYTHONPATH"));
             environment.set_entries("PYTHONPATH", &Vec::from_iter(folders.map(Path::to_owned)));

@@ -5,11 +5,15 @@
 //! from the snapshot. So polling is the same code, looking everywhere.
 
 mod git;
+mod group;
+mod input;
 mod notifier;
 mod process;
 mod snapshot;
 mod watcher;
 
-pub use process::{Group, Process};
+pub use group::Group;
+pub use input::Input;
+pub use process::{Patience, Process};
 pub use snapshot::Interest;
 pub use watcher::Watcher;

@@ -1,68 +1,44 @@
 //! The user's command, in a process group of its own that does not outlive devros.
 
-use std::io;
+use std::io::{self, Write};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
-use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use rustix::io::retry_on_intr;
-use rustix::process::{
-    Pid, Signal, WaitId, WaitIdOptions, kill_process_group, test_kill_process_group, waitid,
-};
+use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, waitid};
 
-use crate::system::{guard, read};
+use super::group::{Group, Member};
+use super::input::Input;
 
-/// Each with how long the group then has to end. `ros2 launch` gives its nodes as long.
-const ESCALATION: [(Signal, Duration); 3] = [
-    (Signal::INT, Duration::from_secs(5)),
-    (Signal::TERM, Duration::from_secs(5)),
-    (Signal::KILL, Duration::from_secs(1)),
-];
+/// For a process that is not shutting down to end before the next, harsher signal.
+const GRACE: Duration = Duration::from_secs(5);
 
-/// Ends the group `$1` when its input closes, as it does after a `kill -9` of devros.
-const WATCHDOG: &str = "trap '' HUP INT TERM; read -r _; \
-                        kill -INT -$1 && kill -CONT -$1 && sleep 3 && kill -KILL -$1";
+/// Stops the group `$1` when its input closes, as it does after a `kill -9` of devros, and gives it
+/// `$2` seconds. A line on its input says that devros has interrupted the group already.
+const WATCHDOG: &str = "trap '' HUP INT TERM
+    if read -r _; then read -r _; else kill -INT -$1; fi
+    left=$2
+    while kill -CONT -$1 && [ $((left -= 1)) -ge 0 ]; do sleep 1; done
+    kill -TERM -$1 && sleep 5 && kill -KILL -$1";
 
-#[derive(Clone, Copy)]
-pub struct Group(Pid);
-
-impl Group {
-    pub fn pause_during(self, wait: impl FnOnce()) {
-        self.send(Signal::STOP);
-        wait();
-        self.send(Signal::CONT);
-    }
-
-    /// In a container whose first process reaps no orphans, the dead stay in their group for good.
-    fn is_alive(self) -> bool {
-        let id = self.0.as_raw_nonzero().to_string();
-        let is_live_member = |process: PathBuf| {
-            let stat = read::head(&process.join("stat"), 1024);
-            let stat = String::from_utf8_lossy(&stat);
-            let fields = Vec::from_iter(stat.rsplit_once(") ")?.1.split(' '));
-            let [state, group, threads] = [0, 2, 17].map(|at| fields.get(at).copied());
-            (group? == id).then_some(state? != "Z" || threads? != "1")
-        };
-        test_kill_process_group(self.0).is_ok() && {
-            let members = guard::entries(Path::new("/proc")).filter_map(is_live_member);
-            // Without `/proc` there is no telling.
-            members.max().unwrap_or(true)
-        }
-    }
-
-    fn send(self, signal: Signal) {
-        // The group may have ended already.
-        let _ = kill_process_group(self.0, signal);
-    }
+/// How a command that is being stopped is waited for.
+pub struct Patience {
+    /// For the processes that heed `SIGINT` to shut down.
+    pub limit: Duration,
+    /// Told once of those that take long, by name.
+    pub on_delay: fn(&[String], limit: Duration),
+    /// Told of those that are about to get `SIGTERM`.
+    pub on_timeout: fn(&[String], limit: Duration),
 }
 
 /// Dropping it stops the whole group as Ctrl-C would, and waits for that.
 pub struct Process {
     leader: Child,
     watchdog: Option<Child>,
+    patience: Patience,
     is_stopped: Arc<AtomicBool>,
 }
 
@@ -70,15 +46,18 @@ impl Process {
     /// `on_exit` is called, from another thread, if the command ends by itself.
     pub fn start(
         command: &mut Command,
+        input: Input,
+        patience: Patience,
         on_exit: impl FnOnce(ExitStatus) + Send + 'static,
     ) -> io::Result<Self> {
-        // Outside the terminal's group, reading from it would suspend the command.
-        let leader = command.stdin(Stdio::null()).process_group(0).spawn()?;
-        let mut this = Self { leader, watchdog: None, is_stopped: Arc::default() };
+        let leader = command.stdin(input.terminal).process_group(0).spawn()?;
         let mut watchdog = Command::new("/bin/sh");
-        watchdog.args(["-c", WATCHDOG, "sh", &this.id().to_string()]).process_group(0);
+        watchdog.args(["-c", WATCHDOG, "sh", &leader.id().to_string()]);
+        watchdog.arg(patience.limit.as_secs().to_string()).process_group(0);
         watchdog.env_clear().env("PATH", "/usr/bin:/bin");
-        watchdog.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null());
+        // It holds the keyboard, so that the command keeps its terminal when devros is killed.
+        watchdog.stdin(Stdio::piped()).stdout(input.keyboard).stderr(Stdio::null());
+        let mut this = Self { leader, watchdog: None, patience, is_stopped: Arc::default() };
         this.watchdog = Some(watchdog.spawn()?);
         let (Group(leader), is_stopped) = (this.group(), Arc::clone(&this.is_stopped));
         std::thread::Builder::new().spawn(move || {
@@ -95,16 +74,55 @@ impl Process {
         Group(Pid::from_child(&self.leader))
     }
 
-    fn ends_within(&mut self, patience: Duration) -> bool {
-        let clock = Instant::now();
-        // A wrapper such as `ros2 run` may end before the node that it started.
-        while matches!(self.leader.try_wait(), Ok(None)) || self.group().is_alive() {
-            if clock.elapsed() > patience {
-                return false;
-            }
-            std::thread::sleep(Duration::from_millis(10));
+    /// Sends one `SIGINT`, and says whether that ended the group.
+    fn interrupt(&mut self) -> bool {
+        // Asked first, since a careful node starts to ignore the signal as it shuts down.
+        let before = self.group().members().unwrap_or_default();
+        let deaf = Vec::from_iter(before.iter().filter(|it| it.ignores_interrupts).map(|it| it.id));
+        let are_deaf =
+            |left: &[Member]| !left.is_empty() && left.iter().all(|it| deaf.contains(&it.id));
+        let names = |left: Vec<Member>| Vec::from_iter(left.into_iter().map(|it| it.name));
+
+        if let Some(watchdog) = self.watchdog.as_mut().and_then(|it| it.stdin.as_mut()) {
+            let _ = writeln!(watchdog);
         }
-        true
+        self.group().interrupt();
+        let Patience { limit, on_delay, on_timeout } = self.patience;
+        let Some(mut left) = self.wait(GRACE.min(limit), are_deaf) else { return true };
+        if !are_deaf(&left) && limit > GRACE {
+            on_delay(&names(left), limit);
+            let Some(later) = self.wait(limit - GRACE, are_deaf) else { return true };
+            left = later;
+        }
+        if are_deaf(&left) {
+            // A wrapper that ignores the signal ends after its node.
+            return self.wait(GRACE.min(limit), |_| false).is_none();
+        }
+        on_timeout(&names(left), limit);
+        false
+    }
+
+    /// Returns `None` once the group has ended, or else those that are left, when the time is up or
+    /// `is_enough` holds for them.
+    fn wait(
+        &mut self,
+        time: Duration,
+        is_enough: impl Fn(&[Member]) -> bool,
+    ) -> Option<Vec<Member>> {
+        const STEP: Duration = Duration::from_millis(10);
+        let mut waited = Duration::ZERO;
+        loop {
+            let clock = Instant::now();
+            // A wrapper may end before the node that it started, so the whole group counts.
+            let is_running = matches!(self.leader.try_wait(), Ok(None));
+            let left = self.group().members().or_else(|| is_running.then(Vec::new))?;
+            if waited >= time || is_enough(&left) {
+                return Some(left);
+            }
+            std::thread::sleep(STEP);
+            // After Ctrl-Z, the time for which the group was suspended must not count.
+            waited += clock.elapsed().min(20 * STEP);
+        }
     }
 }
 
@@ -119,32 +137,17 @@ fn exit_of(leader: Pid) -> Option<ExitStatus> {
 impl Drop for Process {
     fn drop(&mut self) {
         self.is_stopped.store(true, Ordering::SeqCst);
-        for (signal, patience) in ESCALATION {
-            self.group().send(signal);
-            self.group().send(Signal::CONT);
-            if self.ends_within(patience) {
-                break;
+        if !self.interrupt() {
+            for signal in [Signal::TERM, Signal::KILL] {
+                self.group().send(signal);
+                if self.wait(GRACE, |_| false).is_none() {
+                    break;
+                }
             }
         }
         if let Some(watchdog) = &mut self.watchdog {
             let _ = watchdog.kill();
             let _ = watchdog.wait();
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_group_has_ended_though_nobody_has_reaped_a_member() {
-        let mut member = Command::new("sleep").arg("600").process_group(0).spawn().unwrap();
-        let group = Group(Pid::from_child(&member));
-        let was_alive = group.is_alive();
-        group.send(Signal::KILL);
-        exit_of(group.0).unwrap();
-        assert!(was_alive && !group.is_alive());
-        member.wait().unwrap();
     }
 }

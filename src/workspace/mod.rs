@@ -17,6 +17,7 @@ pub mod settings;
 pub mod state_folder;
 pub mod store_settings;
 mod trees;
+mod variables;
 mod wrong_value;
 
 use std::path::{Path, PathBuf};
@@ -123,9 +124,7 @@ impl Workspace {
         // Resolved against the root, a relative prefix would let any workspace allow itself.
         (settings.hook.allow_prefixes)
             .retain(|prefix| prefix.is_absolute() || (home.is_some() && prefix.starts_with("~")));
-        settings.for_each_path(|path| {
-            *path = paths::normalize(&root.join(paths::expand_home(path, home.as_deref())));
-        });
+        settings.for_each_path(|path| *path = resolve_path(path, root, home.as_deref()));
         lineage.place_tree(&mut settings.workspace, &layers);
         settings.build.instrument.add_rules(&mut settings.env, &settings.workspace.install_base);
         let (root, tree) = (root.to_owned(), lineage.tree);
@@ -198,6 +197,11 @@ impl Workspace {
     pub fn shown<'a>(&self, path: &'a Path) -> std::path::Display<'a> {
         paths::shown(path, &self.root).display()
     }
+}
+
+/// A path of the settings starts at the root, or with `~/` at the home folder.
+fn resolve_path(path: &Path, root: &Path, home: Option<&Path>) -> PathBuf {
+    paths::normalize(&root.join(paths::expand_home(path, home)))
 }
 
 /// Every file that may hold settings of the workspace at `root`, for the hook to watch.

@@ -34,6 +34,7 @@ struct ProfileSettings {
     workspace: WorkspaceSettings,
     env: BTreeMap<VariableName, EnvRule>,
     build: BuildSettings,
+    test: TestSettings,
 }
 
 impl Settings {
@@ -180,12 +181,20 @@ pub struct PackageSettings {
     pub always: bool,
 }
 
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct TestSettings {
     pub changed: bool,
+    /// Whether tests are kept off the network that the shell and `[env]` lead to.
+    pub isolate: bool,
     /// Packages whose tests depend on what cannot be watched, such as the clock or a robot.
     pub always: Vec<String>,
+}
+
+impl Default for TestSettings {
+    fn default() -> Self {
+        Self { changed: false, isolate: true, always: Vec::new() }
+    }
 }
 
 /// A build type that the settings define.

@@ -13,5 +13,5 @@ mod test_runs;
 pub use builds::{build, build_with_report, dry_run};
 pub use feed::MessageArgs;
 pub use output::{Echo, Output};
-pub use signals::{Recipient, Relay, has_running_jobs, is_interrupted};
+pub use signals::{Recipient, Relay, has_running_jobs, interruption, is_interrupted};
 pub use test_runs::test;

@@ -81,7 +81,12 @@ fn ignores_hangup() -> bool {
 
 /// Whether a signal has asked devros to end.
 pub fn is_interrupted() -> bool {
-    locked(&STATE).interruption.is_some()
+    interruption().is_some()
+}
+
+/// The exit code that a shell expects after that signal.
+pub fn interruption() -> Option<u8> {
+    locked(&STATE).interruption.and_then(|signal| u8::try_from(128 + signal).ok())
 }
 
 /// Whether a build or a run of tests still has jobs, which record their work as they end.

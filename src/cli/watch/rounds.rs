@@ -134,6 +134,9 @@ impl<'a> Rounds<'a> {
         let mut typed = Layer::new(Source::Flags);
         args.run.add_to(&mut typed, caller, &self.root);
         args.packages.discovery.add_to(&mut typed, caller, &self.root);
+        if args.no_isolate {
+            typed.set("test.isolate", false);
+        }
         let (workspace, request) = as_last_built(caller.workspace_at(&self.root)?, typed)?;
         let lock = caller.lock(&workspace)?;
         let _working = locked(&shared.round);
@@ -258,7 +261,9 @@ impl<'a> Rounds<'a> {
             self.begin();
             let request = run::activation(overlay.workspace.clone(), self.caller);
             let (words, folder) = (&self.args.command, self.caller.folder.as_deref());
-            if let Err(error) = request.and_then(|it| restarter.restart(it, words, folder)) {
+            let timeout = Duration::from_secs(self.args.stop_timeout.into());
+            if let Err(error) = request.and_then(|it| restarter.restart(it, words, folder, timeout))
+            {
                 feed::say(&Diagnostic::Error(error));
             }
         }

@@ -21,7 +21,7 @@ use crate::store::{Hit, Key, Store};
 use crate::system::Environment;
 use crate::system::read::{self, Limit};
 use crate::testing::folder::Folder;
-use crate::testing::{job, network};
+use crate::testing::{domains, job, network};
 
 /// What the passes of all packages share.
 pub struct Passes<'a> {
@@ -109,14 +109,18 @@ impl<'a> Passes<'a> {
         let build = (overlay.db.receipt(name).map(|receipt| receipt.identity))
             .unwrap_or_else(|| hash_of([read::or_empty(&context.marker(), Limit(1))]));
         let needed = self.graph.closure(id).into_iter().map(|it| self.graph[it].name.as_str());
+        let isolates = overlay.workspace.settings.test.isolate;
         let key = Key::of_tests(name)
+            .with("the isolation", [[u8::from(isolates)]])
             .with("its build", [build.as_bytes()])
             .with("its dependencies", BTreeSet::from_iter(needed))
             .with("the arguments", [inputs::arguments(context, self.options).as_bytes()])
             .with("the variables", inputs::chosen_variables(overlay));
         // Which domain the tests are lent says nothing.
         let mut environment = environment.clone();
-        network::confine(&mut environment, *network::IDS.start());
+        if isolates {
+            network::confine(&mut environment, *domains::IDS.start());
+        }
         let (variables, places) =
             (Variables::of(&environment, &overlay.roots), overlay.places(context));
         Some(Candidate { passes: self, id, context, environment, variables, places, ledger, key })

@@ -3,6 +3,7 @@
 mod changed;
 mod cmake;
 mod coverage;
+mod isolation;
 mod narrowing;
 mod python;
 mod random;

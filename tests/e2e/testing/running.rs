@@ -1,6 +1,6 @@
 //! What is the same for every tool: order, environment, retests and stopping.
 
-use crate::support::{Run, Workspace, tools};
+use crate::support::{Run, Workspace};
 
 /// Packages `a` and `b`, which needs `a`, whose tests are these shell scripts.
 fn pair(a: &str, b: &str) -> Workspace {
@@ -31,10 +31,6 @@ fn packages_run_side_by_side_each_in_a_local_domain_of_its_own() {
     ws.devros("test -j2 --test-timeout 60").succeeds();
     let [a, b] = seen();
     assert!(a != b && a.ends_with(" 1\n") && b.ends_with(" 1\n"), "{a}{b}");
-
-    let mut own = ws.command(tools::DEVROS);
-    own.arg("test").env("ROS_DOMAIN_ID", "42").run().succeeds().says("share domain 42");
-    assert_eq!(seen(), ["42\n", "42\n"]);
 }
 
 #[test]

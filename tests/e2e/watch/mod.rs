@@ -1,5 +1,7 @@
 //! `devros watch`, typed into a real shell.
 
+mod stopping;
+
 use std::fs;
 use std::time::Duration;
 
@@ -320,6 +322,18 @@ fn ctrl_c_ends_a_wait_for_the_lock_and_a_build() {
 fn with_tests(ws: &Workspace, names: &[&str]) {
     ws.write("devros.toml", ws.read("devros.toml") + "test = 'sh ./test.sh'\n");
     names.iter().for_each(|name| _ = ws.write(format!("src/{name}/test.sh"), "true\n"));
+}
+
+#[test]
+fn tests_are_isolated_unless_the_flag_says_otherwise() {
+    let ws = workspace();
+    with_tests(&ws, &["a"]);
+    ws.write("src/a/test.sh", "[ $ROS_DOMAIN_ID = 42 ]\n");
+    for (flag, verdict) in [("", "Failed a "), ("--no-isolate", "Passed a ")] {
+        let (terminal, first) = start(&ws, &format!("ROS_DOMAIN_ID=42 devros watch --test {flag}"));
+        assert!(first.contains(verdict), "{first}");
+        end(terminal);
+    }
 }
 
 #[test]

@@ -137,9 +137,10 @@ if [[ ${PROMPT_COMMAND[*]-} != *_devros_hook* ]]; then
 fi
 
 # bash has no event for a change of folder, and `cd ws && ros2 ...` cannot wait for the prompt.
-builtin declare -F cd >/dev/null || function cd { builtin cd "$@" && _devros_hook; }
-builtin declare -F pushd >/dev/null || function pushd { builtin pushd "$@" && _devros_hook; }
-builtin declare -F popd >/dev/null || function popd { builtin popd "$@" && _devros_hook; }
+# Even a change to the same path takes a step, since another folder may stand there by now.
+builtin declare -F cd >/dev/null || function cd { builtin cd "$@" && _devros_step; }
+builtin declare -F pushd >/dev/null || function pushd { builtin pushd "$@" && _devros_step; }
+builtin declare -F popd >/dev/null || function popd { builtin popd "$@" && _devros_step; }
 
 # devros sends this after a build, say, and bash takes it before the next command of the line.
 # Inside a function that hides an exported variable, the step must wait for the prompt. The subshell

@@ -24,7 +24,8 @@ end
 
 # A command substitution is no subshell here. If it does not come back, the prompt catches up.
 function _devros_moved --on-variable PWD
-    status is-command-substitution; or _devros_hook
+    # Even a change to the same path takes a step, since another folder may stand there by now.
+    status is-command-substitution; or _devros_step
 end
 
 # devros sends this after a build, say, and fish takes it before the next command of the line.

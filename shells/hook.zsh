@@ -25,6 +25,12 @@ function _devros_hook {
     return 0
 }
 
+# Even to the same path, at which another folder may stand by now.
+function _devros_moved {
+    _devros_step
+    return 0
+}
+
 function _devros_step {
     emulate -L zsh -o no_aliases
     local _devros_text _devros_run=$_devros_program
@@ -121,7 +127,7 @@ function _devros_load_completions {
     emulate -L zsh
     typeset -ga precmd_functions chpwd_functions
     precmd_functions=(_devros_hook ${precmd_functions:#_devros_hook})
-    chpwd_functions=(_devros_hook ${chpwd_functions:#_devros_hook})
+    chpwd_functions=(_devros_moved ${chpwd_functions:#_devros_(hook|moved)})
 }
 
 # devros sends this after a build, say, and zsh takes it before the next command of the line.

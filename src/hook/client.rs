@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 use super::activation::{self, Activation};
+use super::decision::Decision;
 use super::request::{Pin, Requests, ShellId};
 use super::target::{self, Target};
-use super::trust::{self, Decision, Trust};
+use super::trust::{self, Trust};
 use super::user_state::UserState;
 use crate::env::{self, Extent, Plan};
 use crate::report::{Error, Result, printable};

@@ -6,8 +6,10 @@
 mod activate;
 mod activation;
 mod client;
+mod decision;
 mod definitions;
 mod direnv;
+mod identity;
 mod list;
 mod memo;
 mod notices;

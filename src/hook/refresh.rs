@@ -13,7 +13,7 @@ use super::request::{Requests, ShellId};
 use super::target::{self, Target};
 use super::undo::{Edits, Undo};
 use super::user_state::UserState;
-use super::watch::WatchList;
+use super::watch::{Sighting, WatchList};
 use crate::env;
 use crate::report::{self, Result, printable};
 use crate::shell::{Hook, Shell, Statements};
@@ -163,6 +163,11 @@ impl<'a> Refresh<'a> {
 
     fn allowed(&mut self, root: &Path, base: &Environment) -> Option<Target> {
         self.watched.watch(Target::inputs(root, base, self.user_state));
+        // Another folder may take this one's place, with files that have the same timestamps.
+        let inside = self.prompt.folder.filter(|folder| folder.starts_with(root));
+        if !inside.is_some_and(|folder| self.watched.watch_current_folder(folder)) {
+            self.watched.watch([Sighting::of(root)]);
+        }
         let target = Target::open(root, base, self.user_state);
         let target = target.inspect_err(|error| self.notices.warn(error)).ok()?;
         target.explain(&mut self.notices);

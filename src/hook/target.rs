@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::activation::Activation;
+use super::decision;
 use super::notices::Notices;
-use super::trust::{self, Trust};
+use super::trust::Trust;
 use super::user_state::UserState;
 use super::watch::{Sighting, WatchList};
 use crate::env;
@@ -50,7 +51,7 @@ impl Target {
     /// The files that [`Target::open`] reads.
     pub fn inputs(root: &Path, environment: &Environment, user_state: &UserState) -> Vec<Sighting> {
         let settings = workspace::settings_files(root, environment);
-        settings.chain(trust::files(root, user_state)).map(Sighting::of).collect()
+        settings.chain(decision::files(root, user_state)).map(Sighting::of).collect()
     }
 
     /// Runs nothing, and so may be called for a stranger's folder.

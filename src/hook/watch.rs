@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 use crate::shell::{Hook, Statements, Test};
 use crate::system::clock::{self, TICK, rest_of_tick, since_epoch};
 use crate::system::guard::{self, Proof};
+use crate::system::mark::is_same;
 
 /// A file as it was at one moment.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -56,6 +57,8 @@ pub struct WatchList {
     /// Files of which only the existence matters, and whether they exist.
     markers: Vec<(PathBuf, bool)>,
     variables: Vec<&'static str>,
+    /// The path of the shell's current folder.
+    current: Option<PathBuf>,
 }
 
 impl WatchList {
@@ -72,6 +75,13 @@ impl WatchList {
 
     pub fn watch_variable(&mut self, name: &'static str) {
         self.variables.push(name);
+    }
+
+    /// Notices if another folder comes to stand at the path of the current one, and says whether it
+    /// can. The shell holds its folder open, so no other can get that inode.
+    pub fn watch_current_folder(&mut self, path: &Path) -> bool {
+        self.current = is_same(Path::new("."), path).then(|| path.to_owned());
+        self.current.is_some()
     }
 
     /// Defines `_devros_changed`, which succeeds once anything is no longer as it was seen.
@@ -96,7 +106,8 @@ impl WatchList {
             if *exists { Test::Missing(file.clone()) } else { Test::Exists(file.clone()) }
         });
         let variables = self.variables.iter().map(|name| Test::Changed(name));
-        contents.chain(markers.chain(variables).map(Ok)).collect()
+        let current = self.current.clone().map(Test::NotCurrent);
+        contents.chain(markers.chain(variables).chain(current).map(Ok)).collect()
     }
 }
 

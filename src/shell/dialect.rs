@@ -75,6 +75,8 @@ pub enum Test {
     Missing(PathBuf),
     /// One of the two is missing, or their timestamps differ.
     Differ(PathBuf, PathBuf),
+    /// The path does not lead to the shell's current folder.
+    NotCurrent(PathBuf),
     /// The variable is not what it was when the test was defined.
     Changed(&'static str),
 }

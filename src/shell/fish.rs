@@ -94,6 +94,7 @@ fn define_changed(out: &mut Vec<u8>, tests: &[Test]) {
         conditions.push(match test {
             Test::Exists(file) => [&b"-e "[..], &word(file)].concat(),
             Test::Missing(file) => [&b"! -e "[..], &word(file)].concat(),
+            Test::NotCurrent(folder) => [&b"! . -ef "[..], &word(folder)].concat(),
             // A missing file counts as older than any other.
             Test::Differ(one, other) => {
                 let (one, other) = (word(one), word(other));

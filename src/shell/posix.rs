@@ -70,6 +70,7 @@ pub(super) fn define_changed(out: &mut Vec<u8>, tests: &[Test], differ: &str) {
         conditions.push(match test {
             Test::Exists(file) => fill("-e A", file, file),
             Test::Missing(file) => fill("! -e A", file, file),
+            Test::NotCurrent(folder) => fill("! . -ef A", folder, folder),
             Test::Differ(one, other) => fill(differ, one, other),
             Test::Changed(name) => {
                 out.extend(format!("_devros_seen_{name}=${{{name}-}}\n").bytes());

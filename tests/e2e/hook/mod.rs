@@ -31,6 +31,7 @@ mod places;
 mod profiles;
 mod random;
 mod repair;
+mod replaced;
 mod same_line;
 mod short_paths;
 mod trust;

@@ -1,33 +1,87 @@
 //! A bundle as a `.tar.zst`, in which nothing depends on who made it, when or where.
 
 use std::collections::HashSet;
+use std::ffi::OsStr;
 use std::fs::Permissions;
 use std::io::{self, Read, Write};
+use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
 use tar::{Builder, EntryType, Header};
 
+use super::access;
 use super::ledger::{self, Item, Ledger};
-use super::staging::plain_mode;
-use crate::report::{Error, Result};
+use crate::report::{Error, Result, printable};
 use crate::system::write::Mode;
 use crate::system::{Sealed, read};
 
 /// The start of 2000. tar warns of a time of zero.
 const TIME: u64 = 946_684_800;
 
-/// Whether its first file is a bundle's ledger.
-pub fn is_bundle(file: &Path) -> bool {
-    let opening = || -> io::Result<bool> {
-        let unpacked = zstd::Decoder::new(read::open(file)?)?.take(1 << 20);
-        let mut archive = tar::Archive::new(unpacked);
-        let Some(mut first) = archive.entries()?.next().transpose()? else { return Ok(false) };
-        let mut header = [0; Ledger::HEADER.len()];
-        first.read_exact(&mut header)?;
-        Ok(*first.path()? == *ledger::FILE && header == Ledger::HEADER.as_bytes())
+/// What a file turns out to be.
+pub enum Found {
+    /// A bundle as devros wrote it.
+    Untouched,
+    /// A bundle that somebody has changed, with the first sign of that.
+    Changed(String),
+    Other,
+}
+
+pub fn examine(file: &Path) -> Found {
+    let attempt = || -> io::Result<Found> {
+        let mut archive = tar::Archive::new(zstd::Decoder::new(read::open(file)?)?);
+        let mut entries = archive.entries()?;
+        let Some(first) = entries.next().transpose()? else { return Ok(Found::Other) };
+        let (is_as_written, mut sealed) = (is_as_written(first.header()), Vec::new());
+        if *first.path()? == *ledger::FILE {
+            first.take(ledger::LIMIT.0 << 20).read_to_end(&mut sealed)?;
+        }
+        let Some(ledger) = Ledger::parse(&sealed) else { return Ok(Found::Other) };
+        let difference = first_difference(entries, &ledger).and_then(|found| {
+            // tar stops at two empty blocks, and another archive may have been put behind them.
+            let mut rest = Vec::new();
+            archive.into_inner().take(1024).read_to_end(&mut rest)?;
+            let is_repacked = !is_as_written || rest != [0; 512];
+            Ok(found.or(is_repacked.then(|| "it has been packed again".into())))
+        });
+        let difference = difference.unwrap_or_else(|it| Some(format!("it cannot be read: {it}")));
+        Ok(difference.map_or(Found::Untouched, Found::Changed))
     };
-    file.is_file() && opening().unwrap_or(false)
+    if file.is_file() { attempt().unwrap_or(Found::Other) } else { Found::Other }
+}
+
+fn first_difference(
+    entries: tar::Entries<impl Read>,
+    ledger: &Ledger,
+) -> io::Result<Option<String>> {
+    let mut missing = HashSet::<_>::from_iter(ledger.iter().map(|(path, _)| path));
+    missing.extend(ledger.folders());
+    for entry in entries {
+        let mut entry = entry?;
+        let (path, header) = (entry.path()?.into_owned(), entry.header().clone());
+        let is_listed = match header.entry_type() {
+            EntryType::Regular => {
+                let digest = blake3::Hasher::new().update_reader(&mut entry)?.finalize();
+                ledger.has(&path, Item::File(digest.into()))
+            }
+            EntryType::Symlink => {
+                let digest = blake3::hash(&entry.link_name_bytes().unwrap_or_default());
+                ledger.has(&path, Item::Link(digest.into()))
+            }
+            kind => kind == EntryType::Directory,
+        };
+        if !missing.remove(&*path) || !is_listed || !is_as_written(&header) {
+            return Ok(Some(format!("{} was added or changed", printable(path))));
+        }
+    }
+    Ok(missing.into_iter().min().map(|path| format!("{} was removed", printable(path))))
+}
+
+/// Whether it has the owner and the time that [`header`] gives. tar writes others.
+fn is_as_written(header: &Header) -> bool {
+    [header.mtime(), header.uid(), header.gid()].map(io::Result::ok) == [TIME, 0, 0].map(Some)
+        && header.username_bytes().is_some_and(<[u8]>::is_empty)
 }
 
 /// Returns whether it did. A file that has these very bytes is left alone.
@@ -35,7 +89,9 @@ pub fn write(file: &Path, staged: &Path, ledger: &Ledger) -> Result<bool> {
     let attempt = || -> io::Result<bool> {
         let folder = file.parent().unwrap_or(file);
         fs_err::create_dir_all(folder)?;
-        let mode = Permissions::from_mode(Mode::Plain as u32);
+        let earlier = file.metadata().map_or(0, |it| access::withheld(&it));
+        let withheld = ledger.private.of_whole() | earlier;
+        let mode = Permissions::from_mode(Mode::Plain as u32 & !withheld);
         let new =
             tempfile::Builder::new().prefix(".devros-").permissions(mode).tempfile_in(folder)?;
         let mut packer = zstd::Encoder::new(new.as_file(), zstd::DEFAULT_COMPRESSION_LEVEL)?;
@@ -52,24 +108,34 @@ pub fn write(file: &Path, staged: &Path, ledger: &Ledger) -> Result<bool> {
 
 fn pack<W: Write>(to: W, staged: &Path, ledger: &Ledger) -> io::Result<W> {
     let (mut tar, mut folders, sealed) = (Builder::new(to), HashSet::new(), ledger.seal()?);
-    let mut first = header(EntryType::Regular, 0o644, sealed.len() as u64);
+    let private = &ledger.private;
+    let mut first = header(EntryType::Regular, 0o644 & !private.of_whole(), sealed.len() as u64);
     tar.append_data(&mut first, ledger::FILE, &sealed[..])?;
     for (path, item) in ledger.iter() {
         let above = path.ancestors().skip(1).filter(|it| !it.as_os_str().is_empty());
         for folder in Vec::from_iter(above.take_while(|it| folders.insert(*it))).iter().rev() {
-            tar.append_data(&mut header(EntryType::Directory, 0o755, 0), folder, io::empty())?;
+            let mode = private.mode(folder, 0o700);
+            tar.append_data(&mut header(EntryType::Directory, mode, 0), folder, io::empty())?;
         }
         if let Item::Link(_) = item {
-            let target = fs_err::read_link(staged.join(path))?;
-            tar.append_link(&mut header(EntryType::Symlink, 0o777, 0), path, target)?;
+            append_link(&mut tar, path, fs_err::read_link(staged.join(path))?.as_os_str())?;
         } else {
             let file = fs_err::File::open(staged.join(path))?;
             let found = file.metadata()?;
-            let mode = plain_mode(found.permissions().mode());
+            let mode = private.mode(path, found.permissions().mode());
             tar.append_data(&mut header(EntryType::Regular, mode, found.len()), path, file)?;
         }
     }
     tar.into_inner()
+}
+
+/// With its target to the letter, as the ledger has it. `append_link` would tidy a short one.
+fn append_link(tar: &mut Builder<impl Write>, path: &Path, target: &OsStr) -> io::Result<()> {
+    let mut header = header(EntryType::Symlink, 0o777, 0);
+    match header.set_link_name_literal(target.as_bytes()) {
+        Ok(()) => tar.append_data(&mut header, path, io::empty()),
+        Err(_too_long) => tar.append_link(&mut header, path, target),
+    }
 }
 
 fn header(kind: EntryType, mode: u32, size: u64) -> Header {

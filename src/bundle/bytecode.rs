@@ -8,6 +8,8 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::process::Stdio;
 
+use super::access::Private;
+use super::contents::is_bytecode;
 use super::ledger;
 use super::staging::Staging;
 use crate::report::Result;
@@ -22,6 +24,18 @@ pub fn compile(staging: &Staging, environment: &Environment) -> Result<()> {
     modules.retain(|it| it.extension().is_some_and(|it| it == "py"));
     let run = |modules: &[PathBuf]| run(&python, staging.root(), modules, environment);
     Ok(in_shares(&modules, MODULES_PER_PROCESS, run).into_iter().collect::<io::Result<()>>()?)
+}
+
+/// A module's bytecode tells as much as the module does.
+pub fn keep_private(staging: &Staging, private: &mut Private) -> io::Result<()> {
+    for file in ledger::files_under(staging.root())?.iter().filter(|it| is_bytecode(it)) {
+        // `a/__pycache__/b.c.cpython-312.pyc` is of `a/b.c.py`.
+        let name = file.with_extension("").with_extension("py");
+        if let Some((folder, name)) = file.ancestors().nth(2).zip(name.file_name()) {
+            private.withhold(file, private.withheld(&folder.join(name)));
+        }
+    }
+    Ok(())
 }
 
 fn run(python: &Path, root: &Path, modules: &[PathBuf], outer: &Environment) -> io::Result<()> {

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
 
+use super::access::{Private, Survey};
 use super::ledger::{self, Item, MOST_FILES};
 use super::places::{Place, Places, way};
 use super::staging::Staging;
@@ -187,6 +188,14 @@ impl<'a> Contents<'a> {
             Some((_, entry)) => Err(clash_error(&[clash(path, &entry.owner, &owner)])),
             None => Ok(()),
         }
+    }
+
+    pub fn private(&self, tree: &Path, root: &Path) -> Private {
+        let mut survey = Survey::new(tree, root);
+        for (path, entry) in &self.entries {
+            survey.add(&entry.source, path);
+        }
+        survey.private
     }
 
     /// Returns each regular file that it made, with its source.

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::archive;
+use super::archive::{self, Found};
 use super::folder::{self, Changes};
 use super::ledger::Ledger;
 use crate::build::Overlay;
@@ -52,7 +52,16 @@ impl Destination {
                 let is_empty = it.read_dir().is_ok() && guard::entries(it).next().is_none();
                 (is_empty || Ledger::of_bundle(it).is_some(), "name a new or an empty folder")
             }
-            Self::Archive(it) => (archive::is_bundle(it), "name another file, or remove this one"),
+            Self::Archive(it) => {
+                let help = "name another file, or remove this one";
+                match archive::examine(it) {
+                    Found::Changed(sign) => {
+                        let message = "this bundle has changed since devros wrote it";
+                        return Err(Error::in_file(it, message).note(sign).help(help));
+                    }
+                    found => (matches!(found, Found::Untouched), help),
+                }
+            }
         };
         let message = "something is here that is not an earlier bundle";
         if is_free { Ok(()) } else { Err(Error::in_file(self.path(), message).help(help)) }

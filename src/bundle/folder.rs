@@ -3,12 +3,12 @@
 use std::collections::{BTreeSet, HashSet};
 use std::fs::Permissions;
 use std::io;
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
+use super::access;
 use super::contents::is_bytecode;
 use super::ledger::{self, Item, Ledger};
-use super::staging::plain_mode;
 use crate::report::{Error, Result, listed, printable};
 use crate::system::Sealed;
 use crate::system::guard::{self, Proof};
@@ -34,7 +34,8 @@ impl Changes {
 #[derive(Default)]
 struct Steps<'a> {
     remove: BTreeSet<&'a Path>,
-    write: Vec<&'a Path>,
+    /// Each with its mode.
+    write: Vec<(&'a Path, u32)>,
     left: BTreeSet<&'a Path>,
 }
 
@@ -43,19 +44,46 @@ struct Steps<'a> {
 pub fn update(root: &Path, staged: &Path, new: &Ledger) -> Result<Changes> {
     let old = Ledger::of_bundle(root).unwrap_or_default();
     let Steps { remove, write, left } = steps(root, staged, &old, new)?;
-    let record = |it: &Ledger| write::update(&root.join(ledger::FILE), it.seal()?, Mode::Plain);
     // First, so that after a crash it has every file that may be there.
-    record(&old.union(new))?;
+    record(root, &old.union(new))?;
     for file in remove.iter().map(|path| root.join(path)) {
         guard::remove(&file, Proof::RecordedIn(root))?;
         guard::remove_empty_above(root, &file);
     }
-    for path in &write {
-        put(&staged.join(path), &root.join(path))?;
+    // A private folder is closed before anything goes into it, and opened only once all is replaced.
+    let folders = new.folders();
+    for path in &folders {
+        let (folder, withheld) = (root.join(path), new.private.withheld(path));
+        fs_err::create_dir_all(&folder)?;
+        change_mode(&folder, |mode| mode & !withheld)?;
     }
-    record(new)?;
+    for (path, mode) in &write {
+        put(&staged.join(path), &root.join(path), *mode)?;
+    }
+    for path in &folders {
+        let opened = old.private.withheld(path) & !new.private.withheld(path);
+        change_mode(&root.join(path), |mode| mode | opened & 0o055)?;
+    }
+    record(root, new)?;
     let left = left.into_iter().map(Path::to_owned).collect();
     Ok(Changes { written: write.len(), removed: remove.len(), left })
+}
+
+/// The digest of a short secret gives it away, so the ledger is as private as anything in it.
+fn record(root: &Path, ledger: &Ledger) -> io::Result<()> {
+    let (file, withheld) = (root.join(ledger::FILE), ledger.private.of_whole());
+    if file.exists() {
+        change_mode(&file, |mode| mode & !withheld)?;
+    }
+    write::update(&file, ledger.seal()?, if withheld == 0 { Mode::Plain } else { Mode::Private })
+}
+
+fn change_mode(path: &Path, change: impl FnOnce(u32) -> u32) -> io::Result<()> {
+    let mode = fs_err::metadata(path)?.permissions().mode() & 0o7777;
+    match change(mode) {
+        same if same == mode => Ok(()),
+        other => fs_err::set_permissions(path, Permissions::from_mode(other)),
+    }
 }
 
 fn steps<'a>(root: &Path, staged: &Path, old: &'a Ledger, new: &'a Ledger) -> Result<Steps<'a>> {
@@ -76,15 +104,24 @@ fn steps<'a>(root: &Path, staged: &Path, old: &'a Ledger, new: &'a Ledger) -> Re
     let mut obstacles = BTreeSet::new();
     for (path, item) in new.iter() {
         let file = root.join(path);
+        let mut mode = new.private.mode(path, fs_err::symlink_metadata(staged.join(path))?.mode());
         let is_no_folder =
             |it: &&Path| root.join(it).symlink_metadata().is_ok_and(|it| !it.is_dir());
         if let Some(above) = path.ancestors().skip(1).filter(is_no_folder).last() {
             obstacles.extend((!steps.remove.contains(above)).then(|| above.to_owned()));
-            steps.write.push(path);
+            steps.write.push((path, mode));
             continue;
         }
+        let mut has_its_mode = true;
+        if let Some(found) = file.symlink_metadata().ok().filter(|it| it.is_file()) {
+            // What the user has made private here stays so.
+            let withheld = access::withheld(&found);
+            mode &= !(withheld & !old.private.withheld(path));
+            let is_wider = new.private.withheld(path) & found.mode() != 0;
+            has_its_mode = !is_wider && (found.mode() ^ mode) & 0o144 == 0;
+        }
         match Item::at(&file)? {
-            Some(found) if found == item && mode(&file)? == mode(&staged.join(path))? => continue,
+            Some(found) if found == item && has_its_mode => continue,
             Some(Item::Other) if file.is_dir() => {
                 let inside = ledger::files_under(&file)?.into_iter().map(|it| path.join(it));
                 obstacles.extend(inside.filter(|it| !steps.remove.contains(it.as_path())));
@@ -94,7 +131,7 @@ fn steps<'a>(root: &Path, staged: &Path, old: &'a Ledger, new: &'a Ledger) -> Re
             }
             _ => {}
         }
-        steps.write.push(path);
+        steps.write.push((path, mode));
     }
     if obstacles.is_empty() {
         return Ok(steps);
@@ -104,14 +141,9 @@ fn steps<'a>(root: &Path, staged: &Path, old: &'a Ledger, new: &'a Ledger) -> Re
         .help("move them away, or name another folder"))
 }
 
-fn mode(path: &Path) -> io::Result<u32> {
-    Ok(plain_mode(fs_err::symlink_metadata(path)?.permissions().mode()))
-}
-
 /// By rename, so that a program which is running keeps the file that it has open.
-fn put(staged: &Path, file: &Path) -> io::Result<()> {
+fn put(staged: &Path, file: &Path, mode: u32) -> io::Result<()> {
     let folder = file.parent().unwrap_or(file);
-    fs_err::create_dir_all(folder)?;
     guard::remove_hollow(file);
     if let Ok(target) = staged.read_link() {
         return write::link(file, &target);
@@ -119,7 +151,7 @@ fn put(staged: &Path, file: &Path) -> io::Result<()> {
     // A copy, since a moved file would not take the folder's group or access rules.
     let mut new = tempfile::Builder::new().prefix(".devros-").tempfile_in(folder)?;
     io::copy(&mut fs_err::File::open(staged)?.into_parts().0, new.as_file_mut())?;
-    new.as_file().set_permissions(Permissions::from_mode(mode(staged)?))?;
+    new.as_file().set_permissions(Permissions::from_mode(mode))?;
     fs_err::rename(new.path(), file)
 }
 
@@ -127,7 +159,7 @@ fn put(staged: &Path, file: &Path) -> io::Result<()> {
 mod tests {
     use std::collections::BTreeMap;
     use std::fs;
-    use std::os::unix::fs::{MetadataExt, symlink};
+    use std::os::unix::fs::symlink;
 
     use proptest::prelude::*;
 
@@ -183,7 +215,7 @@ mod tests {
             for (round, (bundle, by_hand)) in rounds.iter().enumerate() {
                 let staged = top.path().join(round.to_string());
                 fill(&staged, bundle, &outside);
-                let (ledger, before) = (Ledger::of_tree(&staged).unwrap(), look(&root));
+                let (ledger, before) = (Ledger::of_tree(&staged, access::Private::default()).unwrap(), look(&root));
                 let mut expected = before.clone();
                 expected.retain(|_, (item, _)| users.contains(item));
                 let is_in_the_way = expected.keys().any(|own| {
@@ -213,11 +245,12 @@ mod tests {
         let stage = |text: &str| {
             let staged = top.path().join(text);
             fill(&staged, &["a", "b"].map(|it| (it.into(), text.into())).into(), &root);
-            (Ledger::of_tree(&staged).unwrap(), staged)
+            (Ledger::of_tree(&staged, access::Private::default()).unwrap(), staged)
         };
         let [first, second, third] = ["1", "2", "3"].map(stage);
         update(&root, &first.1, &first.0).unwrap();
         fs::remove_file(second.1.join("b")).unwrap();
+        fs::create_dir(second.1.join("b")).unwrap();
         update(&root, &second.1, &second.0).unwrap_err();
         assert_eq!(["a", "b"].map(|it| fs::read_to_string(root.join(it)).unwrap()), ["2", "1"]);
 

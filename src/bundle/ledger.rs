@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use walkdir::WalkDir;
 
+use super::access::Private;
 use crate::system::Sealed;
 use crate::system::read::{self, Limit};
 
@@ -44,42 +45,68 @@ impl Item {
     }
 }
 
-/// While a folder is being updated, a path has both what it was and what it is to be.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Ledger(BTreeSet<(OsString, Item)>);
+pub struct Ledger {
+    /// While a folder is being updated, a path has both what it was and what it is to be.
+    items: BTreeSet<(OsString, Item)>,
+    pub private: Private,
+}
 
 impl Sealed for Ledger {
+    const HEADER: &str = "devros bundle 2\n";
+}
+
+/// It did not say what is private.
+#[derive(Serialize, Deserialize)]
+struct Version1(BTreeSet<(OsString, Item)>);
+
+impl Sealed for Version1 {
     const HEADER: &str = "devros bundle 1\n";
 }
 
 impl Ledger {
-    pub fn of_tree(root: &Path) -> io::Result<Self> {
+    pub fn of_tree(root: &Path, private: Private) -> io::Result<Self> {
         let entries = files_under(root)?.into_par_iter().map(|path| {
             let item = Item::at(&root.join(&path))?.unwrap_or(Item::Other);
             Ok((path.into(), item))
         });
-        entries.collect::<io::Result<_>>().map(Self)
+        Ok(Self { items: entries.collect::<io::Result<_>>()?, private })
     }
 
     /// `None` unless the folder is a bundle.
     pub fn of_bundle(folder: &Path) -> Option<Self> {
-        Self::unseal(&read::or_empty(&folder.join(FILE), LIMIT))
+        Self::parse(&read::or_empty(&folder.join(FILE), LIMIT))
+    }
+
+    pub fn parse(bytes: &[u8]) -> Option<Self> {
+        let of_version_1 = |Version1(items)| Self { items, private: Private::default() };
+        Self::unseal(bytes).or_else(|| Version1::unseal(bytes).map(of_version_1))
     }
 
     pub fn len(&self) -> usize {
-        self.0.len()
+        self.items.len()
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&Path, Item)> {
-        self.0.iter().map(|(path, item)| (path.as_ref(), *item))
+        self.items.iter().map(|(path, item)| (path.as_ref(), *item))
     }
 
     pub fn has(&self, path: &Path, item: Item) -> bool {
-        self.0.contains(&(path.into(), item))
+        self.items.contains(&(path.into(), item))
     }
 
     pub fn union(&self, other: &Self) -> Self {
-        Self(&self.0 | &other.0)
+        let mut private = self.private.clone();
+        for (path, bits) in other.private.iter() {
+            private.withhold(path, bits);
+        }
+        Self { items: &self.items | &other.items, private }
+    }
+
+    /// Each comes before those in it.
+    pub fn folders(&self) -> BTreeSet<&Path> {
+        let above = self.iter().flat_map(|(path, _)| path.ancestors().skip(1));
+        above.filter(|it| !it.as_os_str().is_empty()).collect()
     }
 }
 
@@ -100,8 +127,16 @@ mod tests {
 
     #[test]
     fn a_ledger_of_version_1_opens() {
-        let ledger = Ledger::unseal(include_bytes!("../../tests/formats/bundle-1")).unwrap();
+        let ledger = Ledger::parse(include_bytes!("../../tests/formats/bundle-1")).unwrap();
         assert!(ledger.has("COLCON_IGNORE".as_ref(), Item::File(blake3::hash(b"").into())));
         assert!(ledger.has("lib/liba.so".as_ref(), Item::Link(blake3::hash(b"liba.so.1").into())));
+    }
+
+    #[test]
+    fn a_ledger_of_version_2_opens() {
+        let ledger = Ledger::parse(include_bytes!("../../tests/formats/bundle-2")).unwrap();
+        assert!(ledger.has("keys/robot.key".as_ref(), Item::File(blake3::hash(b"").into())));
+        let private = [("keys".as_ref(), 0o007), ("keys/robot.key".as_ref(), 0o077)];
+        assert_eq!(Vec::from_iter(ledger.private.iter()), private);
     }
 }

@@ -3,6 +3,7 @@
 //! The tree is put together in a staging folder, where its files are made to forget the workspace.
 //! Only a finished tree goes on to the folder or archive that the user named.
 
+mod access;
 mod archive;
 mod bytecode;
 mod compiled;
@@ -37,6 +38,7 @@ use crate::prefix::{Layout, Prefix};
 use crate::report::{Error, Result, listed, printable};
 use crate::system::read;
 use crate::system::write::Mode;
+use crate::workspace::Workspace;
 
 const ENV_SCRIPT: &str = "env.sh";
 
@@ -44,6 +46,8 @@ pub struct Request<'a> {
     /// These go in, with what they need to run. All of that is built.
     pub packages: &'a [PackageId],
     pub destination: &'a Destination,
+    /// The overlay's, with the `[env]` that is to travel.
+    pub workspace: &'a Workspace,
     pub strips: bool,
     /// Whether the user has asked to stop. Once the destination is being written, it is finished.
     pub is_interrupted: fn() -> bool,
@@ -63,6 +67,8 @@ pub struct Report {
     /// Of the files together, or of the archive.
     pub size: u64,
     pub changes: Changes,
+    /// The files and folders that not everybody may read, without those in such a folder.
+    pub private: Vec<PathBuf>,
     pub warnings: Vec<Error>,
 }
 
@@ -74,7 +80,7 @@ pub fn write(overlay: &Overlay, graph: &Graph, request: &Request) -> Result<Repo
     for (id, ledger) in &packages {
         contents.add_package(&overlay.prefix, &graph[*id].name, ledger)?;
     }
-    let mut settings = Settings::of(&overlay.workspace, &places, &mut contents, &mut warnings)?;
+    let mut settings = Settings::of(request.workspace, &places, &mut contents, &mut warnings)?;
     if request.strips {
         contents.leave_out_what_only_builds_need();
     }
@@ -121,11 +127,20 @@ pub fn write(overlay: &Overlay, graph: &Graph, request: &Request) -> Result<Repo
     }
     contents.refuse(ledger::FILE.as_ref(), Owner::Bundle)?;
 
-    let ledger = Ledger::of_tree(staging.root())?;
+    let mut private = contents.private(overlay.prefix.root(), &overlay.workspace.root);
+    bytecode::keep_private(&staging, &mut private)?;
+    let ledger = Ledger::of_tree(staging.root(), private)?;
     request.go_on()?;
     let (changes, size) = request.destination.receive(staging.root(), &ledger)?;
     warnings.extend(changes.warning(request.destination.path()));
-    Ok(Report { manifest, files: ledger.len(), size, changes, warnings })
+    Ok(Report {
+        manifest,
+        files: ledger.len(),
+        size,
+        changes,
+        private: ledger.private.outermost(),
+        warnings,
+    })
 }
 
 fn tied_warning(files: &[&PathBuf]) -> Error {

@@ -1,21 +1,18 @@
 //! The folder in which a bundle is put together.
 
-use std::fs::Permissions;
+use std::fs::{DirBuilder, Permissions};
 use std::io;
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{DirBuilderExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
 use crate::report::{Error, Result};
 use crate::system::guard::{self, Proven};
 use crate::system::mark::{Kind, Mark};
-use crate::system::modes;
 use crate::system::write::{self, Mode};
 use crate::workspace::Workspace;
 
-const OWNER_RUNS: u32 = 0o100;
-const OTHERS_READ: u32 = 0o044;
-
 /// It lies in the state folder, under the tree's lock. What a killed run leaves, the next removes.
+/// Only its owner can enter it, so the modes of the files in it guard nothing.
 pub struct Staging {
     mark: Mark,
     root: PathBuf,
@@ -31,7 +28,9 @@ impl Staging {
         let mark = Mark::new(Kind::Build, &workspace.root, &folder);
         guard::built_contents(&mark).iter().try_for_each(Proven::remove)?;
         mark.write()?;
-        Ok(Self { mark, root: folder.join("tree") })
+        let root = folder.join("tree");
+        DirBuilder::new().mode(0o700).create(&root).map_err(|it| Error::in_file(&root, it))?;
+        Ok(Self { mark, root })
     }
 
     pub fn root(&self) -> &Path {
@@ -54,7 +53,7 @@ impl Staging {
     pub fn copy(&self, source: &Path, inside: &Path) -> io::Result<()> {
         let file = self.with_folder(inside)?;
         fs_err::copy(source, &file)?;
-        let mode = plain_mode(fs_err::metadata(&file)?.permissions().mode());
+        let mode = fs_err::metadata(&file)?.permissions().mode() & 0o100 | 0o600;
         fs_err::set_permissions(file, Permissions::from_mode(mode))
     }
 
@@ -69,12 +68,4 @@ impl Drop for Staging {
         let _ = guard::built_contents(&self.mark).iter().try_for_each(Proven::remove);
         guard::remove_empty(self.mark.folder());
     }
-}
-
-/// A mode that does not follow the umask. A file that is more private than that, as a key is,
-/// stays so.
-pub fn plain_mode(mode: u32) -> u32 {
-    let plain = if mode & OWNER_RUNS == 0 { 0o644 } else { 0o755 };
-    let is_private = mode & OTHERS_READ == 0 && modes::usual() & OTHERS_READ != 0;
-    if is_private { plain & 0o700 } else { plain }
 }

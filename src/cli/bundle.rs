@@ -30,6 +30,10 @@ pub struct Args {
     #[arg(long)]
     strip: bool,
 
+    /// Also take this variable of [env] from your own settings (may be repeated)
+    #[arg(long, value_name = "NAME")]
+    env: Vec<String>,
+
     #[command(flatten)]
     run: RunArgs,
 }
@@ -40,6 +44,7 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     args.run.add_to(&mut typed, caller, &workspace.root);
     let (workspace, request) = as_last_built(workspace, typed)?;
     profile::announce(&workspace);
+    let (travelling, left_out) = workspace.with_team_env(&args.env)?;
     let lock = caller.lock(&workspace)?;
     let overlay = caller.overlay(workspace)?;
     overlay.preflight(|it| report::warning(it))?;
@@ -69,17 +74,31 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let request = bundle::Request {
         packages: &named,
         destination: &destination,
+        workspace: &travelling,
         strips: args.strip,
         is_interrupted: console::is_interrupted,
     };
     let report = bundle::write(&overlay, &graph, &request)?;
     sum_up(&report, &args, &destination, clock);
+    if !left_out.is_empty() {
+        let names = Vec::from_iter(left_out.iter().map(|it| it.as_str())).join(", ");
+        report::note(
+            Error::new(format_args!("left out what your own settings give to {names}"))
+                .help("`--env NAME` takes one along, and all of devros.toml's [env] travels"),
+        );
+    }
     Ok(ExitCode::SUCCESS)
 }
 
 fn sum_up(report: &Report, args: &Args, destination: &Destination, clock: Instant) {
-    let Report { manifest, files, size, changes: Changes { written, removed, .. }, warnings } =
-        report;
+    let Report {
+        manifest,
+        files,
+        size,
+        changes: Changes { written, removed, .. },
+        private,
+        warnings,
+    } = report;
     warnings.iter().for_each(report::warning);
     let changes = match destination {
         _ if written + removed == 0 => ", unchanged".into(),
@@ -109,4 +128,11 @@ fn sum_up(report: &Report, args: &Args, destination: &Destination, clock: Instan
         "Listed",
         format_args!("all of that, with versions and commits, in {MANIFEST_FILE}"),
     );
+    if !private.is_empty() {
+        let names = listed(&Vec::from_iter(private.iter().map(printable)));
+        report::note(
+            Error::new(format_args!("these are private, as they are here: {names}"))
+                .help("on the target, they must belong to the user who runs the bundle"),
+        );
+    }
 }

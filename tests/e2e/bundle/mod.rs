@@ -1,5 +1,7 @@
 //! A bundle runs at any path, with neither its workspace nor devros.
 
+mod private;
+
 use std::collections::BTreeMap;
 use std::fs;
 use std::os::unix::fs::MetadataExt;
@@ -101,7 +103,10 @@ fn a_bundle_of_an_isolated_tree_runs_elsewhere_in_every_shell() {
     let ws = Workspace::new();
     ws.robot_software().ament_cmake("other", &[], "");
 
-    ws.bundle("out snake").builds(&["app", "core", "snake"]).never_says("warning");
+    ws.bundle("out snake")
+        .builds(&["app", "core", "snake"])
+        .never_says("warning")
+        .never_says("are private");
 
     assert_eq!(ws.bundled(), ["app", "core", "snake"]);
     let robot = assert_runs_elsewhere(&ws);
@@ -121,7 +126,7 @@ fn a_bundle_of_a_merged_tree_has_only_the_chosen_packages() {
     let ws = Workspace::new();
     ws.robot_software().ament_cmake("other", &[], "").build("--merge-install");
 
-    ws.bundle("out snake").builds(&[]).never_says("warning");
+    ws.bundle("out snake").builds(&[]).never_says("warning").never_says("are private");
 
     assert!(ws.has("install/share/other") && !ws.has("out/share/other"));
     assert_runs_elsewhere(&ws);
@@ -133,7 +138,7 @@ fn a_bundle_of_a_tree_of_links_has_the_sources_as_they_are_now() {
     ws.robot_software().build("--symlink-install");
     ws.write("src/snake/snake/new.py", "print('new')\n");
 
-    ws.bundle("out").never_says("warning");
+    ws.bundle("out").never_says("warning").never_says("are private");
 
     assert!(ws.path("install/app/bin/app").is_symlink());
     let robot = assert_runs_elsewhere(&ws);
@@ -162,7 +167,10 @@ fn a_bundle_of_restored_packages_runs_elsewhere() {
     }
     first.bundle("out");
 
-    ws.bundle("out").restores(&["app", "core", "snake"]).never_says("warning");
+    ws.bundle("out")
+        .restores(&["app", "core", "snake"])
+        .never_says("warning")
+        .never_says("are private");
 
     assert_eq!(ws.read("out/bundle.json"), first.read("out/bundle.json"));
     assert_eq!(ws.tree("out/lib/snake"), first.tree("out/lib/snake"));
@@ -216,7 +224,8 @@ fn the_same_inputs_give_the_same_archive() {
     ws.remove_outputs()
         .backdate("src/snake/snake/node.py")
         .write("devros.toml", "store.enabled = false");
-    ws.bash("umask 077; devros bundle two.tar.zst").succeeds().builds(&["app", "core", "snake"]);
+    ws.bash("umask 002; devros bundle two.tar.zst").succeeds().builds(&["app", "core", "snake"]);
+    ws.bash("umask 077; devros bundle one.tar.zst").succeeds().says("unchanged");
 
     ws.bash("cmp one.tar.zst two.tar.zst && mkdir out && tar -xf one.tar.zst -C out").succeeds();
     ws.bash("umask 077; devros bundle out").succeeds().says("unchanged");
@@ -242,6 +251,31 @@ fn only_an_earlier_bundle_is_written_over() {
     ws.installing("a", "false").devros("bundle out").fails();
 
     assert!(ws.tree("mine") == before && ws.read("mine.tar.zst") == "mine" && !ws.has("out"));
+}
+
+#[test]
+fn an_archive_that_was_changed_in_any_way_is_not_replaced() {
+    let ws = Workspace::new();
+    let long = "long/".repeat(30);
+    let script =
+        format!("mkdir -p {long}; echo 1 | tee file {long}f; ln -s /a//b/. odd; ln -s /{long} far");
+    ws.installing("a", &script).write("mine", "mine").bundle("made.tar.zst");
+    ws.bundle("made.tar.zst").says("unchanged");
+
+    for (change, sign) in [
+        ("tar -rf r.tar mine", "mine was added or changed"),
+        ("tar -rf r.tar --transform s/mine/file/ mine", "file was added or changed"),
+        ("tar --delete -f r.tar file", "since devros wrote it"),
+        ("sed -i s/underlays/UNDERLAYS/ r.tar", "was added or changed"),
+        ("tar -c mine >> r.tar", "packed again"),
+        ("truncate -s -2000 r.tar", "since devros wrote it"),
+    ] {
+        let repack = format!("zstd -qdc made.tar.zst > r.tar && {change} && zstd -qf r.tar");
+        ws.bash(&repack).succeeds();
+        let before = fs::read(ws.path("r.tar.zst")).unwrap();
+        ws.devros("bundle r.tar.zst").fails().says(sign);
+        assert_eq!(fs::read(ws.path("r.tar.zst")).unwrap(), before);
+    }
 }
 
 #[test]
@@ -277,7 +311,7 @@ fn env_travels_as_text_with_the_files_that_it_names() {
         json!(hostile)
     );
 
-    let outcome = ws.write("devros.local.toml", env).bundle("out");
+    let outcome = ws.write("devros.toml", env + "\n" + &ws.read("devros.toml")).bundle("out");
 
     outcome.says("env.LOGS names log, whose files are not bundled").says("env.PPID is not bundled");
     assert_eq!(ws.ways_back(), "");
@@ -338,7 +372,7 @@ fn a_path_in_env_may_have_blanks_or_lead_out_of_the_workspace() {
     );
     ws.installing("a", "").write("my dds.xml", "<dds/>\n").write("far", "far\n");
 
-    ws.write("devros.local.toml", env)
+    ws.write("devros.toml", env + "\n" + &ws.read("devros.toml"))
         .bundle("out")
         .says("env.MAP names maps/new.db, which does not");
 
@@ -378,7 +412,7 @@ fn a_library_is_found_whether_or_not_the_new_run_path_fits() {
         .write("src/a/own.c", "int own(void) { return 0; }")
         .write("src/a/main.c", "int own(void); int main(void) { return own(); }");
 
-    ws.bundle("out").never_says("warning");
+    ws.bundle("out").never_says("warning").never_says("are private");
 
     assert_eq!(ws.ways_back(), "");
     let robot = ws.ship();

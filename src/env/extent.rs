@@ -7,7 +7,7 @@ use super::plan::ReadTree;
 use super::{Plan, Step, looks_like_list, recorded_underlays, without};
 use crate::package::PackageName;
 use crate::prefix::hooks::Place;
-use crate::prefix::{Installed, Prefix, Underlay};
+use crate::prefix::{Installed, Prefix, Underlay, separators};
 use crate::report::{Error, Result, did_you_mean};
 use crate::shell::Shell;
 use crate::system::Environment;
@@ -23,7 +23,7 @@ pub enum Extent {
 }
 
 impl Plan {
-    /// Fails only if the extent names a package that is not installed.
+    /// Fails only if the extent names a package that is not installed, or a tree's path has a colon.
     pub fn of_workspace(workspace: &Workspace, extent: &Extent, shell: Shell) -> Result<Self> {
         Self::of_workspace_by(&Self::of_prefix, workspace, extent, shell)
     }
@@ -55,6 +55,7 @@ impl Plan {
             }
             (Extent::Whole, None) | (Extent::UnderlayOnly, _) => {}
         }
+        plan.roots().iter().try_for_each(|root| separators::check_fits_a_variable(root))?;
         plan.extend(&Self::of_settings(workspace));
         Ok(plan)
     }

@@ -8,13 +8,14 @@ use walkdir::WalkDir;
 use crate::build::Context;
 use crate::build::overlay::{Overlay, first_fatal};
 use crate::build::types::{self, Tool};
-use crate::prefix::Layout;
+use crate::prefix::{Layout, separators};
 use crate::report::{Diagnostic, Error, Result, listed};
 use crate::system::mark::{self, is_same};
 use crate::workspace::{is_workspace, real, root, state_folder};
 
 impl Overlay {
     pub fn preflight(&self, warn: impl Fn(&Error)) -> Result<()> {
+        self.check_separators()?;
         self.check_folders()?;
         let base = self.workspace.shown(self.workspace.install_base());
         let switch = |from: &str, command: &str| {
@@ -46,9 +47,21 @@ impl Overlay {
         first_fatal(problems)
     }
 
-    /// Refuses to start installing a package into what is really sources or a build folder.
+    fn check_separators(&self) -> Result<()> {
+        let workspace = &self.workspace;
+        let trees = [workspace.install_base(), workspace.build_base()];
+        for folder in trees.into_iter().chain([&*workspace.root, workspace.state_dir()]) {
+            separators::check_fits_a_line(folder)?;
+        }
+        let underlays = self.underlays.iter().map(PathBuf::as_path);
+        trees.into_iter().chain(underlays).try_for_each(separators::check_fits_a_variable)
+    }
+
+    /// Refuses to start installing a package into what is really sources or a build folder, or
+    /// at a path that its tools cannot take.
     pub(in crate::build) fn check_prefix(&self, context: &Context) -> Result<()> {
         let (name, prefix) = (&context.package.name, &context.prefix);
+        types::of(context.package, &self.workspace.settings.build)?.check_paths(context)?;
         let is_taken = ["package.xml", mark::FILE].iter().any(|sign| prefix.join(sign).exists())
             || (self.prefix.layout() == Layout::Isolated && is_workspace(prefix));
         if is_taken && self.db.ledger(name).is_none() {

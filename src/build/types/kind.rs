@@ -18,6 +18,11 @@ pub trait BuildType: Sync {
     /// Adds the options that decide what it builds.
     fn describe(&self, context: &Context, fingerprint: &mut Fingerprint);
 
+    /// Fails if its tools cannot work in the package's folders, for a character in their paths.
+    fn check_paths(&self, _: &Context) -> Result<()> {
+        Ok(())
+    }
+
     fn tools(&self, context: &Context) -> Vec<Tool>;
 
     /// How to get `tool`, which is missing, if the package cannot be built without it.

@@ -47,3 +47,36 @@ fn no_unrelated_variable_of_the_caller_reaches_the_disk() {
     let script = "CI_TOKEN=later CC=other build/own/env.sh sh -c 'echo $CI_TOKEN $X ${CC-none}'";
     ws.bash(script).succeeds().prints("later 1 none");
 }
+
+#[test]
+fn a_path_that_no_list_can_carry_is_refused_before_anything_is_written() {
+    for (name, fault) in [("a\nb", "has a line break"), ("a:b", "has a colon")] {
+        let ws = Workspace::named(name);
+        ws.ament_python("py", &[]);
+        for verb in ["build", "build --dry-run", "test", "run py", "watch", "bundle ../out"] {
+            ws.devros(verb).fails().says(fault).says("rename that folder");
+            assert_eq!(ws.bash("ls -A").stdout, "src\n", "{verb}");
+        }
+    }
+}
+
+#[test]
+fn a_path_that_cmake_would_take_apart_is_refused_only_for_its_packages() {
+    for name in ["a;b", "a\\b", "a\"b", "a${b}", "a[b"] {
+        let ws = Workspace::named(name);
+        ws.ament_python("py", &[]).cmake("c", &[], "NONE", "");
+        ws.devros("build").fails().says("CMake cannot work in a path with").builds(&[]);
+        ws.devros("run py").succeeds().prints("hello from py");
+    }
+}
+
+#[test]
+fn a_tree_that_was_moved_to_a_path_with_a_colon_is_not_activated_and_can_be_cleaned() {
+    let ws = Workspace::new();
+    ws.ament_python("py", &[]).build("");
+    let moved = ws.sibling("a:b");
+    std::fs::rename(&ws.root, &moved.root).unwrap();
+    moved.devros("exec true").fails().says("has a colon");
+    moved.devros("clean").succeeds();
+    assert!(!moved.has("install/py"));
+}

@@ -9,6 +9,7 @@ mod configure;
 pub mod ctest;
 pub mod diagnosis;
 mod flags;
+mod paths;
 mod portable;
 mod read;
 mod speedups;
@@ -73,6 +74,10 @@ impl BuildType for Cmake {
             fingerprint.add(Part::Arguments, "[store] portable", true);
         }
         fingerprint.add(Part::Options, "make flags", context.make_flags().join(" "));
+    }
+
+    fn check_paths(&self, context: &Context) -> Result<()> {
+        paths::check(context)
     }
 
     fn tools(&self, context: &Context) -> Vec<Tool> {

@@ -50,3 +50,11 @@ need_conda() {
     micromamba create --yes --quiet --prefix "$folder" --channel conda-forge "${@:2}" >&2
     echo "${*:2}" >"$folder/.contents"
 }
+
+# The Rust that Cargo.toml names as the oldest, with which releases are built. Raise that version
+# only when conda-forge has the standard library for both processors.
+need_release_rust() {
+    local version
+    version=$(sed -n 's/^rust-version = "\(.*\)"$/\1/p' "$(dirname "${BASH_SOURCE[0]}")/../Cargo.toml")
+    need_conda release-rust "rust=$version" rust-std-{x86_64,aarch64}-unknown-linux-gnu
+}

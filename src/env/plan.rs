@@ -84,12 +84,14 @@ impl Plan {
             match Prefix::open(&underlay.root) {
                 Ok(Some(prefix)) => plan.extend(&read(&prefix, shell)),
                 // Another tool's tree, such as catkin's, is activated by its own script.
-                Ok(None) if let Some(path) = script.into_iter().find(|path| path.is_file()) => {
-                    let script = Script { path, folder: underlay.root.clone() };
-                    plan.push(Action::Source(script), origin.clone());
-                    plan.roots.push(underlay.root.clone());
-                }
-                Ok(None) => plan.problems.push(absent(underlay).into()),
+                Ok(None) => match script.into_iter().find(|path| path.is_file()) {
+                    Some(path) => {
+                        let script = Script { path, folder: underlay.root.clone() };
+                        plan.push(Action::Source(script), origin.clone());
+                        plan.roots.push(underlay.root.clone());
+                    }
+                    None => plan.problems.push(absent(underlay).into()),
+                },
                 Err(error) => plan.problems.push(error.into()),
             }
             plan.push(Action::Overlay, origin);

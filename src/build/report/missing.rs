@@ -45,7 +45,14 @@ impl<'a> Missing<'a> {
         let (Self::Package(name) | Self::Library(name) | Self::Module(name) | Self::Header(name)) =
             self;
         let (graph, package) = (plan.graph, &plan.graph[id]);
-        Some(match graph.find(name) {
+        let found = graph.find(name);
+        if found.is_none()
+            && !graph.ignores(name)
+            && let Some(known) = known_cause(name, plan, id)
+        {
+            return Some(known);
+        }
+        Some(match found {
             Some(found) if found == id => return None,
             Some(found) if !graph.closure(id).contains(&found) => {
                 let (entry, file) = if package.is_ros {
@@ -55,11 +62,6 @@ impl<'a> Missing<'a> {
                 };
                 let file = plan.overlay.workspace.shown(&file);
                 format!("{name} is in this workspace but is not declared: add {entry} to {file}")
-            }
-            None if !graph.ignores(name)
-                && let Some(known) = known_cause(name, plan, id) =>
-            {
-                known
             }
             _ if matches!(self, Self::Header(_)) => return None,
             Some(_) => format!("{name} is built, but does not install what is asked of it here"),

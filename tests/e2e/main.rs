@@ -21,6 +21,7 @@ mod manual;
 mod messages;
 mod profiles;
 mod run;
+mod secrets;
 mod since;
 mod store;
 mod support;

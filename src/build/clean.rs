@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
-use super::install::remove::Made;
+use super::install::remove::{Keeping, Made};
 use super::start::GITIGNORE;
 use super::types::compile_commands;
 use super::{Overlay, instrument};
@@ -47,7 +47,7 @@ impl<'a> Clean<'a> {
         known.retain(|name| is_total || names.iter().any(|it| it == name.as_str()));
         let find = |name: &PackageName| {
             let source = sources.iter().find(|(it, _)| it == name).map(|(_, path)| &**path);
-            Made::find(overlay, name, source)
+            Made::find(overlay, name, source, Keeping::Repositories)
         };
         let mut packages: Vec<_> = known.iter().map(find).collect();
         let places: Vec<_> = packages.iter().flat_map(Made::folders).collect();

@@ -109,6 +109,6 @@ impl Context<'_> {
 
     /// Written as each build starts. Without it, the folder is not the one that the record means.
     pub fn marker(&self) -> PathBuf {
-        self.private("started")
+        self.build.join(super::job::folder::STARTED)
     }
 }

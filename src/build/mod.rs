@@ -6,6 +6,7 @@ mod context;
 mod install;
 mod instrument;
 mod job;
+mod keep;
 mod overlay;
 mod plan;
 mod programs;

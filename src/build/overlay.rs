@@ -9,7 +9,7 @@ use std::sync::atomic::AtomicBool;
 
 use super::install::scan::InstallScan;
 use super::job::dependency_plans::DependencyPlans;
-use super::job::folder::{ENV_SCRIPT, PRIVATE};
+use super::job::folder::PRIVATE;
 use super::plan::script_values::ScriptValues;
 use super::plan::tools::Tools;
 use super::types::Shared;
@@ -144,7 +144,6 @@ impl Overlay {
         let in_build = [
             PRIVATE,
             mark::FILE,
-            ENV_SCRIPT,
             cmake::state_files::ARGUMENTS,
             "colcon_build.rc",
             "colcon_test.rc",

@@ -1,6 +1,7 @@
 //! Comparing a package with the record of its last build. The same comparison decides whether to
 //! build and explains why, so the two cannot disagree.
 
+use std::borrow::Cow;
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -46,13 +47,13 @@ impl Assessment {
             }
             (None, None) => this.reasons.push(Reason::NeverBuilt),
             (_, ledger) => {
-                let earlier = db.earlier_record(package);
+                let earlier = db.written_by_earlier_release(package);
                 this.reasons.push(if earlier.is_some() {
-                    Reason::Unwatched
+                    Reason::EarlierRelease
                 } else {
                     Reason::NoRecord
                 });
-                this.record.written = earlier.map(|it| it.written).unwrap_or_default();
+                this.record.written = earlier.unwrap_or_default();
                 this.ledger = ledger.unwrap_or_default();
             }
         }
@@ -98,7 +99,14 @@ impl Assessment {
     }
 
     fn check_installed(&mut self, package: &PackageName, db: &Db, scope: &Scope) {
-        let (base, files) = (&scope.places.install_base, &self.ledger.files);
+        let (base, seeded) = (&scope.places.install_base, &self.ledger.seeded);
+        let gone =
+            seeded.iter().map(|it| base.join(it)).filter(|it| it.symlink_metadata().is_err());
+        self.reasons.extend(gone.map(|path| Reason::Installed { path, change: Change::Removed }));
+        let mut files = Cow::Borrowed(&self.ledger.files);
+        if !seeded.is_empty() {
+            files.to_mut().retain(|path, _| !self.ledger.is_seeded(path));
+        }
         let Some(mut now) = files.again(base, scope.inspector) else { return };
         // In a merged tree two packages may install one file. Each must let the other's version
         // stand, or they would rebuild in turn for ever. But a dependent comes later, and wins.
@@ -117,7 +125,7 @@ impl Assessment {
         );
         // A changed file must stay as recorded, or pruning would take it for the build's own.
         now.retain(|path, content| files.content(path) == content);
-        (self.ledger.files, self.stamps_moved) = (files.union(&now), true);
+        (self.ledger.files, self.stamps_moved) = (self.ledger.files.union(&now), true);
     }
 
     /// Adds what differs in the fingerprint, before the files that are often its effect.
@@ -131,12 +139,17 @@ impl Assessment {
         !self
             .reasons
             .iter()
-            .any(|it| matches!(it, Reason::NeverBuilt | Reason::NoRecord | Reason::Unwatched))
+            .any(|it| matches!(it, Reason::NeverBuilt | Reason::NoRecord | Reason::EarlierRelease))
     }
 
     /// `None` if the package is fresh.
     pub fn level(&self) -> Option<RebuildLevel> {
         self.reasons.iter().map(Reason::level).max()
+    }
+
+    /// Has [`Self::take_history`] give the history as it was saved, with no task flagged.
+    pub fn forget_flags(&mut self) {
+        self.history = None;
     }
 
     /// The history for a build to carry on from. Without one, there is a reason to start anew.

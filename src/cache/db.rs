@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use super::claims::Claims;
-use super::earlier::EarlierRecord;
+use super::earlier::{EarlierRecord, SecondRecord};
+use super::ledger::FirstLedger;
 use super::{Digest, History, Ledger, Receipt, Record, Restored};
 use crate::package::PackageName;
 use crate::system::guard::{self, Proof};
@@ -18,7 +19,7 @@ use crate::system::{Sealed, locked, paths};
 use crate::workspace::Workspace;
 
 impl Sealed for Record {
-    const HEADER: &str = "devros record 2\n";
+    const HEADER: &str = "devros record 3\n";
 }
 
 impl Sealed for History {
@@ -26,6 +27,10 @@ impl Sealed for History {
 }
 
 impl Sealed for Ledger {
+    const HEADER: &str = "devros ledger 2\n";
+}
+
+impl Sealed for FirstLedger {
     const HEADER: &str = "devros ledger 1\n";
 }
 
@@ -82,6 +87,12 @@ impl Db {
         load(&self.file(package, "record"))
     }
 
+    /// If the record is from an earlier release, the source files that its builds have written.
+    pub fn written_by_earlier_release(&self, package: &PackageName) -> Option<Vec<PathBuf>> {
+        let second = load(&self.file(package, "record")).map(|SecondRecord(it)| it.written);
+        second.or_else(|| Some(self.earlier_record(package)?.written))
+    }
+
     pub fn history(&self, package: &PackageName) -> Option<History> {
         load(&self.file(package, "history")).filter(History::is_sound)
     }
@@ -122,7 +133,8 @@ impl Db {
     }
 
     pub fn ledger(&self, package: &PackageName) -> Option<Ledger> {
-        load(&self.file(package, "ledger"))
+        let bytes = read::bytes(&self.file(package, "ledger"), LIMIT).ok()??;
+        Ledger::unseal(&bytes).or_else(|| FirstLedger::unseal(&bytes).map(Ledger::from))
     }
 
     pub fn save_record(&self, package: &PackageName, record: &Record) -> io::Result<()> {
@@ -249,9 +261,11 @@ mod tests {
 
     const SAMPLE_RECORD: &[u8] = include_bytes!("../../tests/formats/record-1");
     const SAMPLE_RECORD_2: &[u8] = include_bytes!("../../tests/formats/record-2");
+    const SAMPLE_RECORD_3: &[u8] = include_bytes!("../../tests/formats/record-3");
     const SAMPLE_HISTORY: &[u8] = include_bytes!("../../tests/formats/history-1");
     const SAMPLE_RESTORED: &[u8] = include_bytes!("../../tests/formats/restored-1");
     const SAMPLE_LEDGER: &[u8] = include_bytes!("../../tests/formats/ledger-1");
+    const SAMPLE_LEDGER_2: &[u8] = include_bytes!("../../tests/formats/ledger-2");
 
     #[test]
     fn the_stored_samples_open_whole() {
@@ -259,9 +273,12 @@ mod tests {
         assert!(record.names(Path::new("/usr/bin/sh")));
         assert_eq!(record.seal().unwrap(), SAMPLE_RECORD);
 
-        let record = Record::unseal(SAMPLE_RECORD_2).unwrap();
-        assert!(record.is_installed && record.flags == ["--symlink-install"]);
+        let record = SecondRecord::unseal(SAMPLE_RECORD_2).unwrap();
         assert_eq!(record.seal().unwrap(), SAMPLE_RECORD_2);
+
+        let record = Record::unseal(SAMPLE_RECORD_3).unwrap();
+        assert!(record.is_installed && record.flags == ["--symlink-install"]);
+        assert_eq!(record.seal().unwrap(), SAMPLE_RECORD_3);
 
         let history = History::unseal(SAMPLE_HISTORY).unwrap();
         assert!(
@@ -274,8 +291,16 @@ mod tests {
         assert!(restored.built.is_some() && restored.placed == ["made"].map(PathBuf::from));
         assert_eq!(restored.seal().unwrap(), SAMPLE_RESTORED);
 
-        let ledger = Ledger::unseal(SAMPLE_LEDGER).unwrap();
+        let first = FirstLedger::unseal(SAMPLE_LEDGER).unwrap();
+        assert_eq!(first.seal().unwrap(), SAMPLE_LEDGER);
+        let ledger = Ledger::from(first);
         assert_eq!(ledger.links().collect::<Vec<_>>(), [(Path::new("a/link"), Path::new("file"))]);
-        assert_eq!(ledger.seal().unwrap(), SAMPLE_LEDGER);
+
+        let ledger = Ledger::unseal(SAMPLE_LEDGER_2).unwrap();
+        assert_eq!(
+            [&ledger.unproven[..], &ledger.seeded].concat(),
+            ["a/signed", "a/db"].map(PathBuf::from)
+        );
+        assert_eq!(ledger.seal().unwrap(), SAMPLE_LEDGER_2);
     }
 }

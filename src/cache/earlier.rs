@@ -1,14 +1,14 @@
-//! The record of devros 0.1, which inferred a build's inputs. They cannot be relied on, so its
-//! package is built anew. It still shows which build folder that build used.
+//! The records of earlier releases. Their inputs cannot be relied on, so the package is built anew.
+//! They still show which build folder that build used, and which sources it wrote.
 
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Digest, FileSet, raw_path};
+use super::{Digest, FileSet, Record, raw_path};
 use crate::system::Sealed;
 
-/// The fields keep their order, so that it still decodes. Each `u32` was an enum.
+/// Of devros 0.1, which inferred a build's inputs. The fields keep their order, so that it still decodes. Each `u32` was an enum.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct EarlierRecord {
     status: u32,
@@ -30,4 +30,12 @@ impl EarlierRecord {
     pub fn names(&self, file: &Path) -> bool {
         self.inputs.iter().any(|(_, files)| files.contains(file))
     }
+}
+
+/// Its build did not count fetched sources, nor an `env.sh` of the package's own.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct SecondRecord(pub Record);
+
+impl Sealed for SecondRecord {
+    const HEADER: &str = "devros record 2\n";
 }

@@ -30,6 +30,36 @@ pub struct Ledger {
     /// Those that appeared before the install step, such as an external project's.
     #[serde(with = "raw_path::each")]
     pub early: Vec<PathBuf>,
+    /// Those that appeared beside a program that could not be watched, and may be the user's. They
+    /// are in order, and are not deleted.
+    #[serde(with = "raw_path::each")]
+    pub unproven: Vec<PathBuf>,
+    /// The user's files that the install leaves as they are, such as a database that it has seeded.
+    /// Only their absence is a reason to install. They are in order, and those among the files
+    /// keep their first contents.
+    #[serde(with = "raw_path::each")]
+    pub seeded: Vec<PathBuf>,
+}
+
+/// Version 1, which lacked the last two lists.
+#[derive(Serialize, Deserialize)]
+pub(super) struct FirstLedger {
+    #[serde(with = "raw_path")]
+    source: PathBuf,
+    duration: Duration,
+    files: FileSet,
+    links: Vec<Link>,
+    #[serde(with = "raw_path::each")]
+    doubtful: Vec<PathBuf>,
+    #[serde(with = "raw_path::each")]
+    early: Vec<PathBuf>,
+}
+
+impl From<FirstLedger> for Ledger {
+    fn from(first: FirstLedger) -> Self {
+        let FirstLedger { source, duration, files, links, doubtful, early } = first;
+        Self { source, duration, files, links, doubtful, early, ..Self::default() }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -45,6 +75,8 @@ impl Ledger {
     pub fn enter(&mut self, base: &Path, paths: Vec<PathBuf>) {
         let mut found = self.files.observe(base, paths, &Inspector::new());
         self.links.retain(|link| !found.contains(&link.path));
+        self.unproven.retain(|path| !found.contains(path));
+        self.seeded.retain(|path| !found.contains(path));
         found.retain(|path, content| {
             let target = std::fs::read_link(base.join(path)).ok();
             let is_file =
@@ -61,8 +93,18 @@ impl Ledger {
         self.links.iter().map(|link| (link.path.as_path(), link.target.as_path()))
     }
 
+    /// The files that are there, and are no longer what builds put there.
+    pub fn changed(&self, base: &Path) -> Vec<PathBuf> {
+        let Some(now) = self.files.again(base, &Inspector::new()) else { return Vec::new() };
+        let is_changed = |path: &&Path| {
+            base.join(path).symlink_metadata().is_ok_and(|it| it.is_file())
+                || (base.join(path).is_symlink() && !self.is_as_entered(base, path))
+        };
+        self.files.changes(&now).map(|it| it.0).filter(is_changed).map(Path::to_owned).collect()
+    }
+
     /// Whether what is at `path` is still what a build put there.
-    fn vouches_for(&self, base: &Path, path: &Path) -> bool {
+    pub fn is_as_entered(&self, base: &Path, path: &Path) -> bool {
         if !self.files.contains(path) || !guard::is_inside(base, &base.join(path)) {
             return false;
         }
@@ -77,9 +119,17 @@ impl Ledger {
         }
     }
 
+    pub fn is_seeded(&self, path: &Path) -> bool {
+        self.seeded.binary_search_by(|it| it.as_path().cmp(path)).is_ok()
+    }
+
+    pub fn is_unproven(&self, path: &Path) -> bool {
+        self.unproven.binary_search_by(|it| it.as_path().cmp(path)).is_ok()
+    }
+
     /// What uninstalling `path` deletes: it and a module's bytecode, or nothing.
     pub fn proven(&self, base: &Path, path: &Path) -> Vec<Proven> {
-        if !self.vouches_for(base, path) {
+        if !self.is_as_entered(base, path) || self.is_unproven(path) {
             return Vec::new();
         }
         let file = base.join(path);
@@ -110,7 +160,9 @@ impl Ledger {
         let stays = |path: &Path| paths.binary_search_by(|it| it.as_path().cmp(path)).is_err();
         self.files.retain(|path, _| stays(path));
         self.links.retain(|link| stays(&link.path));
-        self.doubtful.retain(|path| stays(path));
+        for list in [&mut self.doubtful, &mut self.unproven, &mut self.seeded] {
+            list.retain(|path| stays(path));
+        }
         Ok(changed)
     }
 }

@@ -34,6 +34,25 @@ impl Moment {
         rustix::fs::lstat(path).ok().map(|stat| Self::new(stat.st_ctime, stat.st_ctime_nsec))
     }
 
+    pub fn of_modification(path: &Path) -> Option<Self> {
+        Some(path.symlink_metadata().ok()?.modified().ok()?.into())
+    }
+
+    /// `None` also on a file system that does not keep it.
+    pub fn of_birth(path: &Path) -> Option<Self> {
+        Some(path.symlink_metadata().ok()?.created().ok()?.into())
+    }
+
+    /// How to tell when the files around `witness`, which a tool has written, were last written. That
+    /// is their change time, as a file that is moved in keeps its modification time. But if they have
+    /// all been copied since, or have changed hands, only the modification times say anything.
+    pub fn clock_beside(witness: &Path) -> fn(&Path) -> Option<Self> {
+        let modified = Self::of_modification(witness);
+        let is_copy = Self::of_birth(witness) > modified
+            || Self::of_change(witness) > modified.map(|it| it + Duration::from_secs(1));
+        if is_copy { Self::of_modification } else { Self::of_change }
+    }
+
     /// The time by the clock that stamps the files in `folder`, once that has moved on: whatever
     /// has been written is earlier, and nothing that will be is.
     pub fn next_on_disk(folder: &Path) -> io::Result<Self> {

@@ -54,8 +54,8 @@ pub enum Reason {
     NeverBuilt,
     /// The last build was killed, or its record is damaged.
     NoRecord,
-    /// The record is from a version of devros that did not watch builds.
-    Unwatched,
+    /// The record is from an earlier release of devros, which did not see all that this one does.
+    EarlierRelease,
     /// The last build failed, was stopped or was told not to install.
     Incomplete,
     BuiltByColcon,
@@ -91,7 +91,7 @@ pub enum Reason {
 impl Reason {
     pub fn level(&self) -> RebuildLevel {
         match self {
-            Self::NeverBuilt | Self::NoRecord | Self::Unwatched | Self::OtherFolder => {
+            Self::NeverBuilt | Self::NoRecord | Self::EarlierRelease | Self::OtherFolder => {
                 RebuildLevel::Scratch
             }
             Self::BuiltByColcon => RebuildLevel::Configure,
@@ -117,7 +117,7 @@ impl Reason {
         match self {
             Self::NeverBuilt => "not built yet".into(),
             Self::NoRecord => "no sound record of its last build".into(),
-            Self::Unwatched => "last built by an earlier devros, which did not watch builds".into(),
+            Self::EarlierRelease => "last built by an earlier devros".into(),
             Self::Incomplete => "its last build was not completed".into(),
             Self::BuiltByColcon => "last built by colcon".into(),
             Self::OtherFolder => "its build folder was removed or altered".into(),

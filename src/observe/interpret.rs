@@ -205,7 +205,7 @@ impl<'a> Interpreter<'a> {
         if access == Access::Update {
             let is_changed =
                 !raw.metadata().and_then(|it| it.modified()).is_ok_and(|it| it < self.began);
-            access = if is_changed { Access::Write } else { Access::Read };
+            access = if is_changed { Access::Append } else { Access::Read };
         }
         let (program, user) = (process.program, &process.user);
         let path = match (program, access) {
@@ -218,8 +218,12 @@ impl<'a> Interpreter<'a> {
         let zone = self.tally.zone(path);
         match (program, access) {
             _ if zone == Zone::Noise => {}
-            (_, Access::Write) => {
-                self.tally.write(writer(process), path);
+            (_, Access::Write | Access::Append) => {
+                if access == Access::Write {
+                    self.tally.write(writer(process), path);
+                } else {
+                    self.tally.write_in_place(writer(process), path);
+                }
                 if program == Program::Cmake && cmake::is_fetch_stamp(raw) {
                     self.end_fetch(id, self.tally.trace.tasks[user.task].parent, raw);
                 }
@@ -279,7 +283,7 @@ impl<'a> Interpreter<'a> {
             Access::Search => (Aspect::Modules, None),
             // A program's first argument need not be its path.
             Access::Load => (Aspect::Contents, None),
-            Access::Read | Access::Skim | Access::Update | Access::Write => {
+            Access::Read | Access::Skim | Access::Update | Access::Write | Access::Append => {
                 (Aspect::Contents, Some(true))
             }
         };

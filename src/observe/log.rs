@@ -49,6 +49,8 @@ pub enum Access {
     Search,
     /// Made, written or removed.
     Write,
+    /// Opened for writing alone, with what it held left in it.
+    Append,
     /// Opened in a way that allows writing.
     Update,
 }
@@ -163,6 +165,7 @@ fn parse(kind: u8, text: &[u8]) -> Option<Note<'_>> {
         b'd' => Access::List,
         b's' => Access::Search,
         b'w' => Access::Write,
+        b'a' => Access::Append,
         b'u' => Access::Update,
         _ => return None,
     };

@@ -32,6 +32,8 @@ struct Known {
     readers: Vec<usize>,
     writers: Vec<usize>,
     is_written_first: bool,
+    /// Whether a write has dropped what it held.
+    is_replaced: bool,
     is_overtaken: bool,
 }
 
@@ -39,7 +41,18 @@ impl Known {
     fn new(path: PathBuf, zone: Zone) -> Self {
         let (target, spelling_of, readers, writers, is_written_first, is_overtaken) =
             Default::default();
-        Self { path, zone, target, spelling_of, readers, writers, is_written_first, is_overtaken }
+        let is_replaced = false;
+        Self {
+            path,
+            zone,
+            target,
+            spelling_of,
+            readers,
+            writers,
+            is_written_first,
+            is_replaced,
+            is_overtaken,
+        }
     }
 
     /// Whether it is a source file that a task has read and then rewritten, as a formatter does.
@@ -184,6 +197,12 @@ impl<'a> Tally<'a> {
     /// `task` is `None` for a driver's own files.
     pub fn write(&mut self, task: Option<usize>, id: PathId) {
         let id = self.known[id.0 as usize].spelling_of.map_or(id, |(real, _)| real);
+        self.known[id.0 as usize].is_replaced = true;
+        self.write_in_place(task, id);
+    }
+
+    pub fn write_in_place(&mut self, task: Option<usize>, id: PathId) {
+        let id = self.known[id.0 as usize].spelling_of.map_or(id, |(real, _)| real);
         let known = &mut self.known[id.0 as usize];
         if known.zone == Zone::Noise {
             return;
@@ -253,6 +272,8 @@ impl<'a> Tally<'a> {
         }
         let amended = self.written.iter().filter(|(_, id)| !known(**id).is_written_first);
         self.trace.amended = amended.map(|(path, _)| path.clone()).collect();
+        let updated = self.written.iter().filter(|(_, id)| !known(**id).is_replaced);
+        self.trace.updated = updated.map(|(path, _)| path.clone()).collect();
         self.trace.written = HashSet::from_iter(self.written.into_keys());
         self.trace
     }

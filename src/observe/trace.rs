@@ -80,6 +80,8 @@ pub struct Trace {
     pub written: HashSet<PathBuf>,
     /// Those of them that were there before, and were read first.
     pub amended: HashSet<PathBuf>,
+    /// Those that were only ever opened with their contents kept, as by `touch`, `>>` or a database.
+    pub updated: HashSet<PathBuf>,
 }
 
 impl Trace {

@@ -2,6 +2,7 @@
 //! `.clippy.toml` forbids the standard library's ways around it. `specs/cleaning.md` lists the callers.
 #![expect(clippy::disallowed_methods, reason = "this is the guard")]
 
+use std::collections::HashSet;
 use std::io;
 use std::path::{Component, Path, PathBuf};
 
@@ -99,7 +100,7 @@ pub fn remove_built(path: &Path) -> io::Result<()> {
     match claimed.filter(|(folder, _)| is_inside(folder, path)) {
         Some((folder, mark)) => {
             let kept: Vec<_> = mark.kept.iter().map(|it| folder.join(it)).collect();
-            sparing(path, &kept).iter().try_for_each(Proven::remove)
+            Kept::new(&kept).around(path).iter().try_for_each(Proven::remove)
         }
         None => {
             report::warning(format_args!("{} stays: it is in no build folder", path.display()));
@@ -113,19 +114,34 @@ pub fn remove_built(path: &Path) -> io::Result<()> {
 pub fn built_contents(mark: &Mark) -> Vec<Proven> {
     let (folder, own) = (mark.folder(), mark.folder().join(mark::FILE));
     let kept: Vec<_> = mark.kept.iter().map(|it| folder.join(it)).chain([own.clone()]).collect();
-    let contents = entries(folder).flat_map(|entry| sparing(&entry, &kept));
+    let kept = Kept::new(&kept);
+    let contents = entries(folder).flat_map(|entry| kept.around(&entry));
     let own = Proof::RecordedIn(folder).of(&own).filter(|_| mark.kept.is_empty());
     contents.chain(own).collect()
 }
 
-/// `path`, or as much of it as holds none of `kept`.
-fn sparing(path: &Path, kept: &[PathBuf]) -> Vec<Proven> {
-    if kept.iter().any(|it| path.starts_with(it)) {
-        Vec::new()
-    } else if kept.iter().any(|it| it.starts_with(path)) && !path.is_symlink() {
-        entries(path).flat_map(|entry| sparing(&entry, kept)).collect()
-    } else {
-        vec![Proven(path.to_owned())]
+/// Files and folders that stay.
+struct Kept<'a> {
+    paths: HashSet<&'a Path>,
+    /// The folders that hold them.
+    above: HashSet<&'a Path>,
+}
+
+impl<'a> Kept<'a> {
+    fn new(paths: &'a [PathBuf]) -> Self {
+        let above = paths.iter().flat_map(|it| it.ancestors().skip(1)).collect();
+        Self { paths: paths.iter().map(PathBuf::as_path).collect(), above }
+    }
+
+    /// `path`, or as much of it as holds none of these.
+    fn around(&self, path: &Path) -> Vec<Proven> {
+        if path.ancestors().any(|it| self.paths.contains(it)) {
+            Vec::new()
+        } else if self.above.contains(path) && !path.is_symlink() {
+            entries(path).flat_map(|entry| self.around(&entry)).collect()
+        } else {
+            vec![Proven(path.to_owned())]
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 //! those that the user put there. Each is known by a sign: a file such as `.git` or `package.xml`.
 
 use std::collections::HashSet;
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
@@ -23,6 +23,10 @@ const SOURCE_SIGNS: [&str; 7] = [
 pub fn is_repository(folder: &Path) -> bool {
     REPOSITORY_SIGNS.iter().any(|sign| folder.join(sign).exists())
         || (folder.join("HEAD").is_file() && folder.join("objects").is_dir())
+}
+
+pub fn is_repository_sign(name: &OsStr) -> bool {
+    REPOSITORY_SIGNS.iter().any(|sign| name == *sign)
 }
 
 /// The files in a build folder that each show a project to be there, relative to it.

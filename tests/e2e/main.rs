@@ -14,6 +14,7 @@ mod export;
 #[macro_use]
 mod hook;
 mod inspect;
+mod keeping;
 mod layout;
 mod limits;
 mod log;

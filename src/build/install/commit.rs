@@ -6,6 +6,9 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
+use super::foreign::{Foreign, is_trees_own};
+use super::installed::{Guard, Installed};
+use super::outcome::{Evidence, Outcome};
 use super::remove;
 use super::timestamps::Timestamps;
 use crate::build::report::remarks::Remarks;
@@ -28,6 +31,11 @@ pub struct Install<'a> {
     pub turns: &'a Mutex<()>,
     /// When the package's build began.
     pub began: Moment,
+    /// The installed files that [`doubt`] has found may be in the way.
+    pub in_the_way: &'a [PathBuf],
+    /// The unproven files that are being held, in order. They are removed, and those that the
+    /// install does not make again are put back as the user's.
+    pub on_trial: &'a [PathBuf],
     /// For a package that is restored, the entry's hooks. Otherwise the build type is asked.
     pub hooks: Option<&'a [ExtraHook]>,
 }
@@ -40,20 +48,12 @@ pub struct Commit {
     pub hooks: Vec<ExtraHook>,
     /// What its install phase wrote outside its own folders.
     pub outside: Vec<PathBuf>,
+    /// The phase that has gone by old files, if they were kept for the sake of a changed file that
+    /// has turned out to be overwritten. Then only another pass gives what a clean build would.
+    pub misled: Option<Guard>,
 }
 
-/// What a phase did to the install tree.
-#[derive(Default)]
-pub struct Installed {
-    /// Relative to the install base.
-    pub files: Vec<PathBuf>,
-    /// Whether a program that could not be watched may have written more.
-    pub has_gap: bool,
-    /// What it wrote outside the package's folders and the install tree.
-    pub outside: Vec<PathBuf>,
-}
-
-impl Install<'_> {
+impl<'a> Install<'a> {
     /// Has `put` put the files into the tree, and commits them: writes the hooks, prunes the rest,
     /// and keeps `ledger` true, on disk too, however it ends.
     pub fn perform(
@@ -62,6 +62,7 @@ impl Install<'_> {
         runner: &mut Runner,
         ledger: &mut Ledger,
         remarks: &mut Remarks,
+        mut installed: Installed<'a>,
         put: impl FnOnce(&mut Runner, &mut Ledger, &mut Installed) -> Result<(), Failure>,
     ) -> Result<Commit, Failure> {
         let (overlay, name) = (self.overlay, &self.context.package.name);
@@ -73,11 +74,12 @@ impl Install<'_> {
             &ledger.files,
         );
 
-        // Tools would write through a link whose target has become a folder, into the sources.
-        let links = ledger.links().map(|(path, _)| path.to_owned());
-        let misleading = links.filter(|link| !overlay.prefix.root().join(link).is_file());
-        let mut doubtful: Vec<_> = misleading.chain(ledger.doubtful.clone()).collect();
-        doubtful.retain(|path| !ledger.early.contains(path));
+        let former = ledger.clone();
+        installed.foreign = Foreign::find(overlay, self.context, ledger, self.began);
+        if !installed.is_careful() {
+            ledger.unproven.retain(|file| self.on_trial.binary_search(file).is_err());
+        }
+        let doubtful = self.doubtful(ledger, installed.is_careful());
         let uninstall = |ledger: &mut Ledger, paths: Vec<PathBuf>| -> io::Result<Vec<PathBuf>> {
             if paths.is_empty() {
                 return Ok(Vec::new());
@@ -95,19 +97,46 @@ impl Install<'_> {
         let mut commit = Commit::default();
         let (outcome, current) = {
             let turn = (!actions.has_own_installer).then(exclusive);
-            let (scan, mut installed) = (overlay.install_scan(self.context), Installed::default());
-            scan.clear_lists()?;
+            overlay.install_scan(self.context).clear_lists(&self.kind.install_lists())?;
             let outcome = put(runner, ledger, &mut installed);
             let _turn = turn.unwrap_or_else(exclusive);
             commit.outside = std::mem::take(&mut installed.outside);
-            let mut files = self.files_of(installed, actions, ledger);
+            if installed.has_gap {
+                installed.guard = installed.guard.max(Guard::Install);
+            }
+            let evidence = Evidence {
+                base: overlay.prefix.root(),
+                installed: &installed,
+                ledger,
+                former: &former,
+                listed: overlay.install_scan(self.context).listed(),
+                touched_unseen: if installed.has_gap {
+                    self.touched_unseen(actions)
+                } else {
+                    Vec::new()
+                },
+            };
+            let sorted = evidence.sort();
+            note_unlisted(ledger, &sorted);
+            let Outcome { own, unproven, mut others, mut seeded, .. } = sorted;
+            let mut own = Vec::from_iter(own);
             // A failed install may have replaced the hooks of a package that is still there.
             if outcome.is_ok() || overlay.is_installed(name) {
-                files.extend(ledger.files.paths().filter(|_| outcome.is_err()).map(Path::to_owned));
-                files.extend(self.write_layout(&files, &runner.environment, &mut commit)?);
+                others
+                    .extend(ledger.files.paths().filter(|_| outcome.is_err()).map(Path::to_owned));
+                let files = [&own[..], &others].concat();
+                own.extend(self.write_layout(&files, &runner.environment, &mut commit)?);
             }
             timestamps.restore_unchanged();
-            ledger.enter(overlay.prefix.root(), files.clone());
+            ledger.enter(overlay.prefix.root(), own.clone());
+            ledger.unproven.extend(unproven);
+            ledger.unproven.sort_unstable();
+            own.iter().for_each(|file| _ = seeded.remove(file));
+            let has_seeds = seeded.iter().any(|file| ledger.files.contains(file));
+            let was_misled = installed.is_careful() && installed.guard != Guard::None && !has_seeds;
+            commit.misled = was_misled.then_some(installed.guard);
+            ledger.seeded = Vec::from_iter(seeded);
+            let files = [own, others].concat();
             overlay.db.save_ledger(name, ledger)?;
             remarks.clashes =
                 if is_merged { overlay.db.clashes(name, ledger, &files) } else { Vec::new() };
@@ -137,35 +166,39 @@ impl Install<'_> {
         })
     }
 
-    /// The files that the install phase and the build before it have installed.
-    fn files_of(
-        &self,
-        installed: Installed,
-        actions: &Actions,
-        ledger: &mut Ledger,
-    ) -> Vec<PathBuf> {
+    /// What is removed before the install.
+    fn doubtful(&self, ledger: &Ledger, is_careful: bool) -> Vec<PathBuf> {
+        let links = HashSet::<_>::from_iter(ledger.links().map(|(path, _)| path));
+        // Tools would write through a link whose target has become a folder, into the sources.
+        let misleading = links.iter().filter(|it| !self.overlay.prefix.root().join(it).is_file());
+        let in_the_way = HashSet::<_>::from_iter(self.in_the_way);
+        let is_due =
+            |it: &&PathBuf| !is_careful || links.contains(&***it) || in_the_way.contains(it);
+        let doubtful = ledger.doubtful.iter().filter(is_due).map(PathBuf::as_path);
+        let staying = ledger.early.iter().chain(&ledger.unproven).map(PathBuf::as_path);
+        let staying = HashSet::<_>::from_iter(staying);
+        misleading
+            .copied()
+            .chain(doubtful)
+            .filter(|it| !staying.contains(it))
+            .map(Into::into)
+            .collect()
+    }
+
+    /// The files that a program which could not be watched may have written.
+    fn touched_unseen(&self, actions: &Actions) -> Vec<PathBuf> {
         let scan = self.overlay.install_scan(self.context);
-        let mut files = scan.listed();
-        let listed: HashSet<&PathBuf> = files.iter().collect();
-        ledger.doubtful = installed.files;
-        if installed.has_gap
-            && actions.has_own_installer
-            && self.overlay.prefix.layout() == Layout::Merged
-        {
-            let mut anywhere =
-                scan.appeared_anywhere(self.began, |name| self.graph.find(name).is_some());
-            let others =
-                remove::shared_with_others(self.overlay, &self.context.package.name, &anywhere);
-            anywhere.retain(|path| !others.contains(path));
-            ledger.doubtful.extend(anywhere);
-        } else if installed.has_gap {
-            ledger.doubtful.extend(scan.appeared(self.began));
+        if !actions.has_own_installer || self.overlay.prefix.layout() != Layout::Merged {
+            return scan.appeared(self.began);
         }
-        ledger.early.retain(|path| !listed.contains(path));
-        let early: HashSet<&PathBuf> = ledger.early.iter().collect();
-        ledger.doubtful.retain(|path| !listed.contains(path) && !early.contains(path));
-        files.extend(ledger.doubtful.iter().chain(&ledger.early).cloned());
-        files
+        let mut anywhere = scan.appeared_anywhere(self.began, |it| self.graph.find(it).is_some());
+        let others =
+            remove::shared_with_others(self.overlay, &self.context.package.name, &anywhere);
+        anywhere.retain(|path| !others.contains(path) && !is_trees_own(path));
+        anywhere.extend(scan.appeared(self.began));
+        anywhere.sort_unstable();
+        anywhere.dedup();
+        anywhere
     }
 
     /// Writes the hooks and the index entry for `files`, and returns their paths.
@@ -202,9 +235,19 @@ impl Install<'_> {
     }
 }
 
+/// Has the files that no tool lists deleted before the next install.
+fn note_unlisted(ledger: &mut Ledger, Outcome { own, others, listed, .. }: &Outcome) {
+    ledger.early.retain(|path| !listed.contains(path));
+    let early = HashSet::<_>::from_iter(&ledger.early);
+    let old = others.iter().filter(|it| ledger.files.contains(it) && !is_for_shells(it));
+    let unlisted = own.iter().chain(old).filter(|it| !listed.contains(*it) && !early.contains(it));
+    ledger.doubtful = Vec::from_iter(BTreeSet::from_iter(unlisted.cloned()));
+}
+
 /// Marks what may be in the way of the next install: a link where a copy will be wanted, which
 /// CMake would leave, or a file where a folder will be. What is still wanted is installed again.
-pub fn doubt(ledger: &mut Ledger, reasons: &[Reason], level: RebuildLevel) {
+/// Returns the files that are named like an input which has gone.
+pub fn doubt(ledger: &mut Ledger, reasons: &[Reason], level: RebuildLevel) -> Vec<PathBuf> {
     let removed = reasons.iter().filter_map(|reason| match reason {
         Reason::Input { aspect, path, .. } if aspect.is_on_disk() && !path.is_file() => {
             path.file_name()
@@ -212,9 +255,9 @@ pub fn doubt(ledger: &mut Ledger, reasons: &[Reason], level: RebuildLevel) {
         _ => None,
     });
     let removed: HashSet<_> = removed.collect();
+    let is_namesake = |path: &&Path| path.file_name().is_some_and(|name| removed.contains(name));
     let is_suspect = |path: &&Path| {
-        path.file_name().is_some_and(|name| removed.contains(name))
-            || (level == RebuildLevel::Scratch && !is_for_shells(path))
+        is_namesake(path) || (level == RebuildLevel::Scratch && !is_for_shells(path))
     };
     let changes_mode = |it: &Reason| it.concerns(Part::InstallMode) || *it == Reason::BuiltByColcon;
     let renews_links = level == RebuildLevel::Scratch || reasons.iter().any(changes_mode);
@@ -224,6 +267,7 @@ pub fn doubt(ledger: &mut Ledger, reasons: &[Reason], level: RebuildLevel) {
     ledger.doubtful.extend(suspects);
     ledger.doubtful.sort_unstable();
     ledger.doubtful.dedup();
+    ledger.files.paths().filter(is_namesake).map(Path::to_owned).collect()
 }
 
 /// Shells go on reading the hooks and the index while a package is installed.

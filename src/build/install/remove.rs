@@ -1,17 +1,20 @@
 //! Taking away what builds made: single files, and whole packages.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 
 use super::scan::InstallScan;
+use crate::build::job::folder::INVENTORY;
+use crate::build::keep::{Inventory, Keeper};
 use crate::build::{BuildFolder, Overlay};
-use crate::cache::{Ledger, colcon_traces};
+use crate::cache::{Content, Ledger, colcon_traces};
 use crate::package::{Graph, PackageName};
 use crate::prefix::Layout;
 use crate::report::{Diagnostic, Error, Result, listed};
 use crate::system::guard::{self, Proven};
+use crate::system::projects;
 use crate::workspace::is_at_home;
 
 /// Uninstalls `paths`, but for those that another package has installed too. Returns the ones that
@@ -48,7 +51,7 @@ pub fn left_behind(overlay: &Overlay, name: &PackageName, left: &[PathBuf]) -> O
         .collect();
     (!left.is_empty()).then(|| {
         let message = format!(
-            "{name} no longer installs these, but they have been changed: {}",
+            "{name} no longer installs these, but they have been changed or may be yours: {}",
             listed(&left)
         );
         Diagnostic::Warning(Error::new(message).help("delete them yourself if they are not wanted"))
@@ -75,6 +78,15 @@ pub fn deleted(overlay: &Overlay, graph: &Graph) -> Vec<PackageName> {
     names
 }
 
+/// What stays of a build folder, besides the user's projects.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Keeping {
+    /// A repository that was fetched and has work in it. The user has asked for the rest to go.
+    Repositories,
+    /// Each file that no build wrote, and each download with work in it.
+    AllWork,
+}
+
 /// All that this workspace's builds made for one package.
 pub struct Made<'a> {
     overlay: &'a Overlay,
@@ -83,12 +95,19 @@ pub struct Made<'a> {
     build: PathBuf,
     /// `None` if there is none, or it is somebody else's.
     folder: Option<BuildFolder>,
+    /// That folder's, if any of what it lists stays.
+    inventory: Option<Inventory>,
     has_ledger: bool,
 }
 
 impl<'a> Made<'a> {
     /// `source` is the package's folder, if it still has one.
-    pub fn find(overlay: &'a Overlay, name: &PackageName, source: Option<&Path>) -> Self {
+    pub fn find(
+        overlay: &'a Overlay,
+        name: &PackageName,
+        source: Option<&Path>,
+        keeping: Keeping,
+    ) -> Self {
         let (workspace, stored) = (&overlay.workspace, overlay.db.ledger(name));
         let (build, has_ledger) = (workspace.build_base().join(name), stored.is_some());
         let proven = BuildFolder::prove(workspace, name, source).ok();
@@ -103,8 +122,9 @@ impl<'a> Made<'a> {
                 scan.adopt(&mut ledger);
             }
         }
-        let folder = proven.filter(BuildFolder::is_used);
-        Self { overlay, name: name.clone(), ledger, build, folder, has_ledger }
+        let mut folder = proven.filter(BuildFolder::is_used);
+        let inventory = folder.as_mut().and_then(|folder| spare_work(overlay, folder, keeping));
+        Self { overlay, name: name.clone(), ledger, build, folder, inventory, has_ledger }
     }
 
     pub fn name(&self) -> &PackageName {
@@ -138,13 +158,33 @@ impl<'a> Made<'a> {
         let installed = files.iter().flat_map(|it| self.ledger.proven(overlay.prefix.root(), it));
         let mut paths: Vec<_> = installed.map(|it| it.path().to_owned()).collect();
         match &self.folder {
-            Some(folder) if folder.kept().next().is_some() || self.build.is_symlink() => {
+            Some(folder) if folder.keeps_anything() || self.build.is_symlink() => {
                 paths.extend(folder.contents().iter().map(|it| it.path().to_owned()));
             }
             Some(_) => paths.push(self.build.clone()),
             None => {}
         }
         paths
+    }
+
+    /// If somebody has changed a file that a script seeded, strikes out the data that scripts put
+    /// beside it, and returns that. Should the package come back, its script may go by one of those
+    /// files to tell that it need not seed again.
+    fn spare_seeds(&mut self) -> Vec<PathBuf> {
+        let (base, ledger) = (self.overlay.prefix.root(), &mut self.ledger);
+        if !ledger.seeded.iter().any(|file| ledger.files.contains(file)) {
+            return Vec::new();
+        }
+        let is_data = |file: &&PathBuf| {
+            !ledger.is_seeded(file)
+                && ledger.files.contains(file)
+                && !matches!(ledger.files.content(file), Content::Program(_))
+                && !file.iter().any(|part| part == "ament_index")
+                && !base.join(file).is_symlink()
+        };
+        let data = BTreeSet::from_iter(ledger.doubtful.iter().filter(is_data).cloned());
+        ledger.files.retain(|file, _| !data.contains(file));
+        Vec::from_iter(data)
     }
 
     /// Returns the installed files that stay because somebody has changed them.
@@ -163,6 +203,10 @@ impl<'a> Made<'a> {
             // So that a folder of colcon's is still known if this is interrupted. The disk may be full.
             let _ = folder.claim();
             folder.contents().iter().try_for_each(Proven::remove)?;
+            if let Some(inventory) = &mut self.inventory {
+                inventory.refresh(&self.build, &[]);
+                inventory.save(&self.build)?;
+            }
             guard::remove_empty(&self.build);
         }
         overlay.db.forget(&self.name)?;
@@ -170,10 +214,31 @@ impl<'a> Made<'a> {
     }
 }
 
+/// Returns the folder's inventory if anything is spared. It stays too, to say whose that is.
+fn spare_work(overlay: &Overlay, folder: &mut BuildFolder, keeping: Keeping) -> Option<Inventory> {
+    if keeping == Keeping::Repositories && Inventory::rules_out_downloads(folder.path()) {
+        return None;
+    }
+    let (inventory, _) = Inventory::take(&overlay.workspace, folder);
+    let mut work = inventory.worked_on();
+    match keeping {
+        Keeping::Repositories => work.retain(|it| projects::is_repository(&folder.path().join(it))),
+        Keeping::AllWork => work.extend(inventory.not_built()),
+    }
+    if work.is_empty() {
+        return None;
+    }
+    work.into_iter().chain([Path::new(INVENTORY)]).for_each(|it| folder.spare(it));
+    Some(inventory)
+}
+
 /// Removes a package whose sources are gone.
 pub fn package(overlay: &Overlay, name: &PackageName) -> Result<Vec<Diagnostic>> {
-    let mut made = Made::find(overlay, name, None);
-    let mut diagnostics = Vec::from_iter(left_behind(overlay, name, &made.remove()?));
+    let workspace = &overlay.workspace;
+    let mut diagnostics = Keeper::recover(workspace, &workspace.build_base().join(name))?;
+    let mut made = Made::find(overlay, name, None, Keeping::AllWork);
+    let seeds = made.spare_seeds();
+    diagnostics.extend(left_behind(overlay, name, &[made.remove()?, seeds].concat()));
     if guard::entries(&made.build).next().is_some() {
         let shown = overlay.workspace.shown(&made.build);
         let message = format!("{shown} stays: no build is known to have made what is in it");

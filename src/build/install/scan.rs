@@ -37,6 +37,12 @@ impl InstallScan<'_> {
         lists().flat_map(|(list, lead)| self.read_list(list, lead)).collect()
     }
 
+    /// The same, less what a restore has installed: that may be any file.
+    pub fn listed_by_tools(&self) -> Vec<PathBuf> {
+        let lists = lists().filter(|(list, _)| *list != RESTORED_LIST);
+        lists.flat_map(|(list, lead)| self.read_list(list, lead)).collect()
+    }
+
     /// Whether the build folder shows that its package went into this tree.
     pub fn has_installed_here(&self) -> bool {
         cmake::install_prefix(self.build) == Some(self.tree.folder(self.name))
@@ -44,8 +50,10 @@ impl InstallScan<'_> {
             || !self.made_by_develop().is_empty()
     }
 
-    pub fn clear_lists(&self) -> io::Result<()> {
-        lists().try_for_each(|(list, _)| guard::remove_built(&self.build.join(list)))
+    /// `of_tools` are those of the build type. Under any other of the names, a file is the package's.
+    pub fn clear_lists(&self, of_tools: &[&str]) -> io::Result<()> {
+        let mut lists = of_tools.iter().chain([&RESTORED_LIST]);
+        lists.try_for_each(|list| guard::remove_built(&self.build.join(list)))
     }
 
     fn read_list(&self, list: &str, lead: &str) -> Vec<PathBuf> {
@@ -73,6 +81,10 @@ impl InstallScan<'_> {
         }
     }
 
+    pub fn in_own_folders(&self) -> Vec<PathBuf> {
+        Self::files_in(&self.own_folders()).filter_map(|it| self.relative(it.path())).collect()
+    }
+
     fn files_in(folders: &[PathBuf]) -> impl Iterator<Item = walkdir::DirEntry> {
         let walk = |folder| {
             WalkDir::new(folder).follow_root_links(false).min_depth(1).into_iter().flatten()
@@ -93,13 +105,12 @@ impl InstallScan<'_> {
         links.map(|it| it.into_path()).find(|link| link.canonicalize().is_ok_and(is_source))
     }
 
-    /// The files in the package's own folders that were written at or after `start`. It is the last
+    /// The files in the package's own folders that have changed at or after `start`. It is the last
     /// resort, for a program that could not be watched.
     pub fn appeared(&self, start: Moment) -> Vec<PathBuf> {
-        let folders = self.own_folders();
-        let recent =
-            Self::files_in(&folders).filter(|entry| Moment::of_change(entry.path()) >= Some(start));
-        recent.filter_map(|entry| self.relative(entry.path())).collect()
+        let mut files = self.in_own_folders();
+        files.retain(|file| Moment::of_change(&self.tree.root().join(file)) >= Some(start));
+        files
     }
 
     /// The same in a whole merged tree. So that each install does not look at every file, it passes
@@ -151,8 +162,12 @@ impl InstallScan<'_> {
         let base = self.tree.root();
         let mut found = Vec::new();
         for (list, lead) in lists() {
-            let latest = Moment::of_change(&self.build.join(list)).map(|written| written + SLACK);
-            let is_unchanged = |path: &PathBuf| Moment::of_change(&base.join(path)) <= latest;
+            let clock = Moment::clock_beside(&self.build.join(list));
+            let Some(written) = clock(&self.build.join(list)) else { continue };
+            let ended = clock(&self.build.join("colcon_build.rc")).filter(|&it| it >= written);
+            let latest = ended.map_or(written + SLACK, |ended| ended.min(written + SLACK));
+            let is_unchanged =
+                |path: &PathBuf| clock(&base.join(path)) <= Some(latest) && !ledger.is_seeded(path);
             found.extend(self.read_list(list, lead).into_iter().filter(is_unchanged));
         }
         // No list has the scripts that make a package installed, or a `setup.py develop`.

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use crate::build::install::Commit;
+use crate::build::keep::Inventory;
 use crate::cache::{History, Inspector, Ledger};
 use crate::system::Environment;
 
@@ -18,4 +19,6 @@ pub struct Finished<'a> {
     /// All that its tools wrote.
     pub written: &'a HashSet<PathBuf>,
     pub duration: Duration,
+    /// Whose the files of its build folder are.
+    pub inventory: &'a Inventory,
 }

@@ -4,9 +4,10 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::unmarked;
+pub use super::unmarked::STARTED;
 use crate::package::PackageName;
 use crate::report::{Diagnostic, Error, Result, listed};
-use crate::system::guard::{self, Proven};
+use crate::system::guard::{self, Proof, Proven};
 use crate::system::mark::{Kind, Mark, Origin};
 use crate::system::projects;
 use crate::workspace::Workspace;
@@ -15,13 +16,19 @@ use crate::workspace::Workspace;
 pub const PRIVATE: &str = ".devros";
 /// Within that one, where an entry of the store is unpacked.
 pub const STAGING: &str = "restoring";
+pub const INVENTORY: &str = ".devros/inventory";
 pub const ENV_SCRIPT: &str = "env.sh";
+pub const ENV_SCRIPT_HEADER: &str =
+    "#!/bin/sh\n# Runs a command with the variables of this package's last build.\n";
+pub const ENV_SCRIPT_PROOF: Proof = Proof::OpensWith(&[ENV_SCRIPT_HEADER]);
 
 /// A build folder that is this workspace's, or is missing or empty.
 pub struct BuildFolder {
     mark: Mark,
     /// Whether a build has been in it.
     is_used: bool,
+    /// What stays besides the user's projects, relative to it.
+    spared: Vec<PathBuf>,
 }
 
 impl BuildFolder {
@@ -59,7 +66,11 @@ impl BuildFolder {
         if mark.kept.iter().any(|folder| folder.is_empty()) {
             return refuse("it has become a repository or a package".into());
         }
-        Ok(Self { mark, is_used: !is_vacant })
+        Ok(Self { mark, is_used: !is_vacant, spared: Vec::new() })
+    }
+
+    pub fn path(&self) -> &Path {
+        self.mark.folder()
     }
 
     pub fn is_used(&self) -> bool {
@@ -71,17 +82,18 @@ impl BuildFolder {
         self.mark.write()
     }
 
-    /// Leaves nothing in the claimed folder but its mark, what is being restored, and the user's
-    /// projects.
-    pub fn empty(&self, workspace: &Workspace) -> io::Result<Option<Diagnostic>> {
-        let own = self.mark.folder().join(crate::system::mark::FILE);
-        let mut sparing = self.mark.clone();
-        sparing.kept.push(Path::new(PRIVATE).join(STAGING).into());
-        guard::built_contents(&sparing)
-            .iter()
-            .filter(|it| it.path() != own)
-            .try_for_each(Proven::remove)?;
-        let kept: Vec<_> = self.kept().map(|it| workspace.shown(&it).to_string()).collect();
+    /// Has this file or folder stay when the rest is removed.
+    pub fn spare(&mut self, inside: &Path) {
+        self.spared.push(inside.to_owned());
+    }
+
+    /// Leaves nothing in the claimed folder but its mark and inventory, what is being restored, what
+    /// has been spared, and the user's projects.
+    pub fn empty(mut self, workspace: &Workspace) -> io::Result<Option<Diagnostic>> {
+        self.spared.extend([Path::new(PRIVATE).join(STAGING), INVENTORY.into()]);
+        self.contents().iter().try_for_each(Proven::remove)?;
+        let shown = |inside| workspace.shown(&self.path().join(inside)).to_string();
+        let kept = Vec::from_iter(self.projects().map(shown));
         let warning = (!kept.is_empty()).then(|| {
             let message = format!("no build fetched these, so they stay: {}", listed(&kept));
             Diagnostic::Warning(Error::new(message).help("move them out of the build folder"))
@@ -93,12 +105,19 @@ impl BuildFolder {
 
     /// What can be removed.
     pub fn contents(&self) -> Vec<Proven> {
-        guard::built_contents(&self.mark)
+        let mut sparing = self.mark.clone();
+        sparing.kept.extend(self.spared.iter().map(Into::into));
+        guard::built_contents(&sparing)
     }
 
-    /// The user's projects in it.
-    pub fn kept(&self) -> impl Iterator<Item = PathBuf> {
-        self.mark.kept.iter().map(|it| self.mark.folder().join(it))
+    /// Whether anything in it stays.
+    pub fn keeps_anything(&self) -> bool {
+        !self.mark.kept.is_empty() || !self.spared.is_empty()
+    }
+
+    /// The folders that hold the user's projects, relative to it.
+    pub fn projects(&self) -> impl Iterator<Item = &Path> {
+        self.mark.kept.iter().map(Path::new)
     }
 
     /// Once the tools have ended, notes the projects that they fetched or generated in `build`.

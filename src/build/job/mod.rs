@@ -1,12 +1,14 @@
 //! One package's build, from its reasons to its record.
 
 pub mod dependency_plans;
+mod edits;
 mod env_script;
 mod finished;
 pub mod folder;
 mod literals;
 mod own_files;
 mod phases;
+mod prepare;
 mod record;
 pub mod restore;
 mod save;
@@ -15,6 +17,7 @@ mod stored;
 mod unmarked;
 mod unseen;
 mod unstage;
+mod users_files;
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -22,9 +25,11 @@ use std::sync::Mutex;
 use std::time::Instant;
 
 use finished::Finished;
-use state::Phases;
+use state::{Phases, Prepared};
 
-use super::install::{self, Commit, Install, Installed, remove};
+use super::install::foreign::Foreign;
+use super::install::{Commit, Guard, Install, Installed};
+use super::keep::{Ending, Keeper};
 use super::plan::decision::Decision;
 use super::report::diagnosis;
 use super::report::remarks::Remarks;
@@ -32,14 +37,13 @@ use super::types::action::Actions;
 use super::types::{self, BuildType};
 use super::{BuildFolder, BuildPlan, Context, Event, Listener, Overlay, instrument};
 use crate::cache::{
-    Assessment, Digest, Fingerprint, History, Inspector, Ledger, Moment, Phase, Reason,
-    RebuildLevel, Variables, colcon_traces,
+    Assessment, Digest, Fingerprint, History, Inspector, Ledger, Phase, Reason, RebuildLevel,
+    Variables,
 };
 use crate::exec::{Failure, Runner};
 use crate::package::{Graph, PackageId};
 use crate::report::Result;
-use crate::system::write::{self, Mode};
-use crate::system::{Environment, guard, locked, paths};
+use crate::system::{Environment, locked};
 
 pub struct Job<'a> {
     overlay: &'a Overlay,
@@ -53,6 +57,10 @@ pub struct Job<'a> {
     placed: Option<Vec<PathBuf>>,
     /// The inputs that have ruled out the store's entries.
     telling: Vec<PathBuf>,
+    /// Whether it has started again from an empty folder.
+    has_restarted: bool,
+    /// The user's files in the build folder that have made it do so.
+    used: HashSet<PathBuf>,
     emit: Listener<'a>,
 }
 
@@ -78,6 +86,8 @@ impl<'a> Job<'a> {
             fingerprint,
             placed,
             telling,
+            has_restarted: false,
+            used: HashSet::new(),
             emit,
         })
     }
@@ -102,13 +112,28 @@ impl<'a> Job<'a> {
     /// The actions, and the history with the tasks flagged that the reasons spoil.
     pub fn actions(&mut self, environment: &Environment) -> Result<(Actions, History)> {
         let (db, name) = (&self.overlay.db, &self.context.package.name);
-        if db.is_restored(name) {
-            let (places, inspector) = (self.overlay.places(&self.context), Inspector::new());
-            let scope = self.overlay.scope(&places, &inspector);
-            self.placed =
-                Some(self.assessment.resume(db.restored(name), &self.fingerprint, &scope));
+        let (places, inspector) = (self.overlay.places(&self.context), Inspector::new());
+        let scope = self.overlay.scope(&places, &inspector);
+        let (inventory, changed) = (self.inventory_of_downloads(), self.changed_files());
+        let leave_edits = |history: &mut History| {
+            for graph in history.graphs_mut() {
+                edits::leave(graph, &scope, &inventory, &changed);
+            }
+        };
+        // The assessment has taken each edit for damage, and has spoilt the task that made the file.
+        let may_have_edits = inventory.downloads().next().is_some() || !changed.is_empty();
+        let (is_restored, mut restored) = (db.is_restored(name), db.restored(name));
+        if is_restored {
+            restored.iter_mut().flat_map(|it| &mut it.built).for_each(|(_, it)| leave_edits(it));
+            self.placed = Some(self.assessment.resume(restored, &self.fingerprint, &scope));
+        } else if may_have_edits {
+            self.assessment.forget_flags();
         }
         let mut history = self.assessment.take_history(name, db);
+        if may_have_edits && !is_restored {
+            leave_edits(&mut history);
+            history.check(&scope);
+        }
         let mut actions = self.kind.actions(&self.context, environment)?;
         actions.skips_install |= self.context.request.no_install;
         if self.level() >= RebuildLevel::Configure {
@@ -132,7 +157,8 @@ impl<'a> Job<'a> {
     ) -> Result<Digest, Failure> {
         let clock = Instant::now();
         let (actions, history) = self.actions(&runner.environment)?;
-        let began = self.prepare(&runner.environment, self.level(), false)?;
+        let Prepared { began, keeper, in_the_way, on_trial, listed, guard } =
+            self.prepare(self.level(), Some(&history))?;
         let mut ledger = std::mem::take(&mut self.assessment.ledger);
         let (overlay, graph, id) = (self.overlay, self.graph, self.id);
         let mut phases = Phases {
@@ -144,16 +170,46 @@ impl<'a> Job<'a> {
             places: overlay.places(&self.context),
             variables: Variables::of(&runner.environment, &overlay.roots),
             history,
+            keeper,
+            borrowed: None,
             began,
             is_from_scratch: self.level() == RebuildLevel::Scratch,
             written: HashSet::new(),
         };
-        let outcome = self.run(&mut phases, &actions, runner, &mut ledger, turns, remarks);
-        let Phases { mut history, written, is_from_scratch, .. } = phases;
+        let install = Install {
+            overlay,
+            graph,
+            context: &self.context,
+            kind: self.kind,
+            turns,
+            began,
+            in_the_way: &in_the_way,
+            on_trial: &on_trial,
+            hooks: None,
+        };
+        let mut installed = Installed::new(Foreign::find(overlay, &self.context, &ledger, began));
+        (installed.listed_before, installed.guard) = (listed, guard);
+        let outcome = run(&mut phases, &install, &actions, runner, &mut ledger, installed, remarks);
+        let Phases { mut history, mut keeper, borrowed, written, is_from_scratch, .. } = phases;
         overlay.store.iter().for_each(|store| *locked(&store.settled) = Default::default());
+        let is_in_order = outcome
+            .as_ref()
+            .err()
+            .is_none_or(|it| diagnosis::left_things_in_order(it, &runner.log));
+        let has_gaps = history.graphs().iter().any(|graph| graph.gaps().next().is_some());
+        let ending = match &outcome {
+            Ok(Some(_)) if !has_gaps => Ending::Proven,
+            Err(Failure::Spoilt(_)) => Ending::InOrder,
+            _ if is_in_order => Ending::InOrder,
+            _ => Ending::Crash,
+        };
+        let closed = self.close(&mut keeper, ending);
         if let Err(Failure::Spoilt(why)) = outcome
-            && !is_from_scratch
+            && !self.has_restarted
+            && (!is_from_scratch || !keeper.used.is_empty())
         {
+            closed?;
+            (self.has_restarted, self.used) = (true, keeper.used);
             (self.emit)(Event::Restarting { package: &self.context.package.name, why });
             BuildFolder::settle(&self.context.build)?;
             self.assessment.ledger = ledger;
@@ -161,133 +217,102 @@ impl<'a> Job<'a> {
             return self.perform(runner, turns, remarks);
         }
         ledger.duration = ledger.duration.max(clock.elapsed());
-        let is_in_order = outcome
-            .as_ref()
-            .err()
-            .is_none_or(|it| diagnosis::left_things_in_order(it, &runner.log));
         let (commit, outcome) = match outcome {
             Ok(commit) => (commit, Ok(())),
             Err(failure) => (None, Err(failure)),
         };
-        let recorded = self.note_ending(&outcome, &ledger).and_then(|()| {
-            if !is_in_order {
-                return Ok(Digest::default());
-            }
-            self.pin_read_folders(&history)?;
-            let record = self.record(commit.is_some(), &history, &written, Vec::new(), remarks)?;
-            let (inspector, environment) = (&Inspector::new(), &runner.environment);
-            // What has changed during the build is for the next one to find in the saved history.
-            let places = overlay.places(&self.context);
-            let is_unchanged = history.check(&overlay.scope(&places, inspector)).is_empty();
-            let hooks = self.save_record(record, is_unchanged.then_some(&history), inspector)?;
-            if let Some((store, commit)) = self.store().zip(commit) {
-                let (history, ledger, written, duration) =
-                    (&history, &ledger, &written, clock.elapsed());
-                let build =
-                    Finished { history, inspector, environment, ledger, commit, written, duration };
-                remarks.not_kept = self.save(store, build, remarks).err();
-                self.tell_of_store();
-            }
-            Ok(hooks)
-        });
+        let recorded =
+            self.note_ending(&outcome, &ledger, &runner.environment).and(closed).and_then(|()| {
+                if !is_in_order {
+                    return Ok(Digest::default());
+                }
+                self.pin_read_folders(&history)?;
+                let inventory = &keeper.inventory;
+                let fetched = edits::read_by(&history, &self.context.build, inventory);
+                let record = self.record(commit.is_some(), &history, &written, fetched, remarks)?;
+                let (inspector, environment) = (&Inspector::new(), &runner.environment);
+                // What has changed during the build is for the next one to find in the saved history.
+                let places = overlay.places(&self.context);
+                let is_unchanged = history.check(&overlay.scope(&places, inspector)).is_empty();
+                let hooks =
+                    self.save_record(record, is_unchanged.then_some(&history), inspector)?;
+                if let Some((store, commit)) = self.store().zip(commit) {
+                    let (history, ledger, written, duration) =
+                        (&history, &ledger, &written, clock.elapsed());
+                    let build = Finished {
+                        history,
+                        inspector,
+                        environment,
+                        ledger,
+                        commit,
+                        written,
+                        duration,
+                        inventory,
+                    };
+                    let is_clean = self.refuse_users_work(inventory, ledger, borrowed.as_deref());
+                    remarks.not_kept =
+                        is_clean.and_then(|()| self.save(store, build, remarks)).err();
+                    self.tell_of_store();
+                }
+                Ok(hooks)
+            });
         outcome.and(recorded.map_err(Into::into))
     }
 
-    /// Returns no commit if nothing was to be installed.
-    fn run(
-        &self,
-        phases: &mut Phases,
-        actions: &Actions,
-        runner: &mut Runner,
-        ledger: &mut Ledger,
-        turns: &Mutex<()>,
-        remarks: &mut Remarks,
-    ) -> Result<Option<Commit>, Failure> {
-        let early = &mut Installed::default();
-        let is_configured =
-            phases.run(Phase::Configure, &actions.configure, false, runner, ledger, early)?;
-        if is_configured
-            && !phases.is_from_scratch
-            && let Some(rules) = self.kind.rules(&self.context, &runner.environment)
-        {
-            phases.history[Phase::Build].keep_rules(&rules);
-        }
-        phases.run(
-            Phase::Build,
-            &actions.build,
-            is_configured || actions.always_builds,
-            runner,
-            ledger,
-            early,
-        )?;
-        if actions.skips_install {
-            return Ok(None);
-        }
-        let Self { overlay, graph, context, kind, .. } = self;
-        let mut touched: Vec<_> = ledger.files.paths().map(Path::to_owned).collect();
-        let install = Install {
-            overlay,
-            graph,
-            context,
-            kind: *kind,
-            turns,
-            began: phases.began,
-            hooks: None,
-        };
-        let outcome =
-            install.perform(actions, runner, ledger, remarks, |runner, ledger, installed| {
-                phases
-                    .run(Phase::Install, &actions.install, true, runner, ledger, installed)
-                    .map(drop)
-            });
-        touched.extend(ledger.files.paths().map(Path::to_owned));
-        phases.in_scope(|history, scope| history.accept_install(scope, &touched));
-        outcome.map(Some)
+    /// Gives the user's files back, and tells of those that are set aside.
+    fn close(&self, keeper: &mut Keeper, ending: Ending) -> Result<()> {
+        let lists = self.kind.install_lists().into_iter().map(|it| self.context.build.join(it));
+        let lists = Vec::from_iter(lists.filter(|it| it.exists()));
+        keeper.note_written(lists.iter().map(PathBuf::as_path));
+        let closed = keeper.close(ending);
+        keeper.warnings.drain(..).map(Event::Diagnostic).for_each(self.emit);
+        Ok(closed?)
     }
+}
 
-    /// Withdraws the record and readies the build folder. Returns the disk's time.
-    fn prepare(
-        &mut self,
-        environment: &Environment,
-        level: RebuildLevel,
-        restores: bool,
-    ) -> Result<Moment> {
-        let (overlay, context, name) = (self.overlay, &self.context, &self.context.package.name);
-        let is_foreign = |it: &Reason| matches!(it, Reason::BuiltByColcon | Reason::OtherFolder);
-        let lost_track = !self.assessment.has_record() || self.reasons().iter().any(is_foreign);
-        let ledger = &mut self.assessment.ledger;
-        let build = context.folder()?;
-        build.claim()?;
-        overlay.db.withdraw(name)?;
-        if lost_track {
-            overlay.install_scan(context).adopt(ledger);
-        }
-        if level == RebuildLevel::Scratch {
-            let early = std::mem::take(&mut ledger.early);
-            remove::uninstall(overlay, name, ledger, early)?;
-        }
-        // Nothing that a restore has put anywhere may pass for the work of the build folder's tasks.
-        let doubted = if self.placed.is_some() { RebuildLevel::Scratch } else { level };
-        install::doubt(ledger, &self.assessment.reasons, doubted);
-        let staging = (!restores).then(|| context.private(folder::STAGING));
-        for path in
-            self.placed.take().into_iter().flatten().map(|it| context.build.join(it)).chain(staging)
-        {
-            guard::remove_built(&path)?;
-        }
-        ledger.source = paths::shown(&context.package.path, &overlay.workspace.root).to_owned();
-        overlay.db.save_ledger(name, ledger)?;
-        if level == RebuildLevel::Scratch {
-            build.empty(&overlay.workspace)?.into_iter().map(Event::Diagnostic).for_each(self.emit);
-        }
-        // Beside each of its traces, colcon keeps every variable of its caller.
-        let dumps =
-            ["build", "setup_py", "test"].map(|it| format!("colcon_command_prefix_{it}.sh.env"));
-        let mut traces =
-            colcon_traces(&context.build).chain(dumps.map(|it| context.build.join(it)));
-        traces.try_for_each(|trace| guard::remove_built(&trace))?;
-        write::replace(&context.marker(), format!("{}\n", jiff::Timestamp::now()), Mode::Plain)?;
-        env_script::write(overlay, &context.build, environment)?;
-        Ok(Moment::next_on_disk(&context.build.join(folder::PRIVATE))?)
+/// Runs the three phases. Returns no commit if nothing was to be installed.
+fn run<'a>(
+    phases: &mut Phases,
+    install: &Install<'a>,
+    actions: &Actions,
+    runner: &mut Runner,
+    ledger: &mut Ledger,
+    mut installed: Installed<'a>,
+    remarks: &mut Remarks,
+) -> Result<Option<Commit>, Failure> {
+    let Install { overlay, context, kind, began, .. } = *install;
+    let is_configured =
+        phases.run(Phase::Configure, &actions.configure, false, runner, ledger, &mut installed)?;
+    if is_configured
+        && !phases.is_from_scratch
+        && let Some(rules) = kind.rules(context, &runner.environment)
+    {
+        phases.history[Phase::Build].keep_rules(&rules);
     }
+    let is_forced = is_configured || actions.always_builds;
+    phases.run(Phase::Build, &actions.build, is_forced, runner, ledger, &mut installed)?;
+    if actions.skips_install {
+        return Ok(None);
+    }
+    let mut touched: Vec<_> = ledger.files.paths().map(Path::to_owned).collect();
+    let outcome = install.perform(
+        actions,
+        runner,
+        ledger,
+        remarks,
+        installed,
+        |runner, ledger, installed| {
+            phases.run(Phase::Install, &actions.install, true, runner, ledger, installed).map(drop)
+        },
+    );
+    touched.extend(ledger.files.paths().map(Path::to_owned));
+    phases.in_scope(|history, scope| history.accept_install(scope, &touched));
+    let commit = outcome?;
+    let installed =
+        commit.misled.map(|_| Installed::new(Foreign::find(overlay, context, ledger, began)));
+    let Some(installed) = installed.filter(|it| !it.is_careful()) else { return Ok(Some(commit)) };
+    if commit.misled == Some(Guard::Configure) {
+        phases.history[Phase::Configure].spoil();
+    }
+    run(phases, install, actions, runner, ledger, installed, remarks)
 }

@@ -5,7 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::state::Phases;
-use crate::build::install::Installed;
+use crate::build::install::{Guard, Installed, Writing};
 use crate::cache::{Ledger, Phase};
 use crate::observe::{Aspect, Input, TaskKind, Trace, Zone, is_search_folder, python_distribution};
 use crate::prefix::Layout;
@@ -20,18 +20,9 @@ impl Phases<'_> {
         installed: &mut Installed,
     ) -> io::Result<()> {
         let (places, base) = (&self.places, &self.places.install_base);
+        let files = self.claim(phase, trace, ledger, installed);
         let is_in_ledger =
             |path: &Path| path.strip_prefix(base).is_ok_and(|it| ledger.files.contains(it));
-        // To rewrite a file of the user's, as `sed -i *.yaml` does, does not make it the package's.
-        let is_made = |path: &&PathBuf| {
-            places.zone(path) == Zone::Install
-                && path.symlink_metadata().is_ok_and(|it| !it.is_dir())
-                && (!trace.amended.contains(*path) || is_in_ledger(path))
-        };
-        let files =
-            trace.written.iter().filter(is_made).filter_map(|it| it.strip_prefix(base).ok());
-        let files: Vec<_> = files.map(Path::to_owned).collect();
-
         let (is_isolated, written) =
             (self.overlay.prefix.layout() == Layout::Isolated, trace.written.clone());
         let needed = std::cell::LazyCell::new(|| {
@@ -48,6 +39,9 @@ impl Phases<'_> {
             })
         };
         let counts = |is_first: bool, input: &Input| match places.zone(&input.path) {
+            Zone::Build if input.aspect.is_read() && self.keeper.is_in_download(&input.path) => {
+                true
+            }
             Zone::Build => phase != Phase::Configure || !is_first || input.aspect == Aspect::Route,
             Zone::Install if is_strangers(&input.path) => false,
             Zone::Install if is_isolated && input.path.starts_with(&self.context.prefix) => {
@@ -61,7 +55,12 @@ impl Phases<'_> {
             }
             _ => true,
         };
-        let misleading = self.misleading(phase, trace, ledger, &is_strangers);
+        let mut misleading = self.misleading(phase, trace, ledger, &is_strangers);
+        if installed.is_careful() && phase != Phase::Build && !misleading.is_empty() {
+            let guard = if phase == Phase::Install { Guard::Install } else { Guard::Configure };
+            installed.guard = installed.guard.max(guard);
+            misleading.clear();
+        }
         let all: HashSet<_> = misleading.iter().flat_map(|(_, files)| files).cloned().collect();
         let is_early = |input: &Input| {
             phase != Phase::Install
@@ -99,6 +98,62 @@ impl Phases<'_> {
         Ok(())
     }
 
+    /// Returns the files in the install tree that the run has made the package's. To rewrite a file
+    /// of the user's, as `sed -i *.yaml` does, does not make it so.
+    fn claim(
+        &self,
+        phase: Phase,
+        trace: &Trace,
+        ledger: &Ledger,
+        installed: &mut Installed,
+    ) -> Vec<PathBuf> {
+        let (places, base) = (&self.places, &self.places.install_base);
+        let in_tree = |path: &Path| places.zone(path) == Zone::Install;
+        let is_file = |path: &Path| path.symlink_metadata().is_ok_and(|it| !it.is_dir());
+        let mut written = Vec::new();
+        for path in trace.written.iter().filter(|it| in_tree(it) && is_file(it)) {
+            let writing = if trace.updated.contains(path) {
+                Writing::InPlace
+            } else if trace.amended.contains(path) {
+                Writing::FromItself
+            } else {
+                Writing::Anew
+            };
+            written.extend(path.strip_prefix(base).map(|file| (file, writing)));
+        }
+        let files = installed.claim(&written, base, ledger);
+
+        let found = trace.inputs.iter().filter(|it| it.existed != Some(false)).map(|it| &it.input);
+        let found = found.filter(|it| it.aspect.is_on_disk() && in_tree(&it.path));
+        let filled = HashSet::<_>::from_iter(written.iter().flat_map(|it| it.0.ancestors()));
+        let own_prefix = self.context.prefix.strip_prefix(base).unwrap_or(base);
+        let mut asked_for = Vec::new();
+        for Input { aspect, path } in found.filter(|it| !trace.written.contains(&it.path)) {
+            let Ok(file) = path.strip_prefix(base) else { continue };
+            if is_file(path) {
+                let is_asked_for = phase == Phase::Install && !aspect.is_read();
+                if is_asked_for || installed.foreign.is_untouched(file) {
+                    asked_for.push(file.to_owned());
+                }
+            } else if phase == Phase::Install && *aspect == Aspect::Kind && !filled.contains(file) {
+                // As in `[ -d var ] || seed`.
+                if installed.foreign.changed.iter().any(|it| it.starts_with(file)) {
+                    installed.guard = installed.guard.max(Guard::Install);
+                }
+                if file.starts_with(own_prefix) {
+                    asked_for.extend(installed.foreign.one_in(file));
+                }
+            }
+        }
+        let mut left_alone =
+            installed.foreign.among(asked_for.iter().map(PathBuf::as_path), ledger);
+        for file in &installed.files {
+            left_alone.remove(file);
+        }
+        installed.left_alone.extend(left_alone);
+        files
+    }
+
     /// A package may come upon what it installed last time, as a vendor package does when it looks
     /// for its library. A clean build would not. Returns such files for each task that found any.
     fn misleading(
@@ -110,8 +165,12 @@ impl Phases<'_> {
     ) -> Vec<(usize, Vec<PathBuf>)> {
         let (base, scan) = (&self.places.install_base, self.overlay.install_scan(self.context));
         let listed = if phase == Phase::Install { scan.listed() } else { Vec::new() };
-        let current: HashSet<&Path> =
-            listed.iter().chain(&ledger.early).map(PathBuf::as_path).collect();
+        let current: HashSet<&Path> = listed
+            .iter()
+            .chain(&ledger.early)
+            .chain(&ledger.unproven)
+            .map(PathBuf::as_path)
+            .collect();
         let is_old =
             |file: &&Path| !current.contains(file) && !trace.written.contains(&base.join(file));
         let own_folders = scan.own_folders();

@@ -4,15 +4,17 @@ use std::collections::HashSet;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use super::edits;
 use super::state::Phases;
 use super::unseen::Unseen;
 use crate::build::install::Installed;
 use crate::build::install::remove;
+use crate::build::keep;
 use crate::build::types::action::Action;
 use crate::cache::{Cleared, History, Inspector, Ledger, Phase, Run, Scope};
 use crate::exec::{Failure, Runner};
-use crate::observe::{Watch, Zone};
-use crate::system::guard;
+use crate::observe::{Trace, Watch, Zone};
+use crate::system::{guard, paths};
 
 /// A second round mends what the first has left out of date. One that needs many never settles.
 const MOST_ROUNDS: usize = 4;
@@ -28,6 +30,7 @@ impl Phases<'_> {
         ledger: &mut Ledger,
         installed: &mut Installed,
     ) -> Result<bool, Failure> {
+        self.leave_edits(phase, installed);
         self.in_scope(|history, scope| history[phase].check(scope));
         if actions.is_empty() || !(is_forced || self.history[phase].needs_run()) {
             return Ok(false);
@@ -59,14 +62,26 @@ impl Phases<'_> {
         work(&mut self.history, &scope)
     }
 
+    fn leave_edits(&mut self, phase: Phase, installed: &Installed) {
+        let inspector = Inspector::new();
+        let scope = self.overlay.scope(&self.places, &inspector);
+        let changed = &installed.foreign.changed;
+        edits::leave(&mut self.history[phase], &scope, &self.keeper.inventory, changed);
+    }
+
     /// Deletes the outputs that must be made again.
     fn clear(&mut self, phase: Phase, ledger: &mut Ledger) -> Result<(), Failure> {
-        let spares =
-            |it: &Path| it.strip_prefix(&self.places.build).is_ok_and(|it| self.kind.spares(it));
+        // A script that unpacks only what is missing must find the user's edits still there.
+        let worked_on = self.keeper.inventory.worked_on();
+        let spares = |path: &Path| {
+            path.strip_prefix(&self.places.build).is_ok_and(|inside| {
+                self.kind.spares(inside) || worked_on.iter().any(|it| inside.starts_with(it))
+            })
+        };
         let Cleared { files, folders } = self.history.clear(phase, &self.places, &spares);
         let earlier = &self.history.graphs()[..phase as usize];
         let earlier: HashSet<&Path> = earlier.iter().flat_map(|graph| graph.outputs()).collect();
-        let (base, mut early) = (&self.places.install_base, Vec::new());
+        let (base, mut early, mut removed) = (&self.places.install_base, Vec::new(), Vec::new());
         for file in &files {
             match file.strip_prefix(base) {
                 // An earlier phase of this build has just made it anew.
@@ -78,9 +93,13 @@ impl Phases<'_> {
                     early.push(inside.to_owned())
                 }
                 _ if file.is_dir() && !file.is_symlink() => {}
-                _ => guard::remove_built(file)?,
+                _ => {
+                    guard::remove_built(file)?;
+                    removed.push(file.clone());
+                }
             }
         }
+        self.keeper.note_removed(&removed);
         self.uninstall(ledger, early)?;
         let is_inner = |folder: &&PathBuf| guard::is_inside(&self.places.build, folder);
         folders.iter().filter(is_inner).for_each(|folder| _ = guard::remove_empty(folder));
@@ -94,6 +113,38 @@ impl Phases<'_> {
         ledger.early.retain(|path| !paths.contains(path));
         remove::uninstall(self.overlay, &self.context.package.name, ledger, paths)?;
         self.overlay.db.save_ledger(&self.context.package.name, ledger)
+    }
+
+    /// Tells the keeper what the run has done. The inner result fails if the run has used a file
+    /// that no build made.
+    fn note_build_folder(
+        &mut self,
+        phase: Phase,
+        trace: &mut Trace,
+    ) -> io::Result<Result<(), Failure>> {
+        // To touch a file of the user's, or to add to it, does not make it the task's.
+        let added_to = trace.updated.iter().filter(|it| self.keeper.can_hide(it));
+        let added_to = HashSet::<_>::from_iter(added_to.cloned());
+        if !added_to.is_empty() {
+            trace.written.retain(|it| !added_to.contains(it));
+            trace.tasks.iter_mut().for_each(|it| it.outputs.retain(|it| !added_to.contains(it)));
+        }
+        let account = Unseen { phases: self, phase }.account_for(trace);
+        let unpacked = keep::unpacked(trace, &self.places.build, self.began);
+        self.keeper.note_run(trace, account.assumed.as_deref(), &unpacked)?;
+        let mut is_spoilt = false;
+        for file in account.foreign {
+            if self.keeper.can_hide(&file) {
+                is_spoilt = true;
+                self.keeper.used.insert(file);
+            } else if self.is_from_scratch {
+                self.borrowed.get_or_insert(file);
+            } else {
+                is_spoilt = true;
+            }
+        }
+        let why = "its build folder has files that devros did not see made";
+        Ok(if is_spoilt { Err(Failure::Spoilt(why)) } else { Ok(()) })
     }
 
     fn run_once(
@@ -115,12 +166,16 @@ impl Phases<'_> {
         let mut trace =
             watch.map(|it| it.finish(&self.places, &runner.environment)).unwrap_or_default();
 
-        let unseen = Unseen { phases: self, phase }.account_for(&mut trace);
+        let unseen = self.note_build_folder(phase, &mut trace)?;
         self.note_own_files(phase, &mut trace, ledger, installed)?;
         self.written.extend(trace.written.iter().cloned());
         let (written, rewritten) = (std::mem::take(&mut self.written), trace.written.clone());
         let is_partial = phase == Phase::Build && self.context.request.cmake.target.is_some();
+        self.leave_edits(phase, installed);
+        let downloads = self.keeper.inventory.downloads().map(|it| self.places.build.join(it));
+        let downloads = Vec::from_iter(downloads);
         let run = Run {
+            is_fetched: &|path| downloads.iter().any(|it| paths::is_within(path, it)),
             build_began: self.began,
             began,
             written: &written,

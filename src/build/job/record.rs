@@ -3,23 +3,31 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use super::{Job, folder};
+use super::{Job, env_script};
 use crate::build::BuildFolder;
 use crate::build::report::remarks::Remarks;
 use crate::cache::{Digest, FileSet, History, Inspector, Ledger, Record, Shortcut};
 use crate::exec::Failure;
 use crate::report::Result;
+use crate::system::Environment;
 use crate::system::write::{self, Mode};
 
 impl Job<'_> {
-    /// What is kept however the build ended: the ledger, and the code that colcon's selection reads.
-    pub(super) fn note_ending(&self, outcome: &Result<(), Failure>, ledger: &Ledger) -> Result<()> {
+    /// What is kept however the build ended: the ledger, `env.sh`, and the code that colcon's
+    /// selection reads.
+    pub(super) fn note_ending(
+        &self,
+        outcome: &Result<(), Failure>,
+        ledger: &Ledger,
+        environment: &Environment,
+    ) -> Result<()> {
         let code = match outcome {
             Err(Failure::Stopped { .. }) => "SIGINT".into(),
             other => other.as_ref().err().map_or(0, Failure::code).to_string(),
         };
         self.overlay.db.save_ledger(&self.context.package.name, ledger)?;
         BuildFolder::settle(&self.context.build)?;
+        env_script::write(self.overlay, &self.context.build, environment)?;
         Ok(write::replace(&self.context.build.join("colcon_build.rc"), code + "\n", Mode::Plain)?)
     }
 
@@ -53,7 +61,7 @@ impl Job<'_> {
         };
 
         overlay.db.save_history(name, history)?;
-        extras.push(context.build.join(folder::ENV_SCRIPT));
+        extras.push(env_script::path(&context.build));
         if is_installed {
             extras
                 .push(overlay.db.save_summary(name, record.key(history, &places, &overlay.roots))?);

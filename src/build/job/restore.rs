@@ -11,10 +11,13 @@ use std::time::Instant;
 
 use bytesize::ByteSize;
 
-use super::Job;
 use super::folder::STAGING;
+use super::state::Prepared;
 use super::unstage::Unstage;
-use crate::build::install::{Install, is_for_shells};
+use super::{Job, edits};
+use crate::build::install::foreign::Foreign;
+use crate::build::install::{Install, Installed, is_for_shells};
+use crate::build::keep::Ending;
 use crate::build::report::remarks::Remarks;
 use crate::build::types::action::Actions;
 use crate::build::{Context, Event};
@@ -60,7 +63,8 @@ impl<'a> Job<'a> {
     /// The store, unless only a real build will do.
     fn store_to_ask(&self) -> Option<&'a Store> {
         let is_forced = self.reasons().iter().any(|it| matches!(it, Reason::Forced { .. }));
-        self.store().filter(|_| !is_forced && !self.context.is_tested())
+        self.store()
+            .filter(|_| !is_forced && !self.context.is_tested() && !self.builds_on_users_work())
     }
 
     /// For a dry run: what the store would answer, if it would be asked.
@@ -111,6 +115,9 @@ impl<'a> Job<'a> {
                 return Restore::Not(Some(miss));
             }
         };
+        if self.would_replace_users_file(&hit.manifest.items) {
+            return Restore::Not(None);
+        }
         let (duration, is_fetched) = (hit.manifest.duration, hit.is_fetched);
         match self.install(hit, &inspector, runner, turns, remarks) {
             Ok(hooks) => {
@@ -145,7 +152,8 @@ impl<'a> Job<'a> {
         let (overlay, name) = (self.overlay, &self.context.package.name);
         let restored = self.set_aside();
         let level = if restored.is_some() { RebuildLevel::Install } else { RebuildLevel::Scratch };
-        let began = self.prepare(&runner.environment, level, true)?;
+        let Prepared { began, mut keeper, .. } = self.prepare(level, None)?;
+        keeper.lose_sight();
         let (mut restored, mut ledger) =
             (restored.unwrap_or_default(), std::mem::take(&mut self.assessment.ledger));
 
@@ -164,14 +172,21 @@ impl<'a> Job<'a> {
             kind: self.kind,
             turns,
             began,
+            in_the_way: &[],
+            on_trial: &[],
             hooks: Some(&manifest.hooks),
         };
-        install.perform(&Actions::default(), runner, &mut ledger, remarks, |_, _, installed| {
+        let installed = Installed::new(Foreign::find(overlay, context, &ledger, began));
+        let actions = Actions::default();
+        install.perform(&actions, runner, &mut ledger, remarks, installed, |_, _, installed| {
             installed.files = files;
             Ok(unstage.perform(&mut restored.placed)?)
         })?;
+        let placed = Vec::from_iter(restored.placed.iter().map(|it| context.build.join(it)));
+        keeper.note_written(placed.iter().map(PathBuf::as_path));
+        self.close(&mut keeper, Ending::InOrder)?;
         (ledger.early, ledger.duration) = (early, ledger.duration.max(manifest.duration));
-        self.note_ending(&Ok(()), &ledger)?;
+        self.note_ending(&Ok(()), &ledger, &runner.environment)?;
 
         touched.extend(ledger.files.paths().map(Path::to_owned));
         history
@@ -180,7 +195,10 @@ impl<'a> Job<'a> {
         overlay.db.save_receipt(name, &receipt)?;
         let carried =
             manifest.items.iter().filter(|it| it.place == Place::Build && !it.is_folder());
-        let carried = carried.map(|it| context.build.join(&it.path)).collect();
+        let mut carried = Vec::from_iter(carried.map(|it| context.build.join(&it.path)));
+        if let Some((_, built)) = &restored.built {
+            carried.extend(edits::read_by(built, &context.build, &keeper.inventory));
+        }
         self.pin_read_folders(&history)?;
         let record = self.record(true, &history, &HashSet::new(), carried, remarks)?;
         Ok(self.save_record(record, Some(&history), inspector)?)

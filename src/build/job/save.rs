@@ -49,6 +49,7 @@ impl Job<'_> {
         let mut gathering =
             Gathering::new(&self.context.prefix, &self.context.build, &store.root, &sources);
         self.gather(&mut gathering, &build).map_err(|error| error.to_string())?;
+        self.refuse_users_files(&gathering.items(), build.inventory)?;
         let binding = self.context.binding(store, binding).or(gathering.binding.take());
         let in_pieces = || {
             let is_installed = |name: &_| gathering.has_installed(name);

@@ -10,7 +10,8 @@ use crate::package::PackageName;
 use crate::system::mark::is_same;
 use crate::workspace::{Workspace, is_at_home};
 
-const STARTED: &str = ".devros/started";
+/// Written as each build starts.
+pub const STARTED: &str = ".devros/started";
 
 /// `source` is the package's folder, if it still has one.
 pub fn is_tied(workspace: &Workspace, name: &PackageName, source: Option<&Path>) -> bool {

@@ -8,7 +8,6 @@ use walkdir::WalkDir;
 
 use super::state::Phases;
 use crate::cache::{Moment, Phase};
-use crate::exec::Failure;
 use crate::observe::{Seen, Trace, Zone};
 use crate::system::paths;
 
@@ -17,11 +16,17 @@ pub struct Unseen<'a> {
     pub phase: Phase,
 }
 
+pub struct Account {
+    /// The files in the build folder that the run has relied on and no watched build made, as after
+    /// `make` by hand. Nobody knows what those were made from.
+    pub foreign: Vec<PathBuf>,
+    /// If the run has a gap, the files that it is assumed to have written.
+    pub assumed: Option<Vec<PathBuf>>,
+}
+
 impl Unseen<'_> {
-    /// Fails if the run has relied on a file in the build folder that no watched build made, as
-    /// after `make` by hand. Nobody knows what that was made from.
-    pub fn account_for(&self, trace: &mut Trace) -> Result<(), Failure> {
-        let Phases { history, places, began, is_from_scratch, written, .. } = self.phases;
+    pub fn account_for(&self, trace: &mut Trace) -> Account {
+        let Phases { history, places, began, keeper, written, .. } = self.phases;
         let made: HashSet<&Path> = history.graphs().iter().flat_map(|graph| graph.made()).collect();
         let is_stray = |path: &Path| {
             !made.contains(path)
@@ -30,30 +35,32 @@ impl Unseen<'_> {
                 && places.zone(path) == Zone::Build
                 && path.symlink_metadata().is_ok_and(|it| !it.is_dir())
         };
-        let is_recent = |path: &Path| Moment::of_change(path) >= Some(*began);
+        let is_recent =
+            |path: &Path| Moment::of_change(path) >= Some(*began) && !keeper.is_users(path);
         let read =
             trace.inputs.iter().filter(|it| it.input.aspect.is_read()).map(|it| &it.input.path);
         // CMake looks over what is in its folder as it configures, and relies on none of it.
-        let used = read.chain(trace.wanted.keys()).filter(|_| self.phase != Phase::Configure);
-        let used = used.filter(|it| paths::is_within(it, &places.build) && is_stray(it));
-        let (recent, old): (Vec<_>, Vec<_>) = used.partition(|it| is_recent(it));
-        let is_foreign = !old.is_empty() && !is_from_scratch;
+        let counts = |path: &&PathBuf| self.phase != Phase::Configure || keeper.can_hide(path);
+        let is_edit = |path: &Path| keeper.is_users(path) && keeper.is_in_download(path);
+        let used = read.chain(trace.wanted.keys()).filter(|it| paths::is_within(it, &places.build));
+        let used = used.filter(counts).filter(|it| is_stray(it) && !is_edit(it));
+        let (recent, foreign): (Vec<_>, Vec<_>) = used.cloned().partition(|it| is_recent(it));
 
         let has_gap = trace.tasks.iter().any(|task| task.gap.is_some());
         let surprise = recent.first().filter(|_| !has_gap).map(|file| {
             format!("{} was written unseen", paths::shown(file, &places.build).display())
         });
-        if has_gap || surprise.is_some() {
-            let all = WalkDir::new(&places.build).into_iter().flatten().map(|it| it.into_path());
-            let strays: Vec<_> = all.filter(|it| is_stray(it) && is_recent(it)).collect();
-            trace.tasks[0].gap = trace.tasks[0].gap.take().or(surprise);
-            self.assume_the_worst(trace, strays);
+        if !has_gap && surprise.is_none() {
+            return Account { foreign, assumed: None };
         }
-        if is_foreign {
-            Err(Failure::Spoilt("its build folder has files that devros did not see made"))
-        } else {
-            Ok(())
-        }
+        let all = WalkDir::new(&places.build).into_iter().flatten().map(|it| it.into_path());
+        let mut strays: Vec<_> = all.filter(|it| is_stray(it) && is_recent(it)).collect();
+        trace.tasks[0].gap = trace.tasks[0].gap.take().or(surprise);
+        self.assume_the_worst(trace, strays.clone());
+        // That the build went on to use a file shows whose it is.
+        let recent = HashSet::<_>::from_iter(recent);
+        strays.retain(|file| !recent.contains(file));
+        Account { foreign, assumed: Some(strays) }
     }
 
     /// Each task with a gap may have read any of the coarse inputs, and written any of the `strays`.

@@ -39,6 +39,12 @@ pub trait BuildType: Sync {
         false
     }
 
+    /// The files of the build folder in which its tools list what they install. They are deleted
+    /// before an install.
+    fn install_lists(&self) -> Vec<&'static str> {
+        Vec::new()
+    }
+
     /// The rules of the build system that has just been configured, if they can be listed.
     fn rules(&self, _: &Context, _: &Environment) -> Option<HashSet<RuleId>> {
         None

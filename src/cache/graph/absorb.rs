@@ -20,6 +20,8 @@ pub struct Run<'a> {
     pub began: Moment,
     /// All that the package's build has written so far.
     pub written: &'a HashSet<PathBuf>,
+    /// Whether a path lies in fetched sources, which the user may edit like any others.
+    pub is_fetched: &'a dyn Fn(&Path) -> bool,
     pub has_succeeded: bool,
     /// Whether it was asked for one target only.
     pub is_partial: bool,
@@ -82,13 +84,14 @@ impl TaskGraph {
             trace.inputs.iter().zip(entries).filter_map(|(seen, at)| Some((seen, at? as usize)))
         {
             let is_as_before = is_changed.get(at) == Some(&false);
-            self.entries[at].doubt_if_raced(seen, is_as_before, run, scope);
+            let is_written = trace.written.contains(&seen.input.path);
+            self.entries[at].doubt_if_raced(seen, is_as_before, is_written, run, scope);
         }
 
         self.bookkeeping.append(&mut trace.bookkeeping);
         self.outdated.retain(|path| !run.has_succeeded && !trace.written.contains(path));
         self.is_finished = run.has_succeeded && !run.is_partial;
-        self.tidy_tasks();
+        self.tidy_tasks(run.is_fetched);
         self.leave_clones(scope.places);
         self.note_triggers(&trace, &indices);
         if self.is_finished {
@@ -217,7 +220,15 @@ impl TaskGraph {
 impl Entry {
     /// Its state was taken after the run, so if the input changed during the build, the run may
     /// have seen another. Then the state becomes unknown, and the task runs again.
-    fn doubt_if_raced(&mut self, seen: &Seen, is_as_before: bool, run: &Run, scope: &Scope) {
+    /// `is_written` if the run itself has written it.
+    fn doubt_if_raced(
+        &mut self,
+        seen: &Seen,
+        is_as_before: bool,
+        is_written: bool,
+        run: &Run,
+        scope: &Scope,
+    ) {
         let (inspector, Input { aspect, path }) = (scope.inspector, &self.input);
         if !aspect.is_on_disk() || (self.state == State::Missing && seen.existed != Some(true)) {
             return;
@@ -230,6 +241,10 @@ impl Entry {
             // A rule that touches its output means others to take that as news.
             let touched = status.stamp.filter(|it| it.changed.may_be_between(run.began, now));
             self.modified = touched.map_or(self.modified, |it| it.modified.min(now));
+            let may_be_edit = aspect.is_read() && !is_written && !is_in_git_folder(path);
+            if touched.is_some() && may_be_edit && (run.is_fetched)(path) {
+                self.state = State::Unknown;
+            }
             return;
         }
         let is_doubtful = match &self.state {

@@ -6,6 +6,7 @@
 
 mod absorb;
 mod clear;
+mod edits;
 mod entry;
 mod sources;
 mod tidy;
@@ -97,9 +98,11 @@ impl TaskGraph {
     /// build folder are looked at only once the package is being built: they are outputs too, and
     /// checked so.
     pub fn check(&mut self, scope: &Scope) -> Vec<Reason> {
-        let is_due = |input: &Input| {
+        let is_due = |entry: &Entry| {
+            let input = &entry.input;
             scope.build.is_some()
                 || input.aspect == Aspect::Output
+                || entry.state == State::Unknown
                 || !input.is_made_in(&scope.places.build)
         };
         let changed = self.update(scope, is_due);
@@ -135,8 +138,8 @@ impl TaskGraph {
     }
 
     /// Brings entries up to date, and returns those that have changed with their former states.
-    fn update(&mut self, scope: &Scope, is_due: impl Fn(&Input) -> bool) -> Vec<(u32, State)> {
-        let due = (0..).zip(&mut self.entries).filter(|(_, entry)| is_due(&entry.input));
+    fn update(&mut self, scope: &Scope, is_due: impl Fn(&Entry) -> bool) -> Vec<(u32, State)> {
+        let due = (0..).zip(&mut self.entries).filter(|(_, entry)| is_due(entry));
         due.filter_map(|(at, entry)| Some((at, entry.update(scope, &self.sought)?))).collect()
     }
 

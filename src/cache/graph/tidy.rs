@@ -16,7 +16,8 @@ impl TaskGraph {
     }
 
     /// Drops temporary files, and the inputs that a task makes for itself or has made under it.
-    pub(super) fn tidy_tasks(&mut self) {
+    /// But what the phase's own task reads of fetched sources counts, as their `CMakeLists.txt`.
+    pub(super) fn tidy_tasks(&mut self, is_fetched: &dyn Fn(&Path) -> bool) {
         let mut makers: HashMap<&Path, Vec<usize>> = HashMap::default();
         for (at, task) in self.tasks.iter_mut().enumerate() {
             for list in [&mut task.inputs, &mut task.outputs] {
@@ -37,7 +38,9 @@ impl TaskGraph {
                 // A link of its own may lead through one that is not.
                 .filter(|_| entry.input.aspect != Aspect::Route)
             {
-                inner.entry(at).or_default().extend(self.ancestors(maker).chain([maker]));
+                let counts = entry.input.aspect.is_read() && is_fetched(&entry.input.path);
+                let above = self.ancestors(maker).filter(|&it| it != 0 || !counts);
+                inner.entry(at).or_default().extend(above.chain([maker]));
             }
         }
         let is_there = |&it: &u32| self.entries[it as usize].state != State::Missing;

@@ -11,7 +11,8 @@
 static void note_outcome(bool is_done, enum kind kind, int folder, const char *path) {
     if (is_done) {
         note_path(kind, folder, path);
-    } else if (errno != EFAULT && errno != EBADF && path && path[0] != '\0' && kind != WRITE) {
+    } else if (errno != EFAULT && errno != EBADF && path && path[0] != '\0' && kind != WRITE &&
+               kind != APPEND) {
         note_path(errno == ENOENT || errno == ENOTDIR ? MISS : LOOK, folder, path);
     }
 }
@@ -36,7 +37,8 @@ static void note_outcome(bool is_done, enum kind kind, int folder, const char *p
 
 static enum kind kind_of_open(int flags) {
     if (flags & (O_DIRECTORY | O_PATH)) return LOOK;
-    if (flags & (O_TRUNC | O_EXCL) || (flags & O_ACCMODE) == O_WRONLY) return WRITE;
+    if (flags & (O_TRUNC | O_EXCL)) return WRITE;
+    if ((flags & O_ACCMODE) == O_WRONLY) return APPEND;
     return (flags & O_ACCMODE) == O_RDWR || flags & O_CREAT ? UPDATE : READ;
 }
 
@@ -75,7 +77,8 @@ static char skimmed_path[PATH_MAX];
 
 static void note_stream(FILE *file, const char *path, const char *mode) {
     if (!path) return;
-    note_outcome(file, mode[0] != 'r' ? WRITE : find(mode, "+") ? UPDATE : READ, HERE, path);
+    enum kind reading = find(mode, "+") ? UPDATE : READ;
+    note_outcome(file, mode[0] == 'r' ? reading : mode[0] == 'a' ? APPEND : WRITE, HERE, path);
     if (file && is_cmake) {
         skimmed_file = find(path, ".so") && length_of(path) < PATH_MAX ? OF_LIBC(fileno)(file) : -1;
         if (skimmed_file >= 0) append(skimmed_path, path);

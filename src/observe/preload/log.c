@@ -145,7 +145,8 @@ void note(enum kind kind, const char *text) {
     if (!is_watching()) return;
     size_t length = length_of(text);
     // Repeats of these are kept, because their order or their number matters.
-    bool is_counted = kind == WRITE || kind == SKIM || (kind == READ && is_cmake && find(text, ".so"));
+    bool is_counted = kind == WRITE || kind == APPEND || kind == SKIM ||
+                      (kind == READ && is_cmake && find(text, ".so"));
     if (!is_counted && is_repeat(kind, text, length)) return;
     int saved = errno;
     put(kind, length, write_text, text);

@@ -41,6 +41,7 @@ enum kind {
     LIST = 'd',
     SEARCH = 's',
     WRITE = 'w',
+    APPEND = 'a',
     UPDATE = 'u',
     MOVE = 'M',
     VARIABLE = 'v',

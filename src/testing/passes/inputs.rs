@@ -80,6 +80,7 @@ pub fn history(
     let tasks = vec![Task { inputs: (0..inputs.len() as u32).collect(), ..Task::default() }];
 
     let run = Run {
+        is_fetched: &|_| false,
         build_began: began,
         began,
         written: &written,

@@ -56,15 +56,14 @@ fn the_hook_activates_it_with_no_new_approval_and_no_build() {
 }
 
 #[test]
-fn a_build_prunes_it() {
+fn one_full_build_prunes_it_and_keeps_what_the_user_has_saved() {
     for (release, (tree, flags)) in RELEASES.into_iter().flat_map(|it| TREES.map(|tree| (it, tree)))
     {
         let (ws, build) = (sample(release, tree), format!("build --no-store {flags}"));
         ws.remove("src/app/launch/old.xml").remove("src/py/py/old.py").remove("src/own");
-        let built = devros(&ws, &build).never_says("warning").builds(&["app", "py"]);
-        if release == RELEASES[0] {
-            built.says("app (last built by an earlier devros");
-        }
+        let built = devros(ws.write("build/app/notes", "mine"), &build).never_says("warning");
+        built.builds(&["app", "py"]).says("app (last built by an earlier devros");
+        assert_eq!(ws.read("build/app/notes"), "mine");
         assert!(!ws.has("build/own"));
         devros(&ws, &build).builds(&[]);
         ws.assert_like_clean_build(command(&ws, &build), &[]);

@@ -159,6 +159,10 @@ impl BuildType for Cmake {
         inside.iter().any(|part| names.iter().any(|name| part == *name))
     }
 
+    fn install_lists(&self) -> Vec<&'static str> {
+        state_files::INSTALL_LISTS.map(|(list, _)| list).into()
+    }
+
     fn rules(&self, context: &Context, environment: &Environment) -> Option<HashSet<RuleId>> {
         rules::current(&context.build, environment)
     }

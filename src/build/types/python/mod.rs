@@ -74,6 +74,10 @@ impl BuildType for Python {
         Ok(actions)
     }
 
+    fn install_lists(&self) -> Vec<&'static str> {
+        vec![state_files::INSTALL_LIST]
+    }
+
     fn suite(&self, context: &Context, options: &TestOptions) -> Option<Box<dyn Suite>> {
         Some(Box::new(options.python.or_else(|| suite::tool_for(context.package))?))
     }

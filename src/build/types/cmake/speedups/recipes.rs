@@ -10,6 +10,7 @@ use crate::build::types::cmake::read::generated::GENERATED;
 use crate::build::types::cmake::read::rules;
 use crate::report::Result;
 use crate::shell::posix;
+use crate::system::guard::Proof;
 use crate::system::read;
 use crate::system::write::{self, Mode};
 
@@ -30,6 +31,9 @@ fn makefiles(build: &Path) -> Vec<PathBuf> {
 
 pub fn hand_over(build: &Path) -> Result<()> {
     let script = posix::without_comments(include_str!("../../../../../shells/progress.sh"));
+    if !Proof::Holds(script.as_bytes()).allows_writing(&build.join(SCRIPT)) {
+        return Ok(());
+    }
     for makefile in makefiles(build) {
         if let Some(text) = rewritten(&read::bytes(&makefile, GENERATED)?.unwrap_or_default()) {
             write::update(&build.join(SCRIPT), &script, Mode::Plain)?;

@@ -20,6 +20,7 @@ need_conda compiler "gcc_linux-$(uname -m | sed s/x86_//)"
 for version in 2.28 2.34 2.39; do
     need_conda "glibc-$version" "sysroot_linux-$(uname -m | sed s/x86_//)=$version"
 done
+need_conda ubuntu-20.04 cmake=3.16
 need_conda ubuntu-22.04 cmake=3.22 make=4.3 ninja=1.10 python=3.10 setuptools=59 wheel
 need_conda ubuntu-24.04 cmake=3.28
 need_conda latest 'cmake>=4.4' 'python>=3.14' 'setuptools>=80'

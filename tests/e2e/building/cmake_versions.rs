@@ -5,7 +5,7 @@ use std::os::unix::ffi::OsStrExt;
 
 use crate::support::{Outcome, Run, Workspace, tools};
 
-const OLDEST: &[&str] = &["ubuntu-22.04"];
+const UBUNTU_22_04: &[&str] = &["ubuntu-22.04"];
 const NEWEST: &[&str] = &["latest", "conda"];
 
 #[track_caller]
@@ -40,9 +40,14 @@ fn assert_builds_quietly(programs: &[&str], generator: &str) {
 }
 
 #[test]
-fn the_oldest_cmake_builds_without_a_warning() {
-    assert_builds_quietly(OLDEST, "Unix Makefiles");
-    assert_builds_quietly(OLDEST, "Ninja");
+fn the_cmake_of_ubuntu_22_04_builds_without_a_warning() {
+    assert_builds_quietly(UBUNTU_22_04, "Unix Makefiles");
+    assert_builds_quietly(UBUNTU_22_04, "Ninja");
+}
+
+#[test]
+fn the_cmake_of_ubuntu_20_04_builds_without_a_warning() {
+    assert_builds_quietly(&["ubuntu-20.04"], "Unix Makefiles");
 }
 
 #[test]
@@ -69,7 +74,7 @@ fn the_newest_cmake_installs_from_a_folder_whose_name_is_not_utf_8() {
 
 #[test]
 fn cmake_warns_of_the_users_unused_variable_and_of_none_of_devross() {
-    for programs in [OLDEST, NEWEST] {
+    for programs in [UBUNTU_22_04, NEWEST] {
         let ws = Workspace::new();
         ws.cmake("a", &[], "NONE", "").write("devros.toml", "build.launcher = 'ccache'");
         build_with(&ws, programs, "--cmake-args -DMISTYPED=1")

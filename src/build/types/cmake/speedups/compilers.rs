@@ -112,7 +112,7 @@ fn probe(question: &Question, runner: &mut Runner) -> Option<Probe> {
     let languages = question.languages.join(" ");
     let reading = cache::reading(names(&question.arguments));
     let lists =
-        format!("cmake_minimum_required(VERSION 3.17)\nproject(probe {languages})\n{reading}");
+        format!("cmake_minimum_required(VERSION 3.16)\nproject(probe {languages})\n{reading}");
     std::fs::write(folder.path().join("CMakeLists.txt"), lists).ok()?;
     let command = Invocation::new(Stage::Configure, &question.cmake, folder.path())
         .args(["-S.", "-Bbuild"])

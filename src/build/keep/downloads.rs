@@ -30,14 +30,15 @@ pub fn by_name(folders: &HashSet<PathBuf>) -> impl Iterator<Item = &Path> {
 /// The folders of `build` that tasks have unpacked archives into, wherever they are. `began` is the
 /// start of the build.
 pub fn unpacked(trace: &Trace, build: &Path, began: Moment) -> Vec<PathBuf> {
-    let of_task = |task: &Task| {
+    let of_task = |(at, task): (usize, &Task)| {
         let inputs = task.inputs.iter().map(|&at| &trace.inputs[at as usize].input);
         let read = Vec::from_iter(inputs.filter(|it| it.aspect.is_read()).map(|it| &*it.path));
         if !read.iter().any(|it| is_archive(it)) {
             return HashSet::new();
         }
-        // CMake's script may give the files new dates. Other tools leave the archive's.
-        let is_cmakes = read.iter().any(|it| is_extract_script(it));
+        // CMake's script may give the files new dates. Other tools leave the archive's. The phase's
+        // own task only writes that script.
+        let is_cmakes = at != 0 && read.iter().any(|it| is_extract_script(it));
         let is_unpacked = |file: &&PathBuf| {
             let Ok(found) = file.symlink_metadata() else { return false };
             found.is_file()
@@ -46,11 +47,13 @@ pub fn unpacked(trace: &Trace, build: &Path, began: Moment) -> Vec<PathBuf> {
         let made = HashSet::<_>::from_iter(task.outputs.iter().map(PathBuf::as_path));
         let top = |file: &PathBuf| {
             let top = file.ancestors().skip(1).take_while(|it| made.contains(it)).last()?;
-            Some(top.strip_prefix(build).ok()?.to_owned())
+            let is_cmakes_own =
+                top.ends_with("CMakeFiles") || made.contains(&*top.join("CMakeFiles"));
+            Some(top.strip_prefix(build).ok().filter(|_| !is_cmakes_own)?.to_owned())
         };
         task.outputs.iter().filter(is_unpacked).filter_map(top).collect()
     };
-    trace.tasks.iter().flat_map(of_task).collect()
+    trace.tasks.iter().enumerate().flat_map(of_task).collect()
 }
 
 fn is_archive(file: &Path) -> bool {

@@ -242,7 +242,10 @@ impl Entry {
             let touched = status.stamp.filter(|it| it.changed.may_be_between(run.began, now));
             self.modified = touched.map_or(self.modified, |it| it.modified.min(now));
             let may_be_edit = aspect.is_read() && !is_written && !is_in_git_folder(path);
-            if touched.is_some() && may_be_edit && (run.is_fetched)(path) {
+            if touched.is_some_and(|it| it.kind().is_file())
+                && may_be_edit
+                && (run.is_fetched)(path)
+            {
                 self.state = State::Unknown;
             }
             return;

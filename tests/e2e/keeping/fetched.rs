@@ -96,6 +96,19 @@ fn an_edit_of_an_external_project_is_built_and_never_stored() {
     edit_is_built_and_never_stored((external(&elsewhere).0, "third"), &tools::path());
 }
 
+/// ament_vendor has vcstool clone, and git apply the package's patches.
+#[test]
+fn so_is_one_of_a_vendored_project() {
+    let repos = "file(WRITE ${CMAKE_BINARY_DIR}/it.repos \"repositories: {it: {type: git, url: $ENV{HOME}/upstream, version: one}}\")\n\
+                 file(WRITE ${CMAKE_BINARY_DIR}/it.patch \"--- a/other\\n+++ b/other\\n@@ -1 +1 @@\\n-0\\n+1\\n\")";
+    let (body, download) = external(
+        "DOWNLOAD_COMMAND ${CMAKE_COMMAND} -E rm -rf <SOURCE_DIR> \
+         COMMAND vcs import . --input ${CMAKE_BINARY_DIR}/it.repos --force \
+         PATCH_COMMAND git apply ${CMAKE_BINARY_DIR}/it.patch",
+    );
+    edit_is_built_and_never_stored((format!("{repos}\n{body}"), download), &tools::path());
+}
+
 #[test]
 fn so_is_one_of_what_a_script_has_unpacked() {
     let body = "if(NOT EXISTS ${CMAKE_BINARY_DIR}/upstream)\n\

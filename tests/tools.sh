@@ -17,7 +17,7 @@ need_venv newest 'setuptools>=80'
 need_micromamba
 need_conda conda direnv 'make>=4.4' 'ninja>=1.13' starship
 need_conda compiler "gcc_linux-$(uname -m | sed s/x86_//)"
-for version in 2.28 2.34 2.39; do
+for version in 2.17 2.28 2.34 2.39; do
     need_conda "glibc-$version" "sysroot_linux-$(uname -m | sed s/x86_//)=$version"
 done
 need_conda ubuntu-20.04 cmake=3.16

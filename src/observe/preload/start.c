@@ -4,14 +4,23 @@
 
 #include <sys/auxv.h>
 
-// Where the kernel has put the number of arguments, then the arguments, and then the variables.
+// Where the kernel has put the number of arguments, and after it the arguments, the variables and
+// the pairs of the auxiliary vector.
 extern void *__libc_stack_end;
 
 bool is_cmake;
 
+// It is found from its end, because a loader that is run as a command writes over the number of
+// arguments before glibc 2.36.
 static char **first_environment(void) {
-    long *count = __libc_stack_end;
-    return (char **)(count + 1) + *count + 1;
+    enum { LAST_TYPE = 4095 };
+    unsigned long *word = __libc_stack_end, random = OF_LIBC(getauxval)(AT_RANDOM);
+    while (word[0] != AT_RANDOM || word[1] != random) word++;
+    while (word[-2] != AT_NULL && word[-2] <= LAST_TYPE) word -= 2;
+    // Each variable that has been unset has left one more null.
+    while (!word[-1]) word--;
+    while (word[-1]) word--;
+    return (char **)word;
 }
 
 // A loader that is run as a command skips its own arguments, and puts a new number after them.

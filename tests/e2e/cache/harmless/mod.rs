@@ -138,6 +138,19 @@ fn calls_answer_the_same_with_each_c_library() {
     assert_alike(&ws, &Vec::from_iter(commands.iter().map(String::as_str)));
 }
 
+/// On x86_64 this loader writes over the number of arguments, as that of Debian 11 does.
+#[test]
+fn an_old_loader_runs_as_a_command_with_options() {
+    let libraries = tools::bin("glibc-2.17").with_file_name("*/sysroot/lib64");
+    let command = format!(
+        "old=$(echo {}); $old/ld-2.17.so --library-path $old:{} {} --version",
+        libraries.display(),
+        tools::bin("compiler").with_file_name("lib").display(),
+        rustc()
+    );
+    assert_alike(&Workspace::new(), &[&command]);
+}
+
 #[test]
 fn a_python_that_lists_its_variables_again_and_again_does_not_grow() {
     let code = "import os, tracemalloc\ntracemalloc.start()\nfor _ in range(5000): list(os.environ)\n\

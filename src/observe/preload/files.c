@@ -26,6 +26,15 @@ static void note_outcome(bool is_done, enum kind kind, int folder, const char *p
     }
 #define UNWRAP(...) __VA_ARGS__
 
+// The same for a function that came with glibc 2.28. Rust's programs look whether it exists, and
+// on an older one find the stand-in, which must then call the kernel.
+#define THEN_SINCE_2_28(noting, name, parameters, arguments)                                    \
+    STAND_IN(int, name, UNWRAP parameters) {                                                    \
+        int result = REAL(name) ? REAL(name) arguments : unnoted(SYS_##name, UNWRAP arguments); \
+        noting;                                                                                 \
+        return result;                                                                          \
+    }
+
 // The same for a call that needs nothing but a note of its one `path`.
 #define NOTED(kind, folder, failed, ...) THEN(note_outcome(result != failed, kind, folder, path), __VA_ARGS__)
 #define HERE AT_FDCWD
@@ -168,8 +177,9 @@ static void after_statx(bool is_done, int folder, const char *path, int flags, s
     }
 }
 
-THEN(after_statx(result == 0, at, path, flags, found), int, statx,
-     (int at, const char *path, int flags, unsigned mask, struct statx *found), (at, path, flags, mask, found))
+THEN_SINCE_2_28(after_statx(result == 0, at, path, flags, found), statx,
+                (int at, const char *path, int flags, unsigned mask, struct statx *found),
+                (at, path, flags, mask, found))
 
 NOTED(LOOK, HERE, -1, int, access, (const char *path, int mode), (path, mode))
 NOTED(LOOK, HERE, -1, int, euidaccess, (const char *path, int mode), (path, mode))
@@ -223,8 +233,8 @@ THEN(if (result == 0) note_link(from_at, from, at, path), int, linkat, (FROM_TO,
 THEN(if (result == 0) note_move(HERE, from, HERE, path), int, rename, (const char *from, const char *path),
      (from, path))
 THEN(if (result == 0) note_move(from_at, from, at, path), int, renameat, (FROM_TO), (from_at, from, at, path))
-THEN(if (result == 0) note_move(from_at, from, at, path), int, renameat2, (FROM_TO, unsigned flags),
-     (from_at, from, at, path, flags))
+THEN_SINCE_2_28(if (result == 0) note_move(from_at, from, at, path), renameat2, (FROM_TO, unsigned flags),
+                (from_at, from, at, path, flags))
 
 // libuv and Rust make the newer calls by number.
 STAND_IN(long, syscall, long number, ...) {

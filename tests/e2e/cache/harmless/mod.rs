@@ -139,6 +139,7 @@ fn calls_answer_the_same_with_each_c_library() {
 }
 
 /// On x86_64 this loader writes over the number of arguments, as that of Debian 11 does.
+/// And rustc looks for `statx`, which this C library lacks.
 #[test]
 fn an_old_loader_runs_as_a_command_with_options() {
     let libraries = tools::bin("glibc-2.17").with_file_name("*/sysroot/lib64");

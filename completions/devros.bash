@@ -1,7 +1,7 @@
 _devros_packages() {
     local name names word=${COMP_WORDS[COMP_CWORD]}
-    [[ $word != -* ]] || return
-    names=$(devros complete-packages "${COMP_WORDS[@]:0:COMP_CWORD}" 2>/dev/null) || return
+    [[ $word != --* ]] || return
+    names=$(DEVROS_WORD=$word devros complete-packages "${COMP_WORDS[@]:0:COMP_CWORD}" 2>/dev/null) || return
     COMPREPLY=()
     while IFS= read -r name; do
         if [[ $name && $name == "$word"* ]]; then COMPREPLY+=("$name"); fi
@@ -2706,7 +2706,7 @@ _devros() {
             return 0
             ;;
         devros__subcmd__use)
-            opts="-C -h --help"
+            opts="-C -h --save --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0

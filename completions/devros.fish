@@ -52,7 +52,7 @@ complete -c devros -n "__fish_devros_needs_command" -f -a "hook" -d 'Print the p
 complete -c devros -n "__fish_devros_needs_command" -f -a "allow" -d 'Let the hook activate this workspace, with its present settings'
 complete -c devros -n "__fish_devros_needs_command" -f -a "deny" -d 'Stop the hook from activating this workspace'
 complete -c devros -n "__fish_devros_needs_command" -f -a "status" -d 'Show the workspace, its trust, and whether this shell is current'
-complete -c devros -n "__fish_devros_needs_command" -f -a "use" -d 'Switch this shell to a profile, or list the profiles'
+complete -c devros -n "__fish_devros_needs_command" -f -a "use" -d 'Switch this shell to other profiles, or list the profiles'
 complete -c devros -n "__fish_devros_needs_command" -f -a "pin" -d 'Keep this workspace active in this shell wherever it goes'
 complete -c devros -n "__fish_devros_needs_command" -f -a "unpin" -d 'Let this shell follow its folder again'
 complete -c devros -n "__fish_devros_needs_command" -f -a "reload" -d 'Activate the workspace afresh, running every script hook'
@@ -70,7 +70,7 @@ complete -c devros -n "__fish_devros_using_subcommand build" -l event-handlers -
 complete -c devros -n "__fish_devros_using_subcommand build" -l build-base -d 'Where packages are built [default: build]' -r -F
 complete -c devros -n "__fish_devros_using_subcommand build" -l install-base -d 'Where packages are installed [default: install]' -r -F
 complete -c devros -n "__fish_devros_using_subcommand build" -l log-base -d 'Where logs go [default: log]' -r -F
-complete -c devros -n "__fish_devros_using_subcommand build" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
+complete -c devros -n "__fish_devros_using_subcommand build" -l profile -d 'Use these profiles, as in rover1,debug or +debug [default: those of `devros use`]' -r
 complete -c devros -n "__fish_devros_using_subcommand build" -l cmake-args -d 'For every CMake package: all the words up to the next devros flag' -r
 complete -c devros -n "__fish_devros_using_subcommand build" -l ament-cmake-args -d 'The same, for ament_cmake packages only' -r
 complete -c devros -n "__fish_devros_using_subcommand build" -l catkin-cmake-args -d 'The same, for catkin packages only' -r
@@ -113,7 +113,7 @@ complete -c devros -n "__fish_devros_using_subcommand build" -l timings -d 'Writ
 complete -c devros -n "__fish_devros_using_subcommand build" -l merge-install -d 'Install every package into the one folder [default: as the tree is]'
 complete -c devros -n "__fish_devros_using_subcommand build" -l no-merge-install -d 'Give each package its own folder, whatever the settings say'
 complete -c devros -n "__fish_devros_using_subcommand build" -s v -l verbose -d 'Show each command and its output as it comes'
-complete -c devros -n "__fish_devros_using_subcommand build" -l release -d 'Short for --profile release'
+complete -c devros -n "__fish_devros_using_subcommand build" -l release -d 'Add the profile release to --profile, or else build with it and keep the shell\'s robot'
 complete -c devros -n "__fish_devros_using_subcommand build" -l cmake-target-skip-unavailable -d 'Pass over the packages that lack that target'
 complete -c devros -n "__fish_devros_using_subcommand build" -l cmake-force-configure -l force-cmake -l cmake-clean-cache -d 'Configure anew, from an empty CMake cache'
 complete -c devros -n "__fish_devros_using_subcommand build" -l cmake-clean-first -d 'Build the target `clean` first'
@@ -135,13 +135,13 @@ complete -c devros -n "__fish_devros_using_subcommand run" -l event-handlers -d 
 complete -c devros -n "__fish_devros_using_subcommand run" -l build-base -d 'Where packages are built [default: build]' -r -F
 complete -c devros -n "__fish_devros_using_subcommand run" -l install-base -d 'Where packages are installed [default: install]' -r -F
 complete -c devros -n "__fish_devros_using_subcommand run" -l log-base -d 'Where logs go [default: log]' -r -F
-complete -c devros -n "__fish_devros_using_subcommand run" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
+complete -c devros -n "__fish_devros_using_subcommand run" -l profile -d 'Use these profiles, as in rover1,debug or +debug [default: those of `devros use`]' -r
 complete -c devros -n "__fish_devros_using_subcommand run" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand run" -l no-build -d 'Run the program as it was last built'
 complete -c devros -n "__fish_devros_using_subcommand run" -l merge-install -d 'Install every package into the one folder [default: as the tree is]'
 complete -c devros -n "__fish_devros_using_subcommand run" -l no-merge-install -d 'Give each package its own folder, whatever the settings say'
 complete -c devros -n "__fish_devros_using_subcommand run" -s v -l verbose -d 'Show each command and its output as it comes'
-complete -c devros -n "__fish_devros_using_subcommand run" -l release -d 'Short for --profile release'
+complete -c devros -n "__fish_devros_using_subcommand run" -l release -d 'Add the profile release to --profile, or else build with it and keep the shell\'s robot'
 complete -c devros -n "__fish_devros_using_subcommand run" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand test" -l ctest-args -d 'For CTest: all the words up to the next devros flag' -r
 complete -c devros -n "__fish_devros_using_subcommand test" -l pytest-args -d 'The same, for pytest' -r
@@ -160,7 +160,7 @@ complete -c devros -n "__fish_devros_using_subcommand test" -l event-handlers -d
 complete -c devros -n "__fish_devros_using_subcommand test" -l build-base -d 'Where packages are built [default: build]' -r -F
 complete -c devros -n "__fish_devros_using_subcommand test" -l install-base -d 'Where packages are installed [default: install]' -r -F
 complete -c devros -n "__fish_devros_using_subcommand test" -l log-base -d 'Where logs go [default: log]' -r -F
-complete -c devros -n "__fish_devros_using_subcommand test" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
+complete -c devros -n "__fish_devros_using_subcommand test" -l profile -d 'Use these profiles, as in rover1,debug or +debug [default: those of `devros use`]' -r
 complete -c devros -n "__fish_devros_using_subcommand test" -l base-paths -d 'Search these folders, to any depth [default: src]' -r -F
 complete -c devros -n "__fish_devros_using_subcommand test" -l paths -d 'Take these folders as packages, without searching below them' -r -F
 complete -c devros -n "__fish_devros_using_subcommand test" -l metas -d 'Read these meta files, or the colcon.meta of these folders [default: colcon.meta]' -r -F
@@ -196,7 +196,7 @@ complete -c devros -n "__fish_devros_using_subcommand test" -l return-code-on-te
 complete -c devros -n "__fish_devros_using_subcommand test" -l merge-install -d 'Install every package into the one folder [default: as the tree is]'
 complete -c devros -n "__fish_devros_using_subcommand test" -l no-merge-install -d 'Give each package its own folder, whatever the settings say'
 complete -c devros -n "__fish_devros_using_subcommand test" -s v -l verbose -d 'Show each command and its output as it comes'
-complete -c devros -n "__fish_devros_using_subcommand test" -l release -d 'Short for --profile release'
+complete -c devros -n "__fish_devros_using_subcommand test" -l release -d 'Add the profile release to --profile, or else build with it and keep the shell\'s robot'
 complete -c devros -n "__fish_devros_using_subcommand test" -l ignore-user-meta -d 'Do not read the meta files in ~/.colcon/metadata'
 complete -c devros -n "__fish_devros_using_subcommand test" -l this -d 'The package of the current folder, alone or in place of a flag\'s names'
 complete -c devros -n "__fish_devros_using_subcommand test" -l packages-select-build-failed -d 'Only those whose last build failed'
@@ -205,12 +205,12 @@ complete -c devros -n "__fish_devros_using_subcommand test" -l packages-select-t
 complete -c devros -n "__fish_devros_using_subcommand test" -l packages-skip-test-passed -d 'Not those whose last tests passed'
 complete -c devros -n "__fish_devros_using_subcommand test" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand test-result" -l test-result-base -d 'Where to look for results [default: the build folder]' -r -F
-complete -c devros -n "__fish_devros_using_subcommand test-result" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
+complete -c devros -n "__fish_devros_using_subcommand test-result" -l profile -d 'Use these profiles, as in rover1,debug or +debug [default: those of `devros use`]' -r
 complete -c devros -n "__fish_devros_using_subcommand test-result" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand test-result" -l all -d 'List the files without failures too'
 complete -c devros -n "__fish_devros_using_subcommand test-result" -s v -l verbose -d 'Show each failing test with its output'
 complete -c devros -n "__fish_devros_using_subcommand test-result" -l result-files-only -d 'Print only the paths of the files'
-complete -c devros -n "__fish_devros_using_subcommand test-result" -l release -d 'Short for --profile release'
+complete -c devros -n "__fish_devros_using_subcommand test-result" -l release -d 'Add the profile release to --profile, or else build with it and keep the shell\'s robot'
 complete -c devros -n "__fish_devros_using_subcommand test-result" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand watch" -l stop-timeout -d 'How long the command may take to shut down after SIGINT, before it gets SIGTERM' -r
 complete -c devros -n "__fish_devros_using_subcommand watch" -l message-format -d 'With json, also print one event a line on stdout' -r -f -a "text\t''
@@ -223,7 +223,7 @@ complete -c devros -n "__fish_devros_using_subcommand watch" -l event-handlers -
 complete -c devros -n "__fish_devros_using_subcommand watch" -l build-base -d 'Where packages are built [default: build]' -r -F
 complete -c devros -n "__fish_devros_using_subcommand watch" -l install-base -d 'Where packages are installed [default: install]' -r -F
 complete -c devros -n "__fish_devros_using_subcommand watch" -l log-base -d 'Where logs go [default: log]' -r -F
-complete -c devros -n "__fish_devros_using_subcommand watch" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
+complete -c devros -n "__fish_devros_using_subcommand watch" -l profile -d 'Use these profiles, as in rover1,debug or +debug [default: those of `devros use`]' -r
 complete -c devros -n "__fish_devros_using_subcommand watch" -l base-paths -d 'Search these folders, to any depth [default: src]' -r -F
 complete -c devros -n "__fish_devros_using_subcommand watch" -l paths -d 'Take these folders as packages, without searching below them' -r -F
 complete -c devros -n "__fish_devros_using_subcommand watch" -l metas -d 'Read these meta files, or the colcon.meta of these folders [default: colcon.meta]' -r -F
@@ -253,7 +253,7 @@ complete -c devros -n "__fish_devros_using_subcommand watch" -l poll -d 'Look at
 complete -c devros -n "__fish_devros_using_subcommand watch" -l merge-install -d 'Install every package into the one folder [default: as the tree is]'
 complete -c devros -n "__fish_devros_using_subcommand watch" -l no-merge-install -d 'Give each package its own folder, whatever the settings say'
 complete -c devros -n "__fish_devros_using_subcommand watch" -s v -l verbose -d 'Show each command and its output as it comes'
-complete -c devros -n "__fish_devros_using_subcommand watch" -l release -d 'Short for --profile release'
+complete -c devros -n "__fish_devros_using_subcommand watch" -l release -d 'Add the profile release to --profile, or else build with it and keep the shell\'s robot'
 complete -c devros -n "__fish_devros_using_subcommand watch" -l ignore-user-meta -d 'Do not read the meta files in ~/.colcon/metadata'
 complete -c devros -n "__fish_devros_using_subcommand watch" -l this -d 'The package of the current folder, alone or in place of a flag\'s names'
 complete -c devros -n "__fish_devros_using_subcommand watch" -l packages-select-build-failed -d 'Only those whose last build failed'
@@ -265,21 +265,21 @@ complete -c devros -n "__fish_devros_using_subcommand log" -s n -l runs -d 'Of t
 complete -c devros -n "__fish_devros_using_subcommand log" -l build-base -d 'Where packages are built [default: build]' -r -F
 complete -c devros -n "__fish_devros_using_subcommand log" -l install-base -d 'Where packages are installed [default: install]' -r -F
 complete -c devros -n "__fish_devros_using_subcommand log" -l log-base -d 'Where logs go [default: log]' -r -F
-complete -c devros -n "__fish_devros_using_subcommand log" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
+complete -c devros -n "__fish_devros_using_subcommand log" -l profile -d 'Use these profiles, as in rover1,debug or +debug [default: those of `devros use`]' -r
 complete -c devros -n "__fish_devros_using_subcommand log" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand log" -l this -d 'The package of the current folder'
 complete -c devros -n "__fish_devros_using_subcommand log" -l build -d 'Of a build, even if tests ran after it'
 complete -c devros -n "__fish_devros_using_subcommand log" -l test -d 'Of tests, even if a build ran after them'
-complete -c devros -n "__fish_devros_using_subcommand log" -l release -d 'Short for --profile release'
+complete -c devros -n "__fish_devros_using_subcommand log" -l release -d 'Add the profile release to --profile, or else build with it and keep the shell\'s robot'
 complete -c devros -n "__fish_devros_using_subcommand log" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand clean" -l build-base -d 'Where packages are built [default: build]' -r -F
 complete -c devros -n "__fish_devros_using_subcommand clean" -l install-base -d 'Where packages are installed [default: install]' -r -F
 complete -c devros -n "__fish_devros_using_subcommand clean" -l log-base -d 'Where logs go [default: log]' -r -F
-complete -c devros -n "__fish_devros_using_subcommand clean" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
+complete -c devros -n "__fish_devros_using_subcommand clean" -l profile -d 'Use these profiles, as in rover1,debug or +debug [default: those of `devros use`]' -r
 complete -c devros -n "__fish_devros_using_subcommand clean" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand clean" -l this -d 'Only what was made for the package of the current folder'
 complete -c devros -n "__fish_devros_using_subcommand clean" -l dry-run -d 'Print what would be removed'
-complete -c devros -n "__fish_devros_using_subcommand clean" -l release -d 'Short for --profile release'
+complete -c devros -n "__fish_devros_using_subcommand clean" -l release -d 'Add the profile release to --profile, or else build with it and keep the shell\'s robot'
 complete -c devros -n "__fish_devros_using_subcommand clean" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand store; and not __fish_seen_subcommand_from status gc verify keygen push help" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand store; and not __fish_seen_subcommand_from status gc verify keygen push help" -s h -l help -d 'Print help'
@@ -304,9 +304,9 @@ complete -c devros -n "__fish_devros_using_subcommand store; and __fish_seen_sub
 complete -c devros -n "__fish_devros_using_subcommand store; and __fish_seen_subcommand_from push" -l build-base -d 'Where packages are built [default: build]' -r -F
 complete -c devros -n "__fish_devros_using_subcommand store; and __fish_seen_subcommand_from push" -l install-base -d 'Where packages are installed [default: install]' -r -F
 complete -c devros -n "__fish_devros_using_subcommand store; and __fish_seen_subcommand_from push" -l log-base -d 'Where logs go [default: log]' -r -F
-complete -c devros -n "__fish_devros_using_subcommand store; and __fish_seen_subcommand_from push" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
+complete -c devros -n "__fish_devros_using_subcommand store; and __fish_seen_subcommand_from push" -l profile -d 'Use these profiles, as in rover1,debug or +debug [default: those of `devros use`]' -r
 complete -c devros -n "__fish_devros_using_subcommand store; and __fish_seen_subcommand_from push" -s C -d 'Run as if started in DIR' -r -F
-complete -c devros -n "__fish_devros_using_subcommand store; and __fish_seen_subcommand_from push" -l release -d 'Short for --profile release'
+complete -c devros -n "__fish_devros_using_subcommand store; and __fish_seen_subcommand_from push" -l release -d 'Add the profile release to --profile, or else build with it and keep the shell\'s robot'
 complete -c devros -n "__fish_devros_using_subcommand store; and __fish_seen_subcommand_from push" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand store; and __fish_seen_subcommand_from help" -f -a "status" -d 'Show the store\'s size, its hits and the time that they saved'
 complete -c devros -n "__fish_devros_using_subcommand store; and __fish_seen_subcommand_from help" -f -a "gc" -d 'Evict the least recently used entries, down to [store] max_size'
@@ -327,11 +327,11 @@ zsh\t''
 fish\t''
 sh\t''"
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from shell" -l package -d 'Only the underlays, this package and its run dependencies (may be repeated)' -r
-complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from shell" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
+complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from shell" -l profile -d 'Use these profiles, as in rover1,debug or +debug [default: those of `devros use`]' -r
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from shell" -l prefix -d 'Activate this install tree and its underlays instead, reading no settings' -r -F
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from shell" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from shell" -l underlay-only -d 'Leave out the workspace\'s own packages'
-complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from shell" -l release -d 'Short for --profile release'
+complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from shell" -l release -d 'Add the profile release to --profile, or else build with it and keep the shell\'s robot'
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from shell" -l local -d 'Leave out the underlays of --prefix'
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from shell" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from setup" -l shell -d 'The syntax to print [default: the calling shell\'s, else sh]' -r -f -a "bash\t''
@@ -339,32 +339,32 @@ zsh\t''
 fish\t''
 sh\t''"
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from setup" -l package -d 'Only the underlays, this package and its run dependencies (may be repeated)' -r
-complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from setup" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
+complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from setup" -l profile -d 'Use these profiles, as in rover1,debug or +debug [default: those of `devros use`]' -r
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from setup" -l prefix -d 'Activate this install tree and its underlays instead, reading no settings' -r -F
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from setup" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from setup" -l underlay-only -d 'Leave out the workspace\'s own packages'
-complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from setup" -l release -d 'Short for --profile release'
+complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from setup" -l release -d 'Add the profile release to --profile, or else build with it and keep the shell\'s robot'
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from setup" -l local -d 'Leave out the underlays of --prefix'
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from setup" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from show" -l format -d 'How to print them' -r -f -a "dotenv\t''
 json\t''"
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from show" -l package -d 'Only the underlays, this package and its run dependencies (may be repeated)' -r
-complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from show" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
+complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from show" -l profile -d 'Use these profiles, as in rover1,debug or +debug [default: those of `devros use`]' -r
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from show" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from show" -l underlay-only -d 'Leave out the workspace\'s own packages'
-complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from show" -l release -d 'Short for --profile release'
+complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from show" -l release -d 'Add the profile release to --profile, or else build with it and keep the shell\'s robot'
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from show" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from diff" -l package -d 'Only the underlays, this package and its run dependencies (may be repeated)' -r
-complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from diff" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
+complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from diff" -l profile -d 'Use these profiles, as in rover1,debug or +debug [default: those of `devros use`]' -r
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from diff" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from diff" -l underlay-only -d 'Leave out the workspace\'s own packages'
-complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from diff" -l release -d 'Short for --profile release'
+complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from diff" -l release -d 'Add the profile release to --profile, or else build with it and keep the shell\'s robot'
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from diff" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from why" -l package -d 'Only the underlays, this package and its run dependencies (may be repeated)' -r
-complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from why" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
+complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from why" -l profile -d 'Use these profiles, as in rover1,debug or +debug [default: those of `devros use`]' -r
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from why" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from why" -l underlay-only -d 'Leave out the workspace\'s own packages'
-complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from why" -l release -d 'Short for --profile release'
+complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from why" -l release -d 'Add the profile release to --profile, or else build with it and keep the shell\'s robot'
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from why" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from help" -f -a "shell" -d 'Print statements that activate the workspace, for `eval`'
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from help" -f -a "show" -d 'Print the variables that activation sets, for editors, debuggers and systemd'
@@ -372,15 +372,15 @@ complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subco
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from help" -f -a "why" -d 'Show which package, file and line gave a variable its value'
 complete -c devros -n "__fish_devros_using_subcommand env; and __fish_seen_subcommand_from help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
 complete -c devros -n "__fish_devros_using_subcommand exec" -l package -d 'Only the underlays, this package and its run dependencies (may be repeated)' -r
-complete -c devros -n "__fish_devros_using_subcommand exec" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
+complete -c devros -n "__fish_devros_using_subcommand exec" -l profile -d 'Use these profiles, as in rover1,debug or +debug [default: those of `devros use`]' -r
 complete -c devros -n "__fish_devros_using_subcommand exec" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand exec" -l underlay-only -d 'Leave out the workspace\'s own packages'
-complete -c devros -n "__fish_devros_using_subcommand exec" -l release -d 'Short for --profile release'
+complete -c devros -n "__fish_devros_using_subcommand exec" -l release -d 'Add the profile release to --profile, or else build with it and keep the shell\'s robot'
 complete -c devros -n "__fish_devros_using_subcommand exec" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand list" -l format -d 'With json, an index of the manifests' -r -f -a "text\t''
 json\t''"
 complete -c devros -n "__fish_devros_using_subcommand list" -l build-base -d 'Where to find how the last builds and tests ended [default: build]' -r -F
-complete -c devros -n "__fish_devros_using_subcommand list" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
+complete -c devros -n "__fish_devros_using_subcommand list" -l profile -d 'Use these profiles, as in rover1,debug or +debug [default: those of `devros use`]' -r
 complete -c devros -n "__fish_devros_using_subcommand list" -l base-paths -d 'Search these folders, to any depth [default: src]' -r -F
 complete -c devros -n "__fish_devros_using_subcommand list" -l paths -d 'Take these folders as packages, without searching below them' -r -F
 complete -c devros -n "__fish_devros_using_subcommand list" -l metas -d 'Read these meta files, or the colcon.meta of these folders [default: colcon.meta]' -r -F
@@ -407,7 +407,7 @@ complete -c devros -n "__fish_devros_using_subcommand list" -s C -d 'Run as if s
 complete -c devros -n "__fish_devros_using_subcommand list" -s t -l topological-order -d 'In build order, not by name'
 complete -c devros -n "__fish_devros_using_subcommand list" -s n -l names-only -d 'Print only names'
 complete -c devros -n "__fish_devros_using_subcommand list" -s p -l paths-only -d 'Print only paths'
-complete -c devros -n "__fish_devros_using_subcommand list" -l release -d 'Short for --profile release'
+complete -c devros -n "__fish_devros_using_subcommand list" -l release -d 'Add the profile release to --profile, or else build with it and keep the shell\'s robot'
 complete -c devros -n "__fish_devros_using_subcommand list" -l ignore-user-meta -d 'Do not read the meta files in ~/.colcon/metadata'
 complete -c devros -n "__fish_devros_using_subcommand list" -l this -d 'The package of the current folder, alone or in place of a flag\'s names'
 complete -c devros -n "__fish_devros_using_subcommand list" -l packages-select-build-failed -d 'Only those whose last build failed'
@@ -416,7 +416,7 @@ complete -c devros -n "__fish_devros_using_subcommand list" -l packages-select-t
 complete -c devros -n "__fish_devros_using_subcommand list" -l packages-skip-test-passed -d 'Not those whose last tests passed'
 complete -c devros -n "__fish_devros_using_subcommand list" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand graph" -l build-base -d 'Where to find how the last builds and tests ended [default: build]' -r -F
-complete -c devros -n "__fish_devros_using_subcommand graph" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
+complete -c devros -n "__fish_devros_using_subcommand graph" -l profile -d 'Use these profiles, as in rover1,debug or +debug [default: those of `devros use`]' -r
 complete -c devros -n "__fish_devros_using_subcommand graph" -l base-paths -d 'Search these folders, to any depth [default: src]' -r -F
 complete -c devros -n "__fish_devros_using_subcommand graph" -l paths -d 'Take these folders as packages, without searching below them' -r -F
 complete -c devros -n "__fish_devros_using_subcommand graph" -l metas -d 'Read these meta files, or the colcon.meta of these folders [default: colcon.meta]' -r -F
@@ -445,7 +445,7 @@ complete -c devros -n "__fish_devros_using_subcommand graph" -l density -d 'Prin
 complete -c devros -n "__fish_devros_using_subcommand graph" -l legend -d 'Explain the marks'
 complete -c devros -n "__fish_devros_using_subcommand graph" -l dot-cluster -d 'With --dot, draw a box around the packages of each folder'
 complete -c devros -n "__fish_devros_using_subcommand graph" -l dot-include-skipped -d 'With --dot, draw unselected packages too'
-complete -c devros -n "__fish_devros_using_subcommand graph" -l release -d 'Short for --profile release'
+complete -c devros -n "__fish_devros_using_subcommand graph" -l release -d 'Add the profile release to --profile, or else build with it and keep the shell\'s robot'
 complete -c devros -n "__fish_devros_using_subcommand graph" -l ignore-user-meta -d 'Do not read the meta files in ~/.colcon/metadata'
 complete -c devros -n "__fish_devros_using_subcommand graph" -l this -d 'The package of the current folder, alone or in place of a flag\'s names'
 complete -c devros -n "__fish_devros_using_subcommand graph" -l packages-select-build-failed -d 'Only those whose last build failed'
@@ -454,7 +454,7 @@ complete -c devros -n "__fish_devros_using_subcommand graph" -l packages-select-
 complete -c devros -n "__fish_devros_using_subcommand graph" -l packages-skip-test-passed -d 'Not those whose last tests passed'
 complete -c devros -n "__fish_devros_using_subcommand graph" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand info" -l build-base -d 'Where to find how the last builds and tests ended [default: build]' -r -F
-complete -c devros -n "__fish_devros_using_subcommand info" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
+complete -c devros -n "__fish_devros_using_subcommand info" -l profile -d 'Use these profiles, as in rover1,debug or +debug [default: those of `devros use`]' -r
 complete -c devros -n "__fish_devros_using_subcommand info" -l base-paths -d 'Search these folders, to any depth [default: src]' -r -F
 complete -c devros -n "__fish_devros_using_subcommand info" -l paths -d 'Take these folders as packages, without searching below them' -r -F
 complete -c devros -n "__fish_devros_using_subcommand info" -l metas -d 'Read these meta files, or the colcon.meta of these folders [default: colcon.meta]' -r -F
@@ -478,7 +478,7 @@ complete -c devros -n "__fish_devros_using_subcommand info" -l packages-end -d '
 complete -c devros -n "__fish_devros_using_subcommand info" -l mixin -d 'Add the flags of these colcon mixins, standard or installed' -r
 complete -c devros -n "__fish_devros_using_subcommand info" -l mixin-files -d 'Take mixins from these files too' -r -F
 complete -c devros -n "__fish_devros_using_subcommand info" -s C -d 'Run as if started in DIR' -r -F
-complete -c devros -n "__fish_devros_using_subcommand info" -l release -d 'Short for --profile release'
+complete -c devros -n "__fish_devros_using_subcommand info" -l release -d 'Add the profile release to --profile, or else build with it and keep the shell\'s robot'
 complete -c devros -n "__fish_devros_using_subcommand info" -l ignore-user-meta -d 'Do not read the meta files in ~/.colcon/metadata'
 complete -c devros -n "__fish_devros_using_subcommand info" -l this -d 'The package of the current folder, alone or in place of a flag\'s names'
 complete -c devros -n "__fish_devros_using_subcommand info" -l packages-select-build-failed -d 'Only those whose last build failed'
@@ -486,9 +486,9 @@ complete -c devros -n "__fish_devros_using_subcommand info" -l packages-skip-bui
 complete -c devros -n "__fish_devros_using_subcommand info" -l packages-select-test-failures -d 'Only those whose last tests failed'
 complete -c devros -n "__fish_devros_using_subcommand info" -l packages-skip-test-passed -d 'Not those whose last tests passed'
 complete -c devros -n "__fish_devros_using_subcommand info" -s h -l help -d 'Print help'
-complete -c devros -n "__fish_devros_using_subcommand config" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
+complete -c devros -n "__fish_devros_using_subcommand config" -l profile -d 'Use these profiles, as in rover1,debug or +debug [default: those of `devros use`]' -r
 complete -c devros -n "__fish_devros_using_subcommand config" -s C -d 'Run as if started in DIR' -r -F
-complete -c devros -n "__fish_devros_using_subcommand config" -l release -d 'Short for --profile release'
+complete -c devros -n "__fish_devros_using_subcommand config" -l release -d 'Add the profile release to --profile, or else build with it and keep the shell\'s robot'
 complete -c devros -n "__fish_devros_using_subcommand config" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand bundle" -l env -d 'Also take this variable of [env] from your own settings (may be repeated)' -r
 complete -c devros -n "__fish_devros_using_subcommand bundle" -s j -l jobs -d 'The most compilers and other jobs at once, in all packages [default: the cores]' -r
@@ -499,48 +499,48 @@ complete -c devros -n "__fish_devros_using_subcommand bundle" -l event-handlers 
 complete -c devros -n "__fish_devros_using_subcommand bundle" -l build-base -d 'Where packages are built [default: build]' -r -F
 complete -c devros -n "__fish_devros_using_subcommand bundle" -l install-base -d 'Where packages are installed [default: install]' -r -F
 complete -c devros -n "__fish_devros_using_subcommand bundle" -l log-base -d 'Where logs go [default: log]' -r -F
-complete -c devros -n "__fish_devros_using_subcommand bundle" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
+complete -c devros -n "__fish_devros_using_subcommand bundle" -l profile -d 'Use these profiles, as in rover1,debug or +debug [default: those of `devros use`]' -r
 complete -c devros -n "__fish_devros_using_subcommand bundle" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand bundle" -l strip -d 'Leave out debug information, headers and static libraries'
 complete -c devros -n "__fish_devros_using_subcommand bundle" -l merge-install -d 'Install every package into the one folder [default: as the tree is]'
 complete -c devros -n "__fish_devros_using_subcommand bundle" -l no-merge-install -d 'Give each package its own folder, whatever the settings say'
 complete -c devros -n "__fish_devros_using_subcommand bundle" -s v -l verbose -d 'Show each command and its output as it comes'
-complete -c devros -n "__fish_devros_using_subcommand bundle" -l release -d 'Short for --profile release'
+complete -c devros -n "__fish_devros_using_subcommand bundle" -l release -d 'Add the profile release to --profile, or else build with it and keep the shell\'s robot'
 complete -c devros -n "__fish_devros_using_subcommand bundle" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand export; and not __fish_seen_subcommand_from cmake vscode help" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand export; and not __fish_seen_subcommand_from cmake vscode help" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand export; and not __fish_seen_subcommand_from cmake vscode help" -f -a "cmake" -d 'Write a CMake project for editors, with a target for each package, and print its folder'
 complete -c devros -n "__fish_devros_using_subcommand export; and not __fish_seen_subcommand_from cmake vscode help" -f -a "vscode" -d 'Build, then set up VS Code, clangd and pyright to navigate, build and debug'
 complete -c devros -n "__fish_devros_using_subcommand export; and not __fish_seen_subcommand_from cmake vscode help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
-complete -c devros -n "__fish_devros_using_subcommand export; and __fish_seen_subcommand_from cmake" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
+complete -c devros -n "__fish_devros_using_subcommand export; and __fish_seen_subcommand_from cmake" -l profile -d 'Use these profiles, as in rover1,debug or +debug [default: those of `devros use`]' -r
 complete -c devros -n "__fish_devros_using_subcommand export; and __fish_seen_subcommand_from cmake" -s C -d 'Run as if started in DIR' -r -F
-complete -c devros -n "__fish_devros_using_subcommand export; and __fish_seen_subcommand_from cmake" -l release -d 'Short for --profile release'
+complete -c devros -n "__fish_devros_using_subcommand export; and __fish_seen_subcommand_from cmake" -l release -d 'Add the profile release to --profile, or else build with it and keep the shell\'s robot'
 complete -c devros -n "__fish_devros_using_subcommand export; and __fish_seen_subcommand_from cmake" -s h -l help -d 'Print help'
-complete -c devros -n "__fish_devros_using_subcommand export; and __fish_seen_subcommand_from vscode" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
+complete -c devros -n "__fish_devros_using_subcommand export; and __fish_seen_subcommand_from vscode" -l profile -d 'Use these profiles, as in rover1,debug or +debug [default: those of `devros use`]' -r
 complete -c devros -n "__fish_devros_using_subcommand export; and __fish_seen_subcommand_from vscode" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand export; and __fish_seen_subcommand_from vscode" -l no-build -d 'Describe the workspace as it was last built'
-complete -c devros -n "__fish_devros_using_subcommand export; and __fish_seen_subcommand_from vscode" -l release -d 'Short for --profile release'
+complete -c devros -n "__fish_devros_using_subcommand export; and __fish_seen_subcommand_from vscode" -l release -d 'Add the profile release to --profile, or else build with it and keep the shell\'s robot'
 complete -c devros -n "__fish_devros_using_subcommand export; and __fish_seen_subcommand_from vscode" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand export; and __fish_seen_subcommand_from help" -f -a "cmake" -d 'Write a CMake project for editors, with a target for each package, and print its folder'
 complete -c devros -n "__fish_devros_using_subcommand export; and __fish_seen_subcommand_from help" -f -a "vscode" -d 'Build, then set up VS Code, clangd and pyright to navigate, build and debug'
 complete -c devros -n "__fish_devros_using_subcommand export; and __fish_seen_subcommand_from help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
 complete -c devros -n "__fish_devros_using_subcommand doctor" -l format -d 'How to print the findings' -r -f -a "text\t''
 json\t''"
-complete -c devros -n "__fish_devros_using_subcommand doctor" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
+complete -c devros -n "__fish_devros_using_subcommand doctor" -l profile -d 'Use these profiles, as in rover1,debug or +debug [default: those of `devros use`]' -r
 complete -c devros -n "__fish_devros_using_subcommand doctor" -s C -d 'Run as if started in DIR' -r -F
-complete -c devros -n "__fish_devros_using_subcommand doctor" -l release -d 'Short for --profile release'
+complete -c devros -n "__fish_devros_using_subcommand doctor" -l release -d 'Add the profile release to --profile, or else build with it and keep the shell\'s robot'
 complete -c devros -n "__fish_devros_using_subcommand doctor" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand init" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand init" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand sync" -s j -l jobs -d 'How many repositories to work on at a time' -r
-complete -c devros -n "__fish_devros_using_subcommand sync" -l profile -d 'Use this profile\'s settings and tree [default: $DEVROS_PROFILE, or else default]' -r
+complete -c devros -n "__fish_devros_using_subcommand sync" -l profile -d 'Use these profiles, as in rover1,debug or +debug [default: those of `devros use`]' -r
 complete -c devros -n "__fish_devros_using_subcommand sync" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand sync" -l shallow -d 'Leave the history out of new clones'
 complete -c devros -n "__fish_devros_using_subcommand sync" -l freeze -d 'Write the commit that each repository has now to devros.lock.repos'
 complete -c devros -n "__fish_devros_using_subcommand sync" -l locked -d 'Check out the commits of devros.lock.repos'
 complete -c devros -n "__fish_devros_using_subcommand sync" -l install -d 'Install what the system lacks'
 complete -c devros -n "__fish_devros_using_subcommand sync" -s n -l dry-run -d 'Say what would be cloned or updated, without using the network'
-complete -c devros -n "__fish_devros_using_subcommand sync" -l release -d 'Short for --profile release'
+complete -c devros -n "__fish_devros_using_subcommand sync" -l release -d 'Add the profile release to --profile, or else build with it and keep the shell\'s robot'
 complete -c devros -n "__fish_devros_using_subcommand sync" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand demo" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand demo" -s h -l help -d 'Print help'
@@ -555,6 +555,7 @@ json\t''"
 complete -c devros -n "__fish_devros_using_subcommand status" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand status" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand use" -s C -d 'Run as if started in DIR' -r -F
+complete -c devros -n "__fish_devros_using_subcommand use" -l save -d 'Make the choice this checkout\'s, for new shells and for scripts'
 complete -c devros -n "__fish_devros_using_subcommand use" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand pin" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand pin" -s h -l help -d 'Print help'
@@ -588,7 +589,7 @@ complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_
 complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch log clean store env exec list graph info config bundle export doctor init sync demo hook allow deny status use pin unpin reload completions help" -f -a "allow" -d 'Let the hook activate this workspace, with its present settings'
 complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch log clean store env exec list graph info config bundle export doctor init sync demo hook allow deny status use pin unpin reload completions help" -f -a "deny" -d 'Stop the hook from activating this workspace'
 complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch log clean store env exec list graph info config bundle export doctor init sync demo hook allow deny status use pin unpin reload completions help" -f -a "status" -d 'Show the workspace, its trust, and whether this shell is current'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch log clean store env exec list graph info config bundle export doctor init sync demo hook allow deny status use pin unpin reload completions help" -f -a "use" -d 'Switch this shell to a profile, or list the profiles'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch log clean store env exec list graph info config bundle export doctor init sync demo hook allow deny status use pin unpin reload completions help" -f -a "use" -d 'Switch this shell to other profiles, or list the profiles'
 complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch log clean store env exec list graph info config bundle export doctor init sync demo hook allow deny status use pin unpin reload completions help" -f -a "pin" -d 'Keep this workspace active in this shell wherever it goes'
 complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch log clean store env exec list graph info config bundle export doctor init sync demo hook allow deny status use pin unpin reload completions help" -f -a "unpin" -d 'Let this shell follow its folder again'
 complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch log clean store env exec list graph info config bundle export doctor init sync demo hook allow deny status use pin unpin reload completions help" -f -a "reload" -d 'Activate the workspace afresh, running every script hook'
@@ -608,6 +609,7 @@ complete -c devros -n "__fish_devros_using_subcommand help; and __fish_seen_subc
 set -l package_flags allow-overriding package packages-above packages-above-and-dependencies packages-above-depth packages-end packages-ignore packages-select packages-select-by-dep packages-skip packages-skip-by-dep packages-skip-up-to packages-start packages-up-to profile
 function __fish_devros_packages
     set -l words (commandline --current-process --cut-at-cursor --tokenize)
+    set -lx DEVROS_WORD (commandline --current-token --cut-at-cursor)
     set -g __fish_devros_names (devros complete-packages $words 2>/dev/null)
 end
 complete -c devros -n __fish_devros_packages -f -a '$__fish_devros_names'

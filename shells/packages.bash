@@ -4,8 +4,8 @@
 
 _devros_packages() {
     local name names word=${COMP_WORDS[COMP_CWORD]}
-    [[ $word != -* ]] || return
-    names=$(devros complete-packages "${COMP_WORDS[@]:0:COMP_CWORD}" 2>/dev/null) || return
+    [[ $word != --* ]] || return
+    names=$(DEVROS_WORD=$word devros complete-packages "${COMP_WORDS[@]:0:COMP_CWORD}" 2>/dev/null) || return
     COMPREPLY=()
     # Not `compgen -W`, which would expand the names.
     while IFS= read -r name; do

@@ -3,6 +3,7 @@
 
 function __fish_devros_packages
     set -l words (commandline --current-process --cut-at-cursor --tokenize)
+    set -lx DEVROS_WORD (commandline --current-token --cut-at-cursor)
     set -g __fish_devros_names (devros complete-packages $words 2>/dev/null)
 end
 complete -c devros -n __fish_devros_packages -f -a '$__fish_devros_names'

@@ -3,7 +3,7 @@
 
 _devros_packages() {
     local names expl
-    [[ $PREFIX != -* ]] || return
-    names=$(devros complete-packages "${(@Q)words[1,CURRENT-1]}" 2>/dev/null) || return
+    [[ $PREFIX != --* ]] || return
+    names=$(DEVROS_WORD=$PREFIX devros complete-packages "${(@Q)words[1,CURRENT-1]}" 2>/dev/null) || return
     _wanted names expl name compadd -- ${(f)names}
 }

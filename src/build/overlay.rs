@@ -25,7 +25,7 @@ use crate::shell::Shell;
 use crate::store::{self, Store};
 use crate::system::read::{self, Limit};
 use crate::system::{Environment, locked, mark};
-use crate::workspace::{PROFILE_VARIABLE, Profile, ProfileName, Workspace};
+use crate::workspace::{CHOICES_VARIABLE, PROFILE_VARIABLE, Profile, Workspace};
 
 pub struct Overlay {
     pub workspace: Workspace,
@@ -62,7 +62,7 @@ impl Overlay {
         let existing = Prefix::open(workspace.install_base())?;
         let others = workspace.other_trees();
         // What the hook has activated for another profile says nothing about this one.
-        let is_shells_profile = ProfileName::of(shell).is_ok_and(|it| it == *workspace.profile());
+        let is_shells_profile = workspace.is_in_shells_profile();
         let chain =
             underlays(&workspace, &others, if is_shells_profile { shell } else { unhooked })?;
         let underlays: Vec<_> = chain.iter().map(|underlay| underlay.root.clone()).collect();
@@ -72,6 +72,7 @@ impl Overlay {
         }
         // Profiles that share a tree must look alike to its builds.
         caller.remove(PROFILE_VARIABLE);
+        caller.remove(CHOICES_VARIABLE);
         let secrets = store::secret_variables(&workspace.settings.store.remote);
         for secret in secrets.chain([store::KEY_VARIABLE]) {
             caller.remove(secret);
@@ -83,7 +84,7 @@ impl Overlay {
         let mut outline = below.apply_without_scripts(caller.clone());
         script_values.fill_in(&mut outline);
         let mut outline = settings.apply_without_scripts(outline);
-        instrument::add_flags(workspace.settings.build.instrument, &mut outline);
+        instrument::add_flags(&workspace.settings.build.instrument, &mut outline);
         let sourced = underlays.iter().chain(&workspace.settings.workspace.conda);
         let ordered = in_fixed_order(&outline, &below, &Vec::from_iter(sourced.map(AsRef::as_ref)));
         let wanted = if workspace.settings.build.merge_install == Some(true) {
@@ -202,7 +203,7 @@ impl Overlay {
         let applied = plan.apply(self.caller.clone(), &mut script_runner(&self.workspace));
         first_fatal(applied.problems.iter())?;
         let mut environment = applied.environment;
-        instrument::add_flags(self.workspace.settings.build.instrument, &mut environment);
+        instrument::add_flags(&self.workspace.settings.build.instrument, &mut environment);
         let prefixes = prefixes_for_cmake(&environment);
         environment.set_entries("CMAKE_PREFIX_PATH", &prefixes);
         // Python would write into the sources of whatever it imports through a link.

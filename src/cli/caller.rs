@@ -2,13 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
+use super::profile;
 use super::tool_flags::Stray;
 use crate::build::Overlay;
 use crate::exec::Lock;
 use crate::hook;
 use crate::report::{self, Error, Result};
 use crate::system::{Environment, paths};
-use crate::workspace::{Layer, ProfileName, Workspace, root};
+use crate::workspace::{Choice, Layer, Workspace, root};
 
 #[derive(Clone)]
 pub struct Caller {
@@ -19,8 +20,8 @@ pub struct Caller {
     pub colcon_layers: Option<Vec<Layer>>,
     /// The words after `--cmake-args` and its kin that may have been meant as packages.
     pub strays: Vec<Stray>,
-    /// The one that a flag names.
-    pub profile: Option<ProfileName>,
+    /// What the flags ask for.
+    pub profile: Option<Choice>,
 }
 
 impl Caller {
@@ -65,17 +66,13 @@ impl Caller {
         Ok(workspace)
     }
 
-    /// In the profile of the flag, or else of the variable.
+    /// In the profile of the flag, or else of the shell, or else of the settings.
     pub fn workspace_at(&self, root: &Path) -> Result<Workspace> {
         let workspace = match &self.colcon_layers {
             Some(layers) => Workspace::open_over(layers.clone(), root, &self.environment)?,
             None => Workspace::open_or_default(root, &self.environment)?,
         };
-        match (&self.profile, workspace.missing_profile()) {
-            (Some(name), _) => workspace.with_profile(name),
-            (None, Some(error)) => Err(error.clone()),
-            (None, None) => Ok(workspace),
-        }
+        profile::apply(self.profile.as_ref(), workspace, &self.environment)
     }
 
     /// The path by which devros was called. An upgrade may point a link there at another file.

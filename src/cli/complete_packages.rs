@@ -1,6 +1,6 @@
 //! `devros complete-packages WORD...`, which the completion scripts call with the words before the
 //! cursor. If the next word is to name a package, a program or a profile it prints the candidates,
-//! and otherwise it fails.
+//! and otherwise it fails. That word, as far as it is typed, comes in `DEVROS_WORD`.
 //!
 //! It is not among clap's verbs, which the completions would offer.
 
@@ -43,6 +43,11 @@ pub fn run(line: &[OsString], command: &Command) -> Result<ExitCode> {
     let mut caller = Caller::of_process(directory.as_deref())?;
     caller.profile = profile::typed(matches);
 
+    let word = caller.environment.get("DEVROS_WORD").unwrap_or_default().to_string_lossy();
+    if word.starts_with('-') && !matches!(wanted, Wanted::Profile) {
+        return Ok(ExitCode::FAILURE);
+    }
+
     // A Tab in a stranger's folder must run nothing, so this only reads.
     let mut names = match wanted {
         Wanted::Package => packages(&caller)?,
@@ -53,10 +58,14 @@ pub fn run(line: &[OsString], command: &Command) -> Result<ExitCode> {
         }
         Wanted::Profile => {
             let workspace = Workspace::open_or_default(caller.root()?, &caller.environment)?;
-            workspace.profiles().iter().map(|profile| profile.name.to_string()).collect()
+            let names = profiles(&workspace, &word);
+            if word.starts_with('-') && !names.iter().any(|name| name.starts_with(&*word)) {
+                return Ok(ExitCode::FAILURE);
+            }
+            names
         }
     };
-    names.retain(|name| name.chars().all(|c| c.is_alphanumeric() || "_-.+".contains(c)));
+    names.retain(|name| name.chars().all(|c| c.is_alphanumeric() || "_-.+,".contains(c)));
     report::data(names.into_iter().map(|name| name + "\n").collect::<String>())?;
     Ok(ExitCode::SUCCESS)
 }
@@ -66,6 +75,20 @@ fn packages(caller: &Caller) -> Result<BTreeSet<String>> {
     let sources = DiscoveryArgs::default().search(caller, &workspace)?.known_names()?;
     let plan = Plan::of_workspace(&workspace, &Extent::Whole, Shell::Sh)?;
     Ok(plan.packages().iter().map(ToString::to_string).chain(sources).collect())
+}
+
+/// Each way to end the last name of `word`, which may be `rover1,de`, `+de` or `-de`.
+fn profiles(workspace: &Workspace, word: &str) -> BTreeSet<String> {
+    let last = word.rsplit(',').next().unwrap_or_default();
+    let lead = &word[..word.len() - last.strip_prefix(['+', '-']).unwrap_or(last).len()];
+    let names: Vec<String> = if last.starts_with('-') {
+        workspace.profile().names().iter().map(ToString::to_string).collect()
+    } else {
+        let single = workspace.profiles().iter().filter(|it| !it.name.is_combined());
+        single.map(|it| it.name.to_string()).collect()
+    };
+    let is_new = |name: &&String| lead.split(',').all(|typed| typed != *name);
+    names.iter().filter(is_new).map(|name| format!("{lead}{name}")).collect()
 }
 
 enum Wanted<'a> {

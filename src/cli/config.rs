@@ -22,7 +22,8 @@ pub struct Args {
 /// Prints TOML, in which whatever is not a setting with a value is a comment.
 pub fn run(caller: &Caller, devros: &Command) -> Result<ExitCode> {
     let workspace = caller.workspace()?;
-    let names = Vec::from_iter(workspace.profiles().iter().map(|it| it.name.as_str())).join(", ");
+    let names =
+        Vec::from_iter(workspace.profiles().iter().map(|it| it.name.to_string())).join(", ");
     let mut text = format!("# The profile is {}, of {names}\n", workspace.profile());
     for setting in workspace.effective_settings()? {
         let source = match setting.source {

@@ -3,14 +3,14 @@
 use super::Caller;
 use crate::report::{self, Error, Result};
 use crate::testing::coverage::{Lines, Measurement, Report, Row};
-use crate::workspace::{Instrument, Workspace};
+use crate::workspace::{Choice, Instrument, Workspace};
 
-/// The profile in effect if it builds for coverage, and otherwise `coverage`.
+/// The profile in effect if it builds for coverage, and otherwise `coverage` as its build.
 pub fn workspace(caller: &Caller) -> Result<Workspace> {
-    let counts = |it: &Workspace| it.settings.build.instrument == Instrument::Coverage;
+    let counts = |it: &Workspace| it.settings.build.instrument.has(Instrument::Coverage);
     let mut workspace = caller.workspace()?;
     if !counts(&workspace) && caller.profile.is_none() {
-        workspace = workspace.with_profile(&"coverage".parse().map_err(Error::new)?)?;
+        workspace = workspace.choose(&Choice::Build("coverage".parse().map_err(Error::new)?))?;
     }
     if counts(&workspace) {
         return Ok(workspace);

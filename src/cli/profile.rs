@@ -2,29 +2,57 @@
 
 use clap::{ArgMatches, Args};
 
-use crate::report;
-use crate::workspace::{ProfileName, Workspace};
+use crate::hook::HookClient;
+use crate::report::{self, Result};
+use crate::system::Environment;
+use crate::workspace::{Choice, Workspace};
 
 #[derive(Args)]
 pub struct ProfileArgs {
-    /// Use this profile's settings and tree [default: $DEVROS_PROFILE, or else default]
+    /// Use these profiles, as in rover1,debug or +debug [default: those of `devros use`]
     #[arg(long, value_name = "PROFILE", help_heading = "Profile")]
-    profile: Option<ProfileName>,
+    profile: Option<Choice>,
 
-    /// Short for --profile release
-    #[arg(long, conflicts_with = "profile", help_heading = "Profile")]
+    /// Add the profile release to --profile, or else build with it and keep the shell's robot
+    #[arg(long, help_heading = "Profile")]
     release: bool,
 }
 
-/// The profile that a command line names, whatever its verb.
-pub fn typed(matches: &ArgMatches) -> Option<ProfileName> {
+/// What a command line asks for, whatever its verb.
+pub fn typed(matches: &ArgMatches) -> Option<Choice> {
     if let Some((_, verb)) = matches.subcommand() {
         return typed(verb);
     }
-    if matches.try_get_one("release").ok()? == Some(&true) {
-        return "release".parse().ok();
+    let named = matches.try_get_raw("profile").ok()?.and_then(|mut it| it.next()?.to_str());
+    let choice = named.and_then(|names| names.parse().ok());
+    if matches.try_get_one("release").ok()? != Some(&true) {
+        return choice;
     }
-    matches.try_get_raw("profile").ok()??.next()?.to_str()?.parse().ok()
+    let release = "release".parse().ok()?;
+    Some(match choice {
+        None => Choice::Build(release),
+        Some(choice) => choice.and(release),
+    })
+}
+
+/// `workspace` in the profiles that a command is to use.
+pub fn apply(
+    typed: Option<&Choice>,
+    workspace: Workspace,
+    environment: &Environment,
+) -> Result<Workspace> {
+    let builds_on_saved = workspace.follows_saved_profile() && !typed.is_some_and(Choice::is_exact);
+    if builds_on_saved && !workspace.saved_profile().is_default() {
+        // With no folder for the hook's records, nothing has been approved that could differ.
+        if let Ok(client) = HookClient::of(environment) {
+            client.check_saved_profile(&workspace)?;
+        }
+    }
+    match (typed, workspace.missing_profile()) {
+        (Some(choice), _) => workspace.choose(choice),
+        (None, Some(error)) => Err(error.clone()),
+        (None, None) => Ok(workspace),
+    }
 }
 
 /// Names any profile but the default, as it may come from a variable that was set long ago.

@@ -40,7 +40,7 @@ fn text(status: &Status) -> String {
     let underlays = status.underlays.join(", ");
     [
         row("workspace", root),
-        row("profile", status.profile.clone().unwrap_or_default().as_str()),
+        row("profile", &status.profile.clone().unwrap_or_default().to_string()),
         row("underlays", if underlays.is_empty() { "none" } else { &underlays }),
         row("packages", &status.packages.to_string()),
         row("trust", trust),

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use crate::prefix::{self, Layout, Prefix, Underlay};
 use crate::report::Result;
 use crate::system::guard::{self, Proof};
-use crate::workspace::{ProfileName, Workspace};
+use crate::workspace::{Profiles, Workspace};
 
 /// Deepest first.
 pub fn recorded_underlays(workspace: &Workspace) -> Result<Vec<Underlay>> {
@@ -16,7 +16,7 @@ pub fn recorded_underlays(workspace: &Workspace) -> Result<Vec<Underlay>> {
         Some(tree) => tree.recorded_underlays(),
         // Until its first build, a profile's tree stands where the default one does.
         None if !workspace.tree().is_default() && !file(workspace).exists() => {
-            recorded_underlays(&workspace.with_profile(&ProfileName::default())?)
+            recorded_underlays(&workspace.with_profile(&Profiles::default())?)
         }
         None => Prefix::new(own, Layout::Isolated).underlays_listed_in(file(workspace)),
     }

@@ -7,7 +7,7 @@ use std::path::Path;
 
 use crate::build::Overlay;
 use crate::shell::{Shell, Statements, posix};
-use crate::workspace::PROFILE_VARIABLE;
+use crate::workspace::{CHOICES_VARIABLE, PROFILE_VARIABLE};
 
 /// Builds the package that its argument names, or all. An alias is a plain word for a package's name.
 pub fn for_building(
@@ -40,7 +40,8 @@ fn opening(header: &str, overlay: &Overlay, program: &Path) -> Statements {
     for (name, value) in overlay.deciding_variables() {
         script.assign(name, value);
     }
-    script.assign(PROFILE_VARIABLE, Some(overlay.workspace.profile().as_str().as_ref()));
+    script.assign(PROFILE_VARIABLE, Some(overlay.workspace.profile().to_string().as_ref()));
+    script.assign(CHOICES_VARIABLE, None);
     script.set("_devros_program", program).set("_devros_root", &overlay.workspace.root);
     script.code("[ -x \"$_devros_program\" ] || _devros_program=devros\n");
     script

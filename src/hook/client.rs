@@ -1,12 +1,13 @@
 //! The hook as typed commands see it: what a shell has, and what the user may ask of it.
 
+use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
 use super::activation::{self, Activation};
 use super::decision::Decision;
-use super::request::{Pin, Requests, ShellId};
+use super::request::{Pin, Requests, ShellId, Use};
 use super::target::{self, Target};
 use super::trust::{self, Trust};
 use super::user_state::UserState;
@@ -14,7 +15,7 @@ use crate::env::{self, Extent, Plan};
 use crate::report::{Error, Result, printable};
 use crate::shell::Shell;
 use crate::system::Environment;
-use crate::workspace::{EnvSettings, PROFILE_VARIABLE, ProfileName, Workspace};
+use crate::workspace::{EnvSettings, Profiles, ShellChoices, Workspace};
 
 /// The shell from which a command was typed.
 pub struct HookClient {
@@ -30,7 +31,7 @@ pub struct HookClient {
 pub struct Status {
     /// `None` outside any workspace.
     pub root: Option<String>,
-    pub profile: Option<ProfileName>,
+    pub profile: Option<Profiles>,
     /// Deepest first.
     pub underlays: Vec<String>,
     /// How many are installed, those of underlays included.
@@ -73,8 +74,20 @@ impl HookClient {
 
     /// The root that is pinned, or will be at the next prompt.
     pub fn pinned(&self) -> Option<PathBuf> {
+        self.pending().pinned_root(self.active.as_ref())
+    }
+
+    /// What has been asked of the shell since its hook last ran.
+    fn pending(&self) -> Requests {
         let requests = self.shell.map(|shell| Requests::read(&shell.mailbox(&self.user_state)));
-        requests.unwrap_or_default().pinned_root(self.active.as_ref())
+        requests.unwrap_or_default()
+    }
+
+    /// The workspace at `root`, in the profiles that the shell has or will have at its next prompt.
+    pub fn workspace(&self, root: &Path) -> Result<Workspace> {
+        let mut base = self.base.clone();
+        self.pending().choose_profiles(&mut base);
+        Workspace::open_or_default(root, &base)
     }
 
     pub fn trust(&self, root: &Path) -> Result<Trust> {
@@ -118,16 +131,49 @@ impl HookClient {
         self.request(|requests| requests.reload = true)
     }
 
-    /// `root` is the workspace whose files have the profile.
-    pub fn use_profile(&self, name: ProfileName, root: Option<&Path>) -> Result<()> {
-        let mut base = self.base.clone();
-        base.set(PROFILE_VARIABLE, name.as_str());
-        let target = root.map(|root| Target::open(root, &base, &self.user_state)).transpose()?;
-        if target.is_some_and(|target| target.workspace.missing_profile().is_some()) {
-            return Err(Error::new(format_args!("the profile {name} is not approved yet"))
-                .help("`devros allow` shows the changed settings and approves them"));
+    /// Refuses profiles that the approved settings lack.
+    pub fn check_approved(&self, workspace: &Workspace) -> Result<()> {
+        let (name, mut base) = (workspace.profile(), self.base.clone());
+        ShellChoices::impose(name, &mut base);
+        let target = Target::open(&workspace.root, &base, &self.user_state)?;
+        match target.workspace.missing_profile() {
+            Some(_) => Err(unapproved(format_args!("the profile {name} is"))),
+            None => Ok(()),
         }
-        self.request(|requests| requests.profile = Some(name))
+    }
+
+    /// Refuses a checkout's choice that is not the approved one, as when a pull has brought it.
+    pub fn check_saved_profile(&self, workspace: &Workspace) -> Result<()> {
+        let Ok(approved) = Target::open(&workspace.root, &self.base, &self.user_state) else {
+            return Ok(());
+        };
+        let saved = workspace.saved_profile();
+        if matches!(approved.trust, Trust::Changed(_))
+            && approved.workspace.saved_profile() != saved
+        {
+            return Err(unapproved(format_args!("workspace.profile = \"{saved}\" is")));
+        }
+        Ok(())
+    }
+
+    /// Makes the workspace's profiles the checkout's choice, approves that change and no other, and
+    /// returns the file.
+    pub fn save_profile(&self, workspace: &Workspace) -> Result<PathBuf> {
+        let root = &workspace.root;
+        let before = self.trust(root)?;
+        if matches!(before, Trust::Changed(_)) {
+            return Err(unapproved("other changes to the settings are"));
+        }
+        let file = workspace.save_choice(workspace.profile())?;
+        if before == Trust::Allowed && self.trust(root)? != Trust::Allowed {
+            self.allow(root)?;
+        }
+        Ok(file)
+    }
+
+    /// With no profiles, the shell follows the checkout's choice.
+    pub fn use_profile(&self, root: Option<&Path>, profiles: Option<Profiles>) -> Result<()> {
+        self.request(|requests| requests.uses.push(Use { root: root.map(Into::into), profiles }))
     }
 
     fn request(&self, add: impl FnOnce(&mut Requests)) -> Result<()> {
@@ -165,4 +211,9 @@ impl HookClient {
             trust: target.map(|target| target.trust),
         })
     }
+}
+
+fn unapproved(subject: impl Display) -> Error {
+    Error::new(format_args!("{subject} not approved yet"))
+        .help("`devros allow` shows the changed settings and approves them")
 }

@@ -18,7 +18,7 @@ use crate::env;
 use crate::report::{self, Result, printable};
 use crate::shell::{Hook, Shell, Statements};
 use crate::system::Environment;
-use crate::workspace::PROFILE_VARIABLE;
+use crate::workspace::{PROFILE_VARIABLE, ShellChoices};
 
 /// What a shell tells devros when something that it watches has changed.
 pub struct Prompt<'a> {
@@ -105,12 +105,11 @@ impl<'a> Refresh<'a> {
         let mut environment = prompt.environment.clone();
         let mut paths = PathMemory::parse(prompt.memory);
         paths.repair(&mut environment, self.active.as_ref().map(|active| &active.undo));
-        if let Some(profile) = &self.requests.profile {
-            let name = (!profile.is_default()).then_some(profile.as_str().as_ref());
-            environment.assign(PROFILE_VARIABLE.as_ref(), name);
-        }
+        self.requests.choose_profiles(&mut environment);
         let base = activation::take_back(self.active.as_ref(), &environment);
         let (target, pinned) = self.choose_target(&base);
+        let root = target.as_ref().map(|target| &*target.workspace.root);
+        ShellChoices::of(&environment).store(root, &mut environment);
         let is_renewal_due = prompt.is_first() || self.requests.reload;
         match (&target, self.active.clone()) {
             (Some(target), Some(active)) if !is_renewal_due && target.is_served_by(&active) => {
@@ -222,7 +221,7 @@ impl<'a> Refresh<'a> {
         let has_changed = || env::diff(current, &environment).iter().any(|it| it.name != POINTER);
         let verb = match renewed {
             None => Some("activated"),
-            Some(_) if self.requests.profile.is_some() => Some("activated"),
+            Some(_) if !self.requests.uses.is_empty() => Some("activated"),
             Some(_) if reload => Some("reloaded"),
             Some(_) => (!self.prompt.is_first() && has_changed()).then_some("updated"),
         };

@@ -15,7 +15,7 @@ use crate::report::Result;
 use crate::system::read::{self, Limit};
 use crate::system::write::{self, Mode};
 use crate::system::{Environment, Sealed};
-use crate::workspace::ProfileName;
+use crate::workspace::{Profiles, ShellChoices};
 
 /// The variable in which the hook exports its shell's process id.
 const SHELL: &str = "DEVROS_SHELL";
@@ -63,7 +63,23 @@ impl ShellId {
 pub struct Requests {
     pub pin: Option<Pin>,
     pub reload: bool,
-    pub profile: Option<ProfileName>,
+    /// Oldest first.
+    pub uses: Vec<Use>,
+}
+
+/// One `devros use`, as [`ShellChoices::choose`] takes it.
+#[derive(Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Use {
+    pub root: Option<OsString>,
+    pub profiles: Option<Profiles>,
+}
+
+/// Version 2 of the file: the pin, whether to reload, and a profile for every workspace.
+#[derive(Serialize, Deserialize)]
+struct SecondRequests(Option<Pin>, bool, Option<Profiles>);
+
+impl Sealed for SecondRequests {
+    const HEADER: &str = "devros requests 2\n";
 }
 
 /// Version 1 of the file: the pin, and whether to reload.
@@ -81,7 +97,7 @@ pub enum Pin {
 }
 
 impl Sealed for Requests {
-    const HEADER: &str = "devros requests 2\n";
+    const HEADER: &str = "devros requests 3\n";
 }
 
 impl Requests {
@@ -91,8 +107,14 @@ impl Requests {
     }
 
     fn parse(bytes: &[u8]) -> Option<Self> {
-        let migrated = |FirstRequests(pin, reload)| Self { pin, reload, profile: None };
-        Self::unseal(bytes).or_else(|| FirstRequests::unseal(bytes).map(migrated))
+        let from_first = |FirstRequests(pin, reload)| Self { pin, reload, uses: Vec::new() };
+        let from_second = |SecondRequests(pin, reload, profiles)| {
+            let uses = profiles.map(|it| Use { root: None, profiles: Some(it) });
+            Self { pin, reload, uses: Vec::from_iter(uses) }
+        };
+        (Self::unseal(bytes))
+            .or_else(|| SecondRequests::unseal(bytes).map(from_second))
+            .or_else(|| FirstRequests::unseal(bytes).map(from_first))
     }
 
     pub fn take(mailbox: &Path) -> Self {
@@ -111,6 +133,18 @@ impl Requests {
         }
     }
 
+    /// Makes the choices of profiles in a shell's variables.
+    pub fn choose_profiles(&self, environment: &mut Environment) {
+        if self.uses.is_empty() {
+            return;
+        }
+        let mut choices = ShellChoices::of(environment);
+        for Use { root, profiles } in &self.uses {
+            choices.choose(root.as_ref().map(Path::new), profiles.clone());
+        }
+        choices.store(None, environment);
+    }
+
     pub fn add(mailbox: &Path, add: impl FnOnce(&mut Self)) -> Result<()> {
         let mut requests = Self::read(mailbox);
         add(&mut requests);
@@ -127,13 +161,22 @@ mod tests {
     fn requests_of_version_1_open() {
         let requests = Requests::parse(include_bytes!("../../tests/formats/requests-1"));
         let pin = Some(Pin::To("/home/user/ws".into()));
-        assert_eq!(requests, Some(Requests { pin, reload: true, profile: None }));
+        assert_eq!(requests, Some(Requests { pin, reload: true, uses: Vec::new() }));
     }
 
     #[test]
     fn requests_of_version_2_open() {
         let requests = Requests::parse(include_bytes!("../../tests/formats/requests-2"));
-        let (pin, profile) = (Some(Pin::Off), "debug".parse().ok());
-        assert_eq!(requests, Some(Requests { pin, reload: false, profile }));
+        let uses = vec![Use { root: None, profiles: "debug".parse().ok() }];
+        assert_eq!(requests, Some(Requests { pin: Some(Pin::Off), reload: false, uses }));
+    }
+
+    #[test]
+    fn requests_of_version_3_open() {
+        let root = Some("/home/user/ws".into());
+        let uses = vec![Use { root, profiles: "rover1,debug".parse().ok() }];
+        let expected = Requests { pin: None, reload: false, uses };
+        let requests = Requests::parse(include_bytes!("../../tests/formats/requests-3"));
+        assert_eq!(requests, Some(expected));
     }
 }

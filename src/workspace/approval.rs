@@ -14,7 +14,8 @@ use crate::report::Result;
 use crate::system::Environment;
 
 /// The keys of `[workspace]` that decide what is activated. Every key of `[env]` does.
-const WORKSPACE_KEYS: [&str; 5] = ["conda", "install_base", "short_paths", "underlays", "venv"];
+const WORKSPACE_KEYS: [&str; 6] =
+    ["conda", "install_base", "profile", "short_paths", "underlays", "venv"];
 /// The same, of `[build]`.
 const BUILD_KEYS: [&str; 1] = ["instrument"];
 

@@ -1,7 +1,10 @@
 //! Finding the root, its settings and its folders.
 
 mod approval;
+mod asked;
 mod bounds;
+mod choice;
+mod chosen;
 pub mod colcon;
 mod effective;
 mod env_rule;
@@ -14,6 +17,7 @@ mod profile_name;
 pub mod root;
 mod save;
 pub mod settings;
+mod shell_choices;
 pub mod state_folder;
 pub mod store_settings;
 mod trees;
@@ -24,14 +28,17 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 pub use approval::EnvSettings;
+use asked::Asked;
 pub use bounds::{is_at_home, is_workspace, real};
-pub use instrument::Instrument;
+pub use choice::Choice;
+pub use instrument::{Instrument, Instruments};
 pub use layers::{Layer, Layers, Source};
 use profile::Definitions;
 pub use profile::Profile;
-pub use profile_name::{PROFILE_VARIABLE, ProfileName};
+pub use profile_name::Profiles;
 pub use root::LAYOUT_FILE;
 pub use settings::Settings;
+pub use shell_choices::{CHOICES_VARIABLE, PROFILE_VARIABLE, ShellChoices};
 
 use crate::report::{Error, Result};
 use crate::system::{Environment, paths};
@@ -48,26 +55,25 @@ pub struct Workspace {
     pub settings: Settings,
     /// Where the settings came from.
     pub layers: Layers,
-    profile: ProfileName,
-    /// The profile whose folders this one uses.
-    tree: ProfileName,
-    /// Why the profile is `default`, though the environment names another.
-    missing_profile: Option<Error>,
+    profile: Profiles,
+    /// The profiles whose folders this one uses.
+    tree: Profiles,
+    asked: Asked,
     home: Option<PathBuf>,
     /// Worked out when first asked for, which the hook never does.
     profiles: OnceLock<Vec<Profile>>,
 }
 
 impl Workspace {
-    /// Reads the settings of the workspace at `root`, in the profile that `environment` names. Runs
-    /// nothing and prints nothing.
+    /// Reads the settings of the workspace at `root`, in the profile that `environment` or they
+    /// name. Runs nothing and prints nothing.
     pub fn open(root: &Path, environment: &Environment) -> Result<Self> {
         let workspace = Self::open_or_default(root, environment)?;
-        workspace.missing_profile.clone().map_or(Ok(workspace), Err)
+        workspace.missing_profile().cloned().map_or(Ok(workspace), Err)
     }
 
-    /// The same, but in `default` if that profile is not to be had, as a shell's profile follows it
-    /// into every workspace. [`Self::missing_profile`] then says why.
+    /// The same, but in `default` if that profile is not to be had. [`Self::missing_profile`]
+    /// then says why.
     pub fn open_or_default(root: &Path, environment: &Environment) -> Result<Self> {
         let (colcon, warning) =
             colcon::Defaults::read(root, environment)?.layers(root, environment)?;
@@ -93,29 +99,30 @@ impl Workspace {
     /// The same workspace with a stronger layer of settings on top.
     pub fn with(mut self, layer: Layer) -> Result<Self> {
         self.layers.push(layer);
-        Self::resolve(&self.root, self.layers, self.profile, self.home)
+        Ok(Self {
+            asked: self.asked,
+            ..Self::resolve(&self.root, self.layers, self.profile, self.home)?
+        })
     }
 
     /// The same workspace in another profile.
-    pub fn with_profile(&self, name: &ProfileName) -> Result<Self> {
-        Self::resolve(&self.root, self.layers.clone(), name.clone(), self.home.clone())
+    pub fn with_profile(&self, name: &Profiles) -> Result<Self> {
+        let other = Self::resolve(&self.root, self.layers.clone(), name.clone(), self.home.clone());
+        Ok(Self { asked: self.asked.clone(), ..other? })
     }
 
-    /// In the profile that `environment` names, or else in `default`.
+    /// In the profile that `environment` or the layers name, or else in `default`.
     fn of_layers(root: &Path, layers: Layers, environment: &Environment) -> Result<Self> {
         let home = environment.non_empty("HOME").map(PathBuf::from);
-        let named = ProfileName::of(environment).and_then(|name| {
-            let from = format!("{PROFILE_VARIABLE} is set to {name}");
-            Definitions(&layers).lineage(&name).map(|_| name).map_err(|error| error.note(from))
-        });
-        let workspace = Self::resolve(root, layers, named.clone().unwrap_or_default(), home)?;
-        Ok(Self { missing_profile: named.err(), ..workspace })
+        let asked = Asked::of(root, &layers, environment);
+        let workspace = Self::resolve(root, layers, asked.usable(), home)?;
+        Ok(Self { asked, ..workspace })
     }
 
     fn resolve(
         root: &Path,
         mut layers: Layers,
-        profile: ProfileName,
+        profile: Profiles,
         home: Option<PathBuf>,
     ) -> Result<Self> {
         let lineage = Definitions(&layers).lineage(&profile)?;
@@ -134,23 +141,19 @@ impl Workspace {
             layers,
             profile,
             tree,
-            missing_profile: None,
+            asked: Asked::default(),
             home,
             profiles: OnceLock::new(),
         })
     }
 
-    pub fn profile(&self) -> &ProfileName {
+    pub fn profile(&self) -> &Profiles {
         &self.profile
     }
 
-    /// The profile that owns the build and install folders, which others may share.
-    pub fn tree(&self) -> &ProfileName {
+    /// The profiles that own the build and install folders, which others may share.
+    pub fn tree(&self) -> &Profiles {
         &self.tree
-    }
-
-    pub fn missing_profile(&self) -> Option<&Error> {
-        self.missing_profile.as_ref()
     }
 
     /// What is odd in the settings but does not stop devros.

@@ -6,22 +6,25 @@ use std::sync::LazyLock;
 
 use toml::{Table, Value};
 
+use super::instrument::Instruments;
 use super::layers::{Layer, Layers, Source};
-use super::profile_name::ProfileName;
+use super::profile_name::{ProfileName, Profiles};
 use super::settings::WorkspaceSettings;
 use crate::report::{Error, Result, did_you_mean};
-use crate::system::Environment;
 use crate::system::mark::is_same;
+use crate::system::{Environment, guard};
 
 static BUILT_IN: LazyLock<Table> =
     LazyLock::new(|| include_str!("profiles.toml").parse().unwrap_or_default());
 
 /// The most profiles in one line of inheritance.
 const DEEPEST: usize = 16;
+/// Of the names of one tree together, which leaves room in a file's name for what comes before.
+const LONGEST_SUFFIX: usize = 200;
 
 /// The keys that leave the results of a build as they are.
 const NEUTRAL: [(&str, &[&str]); 2] = [
-    ("workspace", &["log_base", "repos", "short_paths"]),
+    ("workspace", &["env_files", "log_base", "profile", "repos", "scripts", "short_paths"]),
     ("build", &["jobs", "parallel_workers", "continue_on_error"]),
 ];
 
@@ -38,13 +41,12 @@ const OF_BUILDS: [&str; 9] = [
     "LDFLAGS",
 ];
 
-/// A profile that a workspace has, and where it builds.
+/// A profile that a workspace has, or a combination of them, and where it builds.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Profile {
-    pub name: ProfileName,
-    pub is_built_in: bool,
-    /// The profile that owns its folders.
-    pub tree: ProfileName,
+    pub name: Profiles,
+    /// The profiles that own its folders.
+    pub tree: Profiles,
     pub build_base: PathBuf,
     pub install_base: PathBuf,
     pub log_base: PathBuf,
@@ -78,13 +80,13 @@ pub fn changes_build(profile: &Table) -> bool {
 /// The profiles that some layers define, with those that are built in.
 pub struct Definitions<'a>(pub &'a Layers);
 
-/// One profile and all that it inherits.
+/// Some profiles and all that they inherit.
 pub struct Lineage {
     /// Weakest first.
     pub layers: Vec<Layer>,
-    /// The nearest of them that has its own tree, or `default`.
-    pub tree: ProfileName,
-    /// Where that profile's layers start.
+    /// For each of them, the nearest in its line of inheritance that has its own tree.
+    pub tree: Profiles,
+    /// Where the layers start whose output folders are used as they are named.
     tree_at: usize,
 }
 
@@ -107,20 +109,58 @@ impl Definitions<'_> {
         names.try_for_each(|name| self.ancestry(&name).map(drop))
     }
 
-    pub fn lineage(&self, name: &ProfileName) -> Result<Lineage> {
-        let mut lineage = Lineage { layers: Vec::new(), tree: ProfileName::default(), tree_at: 0 };
-        for name in self.ancestry(name)?.into_iter().rev() {
-            let has_tree = self.value(&name, "own_tree").and_then(Value::as_bool);
-            if has_tree.unwrap_or_else(|| self.parts(&name).any(|(_, it)| changes_build(it))) {
-                (lineage.tree, lineage.tree_at) = (name.clone(), lineage.layers.len());
+    /// Whether it builds anywhere but in the default tree.
+    pub fn has_own_tree(&self, name: &ProfileName) -> bool {
+        self.ancestry(name).is_ok_and(|line| line.iter().any(|name| self.owns_tree(name)))
+    }
+
+    fn owns_tree(&self, name: &ProfileName) -> bool {
+        let stated = self.value(name, "own_tree").and_then(Value::as_bool);
+        stated.unwrap_or_else(|| self.parts(name).any(|(_, table)| changes_build(table)))
+    }
+
+    pub fn lineage(&self, profiles: &Profiles) -> Result<Lineage> {
+        let (mut layers, mut tree_at) = (Vec::new(), 0);
+        let (mut applied, mut owners) = (Vec::new(), Vec::new());
+        let mut instruments = Instruments::default();
+        for chosen in profiles.names() {
+            let (line, start) = (self.ancestry(chosen)?, layers.len());
+            for name in line.iter().rev() {
+                // A parent that two share comes once, or it would undo what the first has changed.
+                if name != chosen && applied.contains(name) {
+                    continue;
+                }
+                applied.push(name.clone());
+                if self.owns_tree(name) {
+                    // An heir's tree stands for its parent's too.
+                    owners.pop_if(|last| line.contains(last));
+                    owners.push(name.clone());
+                    tree_at = layers.len();
+                }
+                layers.extend(self.layers_of(name));
             }
-            for (source, table) in self.parts(&name) {
-                let file = source.and_then(Source::settings_file).map(Path::to_owned);
-                let source = Source::Profile { name: name.clone(), file };
-                lineage.layers.push(Layer { source, table: table.clone() });
-            }
+            add_up(&mut instruments, &mut layers[start..]).map_err(|cause| {
+                Error::new(format_args!("cannot combine {profiles}: {cause}"))
+                    .help("use one of them at a time")
+            })?;
         }
-        Ok(lineage)
+        let tree = Profiles::new(owners).map_err(Error::new)?;
+        if tree.suffix().len() > LONGEST_SUFFIX {
+            let message = format!("the tree's name is past the limit of {LONGEST_SUFFIX} letters");
+            return Err(Error::new(message).help("give the profiles shorter names"));
+        }
+        if tree.is_combined() {
+            // A folder that one of them names is the tree of that one alone.
+            tree_at = layers.len();
+        }
+        Ok(Lineage { layers, tree, tree_at })
+    }
+
+    fn layers_of(&self, name: &ProfileName) -> impl Iterator<Item = Layer> {
+        self.parts(name).map(|(source, table)| {
+            let file = source.and_then(Source::settings_file).map(Path::to_owned);
+            Layer { source: Source::Profile { name: name.clone(), file }, table: table.clone() }
+        })
     }
 
     /// `name`, the profile that it inherits from, and so on, without `default`.
@@ -181,9 +221,22 @@ impl Definitions<'_> {
     }
 }
 
+/// Joins the instruments of one profile's `layers` to those of the profiles before it, so that
+/// `asan,ubsan` has both.
+fn add_up(earlier: &mut Instruments, layers: &mut [Layer]) -> Result<(), String> {
+    let mut values =
+        layers.iter_mut().filter_map(|layer| layer.table.get_mut("build")?.get_mut("instrument"));
+    if let Some(value) = values.next_back() {
+        *earlier = earlier.followed_by(Instruments::try_from(value.clone())?)?;
+        *value = earlier.clone().into();
+    }
+    Ok(())
+}
+
 impl Lineage {
     /// Moves the output folders to those of the profile's tree, but for any that it or a flag names.
     pub fn place_tree(&self, folders: &mut WorkspaceSettings, layers: &Layers) {
+        let suffix = self.tree.suffix();
         let is_inherited = |key: &str| {
             let mut own = self.layers[self.tree_at..].iter();
             !self.tree.is_default() && !layers.is_typed(key) && own.all(|it| it.get(key).is_none())
@@ -193,11 +246,22 @@ impl Lineage {
             ("workspace.install_base", &mut folders.install_base),
         ] {
             if is_inherited(key) {
-                base.as_mut_os_string().push(format!("-{}", self.tree));
+                base.as_mut_os_string().push(format!("-{suffix}"));
             }
         }
         if is_inherited("workspace.log_base") && folders.log_base != Path::new("/dev/null") {
-            folders.log_base.push(format!("profile-{}", self.tree));
+            folders.log_base.push(format!("profile-{suffix}"));
         }
     }
+}
+
+/// The trees but the default one that have been built in, by their locks in a state folder.
+pub fn locked_trees(state_folder: &Path) -> impl Iterator<Item = Profiles> {
+    let lock = state_folder.join("lock");
+    guard::entries(state_folder).filter_map(move |file| tree_at(&file, &lock))
+}
+
+/// The tree that has `path` where the default one has `default`.
+pub fn tree_at(path: &Path, default: &Path) -> Option<Profiles> {
+    Profiles::of_suffix(path.to_str()?.strip_prefix(default.to_str()?)?.strip_prefix('-')?)
 }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{LOCAL_SETTINGS_FILE, ProfileName, SETTINGS_FILE, colcon, profile};
+use super::{LOCAL_SETTINGS_FILE, PROFILE_VARIABLE, Profiles, SETTINGS_FILE, colcon, profile};
 use crate::system::Environment;
 
 /// Says how an install tree is laid out.
@@ -52,9 +52,12 @@ pub fn has_settings(folder: &Path) -> bool {
 fn is_built(folder: &Path, environment: &Environment) -> bool {
     let is_tree = |base: PathBuf| base.join(LAYOUT_FILE).exists();
     // With no settings in the folder, a profile is built in or else is one of the user's own.
-    let mut profiles = profile::built_in_names().chain(ProfileName::of(environment).ok());
+    let named = environment.get(PROFILE_VARIABLE).and_then(|names| names.to_str()?.parse().ok());
+    let state_folder = folder.join(".devros");
+    let mut trees = (profile::built_in_names().map(Profiles::from).chain(named))
+        .chain(profile::locked_trees(&state_folder));
     folder.join(BUILT).exists()
-        || profiles.any(|name| is_tree(folder.join(format!("install-{name}"))))
+        || trees.any(|tree| is_tree(folder.join(format!("install-{}", tree.suffix()))))
         || colcon::install_base(folder, environment).is_some_and(is_tree)
 }
 

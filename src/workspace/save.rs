@@ -1,30 +1,40 @@
-//! Keeping flags for good, in `devros.local.toml`.
+//! Keeping flags and the choice of profiles for good, in `devros.local.toml`.
 
 use std::path::PathBuf;
 
 use toml_edit::{DocumentMut, Item, TableLike};
 
+use super::asked::SAVED;
 use super::layers::{LIMIT, Layer};
-use super::{LOCAL_SETTINGS_FILE, Source, Workspace};
+use super::{LOCAL_SETTINGS_FILE, Profiles, Source, Workspace};
 use crate::report::{Error, Result};
 use crate::system::read;
 use crate::system::write::{self, Mode};
 
 impl Workspace {
-    /// Writes the layer's values into the local settings, with the user's comments and layout
-    /// intact, and returns that file. They go to the profile that owns the tree.
-    pub fn save(&self, layer: &Layer) -> Result<PathBuf> {
+    /// Keeps the flags of a build under the last of the profiles that own the tree, and returns the
+    /// file.
+    pub fn save(&self, flags: &Layer) -> Result<PathBuf> {
+        let Some(owner) = self.tree().names().last() else { return self.write_locally(flags) };
+        let mut placed = Layer::new(Source::Flags);
+        placed.set(&format!("profile.{owner}"), flags.table.clone());
+        self.write_locally(&placed)
+    }
+
+    /// Makes `profiles` the checkout's choice, and returns the file.
+    pub fn save_choice(&self, profiles: &Profiles) -> Result<PathBuf> {
+        let mut choice = Layer::new(Source::Flags);
+        choice.set(SAVED, profiles.to_string());
+        self.write_locally(&choice)
+    }
+
+    /// Leaves the user's comments and layout intact.
+    fn write_locally(&self, layer: &Layer) -> Result<PathBuf> {
         let file = self.root.join(LOCAL_SETTINGS_FILE);
         let text = read::text(&file, LIMIT)?.unwrap_or_default();
         let mut document: DocumentMut =
             text.parse().map_err(|error| Error::in_file(&file, error))?;
-        let mut placed = Layer::new(Source::Flags);
-        if self.tree().is_default() {
-            placed.table.clone_from(&layer.table);
-        } else {
-            placed.set(&format!("profile.{}", self.tree()), layer.table.clone());
-        }
-        copy(&placed.table, document.as_table_mut())
+        copy(&layer.table, document.as_table_mut())
             .map_err(|error| Error::in_file(&file, error))?;
         // Through a link, the file that the user keeps elsewhere is the one to change.
         let real = file.canonicalize().unwrap_or_else(|_| file.clone());

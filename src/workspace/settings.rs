@@ -7,8 +7,8 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 pub use super::env_rule::{EnvRule, VariableName};
-use super::instrument::Instrument;
-use super::profile_name::ProfileName;
+use super::instrument::Instruments;
+use super::profile_name::{ProfileName, Profiles};
 use super::store_settings::StoreSettings;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -76,6 +76,8 @@ pub struct WorkspaceSettings {
     pub install_base: PathBuf,
     pub log_base: PathBuf,
     pub state_dir: PathBuf,
+    /// Those in effect where neither a flag nor the shell names any.
+    pub profile: Profiles,
 }
 
 impl Default for WorkspaceSettings {
@@ -92,6 +94,7 @@ impl Default for WorkspaceSettings {
             install_base: "install".into(),
             log_base: "log".into(),
             state_dir: ".devros".into(),
+            profile: Profiles::default(),
         }
     }
 }
@@ -127,7 +130,7 @@ pub struct BuildSettings {
     pub make_flags: Vec<String>,
     pub cargo_args: Vec<String>,
     pub cmake_speedups: bool,
-    pub instrument: Instrument,
+    pub instrument: Instruments,
     /// For every package that CMake builds.
     pub cmake: CmakeSettings,
     pub ament_cmake: CmakeSettings,
@@ -149,7 +152,7 @@ impl Default for BuildSettings {
             make_flags: Vec::new(),
             cargo_args: Vec::new(),
             cmake_speedups: true,
-            instrument: Instrument::None,
+            instrument: Instruments::default(),
             cmake: CmakeSettings::default(),
             ament_cmake: CmakeSettings::default(),
             catkin: CmakeSettings::default(),

@@ -3,34 +3,34 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use super::profile::{self, Definitions, Profile};
-use super::{ProfileName, Settings, Workspace};
-use crate::system::paths;
+use super::profile::{Definitions, Profile, locked_trees, tree_at};
+use super::{Profiles, Settings, Workspace};
+use crate::system::{guard, paths};
 
 impl Workspace {
     /// Whether a profile has built there, be it one that the settings no longer have.
     pub fn was_a_profiles_tree(&self, folder: &Path) -> bool {
         let name = || {
-            let default = self.profiles().first()?.install_base.to_str()?;
-            folder.to_str()?.strip_prefix(default)?.strip_prefix('-')?.parse().ok()
+            let default = &self.profiles().first()?.install_base;
+            tree_at(folder, default)
         };
         name().is_some_and(|name| self.state_of(&name, "lock").exists())
     }
 
     /// All that can be used, `default` first, with the folders that they have when no flag is given.
+    /// Last come the combinations that have a tree, or are about to.
     pub fn profiles(&self) -> &[Profile] {
         self.profiles.get_or_init(|| self.resolve_profiles())
     }
 
     fn resolve_profiles(&self) -> Vec<Profile> {
         let layers = self.layers.without_flags();
-        let describe = |name: ProfileName| {
+        let describe = |name: Profiles| {
             let workspace =
                 Self::resolve(&self.root, layers.clone(), name.clone(), self.home.clone());
             let Self { settings: Settings { workspace: folders, .. }, tree, .. } =
                 workspace.ok()?;
             Some(Profile {
-                is_built_in: profile::is_built_in(name.as_str()),
                 name,
                 tree,
                 build_base: folders.build_base,
@@ -38,7 +38,18 @@ impl Workspace {
                 log_base: folders.log_base,
             })
         };
-        Definitions(&layers).names().into_iter().filter_map(describe).collect()
+        let names = Definitions(&layers).names().into_iter().map(Profiles::from);
+        let mut all = Vec::from_iter(names.filter_map(&describe));
+        let mut trees = BTreeSet::from([self.tree.clone()]);
+        trees.extend(locked_trees(self.state_dir()));
+        // The state folder may have been deleted.
+        if let Some(Profile { install_base, .. }) = all.first() {
+            let beside = install_base.parent().into_iter().flat_map(guard::entries);
+            trees.extend(beside.filter_map(|folder| tree_at(&folder, install_base)));
+        }
+        let combined = trees.into_iter().filter(Profiles::is_combined).filter_map(describe);
+        all.extend(combined.filter(|it| it.name == it.tree));
+        all
     }
 
     /// The profiles whose trees stand in place of this one, and so never below it. A tree that only
@@ -57,9 +68,9 @@ impl Workspace {
     }
 
     /// A name in the state folder, of which each profile's tree has its own: `lock`, `lock-debug`.
-    pub fn state_of(&self, tree: &ProfileName, name: &str) -> PathBuf {
+    pub fn state_of(&self, tree: &Profiles, name: &str) -> PathBuf {
         let (stem, extension) = name.split_at(name.find('.').unwrap_or(name.len()));
-        let own = format!("{stem}-{tree}{extension}");
+        let own = format!("{stem}-{}{extension}", tree.suffix());
         self.state_dir().join(if tree.is_default() { name } else { &own })
     }
 

@@ -24,8 +24,8 @@ pub fn describe(key: &[&str], written: &str, cause: &str) -> (String, String) {
         _ if expected.is_none() && (cause.contains("too large") || cause.contains("overflow")) => {
             (format!("{dotted} is too large"), "write a smaller number".into())
         }
-        None if name == "instrument" => {
-            takes("\"address\", \"thread\", \"coverage\" or \"none\"", "\"address\"")
+        None if cause == "unknown instrument" => {
+            takes("\"address\", \"thread\", \"undefined\", \"coverage\" or \"none\"", "\"address\"")
         }
         // devros's own words.
         None => (format!("{dotted}: {cause}"), "correct that line, or remove it".into()),

@@ -8,18 +8,18 @@ use std::process::Stdio;
 
 use crate::system::Environment;
 use crate::system::guard::{self, Proof, Proven};
-use crate::workspace::{Instrument, Workspace};
+use crate::workspace::{Instrument, Instruments, Workspace};
 
 const SCRIPT: &str = "sitecustomize.py";
 const OWN_SCRIPT: Proof = Proof::OpensWith(&["# Written by devros,"]);
 
 /// In variables, the flags reach setuptools, makefiles and external projects as well as CMake.
-pub fn add_flags(instrument: Instrument, environment: &mut Environment) {
-    let Some(flags) = instrument.flags() else { return };
+pub fn add_flags(instruments: &Instruments, environment: &mut Environment) {
+    let Some(flags) = instruments.flags() else { return };
     for name in ["CFLAGS", "CXXFLAGS", "LDFLAGS"] {
-        environment.set(name, joined(environment.non_empty(name), " ", flags));
+        environment.set(name, joined(environment.non_empty(name), " ", &flags));
     }
-    if instrument.runtime().is_some() {
+    if instruments.has_sanitizer() {
         // By default pytest captures the report, and drops it when it dies or the test passes.
         let options = joined(environment.non_empty("PYTEST_ADDOPTS"), " ", "--capture=sys");
         environment.set("PYTEST_ADDOPTS", options);
@@ -27,13 +27,16 @@ pub fn add_flags(instrument: Instrument, environment: &mut Environment) {
 }
 
 /// A generator that leaks or races is no reason for a build to fail. Tests do not get this.
-pub fn spare_generators(instrument: Instrument, environment: &mut Environment) {
-    let (name, option) = match instrument {
-        Instrument::Address => ("ASAN_OPTIONS", "detect_leaks=0"),
-        Instrument::Thread => ("TSAN_OPTIONS", "report_bugs=0"),
-        Instrument::None | Instrument::Coverage => return,
-    };
-    environment.set(name, joined(environment.non_empty(name), ":", option));
+pub fn spare_generators(instruments: &Instruments, environment: &mut Environment) {
+    for (instrument, name, option) in [
+        (Instrument::Address, "ASAN_OPTIONS", "detect_leaks=0"),
+        (Instrument::Thread, "TSAN_OPTIONS", "report_bugs=0"),
+        (Instrument::Undefined, "UBSAN_OPTIONS", "halt_on_error=0"),
+    ] {
+        if instruments.has(instrument) {
+            environment.set(name, joined(environment.non_empty(name), ":", option));
+        }
+    }
 }
 
 fn joined(first: Option<&OsStr>, separator: &str, last: &str) -> OsString {

@@ -95,7 +95,10 @@ impl<'a> Job<'a> {
         let Self { overlay, graph, id, .. } = self;
         let mut environment =
             overlay.environment(graph, &Vec::from_iter(graph.dependencies(*id)))?;
-        instrument::spare_generators(overlay.workspace.settings.build.instrument, &mut environment);
+        instrument::spare_generators(
+            &overlay.workspace.settings.build.instrument,
+            &mut environment,
+        );
         Ok(environment)
     }
 

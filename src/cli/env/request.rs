@@ -10,7 +10,7 @@ use crate::package::PackageName;
 use crate::report::{self, Error, Result};
 use crate::shell::Shell;
 use crate::system::Environment;
-use crate::workspace::{PROFILE_VARIABLE, Workspace, root};
+use crate::workspace::{ShellChoices, Workspace, root};
 
 #[derive(clap::Args)]
 pub struct ScopeArgs {
@@ -81,8 +81,10 @@ impl Request {
                 start = env::without(&start, &[&other.install_base, &other.build_base]);
             }
         }
-        if let Some(name) = &caller.profile {
-            start.set(PROFILE_VARIABLE, name.as_str());
+        if caller.profile.is_some() {
+            ShellChoices::impose(workspace.profile(), &mut start);
+        } else {
+            ShellChoices::of(&start).store(Some(&workspace.root), &mut start);
         }
         if *extent != Extent::Whole {
             start = env::without_own_packages(&workspace, &start);

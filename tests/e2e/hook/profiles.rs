@@ -5,7 +5,9 @@ use super::*;
 in_shells!(
     a_shell_switches_at_once_and_back_exactly,
     children_inherit_the_profile_and_other_shells_keep_theirs,
-    a_profile_that_another_workspace_lacks_gives_its_default,
+    profiles_are_added_dropped_and_completed,
+    a_choice_belongs_to_its_workspace,
+    a_saved_choice_reaches_other_shells_and_one_that_is_pulled_waits_for_approval,
     a_profiles_variables_wait_for_approval,
 );
 
@@ -50,15 +52,63 @@ fn children_inherit_the_profile_and_other_shells_keep_theirs(shell: Shell) {
     assert_eq!(packages(&mut one), "traced");
 }
 
-fn a_profile_that_another_workspace_lacks_gives_its_default(shell: Shell) {
+fn profiles_are_added_dropped_and_completed(shell: Shell) {
+    let ws = with_profiles();
+    let compinit = shell.choose("", "autoload -Uz compinit; compinit -D", "");
+    let mut terminal = ws.terminal_with(shell, &format!("{}\n{compinit}", shell.hook_line()));
+    terminal.cd(&ws.root);
+    for (choice, profile, package, mode) in [
+        ("sim,deb\t", "sim,debug", "traced", "sim"),
+        ("-de\t", "sim", "nav", "sim"),
+        ("+deb\t", "sim,debug", "traced", "sim"),
+        ("-sim", "debug", "traced", "real"),
+    ] {
+        terminal.run(&format!("devros use {choice}"));
+        let found = (terminal.get("DEVROS_PROFILE"), packages(&mut terminal), terminal.get("MODE"));
+        assert_eq!(found, (profile.into(), package.into(), mode.into()));
+    }
+    assert_says(&terminal.run("devros use -sim"), "cannot drop sim, as the profile is debug");
+    // In a script the hook does not run between the two.
+    terminal.run("sh -c 'devros use sim; devros use +debug'");
+    assert_eq!(terminal.get("DEVROS_PROFILE"), "sim,debug");
+}
+
+fn a_choice_belongs_to_its_workspace(shell: Shell) {
     let ws = with_profiles();
     let other = allowed_with(ws.sibling("other"), "arm");
     let mut terminal = entered(&ws, shell);
-    terminal.run("devros use sim");
-    assert_says(&terminal.cd(&other.root), "there is no profile \"sim\"");
+    terminal.run("devros use sim,debug");
+    assert_eq!(terminal.run("devros -C ../other exec arm 1"), "ran 1");
+    assert_eq!(terminal.cd(&other.root), "devros: activated other (1 package)");
+    assert_eq!(terminal.get("DEVROS_PROFILE"), "");
+    terminal.run("devros use release");
+    assert!(terminal.run("devros -C ../ws exec printenv MODE").ends_with("sim"));
+    assert_says(&terminal.cd(&ws.root), "profile sim,debug");
+    assert_says(&terminal.cd(&other.root), "profile release");
+
+    let script = "sh -c 'export DEVROS_PROFILE=sim; devros exec true'";
+    assert_says(&terminal.run(script), "error: there is no profile \"sim\"");
+    assert_says(&terminal.run("export DEVROS_PROFILE=sim"), "there is no profile \"sim\"");
     assert_eq!(packages(&mut terminal), "arm");
     terminal.run("devros use default");
     assert_eq!(terminal.get("DEVROS_PROFILE"), "");
+}
+
+fn a_saved_choice_reaches_other_shells_and_one_that_is_pulled_waits_for_approval(shell: Shell) {
+    let ws = with_profiles();
+    let (mut one, mut other) = (entered(&ws, shell), entered(&ws, shell));
+    one.run("devros use debug");
+    assert!(one.run("devros use --save sim && printenv MODE").ends_with("\nsim"));
+    assert_eq!(other.idle(), "devros: updated ws (profile sim, 1 package)");
+    other.run("devros use default");
+    assert_eq!((one.get("MODE"), other.get("MODE")), ("sim".into(), "real".into()));
+
+    ws.write("devros.local.toml", "workspace.profile = 'debug'");
+    assert_says(&one.idle(), "keeping the approved ones");
+    assert_eq!((packages(&mut one), one.get("MODE")), ("nav".into(), "sim".into()));
+    ws.devros("exec true").fails().says("workspace.profile = \"debug\" is not approved");
+    one.run("devros allow");
+    assert_eq!(packages(&mut one), "traced");
 }
 
 fn a_profiles_variables_wait_for_approval(shell: Shell) {

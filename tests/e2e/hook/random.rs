@@ -78,7 +78,7 @@ fn live_through(shell: Shell, acts: &[Act]) {
     let mut terminal = ws.terminal(shell);
     terminal.run(&format!("{activate}; deactivate"));
     let mut expected = terminal.variables();
-    let (mut inside, mut pinned, mut profile) = (None, None, "default");
+    let (mut inside, mut pinned, mut profiles) = (None, None, ["default"; 2]);
     // While the venv is active, what its `deactivate` goes back to.
     let mut before_venv: Option<String> = None;
 
@@ -109,7 +109,8 @@ fn live_through(shell: Shell, acts: &[Act]) {
             Act::ReplaceShell if before_venv.is_some() => continue,
             Act::ReplaceShell => format!("exec {}", shell.name()),
             Act::Use(name) => {
-                profile = name;
+                let Some(which): Option<usize> = pinned.or(inside) else { continue };
+                profiles[which] = name;
                 format!("devros use {name}")
             }
             Act::Venv => match before_venv.take() {
@@ -143,13 +144,17 @@ fn live_through(shell: Shell, acts: &[Act]) {
         let path = terminal.get("PATH");
         let ours = |entry: &&str| entry.contains("/install") || *entry == "/sim";
         let found: BTreeSet<_> = path.split(':').filter(ours).map(PathBuf::from).collect();
-        let wanted = pinned.or(inside).map(|which| entries_on_path(workspaces[which], profile));
+        let wanted =
+            pinned.or(inside).map(|which| entries_on_path(workspaces[which], profiles[which]));
         assert_eq!(found, wanted.unwrap_or_default(), "after {line}");
     }
     if let Some(path) = before_venv {
         expected.insert("PATH".into(), path);
         terminal.run("deactivate");
     }
-    terminal.run("devros use default; devros unpin; cd /");
+    terminal.run("devros unpin");
+    for workspace in workspaces {
+        terminal.run(&format!("cd {}; devros use default; cd /", workspace.root.display()));
+    }
     assert_eq!(terminal.variables(), expected);
 }

@@ -1,4 +1,4 @@
-//! Under `asan`, `tsan` and `coverage`, programs run and report.
+//! Under `asan`, `tsan`, `ubsan` and `coverage`, programs run and report.
 
 use crate::support::Workspace;
 
@@ -104,6 +104,18 @@ fn under_asan_nodes_tests_and_python_report_an_overflow() {
 #[test]
 fn under_tsan_they_report_a_race_whatever_flags_the_build_has_too() {
     reports("tsan", "--cmake-args \"-DCMAKE_CXX_FLAGS='-Wall -O0'\"", "ThreadSanitizer: data race");
+}
+
+#[test]
+fn under_ubsan_an_overflow_fails_the_test_and_asan_combines_with_it() {
+    let ws = Workspace::new();
+    let faults = "#include <stdlib.h>\nchar *volatile heap; volatile int most = 2147483647;\n\
+        int fault(void) { return getenv(\"HEAP\") ? *(heap = malloc(1), heap + 1) : most + 1; }";
+    ws.c_tool(faults, "fault()", "include(CTest)\nadd_test(NAME t COMMAND tool)");
+    ws.devros("test --profile ubsan").fails().says("signed integer overflow");
+    ws.build("--profile asan,ubsan");
+    ws.devros("exec --profile asan,ubsan tool").fails().says("signed integer overflow");
+    ws.devros("exec --profile asan,ubsan env HEAP=1 tool").fails().says("heap-buffer-overflow");
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Profiles: their settings, their trees, and the built-in ones that instrument a build.
 
+mod combined;
 mod instruments;
 mod settings;
 mod trees;

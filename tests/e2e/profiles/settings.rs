@@ -108,7 +108,7 @@ fn an_unknown_profile_is_refused_by_every_verb_that_touches_a_tree() {
     }
     ws.devros_in("a b", "build").fails().says("DEVROS_PROFILE: \"a b\" is not a profile's name");
     ws.devros("build --profile a/b").fails().says("is not a profile's name");
-    ws.devros("build --release --profile debug").fails().says("cannot be used with");
+    ws.devros("build --profile asan,tsan").fails().says("cannot combine asan,tsan");
     assert!(!ws.has("build") && !ws.has(".devros"));
 }
 

@@ -60,11 +60,9 @@ impl Arguments {
             words.extend(given.into_iter().flat_map(|(_, words)| words));
         }
         let (generator, mut words) = tidy(words);
-        build
-            .instrument
-            .flags()
-            .into_iter()
-            .for_each(|flags| add_to_compiler_flags(&mut words, flags));
+        if let Some(flags) = build.instrument.flags() {
+            add_to_compiler_flags(&mut words, &flags);
+        }
         portable::flag(context).iter().for_each(|flag| add_to_compiler_flags(&mut words, flag));
         let generator = generator.unwrap_or_else(|| present_generator(context));
         let mut arguments = Self { generator, words, offered };

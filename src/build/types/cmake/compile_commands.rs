@@ -10,7 +10,7 @@ use crate::system::mark::is_same;
 use crate::system::paths;
 use crate::system::read::{self, Limit};
 use crate::system::write::{self, Mode};
-use crate::workspace::{ProfileName, Workspace};
+use crate::workspace::{Profiles, Workspace};
 
 const NAME: &str = "compile_commands.json";
 const LIMIT: Limit = Limit(1024);
@@ -97,7 +97,7 @@ fn is_of_another_profile(workspace: &Workspace, file: &Path) -> bool {
 }
 
 /// Holds the digest of the list that was written last for the tree.
-fn digest_file(workspace: &Workspace, tree: &ProfileName) -> PathBuf {
+fn digest_file(workspace: &Workspace, tree: &Profiles) -> PathBuf {
     workspace.state_of(tree, "compile-commands.blake3")
 }
 

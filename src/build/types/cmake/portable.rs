@@ -11,7 +11,7 @@ pub fn flag(context: &Context) -> Option<String> {
     let is_wanted =
         settings.is_portable(context.package.name.as_str()) && Root::new(root).is_plain();
     // Coverage has the objects' paths in every program anyway, and its report needs the sources'.
-    let is_measured = context.workspace.settings.build.instrument == Instrument::Coverage;
+    let is_measured = context.workspace.settings.build.instrument.has(Instrument::Coverage);
     (is_wanted && !is_measured).then(|| format!("-ffile-prefix-map={}=.", root.display()))
 }
 

@@ -39,6 +39,19 @@ _devros_source() {
     case $3 in *e*) set -e ;; esac
 }
 
+# The same with $1 as the current folder, and without the user's own `cd` or zsh's hooks for it.
+_devros_source_there() {
+    set -- "$1" "$2" "$PWD" "${OLDPWD-}"
+    _devros_change_folder "$1" && _devros_source "$1" "$2"
+    _devros_change_folder "$3" || :
+    OLDPWD=$4
+}
+
+_devros_change_folder() {
+    # shellcheck disable=SC2164,SC3044 # Only zsh comes to `builtin`.
+    case ${ZSH_VERSION-} in '') command cd "$1" ;; *) builtin cd -q "$1" ;; esac 2>/dev/null
+}
+
 # A function of its own, so that a script's `set --` leaves the arguments above alone.
 _devros_dot() {
     if [ -f "$1" ]; then

@@ -14,9 +14,16 @@ _devros_setup() {
 }
 
 _devros_local_setup() {
+    unset _devros_unmet
     _devros_packages "$1" "$2"
     _devros_last "$1"
     unset _devros_prefix _devros_shell
+}
+
+# For a variable that is required and not set. env.sh then runs nothing.
+_devros_lack() {
+    printf 'error: %s\n' "$1" >&2
+    _devros_unmet=1
 }
 
 _devros_require() {

@@ -10,4 +10,5 @@ COLCON_CURRENT_PREFIX=${COLCON_CURRENT_PREFIX%/*}/
 [ "$COLCON_CURRENT_PREFIX" = / ] || COLCON_CURRENT_PREFIX=${COLCON_CURRENT_PREFIX%/}
 # shellcheck disable=SC1091
 . "$COLCON_CURRENT_PREFIX/setup.sh" || exit
+[ -z "${_devros_unmet-}" ] || exit 1
 exec "$@"

@@ -16,7 +16,7 @@ use super::types::Shared;
 use super::types::cmake;
 use super::{Context, Request, instrument};
 use crate::cache::{Assessment, Db, Digest, Inspector, Roots, Scope, Variables};
-use crate::env::{self, Plan, Problem, ScriptRunner};
+use crate::env::{self, Applied, Plan, Problem, ScriptRunner, Secrets, Supplements};
 use crate::observe::Places;
 use crate::package::{Graph, Package, PackageId, PackageName};
 use crate::prefix::{self, Layout, Prefix, Underlay};
@@ -39,6 +39,8 @@ pub struct Overlay {
     pub(super) below: Plan,
     /// What the settings do to it.
     pub(super) settings: Plan,
+    /// The variables that it gives a secret.
+    pub secrets: Secrets,
     pub(super) script_values: ScriptValues,
     /// The caller's with the underlays and settings. It is what manifests' conditions see.
     pub outline: Environment,
@@ -57,8 +59,14 @@ pub struct Overlay {
 
 impl Overlay {
     /// `shell` is the calling shell's environment, and `unhooked` the same with any activation
-    /// taken back. Reads only; [`Self::preflight`] says whether it is fit to build in.
-    pub fn open(workspace: Workspace, shell: &Environment, unhooked: &Environment) -> Result<Self> {
+    /// taken back. The user has `overridden` some of its variables. Reads only, but for running
+    /// scripts; [`Self::preflight`] says whether it is fit to build in.
+    pub fn open(
+        workspace: Workspace,
+        shell: &Environment,
+        unhooked: &Environment,
+        overridden: &[&OsStr],
+    ) -> Result<Self> {
         let existing = Prefix::open(workspace.install_base())?;
         let others = workspace.other_trees();
         // What the hook has activated for another profile says nothing about this one.
@@ -77,13 +85,22 @@ impl Overlay {
         for secret in secrets.chain([store::KEY_VARIABLE]) {
             caller.remove(secret);
         }
-        let (mut below, settings) = (Plan::of_conda(&workspace), Plan::of_settings(&workspace));
+        let mut below = Plan::of_conda(&workspace);
         below.extend(&Plan::of_underlays(&chain, Shell::Sh));
+        let mut settings = Plan::of_settings(&workspace, &Supplements::of(&workspace, &chain));
+        below.hold(overridden.iter().copied());
+        settings.hold(overridden.iter().copied());
         let script_values =
             ScriptValues::of(&below, &workspace, &caller, &mut script_runner(&workspace));
         let mut outline = below.apply_without_scripts(caller.clone());
         script_values.fill_in(&mut outline);
-        let mut outline = settings.apply_without_scripts(outline);
+        // A default gives way to the caller alone.
+        for name in settings.defaults() {
+            outline.assign(name, caller.get(name));
+        }
+        // Nothing but running them says what the workspace's scripts set today.
+        let Applied { environment: mut outline, secrets, .. } =
+            settings.apply(outline, &mut script_runner(&workspace));
         instrument::add_flags(&workspace.settings.build.instrument, &mut outline);
         let sourced = underlays.iter().chain(&workspace.settings.workspace.conda);
         let ordered = in_fixed_order(&outline, &below, &Vec::from_iter(sourced.map(AsRef::as_ref)));
@@ -114,6 +131,7 @@ impl Overlay {
             caller,
             below,
             settings,
+            secrets,
             outline,
             script_values,
         })
@@ -200,6 +218,7 @@ impl Overlay {
         let mut plan = self.below.clone();
         locked(&self.dependency_plans).add_to(&mut plan, &self.prefix, graph, packages);
         plan.extend(&self.settings);
+        plan.hold(self.below.held().union(self.settings.held()).map(AsRef::as_ref));
         let applied = plan.apply(self.caller.clone(), &mut script_runner(&self.workspace));
         first_fatal(applied.problems.iter())?;
         let mut environment = applied.environment;
@@ -229,8 +248,13 @@ fn in_fixed_order(outline: &Environment, below: &Plan, roots: &[&Path]) -> Envir
 }
 
 fn script_runner(workspace: &Workspace) -> ScriptRunner {
-    // Many of conda's `.sh` scripts were only ever tried in bash.
-    let shell = if workspace.settings.workspace.conda.is_some() { Shell::Bash } else { Shell::Sh };
+    // Many of conda's `.sh` scripts were only ever tried in bash, and so were a team's.
+    let settings = &workspace.settings.workspace;
+    let shell = if settings.conda.is_none() && settings.scripts.is_empty() {
+        Shell::Sh
+    } else {
+        Shell::Bash
+    };
     ScriptRunner::new(shell, &workspace.settings.hook)
 }
 

@@ -1,5 +1,6 @@
 //! The files that go into a bundle: where each comes from, and whose it is.
 
+use std::collections::BTreeSet;
 use std::collections::{BTreeMap, HashMap};
 use std::ffi::OsStr;
 use std::fmt::{self, Display};
@@ -111,6 +112,15 @@ impl<'a> Contents<'a> {
             self.add(path, Entry { source, owner: owner.clone(), installed: None })?;
         }
         Ok(())
+    }
+
+    /// For files with secrets, which may lie in a folder that a setting names.
+    pub fn leave_out_unless_installed(&mut self, files: &BTreeSet<PathBuf>) {
+        let files = BTreeSet::from_iter(files.iter().filter_map(|file| file.canonicalize().ok()));
+        self.entries.retain(|_, entry| {
+            !matches!(entry.owner, Owner::Setting(_))
+                || !entry.source.canonicalize().is_ok_and(|it| files.contains(&it))
+        });
     }
 
     fn walk(&self, top: &Path) -> impl Iterator<Item = Result<DirEntry, walkdir::Error>> + use<'a> {

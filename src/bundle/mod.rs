@@ -38,7 +38,7 @@ use crate::prefix::{Layout, Prefix};
 use crate::report::{Error, Result, listed, printable};
 use crate::system::read;
 use crate::system::write::Mode;
-use crate::workspace::Workspace;
+use crate::workspace::{BUNDLED_ENV_FILE, Inherited, LOCAL_SETTINGS_FILE, Workspace};
 
 const ENV_SCRIPT: &str = "env.sh";
 
@@ -81,6 +81,9 @@ pub fn write(overlay: &Overlay, graph: &Graph, request: &Request) -> Result<Repo
         contents.add_package(&overlay.prefix, &graph[*id].name, ledger)?;
     }
     let mut settings = Settings::of(request.workspace, &places, &mut contents, &mut warnings)?;
+    let mut personal = request.workspace.all_files_of("env_files");
+    personal.insert(request.workspace.root.join(LOCAL_SETTINGS_FILE));
+    contents.leave_out_unless_installed(&personal);
     if request.strips {
         contents.leave_out_what_only_builds_need();
     }
@@ -116,6 +119,9 @@ pub fn write(overlay: &Overlay, graph: &Graph, request: &Request) -> Result<Repo
     let manifest = Manifest::of(overlay, &packages, &libraries.wanted, request.destination.path());
     let mut own = tree.standalone_root(&overlay.underlays, &settings.first, &settings.last);
     own.push((MANIFEST_FILE.into(), manifest.to_json()?));
+    if !settings.env.is_empty() {
+        own.push((BUNDLED_ENV_FILE.into(), Inherited::bundled(settings.env)?.into()));
+    }
     own.push((ENV_SCRIPT.into(), include_bytes!("../../shells/setup/env.sh").into()));
     for (path, text) in own {
         contents.refuse(&path, Owner::Bundle)?;

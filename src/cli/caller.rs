@@ -88,7 +88,9 @@ impl Caller {
 
     /// The workspace as a build from this shell sees it.
     pub fn overlay(&self, workspace: Workspace) -> Result<Overlay> {
-        Overlay::open(workspace, &self.environment, &hook::without_activation(&self.environment))
+        let (shell, edits) = (&self.environment, hook::UserEdits::of(&self.environment));
+        let overridden = Vec::from_iter(edits.overridden());
+        Overlay::open(workspace, shell, &hook::without_activation(shell), &overridden)
     }
 
     /// Waits until no other command is changing the workspace's outputs.

@@ -43,7 +43,8 @@ pub fn replace(request: Request, command: &[OsString]) -> Result<ExitCode> {
 
 /// The command in its environment, or else an exit code, with the problems printed.
 pub fn prepare(mut request: Request, words: &[OsString]) -> Result<Result<Command, ExitCode>> {
-    let Applied { environment, problems } = request.apply_for_running();
+    let Applied { environment, problems, .. } = request.apply_for_running();
+    request.warn_of_lost_domain(&environment);
     env::check_size(&environment)?;
     let code = report_problems(&problems);
     if problems.iter().any(Problem::is_fatal) {

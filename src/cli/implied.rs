@@ -92,6 +92,7 @@ fn build_type(
         let rule = workspace.settings.env.iter().find(|(key, _)| key.as_str() == name);
         let value = match rule.map(|(_, rule)| rule) {
             Some(EnvRule::Set(value)) => value.clone(),
+            Some(EnvRule::Default(value)) if shell.non_empty(name).is_none() => value.clone(),
             Some(EnvRule::Path(path)) => path.display().to_string(),
             Some(EnvRule::Unset) => String::new(),
             _ => shell.get(name)?.display().to_string(),

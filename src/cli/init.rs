@@ -4,11 +4,12 @@ use std::process::ExitCode;
 
 use super::Caller;
 use crate::doctor::{self, Detected};
+use crate::exec::quoted;
 use crate::hook::{HookClient, Trust};
 use crate::report::{self, Error, Result, printable};
 use crate::shell::Hook;
 use crate::system::write::{self, Mode};
-use crate::workspace::{SETTINGS_FILE, root};
+use crate::workspace::{Includes, SETTINGS_FILE, root};
 
 /// Write a first devros.toml, and print the hook line for your shell
 #[derive(clap::Args)]
@@ -20,6 +21,20 @@ pub fn run(caller: &Caller) -> Result<ExitCode> {
     let file = root.join(SETTINGS_FILE);
     if file.symlink_metadata().is_ok() {
         report::status("Kept", format_args!("{}, which is already there", printable(&file)));
+        if let Some(outer) = root::around_sources(root, shell) {
+            report::note(format_args!(
+                "`devros -C {} init` makes it a part of the workspace around it",
+                quoted(outer)
+            ));
+        } else if let Some(line) = Detected::of(&overlay, shell)
+            .include_line()
+            .filter(|_| Includes::of(root).files.is_empty())
+        {
+            report::note(format_args!(
+                "to take in the settings under src/, put this at its top: {}",
+                printable(line)
+            ));
+        }
     } else if root::is_home(root, shell) && root::marked(root, shell).is_none() {
         return Err(Error::new("a devros.toml here would make your whole home folder a workspace")
             .help("change into the workspace's own folder first"));

@@ -33,7 +33,7 @@ fn text(status: &Status) -> String {
     };
     let trust = match trust {
         Trust::Allowed => "allowed",
-        Trust::Changed(_) => "allowed, but its settings have changed; `devros allow` approves them",
+        Trust::Changed => "allowed, but its settings have changed; `devros allow` approves them",
         Trust::Denied => "denied; `devros allow` activates it",
         Trust::Unknown => "not allowed; `devros allow` activates it",
     };

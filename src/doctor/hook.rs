@@ -26,7 +26,7 @@ pub fn hook(client: &Result<HookClient>, environment: &Environment) -> Verdict {
 pub fn trust(client: &HookClient, root: &Path) -> Verdict {
     let problem = match client.trust(root) {
         Ok(Trust::Allowed) => return Verdict::Fine("the hook may activate this workspace".into()),
-        Ok(Trust::Changed(_)) => {
+        Ok(Trust::Changed) => {
             Error::new("the settings have changed, and the hook keeps to the approved ones")
                 .help("`devros allow` shows the changes and approves them")
         }

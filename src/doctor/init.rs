@@ -2,10 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
+use walkdir::WalkDir;
+
 use crate::build::Overlay;
 use crate::prefix::{Layout, Prefix};
 use crate::shell::{Hook, Shell};
 use crate::system::Environment;
+use crate::system::read::{self, Limit};
+use crate::workspace::{Layer, SETTINGS_FILE, Source};
 
 /// Where binary distributions are installed.
 const DISTRIBUTIONS: &str = "/opt/ros";
@@ -15,6 +19,8 @@ const VARIABLES: [(&str, &str); 2] =
 
 /// Paths are as the file will have them.
 pub struct Detected {
+    /// The settings files of the repositories in `src/`.
+    pub includes: Vec<String>,
     underlays: Vec<String>,
     venv: Option<String>,
     symlink_install: bool,
@@ -40,9 +46,21 @@ impl Detected {
             overlay.prefix.folder(name).join("share").join(name).join("package.xml").is_symlink()
         };
         let value = |name| shell.non_empty(name).and_then(|value| value.to_str());
+        let includes = settings_in(&workspace.root.join("src"));
+        // What the team's file says is not to be overruled by what happens to be here.
+        let is_teams = |key: &str| {
+            let [file] = &includes[..] else { return false };
+            let table = read::lossy(file, Limit(1)).parse().unwrap_or_default();
+            Layer { source: Source::Flags, table }.get(key).is_some()
+        };
+        underlays.retain(|_| !is_teams("workspace.underlays"));
         Self {
+            includes: includes.iter().map(written).collect(),
             underlays: underlays.iter().map(written).collect(),
-            venv: venvs.find(|venv| venv.join("pyvenv.cfg").is_file()).as_ref().map(written),
+            venv: venvs
+                .find(|venv| venv.join("pyvenv.cfg").is_file() && !is_teams("workspace.venv"))
+                .as_ref()
+                .map(written),
             symlink_install: installed.keys().any(is_linked),
             merge_install: overlay.prefix.layout() == Layout::Merged,
             variables: VARIABLES.map(|(name, usual)| (name, value(name).unwrap_or(usual).into())),
@@ -63,6 +81,10 @@ impl Detected {
             self.variables.iter().map(|(name, it)| line(name, None, it.as_str().into()));
         format!(
             include_str!("init.toml.in"),
+            include = self
+                .include_line()
+                .map(|it| format!("# The team's settings, which those below override.\n{it}\n\n"))
+                .unwrap_or_default(),
             underlays = line("underlays", underlays, vec!["/opt/ros/jazzy"].into()),
             venv = line("venv", self.venv.clone().map(Into::into), ".venv".into()),
             symlink_install = flag("symlink_install", self.symlink_install),
@@ -71,10 +93,21 @@ impl Detected {
         )
     }
 
+    /// With several files the choice is the user's, so the line is a comment.
+    pub fn include_line(&self) -> Option<String> {
+        let line = format!("include = {}", toml::Value::from(self.includes.clone()));
+        match self.includes.len() {
+            0 => None,
+            1 => Some(line),
+            _ => Some(format!("# {}", line.replace('\n', "\n# "))),
+        }
+    }
+
     /// For the user, a few words on each setting that is in force.
     pub fn summary(&self) -> Vec<String> {
         let underlays = self.underlays.iter().map(|root| format!("the underlay {root}"));
-        underlays
+        let includes = self.includes.iter().filter(|_| self.includes.len() == 1);
+        (includes.map(|file| format!("the team's settings in {file}")).chain(underlays))
             .chain(self.venv.iter().map(|venv| format!("the Python environment {venv}")))
             .chain(self.symlink_install.then(|| "an install tree of links".into()))
             .chain(self.merge_install.then(|| "a merged install tree".into()))
@@ -86,6 +119,13 @@ impl Detected {
 pub fn hook_for(environment: &Environment) -> Option<Hook> {
     let login = environment.get("SHELL").and_then(|path| Shell::of_program(path.to_str()?));
     Shell::of_parent().into_iter().chain(login).chain([Shell::Bash]).find_map(Shell::hook)
+}
+
+fn settings_in(sources: &Path) -> Vec<PathBuf> {
+    /// As in `src/organisation/repository/devros.toml`.
+    const DEEPEST: usize = 3;
+    let found = WalkDir::new(sources).max_depth(DEEPEST).sort_by_file_name().into_iter().flatten();
+    found.filter(|it| it.file_name() == SETTINGS_FILE).map(|it| it.into_path()).collect()
 }
 
 /// With several, the choice is the user's.

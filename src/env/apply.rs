@@ -1,16 +1,17 @@
 //! Applying a plan: an environment goes in, and one comes out.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 
 use super::list::{Effect, List};
-use super::step::{Action, Edit, Step};
-use super::{Plan, Problem, RunScript, conda};
+use super::step::{Action, Edit, Expectation, Step};
+use super::{Plan, Problem, RunScript, Secrets, conda};
 use crate::prefix::Value;
 use crate::report::Error;
 use crate::system::Environment;
+use crate::workspace::template::Template;
 
 /// How much text `$NAME` may copy in one plan. `set;A;$A$A` doubles it with each line.
 const MOST_EXPANDED_MEBIBYTES: usize = 32;
@@ -20,6 +21,7 @@ pub struct Applied {
     pub environment: Environment,
     /// Those of the plan, then those met in applying it.
     pub problems: Vec<Problem>,
+    pub secrets: Secrets,
 }
 
 impl Plan {
@@ -44,11 +46,22 @@ pub(super) struct State {
     /// `None` once it has run out.
     expansion_budget: Option<usize>,
     problems: Vec<Problem>,
+    held: BTreeSet<OsString>,
+    /// The first values of the variables that are held or have a default.
+    given: Environment,
+    /// What each [`Edit::Expand`] has given.
+    expanded: Environment,
+    secrets: Secrets,
 }
 
 impl State {
     pub fn new(plan: &Plan, environment: Environment) -> Self {
+        let kept = plan.held().iter().map(OsString::as_os_str).chain(plan.defaults());
         Self {
+            given: kept.filter_map(|name| Some((name, environment.get(name)?))).collect(),
+            held: plan.held().clone(),
+            expanded: Environment::default(),
+            secrets: Secrets::default(),
             environment,
             lists: HashMap::new(),
             root: 0,
@@ -65,9 +78,21 @@ impl State {
                 self.lists.values_mut().for_each(List::begin_overlay);
             }
             Action::Source(script) => match runner.run(script, self.environment()) {
-                Ok(environment) => self.replace(environment),
+                Ok(mut environment) => {
+                    for name in &self.held {
+                        environment.assign(name, self.given.get(name));
+                    }
+                    self.secrets.follow(script, &self.environment, &environment);
+                    self.replace(environment);
+                }
                 Err(error) => self.problems.push(step.origin.blame(error).into()),
             },
+            Action::Expect(Expectation { name, may_be_empty, problem }) => {
+                if self.get(name).is_none_or(|value| value.is_empty() && !may_be_empty) {
+                    self.problems.push(problem.clone());
+                }
+            }
+            Action::Edit(name, _) if self.held.contains(name) => {}
             Action::Edit(name, edit) => {
                 conda::stack(step, &mut self.environment);
                 let had_budget = self.can_expand();
@@ -87,10 +112,19 @@ impl State {
     fn edit(&mut self, name: &OsStr, edit: &Edit) -> Option<Effect> {
         match edit {
             Edit::SetIfUnset(_) if self.get(name).is_some_and(|value| !value.is_empty()) => {}
-            Edit::Set(value) | Edit::SetIfUnset(value) => {
-                let value = self.expand(value)?;
-                self.reread(name, &value);
-                self.environment.set(name, value);
+            Edit::ExpandAgain(_) if !self.is_as_expanded(name) => {}
+            Edit::Default(_) if self.given.non_empty(name).is_some() => {
+                let given = self.given.get(name)?.to_owned();
+                self.set(name, &given, false);
+            }
+            Edit::Set(_) | Edit::SetIfUnset(_) | Edit::Default(_) | Edit::Secret(_) => {
+                let value = self.offer(edit)?;
+                self.set(name, &value, self.secrets.are_in(edit));
+            }
+            Edit::Expand(_) | Edit::ExpandAgain(_) => {
+                let value = self.offer(edit)?;
+                self.set(name, &value, self.secrets.are_in(edit));
+                self.expanded.set(name, value);
             }
             Edit::Unset => {
                 self.lists.remove(name);
@@ -112,16 +146,50 @@ impl State {
         Some(Effect::Kept)
     }
 
-    /// `None` past the limit.
-    pub fn expand<'a>(&mut self, value: &'a Value) -> Option<Cow<'a, OsStr>> {
-        value.expand(|name, text| {
-            let budget = self.expansion_budget.take()?;
-            let value = self.get(name).unwrap_or_default();
-            let left = budget.checked_sub(value.len())?;
-            text.push(value);
-            self.expansion_budget = Some(left);
-            Some(())
-        })
+    fn set(&mut self, name: &OsStr, value: &OsStr, is_secret: bool) {
+        self.reread(name, value);
+        self.environment.set(name, value);
+        self.secrets.set(name, is_secret);
+    }
+
+    fn is_as_expanded(&mut self, name: &OsStr) -> bool {
+        self.get(name);
+        self.environment.get(name) == self.expanded.get(name)
+    }
+
+    /// The text that the edit would give its variable, or add to it. `None` past the limit.
+    pub fn offer<'a>(&mut self, edit: &'a Edit) -> Option<Cow<'a, OsStr>> {
+        match edit {
+            Edit::Set(value)
+            | Edit::SetIfUnset(value)
+            | Edit::Prepend(value)
+            | Edit::Raise(value)
+            | Edit::Append(value) => self.expand(value),
+            Edit::Default(text) => Some(text.into()),
+            Edit::Expand(template) | Edit::ExpandAgain(template) => self.fill(template),
+            Edit::Secret(secret) => self.fill(secret.reveal()),
+            Edit::Unset => Some(Cow::default()),
+        }
+    }
+
+    pub fn secrets(&self) -> &Secrets {
+        &self.secrets
+    }
+
+    fn expand<'a>(&mut self, value: &'a Value) -> Option<Cow<'a, OsStr>> {
+        value.expand(|name, text| self.copy(name).map(|value| text.push(value)))
+    }
+
+    fn fill(&mut self, template: &Template) -> Option<Cow<'static, OsStr>> {
+        template.expand(&mut |name| self.copy(name.as_ref())).map(Cow::Owned)
+    }
+
+    /// A variable's value, which is empty if it is unset. `None` past the limit.
+    fn copy(&mut self, name: &OsStr) -> Option<OsString> {
+        let budget = self.expansion_budget.take()?;
+        let value = self.get(name).unwrap_or_default().to_owned();
+        self.expansion_budget = Some(budget.checked_sub(value.len())?);
+        Some(value)
     }
 
     pub fn can_expand(&self) -> bool {
@@ -169,7 +237,7 @@ impl State {
 
     pub fn finish(mut self) -> Applied {
         self.environment();
-        Applied { environment: self.environment, problems: self.problems }
+        Applied { environment: self.environment, problems: self.problems, secrets: self.secrets }
     }
 }
 

@@ -104,8 +104,7 @@ impl ChildShell {
         before: &Environment,
     ) -> Result<Environment, Failure> {
         let mut statements = self.catch_up(before);
-        statements.code("_devros_source ").quoted(&script.folder).code(" ").quoted(&script.path);
-        statements.code(" 8<&- 9>&-; _devros_variables");
+        script.write_call(&mut statements).code(" 8<&- 9>&-; _devros_variables");
         let actual = variables(&self.ask(statements.as_bytes())?)?;
         for change in diff(&self.actual, &actual) {
             if is_variable_name(change.name) && !SHELLS_OWN.iter().any(|&name| name == change.name)

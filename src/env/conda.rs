@@ -60,8 +60,8 @@ pub fn steps(prefix: &Path, problems: &mut Vec<Problem>) -> Vec<Step> {
     ];
     let own = variables.iter().map(|(name, value)| (&**name, Edit::Set(Value::literal(value))));
     let edits = edits.into_iter().chain(own).map(|(name, edit)| Action::Edit(name.into(), edit));
-    let scripts = files("activate.d", "sh")
-        .map(|path| Action::Source(Script { path, folder: prefix.to_owned() }));
+    let scripts =
+        files("activate.d", "sh").map(|path| Action::Source(Script::new(path, prefix.to_owned())));
     (edits.chain(scripts).chain([Action::Overlay]))
         .map(|action| Step { action, origin: Origin::Setting(SETTING.into()) })
         .collect()

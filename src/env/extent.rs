@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 
 use super::plan::ReadTree;
-use super::{Plan, Step, looks_like_list, recorded_underlays, without};
+use super::{Plan, Step, Supplements, looks_like_list, recorded_underlays, without};
 use crate::package::PackageName;
 use crate::prefix::hooks::Place;
 use crate::prefix::{Installed, Prefix, Underlay, separators};
@@ -25,13 +25,16 @@ pub enum Extent {
 impl Plan {
     /// Fails only if the extent names a package that is not installed, or a tree's path has a colon.
     pub fn of_workspace(workspace: &Workspace, extent: &Extent, shell: Shell) -> Result<Self> {
-        Self::of_workspace_by(&Self::of_prefix, workspace, extent, shell)
+        // If they cannot be listed, the plan will say why.
+        let supplements = Supplements::of(workspace, &underlays(workspace).unwrap_or_default());
+        Self::of_workspace_by(&Self::of_prefix, workspace, &supplements, extent, shell)
     }
 
     /// The same, with `read` giving the plan of each whole tree.
     pub fn of_workspace_by(
         read: ReadTree<'_>,
         workspace: &Workspace,
+        supplements: &Supplements,
         extent: &Extent,
         shell: Shell,
     ) -> Result<Self> {
@@ -56,7 +59,8 @@ impl Plan {
             (Extent::Whole, None) | (Extent::UnderlayOnly, _) => {}
         }
         plan.roots().iter().try_for_each(|root| separators::check_fits_a_variable(root))?;
-        plan.extend(&Self::of_settings(workspace));
+        plan.extend(&Self::of_settings(workspace, supplements));
+        plan.extend(&Self::of_expectations(workspace, supplements));
         Ok(plan)
     }
 

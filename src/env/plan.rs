@@ -1,14 +1,15 @@
 //! Plans: ordered steps, made by reading files and running nothing.
 
-use std::collections::HashSet;
-use std::ffi::OsStr;
+use std::collections::{BTreeSet, HashSet};
+use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::conda;
+use super::entries::looks_like_list;
 use super::step::{Action, Edit, Origin, Script, Step};
+use super::{Secrets, conda};
 use crate::package::PackageName;
 use crate::prefix::dsv::{self, Operation};
 use crate::prefix::hooks::Hook;
@@ -17,7 +18,6 @@ use crate::report::Error;
 use crate::shell::Shell;
 use crate::system::{Environment, in_shares};
 use crate::workspace::Workspace;
-use crate::workspace::settings::EnvRule;
 
 const MOST_UNDERLAYS: usize = 64;
 const PACKAGES_PER_THREAD: usize = 24;
@@ -33,6 +33,8 @@ pub struct Plan {
     pub(super) problems: Vec<Problem>,
     roots: Vec<PathBuf>,
     packages: Vec<PackageName>,
+    #[serde(skip)]
+    held: BTreeSet<OsString>,
 }
 
 impl Plan {
@@ -46,7 +48,7 @@ impl Plan {
                 Hook::Script(scripts) => scripts.for_shell(shell).and_then(|path| {
                     let path = folder.join(path);
                     if prefix.journal().note(&path).is_file() {
-                        return Some(Action::Source(Script { path, folder: folder.clone() }));
+                        return Some(Action::Source(Script::new(path, folder.clone())));
                     }
                     missing.push(place.missing(&path));
                     None
@@ -85,7 +87,7 @@ impl Plan {
                 Ok(Some(prefix)) => plan.extend(&read(&prefix, shell)),
                 // Another tool's tree, such as catkin's, is activated by its own script.
                 Ok(None) if let Some(path) = script.into_iter().find(|path| path.is_file()) => {
-                    let script = Script { path, folder: underlay.root.clone() };
+                    let script = Script::new(path, underlay.root.clone());
                     plan.push(Action::Source(script), origin.clone());
                     plan.roots.push(underlay.root.clone());
                 }
@@ -130,47 +132,47 @@ impl Plan {
         Self { problems, ..Self::of_steps(steps) }
     }
 
-    /// The virtual environment, then `[env]`.
-    pub fn of_settings(workspace: &Workspace) -> Self {
-        let (mut steps, mut problems) = (Vec::new(), Vec::new());
-        let mut add = |key: &str, name: &str, edit| {
-            let origin = Origin::Setting(key.to_owned());
-            steps.push(Step { action: Action::Edit(name.into(), edit), origin });
-        };
-        match &workspace.settings.workspace.venv {
-            Some(venv) if venv.join("bin").is_dir() => {
-                add("workspace.venv", "VIRTUAL_ENV", Edit::Set(Value::literal(venv)));
-                add("workspace.venv", "PATH", Edit::Raise(Value::literal(venv.join("bin"))));
-                add("workspace.venv", "PYTHONHOME", Edit::Unset);
-            }
-            Some(venv) => problems.push(Problem::missing(
-                Error::in_file(venv, "the Python environment of [workspace] venv is missing").help(
-                    format_args!(
-                        "create it with `python3 -m venv --system-site-packages {}`",
-                        shell_words::quote(&venv.to_string_lossy())
-                    ),
-                ),
-            )),
-            None => {}
-        }
-        for (name, rule) in &workspace.settings.env {
-            let edits = match rule {
-                EnvRule::Set(text) => vec![Edit::Set(Value::literal(text))],
-                EnvRule::Path(path) => vec![Edit::Set(Value::literal(path))],
-                EnvRule::Unset => vec![Edit::Unset],
-                EnvRule::Extend { prepend, append } => {
-                    let front = prepend.iter().rev().map(Value::literal).map(Edit::Raise);
-                    front.chain(append.iter().map(Value::literal).map(Edit::Append)).collect()
-                }
-            };
-            let key = format!("env.{}", name.as_str());
-            edits.into_iter().for_each(|edit| add(&key, name.as_str(), edit));
-        }
-        Self { problems, ..Self::of_steps(steps) }
+    pub(super) fn of_steps(steps: Vec<Step>) -> Self {
+        Self { parts: vec![steps.into()], ..Self::default() }
     }
 
-    fn of_steps(steps: Vec<Step>) -> Self {
-        Self { parts: vec![steps.into()], ..Self::default() }
+    /// Has the plan leave these variables as it finds them, since the user has overridden them. A
+    /// list is not among them: a program needs the workspace's entries, whatever else is there.
+    pub fn hold<'a>(&mut self, names: impl IntoIterator<Item = &'a OsStr>) {
+        let is_held = |name: &&OsStr| {
+            let mut edits = self.steps().filter(|step| step.variable() == Some(name));
+            match edits.next_back() {
+                Some(Step {
+                    action: Action::Edit(_, Edit::Prepend(_) | Edit::Raise(_) | Edit::Append(_)),
+                    ..
+                }) => false,
+                Some(_) => true,
+                None => !looks_like_list(name, OsStr::new("")),
+            }
+        };
+        self.held = names.into_iter().filter(is_held).map(OsStr::to_owned).collect();
+    }
+
+    /// The variables that it gives a default.
+    pub fn defaults(&self) -> impl Iterator<Item = &OsStr> {
+        let has_default = |step: &&Step| matches!(step.action, Action::Edit(_, Edit::Default(_)));
+        self.steps().filter(has_default).filter_map(Step::variable)
+    }
+
+    pub fn held(&self) -> &BTreeSet<OsString> {
+        &self.held
+    }
+
+    /// The variables that its env files and rules may give a secret.
+    pub fn secrets(&self) -> Secrets {
+        let mut secrets = Secrets::default();
+        for step in self.steps() {
+            let Action::Edit(name, edit) = &step.action else { continue };
+            if secrets.are_in(edit) {
+                secrets.set(name, true);
+            }
+        }
+        secrets
     }
 
     fn push(&mut self, action: Action, origin: Origin) {
@@ -185,7 +187,7 @@ impl Plan {
         self.packages.extend_from_slice(&later.packages);
     }
 
-    pub fn steps(&self) -> impl Iterator<Item = &Step> {
+    pub fn steps(&self) -> impl DoubleEndedIterator<Item = &Step> {
         self.parts.iter().flat_map(|part| part.iter())
     }
 

@@ -7,7 +7,7 @@ use std::path::Path;
 use super::apply::State;
 use super::list::Effect;
 use super::step::{Action, Edit};
-use super::{Applied, Plan, RunScript, Script, ScriptKind, diff};
+use super::{Applied, Plan, RunScript, Script, ScriptKind, diff, expansions};
 use crate::prefix::Value;
 use crate::report::Result;
 use crate::shell::{Shell, Statements, posix};
@@ -47,10 +47,13 @@ impl Plan {
         // The shell's variables, which are known until a script may have changed them. Up to there
         // a variable gets one assignment of its value. After that each step gets a statement.
         let mut known = Some(current.clone());
+        let mut has_marked = false;
         for step in steps {
             match &step.action {
-                Action::Source(Script { path, folder }) => match ScriptKind::of(path) {
-                    ScriptKind::Completion { command, script } if can_complete => {
+                Action::Source(sourced) => match ScriptKind::of(&sourced.path) {
+                    ScriptKind::Completion { command, script }
+                        if can_complete && !sourced.is_workspaces =>
+                    {
                         out.code(
                             completing.take().map(posix::without_comments).unwrap_or_default(),
                         );
@@ -60,20 +63,32 @@ impl Plan {
                         if let Some(before) = known.take() {
                             let now = state.environment();
                             out.code(assignments(shell, &before, now).as_bytes());
-                            let is_inert = kind == ScriptKind::Closed { assigns: false };
+                            let is_inert = kind == ScriptKind::Closed { assigns: false }
+                                && !sourced.is_workspaces;
                             known = is_inert.then(|| now.clone());
                         }
-                        out.call("_devros_source", [folder, path]);
+                        if sourced.is_workspaces && !std::mem::replace(&mut has_marked, true) {
+                            expansions::write_marks(&mut out, self);
+                        }
+                        sourced.write_call(&mut out).end();
                     }
                 },
+                Action::Edit(name, _) if self.held().contains(name) => {}
                 Action::Edit(name, edit) if known.is_none() && shell.can_set(name) => {
-                    write_edit(&mut out, name, edit, state.take(step, &mut Skip));
+                    let effect = state.take(step, &mut Skip);
+                    write_edit(&mut out, name, edit, effect, state.get(name));
                 }
-                Action::Edit(..) | Action::Overlay => drop(state.take(step, &mut Skip)),
+                // A script may have set it.
+                Action::Expect(_) if known.is_none() => {}
+                _ => drop(state.take(step, &mut Skip)),
             }
         }
         if let Some(before) = known {
             out.code(assignments(shell, &before, state.environment()).as_bytes());
+        } else {
+            for name in self.held().iter().filter(|name| shell.can_set(name)) {
+                out.assign(name, state.get(name));
+            }
         }
         if has_scripts {
             out.unset("_devros_shell");
@@ -95,8 +110,15 @@ pub fn assignments(shell: Shell, before: &Environment, after: &Environment) -> S
     out
 }
 
-/// An edit of a value that a script may have changed.
-fn write_edit(out: &mut Statements, name: &OsStr, edit: &Edit, effect: Effect) {
+/// An edit of a value that a script may have changed. Were there no scripts, it would have this
+/// `effect` and `outcome`.
+fn write_edit(
+    out: &mut Statements,
+    name: &OsStr,
+    edit: &Edit,
+    effect: Effect,
+    outcome: Option<&OsStr>,
+) {
     let text = String::from_utf8_lossy(name.as_bytes());
     let is_known = |value: &Value| effect == Effect::Kept && value.as_literal().is_some();
     let (command, value) = match edit {
@@ -104,6 +126,13 @@ fn write_edit(out: &mut Statements, name: &OsStr, edit: &Edit, effect: Effect) {
             out.unset(name);
             return;
         }
+        Edit::Default(_) => {
+            out.assign(name, outcome);
+            return;
+        }
+        Edit::Expand(template) => return expansions::write(out, name, template),
+        Edit::ExpandAgain(template) => return expansions::write_again(out, name, template),
+        Edit::Secret(secret) => return expansions::write(out, name, secret.reveal()),
         Edit::Prepend(value) | Edit::Append(value) if is_known(value) => return,
         Edit::Set(value) => (format!("export {text}="), value),
         Edit::SetIfUnset(value) => (format!("[ -n \"${{{text}-}}\" ] || export {text}="), value),

@@ -1,6 +1,7 @@
 //! One thing that activation does, and who asked for it.
 //!
-//! The hook stores steps, so a change to these types needs a new version of its stored plan.
+//! The hook stores the steps of trees, so a change to these types needs a new version of its stored
+//! plan. What only the settings give is never stored.
 
 use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
@@ -8,9 +9,12 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use crate::package::PackageName;
-use crate::prefix::Value;
 use crate::prefix::hooks::Place;
+use crate::prefix::{Problem, Value};
 use crate::report::Error;
+use crate::shell::Statements;
+use crate::workspace::Secret;
+use crate::workspace::template::Template;
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Step {
@@ -24,6 +28,17 @@ pub enum Action {
     Overlay,
     Edit(OsString, Edit),
     Source(Script),
+    #[serde(skip)]
+    Expect(Expectation),
+}
+
+/// A variable that must be set by now.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Expectation {
+    pub name: OsString,
+    pub may_be_empty: bool,
+    /// What to say if it is not.
+    pub problem: Problem,
 }
 
 /// What happens to one variable.
@@ -37,14 +52,27 @@ pub enum Edit {
     /// To the front, wherever it was.
     Raise(Value),
     Append(Value),
+    /// The value that the variable had before the plan, or else this one.
+    #[serde(skip)]
+    Default(OsString),
+    #[serde(skip)]
+    Expand(Template),
+    /// The same once more, if the variable is still as that left it.
+    #[serde(skip)]
+    ExpandAgain(Template),
+    #[serde(skip)]
+    Secret(Secret),
 }
 
 /// A script hook.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Script {
     pub path: PathBuf,
-    /// The folder of its package.
+    /// The folder of its package, or the workspace's root.
     pub folder: PathBuf,
+    /// Whether it is one of `[workspace] scripts`. Those run in the root.
+    #[serde(skip)]
+    pub is_workspaces: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -54,18 +82,20 @@ pub enum Origin {
     Root(PathBuf),
     /// A dotted key of the settings.
     Setting(String),
+    EnvFile(PathBuf),
+    /// The `[env]` of the underlay's workspace or bundle in this folder.
+    Inherited(PathBuf),
 }
 
-impl Edit {
-    pub(super) fn value(&self) -> Option<&Value> {
-        match self {
-            Self::Set(value)
-            | Self::SetIfUnset(value)
-            | Self::Prepend(value)
-            | Self::Raise(value)
-            | Self::Append(value) => Some(value),
-            Self::Unset => None,
-        }
+impl Script {
+    pub fn new(path: PathBuf, folder: PathBuf) -> Self {
+        Self { path, folder, is_workspaces: false }
+    }
+
+    /// The command by which an sh, bash or zsh that has `shells/helpers.sh` sources it.
+    pub fn write_call<'a>(&self, out: &'a mut Statements) -> &'a mut Statements {
+        out.code(if self.is_workspaces { "_devros_source_there " } else { "_devros_source " });
+        out.quoted(&self.folder).code(" ").quoted(&self.path)
     }
 }
 
@@ -84,7 +114,16 @@ impl Step {
     pub fn variable(&self) -> Option<&OsStr> {
         match &self.action {
             Action::Edit(name, _) => Some(name),
-            Action::Overlay | Action::Source(_) => None,
+            Action::Overlay | Action::Source(_) | Action::Expect(_) => None,
+        }
+    }
+
+    /// What it makes the variable of, if that may have other variables in it.
+    pub fn template(&self) -> Option<&Template> {
+        match &self.action {
+            Action::Edit(_, Edit::Expand(template) | Edit::ExpandAgain(template)) => Some(template),
+            Action::Edit(_, Edit::Secret(secret)) => Some(secret.reveal()),
+            _ => None,
         }
     }
 }
@@ -99,6 +138,10 @@ impl Origin {
             )),
             Self::Root(root) => error.note(format_args!("it belongs to {}", root.display())),
             Self::Setting(key) => error.note(format_args!("the setting {key} asks for it")),
+            Self::EnvFile(file) => error.note(format_args!("{} asks for it", file.display())),
+            Self::Inherited(root) => {
+                error.note(format_args!("the [env] of {} asks for it", root.display()))
+            }
         }
     }
 }

@@ -15,6 +15,8 @@ pub struct Cause<'a> {
     pub text: OsString,
     /// `None` if it came with the environment.
     pub step: Option<&'a Step>,
+    /// Whether the text must not be shown.
+    pub is_secret: bool,
 }
 
 #[derive(Debug, Default)]
@@ -31,11 +33,13 @@ pub struct Explanation<'a> {
 }
 
 impl Plan {
+    /// `finish` makes the changes that come after the plan.
     pub fn explain(
         &self,
         name: &OsStr,
         environment: Environment,
         runner: &mut dyn RunScript,
+        finish: impl FnOnce(&mut Environment),
     ) -> Explanation<'_> {
         let steps = self.steps_from(&environment);
         let mut state = State::new(self, environment);
@@ -46,14 +50,25 @@ impl Plan {
                 continue;
             }
             let before = state.get(name).map(OsStr::to_owned);
-            let offered = match &step.action {
-                Action::Edit(_, edit) => edit.value().and_then(|value| state.expand(value)),
-                _ => None,
+            let (offered, is_secret) = match &step.action {
+                Action::Edit(_, edit) => {
+                    (state.offer(edit).unwrap_or_default(), state.secrets().are_in(edit))
+                }
+                _ => Default::default(),
             };
+            if self.held().contains(name) {
+                trace.note_overruled(step, &offered, is_secret);
+            }
             state.take(step, runner);
-            trace.note(step, offered.as_deref().unwrap_or_default(), before, state.get(name));
+            if !self.held().contains(name) {
+                trace.note(step, &offered, before, state.get(name));
+            }
+            if is_secret || state.secrets().has(name) {
+                trace.secret_steps.push(step);
+            }
         }
-        let applied = state.finish();
+        let mut applied = state.finish();
+        finish(&mut applied.environment);
         let mut explanation = trace.conclude(name, applied.environment.get(name));
         explanation.problems = applied.problems;
         explanation
@@ -67,9 +82,29 @@ struct Trace<'a> {
     set_by: Option<&'a Step>,
     added_by: HashMap<OsString, &'a Step>,
     is_list: bool,
+    /// Those that gave it a secret, or left it with one.
+    secret_steps: Vec<&'a Step>,
 }
 
 impl<'a> Trace<'a> {
+    fn cause(&self, text: &OsStr, step: Option<&'a Step>) -> Cause<'a> {
+        Cause {
+            text: text.to_owned(),
+            step,
+            is_secret: step.is_some_and(|it| self.secret_steps.contains(&it)),
+        }
+    }
+
+    /// For a step that the user's own value has beaten.
+    fn note_overruled(&mut self, step: &'a Step, offered: &OsStr, is_secret: bool) {
+        let overridden = &mut self.explanation.overridden;
+        if !offered.is_empty()
+            && !overridden.iter().any(|it| it.step.is_some_and(|it| it.origin == step.origin))
+        {
+            overridden.insert(0, Cause { text: offered.to_owned(), step: Some(step), is_secret });
+        }
+    }
+
     fn note(
         &mut self,
         step: &'a Step,
@@ -86,14 +121,21 @@ impl<'a> Trace<'a> {
                     self.added_by.entry(entry.to_owned()).or_insert(step);
                 }
             }
-            Action::Edit(_, Edit::SetIfUnset(_)) if after != Some(offered) => {
-                self.explanation.unused.push(Cause { text: offered.to_owned(), step: Some(step) });
+            // It has brought back the caller's value.
+            Action::Edit(_, Edit::Default(_)) if after != Some(offered) && changed => {
+                self.replace(step, before, after);
+                self.set_by = None;
+            }
+            Action::Edit(_, Edit::SetIfUnset(_) | Edit::Default(_)) if after != Some(offered) => {
+                if self.explanation.unused.iter().all(|it| it.step != Some(step)) {
+                    self.explanation.unused.push(self.cause(offered, Some(step)));
+                }
             }
             Action::Edit(_, Edit::SetIfUnset(_)) if !changed => {
                 self.set_by.get_or_insert(step);
             }
-            Action::Source(_) if !changed => {}
-            Action::Overlay => {}
+            Action::Source(_) | Action::Edit(_, Edit::ExpandAgain(_)) if !changed => {}
+            Action::Overlay | Action::Expect(_) => {}
             Action::Edit(..) | Action::Source(_) => self.replace(step, before, after),
         }
     }
@@ -112,17 +154,15 @@ impl<'a> Trace<'a> {
         let previous =
             before.as_ref().and_then(|text| self.added_by.get(text).copied()).or(previous);
         if let Some(text) = before.filter(|before| Some(before.as_os_str()) != after) {
-            self.explanation.overridden.insert(0, Cause { text, step: previous });
+            self.explanation.overridden.insert(0, self.cause(&text, previous));
             self.added_by.clear();
         }
     }
 
     fn conclude(mut self, name: &OsStr, value: Option<&OsStr>) -> Explanation<'a> {
         let Some(value) = value else { return self.explanation };
-        let cause = |text: &OsStr| Cause {
-            text: text.to_owned(),
-            step: self.added_by.get(text).copied().or(self.set_by),
-        };
+        let cause =
+            |text: &OsStr| self.cause(text, self.added_by.get(text).copied().or(self.set_by));
         self.explanation.present = if self.is_list || looks_like_list(name, value) {
             entries(value).map(cause).collect()
         } else {

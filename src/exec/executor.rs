@@ -1,5 +1,6 @@
 //! What all the packages of one build or test share.
 
+use super::masking::Masks;
 use super::{Budget, Children, Event, Listener, Lock, Logs, MakeFlags};
 use crate::package::PackageName;
 use crate::system::Environment;
@@ -9,6 +10,7 @@ pub struct Executor<'a> {
     pub budget: Budget,
     pub children: Children,
     pub logs: Logs,
+    pub(super) masks: Masks,
     pub emit: Listener<'a>,
 }
 
@@ -39,6 +41,7 @@ impl<'a> Executor<'a> {
             budget: Budget::new(jobs.map_or_else(Budget::cores, Into::into), distributes)?,
             children: Children::new(lock.file())?,
             logs: Logs::new(workspace, verb, packages),
+            masks: Masks::of(&workspace.env_files()),
             emit,
         };
         emit(Event::Began { packages: packages.len(), remote: this.children.remote() });

@@ -8,6 +8,7 @@ mod executor;
 mod invocation;
 mod lock;
 mod logs;
+mod masking;
 mod memory;
 pub mod past_logs;
 mod runner;

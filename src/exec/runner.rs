@@ -151,7 +151,7 @@ impl<'a> Runner<'a> {
         let stdout = child.stdout.take().map(|it| (Stream::Stdout, OwnedFd::from(it)));
         let stderr = child.stderr.take().map(|it| (Stream::Stderr, OwnedFd::from(it)));
         let mut open = Vec::from_iter(stdout.into_iter().chain(stderr));
-        let mut buffer = vec![0; 1 << 16];
+        let (mut buffer, mut unshown) = (vec![0; 1 << 16], [Vec::new(), Vec::new()]);
         // A command that closes its output must still meet its deadline.
         while !open.is_empty() || (deadline.is_set() && child.try_wait()?.is_none()) {
             let mut polled: Vec<_> =
@@ -176,18 +176,38 @@ impl<'a> Runner<'a> {
             for at in ready.into_iter().rev() {
                 let (stream, pipe) = &open[at];
                 let length = rustix::io::retry_on_intr(|| rustix::io::read(pipe, &mut buffer[..]))?;
-                self.log.write(*stream, &buffer[..length])?;
+                let pending = &mut unshown[*stream as usize];
+                pending.extend(&buffer[..length]);
+                self.show(*stream, pending, length == 0)?;
                 if let (Stream::Stdout, Some(journal)) = (stream, &mut journal) {
                     journal.write_all(&buffer[..length])?;
                 }
-                let (package, bytes) = (&self.package, &buffer[..length]);
-                (self.executor.emit)(Event::Output { package, stream: *stream, bytes });
                 if length == 0 {
                     open.remove(at);
                 }
             }
         }
+        for (stream, _) in open {
+            if !unshown[stream as usize].is_empty() {
+                self.show(stream, &mut unshown[stream as usize], true)?;
+            }
+        }
         Ok(false)
+    }
+
+    /// Logs and emits as much of the `output` as is known to be no secret. An empty event ends a stream.
+    fn show(&mut self, stream: Stream, output: &mut Vec<u8>, has_ended: bool) -> io::Result<()> {
+        let shown = self.executor.masks.take(output, has_ended);
+        self.log.write(stream, &shown)?;
+        let emit =
+            |bytes| (self.executor.emit)(Event::Output { package: &self.package, stream, bytes });
+        if !shown.is_empty() {
+            emit(&shown);
+        }
+        if has_ended {
+            emit(&[]);
+        }
+        Ok(())
     }
 }
 

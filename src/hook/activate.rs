@@ -1,13 +1,17 @@
 //! Applying a workspace's plan for a live shell.
 
+use std::collections::BTreeSet;
+use std::ffi::{OsStr, OsString};
+
 use super::definitions::Definitions;
 use super::notices::Notices;
 use super::scripts::{Replays, Scripts};
 use super::target::Target;
+use super::undo::Undo;
 use super::user_state::UserState;
 use super::watch::Sighting;
 use super::{plans, short_paths};
-use crate::env::{self, Extent, Plan};
+use crate::env::{self, Action, Extent, Plan, Step};
 use crate::prefix::Prefix;
 use crate::report::{Error, Result};
 use crate::shell::Shell;
@@ -20,6 +24,10 @@ pub struct Activated {
     pub environment: Environment,
     pub definitions: Definitions,
     pub package_count: usize,
+    /// Without the user's edits.
+    pub undo: Undo,
+    /// The overridden variables that the plan has left alone.
+    pub held: BTreeSet<OsString>,
 }
 
 /// How one activation is to be made.
@@ -38,6 +46,7 @@ impl Activator<'_> {
         &self,
         target: &Target,
         base: &Environment,
+        overridden: &[&OsStr],
         notices: &mut Notices<'_>,
     ) -> Result<Activated> {
         let workspace = &target.workspace;
@@ -49,7 +58,9 @@ impl Activator<'_> {
                 plans::of_prefix(prefix, shell, &self.user_state.plans())
             }
         };
-        let plan = Plan::of_workspace_by(&read, workspace, &Extent::Whole, shell)?;
+        let mut plan =
+            Plan::of_workspace_by(&read, workspace, &target.supplements, &Extent::Whole, shell)?;
+        plan.hold(overridden.iter().copied());
         let replays = Replays {
             memo: self.user_state.replays(),
             plan: &plan,
@@ -73,7 +84,15 @@ impl Activator<'_> {
         if let Some(warning) = other_distribution(base, &applied.environment) {
             notices.warn_once_for_life(&warning);
         }
+        let mut undo = Undo::between(base, &applied.environment);
+        let is_set =
+            |step: &&Step| matches!(step.action, Action::Edit(..)) && step.added_entry().is_none();
+        let set = plan.steps().filter(is_set).filter_map(Step::variable);
+        undo.include(set.chain(workspace.all_variables().map(OsStr::new)), base);
+        undo.keep_secret(&applied.secrets);
         Ok(Activated {
+            undo,
+            held: plan.held().clone(),
             environment: applied.environment,
             definitions: scripts.into_definitions(),
             package_count: plan.packages().len(),

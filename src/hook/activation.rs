@@ -2,6 +2,7 @@
 //!
 //! Child shells and tmux panes inherit the variable, so a record outlives the shell that made it.
 
+use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
@@ -32,8 +33,17 @@ pub struct Activation {
     pub undo: Undo,
 }
 
+/// A shell may be older than the upgrade to a devros that has secrets.
 impl Sealed for Activation {
     const HEADER: &str = "devros activation 1\n";
+}
+
+/// With its undo veiled, and the names of the secrets.
+#[derive(Serialize, Deserialize)]
+struct Stored(Activation, BTreeSet<OsString>);
+
+impl Sealed for Stored {
+    const HEADER: &str = "devros activation 2\n";
 }
 
 impl Activation {
@@ -54,14 +64,27 @@ impl Activation {
             return Err(lost("belongs to another user"));
         }
         let bytes = read::bytes(file, Limit(16))?.ok_or_else(|| lost("is gone"))?;
-        Self::unseal(&bytes).map(Some).ok_or_else(|| lost("is damaged, or from a newer devros"))
+        let mut this =
+            Self::parse(&bytes).ok_or_else(|| lost("is damaged, or from a newer devros"))?;
+        this.undo.unveil(environment);
+        Ok(Some(this))
+    }
+
+    fn parse(bytes: &[u8]) -> Option<Self> {
+        let Some(Stored(mut this, secrets)) = Stored::unseal(bytes) else {
+            return Self::unseal(bytes);
+        };
+        this.undo.secrets = secrets;
+        Some(this)
     }
 
     /// Stores the record for the shell with process id `owner`, and returns its path.
     ///
     /// The name follows from the contents, so entering a workspace again writes nothing new.
     pub fn save(&self, user_state: &UserState, owner: Option<u32>) -> Result<PathBuf> {
-        let bytes = self.seal()?;
+        let bytes =
+            Stored(Self { undo: self.undo.veiled(), ..self.clone() }, self.undo.secrets.clone())
+                .seal()?;
         let folder = user_state.activations();
         let file = folder.join(record_name(owner, &blake3::hash(&bytes)));
         let reused =
@@ -103,11 +126,21 @@ mod tests {
     #[test]
     fn an_activation_of_version_1_opens_and_can_be_left() {
         let activation =
-            Activation::unseal(include_bytes!("../../tests/formats/activation-1")).unwrap();
+            Activation::parse(include_bytes!("../../tests/formats/activation-1")).unwrap();
         assert_eq!((activation.root(), activation.pinned), (Path::new("/home/user/ws"), true));
         assert_eq!(activation.built[0].path(), Path::new("/home/user/ws/install/setup.sh"));
         let inside = [("PATH", "/home/user/ws/install/bin:/bin"), ("DEVROS_WORKSPACE", "ws")];
         let left = take_back(Some(&activation), &Environment::from_iter(inside));
         assert_eq!(left, Environment::from_iter([("PATH", "/bin")]));
+    }
+
+    #[test]
+    fn an_activation_of_version_2_opens_and_can_be_left() {
+        let mut activation =
+            Activation::parse(include_bytes!("../../tests/formats/activation-2")).unwrap();
+        let inside = Environment::from_iter([("KEY", "sesame")]);
+        activation.undo.unveil(&inside);
+        assert!(activation.undo.is_secret("KEY".as_ref()));
+        assert_eq!(take_back(Some(&activation), &inside), Environment::default());
     }
 }

@@ -6,16 +6,17 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 use super::activation::{self, Activation};
+use super::approvals::Approvals;
 use super::decision::Decision;
 use super::request::{Pin, Requests, ShellId, Use};
 use super::target::{self, Target};
-use super::trust::{self, Trust};
+use super::trust::Trust;
 use super::user_state::UserState;
 use crate::env::{self, Extent, Plan};
 use crate::report::{Error, Result, printable};
 use crate::shell::Shell;
 use crate::system::Environment;
-use crate::workspace::{EnvSettings, Profiles, ShellChoices, Workspace};
+use crate::workspace::{Profiles, ShellChoices, Workspace};
 
 /// The shell from which a command was typed.
 pub struct HookClient {
@@ -97,13 +98,14 @@ impl HookClient {
     /// Approves the workspace's settings as they are, and returns what is new in them.
     pub fn allow(&self, root: &Path) -> Result<Vec<String>> {
         let workspace = Workspace::open_or_default(root, &self.base)?;
-        let approved = match Decision::read(root, &self.user_state) {
-            Ok(Some(Decision::Allow(approved))) => approved,
-            _ => EnvSettings::default(),
+        let (approvals, changes) = match Decision::read(root, &self.user_state) {
+            Ok(Some(Decision::Allow(mut approvals))) => {
+                let changes = approvals.add(&workspace);
+                (approvals, changes)
+            }
+            _ => Approvals::first(&workspace),
         };
-        let settings = workspace.env_settings();
-        let changes = trust::changes(&approved, &settings);
-        Decision::Allow(settings).write(root, &self.user_state)?;
+        Decision::Allow(approvals).write(root, &self.user_state)?;
         Ok(changes)
     }
 

@@ -9,19 +9,19 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::approvals::Approvals;
 use super::identity::{self, Identity};
 use super::user_state::UserState;
 use crate::report::{Error, Result};
 use crate::system::read::{self, Limit};
 use crate::system::write::{self, Mode};
-use crate::workspace::EnvSettings;
 
 const VERSION: u32 = 2;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(tag = "decision", content = "approved", rename_all = "lowercase")]
+#[serde(tag = "decision", rename_all = "lowercase")]
 pub enum Decision {
-    Allow(EnvSettings),
+    Allow(Approvals),
     Deny,
 }
 
@@ -143,7 +143,9 @@ mod tests {
             (include_str!("../../tests/formats/trust-2.toml"), Some(folder)),
         ] {
             let record = Record::parse(text).unwrap();
-            let Decision::Allow(approved) = &record.decision else { panic!("{record:?}") };
+            let Decision::Allow(Approvals { approved, .. }) = &record.decision else {
+                panic!("{record:?}")
+            };
             let values = approved.by_key().into_iter().map(|(key, it)| format!("{key} = {it}"));
             let expected = ["env.ROS_DOMAIN_ID = 42", "workspace.underlays = [\"/opt/ros/jazzy\"]"];
             assert_eq!(Vec::from_iter(values), expected);

@@ -5,6 +5,7 @@
 
 mod activate;
 mod activation;
+mod approvals;
 mod client;
 mod decision;
 mod definitions;
@@ -26,7 +27,9 @@ mod sweep;
 mod target;
 mod trust;
 mod undo;
+mod user_edits;
 mod user_state;
+mod veil;
 mod watch;
 
 pub use activation::without_activation;
@@ -36,3 +39,4 @@ pub use refresh::{Prompt, refresh};
 pub use request::ShellId;
 pub use short_paths::{Shortening, lengthen, linked_entries, shorten};
 pub use trust::{Trust, give_first_trust};
+pub use user_edits::UserEdits;

@@ -11,7 +11,7 @@ use super::pointer::POINTER;
 use super::repair::{self, PathMemory};
 use super::request::{Requests, ShellId};
 use super::target::{self, Target};
-use super::undo::{Edits, Undo};
+use super::undo::Edits;
 use super::user_state::UserState;
 use super::watch::{Sighting, WatchList};
 use crate::env;
@@ -110,7 +110,14 @@ impl<'a> Refresh<'a> {
         let (target, pinned) = self.choose_target(&base);
         let root = target.as_ref().map(|target| &*target.workspace.root);
         ShellChoices::of(&environment).store(root, &mut environment);
-        let is_renewal_due = prompt.is_first() || self.requests.reload;
+        let used = Vec::from_iter(target.iter().flat_map(|target| target.used.keys()));
+        let is_newly_overridden = |Activation { undo, .. }: &Activation| {
+            let mut overridden = undo.overridden(&environment, Edits::Typed);
+            overridden.any(|name| used.iter().any(|it| name == it.as_str()) && !undo.holds(name))
+        };
+        let is_renewal_due = prompt.is_first()
+            || self.requests.reload
+            || self.active.as_ref().is_some_and(is_newly_overridden);
         match (&target, self.active.clone()) {
             (Some(target), Some(active)) if !is_renewal_due && target.is_served_by(&active) => {
                 self.watched.watch(active.built.clone());
@@ -132,6 +139,7 @@ impl<'a> Refresh<'a> {
         if target.is_some() {
             self.watched.watch_variable(PROFILE_VARIABLE);
         }
+        used.iter().for_each(|name| self.watched.watch_variable(name));
         if target.is_some() || paths.has_past() {
             self.watched.watch_variable("PATH");
         }
@@ -208,16 +216,15 @@ impl<'a> Refresh<'a> {
         let built = target.built();
         self.watched.watch(built.clone());
         let activator = Activator { shell, user_state: self.user_state, built: &built, reload };
-        let Activated { mut environment, definitions, package_count } =
-            activator.activate(target, base, &mut self.notices)?;
-
         let root = &target.workspace.root;
-        let mut undo = Undo::between(base, &environment);
         let renewed = self.active.as_ref().filter(|active| active.root() == root);
-        if let Some(old) = renewed.filter(|_| !reload) {
-            let edits = if self.prompt.is_first() { Edits::TypedOrStartup } else { Edits::Typed };
-            undo.keep_edits(&mut environment, &old.undo, current, edits);
-        }
+        let mut old = renewed.filter(|_| !reload).map(|old| old.undo.clone()).unwrap_or_default();
+        let edits = if self.prompt.is_first() { Edits::TypedOrStartup } else { Edits::Typed };
+        let overridden = Vec::from_iter(old.overridden(current, edits));
+        let Activated { mut environment, definitions, package_count, mut undo, held } =
+            activator.activate(target, base, &overridden, &mut self.notices)?;
+        old.unveil(&environment);
+        undo.keep_edits(&mut environment, &old, current, edits, &held);
         let has_changed = || env::diff(current, &environment).iter().any(|it| it.name != POINTER);
         let verb = match renewed {
             None => Some("activated"),

@@ -115,14 +115,21 @@ impl<'a> Scripts<'a> {
         let after = self.runner.source(script, before)?;
         // It has no other effect, so it can run once more to show whether it prints.
         let mut trial = Statements::new(self.shell);
-        trial.code("(_devros_source ").quoted(&script.folder).code(" ").quoted(&script.path);
+        script.write_call(trial.code("("));
         let printed = self.runner.ask(trial.code(") >&9 2>&9").as_bytes(), before)?;
         if let Some(key) = key.filter(|_| printed.is_empty()) {
             let changes = env::diff(before, &after).into_iter();
             let exports = changes.map(|it| (it.name.to_owned(), it.after.map(OsStr::to_owned)));
-            self.replays.memo.put(&key, &Exports(exports.collect()));
+            self.record(key, &Exports(exports.collect()), script);
         }
         Ok(after)
+    }
+
+    /// A script that names a secret may have put it into its effect, and so runs each time.
+    fn record(&self, key: blake3::Hash, effect: &impl Sealed, script: &Script) {
+        if !(script.is_workspaces && self.replays.plan.secrets().are_named_by(script)) {
+            self.replays.memo.put(&key, effect);
+        }
     }
 
     fn recorded<T: Sealed>(&self, key: Option<blake3::Hash>) -> Option<T> {
@@ -182,7 +189,7 @@ impl RunScript for Scripts<'_> {
             && after == *environment;
         self.may_hide_variables |= !only_defines;
         match key {
-            Some(key) if only_defines => self.replays.memo.put(&key, &new),
+            Some(key) if only_defines => self.record(key, &new, script),
             Some(key) => self.replays.memo.remove(&key),
             None => {}
         }

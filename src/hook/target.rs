@@ -1,17 +1,20 @@
 //! The workspace that a shell should have active, with the settings that the user has approved.
 
+use std::collections::BTreeMap;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use super::activation::Activation;
+use super::approvals::Approvals;
 use super::decision;
 use super::notices::Notices;
 use super::trust::Trust;
 use super::user_state::UserState;
 use super::watch::{Sighting, WatchList};
-use crate::env;
-use crate::report::{Error, Result, printable};
+use crate::env::{self, Plan, Step, Supplements};
+use crate::report::{Error, Result, listed, printable};
 use crate::system::Environment;
-use crate::workspace::{self, Workspace, root};
+use crate::workspace::{self, Inherited, Workspace, root};
 
 /// The canonical root of the workspace that a shell in `folder` is in. `None` is a deleted folder.
 pub fn locate(folder: Option<&Path>, environment: &Environment) -> Option<PathBuf> {
@@ -36,6 +39,10 @@ pub fn watch_for_roots(folder: &Path, root: Option<&Path>, list: &mut WatchList)
             break;
         }
     }
+    // It may come to include this one's settings.
+    if let Some(outer) = root.and_then(|root| root::around_sources(root, &Environment::default())) {
+        list.watch([Sighting::of(outer.join(workspace::SETTINGS_FILE))]);
+    }
 }
 
 #[derive(Debug)]
@@ -45,6 +52,14 @@ pub struct Target {
     pub trust: Trust,
     /// Why its own settings could not be read.
     broken: Option<Error>,
+    /// As far as they are approved.
+    pub supplements: Supplements,
+    /// What the user is to be told of those that are not.
+    pending: Vec<String>,
+    /// The files that they come from, as they were before they were read.
+    sources: Vec<Sighting>,
+    /// The variables that its templates use, with the values that the shell has without it.
+    pub used: BTreeMap<String, Option<OsString>>,
 }
 
 impl Target {
@@ -56,16 +71,73 @@ impl Target {
 
     /// Runs nothing, and so may be called for a stranger's folder.
     pub fn open(root: &Path, environment: &Environment, user_state: &UserState) -> Result<Self> {
+        let (mut this, approvals) = Self::open_settings(root, environment, user_state)?;
+        if this.trust.activates() {
+            this.supplement(approvals.as_ref(), user_state);
+            let plan = Plan::of_settings(&this.workspace, &this.supplements);
+            let names = plan.steps().filter_map(Step::template).flat_map(|it| it.variables());
+            this.used =
+                names.map(|it| (it.to_owned(), environment.get(it).map(Into::into))).collect();
+        }
+        Ok(this)
+    }
+
+    fn open_settings(
+        root: &Path,
+        environment: &Environment,
+        user_state: &UserState,
+    ) -> Result<(Self, Option<Approvals>)> {
         let (mut workspace, broken) = match Workspace::open_or_default(root, environment) {
             Ok(workspace) => (workspace, None),
             // A merge conflict in devros.toml must not take the user's tools away.
             Err(error) => (Workspace::with_user_settings_only(root, environment)?, Some(error)),
         };
-        let trust = Trust::of(&workspace, user_state)?;
-        if let Trust::Changed(approved) = &trust {
-            workspace = workspace.with_env_settings(approved.clone(), environment)?;
+        let (mut trust, approvals) = Trust::of(&workspace, user_state)?;
+        if let Some(approvals) =
+            approvals.as_ref().filter(|_| trust == Trust::Changed || broken.is_some())
+        {
+            trust = Trust::Changed;
+            workspace = workspace.with_env_settings(approvals.approved.clone(), environment)?;
         }
-        Ok(Self { workspace, trust, broken })
+        let mut pending = Vec::new();
+        if trust == Trust::Changed && broken.is_none() {
+            let root = printable(root);
+            pending.push(format!("the settings of {root} have changed; keeping the approved ones until `devros allow`"));
+        }
+        let (supplements, sources, used) = Default::default();
+        Ok((Self { workspace, trust, broken, supplements, pending, sources, used }, approvals))
+    }
+
+    /// An underlay's `[env]` needs the approval of its own workspace.
+    fn supplement(&mut self, approvals: Option<&Approvals>, user_state: &UserState) {
+        let Self { workspace, pending, sources, .. } = self;
+        let settings = &workspace.settings.workspace;
+        sources.extend(settings.env_files.iter().chain(&settings.scripts).map(Sighting::of));
+        // If they cannot be listed, the plan will say why.
+        let underlays = env::underlays(workspace).unwrap_or_default();
+        self.supplements =
+            Supplements::of_by(workspace, &underlays, &mut |root, tree, environment| {
+                let root = root.canonicalize()?;
+                sources.extend(Self::inputs(&root, environment, user_state));
+                let (underlay, _) = Self::open_settings(&root, environment, user_state)?;
+                let inherited = Inherited::of_workspace(underlay.workspace, tree);
+                let is_wanted = inherited.as_ref().is_some_and(|it| !it.env.is_empty());
+                if underlay.trust == Trust::Changed
+                    || (is_wanted && underlay.trust == Trust::Unknown)
+                {
+                    let root = shell_words::quote(&printable(&root)).into_owned();
+                    pending.push(format!(
+                        "the [env] of the underlay {root} waits for `devros -C {root} allow`"
+                    ));
+                }
+                Ok(inherited.filter(|_| underlay.trust.activates()))
+            });
+        let withheld =
+            approvals.map(|it| it.withhold(workspace, &mut self.supplements)).unwrap_or_default();
+        if !withheld.is_empty() {
+            self.trust = Trust::Changed;
+            pending.push(format!("new, and left out until `devros allow`: {}", listed(&withheld)));
+        }
     }
 
     /// Says why it is not activated as its files ask.
@@ -81,13 +153,10 @@ impl Target {
             (_, Some(error)) => {
                 notices.warn(&error.clone().note("devros keeps to the last approved settings"));
             }
-            (Trust::Changed(_), None) => notices.tell(format_args!(
-                "the settings of {root} have changed; \
-                 keeping the approved ones until `devros allow`"
-            )),
-            (Trust::Allowed, None) => {}
+            (Trust::Allowed | Trust::Changed, None) => {}
         }
         if self.trust.activates() {
+            self.pending.iter().for_each(|line| notices.tell(line));
             self.workspace.warnings().iter().for_each(|warning| notices.warn(warning));
             if let Some(error) = self.workspace.missing_profile() {
                 notices.warn(&error.clone().note("the hook activates the default profile here"));
@@ -100,7 +169,8 @@ impl Target {
         root.file_name().map_or(root, Path::new)
     }
 
-    /// The files that appear or change when the workspace or what it stands on is built.
+    /// The files that appear or change when the workspace or what it stands on is built, and
+    /// those of its supplements.
     pub fn built(&self) -> Vec<Sighting> {
         let setup_script = |root: &Path| Sighting::of(root.join("setup.sh"));
         let mut built = vec![setup_script(self.workspace.install_base())];
@@ -113,6 +183,7 @@ impl Target {
             let records = env::conda::records(conda);
             built.extend([records.join("state"), records].map(Sighting::of));
         }
+        built.extend_from_slice(&self.sources);
         built
     }
 
@@ -122,7 +193,8 @@ impl Target {
         let workspace = &settings.workspace;
         let below = (&workspace.conda, &workspace.underlays, &workspace.venv);
         let own = (self.workspace.profile(), &workspace.install_base, workspace.short_paths);
-        let all = (below, own, &settings.env);
+        let supplements = (&workspace.env_files, &self.supplements, &self.used);
+        let all = (below, own, &settings.env, supplements);
         // Unlike serde, `Debug` takes any path. Should its form change, shells renew once.
         blake3::hash(format!("{all:?}").as_bytes())
     }

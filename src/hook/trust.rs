@@ -4,42 +4,46 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
+use super::approvals::Approvals;
 use super::decision::{self, Decision};
 use super::identity::Identity;
 use super::user_state::UserState;
 use crate::report::Result;
 use crate::system::Environment;
-use crate::workspace::{EnvSettings, Workspace};
+use crate::workspace::Workspace;
 
 /// How far the hook trusts a workspace as it is now.
-#[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(into = "&str")]
 pub enum Trust {
     Allowed,
-    /// Allowed, with these settings and not those that it has now.
-    Changed(EnvSettings),
+    /// Allowed, but with settings, names or scripts that are not approved.
+    Changed,
     Denied,
     Unknown,
 }
 
 impl Trust {
-    pub fn of(workspace: &Workspace, user_state: &UserState) -> Result<Self> {
+    /// Also returns what is approved, unless everything is or nothing is.
+    pub fn of(workspace: &Workspace, user_state: &UserState) -> Result<(Self, Option<Approvals>)> {
         let is_under = |prefix: &PathBuf| {
             prefix.canonicalize().is_ok_and(|prefix| workspace.root.starts_with(prefix))
         };
         Ok(match Decision::read(&workspace.root, user_state)? {
-            Some(Decision::Deny) => Self::Denied,
-            _ if workspace.settings.hook.allow_prefixes.iter().any(is_under) => Self::Allowed,
-            Some(Decision::Allow(approved)) if approved == workspace.env_settings() => {
-                Self::Allowed
+            Some(Decision::Deny) => (Self::Denied, None),
+            _ if workspace.settings.hook.allow_prefixes.iter().any(is_under) => {
+                (Self::Allowed, None)
             }
-            Some(Decision::Allow(approved)) => Self::Changed(approved),
-            None => Self::Unknown,
+            Some(Decision::Allow(it)) if it.cover(&workspace.env_settings()) => {
+                (Self::Allowed, Some(it))
+            }
+            Some(Decision::Allow(it)) => (Self::Changed, Some(it)),
+            None => (Self::Unknown, None),
         })
     }
 
     pub fn activates(&self) -> bool {
-        matches!(self, Self::Allowed | Self::Changed(_))
+        matches!(self, Self::Allowed | Self::Changed)
     }
 }
 
@@ -47,7 +51,7 @@ impl From<Trust> for &str {
     fn from(trust: Trust) -> Self {
         match trust {
             Trust::Allowed => "allowed",
-            Trust::Changed(_) => "changed",
+            Trust::Changed => "changed",
             Trust::Denied => "denied",
             Trust::Unknown => "unknown",
         }
@@ -59,24 +63,11 @@ impl From<Trust> for &str {
 /// For commands that run the workspace's code anyway. It never approves a later change.
 pub fn give_first_trust(workspace: &Workspace, environment: &Environment) -> Result<bool> {
     let (root, user_state) = (&workspace.root, UserState::open(environment)?);
-    let is_first = Trust::of(workspace, &user_state)? == Trust::Unknown;
+    let is_first = Trust::of(workspace, &user_state)?.0 == Trust::Unknown;
     if is_first {
-        Decision::Allow(workspace.env_settings()).write(root, &user_state)?;
+        Decision::Allow(Approvals::first(workspace).0).write(root, &user_state)?;
     } else {
         decision::name_folder(root, &user_state, || Identity::establish(root).ok());
     }
     Ok(is_first)
-}
-
-/// The settings that differ, in the manner of a diff.
-pub fn changes(approved: &EnvSettings, now: &EnvSettings) -> Vec<String> {
-    let (approved, now) = (approved.by_key(), now.by_key());
-    let keys: std::collections::BTreeSet<_> = approved.keys().chain(now.keys()).collect();
-    let changed = keys.into_iter().filter(|&key| approved.get(key) != now.get(key));
-    let lines = changed.flat_map(|key| {
-        let line =
-            move |(sign, value): (char, Option<_>)| Some(format!("{sign} {key} = {}", value?));
-        [('-', approved.get(key)), ('+', now.get(key))].into_iter().filter_map(line)
-    });
-    lines.collect()
 }

@@ -1,7 +1,7 @@
 //! Undo as plain data: what an activation changed, and how to take that back entry by entry, so
 //! that what the user did meanwhile survives.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 
@@ -9,11 +9,20 @@ use serde::{Deserialize, Serialize};
 use similar::{Algorithm, DiffTag};
 
 use super::list::{Entries, entries, join};
-use crate::env;
+use super::veil;
+use crate::env::{self, Secrets};
 use crate::system::Environment;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Undo(BTreeMap<OsString, Change>);
+pub struct Undo {
+    changes: BTreeMap<OsString, Change>,
+    /// The variables that activation gave a secret. An [`super::activation::Activation`] stores them.
+    #[serde(skip)]
+    pub secrets: BTreeSet<OsString>,
+}
+
+/// Stands for the value that activation gave a variable which it left to the user. No value equals it.
+const HELD: &str = "\0held";
 
 /// One variable on either side of an activation. `None` is unset.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -40,16 +49,94 @@ impl Undo {
                 Change { before: own(change.before), after: own(change.after) },
             )
         });
-        Self(changes.collect())
+        Self { changes: changes.collect(), secrets: BTreeSet::new() }
+    }
+
+    /// Notes these variables though they are unchanged, so that the user's edits of them can be told.
+    pub fn include<'a>(
+        &mut self,
+        names: impl Iterator<Item = &'a OsStr>,
+        environment: &Environment,
+    ) {
+        for name in names {
+            let value = environment.get(name).map(OsStr::to_owned);
+            self.changes
+                .entry(name.to_owned())
+                .or_insert(Change { before: value.clone(), after: value });
+        }
+    }
+
+    pub fn keep_secret(&mut self, secrets: &Secrets) {
+        self.secrets = secrets.names().map(OsStr::to_owned).collect();
+    }
+
+    pub fn is_secret(&self, name: &OsStr) -> bool {
+        self.secrets.contains(name)
+    }
+
+    /// As it may be stored. An unchanged value is veiled too, as it may be a secret of the user's.
+    #[must_use]
+    pub fn veiled(&self) -> Self {
+        let mut undo = self.clone();
+        for (name, Change { before, after }) in &mut undo.changes {
+            let is_unchanged = before == after;
+            if is_unchanged || self.secrets.contains(name) {
+                *after = after.as_deref().map(|value| veil::veiled(name, value));
+            }
+            if is_unchanged {
+                before.clone_from(after);
+            }
+        }
+        undo
+    }
+
+    /// Fills in the veiled values that `environment` has.
+    pub fn unveil(&mut self, environment: &Environment) {
+        for (name, Change { before, after }) in &mut self.changes {
+            if let Some(after) = after {
+                *after = veil::unveiled(after, before.as_deref());
+            }
+            for value in [before, after].into_iter().flatten() {
+                *value = veil::unveiled(value, environment.get(name));
+            }
+        }
+    }
+
+    /// The variables that the user has replaced or unset in `current`, and not only edited as lists.
+    pub fn overridden<'a>(
+        &'a self,
+        current: &'a Environment,
+        edits: Edits,
+    ) -> impl Iterator<Item = &'a OsStr> {
+        let is_overridden = move |(name, was): &(&OsString, &Change)| {
+            was.is_edited(current.get(name), edits)
+                && was.as_lists(name, current.get(name)).is_none()
+        };
+        self.changes.iter().filter(is_overridden).map(|(name, _)| &**name)
+    }
+
+    /// Whether the user had overridden it already when this activation was made.
+    pub fn holds(&self, name: &OsStr) -> bool {
+        self.changes.get(name).is_some_and(|change| change.after.as_deref() == Some(HELD.as_ref()))
+    }
+
+    /// Gives each list that `environment` lacks the value that activation gave it.
+    pub fn set_missing_lists(&self, environment: &mut Environment) {
+        for (name, entries) in self.paths() {
+            if environment.get(name).is_none() {
+                environment.set(name, join(&entries));
+            }
+        }
     }
 
     pub fn take_back(&self, environment: &mut Environment) {
-        for (name, change) in &self.0 {
+        for (name, change) in &self.changes {
             let value = change.taken_back(name, environment.get(name));
             environment.assign(name, value.as_deref());
             // conda's packages keep a copy, which `conda deactivate` would put back later.
             let copy = OsString::from_iter([OsStr::new("CONDA_BACKUP_"), name]);
-            if let Some(kept) = environment.get(&copy).filter(|_| !self.0.contains_key(&copy)) {
+            if let Some(kept) = environment.get(&copy).filter(|_| !self.changes.contains_key(&copy))
+            {
                 let value = change.taken_back(name, Some(kept));
                 environment.assign(&copy, value.as_deref());
             }
@@ -58,39 +145,47 @@ impl Undo {
 
     /// What the activation changed the variable to.
     pub fn value(&self, name: &OsStr) -> Option<&OsStr> {
-        self.0.get(name)?.after.as_deref()
+        self.changes.get(name).filter(|it| it.before != it.after)?.after.as_deref()
     }
 
     /// The entries that the activation added to a list.
     pub fn added(&self, name: &OsStr) -> Entries<'_> {
-        self.0.get(name).map(Change::added).unwrap_or_default()
+        self.changes.get(name).map(Change::added).unwrap_or_default()
     }
 
     /// Each variable whose name ends in `PATH`, with its entries after the activation.
     pub fn paths(&self) -> impl Iterator<Item = (&OsStr, Entries<'_>)> {
-        let paths = self.0.iter().filter(|(name, _)| name.as_bytes().ends_with(b"PATH"));
+        let paths = self.changes.iter().filter(|(name, change)| {
+            name.as_bytes().ends_with(b"PATH") && change.before != change.after && !self.holds(name)
+        });
         paths.map(|(name, change)| (&**name, entries(change.after.as_deref())))
     }
 
     /// Renews an activation without overruling the user. `self` is the undo of the new activation
     /// and `renewed` its result; `current` is the shell as the user has it under the `old` one.
     ///
-    /// A value that they replaced stays, unless the workspace now sets another. Entries that they put
-    /// first stay first, and those that they removed one by one stay out.
+    /// The plan has left alone the variables that are `held`. A list that they replaced stays, unless
+    /// the workspace now sets another. Entries that they put first stay first, and those that they
+    /// removed one by one stay out.
     pub fn keep_edits(
         &mut self,
         renewed: &mut Environment,
         old: &Self,
         current: &Environment,
         edits: Edits,
+        held: &BTreeSet<OsString>,
     ) {
-        for (name, was) in &old.0 {
+        for (name, was) in &old.changes {
             let now = current.get(name);
-            let is_startup = edits == Edits::TypedOrStartup && now == was.before.as_deref();
-            if now == was.after.as_deref() || is_startup {
+            if !was.is_edited(now, edits) {
                 continue;
             }
-            if let Some((after, now)) = was.as_lists(name, now) {
+            if held.contains(name) {
+                self.changes.insert(
+                    name.clone(),
+                    Change { before: was.before.clone(), after: Some(HELD.into()) },
+                );
+            } else if let Some((after, now)) = was.as_lists(name, now) {
                 let known: HashSet<_> = after.into_iter().collect();
                 let (added, present) = (was.added(), HashSet::<_>::from_iter(now.clone()));
                 let mut removed: Entries = added.clone();
@@ -102,7 +197,7 @@ impl Undo {
                 }
                 let mut first: Entries =
                     now.into_iter().take_while(|entry| !known.contains(entry)).collect();
-                let Some(change) = self.0.get_mut(name) else { continue };
+                let Some(change) = self.changes.get_mut(name) else { continue };
                 let mut list = entries(change.after.as_deref());
                 first.retain(|entry| remove_first(&mut list, entry));
                 let mut list = [first, list].concat();
@@ -112,13 +207,18 @@ impl Undo {
                 change.after = Some(whole);
             } else if renewed.get(name) == was.after.as_deref() {
                 renewed.assign(name, now);
-                self.0.insert(name.clone(), was.clone());
+                self.changes.insert(name.clone(), was.clone());
             }
         }
     }
 }
 
 impl Change {
+    fn is_edited(&self, now: Option<&OsStr>, edits: Edits) -> bool {
+        let is_startup = edits == Edits::TypedOrStartup && now == self.before.as_deref();
+        now != self.after.as_deref() && !is_startup
+    }
+
     fn added(&self) -> Entries<'_> {
         let before: HashSet<_> = entries(self.before.as_deref()).into_iter().collect();
         entries(self.after.as_deref()).into_iter().filter(|it| !before.contains(it)).collect()
@@ -127,6 +227,8 @@ impl Change {
     fn taken_back(&self, name: &OsStr, now: Option<&OsStr>) -> Option<OsString> {
         if now == self.after.as_deref() {
             return self.before.clone();
+        } else if self.before == self.after {
+            return now.map(OsStr::to_owned);
         }
         match self.as_lists(name, now) {
             Some((after, now)) => {
@@ -149,7 +251,7 @@ impl Change {
         let now = entries(now);
         let ours: HashSet<_> = after.iter().filter(|entry| !entry.is_empty()).collect();
         let is_list = name.as_bytes().ends_with(b"PATH")
-            || ours.iter().all(|entry| entry.starts_with(b"/"))
+            || ours.iter().all(|entry| entry.starts_with(b"/") || veil::is_veiled(entry))
             || (!before.is_empty() && before.iter().all(|entry| ours.contains(entry)));
         (is_list && now.iter().any(|entry| ours.contains(entry))).then_some((after, now))
     }
@@ -241,18 +343,20 @@ mod tests {
         let old = Undo::between(&before, &after);
         let mut base = now.clone();
         old.take_back(&mut base);
+        let held = BTreeSet::from_iter(old.overridden(&now, edits).map(OsStr::to_owned));
+        held.iter().for_each(|name| renewed.assign(name, now.get(name)));
         let mut undo = Undo::between(&base, &renewed);
-        undo.keep_edits(&mut renewed, &old, &now, edits);
+        undo.keep_edits(&mut renewed, &old, &now, edits, &held);
         let mut left = renewed.clone();
         undo.take_back(&mut left);
         [renewed, left]
     }
 
     #[test]
-    fn renewing_keeps_an_override_until_the_workspace_changes_its_mind() {
+    fn renewing_keeps_an_override_whatever_the_workspace_sets() {
         let id = |value| holding("ID", value);
         assert_eq!(renew("ID", ["1", "42", "7", "42"], Edits::Typed), [id("7"), id("7")]);
-        assert_eq!(renew("ID", ["1", "42", "7", "43"], Edits::Typed), [id("43"), id("7")]);
+        assert_eq!(renew("ID", ["1", "42", "7", "43"], Edits::Typed), [id("7"), id("7")]);
     }
 
     #[test]
@@ -287,6 +391,25 @@ mod tests {
                 (before.into_iter().collect(), after.into_iter().collect());
             Undo::between(&before, &after).take_back(&mut after);
             prop_assert_eq!(after, before);
+        }
+
+        #[test]
+        fn a_veiled_record_has_no_secret_and_takes_back_the_same(
+            name in "KEY|PATH",
+            before in "(/a|/b|/a:/b|-)",
+            after in "/sesame(:/a)?(:/b)?",
+            now in "(/x:)?(/sesame|/y)(:/a)?(:/b)?",
+        ) {
+            let mut undo = Undo::between(&holding(&name, &before), &holding(&name, &after));
+            undo.secrets.insert(name.clone().into());
+            let mut stored = undo.veiled();
+            let shown = format!("{stored:?}");
+            prop_assert!(!shown.contains("sesame"));
+            let (mut plain, mut veiled) = (holding(&name, &now), holding(&name, &now));
+            stored.unveil(&veiled);
+            undo.take_back(&mut plain);
+            stored.take_back(&mut veiled);
+            prop_assert_eq!(veiled, plain);
         }
 
         #[test]

@@ -3,6 +3,7 @@
 //! A shell cannot read a timestamp, only compare two files. So each watched file gets a stamp: an
 //! empty file with the same time, shared by every shell.
 
+use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -56,7 +57,7 @@ pub struct WatchList {
     contents: Vec<Sighting>,
     /// Files of which only the existence matters, and whether they exist.
     markers: Vec<(PathBuf, bool)>,
-    variables: Vec<&'static str>,
+    variables: BTreeSet<String>,
     /// The path of the shell's current folder.
     current: Option<PathBuf>,
 }
@@ -73,8 +74,8 @@ impl WatchList {
         }
     }
 
-    pub fn watch_variable(&mut self, name: &'static str) {
-        self.variables.push(name);
+    pub fn watch_variable(&mut self, name: &str) {
+        self.variables.insert(name.into());
     }
 
     /// Notices if another folder comes to stand at the path of the current one, and says whether it
@@ -105,7 +106,7 @@ impl WatchList {
         let markers = self.markers.iter().map(|(file, exists)| {
             if *exists { Test::Missing(file.clone()) } else { Test::Exists(file.clone()) }
         });
-        let variables = self.variables.iter().map(|name| Test::Changed(name));
+        let variables = self.variables.iter().cloned().map(Test::Changed);
         let current = self.current.clone().map(Test::NotCurrent);
         contents.chain(markers.chain(variables).chain(current).map(Ok)).collect()
     }

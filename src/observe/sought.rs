@@ -6,6 +6,14 @@ use std::ops::Bound::{Included, Unbounded};
 
 use serde::{Deserialize, Serialize};
 
+/// Starts a digest that stands for a word. It sorts before every word.
+const DIGEST: char = '#';
+
+/// For a word of a generated script or of a command line, which may be a password.
+pub(super) fn digest(word: &str) -> String {
+    format!("{DIGEST}{:.16}", blake3::hash(word.as_bytes()).to_hex())
+}
+
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Sought {
     pub(super) modules: BTreeSet<String>,
@@ -53,7 +61,12 @@ impl Sought {
         name.and_then(|it| it.strip_prefix("lib")).is_some_and(|name| {
             let unversioned =
                 name.trim_end_matches(|c: char| c.is_ascii_digit() || ".-_".contains(c));
-            self.libraries.contains(name) || self.libraries.contains(unversioned)
+            let has_digests = self.libraries.first().is_some_and(|it| it.starts_with(DIGEST));
+            let has = |name| {
+                self.libraries.contains(name)
+                    || (has_digests && self.libraries.contains(&digest(name)))
+            };
+            has(name) || has(unversioned)
         })
     }
 

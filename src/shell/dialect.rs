@@ -78,5 +78,5 @@ pub enum Test {
     /// The path does not lead to the shell's current folder.
     NotCurrent(PathBuf),
     /// The variable is not what it was when the test was defined.
-    Changed(&'static str),
+    Changed(String),
 }

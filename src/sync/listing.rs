@@ -1,6 +1,6 @@
 //! All the repositories that a workspace lists.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use super::entry::FOLDER;
@@ -9,7 +9,7 @@ use crate::exec::quoted;
 use crate::report::{Error, Result, listed};
 use crate::system::read::{self, Limit};
 use crate::system::{guard, paths, yaml};
-use crate::workspace::Workspace;
+use crate::workspace::{Includes, Workspace};
 
 pub const LOCK_FILE: &str = "devros.lock.repos";
 
@@ -23,7 +23,7 @@ pub struct Listing {
 }
 
 impl Listing {
-    /// Those of the settings, or else those at the root.
+    /// Those of the settings, or else those at the root and beside each included file.
     pub fn files_of(workspace: &Workspace) -> Vec<PathBuf> {
         let is_list = |file: &PathBuf| {
             let name = file.file_name().unwrap_or_default().to_string_lossy();
@@ -32,7 +32,13 @@ impl Listing {
                 && name != LOCK_FILE
                 && !file.is_dir()
         };
-        let found = || guard::entries(&workspace.root).filter(is_list).collect();
+        let found = || {
+            let included = Includes::of(&workspace.root).files;
+            let folders = BTreeSet::from_iter(
+                included.iter().filter_map(|it| it.parent()).chain([&*workspace.root]),
+            );
+            folders.into_iter().flat_map(guard::entries).filter(is_list).collect()
+        };
         workspace.settings.workspace.repos.clone().unwrap_or_else(found)
     }
 

@@ -14,8 +14,16 @@ use crate::report::Result;
 use crate::system::Environment;
 
 /// The keys of `[workspace]` that decide what is activated. Every key of `[env]` does.
-const WORKSPACE_KEYS: [&str; 6] =
-    ["conda", "install_base", "profile", "short_paths", "underlays", "venv"];
+const WORKSPACE_KEYS: &[&str] = &[
+    "conda",
+    "env_files",
+    "install_base",
+    "profile",
+    "scripts",
+    "short_paths",
+    "underlays",
+    "venv",
+];
 /// The same, of `[build]`.
 const BUILD_KEYS: [&str; 1] = ["instrument"];
 
@@ -25,6 +33,11 @@ const BUILD_KEYS: [&str; 1] = ["instrument"];
 pub struct EnvSettings(Table);
 
 impl EnvSettings {
+    pub fn digest(&self) -> String {
+        let lines = self.by_key().into_iter().map(|(key, value)| format!("{key} = {value}\n"));
+        format!("{:.32}", blake3::hash(String::from_iter(lines).as_bytes()).to_hex())
+    }
+
     /// Each value under its dotted key.
     pub fn by_key(&self) -> BTreeMap<String, &Value> {
         let mut keyed = BTreeMap::new();
@@ -76,7 +89,9 @@ fn take_env_settings(layers: &mut Layers) -> EnvSettings {
     // A workspace's defaults can choose among the user's mixins, so all of colcon's files count.
     let is_own = |source: &Source| matches!(source, Source::Workspace(_) | Source::Colcon { .. });
     for layer in layers.iter_mut().filter(|layer| is_own(&layer.source)) {
-        merge(&mut taken.table, take_from(&mut layer.table));
+        let top = take_from(&mut layer.table);
+        drop_replaced_rules(&mut taken.table, &top);
+        merge(&mut taken.table, top);
         let Some(Value::Table(profiles)) = layer.table.remove("profile") else { continue };
         for (name, profile) in profiles {
             let Value::Table(mut profile) = profile else { continue };
@@ -106,7 +121,7 @@ fn take_from(settings: &mut Table) -> Table {
     if let Some(Value::Table(env)) = settings.remove("env") {
         env.into_iter().for_each(|(name, rule)| taken.set(&format!("env.{name}"), rule));
     }
-    for (name, keys) in [("workspace", &WORKSPACE_KEYS[..]), ("build", &BUILD_KEYS)] {
+    for (name, keys) in [("workspace", WORKSPACE_KEYS), ("build", &BUILD_KEYS)] {
         let Some(Value::Table(table)) = settings.get_mut(name) else { continue };
         for (key, value) in keys.iter().filter_map(|&key| table.remove_entry(key)) {
             taken.set(&format!("{name}.{key}"), value);

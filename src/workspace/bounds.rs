@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
-use super::{Workspace, root};
+use super::{Includes, Workspace, root};
 
 /// With every link resolved, as far as the path exists.
 pub fn real(path: &Path) -> PathBuf {
@@ -18,8 +18,9 @@ pub fn real(path: &Path) -> PathBuf {
 /// Whether `path` really lies in the workspace, and not in another that is nested in it.
 pub fn is_at_home(workspace: &Workspace, path: &Path) -> bool {
     let (root, path) = (real(&workspace.root), real(path));
+    let is_another = |folder: &Path| is_workspace(folder) && !Includes::of(&root).reach(folder);
     path.starts_with(&root)
-        && !path.ancestors().skip(1).take_while(|it| *it != root).any(is_workspace)
+        && !path.ancestors().skip(1).take_while(|it| *it != root).any(is_another)
 }
 
 pub fn is_workspace(folder: &Path) -> bool {

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use super::template::{Part, Template};
 use crate::system::is_variable_name;
 
 /// A name that every shell accepts for a variable.
@@ -14,6 +15,11 @@ pub struct VariableName(String);
 impl VariableName {
     pub fn as_str(&self) -> &str {
         &self.0
+    }
+
+    /// Whether the hook keeps its own state in it, so that no setting may.
+    pub fn is_reserved(&self) -> bool {
+        ["DEVROS_ACTIVATION", "DEVROS_PROFILE", "DEVROS_SHELL"].contains(&self.as_str())
     }
 }
 
@@ -35,6 +41,11 @@ impl TryFrom<String> for VariableName {
 pub enum EnvRule {
     Set(String),
     Path(PathBuf),
+    /// It gives way to the caller's value.
+    Default(String),
+    Expand(Template),
+    /// With the line that says where to get a value.
+    Required(String),
     /// The entries end up in the order written.
     Extend {
         prepend: Vec<PathBuf>,
@@ -51,13 +62,17 @@ impl EnvRule {
             Self::Set(Vec::from_iter(entries.chain(rest.filter(|it| !it.is_empty()))).join(":"))
         };
         match rule {
-            Some(Self::Set(text)) => before(Some(text)),
+            Some(Self::Set(text) | Self::Default(text)) => before(Some(text)),
+            Some(Self::Expand(rest)) => {
+                let first = entries.iter().flat_map(|it| [it.into(), ":".into()].map(Part::Text));
+                Self::Expand(first.chain(rest.parts().iter().cloned()).collect())
+            }
             Some(Self::Path(path)) => before(Some(path.display().to_string())),
             Some(Self::Unset) => before(None),
             Some(Self::Extend { prepend, append }) => {
                 Self::Extend { prepend: [entries, prepend].concat(), append }
             }
-            None => Self::Extend { prepend: entries, append: Vec::new() },
+            None | Some(Self::Required(_)) => Self::Extend { prepend: entries, append: Vec::new() },
         }
     }
 
@@ -65,7 +80,7 @@ impl EnvRule {
         match self {
             Self::Path(path) => vec![path],
             Self::Extend { prepend, append } => prepend.iter_mut().chain(append).collect(),
-            Self::Set(_) | Self::Unset => Vec::new(),
+            _ => Vec::new(),
         }
     }
 }
@@ -76,7 +91,8 @@ impl TryFrom<toml::Value> for EnvRule {
     fn try_from(value: toml::Value) -> Result<Self, Self::Error> {
         use toml::Value;
         const EXPECTED: &str = "expected text in quotes, a number, true, false, or one of \
-            { prepend = [...], append = [...] }, { path = \"...\" } and { unset = true }";
+            { default = ... }, { expand = \"...\" }, { required = \"...\" }, { path = \"...\" }, \
+            { prepend = [...], append = [...] } and { unset = true }";
         let text = |value: Value| match value {
             Value::String(text) if text.contains('\0') => Err("a variable cannot hold a NUL byte"),
             Value::String(text) => Ok(text),
@@ -89,17 +105,21 @@ impl TryFrom<toml::Value> for EnvRule {
             };
             values.into_iter().map(|value| text(value).map(PathBuf::from)).collect()
         };
-        let mut table = match value {
-            Value::Table(table) => table,
-            Value::Integer(_) | Value::Float(_) | Value::Boolean(_) => {
-                return Ok(Self::Set(value.to_string()));
-            }
-            other => return text(other).map(Self::Set),
+        let plain = |value: Value| match value {
+            Value::Integer(_) | Value::Float(_) | Value::Boolean(_) => Ok(value.to_string()),
+            other => text(other),
         };
+        let Value::Table(mut table) = value else { return plain(value).map(Self::Set) };
         let rule = if let Some(unset) = table.remove("unset") {
             unset.as_bool().filter(|&unset| unset).map(|_| Self::Unset).ok_or(EXPECTED)?
         } else if let Some(path) = table.remove("path") {
             Self::Path(text(path)?.into())
+        } else if let Some(value) = table.remove("default") {
+            Self::Default(plain(value)?)
+        } else if let Some(template) = table.remove("expand") {
+            Self::Expand(Template::parse(&text(template)?)?)
+        } else if let Some(help) = table.remove("required") {
+            Self::Required(text(help)?)
         } else {
             let (prepend, append) = (table.remove("prepend"), table.remove("append"));
             Self::Extend { prepend: entries(prepend)?, append: entries(append)? }
@@ -114,6 +134,9 @@ impl From<EnvRule> for toml::Value {
         let pairs = match rule {
             EnvRule::Set(value) => return value.into(),
             EnvRule::Path(path) => vec![("path", text(path))],
+            EnvRule::Default(value) => vec![("default", value.into())],
+            EnvRule::Expand(template) => vec![("expand", template.to_string().into())],
+            EnvRule::Required(help) => vec![("required", help.into())],
             EnvRule::Unset => vec![("unset", true.into())],
             EnvRule::Extend { prepend, append } => [("prepend", prepend), ("append", append)]
                 .into_iter()

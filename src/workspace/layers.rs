@@ -6,9 +6,12 @@ use std::path::{Path, PathBuf};
 use toml::{Table, Value};
 
 use super::file::File;
+use super::includes::{self, Includes};
 use super::profile_name::ProfileName;
 use super::settings::Settings;
+use super::{LOCAL_SETTINGS_FILE, SETTINGS_FILE, env_hints};
 use crate::report::{Error, Result};
+use crate::system::paths;
 use crate::system::read::{self, Limit};
 
 pub(super) const LIMIT: Limit = Limit(1);
@@ -163,12 +166,42 @@ impl Layers {
         self.layers.push(layer);
     }
 
+    /// Adds the files of the workspace at `root`, after those that they include.
+    pub(super) fn read_workspace(&mut self, root: &Path) -> Result<()> {
+        let Includes { files, error, .. } = Includes::of(root);
+        error.map_or(Ok(()), Err)?;
+        for file in files {
+            let folder = paths::shown(file.parent().unwrap_or(root), root).to_owned();
+            let first = self.layers.len();
+            self.read(Source::Workspace(file.clone()))?;
+            if file.parent() != Some(root) {
+                self.layers[first..]
+                    .iter_mut()
+                    .for_each(|it| includes::rebase(&mut it.table, &folder));
+            }
+        }
+        let own = [SETTINGS_FILE, LOCAL_SETTINGS_FILE];
+        own.iter().try_for_each(|name| self.read(Source::Workspace(root.join(name))))
+    }
+
     /// Adds the settings file that `source` names, if it exists.
     pub(super) fn read(&mut self, source: Source) -> Result<()> {
-        let (Source::User(file) | Source::Workspace(file)) = &source else { return Ok(()) };
-        let Some(text) = read::text(file, LIMIT)? else { return Ok(()) };
-        let file = File::new(file, &text);
+        let (Source::User(path) | Source::Workspace(path)) = &source else { return Ok(()) };
+        let Some(text) = read::text(path, LIMIT)? else { return Ok(()) };
+        let file = File::new(path, &text);
         let mut table = file.parse(&mut self.warnings)?;
+        self.warnings.extend(env_hints::check(&file, &mut table));
+        let has_includes = table.remove("include").is_some();
+        if let (Source::User(_), Some(folder)) = (&source, path.parent()) {
+            includes::place_here(&mut table, folder);
+            if has_includes {
+                let problem = file.at_key(
+                    &["include"],
+                    "your own file cannot include another, so this is ignored",
+                );
+                self.warnings.push(problem.help("move it to a workspace's devros.local.toml"));
+            }
+        }
         if let (Source::Workspace(_), Some(Value::Table(hook))) = (&source, table.get_mut("hook"))
             && hook.remove("allow_prefixes").is_some()
         {
@@ -191,7 +224,7 @@ impl Layers {
         let profiles = table.get_mut("profile").and_then(Value::as_table_mut);
         for (_, profile) in profiles.into_iter().flatten() {
             if let Value::Table(profile) = profile {
-                profile.retain(|key, _| !["hook", "profile"].contains(&key));
+                profile.retain(|key, _| !["hook", "include", "profile"].contains(&key));
             }
         }
         self.push(Layer { source, table });
@@ -201,9 +234,7 @@ impl Layers {
     pub(super) fn settings(&self) -> Result<Settings> {
         let mut merged = Table::new();
         for layer in &self.layers {
-            if matches!(layer.source, Source::Profile { .. }) {
-                drop_replaced_rules(&mut merged, &layer.table);
-            }
+            drop_replaced_rules(&mut merged, &layer.table);
             merge(&mut merged, layer.table.clone());
         }
         merged.remove("profile");
@@ -216,9 +247,10 @@ impl Layers {
     }
 }
 
-/// A profile may give a variable a rule of another form. Only two that extend a list merge.
-pub(super) fn drop_replaced_rules(merged: &mut Table, profile: &Table) {
-    let (Some(Value::Table(rules)), Some(new)) = (merged.get_mut("env"), profile.get("env")) else {
+/// A stronger layer may give a variable a rule of another form. Only two that extend a list merge.
+pub(super) fn drop_replaced_rules(merged: &mut Table, stronger: &Table) {
+    let (Some(Value::Table(rules)), Some(new)) = (merged.get_mut("env"), stronger.get("env"))
+    else {
         return;
     };
     let extends = |rule: &Value| rule.get("prepend").or(rule.get("append")).is_some();

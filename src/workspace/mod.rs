@@ -7,8 +7,12 @@ mod choice;
 mod chosen;
 pub mod colcon;
 mod effective;
+mod env_file;
+mod env_hints;
 mod env_rule;
 mod file;
+mod includes;
+mod inherited;
 mod instrument;
 mod last_flags;
 mod layers;
@@ -20,6 +24,7 @@ pub mod settings;
 mod shell_choices;
 pub mod state_folder;
 pub mod store_settings;
+pub mod template;
 mod trees;
 mod variables;
 mod wrong_value;
@@ -31,6 +36,9 @@ pub use approval::EnvSettings;
 use asked::Asked;
 pub use bounds::{is_at_home, is_workspace, real};
 pub use choice::Choice;
+pub use env_file::{EnvFile, Secret};
+pub use includes::Includes;
+pub use inherited::{BUNDLED_ENV_FILE, Inherited};
 pub use instrument::{Instrument, Instruments};
 pub use layers::{Layer, Layers, Source};
 use profile::Definitions;
@@ -89,9 +97,7 @@ impl Workspace {
         if let Some(file) = user_settings_file() {
             layers.read(Source::User(file))?;
         }
-        for name in [SETTINGS_FILE, LOCAL_SETTINGS_FILE] {
-            layers.read(Source::Workspace(root.join(name)))?;
-        }
+        layers.read_workspace(root)?;
         Definitions(&layers).check()?;
         Self::of_layers(root, layers, environment)
     }
@@ -161,6 +167,10 @@ impl Workspace {
         self.layers.warnings()
     }
 
+    pub fn home(&self) -> Option<&Path> {
+        self.home.as_deref()
+    }
+
     pub fn build_base(&self) -> &Path {
         &self.settings.workspace.build_base
     }
@@ -213,7 +223,8 @@ pub fn settings_files(
     environment: &Environment,
 ) -> impl Iterator<Item = PathBuf> + use<> {
     let own = [SETTINGS_FILE, LOCAL_SETTINGS_FILE].map(|name| root.join(name));
-    colcon::defaults_files(root, environment).into_iter().chain(user_settings_file()).chain(own)
+    let general = colcon::defaults_files(root, environment).into_iter().chain(user_settings_file());
+    general.chain(Includes::of(root).files).chain(own)
 }
 
 /// The user's own `config.toml`, whether or not it exists.

@@ -2,7 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{LOCAL_SETTINGS_FILE, PROFILE_VARIABLE, Profiles, SETTINGS_FILE, colcon, profile};
+use super::{
+    Includes, LOCAL_SETTINGS_FILE, PROFILE_VARIABLE, Profiles, SETTINGS_FILE, colcon, profile,
+};
 use crate::system::Environment;
 
 /// Says how an install tree is laid out.
@@ -21,9 +23,22 @@ pub fn marked<'a>(folder: &'a Path, environment: &Environment) -> Option<&'a Pat
             (has_settings(outer) || is_built(outer, environment)) && !is_home(outer, environment)
         })
     };
-    folder
-        .ancestors()
-        .find(|folder| has_settings(folder) || (is_built(folder, environment) && !is_stray(folder)))
+    let nearest = folder.ancestors().find(|folder| {
+        has_settings(folder) || (is_built(folder, environment) && !is_stray(folder))
+    })?;
+    let including = |inner: &&'a Path| {
+        inner
+            .ancestors()
+            .skip(1)
+            .find(|outer| has_settings(outer) && Includes::of(outer).reach(inner))
+    };
+    std::iter::successors(Some(nearest), including).last()
+}
+
+/// The folder in whose `src/` this root lies, and which may come to include its settings.
+pub fn around_sources<'a>(root: &'a Path, environment: &Environment) -> Option<&'a Path> {
+    let outer = root.ancestors().skip(1).find(|folder| folder.ends_with("src"))?.parent()?;
+    (outer.parent().is_some() && !is_home(outer, environment)).then_some(outer)
 }
 
 /// The root for a typed command, which also works before the first build.

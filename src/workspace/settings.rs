@@ -14,6 +14,9 @@ use super::store_settings::StoreSettings;
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Settings {
+    /// Only while a file is checked. The included files are layers of their own.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    include: Vec<PathBuf>,
     pub workspace: WorkspaceSettings,
     pub hook: HookSettings,
     pub env: BTreeMap<VariableName, EnvRule>,
@@ -51,6 +54,8 @@ impl Settings {
             .chain(workspace.repos.iter_mut().flatten())
             .chain(&mut workspace.conda)
             .chain(&mut workspace.venv)
+            .chain(&mut workspace.env_files)
+            .chain(&mut workspace.scripts)
             .chain(&mut workspace.base_paths)
             .chain(&mut workspace.paths)
             .chain(&mut self.hook.allow_prefixes)
@@ -67,10 +72,12 @@ pub struct WorkspaceSettings {
     pub underlays: Option<Vec<PathBuf>>,
     pub conda: Option<PathBuf>,
     pub venv: Option<PathBuf>,
+    pub env_files: Vec<PathBuf>,
+    pub scripts: Vec<PathBuf>,
     pub short_paths: bool,
     pub base_paths: Vec<PathBuf>,
     pub paths: Vec<PathBuf>,
-    /// The `.repos` files, of which a later one overrides. `None` takes those at the root.
+    /// The `.repos` files, of which a later one overrides. `None` takes those beside the settings.
     pub repos: Option<Vec<PathBuf>>,
     pub build_base: PathBuf,
     pub install_base: PathBuf,
@@ -86,6 +93,8 @@ impl Default for WorkspaceSettings {
             underlays: None,
             conda: None,
             venv: None,
+            env_files: Vec::new(),
+            scripts: Vec::new(),
             short_paths: false,
             base_paths: Vec::new(),
             paths: Vec::new(),
@@ -251,6 +260,7 @@ fn sample_at(path: &[&str]) -> serde_json::Value {
     let (workspace, build) = (sample.workspace.clone(), sample.build.clone());
     let profile = ProfileSettings { workspace, build, ..ProfileSettings::default() };
     let mut sample = serde_json::to_value(sample).unwrap_or_default();
+    sample["include"] = serde_json::json!([]);
     sample["profile"] = serde_json::json!({ "*": profile });
     let found = path.iter().try_fold(&sample, |table, key| table.get(key).or(table.get("*")));
     found.cloned().unwrap_or_default()

@@ -23,7 +23,9 @@ pub fn write(overlay: &Overlay, folder: &Path, environment: &Environment) -> io:
 
     let mut script = Statements::new(Shell::Sh);
     script.code("#!/bin/sh\n# Runs a command with the variables of this package's last build.\n");
-    for name in names.into_iter().filter(|name| is_variable_name(name)) {
+    for name in
+        names.into_iter().filter(|name| is_variable_name(name) && !overlay.secrets.has(name))
+    {
         script.assign(name, environment.get(name));
     }
     script.code("[ $# -gt 0 ] || set -- /usr/bin/env\nexec \"$@\"\n");

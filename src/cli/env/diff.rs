@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::ffi::OsStr;
 use std::process::ExitCode;
 
-use super::request::{Request, ScopeArgs, report_problems};
+use super::request::{HIDDEN, Request, ScopeArgs, report_problems};
 use crate::cli::Caller;
 use crate::env::{self, Change};
 use crate::report::{self, Result};
@@ -24,7 +24,13 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
         report::note("activation changes nothing in this shell");
     }
     let lists = request.plan.list_variables();
-    report::data(changes.iter().map(|change| describe(change, &lists)).collect::<String>())?;
+    for change in &changes {
+        let hidden = Change { before: None, after: Some(HIDDEN.as_ref()), ..*change };
+        report::data(describe(
+            if applied.secrets.has(change.name) { &hidden } else { change },
+            &lists,
+        ))?;
+    }
     Ok(report_problems(&applied.problems))
 }
 

@@ -5,12 +5,15 @@ use std::process::ExitCode;
 use crate::cli::Caller;
 use crate::cli::profile::ProfileArgs;
 use crate::env::{self, Applied, Extent, Plan, Problem, ScriptRunner};
-use crate::hook::{self, Shortening};
+use crate::hook::{self, Shortening, UserEdits};
 use crate::package::PackageName;
 use crate::report::{self, Error, Result};
 use crate::shell::Shell;
 use crate::system::Environment;
 use crate::workspace::{ShellChoices, Workspace, root};
+
+/// Stands for a value that comes from an env file.
+pub const HIDDEN: &str = "(secret)";
 
 #[derive(clap::Args)]
 pub struct ScopeArgs {
@@ -45,6 +48,7 @@ pub struct Request {
     /// The environment to apply it to.
     pub start: Environment,
     pub runner: ScriptRunner,
+    pub edits: UserEdits,
 }
 
 impl Request {
@@ -70,7 +74,9 @@ impl Request {
         mut start: Environment,
         shell: Shell,
     ) -> Result<Self> {
-        let plan = Plan::of_workspace(&workspace, extent, shell)?;
+        let (mut plan, edits) =
+            (Plan::of_workspace(&workspace, extent, shell)?, UserEdits::of(&caller.environment));
+        plan.hold(edits.overridden());
         if plan.steps().next().is_none() && root::marked(&workspace.root, &start).is_none() {
             let error = Error::in_file(&workspace.root, "nothing to activate here");
             return Err(error.help("run `devros build` first, or name a workspace with -C"));
@@ -90,11 +96,28 @@ impl Request {
             start = env::without_own_packages(&workspace, &start);
         }
         let runner = ScriptRunner::new(shell, &workspace.settings.hook);
-        Ok(Self { workspace, plan, start, runner })
+        Ok(Self { workspace, plan, start, runner, edits })
     }
 
     pub fn apply(&mut self) -> Applied {
-        self.plan.apply(self.start.clone(), &mut self.runner)
+        let mut applied = self.plan.apply(self.start.clone(), &mut self.runner);
+        self.edits.keep_in(&mut applied.environment, &self.start, &self.plan);
+        applied
+    }
+
+    /// Without the hook nothing tells a value that was typed before the command from an old one, and
+    /// the settings win. For this one variable that may move a robot.
+    pub fn warn_of_lost_domain(&self, applied: &Environment) {
+        const DOMAIN: &str = "ROS_DOMAIN_ID";
+        let given = self.start.non_empty(DOMAIN).filter(|it| Some(*it) != applied.get(DOMAIN));
+        if given.is_some() && !self.edits.are_known() {
+            let message =
+                format!("the workspace sets {DOMAIN}, in place of the value that you gave");
+            let help = format!(
+                "with the hook a typed value wins, and so it does over {DOMAIN} = {{ default = ... }}"
+            );
+            report::warning(Error::new(message).help(help));
+        }
     }
 
     /// The same, with short paths if the settings ask for them.

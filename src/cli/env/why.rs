@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 
-use super::request::{Request, ScopeArgs, report_problems};
+use super::request::{HIDDEN, Request, ScopeArgs, report_problems};
 use crate::cli::{Caller, profile};
 use crate::env::{self, Action, Cause, Origin, Step};
 use crate::hook;
@@ -22,14 +22,22 @@ pub struct Args {
 }
 
 pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
-    let Request { workspace, plan, start, mut runner } = Request::new(&args.scope, caller)?;
+    let Request { workspace, plan, start, mut runner, edits } = Request::new(&args.scope, caller)?;
     profile::announce(&workspace);
     // In a shell that has sourced the workspace, its scripts would be seen to add nothing.
     let start = env::without_own_packages(&workspace, &start);
-    let why = plan.explain(&args.variable, start, &mut runner);
+    let why = plan
+        .explain(&args.variable, start.clone(), &mut runner, |it| edits.keep_in(it, &start, &plan));
     let name = args.variable.to_string_lossy();
+    let is_overridden = edits.overridden().any(|it| it == args.variable);
+    let shell =
+        if is_overridden { "you, since entering; `devros reload` ends that" } else { "your shell" };
+    let section = |title: &str, causes: &[Cause], workspace: &Workspace| {
+        section(title, causes, workspace, shell)
+    };
     let mut text = match (&why.present[..], why.unset_by) {
         ([], Some(step)) => format!("{name} is unset by {}\n", origin(step, &workspace)),
+        ([], None) if is_overridden => format!("{name} is unset by {shell}\n"),
         ([], None) => format!("{name} is not set\n"),
         (present, _) => section(&name, present, &workspace),
     };
@@ -54,14 +62,18 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     Ok(report_problems(&why.problems))
 }
 
-fn section(title: &str, causes: &[Cause<'_>], workspace: &Workspace) -> String {
+/// `shell` is the origin of what no step has set.
+fn section(title: &str, causes: &[Cause<'_>], workspace: &Workspace, shell: &str) -> String {
     /// One long entry should not push every origin off the screen.
     const WIDEST: usize = 72;
-    let texts: Vec<_> = causes.iter().map(|cause| cause.text.to_string_lossy()).collect();
+    let texts: Vec<_> = causes
+        .iter()
+        .map(|it| if it.is_secret { HIDDEN.into() } else { it.text.to_string_lossy() })
+        .collect();
     let widths = texts.iter().map(|text| text.chars().count());
     let Some(width) = widths.map(|width| width.min(WIDEST)).max() else { return String::new() };
     let lines = causes.iter().zip(texts).map(|(cause, text)| {
-        let origin = cause.step.map_or("your shell".into(), |step| origin(step, workspace));
+        let origin = cause.step.map_or(shell.into(), |step| origin(step, workspace));
         format!("  {:width$}  from {origin}\n", if text.is_empty() { "\"\"" } else { &text })
     });
     format!("{title}\n{}", lines.collect::<String>())
@@ -79,6 +91,11 @@ fn origin(step: &Step, workspace: &Workspace) -> String {
             }
         }
         (Origin::Root(root), _) => format!("the install tree {}", workspace.shown(root)),
+        (Origin::EnvFile(file), _) => format!("the env file {}", workspace.shown(file)),
+        (Origin::Inherited(root), _) => format!("the [env] of the underlay {}", root.display()),
+        (Origin::Setting(_), Action::Source(script)) if script.is_workspaces => {
+            format!("the script {}", workspace.shown(&script.path))
+        }
         (Origin::Setting(key), _) => {
             let layers = &workspace.layers;
             // A variable that no file names is a sanitizer's.

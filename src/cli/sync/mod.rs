@@ -16,9 +16,11 @@ use super::console::{Recipient, Relay};
 use super::packages::{Named, PackageArgs};
 use super::profile::ProfileArgs;
 use crate::build::Overlay;
+use crate::exec::quoted;
 use crate::package::Graph;
 use crate::report::{self, Error, Result, listed, printable};
 use crate::sync::{self, Children, Entry, Listing, Outcome, Request, lock};
+use crate::workspace::root;
 
 /// Clone what the .repos files list, and ask rosdep what is missing
 #[derive(clap::Args)]
@@ -84,10 +86,18 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
         let is_root_searched = workspace.settings.workspace.base_paths.is_empty()
             && workspace.base_paths() == [root.clone()];
         if is_root_searched && !args.dry_run && !packages()?.1.is_empty() {
-            return Err(Error::in_file(root, "this folder keeps its packages outside src/").help(
-                "move it into the src/ of a new workspace, and name its .repos files there as \
-                 [workspace] repos",
-            ));
+            let help = match root::around_sources(root, &caller.environment) {
+                Some(outer) => format!(
+                    "run `devros -C {} init`, which includes its settings in the workspace around it",
+                    quoted(outer)
+                ),
+                None => {
+                    "move it into the src/ of a new workspace, and run `devros init` there".into()
+                }
+            };
+            return Err(
+                Error::in_file(root, "this folder keeps its packages outside src/").help(help)
+            );
         }
         repositories(&args, caller, root, &listing)?;
     }

@@ -54,7 +54,7 @@ impl Notes {
     }
 
     pub fn start(&self, arguments: &str, tally: &mut Tally) {
-        scripts::add_names(arguments, Author::Dependency, &mut tally.trace.sought);
+        scripts::add_names(arguments, Author::Dependency, true, &mut tally.trace.sought);
     }
 
     /// Notes the access. Returns whether it is left for [`Self::finish`] to count.
@@ -92,7 +92,8 @@ impl Notes {
             let (text, author) =
                 (read::lossy(tally.path(script), Limit(16)), self.author(script, tally));
             measures_files |= author == Author::Project && scripts::measures_files(&text);
-            scripts::add_names(&text, author, &mut tally.trace.sought);
+            let is_generated = tally.zone(script) == Zone::Build;
+            scripts::add_names(&text, author, is_generated, &mut tally.trace.sought);
         }
         for (&(_, library), (user, reads)) in &self.libraries {
             let aspect = if *reads > 0 { Aspect::Contents } else { Aspect::Interface };

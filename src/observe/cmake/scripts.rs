@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::folders::is_search_folder;
-use crate::observe::sought::Sought;
+use crate::observe::sought::{self, Sought};
 
 /// A file whose words may name libraries.
 pub fn is_script(path: &Path) -> bool {
@@ -25,20 +25,27 @@ pub fn measures_files(text: &str) -> bool {
 }
 
 /// Adds the names of libraries and files that the script may have searched for.
-pub fn add_names(text: &str, author: Author, sought: &mut Sought) {
+/// The words of a text that `is_generated`, or is a command line, are kept as digests.
+pub fn add_names(text: &str, author: Author, is_generated: bool, sought: &mut Sought) {
     if author == Author::Cmake && calls(text, "find_library").next().is_none() {
         return;
     }
     let is_part = |c: char| c.is_ascii_alphanumeric() || "_-+.".contains(c);
+    let mut generated = foldhash::HashSet::default();
     for word in code(text).flat_map(|line| line.split(move |c| !is_part(c))) {
         let is_variable =
             word.starts_with('_') || word.contains('_') && !word.contains(char::is_lowercase);
         let bare = word.strip_suffix(".so").or(word.strip_suffix(".a")).unwrap_or(word);
         let name = bare.strip_prefix("-l").or(bare.strip_prefix("lib")).unwrap_or(bare);
-        if !is_variable && !name.is_empty() && !sought.libraries.contains(name) {
+        if is_variable || name.is_empty() || sought.libraries.contains(name) {
+            continue;
+        } else if is_generated {
+            generated.insert(name);
+        } else {
             sought.libraries.insert(name.to_owned());
         }
     }
+    sought.libraries.extend(generated.into_iter().map(sought::digest));
     let computed = calls(text, "find_library").flat_map(words).filter(|it| !it.contains('/'));
     for pattern in computed.map(with_wildcards).filter(|it| it.contains('*')) {
         if pattern.contains(char::is_lowercase) {
@@ -103,7 +110,7 @@ mod tests {
         let script = "# unrelated\nset(names yaml)\nFIND_LIBRARY (L NAMES ${names} boost_${part} python)\n\
                       file(GLOB own ${CMAKE_SOURCE_DIR}/* src/* ${P}/share/index/${type}/*)\nfile(GLOB plugins ${SDK}/lib/*.plugin)";
         let mut sought = Sought::default();
-        add_names(script, Author::Project, &mut sought);
+        add_names(script, Author::Project, false, &mut sought);
         let is_sought =
             |file| sought.has_library(file) || sought.patterns().iter().any(|it| it.matches(file));
         for file in

@@ -1,6 +1,7 @@
 //! What counts as an input of a package's tests.
 
 use std::collections::HashSet;
+use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
@@ -39,6 +40,7 @@ pub fn chosen_variables(overlay: &Overlay) -> impl Iterator<Item = Vec<u8>> {
     let is_chosen = |name: &[u8]| {
         FAMILIES.iter().any(|family| name.starts_with(family.as_bytes()))
             || SURROUNDINGS.iter().any(|it| it.as_bytes() == name)
+            || overlay.secrets.has(OsStr::from_bytes(name))
             || overlay.workspace.settings.env.keys().any(|it| it.as_str().as_bytes() == name)
     };
     let chosen = overlay.outline.iter().filter(move |(name, _)| is_chosen(name.as_bytes()));

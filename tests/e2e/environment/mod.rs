@@ -4,6 +4,7 @@ mod bad_input;
 mod like_colcon;
 mod questions;
 mod setup_scripts;
+mod team;
 mod verbs;
 
 use std::collections::BTreeMap;

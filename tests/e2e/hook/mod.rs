@@ -34,6 +34,7 @@ mod repair;
 mod replaced;
 mod same_line;
 mod short_paths;
+mod team;
 mod trust;
 mod watching;
 

@@ -1,0 +1,83 @@
+//! Keeping the values of env files out of logs, and off the screen, when a tool prints one.
+
+use std::os::unix::ffi::OsStrExt;
+
+use memchr::memmem;
+
+use crate::workspace::EnvFile;
+
+/// A shorter value, such as a domain's number, is in all manner of output by chance.
+const SHORTEST: usize = 8;
+
+/// Each value with what stands for it: `${NAME}`. The longest come first.
+#[derive(Default)]
+pub struct Masks(Vec<(Vec<u8>, String)>);
+
+impl Masks {
+    pub fn of(files: &[EnvFile]) -> Self {
+        let mut masks = Vec::new();
+        for (name, secret) in files.iter().flat_map(|file| &file.values) {
+            let pieces = secret.pieces().filter(|piece| piece.len() >= SHORTEST);
+            masks.extend(
+                pieces.map(|piece| (piece.as_bytes().to_vec(), format!("${{{}}}", name.as_str()))),
+            );
+        }
+        masks.sort_by_key(|(value, _)| std::cmp::Reverse(value.len()));
+        Self(masks)
+    }
+
+    /// Takes what can be shown from the start of `output`. Unless that `has_ended`, what may be the
+    /// start of a value is left, for more to be added to.
+    pub fn take(&self, output: &mut Vec<u8>, has_ended: bool) -> Vec<u8> {
+        let (mut shown, mut rest) = (Vec::with_capacity(output.len()), &output[..]);
+        loop {
+            let is_start = |at: &usize| {
+                self.0.iter().any(|(value, _)| {
+                    value.len() > rest.len() - at && value.starts_with(&rest[*at..])
+                })
+            };
+            let longest = self.0.first().map_or(0, |(value, _)| value.len());
+            let unsure = (rest.len().saturating_sub(longest)..rest.len())
+                .find(is_start)
+                .filter(|_| !has_ended);
+            let found = self.0.iter().filter_map(|mask| Some((memmem::find(rest, &mask.0)?, mask)));
+            match found.min_by_key(|(at, _)| *at).filter(|(at, _)| unsure.is_none_or(|it| *at < it))
+            {
+                Some((at, (value, name))) => {
+                    shown.extend([&rest[..at], name.as_bytes()].concat());
+                    rest = &rest[at + value.len()..];
+                }
+                None => {
+                    let (sure, left) = rest.split_at(unsure.unwrap_or(rest.len()));
+                    shown.extend(sure);
+                    *output = left.to_vec();
+                    return shown;
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::system::seeded(512))]
+
+        #[test]
+        fn output_is_masked_alike_however_it_is_cut(blocks in prop::collection::vec("[ab.]{0,6}", 1..6)) {
+            let masks = Masks(vec![(b"abab".into(), "<1>".into()), (b"ab".into(), "<2>".into())]);
+            let (mut pending, mut shown) = (Vec::new(), Vec::new());
+            for block in &blocks {
+                pending.extend(block.bytes());
+                shown.extend(masks.take(&mut pending, false));
+            }
+            shown.extend(masks.take(&mut pending, true));
+            let expected = blocks.concat().replace("abab", "<1>").replace("ab", "<2>");
+            prop_assert_eq!(String::from_utf8(shown).unwrap(), expected);
+        }
+    }
+}

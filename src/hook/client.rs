@@ -150,9 +150,7 @@ impl HookClient {
             return Ok(());
         };
         let saved = workspace.saved_profile();
-        if matches!(approved.trust, Trust::Changed(_))
-            && approved.workspace.saved_profile() != saved
-        {
+        if matches!(approved.trust, Trust::Changed) && approved.workspace.saved_profile() != saved {
             return Err(unapproved(format_args!("workspace.profile = \"{saved}\" is")));
         }
         Ok(())
@@ -163,7 +161,7 @@ impl HookClient {
     pub fn save_profile(&self, workspace: &Workspace) -> Result<PathBuf> {
         let root = &workspace.root;
         let before = self.trust(root)?;
-        if matches!(before, Trust::Changed(_)) {
+        if matches!(before, Trust::Changed) {
             return Err(unapproved("other changes to the settings are"));
         }
         let file = workspace.save_choice(workspace.profile())?;

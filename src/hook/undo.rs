@@ -120,6 +120,17 @@ impl Undo {
         self.changes.get(name).is_some_and(|change| change.after.as_deref() == Some(HELD.as_ref()))
     }
 
+    /// Where `renewed` has the same entries as a list that the user has edited, gives it their order.
+    pub fn keep_order(&self, renewed: &mut Environment, current: &Environment) {
+        for (name, was) in &self.changes {
+            let [now, new] =
+                [current, renewed].map(|it| HashSet::<_>::from_iter(entries(it.get(name))));
+            if was.is_edited(current.get(name), Edits::Typed) && now == new {
+                renewed.assign(name, current.get(name));
+            }
+        }
+    }
+
     /// Gives each list that `environment` lacks the value that activation gave it.
     pub fn set_missing_lists(&self, environment: &mut Environment) {
         for (name, entries) in self.paths() {

@@ -49,5 +49,6 @@ impl UserEdits {
             Edits::Typed,
             plan.held(),
         );
+        self.undo.keep_order(applied, &current);
     }
 }

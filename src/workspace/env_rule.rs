@@ -19,7 +19,8 @@ impl VariableName {
 
     /// Whether the hook keeps its own state in it, so that no setting may.
     pub fn is_reserved(&self) -> bool {
-        ["DEVROS_ACTIVATION", "DEVROS_PROFILE", "DEVROS_SHELL"].contains(&self.as_str())
+        ["DEVROS_ACTIVATION", "DEVROS_CHOICES", "DEVROS_PROFILE", "DEVROS_SHELL"]
+            .contains(&self.as_str())
     }
 }
 

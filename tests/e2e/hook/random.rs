@@ -1,6 +1,7 @@
-//! Whatever the user does, they end with their first environment and their own edits.
+//! Whatever the user does, the shell, `exec` and `env why` agree, and the user ends with their first
+//! environment and their own edits.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use proptest::prelude::*;
@@ -25,6 +26,8 @@ enum Act {
     Append(&'static str),
     Set(&'static str),
     Use(&'static str),
+    /// Gives the env file this variable, with a new value.
+    EditEnvFile(&'static str),
     /// Activates a venv, or deactivates it.
     Venv,
 }
@@ -38,8 +41,9 @@ fn acts() -> impl Strategy<Value = Vec<Act>> {
         5 => prop::sample::select(plain),
         2 => list().prop_map(Act::Prepend),
         1 => list().prop_map(Act::Append),
-        2 => prop::sample::select(&["SHARED", "SCRIPTED", "UNRELATED"][..]).prop_map(Act::Set),
-        3 => prop::sample::select(&["default", "debug", "sim"][..]).prop_map(Act::Use),
+        4 => prop::sample::select(&["SHARED", "SCRIPTED", "UNRELATED", "ROBOT", "KEY", "ID"][..]).prop_map(Act::Set),
+        3 => prop::sample::select(&["default", "debug", "sim", "sim,debug", "debug,rover,sim"][..]).prop_map(Act::Use),
+        3 => prop::sample::select(&["KEY", "ROBOT", "SHARED"][..]).prop_map(Act::EditEnvFile),
         3 => Just(Act::Venv),
     ];
     prop::collection::vec(act, 15..30)
@@ -61,14 +65,23 @@ fn a_random_day_ends_with_the_first_environment_and_the_users_edits(shell: Shell
 }
 
 fn entries_on_path(ws: &Workspace, profile: &str) -> BTreeSet<PathBuf> {
-    let tree = ws.path(if profile == "debug" { "install-debug" } else { "install" });
+    let tree = ws.path(if profile.contains("debug") { "install-debug" } else { "install" });
     let programs = tree.read_dir().into_iter().flatten().map(|it| it.unwrap().path().join("bin"));
-    programs.filter(|it| it.exists()).chain((profile == "sim").then(|| "/sim".into())).collect()
+    programs
+        .filter(|it| it.exists())
+        .chain(profile.contains("sim").then(|| "/sim".into()))
+        .collect()
 }
 
 fn live_through(shell: Shell, acts: &[Act]) {
     let ws = workspace();
-    write_user_settings(&ws, "[profile.sim.env]\nSIMULATED = 1\nPATH = { prepend = ['/sim'] }");
+    let profiles = "[profile.sim.env]\nID = 7\nPATH = { prepend = ['/sim'] }\n[profile.rover.env]\nID = 11\nROBOT = 'rover'";
+    write_user_settings(&ws, profiles);
+    let settings = "workspace.env_files = ['.env']\nenv.ID.default = 42\nenv.URI.expand = '${ROBOT:-none}/${SHARED:-}'";
+    ws.write("devros.toml", settings)
+        .write(".env", "KEY=\nROBOT=\nSHARED=")
+        .devros("allow")
+        .succeeds();
     add_debug_tree(&ws);
     let activate = venv(&ws, "venv", shell);
     let other = allowed_with(ws.sibling(NAMES[1]), "arm");
@@ -113,6 +126,10 @@ fn live_through(shell: Shell, acts: &[Act]) {
                 profiles[which] = name;
                 format!("devros use {name}")
             }
+            Act::EditEnvFile(name) => {
+                ws.write(".env", format!("{name}=filed{n}"));
+                "true".to_owned()
+            }
             Act::Venv => match before_venv.take() {
                 Some(path) => {
                     expected.insert("PATH".into(), path);
@@ -147,6 +164,9 @@ fn live_through(shell: Shell, acts: &[Act]) {
         let wanted =
             pinned.or(inside).map(|which| entries_on_path(workspaces[which], profiles[which]));
         assert_eq!(found, wanted.unwrap_or_default(), "after {line}");
+        if !active.is_empty() {
+            assert_verbs_agree(&mut terminal, workspaces[pinned.or(inside).unwrap()], &line);
+        }
     }
     if let Some(path) = before_venv {
         expected.insert("PATH".into(), path);
@@ -157,4 +177,51 @@ fn live_through(shell: Shell, acts: &[Act]) {
         terminal.run(&format!("cd {}; devros use default; cd /", workspace.root.display()));
     }
     assert_eq!(terminal.variables(), expected);
+}
+
+/// `env why` is asked of all that a workspace or the user may have set.
+#[track_caller]
+fn assert_verbs_agree(terminal: &mut Terminal, ws: &Workspace, line: &str) {
+    const NAMES: [&str; 9] = [
+        "AMENT_PREFIX_PATH",
+        "ID",
+        "KEY",
+        "PATH",
+        "ROBOT",
+        "SCRIPTED",
+        "SHARED",
+        "UNRELATED",
+        "URI",
+    ];
+    let devros = format!("devros -C {}", ws.root.display());
+    let questions = NAMES.map(|name| format!("{devros} env why {name} >~/{name} 2>/dev/null"));
+    terminal.run(&format!("{devros} exec -- env -0 >~/exec; {}", questions.join("; ")));
+
+    let is_compared = |name: &str| {
+        !name.starts_with("DEVROS_") && !["_", "SHLVL", "PWD", "OLDPWD"].contains(&name)
+    };
+    let mut shell = terminal.variables();
+    shell.retain(|name, _| is_compared(name));
+    let executed = ws.read("../home/exec");
+    let executed =
+        executed.split('\0').filter_map(|it| it.split_once('=')).filter(|it| is_compared(it.0));
+    assert_eq!(
+        BTreeMap::from_iter(executed.map(|(name, value)| (name.into(), value.into()))),
+        shell,
+        "after {line}"
+    );
+
+    for name in NAMES {
+        let why = ws.read(format!("../home/{name}"));
+        let present =
+            why.lines().skip(1).map_while(|it| it.strip_prefix("  ")?.split_once(" from "));
+        let said =
+            Vec::from_iter(present.map(|(text, _)| text.trim().replace("\"\"", ""))).join(":");
+        let value = shell.get(name).map_or("", String::as_str);
+        let is_hidden = said == "(secret)" && ["KEY", "ROBOT", "SHARED", "URI"].contains(&name);
+        assert!(
+            !said.contains("filed") && (said == value || is_hidden),
+            "after {line}: {value}\n{why}"
+        );
+    }
 }

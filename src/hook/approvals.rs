@@ -45,14 +45,19 @@ impl Approvals {
         *settings == self.approved || self.earlier.contains(&settings.digest())
     }
 
-    /// Adds all that the workspace has now, in every profile. Returns what is new, as a diff does.
-    pub fn add(&mut self, workspace: &Workspace) -> Vec<String> {
-        let settings = workspace.env_settings();
-        let mut changes = changes(&self.approved, &settings);
+    /// Returns how they differ from the latest.
+    pub fn add_settings(&mut self, settings: EnvSettings) -> Vec<String> {
+        let changes = changes(&self.approved, &settings);
         if settings != self.approved {
             put_first(&mut self.earlier, self.approved.digest());
             self.approved = settings;
         }
+        changes
+    }
+
+    /// Adds all that the workspace has now, in every profile. Returns what is new, as a diff does.
+    pub fn add(&mut self, workspace: &Workspace) -> Vec<String> {
+        let mut changes = self.add_settings(workspace.env_settings());
         for path in workspace.all_files_of("env_files") {
             for (name, _) in EnvFile::read(&path).values {
                 if self.names.insert(name.as_str().into()) {

@@ -165,8 +165,11 @@ impl HookClient {
             return Err(unapproved("other changes to the settings are"));
         }
         let file = workspace.save_choice(workspace.profile())?;
-        if before == Trust::Allowed && self.trust(root)? != Trust::Allowed {
-            self.allow(root)?;
+        if before == Trust::Allowed
+            && let Some(Decision::Allow(mut approvals)) = Decision::read(root, &self.user_state)?
+        {
+            approvals.add_settings(Workspace::open_or_default(root, &self.base)?.env_settings());
+            Decision::Allow(approvals).write(root, &self.user_state)?;
         }
         Ok(file)
     }

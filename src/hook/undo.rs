@@ -211,11 +211,16 @@ impl Undo {
                 let Some(change) = self.changes.get_mut(name) else { continue };
                 let mut list = entries(change.after.as_deref());
                 first.retain(|entry| remove_first(&mut list, entry));
-                let mut list = [first, list].concat();
-                let whole = join(&list);
+                if !first.is_empty() {
+                    // They are left out of the record, so that they are still known as edits.
+                    let mut before = entries(change.before.as_deref());
+                    first.iter().for_each(|entry| _ = remove_first(&mut before, entry));
+                    change.before = (!before.is_empty()).then(|| join(&before));
+                }
+                let planned = join(&list);
                 list.retain(|entry| !removed.contains(entry));
-                renewed.set(name, join(&list));
-                change.after = Some(whole);
+                renewed.set(name, join(&[first, list].concat()));
+                change.after = Some(planned);
             } else if renewed.get(name) == was.after.as_deref() {
                 renewed.assign(name, now);
                 self.changes.insert(name.clone(), was.clone());

@@ -63,11 +63,12 @@ impl EnvFile {
         let mut file = Self { path: path.into(), values: Vec::new(), errors: Vec::new() };
         let marked = with_marks(text);
         let error_at = |start: &str, cause: &str, help: &str| {
+            // dotenvy tells of a bad name or value, and not where it is.
             let start = start.trim().lines().next().unwrap_or_default();
             let has_it = |line: &str| {
                 [line.trim(), line.trim().trim_start_matches("export ")]
                     .iter()
-                    .any(|it| it.starts_with(start))
+                    .any(|it| it.starts_with(start) || it.ends_with(start))
             };
             let line = marked.lines().position(has_it).unwrap_or(0) + 1;
             Error::at(path, line, cause).help(help)

@@ -44,11 +44,13 @@ class Bench:
             (work / folder).mkdir(parents=True, exist_ok=True)
         marker.touch()
         # Copies, so that a rebuild of devros during the run changes nothing.
-        for name, program in (("devros", devros), ("direnv", TEST_TOOLS / "conda/bin/direnv")):
+        peers = {"direnv": TEST_TOOLS / "conda/bin/direnv", "mise": TEST_TOOLS / "mise/bin/mise"}
+        for name, program in {"devros": devros, **peers}.items():
             shutil.copy2(program, work / "bin" / name)
         environment = {
             "HOME": str(work / "home"),
             "LANG": "C.UTF-8",
+            "MISE_OFFLINE": "1",
             "PATH": f"{TEST_TOOLS / 'oracle/bin'}:/usr/bin:/bin",
         }
         if given.setup:
@@ -98,7 +100,7 @@ def variables_after(script: Path, shell: str, environment: dict[str, str]) -> di
 def parse_variables(dump: str) -> dict[str, str]:
     """The output of `env -0`, less what shells and hooks keep for themselves."""
     pairs = (entry.partition("=") for entry in dump.split("\0") if entry)
-    own = ("_", "DEVROS_", "DIRENV_", "OLDPWD", "PWD", "SHLVL")
+    own = ("_", "DEVROS_", "DIRENV_", "MISE_", "OLDPWD", "PWD", "SHLVL")
     return {name: value for name, _, value in pairs if not name.startswith(own)}
 
 

@@ -17,6 +17,7 @@ import scale
 import start
 import storing
 import table
+import team
 import watching
 from bench import Bench, BenchError
 from measure import Row
@@ -32,6 +33,7 @@ ROWS: dict[str, tuple[Work, int]] = {
     "list": (builds.listing, 120),
     "idle": (prompts.idle, 120),
     "enter": (prompts.enter, 120),
+    "team": (team.team, 120),
     "source": (prompts.source, 120),
     "start": (start.start, 400),
     "edit": (builds.edit, 40),

@@ -24,7 +24,7 @@ class Dialect:
     pid: str = "$$"
 
 
-EVAL = 'eval "$({tool} hook {shell})"'
+EVAL = 'eval "$({tool} {verb} {shell})"'
 LOOP = 'repeatedly() { local turn; for ((turn = 0; turn < $1; turn++)); do "$2"; done; }'
 
 SHELLS = {
@@ -40,7 +40,7 @@ SHELLS = {
     ),
     "fish": Dialect(
         ["fish", "--no-config", "--private", "-i"],
-        "{tool} hook {shell} | source",
+        "{tool} {verb} {shell} | source",
         """function fish_prompt; echo '> '; end
         function prompt; emit fish_prompt; emit fish_preexec; end
         function repeatedly; for turn in (string repeat -Nn $argv[1] x\\n); $argv[2]; end; end""",
@@ -87,7 +87,8 @@ class Shell:
         self.run(f"source {quoted(script)}")
 
     def install_hook(self, tool: str) -> None:
-        self.source(SHELLS[self.name].hook.format(tool=tool, shell=self.name))
+        verb = "activate" if tool == "mise" else "hook"
+        self.source(SHELLS[self.name].hook.format(tool=tool, verb=verb, shell=self.name))
 
     def output(self, command: str) -> str:
         file = self.bench.work / "output"

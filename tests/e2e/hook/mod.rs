@@ -30,6 +30,7 @@ mod moving;
 mod places;
 mod profiles;
 mod random;
+mod recipes;
 mod repair;
 mod replaced;
 mod same_line;

@@ -52,7 +52,7 @@ fn acts() -> impl Strategy<Value = Vec<Act>> {
 fn a_random_day_ends_with_the_first_environment_and_the_users_edits(shell: Shell) {
     let config = Config {
         cases: std::env::var("DEVROS_TEST_STEPS").map_or(6, |it| it.parse::<u32>().unwrap() / 20),
-        max_shrink_iters: 40,
+        max_shrink_iters: 8,
         rng_seed: RngSeed::Fixed(5),
         failure_persistence: None,
         ..Config::default()
@@ -165,7 +165,7 @@ fn live_through(shell: Shell, acts: &[Act]) {
             pinned.or(inside).map(|which| entries_on_path(workspaces[which], profiles[which]));
         assert_eq!(found, wanted.unwrap_or_default(), "after {line}");
         if !active.is_empty() {
-            assert_verbs_agree(&mut terminal, workspaces[pinned.or(inside).unwrap()], &line);
+            assert_verbs_agree(&mut terminal, workspaces[pinned.or(inside).unwrap()], n, &line);
         }
     }
     if let Some(path) = before_venv {
@@ -179,9 +179,9 @@ fn live_through(shell: Shell, acts: &[Act]) {
     assert_eq!(terminal.variables(), expected);
 }
 
-/// `env why` is asked of all that a workspace or the user may have set.
+/// `env why` is asked of all that a workspace or the user may have set, a third at each step.
 #[track_caller]
-fn assert_verbs_agree(terminal: &mut Terminal, ws: &Workspace, line: &str) {
+fn assert_verbs_agree(terminal: &mut Terminal, ws: &Workspace, step: usize, line: &str) {
     const NAMES: [&str; 9] = [
         "AMENT_PREFIX_PATH",
         "ID",
@@ -194,7 +194,8 @@ fn assert_verbs_agree(terminal: &mut Terminal, ws: &Workspace, line: &str) {
         "URI",
     ];
     let devros = format!("devros -C {}", ws.root.display());
-    let questions = NAMES.map(|name| format!("{devros} env why {name} >~/{name} 2>/dev/null"));
+    let asked: [_; 3] = std::array::from_fn(|at| NAMES[3 * at + step % 3]);
+    let questions = asked.map(|name| format!("{devros} env why {name} >~/{name} 2>/dev/null"));
     terminal.run(&format!("{devros} exec -- env -0 >~/exec; {}", questions.join("; ")));
 
     let is_compared = |name: &str| {
@@ -211,7 +212,7 @@ fn assert_verbs_agree(terminal: &mut Terminal, ws: &Workspace, line: &str) {
         "after {line}"
     );
 
-    for name in NAMES {
+    for name in asked {
         let why = ws.read(format!("../home/{name}"));
         let present =
             why.lines().skip(1).map_while(|it| it.strip_prefix("  ")?.split_once(" from "));

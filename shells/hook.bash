@@ -7,7 +7,8 @@
 # changed. Only then does `_devros_step` run `devros hook-step` and evaluate its answer. That sets
 # variables, may call `_devros_forget` and `_devros_define`, and defines `_devros_changed` anew.
 # `$_devros_memory` is what devros wants back next time, and the file `$_devros_requests` appears
-# when a command such as `devros pin` asks something of this shell.
+# when a command such as `devros pin` asks something of this shell. An answer that enters or leaves
+# first gives the names of the variables concerned to the command in `_devros_note`.
 
 export DEVROS_SHELL=$$
 export -n _devros_program _devros_options
@@ -15,6 +16,8 @@ export -n _devros_program _devros_options
 _devros_folder='' _devros_requests='' _devros_memory=,${_devros_memory-}
 # The active workspace's definitions: the code that made them, and their names.
 [[ ${_devros_code-} ]] || _devros_code='' _devros_items=()
+# NAME=RECORD for each variable that a step missed, because a function had a local one of that name.
+[[ ${_devros_missed-} ]] || _devros_missed=()
 
 # Until devros replaces `_devros_changed` with a test of the watched files.
 function _devros_ask_again {
@@ -22,12 +25,22 @@ function _devros_ask_again {
 }
 _devros_ask_again
 
+# Leaves in `_devros_statuses` the arithmetic that gives PIPESTATUS its values back.
 function _devros_hook {
-    set -- "$?"
+    set -- "$?" "${PIPESTATUS[@]}"
+    _devros_statuses=("PIPESTATUS[0]=${2-0}")
+    (($# < 3)) || _devros_note_pipeline "${@:3}"
     if [[ ${PWD-} != "$_devros_folder" || -e $_devros_requests ]] || _devros_changed; then
         _devros_step
     fi
     return "$1"
+}
+
+function _devros_note_pipeline {
+    local _devros_at
+    for ((_devros_at = 1; _devros_at <= $#; _devros_at++)); do
+        _devros_statuses[0]+=",PIPESTATUS[$_devros_at]=${!_devros_at}"
+    done
 }
 
 function _devros_step {
@@ -38,6 +51,7 @@ function _devros_step {
         return 0
     fi
     local _devros_text _devros_edited='' _devros_run=$_devros_program
+    local _devros_note=_devros_note_missed _devros_flags=()
     if [[ ! -x $_devros_run ]]; then
         builtin type -P devros >/dev/null || return 0
         _devros_run=devros
@@ -45,6 +59,7 @@ function _devros_step {
     # A step that is interrupted, say in a script that hangs, must not start again at once.
     _devros_folder=${PWD-}
     function _devros_changed { return 1; }
+    [[ -z ${_devros_missed-} ]] || _devros_hand_in_missed
     _devros_text=$(_devros_call) || return 0
     # The definitions come first, up to a \036. If they differ from the code, the user has edited one.
     if [[ -z $_devros_code ]]; then
@@ -55,8 +70,46 @@ function _devros_step {
         _devros_edited=1 _devros_text=${_devros_text#*$'\036'}
     fi
     builtin eval "$_devros_text"
+    [[ -z ${_devros_missed-} ]] || _devros_ask_again
     # An older bash compares timestamps by whole seconds.
     ((BASH_VERSINFO[0] * 100 + BASH_VERSINFO[1] >= 404)) || _devros_ask_again
+}
+
+# Sets `_devros_hidden` to those of the names in $1 that are local to a function of the user's. The
+# subshell finds them by setting each globally: a local variable of that name keeps its value.
+function _devros_find_hidden {
+    _devros_hidden=''
+    case ${FUNCNAME[${#FUNCNAME[@]} - 1]} in _devros_* | cd | pushd | popd) return 0 ;; esac
+    _devros_hidden=$(
+        IFS=' '
+        for _devros_name in $1; do
+            builtin declare -g "$_devros_name=/probe" 2>/dev/null || continue
+            [[ ${!_devros_name-} == /probe ]] || builtin printf '%s ' "$_devros_name"
+        done
+    )
+}
+
+function _devros_note_missed {
+    local IFS=' ' _devros_hidden _devros_name
+    _devros_find_hidden "$1"
+    for _devros_name in $_devros_hidden; do
+        [[ " ${_devros_missed[*]-}" == *" $_devros_name="* ]] ||
+            _devros_missed+=("$_devros_name=${DEVROS_ACTIVATION-}")
+    done
+}
+
+# Makes a flag for this step of each missed variable that is in sight again.
+function _devros_hand_in_missed {
+    local IFS=' ' _devros_hidden _devros_item _devros_all=("${_devros_missed[@]}")
+    _devros_find_hidden "${_devros_all[*]%%=*}"
+    _devros_missed=()
+    for _devros_item in "${_devros_all[@]}"; do
+        if [[ " $_devros_hidden" == *" ${_devros_item%%=*} "* ]]; then
+            _devros_missed+=("$_devros_item")
+        else
+            _devros_flags+=("--missed=$_devros_item")
+        fi
+    done
 }
 
 # For the step's subshell. Prints the workspace's definitions as they are now, which spares leaving
@@ -67,7 +120,7 @@ function _devros_call {
         builtin printf '\036'
     fi
     set -- hook-step bash "$_devros_memory" "${LD_LIBRARY_PATH+=}${LD_LIBRARY_PATH-}" \
-        "--before-venv=${_OLD_VIRTUAL_PATH-}"
+        "--before-venv=${_OLD_VIRTUAL_PATH-}" ${_devros_flags+"${_devros_flags[@]}"}
     # The loader would search a workspace's hundreds of folders for each of devros's libraries.
     export LD_LIBRARY_PATH=''
     ((BASH_SUBSHELL > 1)) && exec "$_devros_run" "$@" --subshell 2>/dev/null
@@ -128,12 +181,15 @@ function _devros_load_completions {
 }
 builtin complete -p devros &>/dev/null || builtin complete -F _devros_load_completions devros
 
-# First, so that a prompt theme sees the new variables. PROMPT_COMMAND may be exported, and then in
-# a child without the hook this command only hands on `$?`.
+# First, so that a prompt theme sees the new variables. The theme must also see `$?` and PIPESTATUS
+# as the user's command left them, and every command overwrites both. But the loop, which runs once,
+# has the status of its body, and after that evaluates `_devros_statuses`, which is no command.
+# `&& :` keeps the status from `set -e` and the ERR trap. PROMPT_COMMAND may be exported, and then in
+# a child without the hook all this only hands on `$?`.
 _devros_hook=_devros_hook
+# shellcheck disable=SC2016,SC2128,SC2178 # Of an array, this is the first element.
 if [[ ${PROMPT_COMMAND[*]-} != *_devros_hook* ]]; then
-    # shellcheck disable=SC2016,SC2128,SC2178 # Of an array, this is the first element.
-    PROMPT_COMMAND='"${_devros_hook-eval}" "(exit $?)"'${PROMPT_COMMAND:+$'\n'$PROMPT_COMMAND}
+    PROMPT_COMMAND='for ((_devros_due[0] = 1; _devros_due; _devros_due[0] = 0, ${_devros_statuses-0})); do "${_devros_hook-eval}" "(exit $?)" && :; done'${PROMPT_COMMAND:+$'\n'$PROMPT_COMMAND}
 fi
 
 # bash has no event for a change of folder, and `cd ws && ros2 ...` cannot wait for the prompt.
@@ -143,17 +199,23 @@ builtin declare -F pushd >/dev/null || function pushd { builtin pushd "$@" && _d
 builtin declare -F popd >/dev/null || function popd { builtin popd "$@" && _devros_step; }
 
 # devros sends this after a build, say, and bash takes it before the next command of the line.
-# Inside a function that hides an exported variable, the step must wait for the prompt. The subshell
-# finds one by setting each globally: a local variable of that name keeps its value.
-function _devros_woken {
-    ((${#FUNCNAME[@]} > 1)) && ! (
-        for _devros_name in $(builtin compgen -e -X _); do
-            builtin declare -g "$_devros_name=/probe" || continue
-            [[ ${!_devros_name} == /probe ]] || exit 1
-        done
-    ) 2>/dev/null && return 0
-    _devros_hook || :
+# The trap's last word keeps `$_`.
+[[ $- != *i* || $(trap -p URG) == *\'* ]] || trap '_devros_hook "$_" && : "$_"' URG
+
+# `bash -ic COMMAND` and a script have no prompt. They enter before their first command that is not
+# of a start-up file, since all of that file is the shell before entering. Under BASH_ENV the hook
+# would enter in every script, also in those that a build or an activation runs.
+function _devros_lacks_prompt {
+    [[ $- != *i* && -z ${BASH_ENV-} ]] ||
+        [[ $- == *i* && (${BASH_EXECUTION_STRING+given} || (-f $0 && ! $0 -ef $BASH)) ]]
 }
-[[ $- != *i* || $(trap -p URG) == *\'* ]] || trap '_devros_woken "$_"' URG
 
 [[ $_devros_options != *a* ]] || set -a
+if ! _devros_lacks_prompt; then
+    :
+elif [[ $(trap -p DEBUG) == *\'* || ${BASH_EXECUTION_STRING-} == \(* ]]; then
+    # The trap is the user's, or the command is a subshell, before which bash runs none.
+    _devros_step
+else
+    trap '[[ ${BASH_SOURCE-$0} != "$0" ]] || { trap - DEBUG; _devros_step; }' DEBUG
+fi

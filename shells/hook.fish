@@ -29,12 +29,16 @@ function _devros_moved --on-variable PWD
 end
 
 # devros sends this after a build, say, and fish takes it before the next command of the line.
-# Inside a function that hides an exported variable, the step must wait for the prompt.
 function _devros_woken --on-signal URG
-    set --local --export --names | string length --quiet; or _devros_hook
+    _devros_hook
 end
 
 function _devros_step
+    functions --erase _devros_set_again
+    # These are copies of the calling function's own, and hide the shell's.
+    for name in (set --local --export --names)
+        set --erase --local $name
+    end
     set -l program $_devros_program
     test -x $program; or set program (command -s devros); or return 0
     # A step that is interrupted, say in a script that hangs, must not start again at once.
@@ -46,7 +50,7 @@ function _devros_step
     set -l libraries ''
     set -q LD_LIBRARY_PATH; and set libraries "=$LD_LIBRARY_PATH"
     LD_LIBRARY_PATH= $program hook-step fish $_devros_memory $libraries \
-        "--before-venv=$_OLD_VIRTUAL_PATH" | source
+        "--before-venv=$_OLD_VIRTUAL_PATH" $argv | source
     # Before 3.6, `test` cannot compare files.
     test / -ef / 2>/dev/null; or _devros_ask_again
 end
@@ -95,3 +99,23 @@ function _devros_load_completions
 end
 complete --command devros | string length --quiet
 or complete --command devros --no-files --arguments '(_devros_load_completions)'
+
+# `fish -c COMMAND` and a script have no prompt, and no event marks the end of the start-up file. So
+# they enter now, and again whenever the rest of that file sets a variable of the workspace's.
+function _devros_start
+    _devros_step $argv
+    set -l names (string split --no-empty ' ' -- "$_devros_names")
+    set -q names[1]; or return 0
+    function _devros_set_again --on-variable=$names
+        # fish makes this one after the start-up files.
+        if set --query --global argv
+            functions --erase _devros_set_again
+        else
+            _devros_start --of-startup=$argv[3]
+        end
+    end
+end
+if not status is-interactive
+    or string split0 </proc/$fish_pid/cmdline | string match --quiet --regex '^(-[il]*c|--command)'
+    _devros_start
+end

@@ -9,6 +9,8 @@ export DEVROS_SHELL=$$
     typeset -g _devros_memory=,$_devros_memory
     # For each definition of the active workspace, the user's own from before, and the workspace's.
     typeset -gA _devros_theirs _devros_ours
+    # The undo record of each variable that a step missed, because a function had a local one.
+    typeset -gA _devros_missed
 }
 
 # Until devros replaces `_devros_changed` with a test of the watched files.
@@ -34,6 +36,7 @@ function _devros_moved {
 function _devros_step {
     emulate -L zsh -o no_aliases
     local _devros_text _devros_run=$_devros_program
+    local _devros_name _devros_note=_devros_note_missed
     if [[ ! -x $_devros_run ]]; then
         whence -p devros >/dev/null || return 0
         _devros_run=devros
@@ -44,6 +47,13 @@ function _devros_step {
     # The loader would search a workspace's hundreds of folders for each of devros's libraries.
     set -- hook-step zsh "$_devros_memory" "${LD_LIBRARY_PATH+=}$LD_LIBRARY_PATH" \
         "--before-venv=$_OLD_VIRTUAL_PATH"
+    for _devros_name in ${(k)_devros_missed}; do
+        _devros_is_hidden $_devros_name && continue
+        # A local variable that a step has unset does not show, and still hides.
+        [[ $funcstack[-1] != (_devros_*|TRAP*) && -z $parameters[$_devros_name] ]] && continue
+        set -- "$@" "--missed=$_devros_name=$_devros_missed[$_devros_name]"
+        unset "_devros_missed[$_devros_name]"
+    done
     if (( ZSH_SUBSHELL )); then
         _devros_text=$(LD_LIBRARY_PATH= exec $_devros_run "$@" --subshell 2>/dev/null) || return 0
         eval "$_devros_text"
@@ -53,8 +63,22 @@ function _devros_step {
         _devros_text=$(LD_LIBRARY_PATH= exec $_devros_run "$@") || return 0
         eval "$_devros_text"
     fi
+    (( $#_devros_missed )) && _devros_ask_again
     # Here, because the start-up file may run compinit after it installs the hook.
     (( $+_comps )) && : ${_comps[devros]:=_devros_load_completions}
+    return 0
+}
+
+function _devros_note_missed {
+    for _devros_name in ${(s: :)1}; do
+        _devros_is_hidden $_devros_name && : ${_devros_missed[$_devros_name]=$DEVROS_ACTIVATION}
+    done
+    return 0
+}
+
+# Whether a function has a local variable named $1, or a local array that is tied to it, as `path`.
+function _devros_is_hidden {
+    [[ $parameters[$1] == *-local* || $parameters[${1:l}] == *-local*-tied* ]]
 }
 
 # powerlevel10k takes any output before the first prompt for a fault of the start-up file. So this
@@ -131,13 +155,27 @@ function _devros_load_completions {
 }
 
 # devros sends this after a build, say, and zsh takes it before the next command of the line.
-# Inside a function that hides an exported variable, the step must wait for the prompt.
 () {
     emulate -L zsh
     unsetopt local_traps
     [[ -o interactive ]] && (( ! $+functions[TRAPURG] )) || return 0
-    function TRAPURG {
-        emulate -L zsh
-        [[ -n ${(M)${(k)parameters[(R)*-local*]}:#[A-Z]*} ]] || _devros_hook
+    function TRAPURG { _devros_hook; }
+}
+
+# `zsh -ic COMMAND` and a script have no prompt. They enter before their first command that is not
+# of a start-up file, since all of that file is the shell before entering.
+() {
+    emulate -L zsh
+    unsetopt local_traps
+    (( $+ZSH_EXECUTION_STRING || $+ZSH_SCRIPT )) || return 0
+    if (( $+functions[TRAPDEBUG] )); then
+        _devros_step
+        return 0
+    fi
+    function TRAPDEBUG {
+        [[ $ZSH_EVAL_CONTEXT == file* ]] && return 0
+        unsetopt local_traps
+        unfunction TRAPDEBUG
+        _devros_moved
     }
 }

@@ -8,7 +8,7 @@ use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::Caller;
-use crate::hook::{self, Prompt};
+use crate::hook::{self, Correction, Prompt};
 use crate::report::{self, Result};
 use crate::shell::{Hook, Shell, Statements, posix};
 
@@ -38,7 +38,7 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-/// `devros hook-step SHELL MEMORY LIBRARY_PATH [--before-venv=PATH] [--subshell]`.
+/// `devros hook-step SHELL MEMORY LIBRARY_PATH [--before-venv=PATH] [--subshell] [CORRECTION]...`.
 ///
 /// It is not among clap's verbs: no user types it, and it runs on every `cd`. Shells that were
 /// opened before an upgrade still send it, so its form may only grow.
@@ -50,6 +50,7 @@ pub struct Refresh<'a> {
     library_path: Option<&'a OsStr>,
     before_venv: Option<&'a OsStr>,
     in_subshell: bool,
+    corrections: Vec<Correction<'a>>,
 }
 
 impl<'a> Refresh<'a> {
@@ -66,14 +67,25 @@ impl<'a> Refresh<'a> {
                 .filter(|path| !path.is_empty())
                 .map(OsStr::from_bytes),
             in_subshell: flags.iter().any(|flag| flag == "--subshell"),
+            corrections: flags.iter().filter_map(|flag| Correction::parse(flag)).collect(),
         })
     }
 
     pub fn run(self, mut caller: Caller) -> Result<ExitCode> {
-        let Self { shell, hook, memory, library_path, before_venv, in_subshell } = self;
+        let Self { shell, hook, memory, library_path, before_venv, in_subshell, ref corrections } =
+            self;
         caller.environment.assign("LD_LIBRARY_PATH".as_ref(), library_path);
         let (environment, folder) = (&caller.environment, caller.folder.as_deref());
-        let prompt = Prompt { shell, hook, environment, folder, memory, before_venv, in_subshell };
+        let prompt = Prompt {
+            shell,
+            hook,
+            environment,
+            folder,
+            memory,
+            before_venv,
+            in_subshell,
+            corrections,
+        };
         report::data(hook::refresh(&prompt).as_bytes())?;
         Ok(ExitCode::SUCCESS)
     }

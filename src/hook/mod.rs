@@ -7,6 +7,7 @@ mod activate;
 mod activation;
 mod approvals;
 mod client;
+mod correction;
 mod decision;
 mod definitions;
 mod direnv;
@@ -34,6 +35,7 @@ mod watch;
 
 pub use activation::without_activation;
 pub use client::{HookClient, Status};
+pub use correction::Correction;
 pub use plans::stored_plan;
 pub use refresh::{Prompt, refresh};
 pub use request::ShellId;

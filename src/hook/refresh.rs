@@ -1,10 +1,12 @@
 //! One refresh of the hook: from what a shell has and where it is, to statements that put it right.
 
+use std::collections::BTreeSet;
 use std::ffi::OsStr;
 use std::path::Path;
 
 use super::activate::{Activated, Activator};
 use super::activation::{self, Activation};
+use super::correction::{self, Correction};
 use super::direnv::Direnv;
 use super::notices::{self, Notices};
 use super::pointer::POINTER;
@@ -33,6 +35,7 @@ pub struct Prompt<'a> {
     /// The `PATH` that a venv's `deactivate` will put back.
     pub before_venv: Option<&'a OsStr>,
     pub in_subshell: bool,
+    pub corrections: &'a [Correction<'a>],
 }
 
 impl Prompt<'_> {
@@ -68,6 +71,8 @@ struct Refresh<'a> {
     requests: Requests,
     notices: Notices<'a>,
     watched: WatchList,
+    /// The variables of the activations that are left and entered.
+    names: BTreeSet<String>,
     /// What follows the assignments.
     out: Statements,
 }
@@ -95,6 +100,7 @@ impl<'a> Refresh<'a> {
             requests,
             notices,
             watched: WatchList::default(),
+            names: BTreeSet::new(),
             out,
         }
     }
@@ -104,7 +110,11 @@ impl<'a> Refresh<'a> {
         let prompt = self.prompt;
         let mut environment = prompt.environment.clone();
         let mut paths = PathMemory::parse(prompt.memory);
-        paths.repair(&mut environment, self.active.as_ref().map(|active| &active.undo));
+        for correction in prompt.corrections {
+            correction.apply(&mut self.active, &mut environment);
+        }
+        let undo = self.active.as_mut().map(|active| &mut active.undo);
+        let is_corrected = paths.repair(&mut environment, undo) || !prompt.corrections.is_empty();
         self.requests.choose_profiles(&mut environment);
         let base = activation::take_back(self.active.as_ref(), &environment);
         let (target, pinned) = self.choose_target(&base);
@@ -117,6 +127,7 @@ impl<'a> Refresh<'a> {
         };
         let is_renewal_due = prompt.is_first()
             || self.requests.reload
+            || is_corrected
             || self.active.as_ref().is_some_and(is_newly_overridden);
         match (&target, self.active.clone()) {
             (Some(target), Some(active)) if !is_renewal_due && target.is_served_by(&active) => {
@@ -145,6 +156,9 @@ impl<'a> Refresh<'a> {
         }
         self.watched.define_test(&prompt.hook, &self.user_state.stamps(), &mut self.out);
         let mut statements = Statements::new(prompt.shell);
+        if !self.names.is_empty() {
+            statements.call(prompt.hook.note_names, [Vec::from_iter(self.names).join(" ")]);
+        }
         for change in env::diff(prompt.environment, &environment) {
             statements.assign_within(change.name, change.after, prompt.hook.guard);
         }
@@ -190,6 +204,7 @@ impl<'a> Refresh<'a> {
     ) -> Environment {
         let base = activation::take_back(self.active.as_ref(), current);
         self.out.code("_devros_forget").end();
+        self.names.extend(self.active.iter().flat_map(|it| correction::names(&it.undo)));
         let entered = target.and_then(|target| {
             let entered = self.enter(target, pinned, current, &base).map_err(|error| {
                 let name = printable(target.name());
@@ -230,9 +245,11 @@ impl<'a> Refresh<'a> {
             None => Some("activated"),
             Some(_) if !self.requests.uses.is_empty() => Some("activated"),
             Some(_) if reload => Some("reloaded"),
+            Some(_) if !self.prompt.corrections.is_empty() => None,
             Some(_) => (!self.prompt.is_first() && has_changed()).then_some("updated"),
         };
 
+        self.names.extend(correction::names(&undo));
         let settings = target.settings_digest();
         let activation = Activation { root: root.into(), pinned, settings, built, undo };
         self.keep(&activation, &mut environment)?;

@@ -3,6 +3,9 @@
 //! That value knows nothing of the activations since: it lacks the entries of the active workspace,
 //! and has those of one that was left. A venv's copy is kept up to date. For any other tool, the sign
 //! is that its own entry goes at the same time.
+//!
+//! The scripts of a conda environment may also set a list outright or unset it, as RoboStack's do with
+//! `AMENT_PREFIX_PATH`. There the sign is that `CONDA_PREFIX` changes.
 
 use std::collections::HashSet;
 use std::ffi::{OsStr, OsString};
@@ -12,6 +15,7 @@ use std::path::Path;
 
 use super::list::{Entries, entries, join};
 use super::undo::Undo;
+use crate::env::conda;
 use crate::system::Environment;
 
 const PATH: &str = "PATH";
@@ -24,13 +28,15 @@ const OWNERS: [&str; 4] =
 /// Stands for an entry in the memory, where it takes less room than the path.
 type Digest = u32;
 
-/// What a shell remembers of its `PATH`, as two tokens among those of its notices.
+/// What a shell remembers of its `PATH`, as three tokens among those of its notices.
 #[derive(Debug, Default)]
 pub struct PathMemory {
     /// The entries after the previous refresh.
     seen: Vec<Digest>,
     /// Those that activations have added, the latest first.
     past: Vec<Digest>,
+    /// `CONDA_PREFIX` after the previous refresh. Empty before the first.
+    conda: Vec<Digest>,
 }
 
 impl PathMemory {
@@ -40,7 +46,7 @@ impl PathMemory {
             let digests = token.into_iter().flat_map(|token| token.split('.'));
             digests.filter_map(|digest| Digest::from_str_radix(digest, 16).ok()).collect()
         };
-        Self { seen: digests("seen"), past: digests("past") }
+        Self { seen: digests("seen"), past: digests("past"), conda: digests("prefix") }
     }
 
     pub fn has_past(&self) -> bool {
@@ -50,10 +56,27 @@ impl PathMemory {
     /// To be called with the environment that a refresh ends with.
     pub fn note(&mut self, environment: &Environment) {
         self.seen = entries(environment.get(PATH)).into_iter().map(digest).collect();
+        self.conda = vec![conda_digest(environment)];
     }
 
     /// Mends `environment` if its `PATH` has been put back. `active` is the present activation.
-    pub fn repair(&mut self, environment: &mut Environment, active: Option<&Undo>) {
+    /// Returns whether that must be made afresh, over lists that conda has replaced.
+    pub fn repair(&mut self, environment: &mut Environment, mut active: Option<&mut Undo>) -> bool {
+        let has_switched = self.conda.iter().any(|seen| *seen != conda_digest(environment));
+        let mut is_disowned = false;
+        match &mut active {
+            // Activating afresh would switch back to the workspace's own conda environment.
+            Some(undo) if has_switched && undo.value(conda::PREFIX.as_ref()).is_some() => {
+                self.bring_back(environment, undo);
+            }
+            Some(undo) if has_switched => is_disowned = disown_replaced_lists(undo, environment),
+            _ => {}
+        }
+        self.repair_path(environment, active.as_deref());
+        is_disowned
+    }
+
+    fn repair_path(&mut self, environment: &mut Environment, active: Option<&Undo>) {
         let ours = active.map(|undo| undo.added(PATH.as_ref())).unwrap_or_default();
         let ours: Vec<Digest> = ours.into_iter().map(digest).collect();
         let is_ours: HashSet<_> = ours.iter().copied().collect();
@@ -110,6 +133,29 @@ impl PathMemory {
     }
 }
 
+/// Makes each list the shell's own in which no entry is left that only the workspace can have added.
+fn disown_replaced_lists(undo: &mut Undo, environment: &Environment) -> bool {
+    let conda = conda::active_in(environment);
+    let is_condas = |entry: &[u8]| {
+        conda.as_ref().is_some_and(|it| Path::new(OsStr::from_bytes(entry)).starts_with(it))
+    };
+    let is_replaced = |name: &&OsStr| {
+        let (mut ours, now) = (undo.added(name), entries(environment.get(name)));
+        ours.retain(|entry| !entry.is_empty() && !is_condas(entry));
+        *name != PATH && !ours.is_empty() && !ours.iter().any(|entry| now.contains(entry))
+    };
+    let names = undo.paths().map(|(name, _)| name).filter(is_replaced);
+    let replaced: Vec<OsString> = names.map(OsStr::to_owned).collect();
+    for name in &replaced {
+        undo.adopt(name, None);
+    }
+    !replaced.is_empty()
+}
+
+fn conda_digest(environment: &Environment) -> Digest {
+    digest(environment.get(conda::PREFIX).unwrap_or_default().as_bytes())
+}
+
 /// A `saved` copy of `PATH`, after an activation is `left` and another leads from `base` to `now`.
 pub fn carry_over(
     saved: &OsStr,
@@ -138,7 +184,9 @@ fn insert<'a>(list: &mut Entries<'a>, missing: &[&[u8]], order: Entries<'a>) {
 
 impl Display for PathMemory {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (label, digests) in [("seen", &self.seen), ("past", &self.past)] {
+        for (label, digests) in
+            [("seen", &self.seen), ("past", &self.past), ("prefix", &self.conda)]
+        {
             write!(f, ",{label}")?;
             digests.iter().take(MOST_ENTRIES).try_for_each(|digest| write!(f, ".{digest:x}"))?;
         }
@@ -164,7 +212,7 @@ mod tests {
         let (mut memory, mut now) = (PathMemory::default(), path(now));
         memory.note(&path(seen));
         let undo = Undo::between(&path(before), &path(after));
-        PathMemory::parse(&memory.to_string()).repair(&mut now, Some(&undo));
+        PathMemory::parse(&memory.to_string()).repair_path(&mut now, Some(&undo));
         now
     }
 
@@ -189,7 +237,7 @@ mod tests {
         let outside = |seen: &str, mut now: Environment| {
             let mut memory = PathMemory::default();
             let undo = Undo::between(&path("/a"), &path("/ws/bin:/a"));
-            memory.repair(&mut path("/ws/bin:/a"), Some(&undo));
+            memory.repair_path(&mut path("/ws/bin:/a"), Some(&undo));
             memory.note(&path(seen));
             PathMemory::parse(&memory.to_string()).repair(&mut now, None);
             now.get(PATH).unwrap().to_owned()

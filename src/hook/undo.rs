@@ -154,6 +154,21 @@ impl Undo {
         }
     }
 
+    pub fn names(&self) -> impl Iterator<Item = &OsStr> {
+        self.changes.keys().map(OsString::as_os_str)
+    }
+
+    /// Makes it undo for this variable what `other` does, which may be nothing.
+    pub fn adopt(&mut self, name: &OsStr, other: Option<&Self>) {
+        match other.and_then(|other| other.changes.get(name)) {
+            Some(change) => self.changes.insert(name.to_owned(), change.clone()),
+            None => self.changes.remove(name),
+        };
+        if other.is_some_and(|other| other.is_secret(name)) {
+            self.secrets.insert(name.to_owned());
+        }
+    }
+
     /// What the activation changed the variable to.
     pub fn value(&self, name: &OsStr) -> Option<&OsStr> {
         self.changes.get(name).filter(|it| it.before != it.after)?.after.as_deref()

@@ -38,6 +38,7 @@ impl Dialect for Bash {
                 include_str!("../../shells/hook.bash")
             ),
             takes_definitions: true,
+            note_names: "\"${_devros_note-:}\"",
             prompt_variables: &[],
             guard: |name| [String::new(), format!(" 2>/dev/null || _devros_read_only {name}")],
             // A missing file counts as older than any other.

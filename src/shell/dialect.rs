@@ -62,6 +62,9 @@ pub struct Hook {
     pub takes_definitions: bool,
     /// Variables that its prompt shows, so that a compiler's idea of them must not replace them.
     pub prompt_variables: &'static [&'static str],
+    /// The command that is told the names of an activation's variables, before they are assigned. It
+    /// must do no harm in a shell that was opened before an upgrade.
+    pub note_names: &'static str,
     /// The code to put before and after an assignment, for the case that the variable is read-only.
     pub guard: fn(name: &str) -> [String; 2],
     /// Appends the definition of `_devros_changed`, which succeeds if any of the tests does.

@@ -42,6 +42,7 @@ impl Dialect for Fish {
             line: "devros hook fish | source",
             code: include_str!("../../shells/hook.fish"),
             takes_definitions: false,
+            note_names: "set -g _devros_names",
             prompt_variables: &[],
             // Only the reserved ones are read-only.
             guard: |_| Default::default(),

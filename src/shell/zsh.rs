@@ -56,6 +56,7 @@ impl Dialect for Zsh {
                 include_str!("../../shells/hook.zsh")
             ),
             takes_definitions: true,
+            note_names: "\"${_devros_note-:}\"",
             prompt_variables: &["HOST"],
             // The error would abandon the rest of an `eval`.
             guard: |name| {

@@ -5,7 +5,10 @@ use std::path::PathBuf;
 use super::*;
 use crate::support::tools;
 
-in_shells!(it_is_activated_as_conda_does_and_left_exactly);
+in_shells!(
+    it_is_activated_as_conda_does_and_left_exactly,
+    a_list_that_an_environment_sets_outright_gets_the_workspace_back
+);
 
 fn environment() -> PathBuf {
     tools::bin("compiler").parent().unwrap().to_owned()
@@ -47,6 +50,37 @@ fn it_is_activated_as_conda_does_and_left_exactly(shell: Shell) {
     }
     terminal.cd("/");
     assert_eq!((terminal.variables(), terminal.run("echo $HOST")), (first, host));
+}
+
+/// As RoboStack's scripts do. The workspace may have been built on that environment, or not.
+fn a_list_that_an_environment_sets_outright_gets_the_workspace_back(shell: Shell) {
+    let ws = workspace();
+    let conda = ws.sibling("robostack");
+    conda.write("conda-meta/history", "").write("share/ament_index/resource_index/packages/a", "");
+    conda.write("share/a/package.dsv", "prepend-non-duplicate;AMENT_PREFIX_PATH;");
+    conda.write("etc/conda/activate.d/ros.sh", "export AMENT_PREFIX_PATH=$CONDA_PREFIX");
+    conda.write("etc/conda/activate.d/ros.fish", "set -gx AMENT_PREFIX_PATH $CONDA_PREFIX");
+    conda.write("etc/conda/deactivate.d/ros.sh", "unset AMENT_PREFIX_PATH");
+    conda.write("etc/conda/deactivate.d/ros.fish", "set -e AMENT_PREFIX_PATH");
+    let typed = |verb: &str| {
+        let (program, name) = (which("micromamba"), shell.name());
+        shell.evaluate(&format!("MAMBA_CHANGEPS1=false {program} shell {verb} --shell {name}"))
+    };
+    let activate = typed(&format!("activate --prefix {}", conda.root.display()));
+    for (underlays, alone) in [("", "nav"), ("'../robostack'", "nav robostack")] {
+        ws.write("devros.toml", format!("workspace.underlays = [{underlays}]"));
+        ws.devros("allow").succeeds();
+        let mut terminal = entered(&ws, shell);
+        terminal.run(&activate);
+        assert_eq!(packages(&mut terminal), "nav robostack");
+        terminal.cd("/");
+        assert_eq!(packages(&mut terminal), "robostack");
+        terminal.cd(&ws.root);
+        terminal.run(&typed("deactivate"));
+        assert_eq!(packages(&mut terminal), alone);
+        terminal.cd("/");
+        assert!(!terminal.variables().contains_key("AMENT_PREFIX_PATH"));
+    }
 }
 
 #[test]

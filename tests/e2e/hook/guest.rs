@@ -6,11 +6,13 @@ use crate::support::tools;
 in_shells!(
     the_exit_status_and_other_hooks_survive_installing_twice,
     a_cd_in_a_command_substitution_prints_nothing_and_disturbs_nothing,
+    the_statuses_of_a_pipeline_reach_the_prompt,
     it_lives_beside_starship,
     it_lives_beside_direnv,
 );
 in_shells!([bash Bash, zsh Zsh]:
     strict_options_and_aliases_do_not_trouble_it,
+    exiting_on_errors_does_not_end_the_shell,
     a_subshell_gets_the_workspace_and_leaves_its_parent_alone,
     exporting_everything_exports_nothing_of_the_hooks,
     a_read_only_variable_keeps_its_value_and_the_rest_arrives,
@@ -40,6 +42,36 @@ fn the_exit_status_and_other_hooks_survive_installing_twice(shell: Shell) {
 
     assert_eq!(terminal.run(&hook), "saw 0");
     assert_eq!(terminal.run("cd /; printenv DEVROS_WORKSPACE"), "saw 1");
+}
+
+fn the_statuses_of_a_pipeline_reach_the_prompt(shell: Shell) {
+    let ws = workspace();
+    let other = shell.choose(
+        r#"PROMPT_COMMAND=${PROMPT_COMMAND:+$PROMPT_COMMAND;}'echo saw $? "${PIPESTATUS[*]}"'"#,
+        "saw() { echo saw $? $pipestatus; }; precmd_functions+=(saw)",
+        "function saw --on-event fish_prompt; echo saw $status $pipestatus; end",
+    );
+    for startup in in_both_orders(shell, other) {
+        let mut terminal = ws.terminal_with(shell, &startup);
+        assert_eq!(terminal.run("false | true | sh -c 'exit 7'"), "saw 7 1 0 7");
+        assert_eq!(terminal.run("false"), "saw 1 1");
+        assert_says(&terminal.run("builtin cd ../ws; false | true"), "saw 0 1 0");
+    }
+}
+
+fn exiting_on_errors_does_not_end_the_shell(shell: Shell) {
+    let ws = workspace();
+    install_script(&ws, "scripted", "greet() { echo hello; }; alias hi=greet");
+    let strict = "set -e; trap 'echo trapped' ERR";
+    for startup in in_both_orders(shell, strict) {
+        let mut terminal = ws.terminal_with(shell, &startup);
+        let local = "f() { local PATH=$PATH; cd ~/../ws; }; f";
+        for line in ["cd ../ws", "false && true", "devros reload", "cd /", local, "cd /"] {
+            let printed = terminal.run(line);
+            assert!(!printed.contains("trapped"), "{line}: {printed}");
+        }
+        assert_eq!(terminal.run("echo alive"), "alive");
+    }
 }
 
 fn a_cd_in_a_command_substitution_prints_nothing_and_disturbs_nothing(shell: Shell) {

@@ -36,6 +36,9 @@ _devros() {
             devros,bundle)
                 cmd="devros__subcmd__bundle"
                 ;;
+            devros,cd)
+                cmd="devros__subcmd__cd"
+                ;;
             devros,clean)
                 cmd="devros__subcmd__clean"
                 ;;
@@ -176,6 +179,9 @@ _devros() {
                 ;;
             devros__subcmd__help,bundle)
                 cmd="devros__subcmd__help__subcmd__bundle"
+                ;;
+            devros__subcmd__help,cd)
+                cmd="devros__subcmd__help__subcmd__cd"
                 ;;
             devros__subcmd__help,clean)
                 cmd="devros__subcmd__help__subcmd__clean"
@@ -334,7 +340,7 @@ _devros() {
 
     case "${cmd}" in
         devros)
-            opts="-C -h -V --log-base --help --version build run test test-result watch log clean store env exec list graph info config bundle export doctor init sync demo hook allow deny status use pin unpin reload completions help"
+            opts="-C -h -V --log-base --help --version build run test test-result watch log clean store env exec list graph info config bundle export doctor init sync demo hook allow deny status use cd pin unpin reload completions help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 1 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -594,6 +600,24 @@ _devros() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                -C)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__cd)
+            opts="-C -h --print --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
                 -C)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -1218,7 +1242,7 @@ _devros() {
             return 0
             ;;
         devros__subcmd__help)
-            opts="build run test test-result watch log clean store env exec list graph info config bundle export doctor init sync demo hook allow deny status use pin unpin reload completions help"
+            opts="build run test test-result watch log clean store env exec list graph info config bundle export doctor init sync demo hook allow deny status use cd pin unpin reload completions help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1260,6 +1284,20 @@ _devros() {
             return 0
             ;;
         devros__subcmd__help__subcmd__bundle)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__help__subcmd__cd)
             opts=""
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
@@ -2152,7 +2190,7 @@ _devros() {
             return 0
             ;;
         devros__subcmd__run)
-            opts="-j -v -C -h --prefix --no-build --jobs --parallel-workers --executor --merge-install --no-merge-install --verbose --event-handlers --build-base --install-base --log-base --profile --release --help"
+            opts="-j -v -C -h --prefix --sudo --no-build --jobs --parallel-workers --executor --merge-install --no-merge-install --verbose --event-handlers --build-base --install-base --log-base --profile --release --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0

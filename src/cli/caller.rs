@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::meant::Meant;
 use super::profile;
 use super::tool_flags::Stray;
 use crate::build::Overlay;
@@ -16,6 +17,8 @@ pub struct Caller {
     pub environment: Environment,
     /// Canonical. `None` if the current folder has been deleted.
     pub folder: Option<PathBuf>,
+    /// The workspace that the verb acts on, unless that is to be sought from the folder.
+    pub meant: Option<Meant>,
     /// For a verb that colcon has too, the settings that colcon's files give to it.
     pub colcon_layers: Option<Vec<Layer>>,
     /// The words after `--cmake-args` and its kin that may have been meant as packages.
@@ -34,29 +37,32 @@ impl Caller {
         Ok(Self {
             environment: std::env::vars_os().collect(),
             folder: std::env::current_dir().ok(),
+            meant: None,
             colcon_layers: None,
             strays: Vec::new(),
             profile: None,
         })
     }
 
-    /// Makes the verb act on the workspace that this shell has pinned, if it has.
-    pub fn follow_pin(&mut self) {
-        let pinned = hook::HookClient::of(&self.environment).ok().and_then(|it| it.pinned());
-        self.folder = pinned.or(self.folder.take());
-    }
-
-    /// The root of the workspace that a typed command acts on.
+    /// The root of the workspace that a typed command acts on, which is named if it lies elsewhere.
     pub fn root(&self) -> Result<&Path> {
-        let folder = self.folder.as_deref().ok_or_else(|| {
+        let root = self.find_root().ok_or_else(|| {
             Error::new("the current folder has been deleted")
                 .help("change into a workspace, or name one with -C")
         })?;
-        let root = root::find(folder, &self.environment);
-        if root != folder {
-            report::status("Workspace", root.display());
+        if Some(root) != self.folder.as_deref() {
+            let described = self.meant.as_ref().map(Meant::described);
+            report::status("Workspace", described.unwrap_or_else(|| root.display().to_string()));
         }
         Ok(root)
+    }
+
+    /// The same, in silence.
+    pub fn find_root(&self) -> Option<&Path> {
+        match &self.meant {
+            Some(meant) => Some(&meant.root),
+            None => Some(root::find(self.folder.as_deref()?, &self.environment)),
+        }
     }
 
     pub fn workspace(&self) -> Result<Workspace> {

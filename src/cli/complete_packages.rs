@@ -1,6 +1,6 @@
 //! `devros complete-packages WORD...`, which the completion scripts call with the words before the
-//! cursor. If the next word is to name a package, a program or a profile it prints the candidates,
-//! and otherwise it fails. That word, as far as it is typed, comes in `DEVROS_WORD`.
+//! cursor. If the next word is to name a package, a program, a profile or a place for `cd`, it prints
+//! the candidates, and otherwise it fails. That word, as far as it is typed, comes in `DEVROS_WORD`.
 //!
 //! It is not among clap's verbs, which the completions would offer.
 
@@ -13,7 +13,7 @@ use clap::{Arg, ArgMatches, Command};
 
 use super::build::as_last_built;
 use super::packages::DiscoveryArgs;
-use super::{Caller, profile};
+use super::{Caller, cd, meant, profile};
 use crate::build::Programs;
 use crate::env::{Extent, Plan};
 use crate::report::{self, Result};
@@ -42,6 +42,7 @@ pub fn run(line: &[OsString], command: &Command) -> Result<ExitCode> {
     let directory = directory.map(|typed| paths::expand_home(typed, home.as_ref().map(Path::new)));
     let mut caller = Caller::of_process(directory.as_deref())?;
     caller.profile = profile::typed(matches);
+    caller.meant = meant::of(matches, &caller)?;
 
     let word = caller.environment.get("DEVROS_WORD").unwrap_or_default().to_string_lossy();
     if word.starts_with('-') && !matches!(wanted, Wanted::Profile) {
@@ -51,6 +52,7 @@ pub fn run(line: &[OsString], command: &Command) -> Result<ExitCode> {
     // A Tab in a stranger's folder must run nothing, so this only reads.
     let mut names = match wanted {
         Wanted::Package => packages(&caller)?,
+        Wanted::Place => cd::names(&caller)?,
         Wanted::Program(package) => {
             let (workspace, _) = as_last_built(caller.workspace()?, Layer::new(Source::Flags))?;
             let programs = Programs::of(&workspace, &package.into());
@@ -65,7 +67,7 @@ pub fn run(line: &[OsString], command: &Command) -> Result<ExitCode> {
             names
         }
     };
-    names.retain(|name| name.chars().all(|c| c.is_alphanumeric() || "_-.+,".contains(c)));
+    names.retain(|name| name.chars().all(|c| c.is_alphanumeric() || "/_-.+,".contains(c)));
     report::data(names.into_iter().map(|name| name + "\n").collect::<String>())?;
     Ok(ExitCode::SUCCESS)
 }
@@ -93,6 +95,7 @@ fn profiles(workspace: &Workspace, word: &str) -> BTreeSet<String> {
 
 enum Wanted<'a> {
     Package,
+    Place,
     /// Of this package.
     Program(&'a str),
     Profile,
@@ -108,6 +111,7 @@ fn wanted<'a>(command: &Command, matches: &'a ArgMatches) -> Option<Wanted<'a>> 
     Some(match kind {
         "PROGRAM" => Wanted::Program(values("package").next()?.to_str()?),
         "PROFILE" => Wanted::Profile,
+        "PLACE" => Wanted::Place,
         _ => Wanted::Package,
     })
 }
@@ -122,7 +126,7 @@ pub fn flags(command: &Command) -> BTreeSet<&str> {
 fn completed_arguments(command: &Command) -> impl Iterator<Item = (&Arg, &'static str)> {
     command.get_arguments().filter_map(|argument| {
         let names = argument.get_value_names()?;
-        let mut kinds = ["PACKAGE", "PROGRAM", "PROFILE"].into_iter();
+        let mut kinds = ["PACKAGE", "PLACE", "PROGRAM", "PROFILE"].into_iter();
         Some((argument, kinds.find(|kind| names.iter().any(|name| name.ends_with(kind)))?))
     })
 }

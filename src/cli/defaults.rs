@@ -13,8 +13,8 @@ use clap::{Arg, ArgMatches, Args, Command, FromArgMatches, ValueHint};
 use super::{Caller, colcon_flags};
 use crate::report::{self, Error, Result, did_you_mean};
 use crate::system::yaml::{Node, Value};
+use crate::workspace::Layer;
 use crate::workspace::colcon::{self, Defaults, Flags};
-use crate::workspace::{Layer, root};
 
 /// The verbs that colcon has too.
 pub const VERBS: [&str; 6] = ["build", "test", "test-result", "list", "graph", "info"];
@@ -39,10 +39,9 @@ pub fn complete(
     caller: &mut Caller,
 ) -> Result<ArgMatches> {
     let verb = matches.subcommand().filter(|(verb, _)| VERBS.contains(verb));
-    let (Some((verb, typed)), Some(here)) = (verb, &caller.folder) else { return Ok(matches) };
-    let root = root::find(here, &caller.environment);
+    let (Some((verb, typed)), Some(root)) = (verb, caller.find_root()) else { return Ok(matches) };
     let sources = Sources::read(verb, typed, root, caller)?;
-    let base = if root == here { Path::new("") } else { root };
+    let base = if Some(root) == caller.folder.as_deref() { Path::new("") } else { root };
     let added = if sources.is_empty() {
         Vec::new()
     } else {

@@ -6,7 +6,7 @@ use clap::Command;
 const GROUPS: &[(&str, &[&str])] = &[
     ("Every day", &["build", "run", "test", "watch", "log", "clean", "sync", "doctor"]),
     ("Setting up", &["demo", "init", "hook", "allow", "deny", "export", "completions"]),
-    ("The environment", &["status", "use", "exec", "env", "pin", "unpin", "reload"]),
+    ("The environment", &["status", "use", "cd", "exec", "env", "pin", "unpin", "reload"]),
     ("Asking", &["list", "graph", "info", "config", "test-result"]),
     ("Sharing and shipping", &["store", "bundle"]),
 ];

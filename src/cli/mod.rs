@@ -3,6 +3,7 @@
 mod build;
 mod bundle;
 mod caller;
+mod cd;
 mod clean;
 mod colcon_flags;
 mod complete_packages;
@@ -18,6 +19,7 @@ mod exec;
 mod export;
 mod format;
 mod graph;
+mod handover;
 mod help;
 mod hook;
 mod implied;
@@ -27,12 +29,14 @@ mod list;
 mod log;
 #[cfg(test)]
 mod manual;
+mod meant;
 mod packages;
 mod pin;
 mod profile;
 mod run;
 mod status;
 mod store;
+mod sudo;
 mod sync;
 mod test;
 mod test_result;
@@ -97,6 +101,7 @@ enum Verb {
     Deny(trust::Deny),
     Status(status::Args),
     Use(use_profile::Args),
+    Cd(cd::Args),
     Pin(pin::Pin),
     Unpin(pin::Unpin),
     Reload(pin::Reload),
@@ -111,6 +116,7 @@ impl Verb {
             self,
             Build(_)
                 | Self::Bundle(_)
+                | Self::Cd(_)
                 | Run(_)
                 | Test(_)
                 | Clean(_)
@@ -151,17 +157,18 @@ fn dispatch(words: Vec<OsString>) -> Result<ExitCode> {
     if let Some(line) = complete_packages::line(&words) {
         return complete_packages::run(line, &Cli::command());
     }
+    if let Some((meeting, command)) = sudo::line(&words) {
+        return sudo::run_as_root(meeting, command, Caller::of_process(None)?);
+    }
     let words::Line { words, strays } = words::normalize(Cli::command, words)?;
     let typed = help::grouped(Cli::command()).get_matches_from(&words);
     let directory = typed.get_one::<PathBuf>("directory").cloned();
     let mut caller = Caller::of_process(directory.as_deref())?;
     caller.strays = strays;
     caller.profile = profile::typed(&typed);
+    caller.meant = meant::of(&typed, &caller)?;
     let completed = defaults::complete(Cli::command, words, typed, &mut caller)?;
     let cli = Cli::from_arg_matches(&completed).unwrap_or_else(|error| error.exit());
-    if matches!(cli.verb, Verb::Run(_)) && directory.is_none() {
-        caller.follow_pin();
-    }
     let may_change_the_shell = cli.verb.may_change_the_shell();
     let (messages, verb) = (cli.verb.messages(), || run_verb(cli.verb, &caller));
     let outcome = match messages {
@@ -201,6 +208,7 @@ fn run_verb(verb: Verb, caller: &Caller) -> Result<ExitCode> {
         Verb::Deny(trust::Deny {}) => trust::deny(caller),
         Verb::Status(args) => status::run(args, caller),
         Verb::Use(args) => use_profile::run(args, caller),
+        Verb::Cd(args) => cd::run(args, caller),
         Verb::Pin(pin::Pin {}) => pin::pin(caller),
         Verb::Unpin(pin::Unpin {}) => pin::unpin(caller),
         Verb::Reload(pin::Reload {}) => pin::reload(caller),

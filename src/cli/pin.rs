@@ -20,7 +20,8 @@ pub struct Reload {}
 
 pub fn pin(caller: &Caller) -> Result<ExitCode> {
     let client = HookClient::of(&caller.environment)?;
-    let root = client.locate(caller.folder.as_deref()).or_else(|| client.pinned());
+    let folder = caller.folder.as_deref();
+    let root = client.locate(folder).or_else(|| client.current_root(folder));
     let root = root.ok_or_else(no_workspace)?;
     client.pin(&root)?;
     report::status("Pinned", format_args!("{}, until `devros unpin`", printable(&root)));

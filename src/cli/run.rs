@@ -7,7 +7,7 @@ use std::time::Instant;
 use super::build::{RunArgs, as_last_built};
 use super::env::request::Request;
 use super::packages::{Named, PackageArgs};
-use super::{Caller, console, exec, profile};
+use super::{Caller, console, exec, profile, sudo};
 use crate::build::{self, BuildPlan, Programs};
 use crate::env::{self, Extent};
 use crate::exec::quoted;
@@ -34,6 +34,10 @@ pub struct Args {
     /// Run it under this command, such as 'gdb --args'
     #[arg(long, value_name = "COMMAND", value_parser = command_line)]
     prefix: Option<CommandLine>,
+
+    /// Run it as root, with the workspace's libraries and variables
+    #[arg(long)]
+    sudo: bool,
 
     /// Run the program as it was last built
     #[arg(long)]
@@ -72,7 +76,8 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     };
     let shown = words(workspace.shown(program).to_string().into()).into_iter().map(quoted);
     report::status("Running", Vec::from_iter(shown).join(" "));
-    exec::replace(activation(workspace, caller)?, &words(program.into()))
+    let (request, words) = (activation(workspace, caller)?, words(program.into()));
+    if args.sudo { sudo::run(request, &words, caller) } else { exec::replace(request, &words) }
 }
 
 pub(super) fn activation(workspace: Workspace, caller: &Caller) -> Result<Request> {

@@ -37,7 +37,9 @@ pub fn deny(caller: &Caller) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-/// The root that the hook finds here, or else will find after the first build.
+/// The root that the hook goes by, or else will find here after the first build.
 fn root(client: &HookClient, caller: &Caller) -> Result<PathBuf> {
-    client.locate(caller.folder.as_deref()).map_or_else(|| Ok(caller.root()?.to_owned()), Ok)
+    let known = caller.meant.as_ref().map(|meant| meant.root.clone());
+    let known = known.or_else(|| client.locate(caller.folder.as_deref()));
+    known.map_or_else(|| Ok(caller.root()?.to_owned()), Ok)
 }

@@ -8,10 +8,12 @@ use serde::Serialize;
 use super::activation::{self, Activation};
 use super::approvals::Approvals;
 use super::decision::Decision;
+use super::pointer::POINTER;
 use super::request::{Pin, Requests, ShellId, Use};
 use super::target::{self, Target};
 use super::trust::Trust;
 use super::user_state::UserState;
+use super::{destination, known_roots};
 use crate::env::{self, Extent, Plan};
 use crate::report::{Error, Result, printable};
 use crate::shell::Shell;
@@ -70,7 +72,8 @@ impl HookClient {
 
     /// The root that a shell in `folder` goes by.
     pub fn current_root(&self, folder: Option<&Path>) -> Option<PathBuf> {
-        self.pinned().or_else(|| self.locate(folder))
+        let fallback = || crate::workspace::fallback(&self.base).ok()?;
+        self.pinned().or_else(|| self.locate(folder)).or_else(fallback)
     }
 
     /// The root that is pinned, or will be at the next prompt.
@@ -127,6 +130,17 @@ impl HookClient {
 
     pub fn unpin(&self) -> Result<()> {
         self.request(|requests| requests.pin = Some(Pin::Off))
+    }
+
+    /// Has the shell change into `folder` before its next command.
+    pub fn change_folder(&self, folder: &Path) -> Result<()> {
+        destination::send(self.shell, folder, &self.user_state)
+    }
+
+    /// The roots that the hook would activate, as far as they can be listed.
+    pub fn allowed_roots(&self) -> Vec<PathBuf> {
+        let known = known_roots::all(&self.base, &self.user_state).into_iter();
+        known.filter(|root| self.trust(root).is_ok_and(|it| it.activates())).collect()
     }
 
     pub fn reload(&self) -> Result<()> {
@@ -219,4 +233,10 @@ impl HookClient {
 fn unapproved(subject: impl Display) -> Error {
     Error::new(format_args!("{subject} not approved yet"))
         .help("`devros allow` shows the changed settings and approves them")
+}
+
+/// The root that the calling shell has pinned. Outside a shell with the hook, this touches no file.
+pub fn pinned(environment: &Environment) -> Option<PathBuf> {
+    let has_hook = ShellId::of(environment).is_some() || environment.get(POINTER).is_some();
+    has_hook.then(|| HookClient::of(environment).ok()?.pinned())?
 }

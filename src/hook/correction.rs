@@ -6,6 +6,7 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 
 use super::activation::{self, Activation};
+use super::list::entries;
 use super::pointer::POINTER;
 use super::undo::Undo;
 use crate::system::{Environment, is_variable_name};
@@ -47,9 +48,11 @@ impl<'a> Correction<'a> {
             }
             Self::OfStartup { name } => {
                 let Some(active) = active else { return };
-                // A list was built on the workspace's entries. Any other value is the file's own,
-                // even if it equals the workspace's.
-                if name.as_bytes().ends_with(b"PATH") {
+                // A list that has all the workspace's entries was built on them. Any other value is
+                // the file's own, even if it equals the workspace's.
+                let now = entries(environment.get(name));
+                let has_all = active.undo.added(name).iter().all(|entry| now.contains(entry));
+                if has_all && name.as_bytes().ends_with(b"PATH") {
                     let base = activation::take_back(Some(active), environment);
                     environment.assign(name, base.get(name));
                 }

@@ -19,8 +19,9 @@ pub fn newest_first(folder: &Path) -> Vec<(SystemTime, OsString)> {
 
 /// Removes a file if it is one of the hook's sealed records. One that stays does no harm.
 pub fn discard(file: &Path) {
-    const HEADERS: [&str; 5] = [
+    const HEADERS: [&str; 6] = [
         "devros activation ",
+        "devros destination ",
         "devros exports ",
         "devros plan ",
         "devros replay ",

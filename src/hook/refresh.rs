@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 use std::ffi::OsStr;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::activate::{Activated, Activator};
 use super::activation::{self, Activation};
 use super::correction::{self, Correction};
+use super::destination;
 use super::direnv::Direnv;
 use super::notices::{self, Notices};
 use super::pointer::POINTER;
@@ -20,7 +21,7 @@ use crate::env;
 use crate::report::{self, Result, printable};
 use crate::shell::{Hook, Shell, Statements};
 use crate::system::Environment;
-use crate::workspace::{PROFILE_VARIABLE, ShellChoices};
+use crate::workspace::{self, PROFILE_VARIABLE, ShellChoices};
 
 /// What a shell tells devros when something that it watches has changed.
 pub struct Prompt<'a> {
@@ -59,6 +60,13 @@ pub fn refresh(prompt: &Prompt<'_>) -> Statements {
         }
     };
     out.set("_devros_memory", memory);
+    // Last, since it makes the shell take another step.
+    if let (Ok(user_state), false) = (&user_state, prompt.in_subshell)
+        && let Some(folder) = destination::take(prompt.environment, user_state)
+    {
+        // The quotes keep an alias away, but not the user's own function.
+        out.call("'cd'", [folder]);
+    }
     out
 }
 
@@ -175,11 +183,17 @@ impl<'a> Refresh<'a> {
             return (pinned, true);
         }
         let root = target::locate(self.prompt.folder, base);
-        let target = root.as_ref().and_then(|root| self.allowed(root, base));
+        let meant = root.clone().or_else(|| self.fallback(base));
+        let target = meant.and_then(|root| self.allowed(&root, base));
         if let Some(folder) = self.prompt.folder {
             target::watch_for_roots(folder, root.as_deref(), &mut self.watched);
         }
         (target, false)
+    }
+
+    fn fallback(&mut self, base: &Environment) -> Option<PathBuf> {
+        self.watched.watch(workspace::user_settings_file().map(Sighting::of));
+        workspace::fallback(base).inspect_err(|error| self.notices.warn(error)).ok()?
     }
 
     fn allowed(&mut self, root: &Path, base: &Environment) -> Option<Target> {

@@ -36,9 +36,16 @@ impl ShellId {
     /// A function around devros could do that too, but would change what `devros run x &` leaves in
     /// `$!`, and in fish run it in the foreground. A shell without the hook ignores the signal.
     pub fn wake(self) {
-        let Some(shell) = Pid::from_raw(self.0.cast_signed()) else { return };
-        // Only a shell that waits for this process puts the signal off. Any other would be
-        // interrupted, in a `wait` or at its prompt.
+        if let Some(shell) = self.waiting() {
+            // Failing that, the next prompt catches up.
+            let _ = process::kill_process(shell, Signal::URG);
+        }
+    }
+
+    /// Its process, if it waits for this one. Only such a shell puts the signal off. Any other would
+    /// be interrupted, in a `wait` or at its prompt.
+    pub(super) fn waiting(self) -> Option<Pid> {
+        let shell = Pid::from_raw(self.0.cast_signed())?;
         let is_waiting = match File::open("/dev/tty") {
             Ok(terminal) => {
                 termios::tcgetpgrp(terminal) == Ok(process::getpgrp())
@@ -46,10 +53,7 @@ impl ShellId {
             }
             Err(_) => process::getppid() == Some(shell),
         };
-        if is_waiting {
-            // Failing that, the next prompt catches up.
-            let _ = process::kill_process(shell, Signal::URG);
-        }
+        is_waiting.then_some(shell)
     }
 
     /// The file that holds its [`Requests`].

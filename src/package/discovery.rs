@@ -60,6 +60,17 @@ impl Search {
             .collect())
     }
 
+    /// Each package's name and folder, without running anything. One whose name only its `setup.py`
+    /// knows goes by the name of its folder.
+    pub fn folders(&self) -> Result<Vec<(String, PathBuf)>> {
+        let named = |candidate: &Candidate| {
+            let path = &candidate.location().path;
+            let name = candidate.known_name().or_else(|| path.file_name()?.to_str())?;
+            Some((name.to_owned(), path.clone()))
+        };
+        Ok(self.crawl()?.take().iter().filter_map(named).collect())
+    }
+
     fn crawl(&self) -> Result<Crawl<Candidate, impl Judge<Candidate>>> {
         let mut crawl =
             Crawl::new(&self.excluded, |folder: &Listing| identify(folder, &self.metas));

@@ -13,6 +13,7 @@ pub mod read;
 mod sealed;
 #[cfg(test)]
 mod seeded;
+pub mod signals;
 mod threads;
 pub mod write;
 pub mod xml_limits;

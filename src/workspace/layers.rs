@@ -202,12 +202,16 @@ impl Layers {
                 self.warnings.push(problem.help("move it to a workspace's devros.local.toml"));
             }
         }
-        if let (Source::Workspace(_), Some(Value::Table(hook))) = (&source, table.get_mut("hook"))
-            && hook.remove("allow_prefixes").is_some()
-        {
-            let message = "a workspace cannot set hook.allow_prefixes, so it is ignored";
-            let problem = file.at_key(&["hook", "allow_prefixes"], message);
-            self.warnings.push(problem.help("move it to your own ~/.config/devros/config.toml"));
+        for key in ["allow_prefixes", "fallback"] {
+            if let (Source::Workspace(_), Some(Value::Table(hook))) =
+                (&source, table.get_mut("hook"))
+                && hook.remove(key).is_some()
+            {
+                let message = format!("a workspace cannot set hook.{key}, so it is ignored");
+                let problem = file.at_key(&["hook", key], message);
+                self.warnings
+                    .push(problem.help("move it to your own ~/.config/devros/config.toml"));
+            }
         }
         if let Some(Value::Table(profiles)) = table.get("profile") {
             if profiles.contains_key("default") {

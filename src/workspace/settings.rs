@@ -114,6 +114,8 @@ pub struct HookSettings {
     pub quiet: bool,
     /// Only ever from the user's own settings.
     pub allow_prefixes: Vec<PathBuf>,
+    /// The same. It is as written, and [`super::fallback`] resolves it.
+    pub fallback: Option<PathBuf>,
     /// Seconds.
     pub script_timeout: NonZeroU64,
 }
@@ -121,7 +123,7 @@ pub struct HookSettings {
 impl Default for HookSettings {
     fn default() -> Self {
         const TEN: NonZeroU64 = NonZeroU64::new(10).unwrap();
-        Self { quiet: false, allow_prefixes: Vec::new(), script_timeout: TEN }
+        Self { quiet: false, allow_prefixes: Vec::new(), fallback: None, script_timeout: TEN }
     }
 }
 

@@ -23,6 +23,7 @@ mod profiles;
 mod run;
 mod since;
 mod store;
+mod sudo;
 mod support;
 mod sync;
 mod testing;

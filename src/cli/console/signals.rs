@@ -6,7 +6,8 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGTSTP};
 use signal_hook::iterator::Signals;
 
 use crate::exec::Remote;
-use crate::system::{locked, read};
+use crate::system::locked;
+use crate::system::signals::ignores_hangup;
 
 pub trait Recipient: Send + Sync {
     fn interrupt(&self, _signal: i32) {}
@@ -68,15 +69,6 @@ impl Drop for Relay {
     fn drop(&mut self) {
         locked(&STATE).recipients.retain(|it| !Arc::ptr_eq(it, &self.0));
     }
-}
-
-/// As under `nohup`, which a handler would undo.
-fn ignores_hangup() -> bool {
-    let status = read::head("/proc/self/status".as_ref(), 64 << 10);
-    let status = String::from_utf8_lossy(&status);
-    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
-    let mask = mask.and_then(|it| u128::from_str_radix(it.trim(), 16).ok());
-    mask.is_some_and(|it| it & (1 << (SIGHUP - 1)) != 0)
 }
 
 /// Whether a signal has asked devros to end.

@@ -21,12 +21,14 @@ macro_rules! in_shells {
     };
 }
 
+mod cd;
 mod conda;
 mod definitions;
 mod guards;
 mod guest;
 mod inheriting;
 mod locals;
+mod meant;
 mod moving;
 mod places;
 mod profiles;

@@ -4,6 +4,7 @@ mod builds;
 mod outcome;
 mod packages;
 mod server;
+pub mod signals;
 mod terminal;
 pub mod tools;
 mod workspace;

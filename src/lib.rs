@@ -19,6 +19,7 @@ mod package;
 mod prefix;
 mod relocate;
 mod report;
+mod ros;
 mod shell;
 mod since;
 mod store;

@@ -78,6 +78,11 @@ impl Db {
         load(&self.file(package, "record"))
     }
 
+    /// When the package was last built, or found fresh after its inputs were touched.
+    pub fn recorded_at(&self, package: &PackageName) -> Option<std::time::SystemTime> {
+        self.file(package, "record").metadata().and_then(|found| found.modified()).ok()
+    }
+
     pub fn earlier_record(&self, package: &PackageName) -> Option<EarlierRecord> {
         load(&self.file(package, "record"))
     }

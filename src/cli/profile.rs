@@ -41,8 +41,7 @@ pub fn apply(
     workspace: Workspace,
     environment: &Environment,
 ) -> Result<Workspace> {
-    let builds_on_saved = workspace.follows_saved_profile() && !typed.is_some_and(Choice::is_exact);
-    if builds_on_saved && !workspace.saved_profile().is_default() {
+    if workspace.follows_saved_profile() && !typed.is_some_and(Choice::is_exact) {
         // With no folder for the hook's records, nothing has been approved that could differ.
         if let Ok(client) = HookClient::of(environment) {
             client.check_saved_profile(&workspace)?;

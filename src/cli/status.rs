@@ -3,10 +3,10 @@
 use std::process::ExitCode;
 
 use super::{Caller, Format};
-use crate::hook::{HookClient, Status, Trust};
+use crate::hook::{HookClient, RosStatus, Status, Trust};
 use crate::report::{self, Result, printable};
 
-/// Show the workspace, its trust, and whether this shell is current
+/// Show the workspace, its ROS settings and this shell's state
 #[derive(clap::Args)]
 pub struct Args {
     /// How to print it
@@ -25,7 +25,6 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
 }
 
 fn text(status: &Status) -> String {
-    let row = |name: &str, value: &str| format!("{name:<10} {}\n", printable(value));
     let shell = row("shell", shell(status));
     let (Some(root), Some(trust)) = (&status.root, &status.trust) else {
         return row("workspace", "none here: nothing is built, and there is no devros.toml")
@@ -43,10 +42,43 @@ fn text(status: &Status) -> String {
         row("profile", &status.profile.clone().unwrap_or_default().to_string()),
         row("underlays", if underlays.is_empty() { "none" } else { &underlays }),
         row("packages", &status.packages.to_string()),
+        ros(status),
         row("trust", trust),
         shell,
     ]
     .concat()
+}
+
+fn row(name: &str, value: &str) -> String {
+    format!("{name:<10} {}\n", printable(value))
+}
+
+/// A row for each thing that there is to say.
+fn ros(status: &Status) -> String {
+    let RosStatus { distribution, domain, middleware, middleware_config, overridden } = &status.ros;
+    let mut text = String::new();
+    for (name, fact) in [
+        ("distro", distribution),
+        ("domain", domain),
+        ("middleware", middleware),
+        ("config", middleware_config),
+    ] {
+        if let Some(fact) = fact {
+            text += &row(name, &fact.to_string());
+        }
+    }
+    if !overridden.is_empty() {
+        let remedy = "`devros reload` takes the workspace's values again";
+        text += &row("overridden", &format!("{}; {remedy}", overridden.join(", ")));
+    }
+    if let Some(daemon) = &status.daemon {
+        let remedy = daemon.complaint().map_or("", |_| "; `ros2 daemon stop` mends that");
+        text += &row("daemon", &format!("{daemon}{remedy}"));
+    }
+    if let Some(outdated) = &status.outdated {
+        text += &row("outdated", &format!("{outdated}; `devros build` mends that"));
+    }
+    text
 }
 
 fn shell(status: &Status) -> &'static str {

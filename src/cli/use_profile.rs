@@ -75,12 +75,17 @@ fn switch(workspace: &Workspace, client: &HookClient) -> Result<()> {
 }
 
 fn save(workspace: &Workspace, client: &HookClient) -> Result<()> {
-    let file = client.save_profile(workspace)?;
+    let write = || {
+        let file = client.save_profile(workspace)?;
+        let (name, file) = (workspace.profile(), workspace.shown(&file));
+        report::status("Saved", format_args!("the profile {name} for this checkout, in {file}"));
+        Ok(())
+    };
     if client.has_hook() {
-        client.use_profile(Some(&workspace.root), None)?;
+        write()?;
+        return client.use_profile(Some(&workspace.root), None);
     }
-    let (name, file) = (workspace.profile(), workspace.shown(&file));
-    report::status("Saved", format_args!("the profile {name} for this checkout, in {file}"));
+    client.brief_on(&workspace.root, write)?.iter().for_each(report::note);
     Ok(())
 }
 

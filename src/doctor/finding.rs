@@ -20,6 +20,8 @@ pub enum Check {
     Trust,
     Underlays,
     Distribution,
+    Daemon,
+    Outdated,
     Python,
     Tools,
     Repos,

@@ -10,6 +10,7 @@ mod litter;
 mod overrides;
 mod python;
 mod repos;
+mod ros;
 mod stack;
 
 use std::collections::BTreeMap;
@@ -65,6 +66,10 @@ pub fn examine(
     let stack = Stack::of(&overlay, &crate::hook::without_activation(shell));
     report.add(Check::Underlays, stack.activation());
     report.add(Check::Distribution, stack.distributions());
+    if let Ok(client) = &client {
+        report.add(Check::Daemon, ros::daemon(client, &stack, shell));
+        report.add(Check::Outdated, ros::outdated(client, &overlay.workspace));
+    }
     report.add(Check::Python, python::check(&stack, graph.as_ref().ok()));
     if let Ok(graph) = &graph {
         report.add(Check::Tools, tools(&overlay, graph));

@@ -25,7 +25,12 @@ impl RunScript for Skip {
 impl Plan {
     /// As far as it can be applied without starting a process.
     pub fn apply_without_scripts(&self, environment: Environment) -> Environment {
-        self.apply(environment, &mut Skip).environment
+        self.preview(environment).environment
+    }
+
+    /// The same, with its problems and secrets.
+    pub fn preview(&self, environment: Environment) -> Applied {
+        self.apply(environment, &mut Skip)
     }
 
     /// Statements for an sh, bash or zsh whose variables are `current` that apply this plan to

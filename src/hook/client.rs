@@ -7,15 +7,19 @@ use serde::Serialize;
 
 use super::activation::{self, Activation};
 use super::approvals::Approvals;
+use super::daemons::{self, DaemonStatus};
 use super::decision::Decision;
+use super::outdated::{self, Outdated};
 use super::pointer::POINTER;
 use super::request::{Pin, Requests, ShellId, Use};
+use super::ros_status::{RosStatus, RosView};
 use super::target::{self, Target};
 use super::trust::Trust;
 use super::user_state::UserState;
 use super::{destination, known_roots};
 use crate::env::{self, Extent, Plan};
 use crate::report::{Error, Result, printable};
+use crate::ros::Network;
 use crate::shell::Shell;
 use crate::system::Environment;
 use crate::workspace::{Profiles, ShellChoices, Workspace};
@@ -24,6 +28,7 @@ use crate::workspace::{Profiles, ShellChoices, Workspace};
 pub struct HookClient {
     shell: Option<ShellId>,
     active: Option<Activation>,
+    environment: Environment,
     /// The caller's environment without the activation.
     base: Environment,
     user_state: UserState,
@@ -47,6 +52,11 @@ pub struct Status {
     pub pinned: bool,
     /// Whether it has what the hook would give it now.
     pub up_to_date: bool,
+    #[serde(flatten)]
+    pub ros: RosStatus,
+    pub daemon: Option<DaemonStatus>,
+    #[serde(serialize_with = "outdated::as_names")]
+    pub outdated: Option<Outdated>,
 }
 
 impl HookClient {
@@ -57,6 +67,7 @@ impl HookClient {
             shell: ShellId::of(environment),
             user_state: UserState::open(&base)?,
             active,
+            environment: environment.clone(),
             base,
         })
     }
@@ -160,11 +171,12 @@ impl HookClient {
 
     /// Refuses a checkout's choice that is not the approved one, as when a pull has brought it.
     pub fn check_saved_profile(&self, workspace: &Workspace) -> Result<()> {
-        let Ok(approved) = Target::open(&workspace.root, &self.base, &self.user_state) else {
+        let Ok((Trust::Changed, Some(approvals))) = Trust::of(workspace, &self.user_state) else {
             return Ok(());
         };
         let saved = workspace.saved_profile();
-        if matches!(approved.trust, Trust::Changed) && approved.workspace.saved_profile() != saved {
+        let approved = workspace.clone().with_env_settings(approvals.approved, &self.base);
+        if approved.is_ok_and(|approved| approved.saved_profile() != saved) {
             return Err(unapproved(format_args!("workspace.profile = \"{saved}\" is")));
         }
         Ok(())
@@ -174,14 +186,13 @@ impl HookClient {
     /// returns the file.
     pub fn save_profile(&self, workspace: &Workspace) -> Result<PathBuf> {
         let root = &workspace.root;
-        let before = self.trust(root)?;
-        if matches!(before, Trust::Changed) {
+        let (trust, approvals) = Trust::of(workspace, &self.user_state)?;
+        if trust == Trust::Changed {
             return Err(unapproved("other changes to the settings are"));
         }
         let file = workspace.save_choice(workspace.profile())?;
-        if before == Trust::Allowed
-            && let Some(Decision::Allow(mut approvals)) = Decision::read(root, &self.user_state)?
-        {
+        // Even a choice that was approved once must become the latest, which the hook falls back on.
+        if let Some(mut approvals) = approvals {
             approvals.add_settings(Workspace::open_or_default(root, &self.base)?.env_settings());
             Decision::Allow(approvals).write(root, &self.user_state)?;
         }
@@ -201,6 +212,47 @@ impl HookClient {
         Requests::add(&shell.mailbox(&self.user_state), add)
     }
 
+    /// Whether the hook has activated the workspace at `root` in this shell.
+    pub fn is_active(&self, root: &Path) -> bool {
+        self.active.as_ref().is_some_and(|active| active.root() == root)
+    }
+
+    pub fn daemon(&self, network: Network<'_>) -> Option<DaemonStatus> {
+        DaemonStatus::of(network, &self.user_state)
+    }
+
+    pub fn outdated(&self, workspace: &Workspace) -> Option<Outdated> {
+        Outdated::of(workspace, &self.user_state.outdated())
+    }
+
+    /// The shell as it is, or else as `target` would leave it but for its scripts.
+    fn ros_view(&self, target: &Target) -> Result<RosView> {
+        let workspace = &target.workspace;
+        let view = if self.is_active(&workspace.root) {
+            RosView::of_shell(&self.environment)
+        } else {
+            let plan = Plan::of_workspace(workspace, &Extent::Whole, Shell::Sh)?;
+            RosView::of_plan(plan.preview(self.base.clone()))
+        };
+        Ok(view.with_sources(target))
+    }
+
+    /// Does for a caller without the hook what the hook does on `use`: makes the `change`, stops a
+    /// daemon that then differs, and returns a line on each thing that has happened to ROS.
+    pub fn brief_on(
+        &self,
+        root: &Path,
+        change: impl FnOnce() -> Result<()>,
+    ) -> Result<Vec<String>> {
+        let view = || self.ros_view(&Target::open(root, &self.base, &self.user_state)?);
+        let before = view()?;
+        change()?;
+        let after = view()?;
+        let mut lines = after.changes_since(&before);
+        lines.extend(daemons::stop_if_different(after.network(), &self.user_state)?);
+        Ok(lines)
+    }
+
     /// Of the workspace at `root`, if there is one. Runs nothing.
     pub fn status(&self, root: Option<&Path>) -> Result<Status> {
         let target =
@@ -212,13 +264,17 @@ impl HookClient {
             packages = Plan::of_workspace(workspace, &Extent::Whole, Shell::Sh)?.packages().len();
         }
         let wanted = target.as_ref().filter(|target| target.trust.activates());
+        let view = target.as_ref().map(|target| self.ros_view(target)).transpose()?;
         Ok(Status {
+            ros: view.as_ref().map(RosView::status).unwrap_or_default(),
+            daemon: view.and_then(|view| self.daemon(view.network())),
+            outdated: target.as_ref().and_then(|target| self.outdated(&target.workspace)),
             root: root.map(|root| root.display().to_string()),
             profile: target.as_ref().map(|target| target.workspace.profile().clone()),
             underlays,
             packages,
             hook: self.has_hook(),
-            active: self.active.as_ref().is_some_and(|active| Some(active.root()) == root),
+            active: root.is_some_and(|root| self.is_active(root)),
             pinned: root.is_some() && self.pinned().as_deref() == root,
             up_to_date: match (wanted, &self.active) {
                 (Some(target), Some(active)) => target.is_served_by(active),

@@ -19,10 +19,12 @@ pub fn newest_first(folder: &Path) -> Vec<(SystemTime, OsString)> {
 
 /// Removes a file if it is one of the hook's sealed records. One that stays does no harm.
 pub fn discard(file: &Path) {
-    const HEADERS: [&str; 6] = [
+    const HEADERS: [&str; 8] = [
         "devros activation ",
+        "devros daemon ",
         "devros destination ",
         "devros exports ",
+        "devros outdated ",
         "devros plan ",
         "devros replay ",
         "devros requests ",

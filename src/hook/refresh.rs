@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::activate::{Activated, Activator};
 use super::activation::{self, Activation};
+use super::briefing::Briefing;
 use super::correction::{self, Correction};
 use super::destination;
 use super::direnv::Direnv;
@@ -153,6 +154,13 @@ impl<'a> Refresh<'a> {
                     direnv.load(folder, &mut environment);
                 }
             }
+        }
+        if let Some(target) = target.as_ref().filter(|_| !prompt.in_subshell) {
+            let stays = !prompt.is_first() && self.active.as_ref().map(Activation::root) == root;
+            let (before, after) = (stays.then_some(prompt.environment), &environment);
+            let is_asked = self.requests.reload || !self.requests.uses.is_empty();
+            Briefing { target, user_state: self.user_state, before, after, is_asked }
+                .give(&mut self.notices);
         }
         paths.note(&environment);
         if target.is_some() {

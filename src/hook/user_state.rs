@@ -68,6 +68,14 @@ impl UserState {
         Memo { folder: self.folder.join("replays"), room: 64 }
     }
 
+    pub fn daemons(&self) -> Memo {
+        Memo { folder: self.folder.join("daemons"), room: 16 }
+    }
+
+    pub fn outdated(&self) -> Memo {
+        Memo { folder: self.folder.join("outdated"), room: 64 }
+    }
+
     pub fn plans(&self) -> Memo {
         Memo { folder: self.folder.join("plans"), room: 32 }
     }

@@ -30,7 +30,7 @@ const NOISY_PARTS: [&str; 5] =
     ["/__pycache__", "/CMakeFiles/Progress", "/.global-cache", "/.package-cache", "/devros-probe-"];
 
 /// The folders of one package's build.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub struct Places {
     pub source: PathBuf,
     pub build: PathBuf,

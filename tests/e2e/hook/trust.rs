@@ -104,8 +104,10 @@ fn status_reports_the_workspace_its_trust_and_the_shell() {
     let expected = serde_json::json!({
         "root": ws.root, "underlays": [distro.path("install")], "packages": 2, "trust": "unknown",
         "hook": false, "active": false, "pinned": false, "up_to_date": false, "profile": "default",
+        "distribution": null, "domain": 200, "middleware": null, "middleware_config": null,
+        "overridden": [], "daemon": null, "outdated": [],
     });
-    assert_eq!(status(""), expected);
+    assert_eq!(status("export ROS_DOMAIN_ID=200"), expected);
 
     let enter = "devros allow; eval \"$(devros hook bash)\"; cd .";
     assert_eq!(status(enter)["up_to_date"], true);

@@ -127,3 +127,21 @@ fn saving_approves_nothing_else_and_makes_no_folder_a_workspace() {
         .says("not a workspace");
     assert!(!ws.home.join("devros.local.toml").exists());
 }
+
+#[test]
+fn a_pull_moves_a_checkout_to_no_other_robot_not_even_to_an_earlier_one() {
+    let ws = fleet();
+    ws.devros("allow").succeeds();
+    for robot in ["rover1", "rover2", "rover1"] {
+        ws.devros(&format!("use --save {robot}")).succeeds();
+    }
+    ws.replace("devros.toml", "LOUD = 1", "LOUD = 2");
+    let entered = format!("eval \"$(devros hook bash)\"; cd .; {DOMAIN}");
+    assert_eq!(ws.bash(&entered).stdout, "11\n");
+    ws.devros(&format!("exec {DOMAIN}")).prints("11");
+    for pulled in ["", "workspace.profile = 'rover2'"] {
+        ws.write("devros.local.toml", pulled);
+        assert_eq!(ws.bash(&entered).stdout, "11\n");
+        ws.devros("exec true").fails().says("is not approved yet");
+    }
+}

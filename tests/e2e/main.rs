@@ -14,6 +14,7 @@ mod export;
 #[macro_use]
 mod hook;
 mod inspect;
+mod keeping;
 mod layout;
 mod limits;
 mod log;
@@ -21,6 +22,7 @@ mod manual;
 mod messages;
 mod profiles;
 mod run;
+mod secrets;
 mod since;
 mod store;
 mod sudo;

@@ -2,25 +2,29 @@
 
 use std::path::{Path, PathBuf};
 
+use super::meant::Meant;
+use super::profile;
 use super::tool_flags::Stray;
 use crate::build::Overlay;
 use crate::exec::Lock;
 use crate::hook;
 use crate::report::{self, Error, Result};
 use crate::system::{Environment, paths};
-use crate::workspace::{Layer, ProfileName, Workspace, root};
+use crate::workspace::{Choice, Layer, Workspace, root};
 
 #[derive(Clone)]
 pub struct Caller {
     pub environment: Environment,
     /// Canonical. `None` if the current folder has been deleted.
     pub folder: Option<PathBuf>,
+    /// The workspace that the verb acts on, unless that is to be sought from the folder.
+    pub meant: Option<Meant>,
     /// For a verb that colcon has too, the settings that colcon's files give to it.
     pub colcon_layers: Option<Vec<Layer>>,
     /// The words after `--cmake-args` and its kin that may have been meant as packages.
     pub strays: Vec<Stray>,
-    /// The one that a flag names.
-    pub profile: Option<ProfileName>,
+    /// What the flags ask for.
+    pub profile: Option<Choice>,
 }
 
 impl Caller {
@@ -33,29 +37,32 @@ impl Caller {
         Ok(Self {
             environment: std::env::vars_os().collect(),
             folder: std::env::current_dir().ok(),
+            meant: None,
             colcon_layers: None,
             strays: Vec::new(),
             profile: None,
         })
     }
 
-    /// Makes the verb act on the workspace that this shell has pinned, if it has.
-    pub fn follow_pin(&mut self) {
-        let pinned = hook::HookClient::of(&self.environment).ok().and_then(|it| it.pinned());
-        self.folder = pinned.or(self.folder.take());
-    }
-
-    /// The root of the workspace that a typed command acts on.
+    /// The root of the workspace that a typed command acts on, which is named if it lies elsewhere.
     pub fn root(&self) -> Result<&Path> {
-        let folder = self.folder.as_deref().ok_or_else(|| {
+        let root = self.find_root().ok_or_else(|| {
             Error::new("the current folder has been deleted")
                 .help("change into a workspace, or name one with -C")
         })?;
-        let root = root::find(folder, &self.environment);
-        if root != folder {
-            report::status("Workspace", root.display());
+        if Some(root) != self.folder.as_deref() {
+            let described = self.meant.as_ref().map(Meant::described);
+            report::status("Workspace", described.unwrap_or_else(|| root.display().to_string()));
         }
         Ok(root)
+    }
+
+    /// The same, in silence.
+    pub fn find_root(&self) -> Option<&Path> {
+        match &self.meant {
+            Some(meant) => Some(&meant.root),
+            None => Some(root::find(self.folder.as_deref()?, &self.environment)),
+        }
     }
 
     pub fn workspace(&self) -> Result<Workspace> {
@@ -65,17 +72,13 @@ impl Caller {
         Ok(workspace)
     }
 
-    /// In the profile of the flag, or else of the variable.
+    /// In the profile of the flag, or else of the shell, or else of the settings.
     pub fn workspace_at(&self, root: &Path) -> Result<Workspace> {
         let workspace = match &self.colcon_layers {
             Some(layers) => Workspace::open_over(layers.clone(), root, &self.environment)?,
             None => Workspace::open_or_default(root, &self.environment)?,
         };
-        match (&self.profile, workspace.missing_profile()) {
-            (Some(name), _) => workspace.with_profile(name),
-            (None, Some(error)) => Err(error.clone()),
-            (None, None) => Ok(workspace),
-        }
+        profile::apply(self.profile.as_ref(), workspace, &self.environment)
     }
 
     /// The path by which devros was called. An upgrade may point a link there at another file.
@@ -91,7 +94,9 @@ impl Caller {
 
     /// The workspace as a build from this shell sees it.
     pub fn overlay(&self, workspace: Workspace) -> Result<Overlay> {
-        Overlay::open(workspace, &self.environment, &hook::without_activation(&self.environment))
+        let (shell, edits) = (&self.environment, hook::UserEdits::of(&self.environment));
+        let overridden = Vec::from_iter(edits.overridden());
+        Overlay::open(workspace, shell, &hook::without_activation(shell), &overridden)
     }
 
     /// Waits until no other command is changing the workspace's outputs.

@@ -1,6 +1,6 @@
 //! `devros complete-packages WORD...`, which the completion scripts call with the words before the
-//! cursor. If the next word is to name a package, a program or a profile it prints the candidates,
-//! and otherwise it fails.
+//! cursor. If the next word is to name a package, a program, a profile or a place for `cd`, it prints
+//! the candidates, and otherwise it fails. That word, as far as it is typed, comes in `DEVROS_WORD`.
 //!
 //! It is not among clap's verbs, which the completions would offer.
 
@@ -13,7 +13,7 @@ use clap::{Arg, ArgMatches, Command};
 
 use super::build::as_last_built;
 use super::packages::DiscoveryArgs;
-use super::{Caller, profile};
+use super::{Caller, cd, meant, profile};
 use crate::build::Programs;
 use crate::env::{Extent, Plan};
 use crate::report::{self, Result};
@@ -42,10 +42,17 @@ pub fn run(line: &[OsString], command: &Command) -> Result<ExitCode> {
     let directory = directory.map(|typed| paths::expand_home(typed, home.as_ref().map(Path::new)));
     let mut caller = Caller::of_process(directory.as_deref())?;
     caller.profile = profile::typed(matches);
+    caller.meant = meant::of(matches, &caller)?;
+
+    let word = caller.environment.get("DEVROS_WORD").unwrap_or_default().to_string_lossy();
+    if word.starts_with('-') && !matches!(wanted, Wanted::Profile) {
+        return Ok(ExitCode::FAILURE);
+    }
 
     // A Tab in a stranger's folder must run nothing, so this only reads.
     let mut names = match wanted {
         Wanted::Package => packages(&caller)?,
+        Wanted::Place => cd::names(&caller)?,
         Wanted::Program(package) => {
             let (workspace, _) = as_last_built(caller.workspace()?, Layer::new(Source::Flags))?;
             let programs = Programs::of(&workspace, &package.into());
@@ -53,10 +60,14 @@ pub fn run(line: &[OsString], command: &Command) -> Result<ExitCode> {
         }
         Wanted::Profile => {
             let workspace = Workspace::open_or_default(caller.root()?, &caller.environment)?;
-            workspace.profiles().iter().map(|profile| profile.name.to_string()).collect()
+            let names = profiles(&workspace, &word);
+            if word.starts_with('-') && !names.iter().any(|name| name.starts_with(&*word)) {
+                return Ok(ExitCode::FAILURE);
+            }
+            names
         }
     };
-    names.retain(|name| name.chars().all(|c| c.is_alphanumeric() || "_-.+".contains(c)));
+    names.retain(|name| name.chars().all(|c| c.is_alphanumeric() || "/_-.+,".contains(c)));
     report::data(names.into_iter().map(|name| name + "\n").collect::<String>())?;
     Ok(ExitCode::SUCCESS)
 }
@@ -68,8 +79,23 @@ fn packages(caller: &Caller) -> Result<BTreeSet<String>> {
     Ok(plan.packages().iter().map(ToString::to_string).chain(sources).collect())
 }
 
+/// Each way to end the last name of `word`, which may be `rover1,de`, `+de` or `-de`.
+fn profiles(workspace: &Workspace, word: &str) -> BTreeSet<String> {
+    let last = word.rsplit(',').next().unwrap_or_default();
+    let lead = &word[..word.len() - last.strip_prefix(['+', '-']).unwrap_or(last).len()];
+    let names: Vec<String> = if last.starts_with('-') {
+        workspace.profile().names().iter().map(ToString::to_string).collect()
+    } else {
+        let single = workspace.profiles().iter().filter(|it| !it.name.is_combined());
+        single.map(|it| it.name.to_string()).collect()
+    };
+    let is_new = |name: &&String| lead.split(',').all(|typed| typed != *name);
+    names.iter().filter(is_new).map(|name| format!("{lead}{name}")).collect()
+}
+
 enum Wanted<'a> {
     Package,
+    Place,
     /// Of this package.
     Program(&'a str),
     Profile,
@@ -85,6 +111,7 @@ fn wanted<'a>(command: &Command, matches: &'a ArgMatches) -> Option<Wanted<'a>> 
     Some(match kind {
         "PROGRAM" => Wanted::Program(values("package").next()?.to_str()?),
         "PROFILE" => Wanted::Profile,
+        "PLACE" => Wanted::Place,
         _ => Wanted::Package,
     })
 }
@@ -99,7 +126,7 @@ pub fn flags(command: &Command) -> BTreeSet<&str> {
 fn completed_arguments(command: &Command) -> impl Iterator<Item = (&Arg, &'static str)> {
     command.get_arguments().filter_map(|argument| {
         let names = argument.get_value_names()?;
-        let mut kinds = ["PACKAGE", "PROGRAM", "PROFILE"].into_iter();
+        let mut kinds = ["PACKAGE", "PLACE", "PROGRAM", "PROFILE"].into_iter();
         Some((argument, kinds.find(|kind| names.iter().any(|name| name.ends_with(kind)))?))
     })
 }

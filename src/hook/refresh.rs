@@ -1,24 +1,28 @@
 //! One refresh of the hook: from what a shell has and where it is, to statements that put it right.
 
+use std::collections::BTreeSet;
 use std::ffi::OsStr;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::activate::{Activated, Activator};
 use super::activation::{self, Activation};
+use super::briefing::Briefing;
+use super::correction::{self, Correction};
+use super::destination;
 use super::direnv::Direnv;
 use super::notices::{self, Notices};
 use super::pointer::POINTER;
 use super::repair::{self, PathMemory};
 use super::request::{Requests, ShellId};
 use super::target::{self, Target};
-use super::undo::{Edits, Undo};
+use super::undo::Edits;
 use super::user_state::UserState;
 use super::watch::{Sighting, WatchList};
 use crate::env;
 use crate::report::{self, Result, printable};
 use crate::shell::{Hook, Shell, Statements};
 use crate::system::Environment;
-use crate::workspace::PROFILE_VARIABLE;
+use crate::workspace::{self, PROFILE_VARIABLE, ShellChoices};
 
 /// What a shell tells devros when something that it watches has changed.
 pub struct Prompt<'a> {
@@ -33,6 +37,7 @@ pub struct Prompt<'a> {
     /// The `PATH` that a venv's `deactivate` will put back.
     pub before_venv: Option<&'a OsStr>,
     pub in_subshell: bool,
+    pub corrections: &'a [Correction<'a>],
 }
 
 impl Prompt<'_> {
@@ -56,6 +61,13 @@ pub fn refresh(prompt: &Prompt<'_>) -> Statements {
         }
     };
     out.set("_devros_memory", memory);
+    // Last, since it makes the shell take another step.
+    if let (Ok(user_state), false) = (&user_state, prompt.in_subshell)
+        && let Some(folder) = destination::take(prompt.environment, user_state)
+    {
+        // The quotes keep an alias away, but not the user's own function.
+        out.call("'cd'", [folder]);
+    }
     out
 }
 
@@ -68,6 +80,8 @@ struct Refresh<'a> {
     requests: Requests,
     notices: Notices<'a>,
     watched: WatchList,
+    /// The variables of the activations that are left and entered.
+    names: BTreeSet<String>,
     /// What follows the assignments.
     out: Statements,
 }
@@ -95,6 +109,7 @@ impl<'a> Refresh<'a> {
             requests,
             notices,
             watched: WatchList::default(),
+            names: BTreeSet::new(),
             out,
         }
     }
@@ -104,14 +119,25 @@ impl<'a> Refresh<'a> {
         let prompt = self.prompt;
         let mut environment = prompt.environment.clone();
         let mut paths = PathMemory::parse(prompt.memory);
-        paths.repair(&mut environment, self.active.as_ref().map(|active| &active.undo));
-        if let Some(profile) = &self.requests.profile {
-            let name = (!profile.is_default()).then_some(profile.as_str().as_ref());
-            environment.assign(PROFILE_VARIABLE.as_ref(), name);
+        for correction in prompt.corrections {
+            correction.apply(&mut self.active, &mut environment);
         }
+        let undo = self.active.as_mut().map(|active| &mut active.undo);
+        let is_corrected = paths.repair(&mut environment, undo) || !prompt.corrections.is_empty();
+        self.requests.choose_profiles(&mut environment);
         let base = activation::take_back(self.active.as_ref(), &environment);
         let (target, pinned) = self.choose_target(&base);
-        let is_renewal_due = prompt.is_first() || self.requests.reload;
+        let root = target.as_ref().map(|target| &*target.workspace.root);
+        ShellChoices::of(&environment).store(root, &mut environment);
+        let used = Vec::from_iter(target.iter().flat_map(|target| target.used.keys()));
+        let is_newly_overridden = |Activation { undo, .. }: &Activation| {
+            let mut overridden = undo.overridden(&environment, Edits::Typed);
+            overridden.any(|name| used.iter().any(|it| name == it.as_str()) && !undo.holds(name))
+        };
+        let is_renewal_due = prompt.is_first()
+            || self.requests.reload
+            || is_corrected
+            || self.active.as_ref().is_some_and(is_newly_overridden);
         match (&target, self.active.clone()) {
             (Some(target), Some(active)) if !is_renewal_due && target.is_served_by(&active) => {
                 self.watched.watch(active.built.clone());
@@ -129,15 +155,26 @@ impl<'a> Refresh<'a> {
                 }
             }
         }
+        if let Some(target) = target.as_ref().filter(|_| !prompt.in_subshell) {
+            let stays = !prompt.is_first() && self.active.as_ref().map(Activation::root) == root;
+            let (before, after) = (stays.then_some(prompt.environment), &environment);
+            let is_asked = self.requests.reload || !self.requests.uses.is_empty();
+            Briefing { target, user_state: self.user_state, before, after, is_asked }
+                .give(&mut self.notices);
+        }
         paths.note(&environment);
         if target.is_some() {
             self.watched.watch_variable(PROFILE_VARIABLE);
         }
+        used.iter().for_each(|name| self.watched.watch_variable(name));
         if target.is_some() || paths.has_past() {
             self.watched.watch_variable("PATH");
         }
         self.watched.define_test(&prompt.hook, &self.user_state.stamps(), &mut self.out);
         let mut statements = Statements::new(prompt.shell);
+        if !self.names.is_empty() {
+            statements.call(prompt.hook.note_names, [Vec::from_iter(self.names).join(" ")]);
+        }
         for change in env::diff(prompt.environment, &environment) {
             statements.assign_within(change.name, change.after, prompt.hook.guard);
         }
@@ -154,11 +191,17 @@ impl<'a> Refresh<'a> {
             return (pinned, true);
         }
         let root = target::locate(self.prompt.folder, base);
-        let target = root.as_ref().and_then(|root| self.allowed(root, base));
+        let meant = root.clone().or_else(|| self.fallback(base));
+        let target = meant.and_then(|root| self.allowed(&root, base));
         if let Some(folder) = self.prompt.folder {
             target::watch_for_roots(folder, root.as_deref(), &mut self.watched);
         }
         (target, false)
+    }
+
+    fn fallback(&mut self, base: &Environment) -> Option<PathBuf> {
+        self.watched.watch(workspace::user_settings_file().map(Sighting::of));
+        workspace::fallback(base).inspect_err(|error| self.notices.warn(error)).ok()?
     }
 
     fn allowed(&mut self, root: &Path, base: &Environment) -> Option<Target> {
@@ -183,6 +226,7 @@ impl<'a> Refresh<'a> {
     ) -> Environment {
         let base = activation::take_back(self.active.as_ref(), current);
         self.out.code("_devros_forget").end();
+        self.names.extend(self.active.iter().flat_map(|it| correction::names(&it.undo)));
         let entered = target.and_then(|target| {
             let entered = self.enter(target, pinned, current, &base).map_err(|error| {
                 let name = printable(target.name());
@@ -209,24 +253,25 @@ impl<'a> Refresh<'a> {
         let built = target.built();
         self.watched.watch(built.clone());
         let activator = Activator { shell, user_state: self.user_state, built: &built, reload };
-        let Activated { mut environment, definitions, package_count } =
-            activator.activate(target, base, &mut self.notices)?;
-
         let root = &target.workspace.root;
-        let mut undo = Undo::between(base, &environment);
         let renewed = self.active.as_ref().filter(|active| active.root() == root);
-        if let Some(old) = renewed.filter(|_| !reload) {
-            let edits = if self.prompt.is_first() { Edits::TypedOrStartup } else { Edits::Typed };
-            undo.keep_edits(&mut environment, &old.undo, current, edits);
-        }
+        let mut old = renewed.filter(|_| !reload).map(|old| old.undo.clone()).unwrap_or_default();
+        let edits = if self.prompt.is_first() { Edits::TypedOrStartup } else { Edits::Typed };
+        let overridden = Vec::from_iter(old.overridden(current, edits));
+        let Activated { mut environment, definitions, package_count, mut undo, held } =
+            activator.activate(target, base, &overridden, &mut self.notices)?;
+        old.unveil(&environment);
+        undo.keep_edits(&mut environment, &old, current, edits, &held);
         let has_changed = || env::diff(current, &environment).iter().any(|it| it.name != POINTER);
         let verb = match renewed {
             None => Some("activated"),
-            Some(_) if self.requests.profile.is_some() => Some("activated"),
+            Some(_) if !self.requests.uses.is_empty() => Some("activated"),
             Some(_) if reload => Some("reloaded"),
+            Some(_) if !self.prompt.corrections.is_empty() => None,
             Some(_) => (!self.prompt.is_first() && has_changed()).then_some("updated"),
         };
 
+        self.names.extend(correction::names(&undo));
         let settings = target.settings_digest();
         let activation = Activation { root: root.into(), pinned, settings, built, undo };
         self.keep(&activation, &mut environment)?;

@@ -7,13 +7,16 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 pub use super::env_rule::{EnvRule, VariableName};
-use super::instrument::Instrument;
-use super::profile_name::ProfileName;
+use super::instrument::Instruments;
+use super::profile_name::{ProfileName, Profiles};
 use super::store_settings::StoreSettings;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Settings {
+    /// Only while a file is checked. The included files are layers of their own.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    include: Vec<PathBuf>,
     pub workspace: WorkspaceSettings,
     pub hook: HookSettings,
     pub env: BTreeMap<VariableName, EnvRule>,
@@ -51,6 +54,8 @@ impl Settings {
             .chain(workspace.repos.iter_mut().flatten())
             .chain(&mut workspace.conda)
             .chain(&mut workspace.venv)
+            .chain(&mut workspace.env_files)
+            .chain(&mut workspace.scripts)
             .chain(&mut workspace.base_paths)
             .chain(&mut workspace.paths)
             .chain(&mut self.hook.allow_prefixes)
@@ -67,15 +72,19 @@ pub struct WorkspaceSettings {
     pub underlays: Option<Vec<PathBuf>>,
     pub conda: Option<PathBuf>,
     pub venv: Option<PathBuf>,
+    pub env_files: Vec<PathBuf>,
+    pub scripts: Vec<PathBuf>,
     pub short_paths: bool,
     pub base_paths: Vec<PathBuf>,
     pub paths: Vec<PathBuf>,
-    /// The `.repos` files, of which a later one overrides. `None` takes those at the root.
+    /// The `.repos` files, of which a later one overrides. `None` takes those beside the settings.
     pub repos: Option<Vec<PathBuf>>,
     pub build_base: PathBuf,
     pub install_base: PathBuf,
     pub log_base: PathBuf,
     pub state_dir: PathBuf,
+    /// Those in effect where neither a flag nor the shell names any.
+    pub profile: Profiles,
 }
 
 impl Default for WorkspaceSettings {
@@ -84,6 +93,8 @@ impl Default for WorkspaceSettings {
             underlays: None,
             conda: None,
             venv: None,
+            env_files: Vec::new(),
+            scripts: Vec::new(),
             short_paths: false,
             base_paths: Vec::new(),
             paths: Vec::new(),
@@ -92,6 +103,7 @@ impl Default for WorkspaceSettings {
             install_base: "install".into(),
             log_base: "log".into(),
             state_dir: ".devros".into(),
+            profile: Profiles::default(),
         }
     }
 }
@@ -102,6 +114,8 @@ pub struct HookSettings {
     pub quiet: bool,
     /// Only ever from the user's own settings.
     pub allow_prefixes: Vec<PathBuf>,
+    /// The same. It is as written, and [`super::fallback`] resolves it.
+    pub fallback: Option<PathBuf>,
     /// Seconds.
     pub script_timeout: NonZeroU64,
 }
@@ -109,7 +123,7 @@ pub struct HookSettings {
 impl Default for HookSettings {
     fn default() -> Self {
         const TEN: NonZeroU64 = NonZeroU64::new(10).unwrap();
-        Self { quiet: false, allow_prefixes: Vec::new(), script_timeout: TEN }
+        Self { quiet: false, allow_prefixes: Vec::new(), fallback: None, script_timeout: TEN }
     }
 }
 
@@ -127,7 +141,7 @@ pub struct BuildSettings {
     pub make_flags: Vec<String>,
     pub cargo_args: Vec<String>,
     pub cmake_speedups: bool,
-    pub instrument: Instrument,
+    pub instrument: Instruments,
     /// For every package that CMake builds.
     pub cmake: CmakeSettings,
     pub ament_cmake: CmakeSettings,
@@ -149,7 +163,7 @@ impl Default for BuildSettings {
             make_flags: Vec::new(),
             cargo_args: Vec::new(),
             cmake_speedups: true,
-            instrument: Instrument::None,
+            instrument: Instruments::default(),
             cmake: CmakeSettings::default(),
             ament_cmake: CmakeSettings::default(),
             catkin: CmakeSettings::default(),
@@ -248,6 +262,7 @@ fn sample_at(path: &[&str]) -> serde_json::Value {
     let (workspace, build) = (sample.workspace.clone(), sample.build.clone());
     let profile = ProfileSettings { workspace, build, ..ProfileSettings::default() };
     let mut sample = serde_json::to_value(sample).unwrap_or_default();
+    sample["include"] = serde_json::json!([]);
     sample["profile"] = serde_json::json!({ "*": profile });
     let found = path.iter().try_fold(&sample, |table, key| table.get(key).or(table.get("*")));
     found.cloned().unwrap_or_default()

@@ -25,6 +25,7 @@ mod run;
 mod secrets;
 mod since;
 mod store;
+mod sudo;
 mod support;
 mod sync;
 mod testing;

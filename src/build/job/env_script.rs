@@ -41,7 +41,9 @@ pub fn write(overlay: &Overlay, folder: &Path, environment: &Environment) -> io:
 
     let mut script = Statements::new(Shell::Sh);
     script.code(ENV_SCRIPT_HEADER);
-    for name in names.into_iter().filter(|name| is_variable_name(name)) {
+    for name in
+        names.into_iter().filter(|name| is_variable_name(name) && !overlay.secrets.has(name))
+    {
         script.assign(name, environment.get(name));
     }
     script.code("[ $# -gt 0 ] || set -- /usr/bin/env\nexec \"$@\"\n");

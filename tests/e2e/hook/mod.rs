@@ -21,19 +21,27 @@ macro_rules! in_shells {
     };
 }
 
+mod cd;
 mod conda;
 mod definitions;
 mod guards;
 mod guest;
 mod inheriting;
+mod locals;
+mod meant;
 mod moving;
+mod outdated;
 mod places;
 mod profiles;
 mod random;
+mod recipes;
 mod repair;
 mod replaced;
+mod ros;
 mod same_line;
 mod short_paths;
+mod starting;
+mod team;
 mod trust;
 mod watching;
 

@@ -10,6 +10,7 @@ mod complete_packages;
 mod completions;
 mod config;
 mod console;
+mod container;
 mod coverage;
 mod defaults;
 mod demo;
@@ -160,6 +161,10 @@ fn dispatch(words: Vec<OsString>) -> Result<ExitCode> {
     if let Some((meeting, command)) = sudo::line(&words) {
         return sudo::run_as_root(meeting, command, Caller::of_process(None)?);
     }
+    if let Some(arrival) = container::Arrival::parse(&words) {
+        return arrival.run(Caller::of_process(None)?);
+    }
+    let as_typed = words.clone();
     let words::Line { words, strays } = words::normalize(Cli::command, words)?;
     let typed = help::grouped(Cli::command()).get_matches_from(&words);
     let directory = typed.get_one::<PathBuf>("directory").cloned();
@@ -167,6 +172,9 @@ fn dispatch(words: Vec<OsString>) -> Result<ExitCode> {
     caller.strays = strays;
     caller.profile = profile::typed(&typed);
     caller.meant = meant::of(&typed, &caller)?;
+    if let Some(workspace) = container::needed_for(&typed, &caller) {
+        return container::enter(&workspace, &as_typed[1..], directory.as_deref(), &caller);
+    }
     let completed = defaults::complete(Cli::command, words, typed, &mut caller)?;
     let cli = Cli::from_arg_matches(&completed).unwrap_or_else(|error| error.exit());
     let may_change_the_shell = cli.verb.may_change_the_shell();

@@ -22,6 +22,14 @@ pub enum Extent {
     UnderlayOnly,
 }
 
+impl Extent {
+    /// What is left of `wanted` after [`Workspace::for_shell`]: packages that were built in a container
+    /// are of no use on its host.
+    pub fn for_shell(workspace: &Workspace, wanted: Self) -> Self {
+        if workspace.has_container() { Self::UnderlayOnly } else { wanted }
+    }
+}
+
 impl Plan {
     /// Fails only if the extent names a package that is not installed, or a tree's path has a colon.
     pub fn of_workspace(workspace: &Workspace, extent: &Extent, shell: Shell) -> Result<Self> {

@@ -58,8 +58,9 @@ impl Activator<'_> {
                 plans::of_prefix(prefix, shell, &self.user_state.plans())
             }
         };
+        let extent = Extent::for_shell(workspace, Extent::Whole);
         let mut plan =
-            Plan::of_workspace_by(&read, workspace, &target.supplements, &Extent::Whole, shell)?;
+            Plan::of_workspace_by(&read, workspace, &target.supplements, &extent, shell)?;
         plan.hold(overridden.iter().copied());
         let replays = Replays {
             memo: self.user_state.replays(),

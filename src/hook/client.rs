@@ -143,6 +143,23 @@ impl HookClient {
         self.request(|requests| requests.pin = Some(Pin::Off))
     }
 
+    /// Refuses a container's command that a file of the workspace's gives, unless it is approved.
+    pub fn check_container(&self, workspace: &Workspace) -> Result<()> {
+        let key = "workspace.container";
+        if workspace.env_settings().by_key().keys().all(|it| !it.ends_with(key)) {
+            return Ok(());
+        }
+        let mut base = self.base.clone();
+        ShellChoices::impose(workspace.profile(), &mut base);
+        let approved = Target::open(&workspace.root, &base, &self.user_state)?;
+        let command = &workspace.settings.workspace.container;
+        if approved.trust.activates() && approved.workspace.settings.workspace.container == *command
+        {
+            return Ok(());
+        }
+        Err(unapproved(format_args!("{key} = {command:?} is")))
+    }
+
     /// Has the shell change into `folder` before its next command.
     pub fn change_folder(&self, folder: &Path) -> Result<()> {
         destination::send(self.shell, folder, &self.user_state)

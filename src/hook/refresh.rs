@@ -279,6 +279,9 @@ impl<'a> Refresh<'a> {
         if let Some(verb) = verb.filter(|_| !target.workspace.settings.hook.quiet) {
             let (name, mut facts) =
                 (printable(target.name()), report::count(package_count, "package"));
+            if target.workspace.has_container() {
+                facts = "[env] only; the rest is in its container".into();
+            }
             if !target.workspace.profile().is_default() {
                 facts = format!("profile {}, {facts}", target.workspace.profile());
             }

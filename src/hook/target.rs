@@ -72,6 +72,7 @@ impl Target {
     /// Runs nothing, and so may be called for a stranger's folder.
     pub fn open(root: &Path, environment: &Environment, user_state: &UserState) -> Result<Self> {
         let (mut this, approvals) = Self::open_settings(root, environment, user_state)?;
+        this.workspace = this.workspace.for_shell(environment);
         if this.trust.activates() {
             this.supplement(approvals.as_ref(), user_state);
             let plan = Plan::of_settings(&this.workspace, &this.supplements);
@@ -191,7 +192,7 @@ impl Target {
     pub fn settings_digest(&self) -> blake3::Hash {
         let settings = &self.workspace.settings;
         let workspace = &settings.workspace;
-        let below = (&workspace.conda, &workspace.underlays, &workspace.venv);
+        let below = (&workspace.conda, &workspace.underlays, &workspace.venv, &workspace.container);
         let own = (self.workspace.profile(), &workspace.install_base, workspace.short_paths);
         let supplements = (&workspace.env_files, &self.supplements, &self.used);
         let all = (below, own, &settings.env, supplements);

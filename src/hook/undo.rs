@@ -52,6 +52,13 @@ impl Undo {
         Self { changes: changes.collect(), secrets: BTreeSet::new() }
     }
 
+    /// Of an activation that has left these variables to the user, and changed nothing.
+    pub fn holding<'a>(names: impl Iterator<Item = &'a OsStr>) -> Self {
+        let held =
+            |name: &OsStr| (name.to_owned(), Change { before: None, after: Some(HELD.into()) });
+        Self { changes: names.map(held).collect(), secrets: BTreeSet::new() }
+    }
+
     /// Notes these variables though they are unchanged, so that the user's edits of them can be told.
     pub fn include<'a>(
         &mut self,

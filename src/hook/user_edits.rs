@@ -16,10 +16,15 @@ pub struct UserEdits {
 }
 
 impl UserEdits {
+    /// In a container, the names of the variables that the user has overridden on its host.
+    pub const VARIABLE: &str = "DEVROS_OVERRIDDEN";
+
     pub fn of(environment: &Environment) -> Self {
-        let activation = Activation::of(environment).ok().flatten();
-        activation
-            .map_or_else(Self::default, |it| Self { undo: it.undo, current: environment.clone() })
+        let undo = Activation::of(environment).ok().flatten().map(|it| it.undo).or_else(|| {
+            let names = environment.get(Self::VARIABLE)?.to_str()?.split_whitespace();
+            Some(Undo::holding(names.map(OsStr::new)))
+        });
+        undo.map_or_else(Self::default, |undo| Self { undo, current: environment.clone() })
     }
 
     /// Whether the caller has an activation.

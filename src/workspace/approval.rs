@@ -16,6 +16,7 @@ use crate::system::Environment;
 /// The keys of `[workspace]` that decide what is activated. Every key of `[env]` does.
 const WORKSPACE_KEYS: &[&str] = &[
     "conda",
+    "container",
     "env_files",
     "install_base",
     "profile",

@@ -74,6 +74,8 @@ pub struct WorkspaceSettings {
     pub venv: Option<PathBuf>,
     pub env_files: Vec<PathBuf>,
     pub scripts: Vec<PathBuf>,
+    /// The command through which the verbs that need ROS run. Empty if there is none.
+    pub container: Vec<String>,
     pub short_paths: bool,
     pub base_paths: Vec<PathBuf>,
     pub paths: Vec<PathBuf>,
@@ -95,6 +97,7 @@ impl Default for WorkspaceSettings {
             venv: None,
             env_files: Vec::new(),
             scripts: Vec::new(),
+            container: Vec::new(),
             short_paths: false,
             base_paths: Vec::new(),
             paths: Vec::new(),

@@ -64,7 +64,9 @@ impl Request {
         start: Environment,
         shell: Shell,
     ) -> Result<Self> {
-        Self::of(caller.workspace()?, &args.extent(), caller, start, shell)
+        let workspace = caller.workspace()?.for_shell(&caller.environment);
+        let extent = Extent::for_shell(&workspace, args.extent());
+        Self::of(workspace, &extent, caller, start, shell)
     }
 
     pub fn of(

@@ -23,6 +23,7 @@ macro_rules! in_shells {
 
 mod cd;
 mod conda;
+mod container;
 mod definitions;
 mod guards;
 mod guest;

@@ -25,21 +25,21 @@ function _devros_ask_again {
 }
 _devros_ask_again
 
-# Leaves in `_devros_statuses` the arithmetic that gives PIPESTATUS its values back.
 function _devros_hook {
     set -- "$?" "${PIPESTATUS[@]}"
-    _devros_statuses=("PIPESTATUS[0]=${2-0}")
-    (($# < 3)) || _devros_note_pipeline "${@:3}"
+    (($# == 2 && $1 == ${2-0})) || _devros_note_pipeline "${@:2}"
     if [[ ${PWD-} != "$_devros_folder" || -e $_devros_requests ]] || _devros_changed; then
         _devros_step
     fi
     return "$1"
 }
 
+# Leaves in `_devros_due` the arithmetic that gives PIPESTATUS these values back, and comes to 0.
 function _devros_note_pipeline {
     local _devros_at
-    for ((_devros_at = 1; _devros_at <= $#; _devros_at++)); do
-        _devros_statuses[0]+=",PIPESTATUS[$_devros_at]=${!_devros_at}"
+    _devros_due[0]=0
+    for ((_devros_at = $#; _devros_at > 0; _devros_at--)); do
+        _devros_due[0]="PIPESTATUS[$_devros_at - 1] = ${!_devros_at}, ${_devros_due[0]}"
     done
 }
 
@@ -183,13 +183,13 @@ builtin complete -p devros &>/dev/null || builtin complete -F _devros_load_compl
 
 # First, so that a prompt theme sees the new variables. The theme must also see `$?` and PIPESTATUS
 # as the user's command left them, and every command overwrites both. But the loop, which runs once,
-# has the status of its body, and after that evaluates `_devros_statuses`, which is no command.
+# has the status of its body, and after that evaluates `_devros_due`, which is no command.
 # `&& :` keeps the status from `set -e` and the ERR trap. PROMPT_COMMAND may be exported, and then in
 # a child without the hook all this only hands on `$?`.
 _devros_hook=_devros_hook
 # shellcheck disable=SC2016,SC2128,SC2178 # Of an array, this is the first element.
 if [[ ${PROMPT_COMMAND[*]-} != *_devros_hook* ]]; then
-    PROMPT_COMMAND='for ((_devros_due[0] = 1; _devros_due; _devros_due[0] = 0, ${_devros_statuses-0})); do "${_devros_hook-eval}" "(exit $?)" && :; done'${PROMPT_COMMAND:+$'\n'$PROMPT_COMMAND}
+    PROMPT_COMMAND='for ((_devros_due[0] = 1; _devros_due--; )); do "${_devros_hook-eval}" "(exit $?)" && :; done'${PROMPT_COMMAND:+$'\n'$PROMPT_COMMAND}
 fi
 
 # bash has no event for a change of folder, and `cd ws && ros2 ...` cannot wait for the prompt.

@@ -17,6 +17,8 @@ pub struct Caller {
     pub environment: Environment,
     /// Canonical. `None` if the current folder has been deleted.
     pub folder: Option<PathBuf>,
+    /// Whether `-C` has named the folder.
+    pub is_directed: bool,
     /// The workspace that the verb acts on, unless that is to be sought from the folder.
     pub meant: Option<Meant>,
     /// For a verb that colcon has too, the settings that colcon's files give to it.
@@ -37,6 +39,7 @@ impl Caller {
         Ok(Self {
             environment: std::env::vars_os().collect(),
             folder: std::env::current_dir().ok(),
+            is_directed: directory.is_some(),
             meant: None,
             colcon_layers: None,
             strays: Vec::new(),
@@ -63,6 +66,12 @@ impl Caller {
             Some(meant) => Some(&meant.root),
             None => Some(root::find(self.folder.as_deref()?, &self.environment)),
         }
+    }
+
+    /// For a verb about the shell: the root that the hook goes by, or would in the folder of `-C`.
+    pub fn shells_root(&self, client: &hook::HookClient) -> Option<PathBuf> {
+        let folder = self.folder.as_deref();
+        if self.is_directed { client.locate(folder) } else { client.current_root(folder) }
     }
 
     pub fn workspace(&self) -> Result<Workspace> {

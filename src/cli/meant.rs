@@ -47,7 +47,7 @@ impl Meant {
 /// `None` leaves it to the search from the current folder, which also finds one that is not built.
 pub fn of(typed: &ArgMatches, caller: &Caller) -> Result<Option<Meant>> {
     let Some((verb, flags)) = typed.subcommand() else { return Ok(None) };
-    if typed.contains_id("directory") || matches!(verb, "init" | "demo" | "hook" | "completions") {
+    if caller.is_directed || matches!(verb, "init" | "demo" | "hook" | "completions") {
         return Ok(None);
     }
     let (folder, environment) = (caller.folder.as_deref(), &caller.environment);

@@ -16,7 +16,7 @@ pub struct Args {
 
 pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let client = HookClient::of(&caller.environment)?;
-    let status = client.status(client.current_root(caller.folder.as_deref()).as_deref())?;
+    let status = client.status(caller.shells_root(&client).as_deref())?;
     match args.format {
         Format::Json => report::json(&status)?,
         Format::Text => report::data(text(&status))?,

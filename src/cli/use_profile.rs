@@ -22,7 +22,7 @@ pub struct Args {
 
 pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let client = HookClient::of(&caller.environment)?;
-    let marked = client.current_root(caller.folder.as_deref());
+    let marked = caller.shells_root(&client);
     let open = || match &marked {
         Some(root) => client.workspace(root),
         None => client.workspace(caller.root()?),

@@ -63,7 +63,8 @@ fn verbs_run_inside_in_the_same_folder_and_give_their_exit_code() {
         let outcome = ws.bash("cd src; devros run driver -- \"map:=$PWD/a\" -C src 'b c'");
         assert_eq!(outcome.code, Some(7), "{outcome}");
         assert_eq!(outcome.stdout, format!("ran {MOUNT}/src map:={MOUNT}/src/a -C src b c\n"));
-        let line = "cd ..; echo in | devros -C ws/src exec sh -c 'cat; devros list -n; pwd'";
+        let inside = format!("cat; {} list -n; pwd", tools::DEVROS);
+        let line = &format!("cd ..; echo in | devros -C ws/src exec sh -c '{inside}'");
         assert_eq!(ws.bash(line).succeeds().stdout, format!("in\ndriver\n{MOUNT}/src\n"));
         assert_eq!(ws.devros("exec missing").code, Some(127));
         ws.devros("env why PATH").succeeds().prints("/opt/distro/core/bin");

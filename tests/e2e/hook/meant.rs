@@ -66,6 +66,7 @@ fn every_verb_follows_the_pin(shell: Shell) {
         }
     }
     assert_eq!(terminal.run("devros -C . exec arm"), "this is arm");
+    assert_says(&terminal.run("devros -C . status"), "/other");
 }
 
 #[test]

@@ -42,7 +42,7 @@ pub fn run(line: &[OsString], command: &Command) -> Result<ExitCode> {
     let directory = directory.map(|typed| paths::expand_home(typed, home.as_ref().map(Path::new)));
     let mut caller = Caller::of_process(directory.as_deref())?;
     caller.profile = profile::typed(matches);
-    caller.meant = meant::of(matches, &caller)?;
+    caller.meant = meant::of(matches, caller.folder.as_deref(), &caller.environment)?;
 
     let word = caller.environment.get("DEVROS_WORD").unwrap_or_default().to_string_lossy();
     if word.starts_with('-') && !matches!(wanted, Wanted::Profile) {

@@ -9,7 +9,6 @@ use std::path::{Path, PathBuf};
 use clap::ArgMatches;
 use clap::parser::ValueSource;
 
-use super::Caller;
 use crate::hook::{self, HookClient, Trust};
 use crate::report::{Error, Result, printable};
 use crate::system::{Environment, guard};
@@ -45,12 +44,15 @@ impl Meant {
 }
 
 /// `None` leaves it to the search from the current folder, which also finds one that is not built.
-pub fn of(typed: &ArgMatches, caller: &Caller) -> Result<Option<Meant>> {
+pub fn of(
+    typed: &ArgMatches,
+    folder: Option<&Path>,
+    environment: &Environment,
+) -> Result<Option<Meant>> {
     let Some((verb, flags)) = typed.subcommand() else { return Ok(None) };
-    if caller.is_directed || matches!(verb, "init" | "demo" | "hook" | "completions") {
+    if typed.contains_id("directory") || matches!(verb, "init" | "demo" | "hook" | "completions") {
         return Ok(None);
     }
-    let (folder, environment) = (caller.folder.as_deref(), &caller.environment);
     let around = hook::locate(folder, environment).map(|root| Meant { root, why: Why::Around });
     let Some(afar) = afar(around.as_ref(), environment) else { return Ok(around) };
     let trust = || HookClient::of(environment)?.trust(&afar.root);

@@ -171,7 +171,7 @@ fn dispatch(words: Vec<OsString>) -> Result<ExitCode> {
     let mut caller = Caller::of_process(directory.as_deref())?;
     caller.strays = strays;
     caller.profile = profile::typed(&typed);
-    caller.meant = meant::of(&typed, &caller)?;
+    caller.meant = meant::of(&typed, caller.folder.as_deref(), &caller.environment)?;
     if let Some(workspace) = container::needed_for(&typed, &caller) {
         return container::enter(&workspace, &as_typed[1..], directory.as_deref(), &caller);
     }

@@ -239,7 +239,7 @@ impl HookClient {
     }
 
     pub fn outdated(&self, workspace: &Workspace) -> Option<Outdated> {
-        Outdated::of(workspace, &self.user_state.outdated())
+        Outdated::of(&workspace.clone().for_shell(&self.base), &self.user_state.outdated())
     }
 
     /// The shell as it is, or else as `target` would leave it but for its scripts.

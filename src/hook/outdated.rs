@@ -42,6 +42,10 @@ impl Sealed for Outdated {
 impl Outdated {
     /// `None` if no package is.
     pub(super) fn of(workspace: &Workspace, memo: &Memo) -> Option<Self> {
+        // They were built against the container's files, and these are the host's.
+        if workspace.has_container() {
+            return None;
+        }
         let db = Db::of(workspace);
         let built = Some(changed(&workspace.install_base().join("setup.sh"))?);
         let underlays = env::underlays(workspace).ok()?;

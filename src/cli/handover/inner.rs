@@ -15,7 +15,7 @@ use rustix::process::{self, Pid, Signal};
 use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGUSR1, SIGUSR2};
 use signal_hook::iterator::Signals;
 
-use super::{at_socket, exit_code};
+use super::protocol::{at_socket, exit_code};
 use crate::cli::exec::cannot_run;
 use crate::report::{self, Error, Result};
 use crate::system::signals::ignores_hangup;

@@ -15,7 +15,7 @@ use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SI
 use signal_hook::iterator::Signals;
 use tempfile::TempDir;
 
-use super::{at_socket, exit_code};
+use super::protocol::{at_socket, exit_code};
 use crate::cli::console::{self, Recipient, Relay};
 use crate::report::{self, Error, Result};
 use crate::system::{Sealed, locked};

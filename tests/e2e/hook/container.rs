@@ -81,7 +81,7 @@ fn the_hosts_shell_has_only_env_and_its_choices_reach_the_container(shell: Shell
     for kind in [Bubblewrap, Detached] {
         let ws = contained(kind, settings);
         ws.write(".env", "KEY=swordfish").devros("allow").succeeds();
-        add_node(&ws, "");
+        ws.cmake("driver", &[], "NONE", "file(READ /opt/distro/core/bin/core text)");
         ws.devros("build").succeeds();
         let startup = format!("export SPEED=2\n{}", shell.hook_line());
         let mut terminal = ws.terminal_with(shell, &startup);

@@ -11,12 +11,13 @@ use super::job::restore::Restore;
 use super::plan::build_plan::{Row, State};
 use super::plan::estimate;
 use super::report::diagnosis;
-use super::report::reasons::{about_dropped, about_gaps, about_remarks, brief, dropped_flags};
+use super::report::reasons::{about_dropped, about_remarks, brief, dropped_flags};
 use super::report::remarks::Remarks;
 use super::report::timings::{self, Timing};
 use super::types::compile_commands;
 use super::{BuildPlan, Event, Listener, Report, Request, start};
-use crate::cache::{Clash, Digest};
+use crate::cache::{Clash};
+use crate::engine::{Digest};
 use crate::exec::{self, Ending, Executor, Failure, Lock, Runner, Schedule};
 use crate::package::{PackageId, PackageName};
 use crate::report::{Diagnostic, Result};
@@ -78,7 +79,9 @@ pub fn run(plan: &BuildPlan, lock: &Lock, emit: Listener) -> Result<Report> {
 
 fn run_once(plan: &BuildPlan, lock: &Lock, emit: Listener) -> Result<Report> {
     let (overlay, graph) = (plan.overlay, plan.graph);
-    let (deleted, work) = (remove::deleted(overlay, graph), plan.work());
+    let (mut deleted, work) = (remove::deleted(overlay, graph), plan.work());
+    // Their build folders are the real ones.
+    deleted.retain(|_| !plan.request.is_trial);
     let is_worked_on = |name: &PackageName| work.iter().any(|&id| graph[id].name == *name);
     lock.wait_for_tests(|name, _| deleted.contains(name) || is_worked_on(name))?;
     start::prepare(overlay)?;
@@ -102,6 +105,9 @@ fn run_once(plan: &BuildPlan, lock: &Lock, emit: Listener) -> Result<Report> {
     let worked = if work.is_empty() { Ok(()) } else { this.work(&work, lock) };
     overlay.prefix.write_root(&overlay.underlays)?;
     this.tell(overlay.foreign_scripts());
+    if plan.request.is_trial {
+        return worked.map(|()| this.sum_up());
+    }
     crate::env::keep_underlays(&overlay.workspace, &[])?;
     worked?;
     compile_commands::merge(
@@ -276,6 +282,7 @@ impl Builder<'_> {
                 .collect()
         };
         self.tell(plan.left_out(|id| match rows[id.index()].state {
+            _ if plan.request.is_trial => false,
             State::Stale => true,
             State::Awaiting(_) => {
                 !plan.decide(id, |it| tally.hooks[it.index()]).assessment.reasons.is_empty()
@@ -284,9 +291,6 @@ impl Builder<'_> {
         }));
         self.tell(about_dropped(&tally.dropped_flags));
         let (fresh, unfinished) = (with(Outcome::Fresh), with(Outcome::Unfinished));
-        self.tell(
-            fresh.iter().filter_map(|&id| about_gaps(plan, &graph[id], &rows[id.index()].gaps)),
-        );
         Report {
             built: named(&with(Outcome::Built)),
             restored: named(&with(Outcome::Restored)),

@@ -18,6 +18,8 @@ use crate::workspace::is_at_home;
 pub struct Clean<'a> {
     overlay: &'a Overlay,
     packages: Vec<Made<'a>>,
+    /// Those that were meant and have sources, whether or not anything is left of their builds.
+    cleaned: Vec<PackageName>,
     /// What belongs to no one package.
     common: Vec<Proven>,
     /// Whether the trees themselves and the logs go too.
@@ -55,8 +57,9 @@ impl<'a> Clean<'a> {
 
         let going = Vec::from_iter(packages.iter().map(|it| it.name().clone()));
         let paths = packages.iter().flat_map(|made| made.paths(&going)).collect();
+        let cleaned = sources.iter().map(|it| it.0.clone()).filter(|it| known.contains(it)).collect();
         let mut this =
-            Self { overlay, packages, common: Vec::new(), is_total, paths, staying: Vec::new() };
+            Self { overlay, packages, cleaned, common: Vec::new(), is_total, paths, staying: Vec::new() };
         if is_total {
             this.add_common();
         } else {
@@ -142,6 +145,10 @@ impl<'a> Clean<'a> {
         let changes_tree = self.paths.iter().any(|it| it.starts_with(overlay.prefix.root()));
         for made in &mut self.packages {
             made.remove()?;
+        }
+        // Deleting the folders by hand lets the store bring a package back. This does not.
+        for name in &self.cleaned {
+            overlay.db.set_cleaned(name, true)?;
         }
         for proven in &self.common {
             proven.remove()?;

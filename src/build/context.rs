@@ -6,7 +6,7 @@ use super::types::{CmakeFlags, Shared};
 use crate::cache::{Reason, RebuildLevel};
 use crate::exec::MakeFlags;
 use crate::package::{Package, PackageName};
-use crate::store::Store;
+use crate::store::{Action, Key, Store};
 use crate::system::Environment;
 use crate::workspace::settings::PackageSettings;
 use crate::workspace::{Workspace, real};
@@ -18,6 +18,8 @@ pub struct Request {
     pub force: Option<(&'static str, RebuildLevel)>,
     pub no_install: bool,
     pub no_store: bool,
+    /// Whether its trees are only for comparing, so that nothing beside them is to be written.
+    pub is_trial: bool,
     /// The packages whose tests are to run, and so need their build folders.
     pub tested: Vec<PackageName>,
     pub explain: bool,
@@ -72,17 +74,10 @@ impl Context<'_> {
         named.into_iter().flat_map(|it| [it.clone(), real(it)])
     }
 
-    /// Why an entry of the package could serve only this root, whatever its files hold. `input` is
-    /// one of its inputs that names the root, if any does.
-    pub fn binding(&self, store: &Store, input: Option<PathBuf>) -> Option<String> {
-        let workspace = self.workspace;
-        if !store.root.is_plain() {
-            Some("that path has a character which files may quote or escape".into())
-        } else if let Some(folder) = self.folders().find(|it| !it.starts_with(&workspace.root)) {
-            Some(format!("{} is outside that folder", folder.display()))
-        } else {
-            input.map(|it| format!("its input {} names that folder", workspace.shown(&it)))
-        }
+    /// The package's work that has this key, as the store knows it.
+    pub fn action<'s>(&'s self, store: &'s Store, key: Key) -> Action<'s> {
+        let is_portable = self.workspace.settings.store.is_portable(self.package.name.as_str());
+        Action::new(store, key, [&self.prefix, &self.build], self.folders(), is_portable)
     }
 
     pub fn symlinks(&self) -> bool {

@@ -15,9 +15,10 @@ use super::plan::tools::Tools;
 use super::types::Shared;
 use super::types::cmake;
 use super::{Context, Request, instrument};
-use crate::cache::{Assessment, Db, Digest, Inspector, Roots, Scope, Variables};
+use crate::cache::{Assessment, Db};
+use crate::engine::{Digest, Inspector, Roots, Scope, Variables};
 use crate::env::{self, Applied, Plan, Problem, ScriptRunner, Secrets, Supplements};
-use crate::observe::Places;
+use crate::trace::{Places};
 use crate::package::{Graph, Package, PackageId, PackageName};
 use crate::prefix::{self, Layout, Prefix, Underlay};
 use crate::report::Result;
@@ -25,6 +26,7 @@ use crate::shell::Shell;
 use crate::store::{self, Store};
 use crate::system::read::{self, Limit};
 use crate::system::{Environment, locked, mark};
+use crate::tools;
 use crate::workspace::{CHOICES_VARIABLE, PROFILE_VARIABLE, Profile, Workspace};
 
 pub struct Overlay {
@@ -228,6 +230,7 @@ impl Overlay {
         environment.set("PYTHONDONTWRITEBYTECODE", "1");
         // It would send the files anywhere but into the install tree.
         environment.remove("DESTDIR");
+        tools::steer_launchers(&mut environment);
         env::check_size(&environment)?;
         Ok(environment)
     }

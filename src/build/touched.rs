@@ -5,8 +5,8 @@ use std::os::unix::fs::MetadataExt;
 use std::path::PathBuf;
 
 use super::{BuildPlan, Overlay};
-use crate::cache::Digest;
-use crate::observe::{Aspect, Input, Zone};
+use crate::engine::{Digest};
+use crate::trace::{Aspect, Input, Zone};
 use crate::package::{Package, PackageId};
 
 impl BuildPlan<'_> {

@@ -5,11 +5,10 @@ use std::borrow::Cow;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::{
-    Change, Db, Fingerprint, History, Ledger, Part, Reason, RebuildLevel, Record, Restored, Scope,
-    Shortcut,
-};
-use crate::observe::Aspect;
+use crate::engine::InputChange;
+use crate::engine::{Change, History, Scope, Shortcut};
+use super::{Db, Fingerprint, Ledger, Part, Reason, RebuildLevel, Record, Restored};
+use crate::trace::{Aspect};
 use crate::package::PackageName;
 
 /// colcon writes one of these in the build folder as it starts on a package. devros removes them.
@@ -44,16 +43,12 @@ impl Assessment {
                 this.check_own_files(scope);
                 this.check_installed(package, db, scope);
                 this.reasons.extend((!this.record.is_installed).then_some(Reason::Incomplete));
+                this.reasons.extend(this.record.gaps.first().cloned().map(Reason::Gap));
             }
             (None, None) => this.reasons.push(Reason::NeverBuilt),
             (_, ledger) => {
-                let earlier = db.written_by_earlier_release(package);
-                this.reasons.push(if earlier.is_some() {
-                    Reason::EarlierRelease
-                } else {
-                    Reason::NoRecord
-                });
-                this.record.written = earlier.unwrap_or_default();
+                let is_earlier = db.has_earlier_record(package);
+                this.reasons.push(if is_earlier { Reason::EarlierRelease } else { Reason::NoRecord });
                 this.ledger = ledger.unwrap_or_default();
             }
         }
@@ -67,7 +62,7 @@ impl Assessment {
         let Some(mut history) = db.history(package) else {
             return self.reasons.push(Reason::NoRecord);
         };
-        self.reasons.extend(history.check(scope));
+        self.reasons.extend(history.check(scope).into_iter().map(Reason::Input));
         if self.reasons.is_empty() {
             self.record.shortcut = Shortcut::of(&history, scope);
         }
@@ -81,19 +76,19 @@ impl Assessment {
                 // The reason stands for all the files that went with the folder.
                 let build = &scope.places.build;
                 self.reasons.retain(
-                    |it| !matches!(it, Reason::Input { path, .. } if path.starts_with(build)),
+                    |it| !matches!(it, Reason::Input(InputChange { path, .. }) if path.starts_with(build)),
                 );
                 self.reasons.insert(0, Reason::OtherFolder);
             }
             (record.marker, self.stamps_moved) = (now, true);
         }
         if let Some(now) = record.extras.again(root, scope.inspector) {
-            self.reasons.extend(record.extras.changes(&now).map(|(path, change)| Reason::Input {
+            self.reasons.extend(record.extras.changes(&now).map(|(path, change)| Reason::Input(InputChange {
                 aspect: Aspect::Output,
                 path: path.to_owned(),
                 change,
                 program: String::new(),
-            }));
+            })));
             (record.extras, self.stamps_moved) = (now, true);
         }
     }
@@ -174,7 +169,7 @@ impl Assessment {
         self.reasons.retain(|it| !matches!(it, Reason::Fact { .. } | Reason::Input { .. }));
         match built {
             Some((before, mut history)) => {
-                self.reasons.extend(before.differences(fingerprint).chain(history.check(scope)));
+                self.reasons.extend(before.differences(fingerprint).chain(history.check(scope).into_iter().map(Reason::Input)));
                 self.reasons.push(Reason::Restored(RebuildLevel::Build));
                 self.history = Some(history);
             }

@@ -8,9 +8,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use super::claims::Claims;
-use super::earlier::{EarlierRecord, SecondRecord};
 use super::ledger::FirstLedger;
-use super::{Digest, History, Ledger, Receipt, Record, Restored};
+use crate::engine::{Digest, History};
+use super::{Dismissed, Ledger, Receipt, Record, Restored};
 use crate::package::PackageName;
 use crate::system::guard::{self, Proof};
 use crate::system::read::{self, Limit};
@@ -23,7 +23,7 @@ impl Sealed for Record {
 }
 
 impl Sealed for History {
-    const HEADER: &str = "devros history 1\n";
+    const HEADER: &str = "devros history 2\n";
 }
 
 impl Sealed for Ledger {
@@ -35,7 +35,7 @@ impl Sealed for FirstLedger {
 }
 
 impl Sealed for Restored {
-    const HEADER: &str = "devros restored 1\n";
+    const HEADER: &str = "devros restored 2\n";
 }
 
 const LIMIT: Limit = Limit(256);
@@ -88,14 +88,28 @@ impl Db {
         self.file(package, "record").metadata().and_then(|found| found.modified()).ok()
     }
 
-    pub fn earlier_record(&self, package: &PackageName) -> Option<EarlierRecord> {
-        load(&self.file(package, "record"))
+    /// Whether its record is one that only an earlier release can read.
+    pub fn has_earlier_record(&self, package: &PackageName) -> bool {
+        let head = read::head(&self.file(package, "record"), Record::HEADER.len() as u64);
+        head.starts_with(b"devros record ") && head != Record::HEADER.as_bytes()
     }
 
-    /// If the record is from an earlier release, the source files that its builds have written.
-    pub fn written_by_earlier_release(&self, package: &PackageName) -> Option<Vec<PathBuf>> {
-        let second = load(&self.file(package, "record")).map(|SecondRecord(it)| it.written);
-        second.or_else(|| Some(self.earlier_record(package)?.written))
+    pub fn dismissed(&self, package: &PackageName) -> Dismissed {
+        load(&self.file(package, "dismissed")).unwrap_or_default()
+    }
+
+    pub fn save_dismissed(&self, package: &PackageName, all: &Dismissed) -> io::Result<()> {
+        write::replace(&self.file(package, "dismissed"), all.seal()?, Mode::Private)
+    }
+
+    /// Whether `devros clean` has asked for a real build of it, and none has succeeded since.
+    pub fn is_cleaned(&self, package: &PackageName) -> bool {
+        self.file(package, "cleaned").exists()
+    }
+
+    pub fn set_cleaned(&self, package: &PackageName, is_cleaned: bool) -> io::Result<()> {
+        let file = self.file(package, "cleaned");
+        if is_cleaned { write::update(&file, "", Mode::Plain) } else { self.remove(&file) }
     }
 
     pub fn history(&self, package: &PackageName) -> Option<History> {
@@ -234,8 +248,9 @@ impl Db {
 
     pub fn forget(&self, package: &PackageName) -> io::Result<()> {
         self.withdraw(package)?;
-        self.remove(&self.file(package, "ledger"))?;
-        self.remove(&self.file(package, "pinned"))?;
+        for kind in ["ledger", "pinned", "dismissed"] {
+            self.remove(&self.file(package, kind))?;
+        }
         guard::remove_empty(&self.folder.join(package));
         Ok(())
     }
@@ -262,7 +277,7 @@ fn load<T: Sealed>(file: &Path) -> Option<T> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::cache::Phase;
+    use crate::engine::{Phase};
 
     const SAMPLE_RECORD: &[u8] = include_bytes!("../../tests/formats/record-1");
     const SAMPLE_RECORD_2: &[u8] = include_bytes!("../../tests/formats/record-2");

@@ -5,7 +5,8 @@ use std::fmt::Display;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Part, Reason, Roots, hash_of};
+use super::{Part, Reason};
+use crate::engine::{Roots, hash_of};
 use crate::package::PackageName;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]

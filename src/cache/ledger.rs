@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Content, FileSet, Inspector, raw_path};
+use crate::engine::{Content, FileSet, Inspector, raw_path};
 use crate::system::guard::{self, Proof, Proven};
 
 /// Unlike a record, a ledger outlives a failed or killed build. Its paths are relative to the
@@ -39,9 +39,18 @@ pub struct Ledger {
     /// keep their first contents.
     #[serde(with = "raw_path::each")]
     pub seeded: Vec<PathBuf>,
+    /// The folders to which the install has given permissions of their own.
+    pub modes: Vec<FolderMode>,
 }
 
-/// Version 1, which lacked the last two lists.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct FolderMode {
+    #[serde(with = "raw_path")]
+    pub folder: PathBuf,
+    pub mode: u32,
+}
+
+/// Version 1, which lacked the last three lists.
 #[derive(Serialize, Deserialize)]
 pub(super) struct FirstLedger {
     #[serde(with = "raw_path")]

@@ -4,8 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::Change;
-use crate::observe::Aspect;
+use crate::engine::{Change, InputChange};
 use crate::package::PackageName;
 use crate::system::paths;
 
@@ -59,6 +58,8 @@ pub enum Reason {
     /// The last build failed, was stopped or was told not to install.
     Incomplete,
     BuiltByColcon,
+    /// Its last build has this gap, so the build tool must have a look, as it would under colcon.
+    Gap(String),
     /// The build folder is not the one that the record means.
     OtherFolder,
     /// What is installed came from the store, so the build folder is behind by this much.
@@ -75,13 +76,7 @@ pub enum Reason {
         before: Option<String>,
         now: Option<String>,
     },
-    /// For a listing, `path` is the file that has come or gone.
-    Input {
-        aspect: Aspect,
-        path: PathBuf,
-        change: Change,
-        program: String,
-    },
+    Input(InputChange),
     Installed {
         path: PathBuf,
         change: Change,
@@ -95,6 +90,7 @@ impl Reason {
                 RebuildLevel::Scratch
             }
             Self::BuiltByColcon => RebuildLevel::Configure,
+            Self::Gap(_) => RebuildLevel::Build,
             Self::Forced { level, .. } | Self::Restored(level) => *level,
             Self::Fact { part, .. } => part.level(),
             Self::Incomplete | Self::Awaits(_) | Self::Input { .. } | Self::Installed { .. } => {
@@ -116,10 +112,11 @@ impl Reason {
         };
         match self {
             Self::NeverBuilt => "not built yet".into(),
-            Self::NoRecord => "no sound record of its last build".into(),
+            Self::NoRecord => "its last build did not finish".into(),
             Self::EarlierRelease => "last built by an earlier devros".into(),
             Self::Incomplete => "its last build was not completed".into(),
             Self::BuiltByColcon => "last built by colcon".into(),
+            Self::Gap(why) => why.clone(),
             Self::OtherFolder => "its build folder was removed or altered".into(),
             Self::Restored(_) => "it was restored, and its build folder is needed".into(),
             Self::Forced { why, .. } => (*why).into(),
@@ -131,19 +128,7 @@ impl Reason {
                 _ => format!("{name} sets other variables"),
             },
             Self::Fact { name, .. } => format!("{name} changed"),
-            Self::Input { aspect: Aspect::Program, path, .. } => {
-                format!("PATH leads to another {}", path.display())
-            }
-            Self::Input { aspect: Aspect::Library, path, .. } => {
-                format!("LD_LIBRARY_PATH leads to another {}", path.display())
-            }
-            Self::Input { aspect: Aspect::PathPackages, .. } => {
-                "PATH leads to other packages".into()
-            }
-            Self::Input { aspect: Aspect::Route, path, .. } => {
-                format!("{} leads elsewhere", shown(path))
-            }
-            Self::Input { path, change, .. } => format!("{} {change}", shown(path)),
+            Self::Input(input) => input.brief(source, root),
             Self::Installed { path, change } => format!("installed {} {change}", shown(path)),
         }
     }
@@ -154,24 +139,11 @@ impl Reason {
             |value: &Option<String>| value.as_ref().map_or("unset".into(), |it| format!("{it:?}"));
         let brief = self.brief(root, root);
         match self {
-            Self::Fact { part: Part::Hooks, .. } | Self::Input { aspect: Aspect::Output, .. } => {
-                brief
-            }
+            Self::Fact { part: Part::Hooks, .. } => brief,
             Self::Fact { name, before, now, .. } => {
                 format!("{name} was {}, is now {}", shown(before), shown(now))
             }
-            Self::Input { aspect, program, .. } => {
-                let how = match aspect {
-                    Aspect::Interface => "its interface was read",
-                    Aspect::Kind | Aspect::Link | Aspect::Program => "looked for",
-                    Aspect::Route => "followed",
-                    Aspect::Names => "its folder was listed",
-                    Aspect::Modules | Aspect::Packages | Aspect::PathPackages => "searched for",
-                    Aspect::Library => "loaded",
-                    Aspect::Contents | Aspect::Output | Aspect::Variable => "read",
-                };
-                format!("{brief} ({how} by {program})")
-            }
+            Self::Input(input) => input.full(root),
             _ => brief,
         }
     }

@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Digest, FileSet, Fingerprint, History, Roots, Shortcut, hash_of, raw_path};
-use crate::observe::Places;
+use crate::engine::{Digest, FileSet, History, Roots, Shortcut, hash_of, raw_path};
+use super::{Fingerprint};
+use crate::trace::{Places};
 
 /// It exists only while the build folder matches it: a build withdraws it before its first action.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Fingerprint, History, raw_path};
+use super::{Fingerprint};
+use crate::engine::{History, raw_path};
 
 /// While a package has one, its record and history describe only what is installed.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]

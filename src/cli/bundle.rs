@@ -7,6 +7,7 @@ use std::time::Instant;
 use bytesize::ByteSize;
 
 use super::build::{RunArgs, as_last_built};
+use super::opening::Opening;
 use super::packages::{self, Named, PackageArgs};
 use super::{Caller, console, profile};
 use crate::build::BuildPlan;
@@ -39,17 +40,15 @@ pub struct Args {
 }
 
 pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
-    let clock = Instant::now();
     let (workspace, mut typed) = (caller.workspace()?, Layer::new(Source::Flags));
     args.run.add_to(&mut typed, caller, &workspace.root);
     let (workspace, request) = as_last_built(workspace, typed)?;
     profile::announce(&workspace);
     let (travelling, left_out) = workspace.with_team_env(&args.env)?;
-    let lock = caller.lock(&workspace)?;
-    let overlay = caller.overlay(workspace)?;
-    overlay.preflight(|it| report::warning(it))?;
+    let opening = Opening::new(caller, workspace)?;
+    let overlay = &opening.overlay;
     let (graph, named) =
-        PackageArgs::default().resolve_in(caller, &overlay, Named::Alone(&args.names))?;
+        PackageArgs::default().resolve_in(caller, overlay, Named::Alone(&args.names))?;
     if named.is_empty() {
         return Err(packages::none_to("bundle", &overlay.workspace));
     }
@@ -62,12 +61,9 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
         .help(format_args!("run `devros bundle OUT {name}`, or name the folder ./{name}")));
     }
     let out = paths::normalize(&std::path::absolute(&args.out)?);
-    let destination = Destination::new(&out, &overlay)?;
+    let destination = Destination::new(&out, overlay)?;
 
-    let needed = graph.up_to(&named);
-    let plan = BuildPlan::new(&overlay, &graph, &needed, &request, Some(&lock));
-    plan.preflight()?;
-    if let code @ 1.. = console::build(&plan, &lock, args.run.output(), clock)? {
+    if let code @ 1.. = opening.build(&graph, &graph.up_to(&named), &request, args.run.output())? {
         return Ok(code.into());
     }
     let clock = Instant::now();
@@ -78,7 +74,7 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
         strips: args.strip,
         is_interrupted: console::is_interrupted,
     };
-    let report = bundle::write(&overlay, &graph, &request)?;
+    let report = bundle::write(overlay, &graph, &request)?;
     sum_up(&report, &args, &destination, clock);
     if !left_out.is_empty() {
         let names = Vec::from_iter(left_out.iter().map(|it| it.as_str())).join(", ");

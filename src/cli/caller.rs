@@ -112,9 +112,11 @@ impl Caller {
     pub fn lock(&self, workspace: &Workspace) -> Result<Lock> {
         let words = std::env::args_os().skip(1).map(crate::exec::quoted);
         let holder = words.fold("devros".to_owned(), |line, word| line + " " + &word);
-        Lock::take(workspace, &holder, |other| {
+        let lock = Lock::take(workspace, &holder, |other| {
             report::status("Waiting", format_args!("for {other}, which is using this tree"));
-        })
+        })?;
+        crate::verify::recover(workspace)?;
+        Ok(lock)
     }
 
     /// A typed path as a setting has it: from the root, if it lies inside.

@@ -6,6 +6,7 @@ use std::time::Instant;
 use super::Caller;
 use super::build::as_last_built;
 use super::console::{self, Output};
+use super::opening::Opening;
 use super::packages::{self, Named, PackageArgs};
 use super::profile::{self, ProfileArgs};
 use super::run::activation;
@@ -73,13 +74,11 @@ fn to_vscode(no_build: bool, caller: &Caller) -> Result<ExitCode> {
         let file = workspace.save(&compile_commands)?;
         report::status("Saved", format_args!("{EXPORT} = true in {}", workspace.shown(&file)));
     }
-    let mut code = 0;
+    let opening = Opening { lock, overlay, clock };
+    let (overlay, mut code) = (&opening.overlay, 0);
     if !no_build {
         overlay.preflight(|it| report::warning(it))?;
-        let all = Vec::from_iter(graph.ids());
-        let plan = BuildPlan::new(&overlay, &graph, &all, &request, Some(&lock));
-        plan.preflight()?;
-        code = console::build(&plan, &lock, Output::default(), clock)?;
+        code = opening.build(&graph, &Vec::from_iter(graph.ids()), &request, Output::default())?;
     }
 
     let mut built = overlay.workspace.clone();
@@ -87,7 +86,7 @@ fn to_vscode(no_build: bool, caller: &Caller) -> Result<ExitCode> {
     built.settings.workspace.underlays.get_or_insert(overlay.underlays.clone());
     let activated = activation(built, caller)?.apply();
     activated.problems.iter().for_each(|problem| report::warning(&problem.error));
-    vscode::write(&overlay, &graph, &activated.environment, &caller.program()?)?;
+    vscode::write(overlay, &graph, &activated.environment, &caller.program()?)?;
     warn_of_lost_flags(&workspace, "build task")?;
     let packages = count(graph.len(), "package");
     report::status("Exported", format_args!("{packages} to .vscode and pyrightconfig.json"));

@@ -8,7 +8,7 @@ const GROUPS: &[(&str, &[&str])] = &[
     ("Setting up", &["demo", "init", "hook", "allow", "deny", "export", "completions"]),
     ("The environment", &["status", "use", "cd", "exec", "env", "pin", "unpin", "reload"]),
     ("Asking", &["list", "graph", "info", "config", "test-result"]),
-    ("Sharing and shipping", &["store", "bundle"]),
+    ("Sharing and shipping", &["store", "verify", "bundle"]),
 ];
 
 pub fn grouped(command: Command) -> Command {

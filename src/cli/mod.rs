@@ -31,6 +31,7 @@ mod log;
 #[cfg(test)]
 mod manual;
 mod meant;
+mod opening;
 mod packages;
 mod pin;
 mod profile;
@@ -45,6 +46,7 @@ mod this;
 mod tool_flags;
 mod trust;
 mod use_profile;
+mod verify;
 mod watch;
 mod words;
 
@@ -58,6 +60,7 @@ use format::Format;
 
 use crate::hook::ShellId;
 use crate::report::{self, Result};
+use crate::trace;
 
 /// Activates ROS 2 workspaces on cd, and builds them without repeating work
 #[derive(Parser)]
@@ -85,6 +88,7 @@ enum Verb {
     Log(log::Args),
     Clean(clean::Args),
     Store(store::Args),
+    Verify(verify::Args),
     Env(env::Args),
     Exec(exec::Args),
     List(list::Args),
@@ -155,6 +159,10 @@ fn dispatch(words: Vec<OsString>) -> Result<ExitCode> {
     if let Some(refresh) = hook::Refresh::parse(&words) {
         return refresh.run(Caller::of_process(None)?);
     }
+    if words.get(1).is_some_and(|word| word == trace::PASS_ON) {
+        trace::pass_on();
+        return Ok(ExitCode::SUCCESS);
+    }
     if let Some(line) = complete_packages::line(&words) {
         return complete_packages::run(line, &Cli::command());
     }
@@ -199,6 +207,7 @@ fn run_verb(verb: Verb, caller: &Caller) -> Result<ExitCode> {
         Verb::Log(args) => log::run(args, caller),
         Verb::Clean(args) => clean::run(args, caller),
         Verb::Store(args) => store::run(args, caller),
+        Verb::Verify(args) => verify::run(args, caller),
         Verb::Env(args) => env::run(args, caller),
         Verb::Exec(args) => exec::run(args, caller),
         Verb::List(args) => list::run(args, caller),

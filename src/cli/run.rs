@@ -2,13 +2,13 @@
 
 use std::ffi::OsString;
 use std::process::ExitCode;
-use std::time::Instant;
 
 use super::build::{RunArgs, as_last_built};
 use super::env::request::Request;
+use super::opening::Opening;
 use super::packages::{Named, PackageArgs};
-use super::{Caller, console, exec, profile, sudo};
-use crate::build::{self, BuildPlan, Programs};
+use super::{Caller, exec, profile, sudo};
+use crate::build::{self, Programs};
 use crate::env::{self, Extent};
 use crate::exec::quoted;
 use crate::report::{self, Result};
@@ -94,16 +94,8 @@ impl Args {
         request: &build::Request,
         caller: &Caller,
     ) -> Result<u8> {
-        let clock = Instant::now();
         let (graph, _) = PackageArgs::default().resolve_in(caller, &overlay, Named::Alone(&[]))?;
         let Some(id) = graph.find(&self.package) else { return Ok(0) };
-        let lock = caller.lock(&overlay.workspace)?;
-        // The build that held the lock may have changed the tree.
-        let overlay = caller.overlay(overlay.workspace)?;
-        overlay.preflight(|it| report::warning(it))?;
-        let needed = graph.up_to(&[id]);
-        let plan = BuildPlan::new(&overlay, &graph, &needed, request, Some(&lock));
-        plan.preflight()?;
-        console::build(&plan, &lock, self.run.output(), clock)
+        Opening::new(caller, overlay.workspace)?.build(&graph, &graph.up_to(&[id]), request, self.run.output())
     }
 }

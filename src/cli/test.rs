@@ -2,16 +2,17 @@
 
 use std::num::NonZeroU32;
 use std::process::ExitCode;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use clap::ValueEnum;
 
 use super::build::{RunArgs, as_last_built};
 use super::console::Output;
+use super::opening::Opening;
 use super::packages::{self, Named, PackageArgs};
 use super::words::{trimmed, whole};
 use super::{Caller, console, coverage, profile};
-use crate::build::{BuildPlan, Overlay, PythonTool, Request, Retest, TestOptions};
+use crate::build::{Overlay, PythonTool, Request, Retest, TestOptions};
 use crate::exec::Lock;
 use crate::package::{Graph, PackageId, PackageName};
 use crate::report::{self, Result};
@@ -103,7 +104,6 @@ enum PythonTesting {
 }
 
 pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
-    let clock = Instant::now();
     let workspace =
         if args.coverage { coverage::workspace(caller)? } else { caller.workspace()? };
     let mut typed = Layer::new(Source::Flags);
@@ -118,11 +118,10 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let (workspace, request) = as_last_built(workspace, typed)?;
     profile::name_tree(&workspace);
     let mut options = args.options(&workspace);
-    let lock = caller.lock(&workspace)?;
-    let overlay = caller.overlay(workspace)?;
-    overlay.preflight(|it| report::warning(it))?;
+    let opening = Opening::new(caller, workspace)?;
+    let overlay = &opening.overlay;
     let (graph, selected) =
-        args.packages.resolve_in(caller, &overlay, Named::Alone(&args.names))?;
+        args.packages.resolve_in(caller, overlay, Named::ToTest(&args.names))?;
     if graph.is_empty() {
         return Err(packages::none_to("test", &overlay.workspace));
     }
@@ -130,18 +129,18 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
         check_tools(&overlay.outline)?;
     }
     let request = (!args.no_build).then_some(request);
-    let run = TestRun { overlay: &overlay, graph: &graph, selected: &selected, options: &options };
+    let run = TestRun { overlay, graph: &graph, selected: &selected, options: &options };
     let output = args.run.output();
-    if let code @ 1.. = run.prepare(request, &lock, output, clock)? {
+    if let code @ 1.. = run.prepare(request, &opening, output)? {
         return Ok(code.into());
     }
     if !args.coverage {
-        return run.perform(lock, output).map(ExitCode::from);
+        return run.perform(opening.lock, output).map(ExitCode::from);
     }
     // The whole lock is kept, because other tests would add to the counts.
-    let measurement = Measurement::begin(&overlay, &graph, &selected)?;
+    let measurement = Measurement::begin(overlay, &graph, &selected)?;
     options.python_path = Some(measurement.python_path());
-    let code = console::test(&overlay, &graph, &selected, &options, &lock, output)?;
+    let code = console::test(overlay, &graph, &selected, &options, &opening.lock, output)?;
     // Failing tests have run lines too. Any higher code is a signal's.
     if code <= 1 {
         coverage::report(measurement, &overlay.workspace)?;
@@ -163,22 +162,19 @@ impl TestRun<'_> {
     pub fn prepare(
         &self,
         request: Option<Request>,
-        lock: &Lock,
+        opening: &Opening,
         output: Output,
-        clock: Instant,
     ) -> Result<u8> {
-        let Self { overlay, graph, selected, options } = *self;
+        let Self { graph, selected, options, .. } = *self;
         let (tested, needed) = (self.names(selected), graph.up_to(selected));
-        lock.wait_for_tests(|name, is_tested| is_tested && tested.contains(name))?;
+        opening.lock.wait_for_tests(|name, is_tested| is_tested && tested.contains(name))?;
         if let Some(request) = request {
             // A package that is restored has no test programs, and needs none if its pass holds.
             let mut due = if options.skips_unchanged { Vec::new() } else { selected.to_vec() };
             loop {
                 let (tested, no_store) = (self.names(&due), options.no_store);
                 let request = Request { tested, no_store, ..request.clone() };
-                let plan = BuildPlan::new(overlay, graph, &needed, &request, Some(lock));
-                plan.preflight()?;
-                if let code @ 1.. = console::build(&plan, lock, output, clock)? {
+                if let code @ 1.. = opening.build(graph, &needed, &request, output)? {
                     return Ok(code);
                 }
                 let others = selected.iter().copied().filter(|id| !due.contains(id));

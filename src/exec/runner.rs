@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::os::fd::OwnedFd;
 use std::os::unix::process::ExitStatusExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::Instant;
 
@@ -11,7 +11,8 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
 use super::deadline::Deadline;
 use super::{Event, Executor, Invocation, PackageLog, Stage, Stream};
-use crate::observe::Watch;
+use crate::tools;
+use crate::trace::{FormerTime, Options, Places, Trace, Watch};
 use crate::package::PackageName;
 use crate::report::Error;
 use crate::system::{Environment, write};
@@ -64,6 +65,8 @@ pub struct Runner<'a> {
     pub spans: Vec<Span>,
     /// While there is one, the commands are watched.
     pub watch: Option<Watch>,
+    /// It is turned off once it has taken a program's privileges away.
+    uses_kernel: bool,
     package: PackageName,
 }
 
@@ -81,8 +84,30 @@ impl<'a> Runner<'a> {
             log,
             spans: Vec::new(),
             watch: None,
+            uses_kernel: true,
             package: package.clone(),
         })
+    }
+
+    /// Watches the commands of `work`. `folder` is one of devros's own in the build folder, and
+    /// `journal` a file in which to list what they install as they do so.
+    pub fn watching<T>(
+        &mut self,
+        folder: &Path,
+        places: &Places,
+        times: Vec<FormerTime>,
+        journal: Option<PathBuf>,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> io::Result<(T, Trace)> {
+        let journal = journal.map(|file| (file, places.install_base.clone()));
+        let options = Options { needs: tools::needs, uses_kernel: self.uses_kernel, times, journal };
+        self.watch = Some(Watch::new(folder, options)?);
+        let outcome = work(self);
+        let log = self.watch.take().map(Watch::finish);
+        let trace = log.map(|log| tools::interpret(&log, places, &self.environment));
+        let trace = trace.ok_or_else(|| io::Error::other("the watch has ended early"))?;
+        self.uses_kernel &= !trace.has_disarmed;
+        Ok((outcome, trace))
     }
 
     pub fn execute(&mut self, invocation: &Invocation) -> Result<(), Failure> {
@@ -159,9 +184,6 @@ impl<'a> Runner<'a> {
             rustix::io::retry_on_intr(|| poll(&mut polled, Some(&PATIENCE)))?;
             if self.executor.children.kill_if_overdue() || deadline.enforce(child)? {
                 return Ok(true);
-            }
-            if let Some(watch) = &mut self.watch {
-                watch.keep_up()?;
             }
             let ready: Vec<usize> =
                 (0..open.len()).filter(|&at| !polled[at].revents().is_empty()).collect();

@@ -13,9 +13,10 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize, Serializer};
 
 use super::memo::Memo;
-use crate::cache::{Db, Inspector, drifted_input};
+use crate::cache::{Db};
+use crate::engine::{Inspector, drifted_input};
 use crate::env;
-use crate::observe::{Aspect, Input};
+use crate::trace::{Aspect, Input};
 use crate::package::PackageName;
 use crate::report::{listed, printable};
 use crate::system::Sealed;

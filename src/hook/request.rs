@@ -78,22 +78,6 @@ pub struct Use {
     pub profiles: Option<Profiles>,
 }
 
-/// Version 2 of the file: the pin, whether to reload, and a profile for every workspace.
-#[derive(Serialize, Deserialize)]
-struct SecondRequests(Option<Pin>, bool, Option<Profiles>);
-
-impl Sealed for SecondRequests {
-    const HEADER: &str = "devros requests 2\n";
-}
-
-/// Version 1 of the file: the pin, and whether to reload.
-#[derive(Serialize, Deserialize)]
-struct FirstRequests(Option<Pin>, bool);
-
-impl Sealed for FirstRequests {
-    const HEADER: &str = "devros requests 1\n";
-}
-
 #[derive(Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Pin {
     To(OsString),
@@ -107,18 +91,7 @@ impl Sealed for Requests {
 impl Requests {
     pub fn read(mailbox: &Path) -> Self {
         let bytes = read::bytes(mailbox, Limit(1)).ok().flatten();
-        bytes.and_then(|bytes| Self::parse(&bytes)).unwrap_or_default()
-    }
-
-    fn parse(bytes: &[u8]) -> Option<Self> {
-        let from_first = |FirstRequests(pin, reload)| Self { pin, reload, uses: Vec::new() };
-        let from_second = |SecondRequests(pin, reload, profiles)| {
-            let uses = profiles.map(|it| Use { root: None, profiles: Some(it) });
-            Self { pin, reload, uses: Vec::from_iter(uses) }
-        };
-        (Self::unseal(bytes))
-            .or_else(|| SecondRequests::unseal(bytes).map(from_second))
-            .or_else(|| FirstRequests::unseal(bytes).map(from_first))
+        bytes.and_then(|bytes| Self::unseal(&bytes)).unwrap_or_default()
     }
 
     pub fn take(mailbox: &Path) -> Self {
@@ -162,25 +135,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn requests_of_version_1_open() {
-        let requests = Requests::parse(include_bytes!("../../tests/formats/requests-1"));
-        let pin = Some(Pin::To("/home/user/ws".into()));
-        assert_eq!(requests, Some(Requests { pin, reload: true, uses: Vec::new() }));
-    }
-
-    #[test]
-    fn requests_of_version_2_open() {
-        let requests = Requests::parse(include_bytes!("../../tests/formats/requests-2"));
-        let uses = vec![Use { root: None, profiles: "debug".parse().ok() }];
-        assert_eq!(requests, Some(Requests { pin: Some(Pin::Off), reload: false, uses }));
-    }
-
-    #[test]
     fn requests_of_version_3_open() {
         let root = Some("/home/user/ws".into());
         let uses = vec![Use { root, profiles: "rover1,debug".parse().ok() }];
         let expected = Requests { pin: None, reload: false, uses };
-        let requests = Requests::parse(include_bytes!("../../tests/formats/requests-3"));
+        let requests = Requests::unseal(include_bytes!("../../tests/formats/requests-3"));
         assert_eq!(requests, Some(expected));
     }
 }

@@ -70,6 +70,22 @@ impl Root {
         sure.map(|at| at..at + self.bytes().len())
     }
 
+    /// A mention that leads to nothing in the root. Under a root such as `/robot`, that may be the
+    /// topic `/robot/cmd_vel`.
+    pub fn doubtful_mention(&self, text: &[u8]) -> Option<String> {
+        let is_short = self.path().components().count() <= 2;
+        self.sure_mentions(text).find_map(|Range { start, end }| {
+            let below = text[end..].strip_prefix(b"/").unwrap_or_default();
+            let length = below.iter().take_while(|&&it| is_in_a_name(it)).count();
+            let is_real = match length {
+                0 => !is_short,
+                _ => self.path().join(OsStr::from_bytes(&below[..length])).exists(),
+            };
+            let whole = &text[start..end + length + usize::from(length > 0)];
+            (!is_real).then(|| String::from_utf8_lossy(whole).into_owned())
+        })
+    }
+
     fn is_sure(&self, text: &[u8], at: usize) -> bool {
         let before = &text[..at];
         let starts = before.last().is_none_or(|&it| it != b'/' && !is_in_a_name(it))

@@ -9,18 +9,20 @@ use walkdir::WalkDir;
 
 use super::changes::{Change, Changes};
 use super::former::{self, Former, OTHER_MANIFESTS};
-use crate::cache::{Db, History, Inspector, Reason, Roots, Scope, Variables};
-use crate::observe::{Aspect, Places};
+use crate::cache::{Db};
+use crate::engine::{History, Inspector, Roots, Scope, Variables};
+use crate::trace::{Aspect, Places};
 use crate::package::{Graph, Package, PackageId};
 use crate::system::Environment;
 use crate::system::paths::is_within;
+use crate::testing;
 use crate::workspace::{self, Workspace, real};
 
 /// Outside a package, these say which packages there are or how they are built.
 const SETTING_NAMES: [&str; 5] =
     ["AMENT_IGNORE", "CATKIN_IGNORE", "COLCON_IGNORE", "colcon.pkg", "package.xml"];
 const SETTING_ENDINGS: [&str; 3] = ["meta", "mixin", "repos"];
-/// Tests are not watched, and their tools look for these in every folder above the package.
+/// The tools of tests look for these in every folder above the package.
 const INHERITED: [&str; 8] = [
     ".clang-format",
     ".clang-tidy",
@@ -42,16 +44,18 @@ pub enum Cause {
     Setting(PathBuf),
     /// The change of this file may have removed a dependency that cannot be named.
     Untraceable(PathBuf),
-    /// No build has shown whether it reads this file, which is in no package.
+    /// No build or test has shown whether it reads this file, which is in no package.
     Unknown(PathBuf),
 }
 
-/// The packages that differ themselves, in build order, without those above them.
+/// The packages that differ themselves, in build order, without those above them. What
+/// their tests have used counts too, if `counts_tests`.
 pub fn reached(
     changes: &Changes,
     workspace: &Workspace,
     graph: &Graph,
     environment: &Environment,
+    counts_tests: bool,
 ) -> Vec<(PackageId, Cause)> {
     let changes = &changes.all;
     if changes.is_empty() {
@@ -100,9 +104,7 @@ pub fn reached(
         };
         let (inspector, places, outputs) = (&inspector, &places, &outputs);
         let scope = Scope { inspector, places, outputs, caller: &variables, build: None };
-        let is_on_disk =
-            |it: &Reason| matches!(it, Reason::Input { aspect, .. } if aspect.is_on_disk());
-        !history.check(&scope).iter().any(is_on_disk)
+        !history.check(&scope).iter().any(|it| it.aspect.is_on_disk())
     };
     let cause = |package: &Package| {
         if index.touches(package) {
@@ -124,8 +126,14 @@ pub fn reached(
         if let Some(path) = read.or_else(|| index.inherited_by(package)) {
             return Some(Cause::Reads(path.to_owned()));
         }
+        let build = workspace.build_base().join(&package.name);
+        let tested = counts_tests.then(|| testing::used_by_current_pass(&build, &workspace.root));
+        let mut used = tested.iter().flatten().flatten();
+        if let Some(path) = used.find_map(|it| index.touches_path(it)) {
+            return Some(Cause::Reads(path.to_owned()));
+        }
         let file = &loose.first()?.path;
-        let is_all_known =
+        let is_all_known = tested.is_none_or(|used| used.is_some()) &&
             db.record(&package.name).is_some_and(|it| it.is_installed && it.gaps.is_empty())
                 && history.is_some_and(|it| is_current(package, it));
         (!is_all_known).then(|| Cause::Unknown(file.clone()))
@@ -189,6 +197,15 @@ impl<'a> Index<'a> {
         let own = [package.path.clone(), real(&package.path)];
         let mut places = own.into_iter().chain(link_targets(package));
         places.any(|it| self.at_or_above(&it).or_else(|| first_in(&self.paths, &it)).is_some())
+    }
+
+    /// A changed path that is the one which tests have used, or has come or gone in it.
+    fn touches_path(&self, path: &Path) -> Option<&'a Path> {
+        let real = real(path);
+        let is_child = |it: &&&Path| it.parent() == Some(&real);
+        let inside = self.came_or_went.range::<Path, _>((Included(&*real), Unbounded));
+        let mut inside = inside.take_while(|it| it.starts_with(&real));
+        self.at_or_above(path).or(self.at_or_above(&real)).or_else(|| inside.find(is_child).copied())
     }
 
     fn inherited_by(&self, package: &Package) -> Option<&'a Path> {

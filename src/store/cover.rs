@@ -8,7 +8,7 @@ use super::blob::{Blob, damage};
 use super::cipher::Salt;
 use super::key::Label;
 use super::packing;
-use crate::cache::Outline;
+use crate::engine::{Outline};
 
 const HEADER: &[u8] = b"devros manifest 2\n";
 

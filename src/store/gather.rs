@@ -11,9 +11,10 @@ use memchr::memmem;
 
 use super::blob::damage;
 use super::item::{Item, Kind, MOST_ITEMS, Place};
-use crate::cache::{Digest, hash_of_file};
+use crate::engine::{Digest, hash_of_file};
 use crate::relocate::{Root, Survey, Tie, paths_under};
 use crate::system::{guard, modes, paths, read};
+use crate::tools::python::is_bytecode;
 
 pub struct Gathering<'a> {
     prefix: &'a Path,
@@ -29,10 +30,14 @@ pub struct Gathering<'a> {
     pub binding: Option<String>,
     /// Whether a compiler has made any of them.
     pub has_compiled: bool,
+    /// The inodes of the files that have several names.
+    linked: HashSet<u64>,
+    /// The lines that have a checksum, each with its file.
+    checksums: Vec<(PathBuf, Vec<u8>)>,
 }
 
 impl<'a> Gathering<'a> {
-    pub fn new(
+    pub(super) fn new(
         prefix: &'a Path,
         build: &Path,
         root: &'a Root,
@@ -40,7 +45,8 @@ impl<'a> Gathering<'a> {
     ) -> Self {
         let build = [build.to_owned(), build.canonicalize().unwrap_or_else(|_| build.to_owned())];
         let (installed_names, items, binding, has_compiled) = Default::default();
-        Self { prefix, build, root, sources, installed_names, items, binding, has_compiled }
+        let (linked, checksums) = Default::default();
+        Self { prefix, build, root, sources, installed_names, items, binding, has_compiled, linked, checksums }
     }
 
     /// Adds these files of the prefix, with their bytecode and all that they lead to.
@@ -104,7 +110,7 @@ impl<'a> Gathering<'a> {
         let inside = links.last().unwrap_or(inside);
         let (key, path) = ((Place::Build, inside.to_owned()), build.join(inside));
         match path.symlink_metadata() {
-            _ if self.items.contains_key(&key) || path.ends_with("__pycache__") => Ok(Vec::new()),
+            _ if self.items.contains_key(&key) || is_bytecode(&path) => Ok(Vec::new()),
             Err(_) => Ok(Vec::new()),
             Ok(found) if found.is_dir() => {
                 self.items.insert(key, Kind::Folder { is_whole: true });
@@ -134,7 +140,14 @@ impl<'a> Gathering<'a> {
             }
             (Kind::Folder { is_whole: false }, Tie::Free)
         } else if found.is_file() {
+            self.check_file(&path, &found).map_err(|why| damage(format_args!("{} {why}", inside.display())))?;
             let survey = Survey::of(&path, self.root)?;
+            if self.binding.is_none() {
+                let lines = survey.text.split(|&it| it == b'\n').filter(|line| has_checksum(line));
+                self.checksums.extend(lines.map(|line| (inside.to_owned(), line.to_vec())));
+                let doubt = self.root.doubtful_mention(&survey.text);
+                self.binding = doubt.map(|it| format!("{} names {it}, which may be no path", inside.display()));
+            }
             let named = self.build.iter().flat_map(|build| paths_under(build, &survey.text));
             needed.extend(named.flat_map(completed));
             let is_installed = |name: &OsStr| self.has_installed(name);
@@ -159,6 +172,46 @@ impl<'a> Gathering<'a> {
         Ok(needed)
     }
 
+    /// Fails with what a restore would not bring back.
+    fn check_file(&mut self, path: &Path, found: &std::fs::Metadata) -> Result<(), &'static str> {
+        let mut names = vec![0; 4096];
+        let length = rustix::fs::llistxattr(path, &mut names[..]).unwrap_or(0);
+        // A new file gets these from its folder, or from the file system.
+        let inherited: [&[u8]; 5] = [b"security.selinux", b"security.SMACK", b"security.ima", b"security.evm", b"btrfs."];
+        let is_inherited = |name: &[u8]| {
+            let above = path.parent().unwrap_or(path);
+            inherited.iter().any(|it| name.starts_with(it))
+                || (name.starts_with(b"system.") && rustix::fs::getxattr(above, name, &mut [0_u8; 0]).is_ok())
+        };
+        let folder = self.prefix.metadata().or_else(|_| self.build[0].metadata());
+        let is_given_away = folder.is_ok_and(|it| {
+            (found.uid() != it.uid() && found.uid() != rustix::process::geteuid().as_raw())
+                || (found.gid() != it.gid() && found.gid() != rustix::process::getegid().as_raw())
+        });
+        if names[..length].split(|&it| it == 0).any(|name| !name.is_empty() && !is_inherited(name)) {
+            Err("has a capability or another extended attribute")
+        } else if is_given_away {
+            Err("has an owner or a group of its own")
+        } else if found.nlink() > 1 && !self.linked.insert(found.ino()) {
+            Err("is a hard link to another of its files")
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Why a restore elsewhere would make a list of checksums untrue, as pip's `RECORD` is one.
+    pub(super) fn checksum(&self) -> Option<String> {
+        let is_rewritten = |kind: &Kind| matches!(kind, Kind::File { tie: Tie::Text | Tie::RunPath, .. });
+        let rewritten = self.items.iter().filter(|(_, kind)| is_rewritten(kind));
+        let names = HashSet::<_>::from_iter(rewritten.filter_map(|((_, path), _)| Some(path.file_name()?.as_bytes())));
+        self.checksums.iter().find_map(|(file, line)| {
+            // As `a.yaml.sha256` does, the file's own name may say whose it is.
+            let words = line.split(|it| it.is_ascii_whitespace() || b"\"'()*,/:=".contains(it));
+            let name = words.chain(file.file_stem().map(OsStr::as_bytes)).find(|it| names.contains(it))?;
+            Some(format!("{} has a checksum of {}, which names that folder", file.display(), name.escape_ascii()))
+        })
+    }
+
     /// Whether the text has a path that would climb from this file to above the root.
     fn leads_out(&self, file: &Path, text: &[u8]) -> bool {
         let depth = paths::shown(file, self.root.path()).components().count();
@@ -169,7 +222,7 @@ impl<'a> Gathering<'a> {
         if place == Place::Prefix { self.prefix } else { &self.build[0] }
     }
 
-    pub fn locate(&self, item: &Item) -> PathBuf {
+    pub(super) fn locate(&self, item: &Item) -> PathBuf {
         self.folder(item.place).join(&item.path)
     }
 
@@ -183,6 +236,13 @@ impl<'a> Gathering<'a> {
     }
 }
 
+/// Whether it has a word as long as an MD5 in hexadecimal, or a SHA in base 64.
+fn has_checksum(line: &[u8]) -> bool {
+    let has_run = |is_in: fn(&u8) -> bool, length| line.split(|it| !is_in(it)).any(|run| run.len() >= length);
+    has_run(u8::is_ascii_hexdigit, 32)
+        || (memmem::find(line, b"sha").is_some() && has_run(|it| it.is_ascii_alphanumeric() || b"+-/_".contains(it), 43) && line.contains(&b'='))
+}
+
 /// A blank or a wildcard may have cut a name short. Then it stands for all that start with it.
 fn completed(path: PathBuf) -> Vec<PathBuf> {
     let Some(folder) = path.parent().filter(|_| path.symlink_metadata().is_err()) else {
@@ -192,10 +252,10 @@ fn completed(path: PathBuf) -> Vec<PathBuf> {
     guard::entries(folder).filter(|it| it.as_os_str().as_bytes().starts_with(start)).collect()
 }
 
-/// An entry holds no modes of folders, so each must have the umask's, or the 755 that CMake gives.
+/// An entry holds no modes of folders.
 fn check_mode(folder: &Path) -> io::Result<()> {
-    let mode = fs_err::metadata(folder)?.mode() & 0o7777 & !modes::INCIDENTAL_BITS;
-    if mode == modes::usual() || mode == 0o755 {
+    let mode = fs_err::metadata(folder)?.mode();
+    if modes::is_usual_for_a_folder(mode) {
         return Ok(());
     }
     Err(damage(format_args!("the folder {} has permissions of its own", folder.display())))

@@ -15,12 +15,16 @@ use super::local::Local;
 use super::manifest::Manifest;
 use super::remote::Remote;
 use super::stub::{MOST_WITNESSES, Stub};
-use crate::cache::{Receipt, Settled, Surveys, hash_of};
+use crate::cache::{Receipt};
+use crate::engine::{Settled, Surveys, hash_of};
 use crate::relocate::Root;
 use crate::report::Error;
 use crate::system::{Environment, locked};
 use crate::workspace::Workspace;
 use crate::workspace::store_settings::RemoteSettings;
+
+/// How many of a key's latest entries are asked whether a new one takes their place.
+const MOST_REPLACED: usize = 64;
 
 /// Each is warned of once in a build.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -78,13 +82,13 @@ impl Store {
         self.remote.get_or_init(open).as_ref().filter(|it| !it.patience.is_lost())
     }
 
-    /// Packs the manifest's items and adds the entry, if they `are_unchanged` afterwards. `telling`
+    /// Packs the manifest's items and adds the entry, if they `are_unchanged` afterwards. `witnesses`
     /// are the inputs that ruled out other entries. Fails with why there is no entry.
-    pub fn save(
+    pub(super) fn save(
         &self,
         mut manifest: Manifest,
         locate: impl Fn(&Item) -> PathBuf,
-        telling: &[PathBuf],
+        witnesses: &[PathBuf],
         are_unchanged: impl FnOnce() -> bool,
     ) -> io::Result<Receipt> {
         let saved = || {
@@ -102,11 +106,15 @@ impl Store {
             } else if !are_unchanged() {
                 return Err(damage("its installed files have changed meanwhile"));
             }
-            let witnesses = outline.witnesses(telling).take(MOST_WITNESSES).collect();
+            let witnesses = outline.witnesses(witnesses).take(MOST_WITNESSES).collect();
             let cover = Cover { label: manifest.key.label(), outline, archive, salt };
             let bytes = cover.before(&manifest.encrypt(&cipher)?)?;
             let stub = Stub { manifest: Blob::of(&bytes), identity, witnesses, signature: None };
+            // A build that was asked for though the store had it is to replace what the store had.
+            let alike = self.local.entries(&cover.label).into_iter().take(MOST_REPLACED);
+            let alike = Vec::from_iter(alike.filter(|it| it.stub().is_ok_and(|it| it.identity == identity)));
             let name = self.local.put(&cover.label, &stub, &bytes, file)?.name();
+            alike.iter().try_for_each(|entry| self.local.remove(entry))?;
             Ok(stub.receipt(name, secret))
         };
         saved().inspect_err(|error| {
@@ -124,7 +132,7 @@ impl Store {
     }
 
     /// Removes every entry that has this key.
-    pub fn forget_all(&self, key: &Key) {
+    pub(super) fn forget_all(&self, key: &Key) {
         self.local.entries(&key.label()).iter().for_each(|entry| self.forget(&entry.name()));
     }
 

@@ -5,11 +5,9 @@ use std::env::consts::{ARCH, OS};
 
 use serde::{Deserialize, Serialize};
 
-use crate::cache::{Fingerprint, Part, hash_of};
+use crate::cache::{Fingerprint, Part};
+use crate::engine::{BUILD_LOGIC, hash_of};
 use crate::package::PackageName;
-
-/// Raise it when the same inputs come to give other files, or more comes to count as an input.
-const BUILD_LOGIC: &str = "2";
 
 const TESTS: &str = "its tests";
 
@@ -29,7 +27,7 @@ impl Key {
             _ => (name.to_owned(), digest),
         });
         Self { package: package.clone(), facts: named.collect() }
-            .with("the version of devros", [env!("CARGO_PKG_VERSION"), BUILD_LOGIC])
+            .with("the version of devros", [BUILD_LOGIC])
             .with("the platform", [ARCH, OS])
     }
 

@@ -17,7 +17,8 @@ use super::miss::Miss;
 use super::packing;
 use super::remote::Remote;
 use super::stub::Stub;
-use crate::cache::{Checkout, Difference, History, Receipt};
+use crate::engine::{Checkout, Difference, History};
+use crate::cache::{Receipt};
 use crate::report::{Error, printable};
 
 /// Of a key's entries, how many are tried by their witnesses, and how many of those are read.
@@ -74,7 +75,7 @@ pub struct Lookup<'a> {
     read: usize,
     pub miss: Miss,
     /// The inputs that have ruled entries out.
-    pub telling: Vec<PathBuf>,
+    pub witnesses: Vec<PathBuf>,
 }
 
 impl<'a> Lookup<'a> {
@@ -85,7 +86,7 @@ impl<'a> Lookup<'a> {
         taker: Option<&'a dyn Taker>,
         explains: bool,
     ) -> Self {
-        let (tried, read, miss, telling) = Default::default();
+        let (tried, read, miss, witnesses) = Default::default();
         Self {
             store,
             key,
@@ -96,7 +97,7 @@ impl<'a> Lookup<'a> {
             tried,
             read,
             miss,
-            telling,
+            witnesses,
         }
     }
 
@@ -258,7 +259,7 @@ impl<'a> Lookup<'a> {
 
     fn is_worth_reading(&mut self, stub: &Stub) -> bool {
         let refuted = self.checkout.refutes(&stub.witnesses);
-        refuted.into_iter().for_each(|path| self.note_telling(path));
+        refuted.into_iter().for_each(|path| self.note_witness(path));
         // An explanation may use half of the reads, so that it costs no hit.
         let is_wanted = refuted.is_none() || (self.explains && self.tried.len() < MOST_READ / 2);
         self.read += usize::from(refuted.is_none());
@@ -297,9 +298,9 @@ impl<'a> Lookup<'a> {
 
     fn rule_out(&mut self, stub: &Stub, differences: Vec<Difference>) -> Option<Opened> {
         if let Some(first) = differences.first() {
-            self.note_telling(&first.path);
+            self.note_witness(&first.path);
         }
-        self.miss.consider(Miss::Inputs(differences.into_iter().map(|it| it.reason).collect()));
+        self.miss.consider(Miss::Inputs(differences.into_iter().map(|it| it.change).collect()));
         self.tried.insert(stub.manifest);
         None
     }
@@ -322,9 +323,9 @@ impl<'a> Lookup<'a> {
         Ok(misfit.is_none())
     }
 
-    fn note_telling(&mut self, path: &Path) {
-        if !self.telling.iter().any(|it| it == path) {
-            self.telling.push(path.to_owned());
+    fn note_witness(&mut self, path: &Path) {
+        if !self.witnesses.iter().any(|it| it == path) {
+            self.witnesses.push(path.to_owned());
         }
     }
 

@@ -10,7 +10,7 @@ use super::cipher::{Cipher, Part};
 use super::item::{self, Item};
 use super::key::Key;
 use super::packing;
-use crate::cache::Footprint;
+use crate::engine::{Footprint};
 use crate::prefix::ExtraHook;
 use crate::system::is_variable_name;
 

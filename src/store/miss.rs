@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::cache::Reason;
+use crate::engine::InputChange;
 use crate::report::{listed, printable};
 
 #[derive(Debug, Clone, Default)]
@@ -11,7 +11,7 @@ pub enum Miss {
     NoEntry,
     /// The names of the key's facts that differ.
     Key(Vec<String>),
-    Inputs(Vec<Reason>),
+    Inputs(Vec<InputChange>),
     /// The inputs hold, but the entry cannot leave this root, for this reason.
     Bound(PathBuf, String),
     /// The inputs hold, but the entry is damaged or gone.

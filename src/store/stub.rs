@@ -4,7 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::blob::Blob;
 use super::signing::{SecretKey, Signature};
-use crate::cache::{Receipt, Witness, hash_of};
+use crate::cache::{Receipt};
+use crate::engine::{Witness, hash_of};
 use crate::system::Sealed;
 
 pub const MOST_WITNESSES: usize = 8;

@@ -25,6 +25,8 @@ pub enum Proof<'a> {
     RecordedIn(&'a Path),
     /// It has one of devros's own names in this state folder, which the lock has claimed.
     StateIn(&'a Path),
+    /// It is the folder in which this trial of `devros verify` has its copies and its builds.
+    CopiesIn(&'a Path),
 }
 
 impl Proof<'_> {
@@ -39,6 +41,7 @@ impl Proof<'_> {
             Self::RecordedIn(folder) | Self::StateIn(folder) => {
                 !found.is_dir() && is_inside(folder, path)
             }
+            Self::CopiesIn(trial) => found.is_dir() && path == trial.join("copies"),
         };
         holds.then(|| Proven(path.to_owned()))
     }

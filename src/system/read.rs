@@ -80,3 +80,17 @@ pub fn text(path: &Path, limit: Limit) -> Result<Option<String>> {
 pub fn is_absent(error: &io::Error) -> bool {
     matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory)
 }
+
+/// Goes through a file of any size until a block `is_it`. Each block starts with the last `overlap`
+/// bytes of the one before. A file that cannot be read has no block.
+pub fn any_block(path: &Path, overlap: usize, mut is_it: impl FnMut(&[u8]) -> bool) -> bool {
+    let Ok(file) = open(path) else { return false };
+    let mut block = Vec::with_capacity(overlap + (1 << 18));
+    while (&file).take(1 << 18).read_to_end(&mut block).is_ok_and(|length| length > 0) {
+        if is_it(&block) {
+            return true;
+        }
+        block.drain(..block.len().saturating_sub(overlap));
+    }
+    false
+}

@@ -188,20 +188,23 @@ impl Tester<'_> {
             environment.set_entries("PYTHONPATH", &Vec::from_iter(folders.map(Path::to_owned)));
         }
         let mut runner = Runner::new(executor, name, environment)?;
-        let begun = candidate.as_ref().map(|it| it.begin(&mut runner)).transpose()?;
-        let (verdict, results, runs) = job.perform(&mut runner)?;
+        let begun = candidate.as_ref().map(|it| it.begin()).transpose()?;
+        let (outcome, trace) = match &candidate {
+            Some(candidate) => candidate.watch(&mut runner, |runner| job.perform(runner))?,
+            None => (job.perform(&mut runner), Default::default()),
+        };
+        let (verdict, results, runs) = outcome?;
         candidate.iter().filter(|_| verdict == Verdict::Failed).for_each(|it| it.note_failure());
         if let (Some(candidate), Some(begun), Verdict::NoMatch) = (&candidate, &begun, verdict) {
             candidate.end_unmatched(begun)?;
         }
         if let Some((candidate, begun)) = candidate.zip(begun)
             && matches!(verdict, Verdict::Passed | Verdict::NoTests)
-            && let Some(input) = candidate.end(&mut runner, begun)?
+            && let Some(why) = candidate.end(trace, begun)?
             && self.options.skips_unchanged
         {
-            let input = self.overlay.workspace.shown(&input);
             self.tell(Diagnostic::Note(Error::new(format_args!(
-                "{input} changed while {name} was tested, so it will be tested again"
+                "{name} will be tested again: {why}"
             ))));
         }
         let (log, elapsed) = (&runner.log, clock.elapsed());

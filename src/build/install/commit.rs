@@ -9,13 +9,15 @@ use std::sync::Mutex;
 use super::foreign::{Foreign, is_trees_own};
 use super::installed::{Guard, Installed};
 use super::outcome::{Evidence, Outcome};
-use super::remove;
+use super::{modes, remove};
 use super::timestamps::Timestamps;
+use crate::engine::InputChange;
 use crate::build::report::remarks::Remarks;
 use crate::build::types::BuildType;
 use crate::build::types::action::Actions;
 use crate::build::{Context, Overlay};
-use crate::cache::{Ledger, Moment, Part, Reason, RebuildLevel};
+use crate::cache::{Ledger, Part, Reason, RebuildLevel};
+use crate::engine::{Moment};
 use crate::exec::{Failure, Runner};
 use crate::package::{Category, Graph};
 use crate::prefix::{ExtraHook, Layout, PackageLayout};
@@ -78,7 +80,9 @@ impl<'a> Install<'a> {
         installed.foreign = Foreign::find(overlay, self.context, ledger, self.began);
         if !installed.is_careful() {
             ledger.unproven.retain(|file| self.on_trial.binary_search(file).is_err());
+            modes::reset(overlay.prefix.root(), ledger)?;
         }
+        let users_modes = modes::unusual(overlay.prefix.root(), ledger);
         let doubtful = self.doubtful(ledger, installed.is_careful());
         let uninstall = |ledger: &mut Ledger, paths: Vec<PathBuf>| -> io::Result<Vec<PathBuf>> {
             if paths.is_empty() {
@@ -129,6 +133,8 @@ impl<'a> Install<'a> {
             }
             timestamps.restore_unchanged();
             ledger.enter(overlay.prefix.root(), own.clone());
+            let given = modes::unusual(overlay.prefix.root(), ledger);
+            ledger.modes.extend(given.into_iter().filter(|it| !users_modes.contains(it)));
             ledger.unproven.extend(unproven);
             ledger.unproven.sort_unstable();
             own.iter().for_each(|file| _ = seeded.remove(file));
@@ -249,13 +255,24 @@ fn note_unlisted(ledger: &mut Ledger, Outcome { own, others, listed, .. }: &Outc
 /// Returns the files that are named like an input which has gone.
 pub fn doubt(ledger: &mut Ledger, reasons: &[Reason], level: RebuildLevel) -> Vec<PathBuf> {
     let removed = reasons.iter().filter_map(|reason| match reason {
-        Reason::Input { aspect, path, .. } if aspect.is_on_disk() && !path.is_file() => {
+        Reason::Input(InputChange { aspect, path, .. }) if aspect.is_on_disk() && !path.is_file() => {
             path.file_name()
         }
         _ => None,
     });
     let removed: HashSet<_> = removed.collect();
-    let is_namesake = |path: &&Path| path.file_name().is_some_and(|name| removed.contains(name));
+    // A folder that has become a link or a file takes all in it along.
+    let replaced = reasons.iter().filter_map(|reason| match reason {
+        Reason::Input(InputChange { aspect, path, .. }) if aspect.is_on_disk() => {
+            path.file_name().filter(|_| path.is_symlink() || (path.is_file() && !aspect.is_read()))
+        }
+        _ => None,
+    });
+    let replaced: HashSet<_> = replaced.collect();
+    let is_namesake = |path: &&Path| {
+        path.file_name().is_some_and(|name| removed.contains(name))
+            || (path.parent().is_some_and(|it| it.iter().any(|name| replaced.contains(name))) && !is_for_shells(path))
+    };
     let is_suspect = |path: &&Path| {
         is_namesake(path) || (level == RebuildLevel::Scratch && !is_for_shells(path))
     };

@@ -3,6 +3,7 @@
 mod commit;
 pub mod foreign;
 mod installed;
+mod modes;
 mod outcome;
 pub mod remove;
 pub mod scan;

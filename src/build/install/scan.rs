@@ -10,14 +10,19 @@ use walkdir::WalkDir;
 
 use crate::build::types::cmake::state_files as cmake;
 use crate::build::types::python::state_files as python;
-use crate::cache::{Ledger, Moment};
+use crate::cache::{Ledger};
+use crate::engine::{Moment};
 use crate::package::PackageName;
 use crate::prefix::{Layout, Prefix};
 use crate::system::read::{self, Limit};
 use crate::system::{guard, paths};
+use crate::tools::python::is_bytecode;
 
 /// In the build folder: what the last restore installed.
 pub const RESTORED_LIST: &str = ".devros/restored.txt";
+
+/// In the build folder: what a build that was killed had written in the install tree.
+pub const JOURNAL: &str = ".devros/written.txt";
 
 /// In the build folder: each list, and what precedes a path on its lines.
 fn lists() -> impl Iterator<Item = (&'static str, &'static str)> {
@@ -68,7 +73,7 @@ impl InstallScan<'_> {
     /// `None` outside the base, and for bytecode, which goes with its module.
     fn relative(&self, path: &Path) -> Option<PathBuf> {
         let inside = path.strip_prefix(self.tree.root()).ok()?;
-        (!inside.iter().any(|part| part == "__pycache__")).then(|| inside.to_owned())
+        (!is_bytecode(inside)).then(|| inside.to_owned())
     }
 
     /// The folders in which whatever appears can only be this package's.
@@ -161,7 +166,7 @@ impl InstallScan<'_> {
         const SLACK: Duration = Duration::from_secs(1);
         let base = self.tree.root();
         let mut found = Vec::new();
-        for (list, lead) in lists() {
+        for (list, lead) in lists().chain([(JOURNAL, "")]) {
             let clock = Moment::clock_beside(&self.build.join(list));
             let Some(written) = clock(&self.build.join(list)) else { continue };
             let ended = clock(&self.build.join("colcon_build.rc")).filter(|&it| it >= written);

@@ -5,7 +5,7 @@
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use crate::cache::{FileSet, Inspector};
+use crate::engine::{FileSet, Inspector};
 
 pub struct Timestamps<'a> {
     base: &'a Path,

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use crate::build::keep::Inventory;
-use crate::cache::{History, Scope, TaskGraph};
-use crate::observe::{Aspect, Input};
+use crate::engine::{History, Scope, TaskGraph};
+use crate::trace::{Aspect, Input};
 
 /// Keeps the edits that `inventory` has found, and the `changed` files of the install tree, from
 /// spoiling the tasks that made those files.

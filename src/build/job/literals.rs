@@ -5,18 +5,16 @@
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
-use memchr::memmem;
 use walkdir::WalkDir;
 
 use super::Job;
 use crate::build::types::cmake::compile_commands::is_code;
-use crate::cache::TaskGraph;
+use crate::engine::{TaskGraph};
 use crate::relocate::Root;
 use crate::system::paths::is_within;
 use crate::system::read::{self, Limit};
 
 const LIMIT: Limit = Limit(256);
-const OWN_PATH: [&str; 3] = ["__FILE__", "__builtin_FILE", "source_location"];
 
 impl Job<'_> {
     /// Why its programs may name the root. `built` is the build phase.
@@ -31,17 +29,10 @@ impl Job<'_> {
             return Some("cargo gives that folder to the Rust compiler".into());
         }
         let (workspace, context) = (&self.overlay.workspace, &self.context);
-        let is_mapped = workspace.settings.store.is_portable(context.package.name.as_str());
         let in_code = |file: &Path| {
             let is_made = workspace.output_folders().iter().any(|it| is_within(file, it));
-            let is_own = !is_mapped && is_within(file, &context.package.path);
-            let text = if is_made || is_own { read::or_empty(file, LIMIT) } else { Vec::new() };
-            let has = |word: &&&str| is_own && memmem::find(&text, word.as_bytes()).is_some();
-            let shown = workspace.shown(file);
-            match OWN_PATH.iter().find(has) {
-                Some(word) => Some(format!("{shown} uses {word} without [store] portable")),
-                None => root.is_in(&text).then(|| format!("{shown} names that folder")),
-            }
+            (is_made && root.is_in(&read::or_empty(file, LIMIT)))
+                .then(|| format!("{} names that folder", workspace.shown(file)))
         };
         let is_only_a_test =
             |target: &PathBuf| target.is_file() && !target.file_name().is_some_and(&is_installed);

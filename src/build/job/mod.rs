@@ -36,10 +36,8 @@ use super::report::remarks::Remarks;
 use super::types::action::Actions;
 use super::types::{self, BuildType};
 use super::{BuildFolder, BuildPlan, Context, Event, Listener, Overlay, instrument};
-use crate::cache::{
-    Assessment, Digest, Fingerprint, History, Inspector, Ledger, Phase, Reason, RebuildLevel,
-    Variables,
-};
+use crate::cache::{Assessment, Fingerprint, Ledger, Reason, RebuildLevel};
+use crate::engine::{Digest, History, Inspector, Phase, Variables};
 use crate::exec::{Failure, Runner};
 use crate::package::{Graph, PackageId};
 use crate::report::Result;
@@ -56,7 +54,7 @@ pub struct Job<'a> {
     /// For a package that was restored, the files which that has put in the build folder.
     placed: Option<Vec<PathBuf>>,
     /// The inputs that have ruled out the store's entries.
-    telling: Vec<PathBuf>,
+    witnesses: Vec<PathBuf>,
     /// Whether it has started again from an empty folder.
     has_restarted: bool,
     /// The user's files in the build folder that have made it do so.
@@ -75,7 +73,7 @@ impl<'a> Job<'a> {
         let (overlay, context) = (plan.overlay, plan.context(id));
         let kind = types::of(context.package, &overlay.workspace.settings.build)?;
         let Decision { assessment, fingerprint } = decision;
-        let (graph, placed, telling) = (plan.graph, None, Vec::new());
+        let (graph, placed, witnesses) = (plan.graph, None, Vec::new());
         Ok(Self {
             overlay,
             graph,
@@ -85,7 +83,7 @@ impl<'a> Job<'a> {
             assessment,
             fingerprint,
             placed,
-            telling,
+            witnesses,
             has_restarted: false,
             used: HashSet::new(),
             emit,
@@ -178,6 +176,7 @@ impl<'a> Job<'a> {
             began,
             is_from_scratch: self.level() == RebuildLevel::Scratch,
             written: HashSet::new(),
+            dismissed: Default::default(),
         };
         let install = Install {
             overlay,
@@ -193,13 +192,13 @@ impl<'a> Job<'a> {
         let mut installed = Installed::new(Foreign::find(overlay, &self.context, &ledger, began));
         (installed.listed_before, installed.guard) = (listed, guard);
         let outcome = run(&mut phases, &install, &actions, runner, &mut ledger, installed, remarks);
-        let Phases { mut history, mut keeper, borrowed, written, is_from_scratch, .. } = phases;
+        let Phases { mut history, mut keeper, borrowed, written, dismissed, is_from_scratch, .. } = phases;
         overlay.store.iter().for_each(|store| *locked(&store.settled) = Default::default());
         let is_in_order = outcome
             .as_ref()
             .err()
             .is_none_or(|it| diagnosis::left_things_in_order(it, &runner.log));
-        let has_gaps = history.graphs().iter().any(|graph| graph.gaps().next().is_some());
+        let has_gaps = history.gaps().next().is_some();
         let ending = match &outcome {
             Ok(Some(_)) if !has_gaps => Ending::Proven,
             Err(Failure::Spoilt(_)) => Ending::InOrder,
@@ -230,6 +229,12 @@ impl<'a> Job<'a> {
                     return Ok(Digest::default());
                 }
                 self.pin_read_folders(&history)?;
+                let (db, name) = (&overlay.db, &self.context.package.name);
+                let earlier = if is_from_scratch { Default::default() } else { db.dismissed(name) };
+                db.save_dismissed(name, &earlier.with(dismissed))?;
+                if commit.is_some() {
+                    db.set_cleaned(name, false)?;
+                }
                 let inventory = &keeper.inventory;
                 let fetched = edits::read_by(&history, &self.context.build, inventory);
                 let record = self.record(commit.is_some(), &history, &written, fetched, remarks)?;

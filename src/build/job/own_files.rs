@@ -6,8 +6,11 @@ use std::path::{Path, PathBuf};
 
 use super::state::Phases;
 use crate::build::install::{Guard, Installed, Writing};
-use crate::cache::{Ledger, Phase};
-use crate::observe::{Aspect, Input, TaskKind, Trace, Zone, is_search_folder, python_distribution};
+use crate::cache::{Ledger};
+use crate::engine::{Phase};
+use crate::trace::{Aspect, Input, TaskKind, Trace, Zone};
+use crate::tools::cmake::search::{is_search_folder};
+use crate::tools::python::search::{distribution};
 use crate::prefix::Layout;
 
 impl Phases<'_> {
@@ -27,15 +30,13 @@ impl Phases<'_> {
             (self.overlay.prefix.layout() == Layout::Isolated, trace.written.clone());
         let needed = std::cell::LazyCell::new(|| {
             HashSet::<_>::from_iter(
-                self.graph.closure(self.id).into_iter().map(|it| self.graph[it].name.as_str()),
+                self.graph.closure(self.id).into_iter().map(|it| self.graph[it].name.as_str().to_lowercase()),
             )
         });
         // Python reads the metadata of every distribution, in a merged tree of strangers too.
         let is_strangers = |path: &Path| {
-            let name = python_distribution(path)
-                .and_then(|it| it.file_name()?.to_str()?.split(['-', '.']).next());
-            name.is_some_and(|name| {
-                path.starts_with(&self.context.prefix) && !needed.contains(name)
+            distribution(path).is_some_and(|name| {
+                path.starts_with(&self.context.prefix) && !needed.contains(&name)
             })
         };
         let counts = |is_first: bool, input: &Input| match places.zone(&input.path) {

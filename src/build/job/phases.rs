@@ -9,11 +9,13 @@ use super::state::Phases;
 use super::unseen::Unseen;
 use crate::build::install::Installed;
 use crate::build::install::remove;
+use crate::build::install::scan::JOURNAL;
 use crate::build::keep;
 use crate::build::types::action::Action;
-use crate::cache::{Cleared, History, Inspector, Ledger, Phase, Run, Scope};
+use crate::engine::{Cleared, History, Inspector, Phase, Run, Scope};
+use crate::cache::{Ledger};
 use crate::exec::{Failure, Runner};
-use crate::observe::{Trace, Watch, Zone};
+use crate::trace::{Trace, Zone};
 use crate::system::{guard, paths};
 
 /// A second round mends what the first has left out of date. One that needs many never settles.
@@ -158,13 +160,17 @@ impl Phases<'_> {
         let inspector = Inspector::new();
         let graphs = &self.history.graphs()[..=phase as usize];
         let times = graphs.iter().flat_map(|graph| graph.former_times(&inspector)).collect();
-        let watch = Watch::new(&self.context.private("watch"), times)?;
-        let began = watch.began().into();
-        runner.watch = Some(watch);
-        let outcome = actions.iter().try_for_each(|action| action.perform(runner));
-        let watch = runner.watch.take();
-        let mut trace =
-            watch.map(|it| it.finish(&self.places, &runner.environment)).unwrap_or_default();
+        let (folder, journal) = (self.context.private("watch"), self.context.build.join(JOURNAL));
+        let (outcome, mut trace) = runner.watching(&folder, &self.places, times, Some(journal), |runner| {
+            actions.iter().try_for_each(|action| action.perform(runner))
+        })?;
+        let began = trace.began.map_or(self.began, Into::into);
+        if outcome.is_ok() {
+            trace.heed_trouble();
+        }
+        // The next round runs without the kernel's watch.
+        trace.tasks[0].is_misled |= trace.has_disarmed;
+        self.dismissed.append(&mut trace.dismissed);
 
         let unseen = self.note_build_folder(phase, &mut trace)?;
         self.note_own_files(phase, &mut trace, ledger, installed)?;

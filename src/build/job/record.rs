@@ -6,10 +6,12 @@ use std::path::{Path, PathBuf};
 use super::{Job, env_script};
 use crate::build::BuildFolder;
 use crate::build::report::remarks::Remarks;
-use crate::cache::{Digest, FileSet, History, Inspector, Ledger, Record, Shortcut};
+use crate::engine::{Digest, FileSet, History, Inspector, Shortcut};
+use crate::cache::{Ledger, Record};
 use crate::exec::Failure;
 use crate::report::Result;
-use crate::system::Environment;
+use crate::build::install::scan::JOURNAL;
+use crate::system::{Environment, guard};
 use crate::system::write::{self, Mode};
 
 impl Job<'_> {
@@ -26,6 +28,7 @@ impl Job<'_> {
             other => other.as_ref().err().map_or(0, Failure::code).to_string(),
         };
         self.overlay.db.save_ledger(&self.context.package.name, ledger)?;
+        guard::remove_built(&self.context.build.join(JOURNAL))?;
         BuildFolder::settle(&self.context.build)?;
         env_script::write(self.overlay, &self.context.build, environment)?;
         Ok(write::replace(&self.context.build.join("colcon_build.rc"), code + "\n", Mode::Plain)?)
@@ -47,7 +50,7 @@ impl Job<'_> {
             sources.filter_map(|it| Some(it.strip_prefix(&places.source).ok()?.to_owned()));
         remarks.written = sources.filter(|it| !before.contains(it)).collect();
         remarks.written.sort_unstable();
-        let gaps = history.graphs().iter().flat_map(|graph| graph.gaps()).map(str::to_owned);
+        let gaps = history.gaps().map(str::to_owned);
         remarks.gaps = Vec::from_iter(std::collections::BTreeSet::from_iter(gaps));
         let still_there = before.iter().filter(|it| places.source.join(it).exists());
         let mut record = Record {

@@ -21,11 +21,13 @@ use crate::build::keep::Ending;
 use crate::build::report::remarks::Remarks;
 use crate::build::types::action::Actions;
 use crate::build::{Context, Event};
-use crate::cache::{Digest, Inspector, Ledger, Reason, RebuildLevel, Restored};
+use crate::engine::{Digest, Inspector};
+use crate::cache::{Ledger, Reason, RebuildLevel, Restored};
 use crate::exec::{self, Executor, Failure, Runner};
 use crate::report::{Diagnostic, Error};
-use crate::store::{Hit, Lookup, Miss, Place, Store, Taker};
+use crate::store::{Hit, Miss, Missed, Place, Store, Taker};
 use crate::system::{Environment, guard};
+use crate::tools::python::is_bytecode;
 
 pub enum Restore {
     /// With the digest of the package's own hooks.
@@ -63,14 +65,15 @@ impl<'a> Job<'a> {
     /// The store, unless only a real build will do.
     fn store_to_ask(&self) -> Option<&'a Store> {
         let is_forced = self.reasons().iter().any(|it| matches!(it, Reason::Forced { .. }));
+        let is_cleaned = self.overlay.db.is_cleaned(&self.context.package.name);
         self.store()
-            .filter(|_| !is_forced && !self.context.is_tested() && !self.builds_on_users_work())
+            .filter(|_| !is_forced && !is_cleaned && !self.context.is_tested() && !self.builds_on_users_work())
     }
 
     /// For a dry run: what the store would answer, if it would be asked.
     pub fn foresee(&self) -> Option<Result<Hit, Miss>> {
         let (store, environment) = (self.store_to_ask()?, self.environment().ok()?);
-        Some(self.look_up(store, &environment, &Inspector::new(), None).map_err(|(miss, _)| miss))
+        Some(self.look_up(store, &environment, &Inspector::new(), None).map_err(|it| it.miss))
     }
 
     fn look_up(
@@ -79,12 +82,12 @@ impl<'a> Job<'a> {
         environment: &Environment,
         inspector: &Inspector,
         taker: Option<&dyn Taker>,
-    ) -> Result<Hit, (Miss, Vec<PathBuf>)> {
-        let (key, explains) = (self.key(), self.context.request.explain || taker.is_none());
+    ) -> Result<Hit, Missed> {
+        let action = self.context.action(store, self.key());
+        let explains = self.context.request.explain || taker.is_none();
         let outcome =
             self.in_checkout(store, environment, &self.assessment.ledger, inspector, |checkout| {
-                let mut lookup = Lookup::new(store, &key, checkout, taker, explains);
-                lookup.run().ok_or((lookup.miss, lookup.telling))
+                action.look_up(checkout, taker, explains)
             });
         self.tell_of_store();
         outcome
@@ -109,9 +112,9 @@ impl<'a> Job<'a> {
         let inspector = self.inspector(store);
         let hit = match self.look_up(store, &runner.environment, &inspector, Some(&taker)) {
             Ok(hit) => hit,
-            Err((miss, telling)) => {
+            Err(Missed { miss, witnesses }) => {
                 store.local.note_miss();
-                self.telling = telling;
+                self.witnesses = witnesses;
                 return Restore::Not(Some(miss));
             }
         };
@@ -160,7 +163,7 @@ impl<'a> Job<'a> {
         let context = &self.context;
         let folder = context.prefix.strip_prefix(overlay.prefix.root()).unwrap_or(Path::new(""));
         let files = manifest.items.iter().filter(|it| it.place == Place::Prefix && !it.is_folder());
-        let files = files.filter(|it| !it.path.iter().any(|part| part == "__pycache__"));
+        let files = files.filter(|it| !is_bytecode(&it.path));
         let files = Vec::from_iter(files.map(|it| folder.join(&it.path)));
         let mut touched = Vec::from_iter(ledger.files.paths().map(Path::to_owned));
         let early = make_way(&mut ledger, &files);

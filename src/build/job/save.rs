@@ -8,16 +8,11 @@ use walkdir::WalkDir;
 use super::Job;
 use super::finished::Finished;
 use crate::build::report::remarks::Remarks;
-use crate::cache::{Inspector, Phase, Taken};
-use crate::observe::Zone;
-use crate::store::{Gathering, Manifest, Store};
+use crate::engine::{Inspector, Phase};
+use crate::trace::{Zone};
+use crate::store::{Gathering, Store};
 use crate::system::guard;
-
-/// Where tools keep what they could make again: in the home folder, and where these variables say.
-const CACHES: [&str; 9] =
-    [".cache", ".cargo", ".ccache", ".conan", ".conan2", ".gradle", ".m2", ".npm", ".rustup"];
-const CACHE_VARIABLES: [&str; 6] =
-    ["CARGO_HOME", "CCACHE_DIR", "RUSTUP_HOME", "SCCACHE_DIR", "XDG_CACHE_HOME", "XDG_RUNTIME_DIR"];
+use crate::tools;
 
 impl Job<'_> {
     /// Fails with the reason why the package is not kept.
@@ -43,33 +38,24 @@ impl Job<'_> {
         }
         let taken = self
             .in_checkout(store, environment, ledger, inspector, |it| it.take(history, environment));
-        let Taken { footprint, binding, sources } = taken.map_err(|input| {
+        let inputs = taken.map_err(|input| {
             format!("{} changed as it was built", overlay.workspace.shown(&input))
         })?;
-        let mut gathering =
-            Gathering::new(&self.context.prefix, &self.context.build, &store.root, &sources);
-        self.gather(&mut gathering, &build).map_err(|error| error.to_string())?;
-        self.refuse_users_files(&gathering.items(), build.inventory)?;
-        let binding = self.context.binding(store, binding).or(gathering.binding.take());
-        let in_pieces = || {
-            let is_installed = |name: &_| gathering.has_installed(name);
-            self.literal_root(&store.root, &history[Phase::Build], is_installed)
-        };
-        let manifest = Manifest {
-            key: self.key(),
-            footprint,
-            binding: binding.or_else(|| gathering.has_compiled.then(in_pieces)?),
-            items: gathering.items(),
-            hooks: build.commit.hooks.clone(),
-            duration: build.duration,
-        };
+        let action = self.context.action(store, self.key());
+        let mut outputs = action.outputs(&inputs);
+        let files = &mut outputs.files;
+        self.gather(files, &build).map_err(|error| error.to_string())?;
+        self.refuse_users_files(&files.items(), build.inventory)?;
+        if files.binding.is_none() && files.has_compiled {
+            let is_installed = |name: &_| files.has_installed(name);
+            files.binding = self.literal_root(&store.root, &history[Phase::Build], is_installed);
+        }
+        (outputs.hooks, outputs.duration) = (build.commit.hooks.clone(), build.duration);
         let are_unchanged = || {
             let now = ledger.files.again(overlay.prefix.root(), &Inspector::new());
             now.is_none_or(|now| ledger.files.changes(&now).next().is_none())
         };
-        let receipt =
-            store.save(manifest, |item| gathering.locate(item), &self.telling, are_unchanged);
-        receipt
+        (action.save(&inputs, outputs, &self.witnesses, are_unchanged))
             .and_then(|it| overlay.db.save_receipt(&self.context.package.name, &it))
             .map_err(|it| it.to_string())
     }
@@ -83,18 +69,11 @@ impl Job<'_> {
                 .ledger
                 .files
                 .contains(path.strip_prefix(&places.install_base).unwrap_or(path)),
-            zone => matches!(zone, Zone::Source | Zone::Outside),
+            Zone::Source => !tools::is_for_editors(path),
+            zone => zone == Zone::Outside,
         };
         let environment = build.environment;
-        let named = CACHE_VARIABLES.iter().filter_map(|it| environment.non_empty(it));
-        let caches =
-            CACHES.iter().map(|it| environment.home().join(it)).chain(named.map(Into::into));
-        let caches = Vec::from_iter(caches);
-        let is_cache = |path: &Path| {
-            !path.starts_with(root)
-                && (caches.iter().any(|it| path.starts_with(it))
-                    || path.iter().any(|part| part == "__pycache__"))
-        };
+        let is_cache = |path: &Path| !path.starts_with(root) && tools::is_cache(path, environment);
         let temporary =
             [environment.non_empty("TMPDIR"), Some("/tmp".as_ref()), Some("/dev".as_ref())];
         let is_temporary = |path: &Path| {
@@ -107,7 +86,7 @@ impl Job<'_> {
         let written = written.filter(|it| !is_cache(it));
         let outputs = build.history.graphs().iter().flat_map(|graph| graph.outputs());
         let mut strays = written.chain(outputs).filter(is_stray).map(Path::to_owned);
-        let mut earlier = self.assessment.record.written.iter().map(|it| places.source.join(it));
+        let mut earlier = self.assessment.record.written.iter().map(|it| places.source.join(it)).filter(|it| !tools::is_for_editors(it));
         let is_there = |path: &PathBuf| path.symlink_metadata().is_ok_and(|it| !it.is_dir());
         (strays.find(is_there).or_else(|| earlier.find(is_there)))
             .or_else(|| installed.into_iter().find(|it| !it.starts_with(&self.context.prefix)))

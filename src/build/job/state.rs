@@ -1,14 +1,14 @@
 //! What the phases of one package's build share.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::path::PathBuf;
 
 use crate::build::install::Guard;
 use crate::build::keep::Keeper;
 use crate::build::types::BuildType;
 use crate::build::{Context, Overlay};
-use crate::cache::{History, Moment, Variables};
-use crate::observe::Places;
+use crate::engine::{History, Moment, Variables};
+use crate::trace::{Dismissal, Places};
 use crate::package::{Graph, PackageId};
 
 /// What they start from.
@@ -44,4 +44,6 @@ pub struct Phases<'a> {
     pub is_from_scratch: bool,
     /// All that the tools have written so far.
     pub written: HashSet<PathBuf>,
+    /// What they have used that is no input.
+    pub dismissed: BTreeMap<PathBuf, Dismissal>,
 }

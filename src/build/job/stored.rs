@@ -7,8 +7,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::Job;
-use crate::cache::{Checkout, History, Inspector, Ledger, Scope, Variables};
-use crate::observe::Aspect;
+use crate::engine::{Checkout, History, Inspector, Scope, Variables};
+use crate::cache::{Ledger};
+use crate::trace::{Aspect};
 use crate::prefix::Layout;
 use crate::store::{Key, Store};
 use crate::system::{Environment, locked, modes, paths};
@@ -105,6 +106,6 @@ impl<'a> Job<'a> {
         let (places, variables) =
             (overlay.places(&self.context), Variables::of(environment, &overlay.roots));
         let scope = Scope { build: Some(&variables), ..overlay.scope(&places, inspector) };
-        work(&Checkout::new(&scope, &store.root, environment.home(), ledger, &store.surveys))
+        work(&Checkout::new(&scope, &store.root, environment.home(), &ledger.files, &store.surveys))
     }
 }

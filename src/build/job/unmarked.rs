@@ -31,10 +31,9 @@ pub fn is_tied(workspace: &Workspace, name: &PackageName, source: Option<&Path>)
     }
     // Python builds record only where they installed, and other types nothing.
     let prefixes = python::installed_to(&build);
-    let is_recorded = || db.earlier_record(name).is_some_and(|it| it.names(&build.join(STARTED)));
     prefixes.iter().any(|prefix| prefix.starts_with(workspace.install_base()))
         || (is_at_home(workspace, &build) && (source.is_some() || db.ledger(name).is_some()))
-        || (!prefixes.iter().any(|prefix| prefix.exists()) && is_recorded())
+        || (!prefixes.iter().any(|prefix| prefix.exists()) && db.ledger(name).is_some() && build.join(STARTED).is_file())
 }
 
 /// Where the workspace was when CMake configured `build`. `None` if that was another, which

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
 use super::state::Phases;
-use crate::cache::{Moment, Phase};
-use crate::observe::{Seen, Trace, Zone};
+use crate::engine::{Moment, Phase};
+use crate::trace::{Seen, Trace, Zone};
 use crate::system::paths;
 
 pub struct Unseen<'a> {

@@ -11,6 +11,7 @@ use crate::build::keep::Inventory;
 use crate::build::staged::is_in_place;
 use crate::cache::{Ledger, Reason};
 use crate::store::{Item, Place};
+use crate::tools::python::is_bytecode;
 
 impl Job<'_> {
     /// Whether the ledger may lack what another tool, or a build that was killed, has installed.
@@ -61,7 +62,7 @@ impl Job<'_> {
             let target = context.prefix.join(&item.path);
             let file = target.strip_prefix(base).ok()?;
             let is_unknown = !ledger.files.contains(file)
-                && !file.iter().any(|part| part == "__pycache__")
+                && !is_bytecode(file)
                 && target.symlink_metadata().is_ok_and(|it| it.is_file())
                 && !is_in_place(&item.staged_in(&staging), &target);
             is_unknown.then(|| file.to_owned())

@@ -4,8 +4,8 @@ use std::collections::HashSet;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
-use crate::cache::Moment;
-use crate::observe::{Task, Trace};
+use crate::engine::{Moment};
+use crate::trace::{Task, Trace};
 
 const ARCHIVES: [&str; 11] =
     ["7z", "bz2", "crate", "gz", "tar", "tbz2", "tgz", "txz", "xz", "zip", "zst"];

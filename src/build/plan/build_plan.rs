@@ -9,7 +9,8 @@ use super::decision::{Decision, Examination};
 use super::fingerprint;
 use super::preflight::MissingTool;
 use crate::build::{Context, Overlay, Request};
-use crate::cache::{Assessment, Digest, Fingerprint, Inspector};
+use crate::cache::{Assessment, Fingerprint};
+use crate::engine::{Digest, Inspector};
 use crate::exec::{Lock, quoted};
 use crate::package::{Graph, PackageId, PackageName};
 use crate::report::{Diagnostic, Error, Result, listed};
@@ -40,8 +41,6 @@ pub(in crate::build) struct Row {
     pub own_hooks: Digest,
     /// With those of all its dependencies.
     pub hooks: Digest,
-    /// What could not be watched of its last build.
-    pub gaps: Vec<String>,
     pub duration: Option<Duration>,
 }
 
@@ -102,7 +101,6 @@ impl<'a> BuildPlan<'a> {
                 state,
                 own_hooks: record.hooks,
                 hooks: joined(&hooks, record.hooks),
-                gaps: record.gaps,
                 duration: Some(ledger.duration).filter(|it| !it.is_zero()),
             };
             awaited.push(if row.needs_work() { Some(id) } else { awaits });

@@ -1,14 +1,22 @@
 //! The coarse rule: what a package is taken to use where nobody can see what it does use.
 
 use std::collections::BTreeSet;
+use std::path::PathBuf;
 
 use crate::build::Overlay;
-use crate::observe::{Aspect, Input, variable_counts};
-use crate::package::{Graph, PackageId};
+use crate::trace::{Aspect, Input};
+use crate::tools::{variables};
+use crate::package::{Graph, Package, PackageId};
 
 impl Overlay {
+    pub fn source_folders(&self, package: &Package) -> Vec<PathBuf> {
+        let inside = package.contents(&self.outputs).into_iter().map(|it| package.path.join(it));
+        let folders = inside.flat_map(|it| [it.parent().map(Into::into), Some(it).filter(|it| it.is_dir())]);
+        Vec::from_iter(BTreeSet::from_iter(folders.flatten().chain([package.path.clone()])))
+    }
+
     /// All the package's sources, all that its dependencies install, and the usual variables.
-    pub fn coarse_inputs(&self, graph: &Graph, id: PackageId) -> Vec<Input> {
+    pub(in crate::build) fn coarse_inputs(&self, graph: &Graph, id: PackageId) -> Vec<Input> {
         let (package, base) = (&graph[id], self.prefix.root());
         let (mut files, mut folders) = (Vec::new(), BTreeSet::from([package.path.clone()]));
         for source in package.contents(&self.outputs) {
@@ -26,7 +34,7 @@ impl Overlay {
                 files.push(base.join(file));
             }
         }
-        let variables = self.deciding_variables().into_keys().filter(|name| variable_counts(name));
+        let variables = self.deciding_variables().into_keys().filter(|name| variables::counts(name));
         let files = files.into_iter().map(|file| Input::new(Aspect::Contents, file));
         let folders = folders.into_iter().map(|folder| Input::new(Aspect::Names, folder));
         files

@@ -5,9 +5,8 @@
 
 use super::fingerprint;
 use crate::build::{Context, Overlay, types};
-use crate::cache::{
-    Assessment, Digest, Fingerprint, Inspector, Part, Reason, RebuildLevel, Record,
-};
+use crate::cache::{Assessment, Fingerprint, Part, Reason, RebuildLevel, Record};
+use crate::engine::{Digest, Inspector};
 use crate::package::PackageName;
 
 /// All that can be known of a package without its dependencies' hooks.
@@ -55,10 +54,10 @@ impl Examination {
     /// Less what only a job needs, so that thousands can be held at once.
     pub fn in_brief(self) -> Self {
         let Assessment { reasons, record, ledger, .. } = self.assessment;
-        let Record { fingerprint, hooks, gaps, .. } = record;
+        let Record { fingerprint, hooks, .. } = record;
         let mut assessment = Assessment::default();
         assessment.reasons = reasons;
-        assessment.record = Record { fingerprint, hooks, gaps, ..Record::default() };
+        assessment.record = Record { fingerprint, hooks, ..Record::default() };
         assessment.ledger.duration = ledger.duration;
         Self { assessment, fingerprint: Fingerprint::default() }
     }

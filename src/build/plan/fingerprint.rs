@@ -3,11 +3,13 @@
 use crate::build::types::BuildType;
 use crate::build::{Context, Overlay};
 use crate::cache::{Fingerprint, Part};
+use crate::engine::BUILD_LOGIC;
 use crate::package::{Category, PackageName};
 
 /// The part that all packages have in common.
 pub fn shared(overlay: &Overlay) -> Fingerprint {
     let mut fingerprint = Fingerprint::default();
+    fingerprint.add(Part::BuildType, "the version of devros", BUILD_LOGIC);
     if !overlay.script_values.scripts.is_empty() {
         fingerprint.add(Part::Underlays, "an underlay's scripts", &overlay.script_values.scripts);
     }

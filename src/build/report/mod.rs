@@ -1,5 +1,6 @@
 //! What a build has to tell: events, reasons, diagnoses and timings.
 
+pub mod counted;
 pub mod diagnosis;
 pub mod event;
 pub mod missing;

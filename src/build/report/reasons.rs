@@ -4,11 +4,12 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use super::remarks::Remarks;
+use crate::engine::InputChange;
 use crate::build::BuildPlan;
 use crate::build::install::remove;
 use crate::build::job::Job;
 use crate::cache::{Clash, Part, Reason};
-use crate::observe::Aspect;
+use crate::trace::{Aspect};
 use crate::package::Package;
 use crate::prefix::Layout;
 use crate::report::{Diagnostic, Error, listed};
@@ -18,7 +19,7 @@ pub fn brief(plan: &BuildPlan, job: &Job) -> Option<String> {
     let (reasons, tree) = (job.reasons(), &plan.overlay.prefix);
     let root = &plan.overlay.workspace.root;
     let in_tree = |reason: &'_ Reason| match reason {
-        Reason::Input { path, aspect, .. } if *aspect != Aspect::Output => {
+        Reason::Input(InputChange { path, aspect, .. }) if *aspect != Aspect::Output => {
             path.strip_prefix(tree.root()).ok().map(Path::to_owned)
         }
         _ => None,
@@ -65,13 +66,13 @@ pub fn about_dropped(flags: &BTreeSet<String>) -> Option<Diagnostic> {
     })
 }
 
-/// Under `--explain`, why the package is built after any change at all.
-pub fn about_gaps(plan: &BuildPlan, package: &Package, gaps: &[String]) -> Option<Diagnostic> {
+/// Under `--explain`, why the package is never fresh.
+fn about_gaps(plan: &BuildPlan, package: &Package, gaps: &[String]) -> Option<Diagnostic> {
     (plan.request.explain && !gaps.is_empty()).then(|| {
         let message = format!("{} is only partly watched: {}", package.name, listed(gaps));
         Diagnostic::Note(
             Error::new(message)
-                .note("so all its sources count as inputs, and all that its dependencies install"),
+                .note("so each build has its build tool look again, as colcon's does, and it is not stored"),
         )
     })
 }

@@ -63,8 +63,9 @@ impl Display for Write {
 }
 
 impl Action for Write {
-    fn perform(&self, _: &mut Runner) -> Result<(), Failure> {
-        Ok(write::update(&self.path, &self.contents, Mode::Plain)?)
+    fn perform(&self, runner: &mut Runner) -> Result<(), Failure> {
+        write::update(&self.path, &self.contents, Mode::Plain)?;
+        Ok(runner.wrote(&self.path)?)
     }
 }
 

@@ -3,18 +3,21 @@
 mod common;
 mod event_handlers;
 
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::time::Instant;
 
 pub use common::{BaseArgs, RunArgs};
 
+use super::opening::Opening;
 use super::packages::{self, Named, PackageArgs};
 use super::words::trimmed;
 use super::{Caller, console, profile};
-use crate::build::{BuildPlan, CmakeFlags, Request};
-use crate::cache::RebuildLevel;
+use crate::build::{BuildPlan, CmakeFlags, Overlay, Request, verdicts};
+use crate::cache::{RebuildLevel};
 use crate::hook;
-use crate::report::{self, Error, Result};
+use crate::package::{Graph, PackageId};
+use crate::report::{self, Error, Result, printable};
+use crate::system::{is_variable_name, paths};
 use crate::workspace::{Layer, Source, Workspace};
 
 /// Build the packages that are out of date
@@ -52,9 +55,9 @@ pub struct Args {
     #[arg(long)]
     no_store: bool,
 
-    /// Give every reason for each rebuild
-    #[arg(long)]
-    explain: bool,
+    /// Give every reason for each rebuild; with =PATH or =VARIABLE, say whether that counts and why
+    #[arg(long, value_name = "NAME", num_args = 0..=1, require_equals = true)]
+    explain: Option<Option<PathBuf>>,
 
     /// Print the actions and write nothing
     #[arg(long, conflicts_with_all = ["save", "message_format"])]
@@ -131,23 +134,21 @@ struct CmakeArgs {
 }
 
 pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
-    let clock = Instant::now();
     let workspace = caller.workspace()?;
     let (layer, request) = args.resolve(caller, &workspace.root);
     let flagged = workspace.clone().with(layer.clone())?;
     profile::announce(&flagged);
-    let lock = (!args.dry_run).then(|| caller.lock(&flagged)).transpose()?;
-    let overlay = caller.overlay(flagged)?;
-    overlay.preflight(|it| report::warning(it))?;
-    let (graph, selected) =
-        args.packages.resolve_in(caller, &overlay, Named::ToBuild(&args.names))?;
-    if graph.is_empty() && overlay.prefix.root_files().is_empty() {
-        return Err(packages::none_to("build", &workspace));
+    if args.dry_run {
+        let overlay = caller.overlay(flagged)?;
+        overlay.preflight(|it| report::warning(it))?;
+        let (graph, selected) = args.select(caller, &overlay)?;
+        console::dry_run(&BuildPlan::new(&overlay, &graph, &selected, &request, None))?;
+        return args.explain_name(caller, &overlay, &graph, &selected).map(|()| ExitCode::SUCCESS);
     }
-    overlay.unmet_bounds(&graph, &selected).iter().for_each(report::warning);
-    let plan = BuildPlan::new(&overlay, &graph, &selected, &request, lock.as_ref());
-    let Some(lock) = lock else { return console::dry_run(&plan).map(|()| ExitCode::SUCCESS) };
-
+    let opening = Opening::new(caller, flagged)?;
+    let overlay = &opening.overlay;
+    let (graph, selected) = args.select(caller, overlay)?;
+    let plan = opening.plan(&graph, &selected, &request);
     plan.preflight()?;
     overlay.workspace.remember(&layer)?;
     let kept = if args.save && !layer.table.is_empty() {
@@ -160,7 +161,8 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     if let Err(error) = hook::give_first_trust(kept, &caller.environment) {
         report::warning(error.note("the hook will not activate this workspace yet"));
     }
-    console::build(&plan, &lock, args.run.output(), clock).map(ExitCode::from)
+    let code = console::build(&plan, &opening.lock, args.run.output(), opening.clock)?;
+    args.explain_name(caller, overlay, &graph, &selected).map(|()| code.into())
 }
 
 fn sets_prefix(word: &str) -> bool {
@@ -195,8 +197,33 @@ pub fn as_last_built(workspace: Workspace, typed: Layer) -> Result<(Workspace, R
 }
 
 impl Args {
+    fn select(&self, caller: &Caller, overlay: &Overlay) -> Result<(Graph, Vec<PackageId>)> {
+        let (graph, selected) = self.packages.resolve_in(caller, overlay, Named::ToBuild(&self.names))?;
+        if graph.is_empty() && overlay.prefix.root_files().is_empty() {
+            return Err(packages::none_to("build", &overlay.workspace));
+        }
+        overlay.unmet_bounds(&graph, &selected).iter().for_each(report::warning);
+        Ok((graph, selected))
+    }
+
+    /// For `--explain=NAME`. A word that could be either means a file only if there is one.
+    fn explain_name(&self, caller: &Caller, overlay: &Overlay, graph: &Graph, ids: &[PackageId]) -> Result<()> {
+        let Some(Some(typed)) = &self.explain else { return Ok(()) };
+        let path = paths::normalize(&caller.folder.as_deref().unwrap_or(&overlay.workspace.root).join(typed));
+        let name = if is_variable_name(typed) && !path.exists() { typed } else { &path };
+        for package in ids.iter().map(|&id| &graph[id]) {
+            let never = || [(name.clone(), "is not known to count, since no build has ended".into())].into();
+            let line = |(path, verdict): (PathBuf, String)| {
+                format!("{}: {} {verdict}\n", package.name, printable(overlay.workspace.shown(&path).to_string()))
+            };
+            let all = verdicts(overlay, package, name).unwrap_or_else(never);
+            report::data(String::from_iter(all.into_iter().map(line)))?;
+        }
+        Ok(())
+    }
+
     /// The flags that are settings for one run, and the rest.
-    fn resolve(&self, caller: &Caller, root: &std::path::Path) -> (Layer, Request) {
+    fn resolve(&self, caller: &Caller, root: &Path) -> (Layer, Request) {
         let (mut layer, cmake) = (Layer::new(Source::Flags), &self.cmake);
         self.run.add_to(&mut layer, caller, root);
         self.packages.discovery.add_to(&mut layer, caller, root);
@@ -242,7 +269,8 @@ impl Args {
             no_install: self.no_install,
             no_store: self.no_store,
             tested: Vec::new(),
-            explain: self.explain,
+            explain: self.explain.is_some(),
+            is_trial: false,
             timings: self.timings,
             cmake: CmakeFlags {
                 target: cmake.cmake_target.clone(),

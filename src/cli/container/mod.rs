@@ -25,7 +25,7 @@ use crate::workspace::{Workspace, root};
 /// Those that need ROS, the compilers, or the paths and the store of the container's builds.
 const VERBS: [&str; 15] = [
     "build", "bundle", "clean", "doctor", "env", "exec", "export", "graph", "info", "list", "run",
-    "store", "sync", "test", "watch",
+    "store", "sync", "test", "verify", "watch",
 ];
 
 /// Starts the container's command. Ctrl-C is for the program, and must not end bubblewrap, say.

@@ -40,6 +40,8 @@ pub enum Named<'a> {
     WithDependencies(&'a [String]),
     /// With their dependencies, and with those of what `--since` selects.
     ToBuild(&'a [String]),
+    /// Alone. For `--since`, what their tests use counts too.
+    ToTest(&'a [String]),
 }
 
 impl PackageArgs {
@@ -65,12 +67,12 @@ impl PackageArgs {
         named: Named,
     ) -> Result<(Graph, Vec<PackageId>)> {
         let packages = self.discovery.search(caller, workspace)?.run(environment)?;
-        let (Named::Alone(names) | Named::WithDependencies(names) | Named::ToBuild(names)) = named;
+        let (Named::Alone(names) | Named::WithDependencies(names) | Named::ToBuild(names) | Named::ToTest(names)) = named;
         let mut names = Names::exactly(names);
         names.exact.extend(self.selection.this.then(|| THIS.into()));
         let mut filters = self.selection.filters(workspace.build_base())?;
         filters.extend((!names.is_empty()).then_some(match named {
-            Named::Alone(_) => Filter::Select(names),
+            Named::Alone(_) | Named::ToTest(_) => Filter::Select(names),
             Named::WithDependencies(_) | Named::ToBuild(_) => Filter::UpTo(names),
         }));
         let mut ignored = self.discovery.ignored();
@@ -84,7 +86,7 @@ impl PackageArgs {
         ignored.misses(&graph).into_iter().for_each(report::warning);
         tool_flags::check(&caller.strays, &graph)?;
         if !self.selection.since.is_empty() {
-            let ids = since::select(&self.selection.since, caller, workspace, &graph)?;
+            let ids = since::select(&self.selection.since, caller, workspace, &graph, matches!(named, Named::ToTest(_)))?;
             let is_to_build = matches!(named, Named::ToBuild(_));
             filters.push(Filter::Among(if is_to_build { graph.up_to(&ids) } else { ids }));
         }

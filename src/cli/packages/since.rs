@@ -15,10 +15,11 @@ pub fn select(
     caller: &Caller,
     workspace: &Workspace,
     graph: &Graph,
+    counts_tests: bool,
 ) -> Result<Vec<PackageId>> {
     let changes = Changes::since(revisions, workspace, graph, &caller.environment)?;
     changes.warnings.iter().for_each(report::warning);
-    let reached = since::reached(&changes, workspace, graph, &caller.environment);
+    let reached = since::reached(&changes, workspace, graph, &caller.environment, counts_tests);
     let changed = Vec::from_iter(reached.iter().map(|(id, _)| *id));
     let mut above = graph.above(&changed, usize::MAX);
     above.retain(|id| !changed.contains(id));
@@ -41,7 +42,7 @@ pub fn select(
             Cause::Lost(name) => format!("needs {}, which is gone", printable(name)),
             Cause::Setting(file) => format!("{} is a setting", shown(file)),
             Cause::Untraceable(file) => format!("{} may have taken a dependency away", shown(file)),
-            Cause::Unknown(file) => format!("may use {}; no build has shown", shown(file)),
+            Cause::Unknown(file) => format!("may use {}; no build or test has shown", shown(file)),
         };
         report::detail(format_args!("{} ({why})", listed(names)));
     }

@@ -9,7 +9,7 @@ use super::Args;
 use super::command::Restarter;
 use super::untested::Untested;
 use crate::build::{BuildPlan, Overlay, Report, Request};
-use crate::cache::Digest;
+use crate::engine::{Digest};
 use crate::cli::build::as_last_built;
 use crate::cli::console::feed::{self, Line};
 use crate::cli::console::{self, Output, is_interrupted};

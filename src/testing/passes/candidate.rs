@@ -1,23 +1,21 @@
 //! Asking whether one package's pass holds, and noting a new one.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use rayon::prelude::*;
 
 use super::record::{Pass, Record};
 use super::{inputs, stored};
 use crate::build::{Context, Overlay, PRIVATE, Request, TestOptions};
-use crate::cache::{
-    Checkout, FileSet, History, Inspector, Ledger, Moment, Scope, Shortcut, Surveys, Variables,
-    colcon_traces, hash_of,
-};
+use crate::engine::{Checkout, FileSet, History, Inspector, Moment, Scope, Shortcut, Surveys, Variables, hash_of};
+use crate::cache::{Ledger, colcon_traces};
 use crate::exec::Runner;
-use crate::observe::{Places, Trace, Watch};
+use crate::trace::{Places, Trace};
 use crate::package::{Graph, PackageId};
 use crate::relocate::Root;
 use crate::report::{Result, listed};
-use crate::store::{Hit, Key, Store};
+use crate::store::{Action, Hit, Key};
 use crate::system::Environment;
 use crate::system::read::{self, Limit};
 use crate::testing::folder::Folder;
@@ -115,7 +113,8 @@ impl<'a> Passes<'a> {
             .with("its build", [build.as_bytes()])
             .with("its dependencies", BTreeSet::from_iter(needed))
             .with("the arguments", [inputs::arguments(context, self.options).as_bytes()])
-            .with("the variables", inputs::chosen_variables(overlay));
+;
+        let key = inputs::chosen_variables(overlay).fold(key, |key, (name, value)| key.with(&name, [value]));
         // Which domain the tests are lent says nothing.
         let mut environment = environment.clone();
         if isolates {
@@ -151,28 +150,36 @@ impl Candidate<'_> {
         let history = self.in_checkout(inspector, |checkout| checkout.check(&pass.footprint, 1));
         let root = self.passes.root.path();
         let history = history
-            .map_err(|all| all.first().map(|it| it.reason.brief(&self.places.source, root)))?;
+            .map_err(|all| all.first().map(|it| it.change.brief(&self.places.source, root)))?;
         // Failing to keep the new stamps costs only time.
         let _ = self.keep(pass, &history, inspector);
         Ok(())
     }
 
-    /// Has the run watched. Until [`Self::end`] it counts as failed.
-    pub fn begin(&self, runner: &mut Runner) -> Result<Begun> {
+    /// Until [`Self::end`] the run counts as failed.
+    pub fn begin(&self) -> Result<Begun> {
         let before = Record::of(self.context).passed_since_failure;
         Record { passed_since_failure: Some(Vec::new()), pass: None }.save(self.context)?;
-        runner.watch = Some(Watch::new(&self.context.private("watch"), Vec::new())?);
         Ok(Begun { at: Moment::next_on_disk(&self.context.build.join(PRIVATE))?, before })
     }
 
-    /// Notes that the run has passed, unless it returns an input that changed meanwhile.
-    pub fn end(&self, runner: &mut Runner, begun: Begun) -> Result<Option<PathBuf>> {
-        let trace = runner.watch.take().map(|it| it.finish(&self.places, &runner.environment));
+    /// Watches the run. One in which the kernel's watch took a program's privileges is repeated.
+    pub fn watch<T>(&self, runner: &mut Runner, run: impl Fn(&mut Runner) -> T) -> Result<(T, Trace)> {
+        loop {
+            let (outcome, trace) = runner.watching(&self.context.private("watch"), &self.places, Vec::new(), None, &run)?;
+            if !trace.has_disarmed {
+                return Ok((outcome, trace));
+            }
+        }
+    }
+
+    /// Notes that the run has passed, unless it returns why that says nothing of the next.
+    pub fn end(&self, trace: Trace, begun: Begun) -> Result<Option<String>> {
         let own = inputs::arguments(self.context, self.passes.options);
         let with_own = |all: Vec<_>| all.into_iter().filter(|it| *it != own).chain([own]).collect();
         Record { passed_since_failure: begun.before.map(with_own), pass: None }
             .save(self.context)?;
-        self.note_pass(trace.unwrap_or_default(), begun.at)
+        self.note_pass(trace, begun.at)
     }
 
     /// For a run whose filter left out every test, which is neither a pass nor a failure.
@@ -182,33 +189,43 @@ impl Candidate<'_> {
 
     /// So that the store does not bring the pass back once the build folder is gone.
     pub fn note_failure(&self) {
-        self.store().inspect(|store| store.forget_all(&self.key));
+        self.action().inspect(|action| action.forget());
     }
 
-    fn note_pass(&self, trace: Trace, began: Moment) -> Result<Option<PathBuf>> {
+    fn note_pass(&self, trace: Trace, began: Moment) -> Result<Option<String>> {
         let Passes { overlay, graph, .. } = self.passes;
+        if let Some(gap) = trace.gaps().next() {
+            return Ok(Some(gap.into()));
+        }
         let inspector = Inspector::new();
-        let assumed = overlay.coarse_inputs(graph, self.id);
-        let history =
-            inputs::history(trace, assumed, &self.environment, began, &self.scope(&inspector));
-        let taken = self.in_checkout(&inspector, |it| it.take(&history, &self.environment));
-        let Ok(taken) = taken else { return Ok(taken.err()) };
-        let entry = self.store().and_then(|it| stored::save(it, self.context, &self.key, &taken));
-        let (key, footprint) = (self.key.clone(), taken.footprint);
-        self.keep(Pass::new(key, footprint, entry), &history, &inspector).map(|()| None)
+        let folders = overlay.source_folders(&graph[self.id]);
+        let history = inputs::history(trace, folders, &self.environment, began, &self.scope(&inspector));
+        let taken = match self.in_checkout(&inspector, |it| it.take(&history, &self.environment)) {
+            Ok(taken) => taken,
+            Err(input) => return Ok(Some(format!("{} changed meanwhile", overlay.workspace.shown(&input)))),
+        };
+        // Without an entry, the pass serves only this build folder.
+        let entry = self.action().and_then(|action| {
+            let mut outputs = action.outputs(&taken);
+            let results = Folder::of(self.context).files();
+            results.iter().try_for_each(|file| outputs.files.add_alone(file)).ok()?;
+            Some(action.save(&taken, outputs, &[], || true).ok()?.name)
+        });
+        self.keep(Pass::new(self.key.clone(), taken.footprint, entry), &history, &inspector).map(|()| None)
     }
 
-    fn store(&self) -> Option<&Store> {
-        self.passes.overlay.store.as_ref().filter(|_| self.context.may_use_store())
+    fn action(&self) -> Option<Action<'_>> {
+        let store = self.passes.overlay.store.as_ref().filter(|_| self.context.may_use_store())?;
+        Some(self.context.action(store, self.key.clone()))
     }
 
     /// Takes a pass from the store, if one holds.
     fn restore(&self, inspector: &Inspector) -> bool {
-        let hit = self.store().and_then(|store| {
-            self.in_checkout(inspector, |it| stored::restore(store, self.context, &self.key, it))
+        let hit = self.action().and_then(|action| {
+            self.in_checkout(inspector, |it| stored::restore(&action, self.context, it))
         });
         hit.is_some_and(|Hit { manifest, history, receipt, .. }| {
-            let pass = Pass::new(manifest.key, manifest.footprint, Some(receipt.name));
+            let pass = Pass::new(self.key.clone(), manifest.footprint, Some(receipt.name));
             self.keep(pass, &history, inspector).is_ok()
         })
     }
@@ -235,6 +252,6 @@ impl Candidate<'_> {
 
     fn in_checkout<T>(&self, inspector: &Inspector, work: impl FnOnce(&Checkout) -> T) -> T {
         let (Passes { root, surveys, .. }, home) = (self.passes, self.environment.home());
-        work(&Checkout::new(&self.scope(inspector), root, home, &self.ledger, surveys))
+        work(&Checkout::new(&self.scope(inspector), root, home, &self.ledger.files, surveys))
     }
 }

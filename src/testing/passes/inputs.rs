@@ -1,23 +1,19 @@
 //! What counts as an input of a package's tests.
 
 use std::collections::HashSet;
-use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use crate::build::{Context, Overlay, Retest, TestOptions};
-use crate::cache::{History, Moment, Phase, Run, Scope, hash_of};
-use crate::observe::{Aspect, Input, Seen, Task, Trace, Zone, variable_counts};
+use crate::engine::{History, Moment, Phase, Run, Scope, hash_of};
+use crate::trace::{Aspect, Input, Seen, Task, Trace, Zone};
 use crate::system::Environment;
 
 /// Variables that test tools, middleware and the C library read by ways that may go unseen.
 const FAMILIES: [&str; 6] = ["CTEST_", "GTEST_", "LC_", "PYTEST_", "RMW_", "ROS_"];
 /// No build counts these, but a test may turn on them.
-const SURROUNDINGS: [&str; 5] = ["DISPLAY", "LANG", "LANGUAGE", "XDG_CONFIG_HOME", "XDG_DATA_HOME"];
+const SURROUNDINGS: [&str; 8] = ["DISPLAY", "LANG", "LANGUAGE", "PYTHONDEVMODE", "PYTHONIOENCODING", "PYTHONWARNINGS", "XDG_CONFIG_HOME", "XDG_DATA_HOME"];
 const NARROWING: [&str; 2] = ["GTEST_FILTER", "PYTEST_ADDOPTS"];
-
-/// Where ROS and middleware keep logs and shared memory, which no run finds as the last left them.
-const SCRATCH_VARIABLES: [&str; 2] = ["ROS_HOME", "ROS_LOG_DIR"];
 
 /// Of all that says which tests run, and how.
 pub fn arguments(context: &Context, options: &TestOptions) -> blake3::Hash {
@@ -35,50 +31,46 @@ pub fn arguments(context: &Context, options: &TestOptions) -> blake3::Hash {
     hash_of(postcard::to_stdvec(&all))
 }
 
-/// Those that count whether or not a test asks for them, each name followed by its value.
-pub fn chosen_variables(overlay: &Overlay) -> impl Iterator<Item = Vec<u8>> {
+/// Those that count whether or not a test asks for them.
+pub fn chosen_variables(overlay: &Overlay) -> impl Iterator<Item = (String, Vec<u8>)> {
     let is_chosen = |name: &[u8]| {
         FAMILIES.iter().any(|family| name.starts_with(family.as_bytes()))
             || SURROUNDINGS.iter().any(|it| it.as_bytes() == name)
-            || overlay.secrets.has(OsStr::from_bytes(name))
-            || overlay.workspace.settings.env.keys().any(|it| it.as_str().as_bytes() == name)
     };
     let chosen = overlay.outline.iter().filter(move |(name, _)| is_chosen(name.as_bytes()));
-    chosen.flat_map(|(name, value)| [name, value]).map(|text| overlay.roots.portable(text))
+    chosen.map(|(name, value)| (name.display().to_string(), overlay.roots.portable(value)))
 }
 
-/// What a run that `began` then has used, with the `assumed` inputs.
+/// What a run that `began` then has used, with the listings of these `folders`, by which the
+/// tool that runs the tests is chosen.
 pub fn history(
     trace: Trace,
-    mut assumed: Vec<Input>,
+    folders: Vec<PathBuf>,
     environment: &Environment,
     began: Moment,
     scope: &Scope,
 ) -> History {
-    let Trace { tasks, inputs, sought, written, .. } = trace;
-    if tasks.iter().any(|task| task.gap.is_some()) {
-        let names = environment.iter().filter_map(|(name, _)| name.to_str());
-        let names = names.filter(|name| variable_counts(name));
-        assumed.extend(names.map(|name| Input::new(Aspect::Variable, name)));
-    }
+    let Trace { tasks, inputs, sought, written, amended, .. } = trace;
     let used = HashSet::<_>::from_iter(tasks.iter().flat_map(|task| &task.inputs).copied());
     let scratch = Scratch::new(environment, &written);
     let counts = |Input { aspect, path }: &Input| {
-        !aspect.is_on_disk()
+        !(aspect.is_on_disk() || *aspect == Aspect::Mentions)
             || match scope.places.zone(path) {
-                Zone::Noise | Zone::Build => false,
+                Zone::Private | Zone::Kernel | Zone::Build => false,
                 Zone::Outside => !scratch.holds(*aspect, path),
                 Zone::Install | Zone::Source => true,
             }
     };
     let seen = (0..).zip(inputs).filter(|(at, it)| used.contains(at) && counts(&it.input));
-    let assumed = (assumed.into_iter()).map(|input| Seen {
-        input,
+    let assumed = folders.into_iter().map(|folder| Seen {
+        input: Input::new(Aspect::Names, folder),
         program: "the tests".into(),
         existed: None,
         is_overtaken: false,
     });
-    let inputs = Vec::from_iter(seen.map(|(_, it)| with_its_size(it)).chain(assumed));
+    // The next run will find what this one has left in a file that it read, such as a database.
+    let seen = seen.map(|(_, it)| Seen { is_overtaken: amended.contains(&it.input.path), ..it });
+    let inputs = Vec::from_iter(seen.chain(assumed));
     let tasks = vec![Task { inputs: (0..inputs.len() as u32).collect(), ..Task::default() }];
 
     let run = Run {
@@ -94,15 +86,6 @@ pub fn history(
     history
 }
 
-/// A look at a file also tells its size, which a test may judge it by. The system's are exempt.
-fn with_its_size(mut seen: Seen) -> Seen {
-    let Input { aspect, path } = &mut seen.input;
-    if *aspect == Aspect::Kind && !path.starts_with("/usr") && path.is_file() {
-        *aspect = Aspect::Contents;
-    }
-    seen
-}
-
 /// The places outside the package that tests only use for a while.
 struct Scratch<'a> {
     folders: Vec<PathBuf>,
@@ -112,8 +95,10 @@ struct Scratch<'a> {
 
 impl<'a> Scratch<'a> {
     fn new(environment: &Environment, written: &'a HashSet<PathBuf>) -> Self {
-        let named = SCRATCH_VARIABLES.iter().filter_map(|name| environment.non_empty(name));
-        let usual = [environment.home().join(".ros"), "/dev/shm".into()];
+        // ROS's logs and the middleware's shared memory, which no run finds as the last left them.
+        let home = environment.non_empty("ROS_HOME").map_or(environment.home().join(".ros"), Into::into);
+        let named = environment.non_empty("ROS_LOG_DIR").into_iter();
+        let usual = [home.join("log"), "/dev/shm".into()];
         let touched = written.iter().flat_map(|path| path.ancestors()).collect();
         Self { folders: named.map(PathBuf::from).chain(usual).collect(), touched }
     }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::build::{Context, PRIVATE};
-use crate::cache::{FileSet, Footprint, Shortcut};
+use crate::engine::{FileSet, Footprint, Moment, Shortcut};
 use crate::store::Key;
 use crate::system::Sealed;
 use crate::system::read::{self, Limit};
@@ -32,7 +32,7 @@ pub struct Pass {
 }
 
 impl Sealed for Record {
-    const HEADER: &str = "devros pass 1\n";
+    const HEADER: &str = "devros pass 2\n";
 }
 
 impl Record {
@@ -59,6 +59,15 @@ pub fn stored_pass(build: &Path) -> Option<String> {
 /// What that pass used inside the workspace, from its root.
 pub fn used_by_pass(build: &Path) -> Vec<PathBuf> {
     read_in(build).pass.iter().flat_map(|it| it.footprint.inside()).map(Path::to_owned).collect()
+}
+
+/// The same, if no input that it had there has been touched since. Only then would the next run
+/// use the same.
+pub fn used_by_current_pass(build: &Path, root: &Path) -> Option<Vec<PathBuf>> {
+    let (pass, saved) = (read_in(build).pass?, Moment::of_change(&file_in(build))?);
+    let used = Vec::from_iter(pass.footprint.inside().map(|it| root.join(it)));
+    let is_touched = |path: &PathBuf| path.is_file() && Moment::of_change(path) > Some(saved);
+    (!used.iter().any(is_touched)).then_some(used)
 }
 
 fn read_in(build: &Path) -> Record {

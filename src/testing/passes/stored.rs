@@ -1,40 +1,20 @@
-//! A pass as an entry of the store, whose files are the results.
+//! Putting the results of a pass from the store in place of the last ones.
 
 use std::io;
 use std::path::PathBuf;
-use std::time::Duration;
 
 use crate::build::Context;
-use crate::cache::{Checkout, Taken};
+use crate::engine::Checkout;
 use crate::report::Result;
-use crate::store::{Gathering, Hit, Key, Kind, Lookup, Manifest, Place, Store, Taker};
+use crate::store::{Action, Hit, Kind, Manifest, Place, Taker};
 use crate::system::guard;
 use crate::testing::Verdict;
 use crate::testing::folder::Folder;
 
-/// Returns the entry's name. Without one, the pass serves only this build folder.
-pub fn save(store: &Store, context: &Context, key: &Key, taken: &Taken) -> Option<String> {
-    let mut gathering =
-        Gathering::new(&context.prefix, &context.build, &store.root, &taken.sources);
-    Folder::of(context).files().iter().try_for_each(|file| gathering.add_alone(file)).ok()?;
-    let manifest = Manifest {
-        key: key.clone(),
-        footprint: taken.footprint.clone(),
-        binding: context.binding(store, taken.binding.clone()).or(gathering.binding.take()),
-        items: gathering.items(),
-        hooks: Vec::new(),
-        duration: Duration::ZERO,
-    };
-    store
-        .save(manifest, |item| gathering.locate(item), &[], || true)
-        .ok()
-        .map(|receipt| receipt.name)
-}
-
-/// Puts the results of a pass that holds in place of the last ones.
-pub fn restore(store: &Store, context: &Context, key: &Key, checkout: &Checkout) -> Option<Hit> {
+/// `None` if no pass holds.
+pub fn restore(action: &Action, context: &Context, checkout: &Checkout) -> Option<Hit> {
     let staging = Staging(context);
-    let hit = Lookup::new(store, key, checkout, Some(&staging), false).run();
+    let hit = action.look_up(checkout, Some(&staging), false).ok();
     let hit = hit.filter(|hit| staging.put_in_place(&hit.manifest).is_ok());
     guard::remove_built(&staging.folder()).ok().and(hit)
 }

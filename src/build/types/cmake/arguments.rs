@@ -24,6 +24,8 @@ impl Arguments {
     pub fn of(kind: &Cmake, context: &Context) -> Self {
         let build = &context.workspace.settings.build;
         let mut words = vec![define("BUILD_TESTING", "ON")];
+        // `export(PACKAGE)` would note the build folder in `~/.cmake`, where other builds then find it.
+        words.push(define("CMAKE_EXPORT_NO_PACKAGE_REGISTRY", "ON"));
         words.extend((kind.defaults)(context));
         for language in ["C", "CXX"] {
             let name = format!("CMAKE_{language}_COMPILER_LAUNCHER");

@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 
 use super::cache::cached;
 use super::generated::GENERATED;
-use crate::observe::{RuleId, targets_in};
+use crate::trace::{RuleId};
+use crate::tools::{targets_in};
 use crate::system::{Environment, paths, read};
 
 /// Where the generator keeps each target's files.

@@ -20,7 +20,7 @@ use crate::build::types::cmake::read::generated::{GENERATED, text_of};
 use crate::build::types::cmake::read::opening::Opening;
 use crate::build::{Context, PRIVATE};
 use crate::exec::{Invocation, Runner, Stage};
-use crate::observe::Excerpt;
+use crate::trace::{Excerpt};
 use crate::report::Result;
 use crate::system::write::{self, Mode};
 use crate::system::{Environment, locked, read};
@@ -100,7 +100,7 @@ impl Detections {
         }
         // If the probe fails, so will the package, and with better words.
         let probe = slot.get_or_init(|| probe(question, runner)).as_ref()?;
-        runner.watch.as_mut()?.add(&probe.notes);
+        runner.watch.as_mut()?.add(&probe.notes)?;
         copy_answer(&probe.folder.path().join("build"), build, runner).ok()
     }
 }

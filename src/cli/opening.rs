@@ -1,0 +1,45 @@
+//! The opening of a build, which every verb that builds shares.
+
+use std::time::Instant;
+
+use super::console::{self, Output};
+use super::Caller;
+use crate::build::{BuildPlan, Overlay, Request};
+use crate::exec::Lock;
+use crate::package::{Graph, PackageId};
+use crate::report::{self, Error, Result};
+use crate::workspace::Workspace;
+
+/// A workspace that is locked, and fit to build in.
+pub struct Opening {
+    pub lock: Lock,
+    pub overlay: Overlay,
+    /// When the verb began, for its summary.
+    pub clock: Instant,
+}
+
+impl Opening {
+    pub fn new(caller: &Caller, workspace: Workspace) -> Result<Self> {
+        Self::warning(caller, workspace, |it| report::warning(it))
+    }
+
+    /// The overlay is read after the lock is taken, since whoever held that may have changed the tree.
+    pub fn warning(caller: &Caller, workspace: Workspace, warn: impl Fn(&Error)) -> Result<Self> {
+        let clock = Instant::now();
+        let lock = caller.lock(&workspace)?;
+        let overlay = caller.overlay(workspace)?;
+        overlay.preflight(warn)?;
+        Ok(Self { lock, overlay, clock })
+    }
+
+    pub fn plan<'a>(&'a self, graph: &'a Graph, ids: &[PackageId], request: &'a Request) -> BuildPlan<'a> {
+        BuildPlan::new(&self.overlay, graph, ids, request, Some(&self.lock))
+    }
+
+    /// Builds those of the packages that are out of date. Returns the exit code.
+    pub fn build(&self, graph: &Graph, ids: &[PackageId], request: &Request, output: Output) -> Result<u8> {
+        let plan = self.plan(graph, ids, request);
+        plan.preflight()?;
+        console::build(&plan, &self.lock, output, self.clock)
+    }
+}

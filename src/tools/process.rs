@@ -1,0 +1,58 @@
+//! The first reading of a log, in which each process gets its rules and they survey what it did.
+
+use foldhash::{HashMap, HashSet};
+
+use super::known;
+use super::machine;
+use super::rule::{Findings, Setting};
+use super::tool::Tool;
+use crate::trace::{Aspect, DEVROS, Log, Note, ProcessId, Start};
+
+pub struct Process {
+    pub tool: Box<dyn Tool>,
+    pub findings: Findings,
+}
+
+#[derive(Default)]
+pub struct Survey {
+    pub processes: HashMap<ProcessId, Process>,
+    /// The process ids of the commands that devros has started.
+    pub commands: HashSet<u32>,
+    /// The signals that the run's processes have sent to each other.
+    pub signals: HashSet<i32>,
+}
+
+impl Survey {
+    /// Fails if the log is damaged, and then has surveyed as much as could be read.
+    pub fn of(&mut self, log: &Log, setting: &Setting) -> std::io::Result<()> {
+        let outcome = log.read(|id, note| {
+            match &note {
+                Note::Start(start) => self.start(id, start),
+                Note::Signal(signal) => _ = self.signals.insert(*signal),
+                _ => {}
+            }
+            if let Some(Process { tool, findings }) = self.processes.get_mut(&id) {
+                tool.survey(&note, setting, findings);
+            }
+        });
+        for Process { tool, findings } in self.processes.values_mut() {
+            tool.conclude(setting, findings);
+        }
+        outcome
+    }
+
+    fn start(&mut self, id: ProcessId, start: &Start) {
+        let (mut tool, mut findings) = (known::tool_for(start), Findings::default());
+        if let Some(parent) = self.processes.get_mut(&start.parent) {
+            parent.tool.adopt(start, &mut tool, &mut findings);
+        }
+        if start.parent == DEVROS {
+            self.commands.insert(start.pid);
+        }
+        // As in `-march=native`, with which a compiler asks the processor itself.
+        if start.arguments.iter().any(|it| it.as_encoded_bytes().ends_with(b"=native")) {
+            findings.count(Aspect::Machine, machine::PROCESSOR);
+        }
+        self.processes.insert(id, Process { tool, findings });
+    }
+}

@@ -1,0 +1,76 @@
+// Asking devros what it needs of the library in this program. `../server.rs` has the other end.
+
+#include "preload.h"
+
+#include <linux/filter.h>
+#include <sys/prctl.h>
+#include <sys/socket.h>
+#include <sys/un.h>
+
+// Older headers lack these.
+enum { SET_FILTER = 1, ALL_THREADS = 1 | 16, NEW_LISTENER = 8, WAITS_UNLESS_KILLED = 32 };
+
+struct answer {
+    uint64_t needs;
+    // It comes with KERNEL.
+    struct sock_filter filter[128];
+};
+
+#define PATIENTLY(...)                                                    \
+    ({                                                                    \
+        long result;                                                      \
+        while ((result = unnoted(__VA_ARGS__)) < 0 && errno == EINTR) {} \
+        result;                                                           \
+    })
+
+// Returns the descriptor on which the kernel reports the calls that the filter picks.
+static long install(struct sock_fprog filter) {
+    long flags = ALL_THREADS | NEW_LISTENER | WAITS_UNLESS_KILLED, listener;
+    while ((listener = unnoted(SYS_seccomp, SET_FILTER, flags, &filter)) < 0) {
+        if (errno == EINVAL && flags & WAITS_UNLESS_KILLED) {
+            flags &= ~WAITS_UNLESS_KILLED;
+        } else if (errno != EACCES || unnoted(SYS_prctl, PR_GET_NO_NEW_PRIVS) != 0 ||
+                   unnoted(SYS_prctl, PR_SET_NO_NEW_PRIVS, 1) != 0) {
+            break;
+        }
+    }
+    return listener;
+}
+
+static void hand_over(long line, int listener) {
+    struct {
+        struct cmsghdr head;
+        int file;
+    } control = {{.cmsg_len = CMSG_LEN(sizeof listener), .cmsg_level = SOL_SOCKET, .cmsg_type = SCM_RIGHTS}, listener};
+    struct iovec text = {"", 1};
+    struct msghdr message = {.msg_iov = &text, .msg_iovlen = 1, .msg_control = &control, .msg_controllen = sizeof control};
+    PATIENTLY(SYS_sendmsg, line, &message, MSG_NOSIGNAL);
+    unnoted(SYS_close, listener);
+}
+
+// `start` is where the note of this program's start is. KERNEL is set only if the kernel watches.
+unsigned ask_devros(uint64_t start) {
+    // An abstract name: a zero, and then the inode of the log.
+    struct sockaddr_un address = {.sun_family = AF_UNIX};
+    char *inode = append(address.sun_path + 1, "devros-");
+    memcpy(inode, watch_entry + sizeof WATCH + DIGITS, DIGITS);
+    struct answer answer;
+    long line = unnoted(SYS_socket, AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC), size = 0;
+    if (line >= 0 && PATIENTLY(SYS_connect, line, &address, inode + DIGITS - (char *)&address) == 0 &&
+        PATIENTLY(SYS_sendto, line, &start, sizeof start, MSG_NOSIGNAL) > 0) {
+        size = PATIENTLY(SYS_read, line, &answer, sizeof answer);
+    }
+    unsigned granted = size >= (long)sizeof answer.needs ? answer.needs : 0;
+    size_t length = granted & KERNEL ? (size - sizeof answer.needs) / sizeof *answer.filter : 0;
+    // With no filter, the kernel is watching already.
+    if (length > 0) {
+        long listener = install((struct sock_fprog){length, answer.filter});
+        if (listener >= 0) {
+            hand_over(line, listener);
+        } else {
+            granted &= ~KERNEL;
+        }
+    }
+    if (line >= 0) unnoted(SYS_close, line);
+    return granted;
+}

@@ -1,0 +1,100 @@
+// Starting and ending in a process.
+
+#include "preload.h"
+
+#include <sys/auxv.h>
+
+// Where the kernel has put the number of arguments, and after it the arguments, the variables and
+// the pairs of the auxiliary vector.
+extern void *__libc_stack_end;
+
+unsigned needs;
+
+// It is found from its end, because a loader that is run as a command writes over the number of
+// arguments before glibc 2.36.
+static char **first_environment(void) {
+    enum { LAST_TYPE = 4095 };
+    unsigned long *word = __libc_stack_end, random = OF_LIBC(getauxval)(AT_RANDOM);
+    while (word[0] != AT_RANDOM || word[1] != random) word++;
+    while (word[-2] != AT_NULL && word[-2] <= LAST_TYPE) word -= 2;
+    // Each variable that has been unset has left one more null.
+    while (!word[-1]) word--;
+    while (word[-1]) word--;
+    return (char **)word;
+}
+
+// A loader that is run as a command skips its own arguments, and puts a new number after them.
+static char **arguments_before(char **environment) {
+    char **end = environment - 1;
+    long count = 0;
+    while ((long)end[-count - 1] != count) count++;
+    return end - count;
+}
+
+static void start(void) {
+    char **environment = first_environment(), **arguments = arguments_before(environment);
+    const char *watch = hide_variable(environment, WATCH), *rule = hide_variable(environment, RULE);
+    const char *next = hide_variable(environment, BECOME);
+    if (!watch) return;
+
+    // A library that has started before this one may have set a variable, which copies the list.
+    char **copy = environ != environment ? environ : NULL;
+    hide_variable(copy, WATCH);
+    hide_variable(copy, RULE);
+    bool has_log = open_log(watch);
+    if (has_log) {
+        char program[PATH_MAX];
+        long length = unnoted(SYS_readlinkat, AT_FDCWD, "/proc/self/exe", program, sizeof program - 1);
+        program[length > 0 ? length : 0] = '\0';
+        needs = ask_devros(note_start(next ? BLIND_START : START, watch, rule, next ? next : program, arguments));
+    }
+    hide_additions(copy, needs & TARGETS);
+    hide_additions(environment, needs & TARGETS);
+    if (next) become(next, arguments, environment);
+    if (!has_log) return;
+
+    note_libraries();
+    // A script's interpreter, and the script or program, by the paths that led to them.
+    if (arguments[0] && arguments[0][0] == '/') note_path(LOAD, AT_FDCWD, arguments[0]);
+    note_path(READ, AT_FDCWD, (const char *)OF_LIBC(getauxval)(AT_EXECFN));
+    if (needs & FORMER_TIMES) show_former_times();
+}
+
+// Other libraries start before this one, and may read files too. So the first call starts it.
+bool is_watching(void) {
+    static bool has_started;
+    if (!has_started && !__atomic_test_and_set(&has_started, __ATOMIC_RELAXED)) {
+        int saved = errno;
+        start();
+        errno = saved;
+    }
+    return is_log_open();
+}
+
+__attribute__((constructor)) static void before_main(void) {
+    if (is_watching()) watch_interpreter();
+}
+
+// The last chances to see which libraries the program has loaded.
+
+__attribute__((destructor)) static void after_main(void) { note_libraries(); }
+
+STAND_IN(void, _exit, int status) {
+    note_libraries();
+    REAL(_exit)(status);
+}
+
+STAND_IN(void, _Exit, int status) {
+    note_libraries();
+    REAL(_Exit)(status);
+}
+
+STAND_IN(void, quick_exit, int status) {
+    note_libraries();
+    REAL(quick_exit)(status);
+}
+
+STAND_IN(int, dlclose, void *library) {
+    note_libraries();
+    return REAL(dlclose)(library);
+}

@@ -57,9 +57,17 @@ impl<'a> Clean<'a> {
 
         let going = Vec::from_iter(packages.iter().map(|it| it.name().clone()));
         let paths = packages.iter().flat_map(|made| made.paths(&going)).collect();
-        let cleaned = sources.iter().map(|it| it.0.clone()).filter(|it| known.contains(it)).collect();
-        let mut this =
-            Self { overlay, packages, cleaned, common: Vec::new(), is_total, paths, staying: Vec::new() };
+        let cleaned =
+            sources.iter().map(|it| it.0.clone()).filter(|it| known.contains(it)).collect();
+        let mut this = Self {
+            overlay,
+            packages,
+            cleaned,
+            common: Vec::new(),
+            is_total,
+            paths,
+            staying: Vec::new(),
+        };
         if is_total {
             this.add_common();
         } else {

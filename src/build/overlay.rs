@@ -18,7 +18,6 @@ use super::{Context, Request, instrument};
 use crate::cache::{Assessment, Db};
 use crate::engine::{Digest, Inspector, Roots, Scope, Variables};
 use crate::env::{self, Applied, Plan, Problem, ScriptRunner, Secrets, Supplements};
-use crate::trace::{Places};
 use crate::package::{Graph, Package, PackageId, PackageName};
 use crate::prefix::{self, Layout, Prefix, Underlay};
 use crate::report::Result;
@@ -27,6 +26,7 @@ use crate::store::{self, Store};
 use crate::system::read::{self, Limit};
 use crate::system::{Environment, locked, mark};
 use crate::tools;
+use crate::trace::Places;
 use crate::workspace::{CHOICES_VARIABLE, PROFILE_VARIABLE, Profile, Workspace};
 
 pub struct Overlay {

@@ -6,12 +6,12 @@ use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
-use crate::cache::{Db};
+use crate::cache::Db;
 use crate::env;
-use crate::tools::{is_library};
 use crate::package::PackageName;
 use crate::prefix::{Layout, Prefix};
 use crate::report::{Error, Result, did_you_mean};
+use crate::tools::is_library;
 use crate::workspace::Workspace;
 
 /// Folders below `lib/PACKAGE`.

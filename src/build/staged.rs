@@ -4,7 +4,7 @@ use std::io;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
-use crate::engine::{hash_of_file};
+use crate::engine::hash_of_file;
 use crate::system::write;
 
 /// Whether `target` has the same mode and contents already. If it stays, it keeps its timestamp, so

@@ -5,9 +5,9 @@ use std::os::unix::fs::MetadataExt;
 use std::path::PathBuf;
 
 use super::{BuildPlan, Overlay};
-use crate::engine::{Digest};
-use crate::trace::{Aspect, Input, Zone};
+use crate::engine::Digest;
 use crate::package::{Package, PackageId};
+use crate::trace::{Aspect, Input, Zone};
 
 impl BuildPlan<'_> {
     /// What these packages' builds have read outside their own sources and the outputs. In the

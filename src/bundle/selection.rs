@@ -6,8 +6,8 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use crate::build::Overlay;
-use crate::engine::{Content};
-use crate::cache::{Ledger};
+use crate::cache::Ledger;
+use crate::engine::Content;
 use crate::package::{Category, Graph, PackageId};
 use crate::relocate::Linkage;
 use crate::report::{Error, Result, printable};

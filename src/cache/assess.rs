@@ -5,11 +5,11 @@ use std::borrow::Cow;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use super::{Db, Fingerprint, Ledger, Part, Reason, RebuildLevel, Record, Restored};
 use crate::engine::InputChange;
 use crate::engine::{Change, History, Scope, Shortcut};
-use super::{Db, Fingerprint, Ledger, Part, Reason, RebuildLevel, Record, Restored};
-use crate::trace::{Aspect};
 use crate::package::PackageName;
+use crate::trace::Aspect;
 
 /// colcon writes one of these in the build folder as it starts on a package. devros removes them.
 pub fn colcon_traces(build: &Path) -> impl Iterator<Item = PathBuf> {
@@ -48,7 +48,11 @@ impl Assessment {
             (None, None) => this.reasons.push(Reason::NeverBuilt),
             (_, ledger) => {
                 let is_earlier = db.has_earlier_record(package);
-                this.reasons.push(if is_earlier { Reason::EarlierRelease } else { Reason::NoRecord });
+                this.reasons.push(if is_earlier {
+                    Reason::EarlierRelease
+                } else {
+                    Reason::NoRecord
+                });
                 this.ledger = ledger.unwrap_or_default();
             }
         }
@@ -83,12 +87,14 @@ impl Assessment {
             (record.marker, self.stamps_moved) = (now, true);
         }
         if let Some(now) = record.extras.again(root, scope.inspector) {
-            self.reasons.extend(record.extras.changes(&now).map(|(path, change)| Reason::Input(InputChange {
-                aspect: Aspect::Output,
-                path: path.to_owned(),
-                change,
-                program: String::new(),
-            })));
+            self.reasons.extend(record.extras.changes(&now).map(|(path, change)| {
+                Reason::Input(InputChange {
+                    aspect: Aspect::Output,
+                    path: path.to_owned(),
+                    change,
+                    program: String::new(),
+                })
+            }));
             (record.extras, self.stamps_moved) = (now, true);
         }
     }
@@ -169,7 +175,11 @@ impl Assessment {
         self.reasons.retain(|it| !matches!(it, Reason::Fact { .. } | Reason::Input { .. }));
         match built {
             Some((before, mut history)) => {
-                self.reasons.extend(before.differences(fingerprint).chain(history.check(scope).into_iter().map(Reason::Input)));
+                self.reasons.extend(
+                    before
+                        .differences(fingerprint)
+                        .chain(history.check(scope).into_iter().map(Reason::Input)),
+                );
                 self.reasons.push(Reason::Restored(RebuildLevel::Build));
                 self.history = Some(history);
             }

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use crate::engine::{Digest};
-use super::{Ledger};
+use super::Ledger;
+use crate::engine::Digest;
 use crate::package::PackageName;
 
 /// It only grows, so a package that it names may have given the file up since.

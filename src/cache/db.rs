@@ -9,8 +9,8 @@ use std::sync::Mutex;
 
 use super::claims::Claims;
 use super::ledger::FirstLedger;
-use crate::engine::{Digest, History};
 use super::{Dismissed, Ledger, Receipt, Record, Restored};
+use crate::engine::{Digest, History};
 use crate::package::PackageName;
 use crate::system::guard::{self, Proof};
 use crate::system::read::{self, Limit};
@@ -277,50 +277,41 @@ fn load<T: Sealed>(file: &Path) -> Option<T> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::engine::{Phase};
+    use crate::engine::Phase;
 
-    const SAMPLE_RECORD: &[u8] = include_bytes!("../../tests/formats/record-1");
-    const SAMPLE_RECORD_2: &[u8] = include_bytes!("../../tests/formats/record-2");
-    const SAMPLE_RECORD_3: &[u8] = include_bytes!("../../tests/formats/record-3");
-    const SAMPLE_HISTORY: &[u8] = include_bytes!("../../tests/formats/history-1");
-    const SAMPLE_RESTORED: &[u8] = include_bytes!("../../tests/formats/restored-1");
-    const SAMPLE_LEDGER: &[u8] = include_bytes!("../../tests/formats/ledger-1");
-    const SAMPLE_LEDGER_2: &[u8] = include_bytes!("../../tests/formats/ledger-2");
+    /// The sample, after checking that it is written back as it was read.
+    fn open<T: Sealed>(name: &str) -> Option<T> {
+        let bytes = std::fs::read(Path::new("tests/formats").join(name)).unwrap();
+        T::unseal(&bytes).inspect(|value| assert_eq!(value.seal().unwrap(), bytes, "{name}"))
+    }
 
     #[test]
     fn the_stored_samples_open_whole() {
-        let record = EarlierRecord::unseal(SAMPLE_RECORD).unwrap();
-        assert!(record.names(Path::new("/usr/bin/sh")));
-        assert_eq!(record.seal().unwrap(), SAMPLE_RECORD);
-
-        let record = SecondRecord::unseal(SAMPLE_RECORD_2).unwrap();
-        assert_eq!(record.seal().unwrap(), SAMPLE_RECORD_2);
-
-        let record = Record::unseal(SAMPLE_RECORD_3).unwrap();
+        let record: Record = open("record-3").unwrap();
         assert!(record.is_installed && record.flags == ["--symlink-install"]);
-        assert_eq!(record.seal().unwrap(), SAMPLE_RECORD_3);
 
-        let history = History::unseal(SAMPLE_HISTORY).unwrap();
-        assert!(
-            history[Phase::Build].entries.iter().any(|it| it.input.path.ends_with("src/a/data"))
-        );
+        let history: History = open("history-2").unwrap();
+        assert!(history[Phase::Build].read().any(|it| it.ends_with("src/a/data")));
         assert!(history[Phase::Build].outputs().any(|it| it.ends_with("build/a/copy")));
-        assert_eq!(history.seal().unwrap(), SAMPLE_HISTORY);
 
-        let restored = Restored::unseal(SAMPLE_RESTORED).unwrap();
-        assert!(restored.built.is_some() && restored.placed == ["made"].map(PathBuf::from));
-        assert_eq!(restored.seal().unwrap(), SAMPLE_RESTORED);
+        let restored: Restored = open("restored-2").unwrap();
+        assert!(restored.built.is_some() && !restored.placed.is_empty());
 
-        let first = FirstLedger::unseal(SAMPLE_LEDGER).unwrap();
-        assert_eq!(first.seal().unwrap(), SAMPLE_LEDGER);
-        let ledger = Ledger::from(first);
+        let dismissed: Dismissed = open("dismissed-1").unwrap();
+        assert_eq!(dismissed.all()[Path::new("/dev/null")].reason, "it holds nothing of its own");
+
+        let ledger = Ledger::from(open::<FirstLedger>("ledger-1").unwrap());
         assert_eq!(ledger.links().collect::<Vec<_>>(), [(Path::new("a/link"), Path::new("file"))]);
 
-        let ledger = Ledger::unseal(SAMPLE_LEDGER_2).unwrap();
-        assert_eq!(
-            [&ledger.unproven[..], &ledger.seeded].concat(),
-            ["a/signed", "a/db"].map(PathBuf::from)
-        );
-        assert_eq!(ledger.seal().unwrap(), SAMPLE_LEDGER_2);
+        let ledger: Ledger = open("ledger-2").unwrap();
+        assert_eq!(ledger.unproven, [Path::new("a/signed")]);
+        assert_eq!(ledger.seeded, [Path::new("a/db")]);
+    }
+
+    #[test]
+    fn the_caches_of_earlier_releases_count_as_missing() {
+        assert_eq!([open::<Record>("record-1"), open("record-2")], [None, None]);
+        assert_eq!(open::<History>("history-1"), None);
+        assert_eq!(open::<Restored>("restored-1"), None);
     }
 }

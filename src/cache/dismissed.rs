@@ -39,6 +39,8 @@ impl Dismissed {
         for (path, dismissal) in &newer {
             groups.entry(dismissal).or_default().push(path);
         }
-        Self(groups.into_iter().map(|(why, paths)| (why.clone(), Paths::from_iter(paths))).collect())
+        Self(
+            groups.into_iter().map(|(why, paths)| (why.clone(), Paths::from_iter(paths))).collect(),
+        )
     }
 }

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use super::Fingerprint;
 use crate::engine::{Digest, FileSet, History, Roots, Shortcut, hash_of, raw_path};
-use super::{Fingerprint};
-use crate::trace::{Places};
+use crate::trace::Places;
 
 /// It exists only while the build folder matches it: a build withdraws it before its first action.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]

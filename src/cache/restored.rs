@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Fingerprint};
+use super::Fingerprint;
 use crate::engine::{History, raw_path};
 
 /// While a package has one, its record and history describe only what is installed.

@@ -10,7 +10,6 @@ use super::build::{RunArgs, as_last_built};
 use super::opening::Opening;
 use super::packages::{self, Named, PackageArgs};
 use super::{Caller, console, profile};
-use crate::build::BuildPlan;
 use crate::bundle::{self, Changes, Destination, MANIFEST_FILE, Report};
 use crate::report::{self, Error, Result, count, listed, printable, seconds};
 use crate::system::paths;

@@ -5,12 +5,12 @@ use std::time::Instant;
 
 use super::Caller;
 use super::build::as_last_built;
-use super::console::{self, Output};
+use super::console::Output;
 use super::opening::Opening;
 use super::packages::{self, Named, PackageArgs};
 use super::profile::{self, ProfileArgs};
 use super::run::activation;
-use crate::build::{BuildPlan, Overlay};
+use crate::build::Overlay;
 use crate::export::{cmake, vscode};
 use crate::package::Graph;
 use crate::report::{self, Error, Result, count};

@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use super::build::{BaseArgs, as_last_built};
 use super::words::whole;
 use super::{Caller, packages, profile};
-use crate::cache::{Db};
+use crate::cache::Db;
 use crate::exec::Logs;
 use crate::exec::past_logs::{self, PastLog};
 use crate::package::{PackageName, Previous};

@@ -2,8 +2,8 @@
 
 use std::time::Instant;
 
-use super::console::{self, Output};
 use super::Caller;
+use super::console::{self, Output};
 use crate::build::{BuildPlan, Overlay, Request};
 use crate::exec::Lock;
 use crate::package::{Graph, PackageId};
@@ -32,12 +32,23 @@ impl Opening {
         Ok(Self { lock, overlay, clock })
     }
 
-    pub fn plan<'a>(&'a self, graph: &'a Graph, ids: &[PackageId], request: &'a Request) -> BuildPlan<'a> {
+    pub fn plan<'a>(
+        &'a self,
+        graph: &'a Graph,
+        ids: &[PackageId],
+        request: &'a Request,
+    ) -> BuildPlan<'a> {
         BuildPlan::new(&self.overlay, graph, ids, request, Some(&self.lock))
     }
 
     /// Builds those of the packages that are out of date. Returns the exit code.
-    pub fn build(&self, graph: &Graph, ids: &[PackageId], request: &Request, output: Output) -> Result<u8> {
+    pub fn build(
+        &self,
+        graph: &Graph,
+        ids: &[PackageId],
+        request: &Request,
+        output: Output,
+    ) -> Result<u8> {
         let plan = self.plan(graph, ids, request);
         plan.preflight()?;
         console::build(&plan, &self.lock, output, self.clock)

@@ -96,6 +96,11 @@ impl Args {
     ) -> Result<u8> {
         let (graph, _) = PackageArgs::default().resolve_in(caller, &overlay, Named::Alone(&[]))?;
         let Some(id) = graph.find(&self.package) else { return Ok(0) };
-        Opening::new(caller, overlay.workspace)?.build(&graph, &graph.up_to(&[id]), request, self.run.output())
+        Opening::new(caller, overlay.workspace)?.build(
+            &graph,
+            &graph.up_to(&[id]),
+            request,
+            self.run.output(),
+        )
     }
 }

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::build::{BaseArgs, as_last_built};
 use super::{Caller, Format};
-use crate::cache::{Db};
+use crate::cache::Db;
 use crate::report::{self, Error, Result, count, listed, printable, seconds};
 use crate::store::{Local, Pushed, Pusher, SecretKey};
 use crate::testing;

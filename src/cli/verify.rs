@@ -42,19 +42,28 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     profile::announce(&workspace);
     let opening = Opening::new(caller, workspace)?;
     opening.lock.wait_for_tests(|_, _| true)?;
-    let (graph, ids) = PackageArgs::default().resolve_in(caller, &opening.overlay, Named::Alone(&args.names))?;
+    let (graph, ids) =
+        PackageArgs::default().resolve_in(caller, &opening.overlay, Named::Alone(&args.names))?;
     if ids.is_empty() {
         return Err(packages::none_to("verify", &opening.overlay.workspace));
     }
     let overlay = &opening.overlay;
-    let unbuilt = ids.iter().map(|&id| &graph[id].name).filter(|name| overlay.db.ledger(name).is_none());
+    let unbuilt =
+        ids.iter().map(|&id| &graph[id].name).filter(|name| overlay.db.ledger(name).is_none());
     if let names @ [_, ..] = &Vec::from_iter(unbuilt)[..] {
-        return Err(Error::new(format_args!("devros has not built {}, so there is nothing to compare", listed(names)))
-            .help("run `devros build` first, or name the packages to verify"));
+        return Err(Error::new(format_args!(
+            "devros has not built {}, so there is nothing to compare",
+            listed(names)
+        ))
+        .help("run `devros build` first, or name the packages to verify"));
     }
     // Of a package that is out of date or was altered, a difference says nothing against its entry.
     let plan = crate::build::BuildPlan::new(overlay, &graph, &ids, &request, None);
-    let fresh = BTreeMap::from_iter(ids.iter().filter(|&&id| plan.is_fresh(id)).map(|&id| (id, overlay.db.receipt(&graph[id].name))));
+    let fresh = BTreeMap::from_iter(
+        ids.iter()
+            .filter(|&&id| plan.is_fresh(id))
+            .map(|&id| (id, overlay.db.receipt(&graph[id].name))),
+    );
 
     let _signals = Relay::to(Patient)?;
     let (opening, outcome) = args.compare(opening, namespace, &graph, &ids, request, caller)?;
@@ -105,7 +114,8 @@ impl Args {
         let mut clean = Vec::<BTreeMap<_, _>>::new();
         let mut due = ids.to_vec();
         while !due.is_empty() && clean.len() < 2 {
-            let code = console::interruption().map_or_else(|| opening.build(graph, &due, &request, self.run.output()), Ok)?;
+            let code = console::interruption()
+                .map_or_else(|| opening.build(graph, &due, &request, self.run.output()), Ok)?;
             if code != 0 {
                 return trial.end().map(|()| (opening, Err(code))).map_err(Into::into);
             }
@@ -118,22 +128,35 @@ impl Args {
             }
         }
         trial.end()?;
-        let compare = |id| (id, there[&id].differences(&clean[0][&id], clean.get(1).map(|it| &it[&id])));
+        let compare =
+            |id| (id, there[&id].differences(&clean[0][&id], clean.get(1).map(|it| &it[&id])));
         Ok((opening, Ok(due.into_iter().map(compare).collect())))
     }
 }
 
-fn tell(overlay: &Overlay, name: &str, files: &[Difference], is_stale: bool, was_fresh: bool) -> Result<()> {
+fn tell(
+    overlay: &Overlay,
+    name: &str,
+    files: &[Difference],
+    is_stale: bool,
+    was_fresh: bool,
+) -> Result<()> {
     let line = |Difference { file, finding }: &Difference| {
         format!("{} {finding}\n", overlay.workspace.shown(&overlay.prefix.root().join(file)))
     };
     report::data(String::from_iter(files.iter().map(line)))?;
     report::warning(match (is_stale, was_fresh) {
-        (true, true) => Error::new(format_args!("{name} is stale, so its entry is dropped from the store"))
-            .help(format_args!("`devros clean {name} && devros build` mends it")),
-        (true, false) => Error::new(format_args!("{name} is out of date")).help("run `devros build`"),
+        (true, true) => {
+            Error::new(format_args!("{name} is stale, so its entry is dropped from the store"))
+                .help(format_args!("`devros clean {name} && devros build` mends it"))
+        }
+        (true, false) => {
+            Error::new(format_args!("{name} is out of date")).help("run `devros build`")
+        }
         (false, _) => Error::new(format_args!("{name} differs from run to run, and is not stale"))
-            .help("have its build leave out the time and chance, for example with SOURCE_DATE_EPOCH"),
+            .help(
+                "have its build leave out the time and chance, for example with SOURCE_DATE_EPOCH",
+            ),
     });
     Ok(())
 }

@@ -36,7 +36,8 @@ pub struct InputChange {
 impl InputChange {
     /// A few words, with paths given from the `source` folder or else from the `root`.
     pub fn brief(&self, source: &Path, root: &Path) -> String {
-        let path = paths::shown(&self.path, if self.path.starts_with(source) { source } else { root });
+        let path =
+            paths::shown(&self.path, if self.path.starts_with(source) { source } else { root });
         let path = path.display();
         match self.aspect {
             Aspect::Program => format!("PATH leads to another {path}"),
@@ -53,7 +54,9 @@ impl InputChange {
     pub fn full(&self, root: &Path) -> String {
         match self.aspect {
             Aspect::Output => self.brief(root, root),
-            aspect => format!("{} ({} by {})", self.brief(root, root), Self::how(aspect), self.program),
+            aspect => {
+                format!("{} ({} by {})", self.brief(root, root), Self::how(aspect), self.program)
+            }
         }
     }
 

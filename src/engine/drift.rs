@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use super::state::{Scope, State};
 use super::{History, Inspector, Roots, Variables};
-use crate::trace::{Input, Places};
 use crate::system::Environment;
+use crate::trace::{Input, Places};
 
 /// A file that `counts`, that the build read or linked against, and that has changed or gone since.
 /// As for a build, a library has changed only if its interface has.

@@ -59,12 +59,21 @@ fn of<H: FileHeader<Endian = Endianness>>(data: &ReadCache<File>) -> Option<blak
         let home = home.and_then(|it| sections.section(it).ok()).map(|section| {
             let name = sections.section_name(endian, section).unwrap_or_default();
             let flags: u64 = section.sh_flags(endian).into();
-            let is_writable = flags & u64::from(elf::SHF_WRITE) != 0 && !name.starts_with(b".data.rel.ro");
-            let (address, alignment): (u64, u64) = (symbol.st_value(endian).into(), section.sh_addralign(endian).into());
+            let is_writable =
+                flags & u64::from(elf::SHF_WRITE) != 0 && !name.starts_with(b".data.rel.ro");
+            let (address, alignment): (u64, u64) =
+                (symbol.st_value(endian).into(), section.sh_addralign(endian).into());
             [is_writable.into(), (address | alignment).trailing_zeros() as u8]
         });
         let [is_writable, alignment] = home.unwrap_or_default();
-        let traits = [symbol.st_info(), symbol.st_other(), is_needed.into(), is_hidden.into(), is_writable, alignment];
+        let traits = [
+            symbol.st_info(),
+            symbol.st_other(),
+            is_needed.into(),
+            is_hidden.into(),
+            is_writable,
+            alignment,
+        ];
         let version = version.map(|it| it.name()).unwrap_or_default();
         symbols.push([name, b"@", version, &traits, &size.to_le_bytes()].concat());
     }

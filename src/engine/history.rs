@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 use super::graph::Entry;
 use super::state::{Scope, State};
 use super::{Cleared, InputChange, Roots, TaskGraph, hash_of};
-use crate::trace::{Aspect, Input, Places, Zone};
 use crate::system::paths;
+use crate::trace::{Aspect, Input, Places, Zone};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Phase {

@@ -22,7 +22,8 @@ pub(super) struct Search<'a> {
 impl Search<'_> {
     /// What it finds in a prefix, or in a folder of modules.
     pub fn find(&mut self, aspect: Aspect, folder: &Path) -> Vec<PathBuf> {
-        let find = if aspect == Aspect::Modules { python::search::find } else { cmake::search::find };
+        let find =
+            if aspect == Aspect::Modules { python::search::find } else { cmake::search::find };
         find(folder, self.sought, self)
     }
 

@@ -16,9 +16,9 @@ use super::packed::Paths;
 use super::stamp::Status;
 use super::state::{Scope, State};
 use super::{History, Variables};
-use crate::trace::{Aspect, Input, Sought};
-use crate::tools::variables::EVERY_NAME;
 use crate::system::paths;
+use crate::tools::variables::EVERY_NAME;
+use crate::trace::{Aspect, Input, Sought};
 
 /// Up to this many missing files of a folder are checked one by one. For more, the folder's stamp
 /// stands for them all. That is cheaper, but fails each time that a busy folder such as home
@@ -122,7 +122,9 @@ impl Shortcut {
         self.variables.for_each(|name| scope.caller.digest(name.as_os_str()).hash(&mut sum));
         for (aspect, names) in [(Aspect::Machine, &self.facts), (Aspect::Answer, &self.questions)] {
             names.for_each(|name| {
-                scope.value(&Input::new(aspect, name), scope.caller, &Sought::default()).hash(&mut sum);
+                scope
+                    .value(&Input::new(aspect, name), scope.caller, &Sought::default())
+                    .hash(&mut sum);
             });
         }
         is_trusted.then(|| sum.finish())

@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::search::Search;
 use super::stamp::Status;
-use crate::tools::{git, machine};
 use super::{Change, Inspector, Variables, hash_of, raw_path};
+use crate::tools::{git, machine};
 use crate::trace::{Aspect, Input, Places, Sought};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -80,17 +80,25 @@ impl Scope<'_> {
     }
 
     /// The digest of an input that is not a path's alone.
-    pub(super) fn value(&self, input: &Input, variables: &Variables, sought: &Sought) -> Option<blake3::Hash> {
+    pub(super) fn value(
+        &self,
+        input: &Input,
+        variables: &Variables,
+        sought: &Sought,
+    ) -> Option<blake3::Hash> {
         let (inspector, name) = (self.inspector, &input.path);
         match input.aspect {
             Aspect::Program | Aspect::Library => variables.search(input, inspector),
-            Aspect::SearchPath => Some(self.search(sought, &mut |_, _| {}).entries(name, variables)),
+            Aspect::SearchPath => {
+                Some(self.search(sought, &mut |_, _| {}).entries(name, variables))
+            }
             Aspect::Mentions => {
                 Some(inspector.mentions(name, &inspector.status(name).stamp?, &variables.names()))
             }
             Aspect::Machine => Some(hash_of([machine::fact(name)])),
             Aspect::Answer => {
-                let (folder, _) = variables.find(&Input::new(Aspect::Program, "git"), inspector, |_| true)?;
+                let (folder, _) =
+                    variables.find(&Input::new(Aspect::Program, "git"), inspector, |_| true)?;
                 Some(hash_of([git::answer(name, &folder.join("git"), &self.places.source)?]))
             }
             _ => variables.digest(name.as_os_str()),

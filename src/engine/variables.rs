@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 use foldhash::HashMap;
 
 use super::{Inspector, Roots, hash_of};
-use crate::trace::{Aspect, Input};
 use crate::system::Environment;
 use crate::tools::variables;
+use crate::trace::{Aspect, Input};
 
 pub struct Variables {
     digests: HashMap<OsString, blake3::Hash>,

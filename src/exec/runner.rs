@@ -11,11 +11,11 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
 use super::deadline::Deadline;
 use super::{Event, Executor, Invocation, PackageLog, Stage, Stream};
-use crate::tools;
-use crate::trace::{FormerTime, Options, Places, Trace, Watch};
 use crate::package::PackageName;
 use crate::report::Error;
 use crate::system::{Environment, write};
+use crate::tools;
+use crate::trace::{FormerTime, Options, Places, Trace, Watch};
 
 #[derive(Debug)]
 pub enum Failure {
@@ -100,7 +100,8 @@ impl<'a> Runner<'a> {
         work: impl FnOnce(&mut Self) -> T,
     ) -> io::Result<(T, Trace)> {
         let journal = journal.map(|file| (file, places.install_base.clone()));
-        let options = Options { needs: tools::needs, uses_kernel: self.uses_kernel, times, journal };
+        let options =
+            Options { needs: tools::needs, uses_kernel: self.uses_kernel, times, journal };
         self.watch = Some(Watch::new(folder, options)?);
         let outcome = work(self);
         let log = self.watch.take().map(Watch::finish);

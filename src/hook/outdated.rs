@@ -13,13 +13,13 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize, Serializer};
 
 use super::memo::Memo;
-use crate::cache::{Db};
+use crate::cache::Db;
 use crate::engine::{Inspector, drifted_input};
 use crate::env;
-use crate::trace::{Aspect, Input};
 use crate::package::PackageName;
 use crate::report::{listed, printable};
 use crate::system::Sealed;
+use crate::trace::{Aspect, Input};
 use crate::workspace::{Workspace, real};
 
 /// apt writes it whenever it installs or removes anything.

@@ -9,13 +9,13 @@ use walkdir::WalkDir;
 
 use super::changes::{Change, Changes};
 use super::former::{self, Former, OTHER_MANIFESTS};
-use crate::cache::{Db};
+use crate::cache::Db;
 use crate::engine::{History, Inspector, Roots, Scope, Variables};
-use crate::trace::{Aspect, Places};
 use crate::package::{Graph, Package, PackageId};
 use crate::system::Environment;
 use crate::system::paths::is_within;
 use crate::testing;
+use crate::trace::{Aspect, Places};
 use crate::workspace::{self, Workspace, real};
 
 /// Outside a package, these say which packages there are or how they are built.
@@ -133,9 +133,9 @@ pub fn reached(
             return Some(Cause::Reads(path.to_owned()));
         }
         let file = &loose.first()?.path;
-        let is_all_known = tested.is_none_or(|used| used.is_some()) &&
-            db.record(&package.name).is_some_and(|it| it.is_installed && it.gaps.is_empty())
-                && history.is_some_and(|it| is_current(package, it));
+        let is_all_known = tested.is_none_or(|used| used.is_some())
+            && db.record(&package.name).is_some_and(|it| it.is_installed && it.gaps.is_empty())
+            && history.is_some_and(|it| is_current(package, it));
         (!is_all_known).then(|| Cause::Unknown(file.clone()))
     };
     let ids = Vec::from_iter(graph.ids());
@@ -205,7 +205,9 @@ impl<'a> Index<'a> {
         let is_child = |it: &&&Path| it.parent() == Some(&real);
         let inside = self.came_or_went.range::<Path, _>((Included(&*real), Unbounded));
         let mut inside = inside.take_while(|it| it.starts_with(&real));
-        self.at_or_above(path).or(self.at_or_above(&real)).or_else(|| inside.find(is_child).copied())
+        self.at_or_above(path)
+            .or(self.at_or_above(&real))
+            .or_else(|| inside.find(is_child).copied())
     }
 
     fn inherited_by(&self, package: &Package) -> Option<&'a Path> {

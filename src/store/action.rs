@@ -52,7 +52,10 @@ impl<'a> Action<'a> {
         // No search finds every trace of a path: its last part, its parent, its checksum.
         let (key, binding) = if !is_portable {
             let name = "the workspace's folder, which counts without [store] portable";
-            (key.with(name, [root.as_os_str().as_encoded_bytes()]), Some("it is not portable".into()))
+            (
+                key.with(name, [root.as_os_str().as_encoded_bytes()]),
+                Some("it is not portable".into()),
+            )
         } else if !store.root.is_plain() {
             (key, Some("that path has a character which files may quote or escape".into()))
         } else {
@@ -97,6 +100,7 @@ impl<'a> Action<'a> {
             footprint: inputs.footprint.clone(),
             binding: files.binding.clone().or_else(|| files.checksum()),
             items: files.items(),
+            ciphers: Vec::new(),
             hooks,
             duration,
         };

@@ -1,5 +1,10 @@
-//! The contents of an entry's files: one after another in the manifest's order, in one encrypted
-//! zstd stream. Names and sizes are the manifest's alone, so the archive has nothing to lie about.
+//! The contents of an entry's files, as encrypted zstd streams. Names and sizes are the manifest's
+//! alone, so a stream has nothing to lie about.
+//!
+//! A large file has a *blob* of its own, with a key that is made of its contents. So an edit that
+//! changes one of a package's twenty libraries stores, sends and fetches only that one. The small
+//! files follow one another in the entry's *archive*, since a blob for each would cost a block of
+//! the disk and a request to the remote.
 
 use std::ffi::OsStr;
 use std::fs::Permissions;
@@ -8,26 +13,58 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
+use tempfile::{NamedTempFile, TempPath};
+
 use super::blob::{Blob, Measuring, damage};
 use super::cipher::{Cipher, Part};
 use super::item::{Item, Kind};
 use super::manifest::Manifest;
 use super::packing::unpacker;
+use crate::engine::hash_of_file;
 use crate::relocate::{Root, Tie, move_file};
+
+/// From this many bytes on, a file has a blob of its own.
+const LARGE: u64 = 128 << 10;
+
+/// Files that are packed, and not yet in the store.
+pub struct Packed {
+    pub archive: (Blob, NamedTempFile),
+    pub blobs: Vec<(Blob, TempPath)>,
+    pub ciphers: Vec<Cipher>,
+}
 
 pub fn pack(
     items: &[Item],
     locate: impl Fn(&Item) -> PathBuf,
     cipher: &Cipher,
-    to: impl Write,
-) -> io::Result<Blob> {
-    let mut packer = zstd::Encoder::new(cipher.around(Part::Archive, Measuring::new(to)), 1)?;
+    temporary: impl Fn() -> io::Result<NamedTempFile>,
+) -> io::Result<Packed> {
+    let stream = |files: &[(PathBuf, u64)], cipher: &Cipher| {
+        let mut to = temporary()?;
+        Ok::<_, io::Error>((write_stream(files, cipher, to.as_file_mut())?, to))
+    };
+    let (mut small, mut blobs, mut ciphers) = (Vec::new(), Vec::new(), Vec::new());
     for item in items {
-        if let Kind::File { size, .. } = item.kind {
-            let file = fs_err::File::open(locate(item))?.take(size + 1);
-            if io::copy(&mut io::BufReader::with_capacity(1 << 16, file), &mut packer)? != size {
-                return Err(damage(format_args!("{} has changed meanwhile", item.path.display())));
-            }
+        let Kind::File { size, .. } = item.kind else { continue };
+        if size < LARGE {
+            small.push((locate(item), size));
+        } else {
+            let cipher = Cipher::of_file(hash_of_file(&locate(item))?);
+            let (blob, file) = stream(&[(locate(item), size)], &cipher)?;
+            blobs.push((blob, file.into_temp_path()));
+            ciphers.push(cipher);
+        }
+    }
+    Ok(Packed { archive: stream(&small, cipher)?, blobs, ciphers })
+}
+
+/// Each of the `files` comes with the size that it must have.
+fn write_stream(files: &[(PathBuf, u64)], cipher: &Cipher, to: impl Write) -> io::Result<Blob> {
+    let mut packer = zstd::Encoder::new(cipher.around(Part::Archive, Measuring::new(to)), 1)?;
+    for (path, size) in files {
+        let file = fs_err::File::open(path)?.take(size + 1);
+        if io::copy(&mut io::BufReader::with_capacity(1 << 16, file), &mut packer)? != *size {
+            return Err(damage(format_args!("{} has changed meanwhile", path.display())));
         }
     }
     Ok(packer.finish()?.inner.blob())
@@ -38,11 +75,13 @@ pub fn pack(
 pub fn unpack<'a>(
     manifest: &'a Manifest,
     archive: impl Read,
+    blobs: impl Iterator<Item = io::Result<impl Read>>,
     cipher: &Cipher,
     staging: &Path,
     root: &Root,
 ) -> io::Result<Option<&'a Path>> {
     let mut contents = Contents::of(cipher.around(Part::Archive, archive))?;
+    let mut blobs = blobs.zip(&manifest.ciphers);
     let origin = Root::new(&manifest.footprint.root);
     let (is_moved, mut last_folder) = (origin.path() != root.path(), PathBuf::new());
     for item in manifest.items.iter().filter(|it| !it.is_folder()) {
@@ -54,7 +93,12 @@ pub fn unpack<'a>(
         let fits = match item.kind {
             Kind::File { size, mode, tie } => {
                 let mut file = fs_err::File::create_new(&path)?;
-                contents.copy(size, &mut file)?;
+                if size < LARGE {
+                    contents.copy(size, &mut file)?;
+                } else {
+                    let (blob, cipher) = blobs.next().ok_or_else(|| damage("it lacks a file"))?;
+                    Contents::of(cipher.around(Part::Archive, blob?))?.copy(size, &mut file)?;
+                }
                 let fits = !is_moved
                     || tie == Tie::Free
                     || (root.is_plain() && move_file(file.file(), tie, &origin, root)?);

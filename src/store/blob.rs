@@ -1,9 +1,13 @@
 //! Bytes named by their SHA-256, which is the digest that cache servers check.
 
-use std::io::{self, Read, Write};
+use std::fs::File;
+use std::io::{self, Read, Seek, Write};
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
+
+use crate::system::read;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Blob {
@@ -18,6 +22,13 @@ impl Blob {
 
     pub fn name(&self) -> String {
         hex::encode(self.sha256)
+    }
+
+    /// The file at its start, if it is this blob.
+    pub fn open(&self, path: &Path) -> io::Result<File> {
+        let mut file = read::open(path)?.into_file();
+        self.copy(&file, io::sink())?;
+        file.rewind().map(|()| file)
     }
 
     /// Fails if what is copied is not this blob. Reads at most one byte too many.

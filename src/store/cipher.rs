@@ -26,11 +26,19 @@ pub enum Part {
     Archive,
 }
 
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Cipher([u8; 32]);
 
 impl Cipher {
     pub fn new(secret: blake3::Hash, Salt(salt): Salt) -> Self {
         Self(blake3::keyed_hash(secret.as_bytes(), &salt).into())
+    }
+
+    /// For the blob of one file, whose `contents` have this digest. Another release of zstd may
+    /// pack them into other bytes, which must not share the key stream.
+    pub fn of_file(contents: blake3::Hash) -> Self {
+        let packer = zstd::zstd_safe::version_number().to_le_bytes();
+        Self(blake3::keyed_hash(contents.as_bytes(), &packer).into())
     }
 
     /// Encrypts what is written through it, or decrypts what is read.

@@ -8,7 +8,7 @@ use super::blob::{Blob, damage};
 use super::cipher::Salt;
 use super::key::Label;
 use super::packing;
-use crate::engine::{Outline};
+use crate::engine::Outline;
 
 const HEADER: &[u8] = b"devros manifest 2\n";
 
@@ -16,11 +16,18 @@ const HEADER: &[u8] = b"devros manifest 2\n";
 pub struct Cover {
     pub label: Label,
     pub outline: Outline,
+    /// The small files together, and each large one in the order of the items.
     pub archive: Blob,
+    pub blobs: Vec<Blob>,
     pub salt: Salt,
 }
 
 impl Cover {
+    /// Of all its files, as they are stored.
+    pub fn size(&self) -> u64 {
+        self.blobs.iter().fold(self.archive.size, |sum, blob| sum.saturating_add(blob.size))
+    }
+
     /// The file that has this cover, and then the encrypted `manifest`.
     pub fn before(&self, manifest: &[u8]) -> io::Result<Vec<u8>> {
         let cover = packing::pack(self, Vec::new())?;

@@ -46,7 +46,18 @@ impl<'a> Gathering<'a> {
         let build = [build.to_owned(), build.canonicalize().unwrap_or_else(|_| build.to_owned())];
         let (installed_names, items, binding, has_compiled) = Default::default();
         let (linked, checksums) = Default::default();
-        Self { prefix, build, root, sources, installed_names, items, binding, has_compiled, linked, checksums }
+        Self {
+            prefix,
+            build,
+            root,
+            sources,
+            installed_names,
+            items,
+            binding,
+            has_compiled,
+            linked,
+            checksums,
+        }
     }
 
     /// Adds these files of the prefix, with their bytecode and all that they lead to.
@@ -140,13 +151,15 @@ impl<'a> Gathering<'a> {
             }
             (Kind::Folder { is_whole: false }, Tie::Free)
         } else if found.is_file() {
-            self.check_file(&path, &found).map_err(|why| damage(format_args!("{} {why}", inside.display())))?;
+            self.check_file(&path, &found)
+                .map_err(|why| damage(format_args!("{} {why}", inside.display())))?;
             let survey = Survey::of(&path, self.root)?;
             if self.binding.is_none() {
                 let lines = survey.text.split(|&it| it == b'\n').filter(|line| has_checksum(line));
                 self.checksums.extend(lines.map(|line| (inside.to_owned(), line.to_vec())));
                 let doubt = self.root.doubtful_mention(&survey.text);
-                self.binding = doubt.map(|it| format!("{} names {it}, which may be no path", inside.display()));
+                self.binding = doubt
+                    .map(|it| format!("{} names {it}, which may be no path", inside.display()));
             }
             let named = self.build.iter().flat_map(|build| paths_under(build, &survey.text));
             needed.extend(named.flat_map(completed));
@@ -177,18 +190,21 @@ impl<'a> Gathering<'a> {
         let mut names = vec![0; 4096];
         let length = rustix::fs::llistxattr(path, &mut names[..]).unwrap_or(0);
         // A new file gets these from its folder, or from the file system.
-        let inherited: [&[u8]; 5] = [b"security.selinux", b"security.SMACK", b"security.ima", b"security.evm", b"btrfs."];
+        let inherited: [&[u8]; 5] =
+            [b"security.selinux", b"security.SMACK", b"security.ima", b"security.evm", b"btrfs."];
         let is_inherited = |name: &[u8]| {
             let above = path.parent().unwrap_or(path);
             inherited.iter().any(|it| name.starts_with(it))
-                || (name.starts_with(b"system.") && rustix::fs::getxattr(above, name, &mut [0_u8; 0]).is_ok())
+                || (name.starts_with(b"system.")
+                    && rustix::fs::getxattr(above, name, &mut [0_u8; 0]).is_ok())
         };
         let folder = self.prefix.metadata().or_else(|_| self.build[0].metadata());
         let is_given_away = folder.is_ok_and(|it| {
             (found.uid() != it.uid() && found.uid() != rustix::process::geteuid().as_raw())
                 || (found.gid() != it.gid() && found.gid() != rustix::process::getegid().as_raw())
         });
-        if names[..length].split(|&it| it == 0).any(|name| !name.is_empty() && !is_inherited(name)) {
+        if names[..length].split(|&it| it == 0).any(|name| !name.is_empty() && !is_inherited(name))
+        {
             Err("has a capability or another extended attribute")
         } else if is_given_away {
             Err("has an owner or a group of its own")
@@ -201,14 +217,22 @@ impl<'a> Gathering<'a> {
 
     /// Why a restore elsewhere would make a list of checksums untrue, as pip's `RECORD` is one.
     pub(super) fn checksum(&self) -> Option<String> {
-        let is_rewritten = |kind: &Kind| matches!(kind, Kind::File { tie: Tie::Text | Tie::RunPath, .. });
+        let is_rewritten =
+            |kind: &Kind| matches!(kind, Kind::File { tie: Tie::Text | Tie::RunPath, .. });
         let rewritten = self.items.iter().filter(|(_, kind)| is_rewritten(kind));
-        let names = HashSet::<_>::from_iter(rewritten.filter_map(|((_, path), _)| Some(path.file_name()?.as_bytes())));
+        let names = HashSet::<_>::from_iter(
+            rewritten.filter_map(|((_, path), _)| Some(path.file_name()?.as_bytes())),
+        );
         self.checksums.iter().find_map(|(file, line)| {
             // As `a.yaml.sha256` does, the file's own name may say whose it is.
             let words = line.split(|it| it.is_ascii_whitespace() || b"\"'()*,/:=".contains(it));
-            let name = words.chain(file.file_stem().map(OsStr::as_bytes)).find(|it| names.contains(it))?;
-            Some(format!("{} has a checksum of {}, which names that folder", file.display(), name.escape_ascii()))
+            let name =
+                words.chain(file.file_stem().map(OsStr::as_bytes)).find(|it| names.contains(it))?;
+            Some(format!(
+                "{} has a checksum of {}, which names that folder",
+                file.display(),
+                name.escape_ascii()
+            ))
         })
     }
 
@@ -238,9 +262,12 @@ impl<'a> Gathering<'a> {
 
 /// Whether it has a word as long as an MD5 in hexadecimal, or a SHA in base 64.
 fn has_checksum(line: &[u8]) -> bool {
-    let has_run = |is_in: fn(&u8) -> bool, length| line.split(|it| !is_in(it)).any(|run| run.len() >= length);
+    let has_run =
+        |is_in: fn(&u8) -> bool, length| line.split(|it| !is_in(it)).any(|run| run.len() >= length);
     has_run(u8::is_ascii_hexdigit, 32)
-        || (memmem::find(line, b"sha").is_some() && has_run(|it| it.is_ascii_alphanumeric() || b"+-/_".contains(it), 43) && line.contains(&b'='))
+        || (memmem::find(line, b"sha").is_some()
+            && has_run(|it| it.is_ascii_alphanumeric() || b"+-/_".contains(it), 43)
+            && line.contains(&b'='))
 }
 
 /// A blank or a wildcard may have cut a name short. Then it stands for all that start with it.

@@ -5,7 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock};
 
-use super::archive;
+use super::archive::{self, Packed};
 use super::blob::{Blob, damage, is_damage};
 use super::cipher::{Cipher, Salt};
 use super::cover::Cover;
@@ -15,7 +15,7 @@ use super::local::Local;
 use super::manifest::Manifest;
 use super::remote::Remote;
 use super::stub::{MOST_WITNESSES, Stub};
-use crate::cache::{Receipt};
+use crate::cache::Receipt;
 use crate::engine::{Settled, Surveys, hash_of};
 use crate::relocate::Root;
 use crate::report::Error;
@@ -99,20 +99,26 @@ impl Store {
                 hash_of([footprint.identity().as_bytes(), root.as_os_str().as_encoded_bytes()]);
             let (outline, inputs) = footprint.take_outline();
             let (secret, salt) = (manifest.key.secret(inputs), Salt::new()?);
-            let (cipher, mut file) = (Cipher::new(secret, salt), self.local.temporary()?);
-            let archive = archive::pack(&manifest.items, locate, &cipher, file.as_file_mut())?;
-            if archive.size > self.local.max_size {
+            let cipher = Cipher::new(secret, salt);
+            let Packed { archive: (archive, file), blobs, ciphers } =
+                archive::pack(&manifest.items, locate, &cipher, || self.local.temporary())?;
+            manifest.ciphers = ciphers;
+            let witnesses = outline.witnesses(witnesses).take(MOST_WITNESSES).collect();
+            let (label, names) = (manifest.key.label(), blobs.iter().map(|it| it.0).collect());
+            let cover = Cover { label, outline, archive, blobs: names, salt };
+            if cover.size() > self.local.max_size {
                 return Err(damage("it is larger than [store] max_size"));
             } else if !are_unchanged() {
                 return Err(damage("its installed files have changed meanwhile"));
             }
-            let witnesses = outline.witnesses(witnesses).take(MOST_WITNESSES).collect();
-            let cover = Cover { label: manifest.key.label(), outline, archive, salt };
+            blobs.into_iter().try_for_each(|(blob, file)| self.local.put_blob(&blob, file))?;
             let bytes = cover.before(&manifest.encrypt(&cipher)?)?;
             let stub = Stub { manifest: Blob::of(&bytes), identity, witnesses, signature: None };
             // A build that was asked for though the store had it is to replace what the store had.
             let alike = self.local.entries(&cover.label).into_iter().take(MOST_REPLACED);
-            let alike = Vec::from_iter(alike.filter(|it| it.stub().is_ok_and(|it| it.identity == identity)));
+            let alike = Vec::from_iter(
+                alike.filter(|it| it.stub().is_ok_and(|it| it.identity == identity)),
+            );
             let name = self.local.put(&cover.label, &stub, &bytes, file)?.name();
             alike.iter().try_for_each(|entry| self.local.remove(entry))?;
             Ok(stub.receipt(name, secret))

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use crate::engine::{raw_path};
+use crate::engine::raw_path;
 use crate::package::PackageName;
 use crate::prefix::COLCON_INDEX;
 use crate::relocate::Tie;

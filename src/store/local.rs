@@ -1,14 +1,16 @@
-//! The store on this machine: `v2/PACKAGE/KEY/MANIFEST.{stub,manifest,files}`.
+//! The store on this machine: `v2/PACKAGE/KEY/MANIFEST.{stub,manifest,files}` for each entry, and
+//! `v2/.blobs/SHA256` for the large files that entries share.
 
 use std::cmp::Reverse;
-use std::io::{self, Read, Seek};
+use std::io::{self, Read};
 use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, TempPath};
 
 use super::blob::{Blob, damage};
+use super::cover::Cover;
 use super::key::Label;
 use super::packing;
 use super::stub::Stub;
@@ -75,7 +77,7 @@ impl Local {
         self.folder.join("v1")
     }
 
-    /// A file to write an archive to, before its entry's name is known.
+    /// A file to write an archive or a blob to, before its name is known.
     pub(super) fn temporary(&self) -> io::Result<NamedTempFile> {
         self.claim()?;
         fs_err::create_dir_all(self.top())?;
@@ -97,6 +99,39 @@ impl Local {
         write::replace(&entry.file("stub"), &sealed, Mode::Plain)?;
         self.note_growth(size + (manifest.len() + sealed.len()) as u64);
         Ok(entry)
+    }
+
+    fn blobs(&self) -> PathBuf {
+        self.top().join(".blobs")
+    }
+
+    pub(super) fn blob_file(&self, blob: &Blob) -> PathBuf {
+        self.blobs().join(blob.name())
+    }
+
+    /// Checked, and open at its start.
+    pub(super) fn open_blob(&self, blob: &Blob) -> io::Result<std::fs::File> {
+        blob.open(&self.blob_file(blob))
+    }
+
+    /// It replaces the one that is there, which may be damaged.
+    pub(super) fn put_blob(&self, blob: &Blob, file: TempPath) -> io::Result<()> {
+        fs_err::create_dir_all(self.blobs())?;
+        let is_new = !self.blob_file(blob).exists();
+        file.persist(self.blob_file(blob))?;
+        if is_new {
+            self.note_growth(blob.size);
+        }
+        Ok(())
+    }
+
+    /// Each with its size. Files with other names are not the store's.
+    pub(super) fn blob_files(&self) -> impl Iterator<Item = (PathBuf, u64)> + use<> {
+        guard::entries(&self.blobs()).filter_map(|file| {
+            blake3::Hash::from_hex(file.file_name()?.as_encoded_bytes()).ok()?;
+            let size = file.symlink_metadata().ok().filter(|it| it.is_file())?.len();
+            Some((file, size))
+        })
     }
 
     /// The most recently used first.
@@ -163,9 +198,11 @@ impl Entry {
 
     /// Checked, and open at its start.
     pub fn archive(&self, blob: &Blob) -> io::Result<std::fs::File> {
-        let mut file = self.open("files")?;
-        blob.copy(&file, io::sink())?;
-        file.rewind().map(|()| file)
+        blob.open(&self.file("files"))
+    }
+
+    pub fn cover(&self) -> io::Result<Cover> {
+        Ok(Cover::split(&self.manifest(&self.stub()?)?)?.0)
     }
 
     /// Makes it the last to be evicted. In a read-only store nothing is.

@@ -2,8 +2,10 @@
 
 use std::collections::HashSet;
 use std::fs::File;
-use std::io::{self, Seek};
+use std::io;
 use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
 
 use super::archive;
 use super::blob::{Blob, damage, is_damage};
@@ -17,8 +19,8 @@ use super::miss::Miss;
 use super::packing;
 use super::remote::Remote;
 use super::stub::Stub;
+use crate::cache::Receipt;
 use crate::engine::{Checkout, Difference, History};
-use crate::cache::{Receipt};
 use crate::report::{Error, printable};
 
 /// Of a key's entries, how many are tried by their witnesses, and how many of those are read.
@@ -40,6 +42,7 @@ struct Opened {
     manifest: Manifest,
     history: History,
     archive: Blob,
+    blobs: Vec<Blob>,
     secret: blake3::Hash,
     cipher: Cipher,
 }
@@ -56,7 +59,7 @@ pub trait Taker {
     /// An empty folder to unpack into.
     fn staging(&self) -> io::Result<PathBuf>;
     fn is_stopped(&self) -> bool;
-    /// How many bytes of an archive have come, of how many.
+    /// How many bytes of an entry's files have come, of how many.
     fn fetching(&self, done: u64, all: u64);
 }
 
@@ -106,10 +109,7 @@ impl<'a> Lookup<'a> {
         let hit = self.search_local().or_else(|| self.search_remote(self.store.remote()?));
         if hit.is_none() && self.explains && matches!(self.miss, Miss::NoEntry) {
             let others = self.store.local.entries_of(&self.key.package).into_iter().take(MOST_READ);
-            let cover = |entry: Entry| {
-                Some(Cover::split(&entry.manifest(&entry.stub().ok()?).ok()?).ok()?.0)
-            };
-            for Cover { label, .. } in others.filter_map(cover) {
+            for Cover { label, .. } in others.filter_map(|entry| entry.cover().ok()) {
                 if label != self.label && !label.is_of_tests() {
                     self.miss.consider(Miss::Key(self.key.differences_from(&label)));
                 }
@@ -217,28 +217,48 @@ impl<'a> Lookup<'a> {
         let Some(taker) = taker else {
             return Ok(Some(opened.hit(stub, String::new(), true)));
         };
-        let show = |done| {
-            taker.fetching(done, opened.archive.size);
-            !taker.is_stopped()
-        };
         let local_trouble = |error: io::Error| {
             remote.patience.lose();
             store.warn_of_local(&error);
         };
-        let Ok(file) = store.local.temporary().map_err(local_trouble) else { return Ok(None) };
-        let archive = match remote.patiently(&show).fetch(opened.archive, file.reopen()?) {
-            // A download fills only this disk.
-            Err(error) if error.kind() != io::ErrorKind::StorageFull => return Err(error),
-            other => other,
+        let is_lacking = |blob: &&Blob| store.local.open_blob(blob).is_err();
+        let lacking = HashSet::<&Blob>::from_iter(opened.blobs.iter().filter(is_lacking));
+        let all = lacking.iter().fold(opened.archive.size, |sum, it| sum.saturating_add(it.size));
+        let mut done = 0;
+        // The outer error is the remote's, and the inner one this disk's.
+        let mut download = |blob: &Blob| -> io::Result<io::Result<NamedTempFile>> {
+            let show = |more| {
+                taker.fetching(done + more, all);
+                !taker.is_stopped()
+            };
+            let file = match store.local.temporary() {
+                Ok(file) => remote.patiently(&show).fetch(*blob, file),
+                error => return Ok(error),
+            };
+            done += blob.size;
+            match file {
+                Err(error) if error.kind() != io::ErrorKind::StorageFull => Err(error),
+                other => Ok(other),
+            }
         };
-        let kept = archive.and_then(|mut archive| {
-            archive.rewind()?;
-            let fits = self.unpack(stub, &opened, archive, taker)?;
+        for blob in lacking {
+            let kept =
+                download(blob)?.and_then(|it| store.local.put_blob(blob, it.into_temp_path()));
+            if let Err(error) = kept {
+                local_trouble(error);
+                return Ok(None);
+            }
+        }
+        let kept = download(&opened.archive)?.and_then(|file| {
+            let fits = self.unpack(stub, &opened, file.reopen()?, taker)?;
             fits.then(|| store.local.put(&self.label, stub, &bytes, file)).transpose()
         });
         match kept {
             Ok(entry) => Ok(entry.map(|it| opened.hit(stub, it.name(), true))),
-            Err(error) if is_damage(&error) => Err(error),
+            // `gc` may have taken a blob that no entry had yet.
+            Err(error) if is_damage(&error) || error.kind() == io::ErrorKind::NotFound => {
+                Err(error)
+            }
             Err(error) => {
                 local_trouble(error);
                 Ok(None)
@@ -268,7 +288,7 @@ impl<'a> Lookup<'a> {
 
     /// `file` has the entry's cover and manifest. `None` if the entry does not fit.
     fn open(&mut self, stub: &Stub, file: &[u8]) -> io::Result<Option<Opened>> {
-        let (Cover { label, outline, archive, salt }, encrypted) = Cover::split(file)?;
+        let (Cover { label, outline, archive, blobs, salt }, encrypted) = Cover::split(file)?;
         if label != self.label {
             return Err(damage("it belongs to another key"));
         }
@@ -293,7 +313,7 @@ impl<'a> Lookup<'a> {
             self.tried.insert(stub.manifest);
             return Ok(None);
         }
-        Ok(Some(Opened { manifest, history, archive, secret, cipher }))
+        Ok(Some(Opened { manifest, history, archive, blobs, secret, cipher }))
     }
 
     fn rule_out(&mut self, stub: &Stub, differences: Vec<Difference>) -> Option<Opened> {
@@ -309,12 +329,13 @@ impl<'a> Lookup<'a> {
     fn unpack(
         &mut self,
         stub: &Stub,
-        Opened { manifest, cipher, .. }: &Opened,
+        Opened { manifest, blobs, cipher, .. }: &Opened,
         archive: File,
         taker: &dyn Taker,
     ) -> io::Result<bool> {
+        let blobs = blobs.iter().map(|blob| self.store.local.open_blob(blob));
         let misfit =
-            archive::unpack(manifest, archive, cipher, &taker.staging()?, &self.store.root)?;
+            archive::unpack(manifest, archive, blobs, cipher, &taker.staging()?, &self.store.root)?;
         if let Some(file) = misfit {
             let why = format!("{} cannot take this workspace's path", file.display());
             self.miss.consider(Miss::Bound(manifest.footprint.root.clone(), why));

@@ -10,7 +10,7 @@ use super::cipher::{Cipher, Part};
 use super::item::{self, Item};
 use super::key::Key;
 use super::packing;
-use crate::engine::{Footprint};
+use crate::engine::Footprint;
 use crate::prefix::ExtraHook;
 use crate::system::is_variable_name;
 
@@ -22,6 +22,8 @@ pub struct Manifest {
     /// Why it serves only the root that built it.
     pub binding: Option<String>,
     pub items: Vec<Item>,
+    /// Those of the large files' blobs, in the order of the items.
+    pub ciphers: Vec<Cipher>,
     /// Those that the build type gave the package.
     pub hooks: Vec<ExtraHook>,
     /// Of the build that made it.

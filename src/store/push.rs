@@ -49,6 +49,7 @@ impl Pusher {
             let stub = entry.stub()?;
             let bytes = entry.manifest(&stub)?;
             let (cover, _) = Cover::split(&bytes)?;
+            cover.blobs.iter().try_for_each(|blob| self.local.open_blob(blob).map(drop))?;
             Ok((entry.archive(&cover.archive)?, stub, cover, bytes))
         };
         let (archive, stub, cover, bytes) = match read() {
@@ -78,11 +79,18 @@ impl Pusher {
             index.0.retain(|it| !is_alike(it));
             index.0.insert(0, stub.signed_by(&self.key));
             index.0.truncate(MOST_LISTED);
+            let mut sent = cover.archive.size + stub.manifest.size;
+            for blob in &cover.blobs {
+                if !self.remote.has(blob)? {
+                    self.remote.put(blob, Body::File(&self.local.open_blob(blob)?))?;
+                    sent += blob.size;
+                }
+            }
             // The index last, so that it never names what is not there yet.
             self.remote.put(&cover.archive, Body::File(&archive))?;
             self.remote.put(&stub.manifest, Body::Bytes(&bytes))?;
             self.remote.put_index(&cover.label, &index)?;
-            Ok(Pushed::Sent(cover.archive.size + stub.manifest.size))
+            Ok(Pushed::Sent(sent))
         };
         send().map_err(|error| self.remote.error(&error))
     }

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::blob::Blob;
 use super::signing::{SecretKey, Signature};
-use crate::cache::{Receipt};
+use crate::cache::Receipt;
 use crate::engine::{Witness, hash_of};
 use crate::system::Sealed;
 

@@ -21,6 +21,11 @@ const STUB: &[u8] = include_bytes!("../../tests/formats/store-2/stub");
 const INDEX: &[u8] = include_bytes!("../../tests/formats/store-2/index");
 const MANIFEST: &[u8] = include_bytes!("../../tests/formats/store-2/manifest");
 const ARCHIVE: &[u8] = include_bytes!("../../tests/formats/store-2/files");
+const BLOB: &[u8] = include_bytes!("../../tests/formats/store-2/blob");
+
+fn blobs() -> impl Iterator<Item = std::io::Result<&'static [u8]>> {
+    std::iter::once(Ok(BLOB))
+}
 
 fn cipher() -> Cipher {
     let secret = include_str!("../../tests/formats/store-2/secret").trim().parse().unwrap();
@@ -46,7 +51,7 @@ fn strays(manifest: &Manifest, archive: &[u8]) -> Vec<PathBuf> {
     let top = tempfile::tempdir().unwrap();
     let (staging, outside) = (top.path().join("a/b/staging"), top.path().join("outside"));
     std::fs::create_dir(&outside).unwrap();
-    let _ = archive::unpack(manifest, archive, &cipher(), &staging, &Root::new(&outside));
+    let _ = archive::unpack(manifest, archive, blobs(), &cipher(), &staging, &Root::new(&outside));
     let all = walkdir::WalkDir::new(top.path()).into_iter().map(|it| it.unwrap().into_path());
     all.filter(|it| !staging.starts_with(it) && !it.starts_with(&staging) && *it != outside)
         .collect()
@@ -70,9 +75,17 @@ fn the_stored_samples_open_whole() {
     assert_eq!((usage.hits, usage.misses), (1, 2));
 
     let staging = tempfile::tempdir().unwrap();
-    let misfit =
-        archive::unpack(&manifest, ARCHIVE, &cipher(), staging.path(), &Root::new("/new".as_ref()));
+    let misfit = archive::unpack(
+        &manifest,
+        ARCHIVE,
+        blobs(),
+        &cipher(),
+        staging.path(),
+        &Root::new("/new".as_ref()),
+    );
     assert_eq!(misfit.unwrap(), None);
+    assert_eq!(cover.blobs, [Blob::of(BLOB)]);
+    assert_eq!(std::fs::read(staging.path().join("prefix/large")).unwrap(), [0; 128 << 10]);
     assert_eq!(std::fs::read(staging.path().join("prefix/where")).unwrap(), b"/new/src/a\n");
     assert_eq!(
         staging.path().join("prefix/link").read_link().unwrap(),
@@ -95,7 +108,7 @@ fn other_inputs_or_another_key_do_not_open_an_entry() {
     assert_ne!(manifest.key.secret(inputs), other_key.secret(inputs));
     let cipher = Cipher::new(manifest.key.secret(inputs), cover.salt);
     assert!(Manifest::decrypt(encrypted, &cipher).is_err());
-    assert!(zstd::decode_all(ARCHIVE).is_err());
+    assert!(zstd::decode_all(ARCHIVE).is_err() && zstd::decode_all(BLOB).is_err());
 }
 
 fn file(path: &str, size: u64) -> Item {

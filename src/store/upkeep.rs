@@ -1,6 +1,6 @@
 //! Going through the whole store: measuring, evicting and verifying.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
@@ -9,7 +9,6 @@ use rayon::prelude::*;
 use walkdir::WalkDir;
 
 use super::blob::{damage, is_damage};
-use super::cover::Cover;
 use super::local::{ENDINGS, Entry, Local, is_temporary};
 use super::usage;
 use crate::system::guard::{self, Proof};
@@ -61,7 +60,8 @@ impl Local {
     pub fn measure(&self) -> Amount {
         let ((found, _), (former, _)) = (survey(&self.top()), survey(&self.former_top()));
         let entries = found.iter().filter(|it| it.files == ENDINGS.len()).count();
-        Amount { entries, size: found.iter().chain(&former).map(|it| it.size).sum() }
+        let sizes = found.iter().chain(&former).map(|it| it.size);
+        Amount { entries, size: sizes.chain(self.blob_files().map(|(_, size)| size)).sum() }
     }
 
     fn remove_former(&self) -> io::Result<Amount> {
@@ -89,18 +89,42 @@ impl Local {
         for (file, _) in temporary.iter().filter(|it| is_abandoned(it.1)) {
             guard::remove(file, Proof::RecordedIn(&self.folder))?;
         }
-        let total: u64 = found.iter().map(|it| it.size).sum();
-        for it in found {
-            if total - gone.size > size || (it.files < ENDINGS.len() && is_abandoned(it.last_used))
-            {
-                self.remove(&it.entry)?;
-                guard::remove_empty_above(&self.top(), &it.entry.0);
-                gone = Amount { entries: gone.entries + 1, size: gone.size + it.size };
+        let sizes = HashMap::<_, _>::from_iter(self.blob_files());
+        let total = found.iter().map(|it| it.size).chain(sizes.values().copied()).sum::<u64>();
+        let needs = Vec::from_iter(found.iter().map(|it| self.blobs_of(&it.entry)));
+        let mut users = HashMap::<_, usize>::from_iter(sizes.keys().map(|file| (file, 0)));
+        for file in needs.iter().flatten() {
+            *users.entry(file).or_default() += 1;
+        }
+        let remove_blob = |file: &PathBuf| {
+            guard::remove(file, Proof::RecordedIn(&self.folder))?;
+            Ok::<_, io::Error>(sizes.get(file).copied().unwrap_or(0))
+        };
+        for (file, _) in users.iter().filter(|(_, users)| **users == 0) {
+            gone.size += remove_blob(file)?;
+        }
+        for (it, needs) in found.iter().zip(&needs) {
+            let is_half = it.files < ENDINGS.len() && is_abandoned(it.last_used);
+            if total - gone.size <= size && !is_half {
+                continue;
+            }
+            self.remove(&it.entry)?;
+            guard::remove_empty_above(&self.top(), &it.entry.0);
+            gone = Amount { entries: gone.entries + 1, size: gone.size + it.size };
+            for file in needs {
+                if *users.entry(file).and_modify(|users| *users -= 1).or_default() == 0 {
+                    gone.size += remove_blob(file)?;
+                }
             }
         }
         self.reset_usage(total - gone.size)?;
         let former = self.remove_former()?;
         Ok(Amount { entries: gone.entries + former.entries, size: gone.size + former.size })
+    }
+
+    /// The files of the blobs that it names.
+    fn blobs_of(&self, entry: &Entry) -> Vec<PathBuf> {
+        entry.cover().iter().flat_map(|it| &it.blobs).map(|blob| self.blob_file(blob)).collect()
     }
 
     /// After a build. It leaves a tenth free, so that the next build need not evict again.
@@ -118,7 +142,9 @@ impl Local {
     pub fn verify(&self) -> io::Result<(usize, Vec<(String, io::Error)>)> {
         let whole = survey(&self.top()).0.into_par_iter().filter(|it| it.files == ENDINGS.len());
         let (mut sound, mut damaged) = (0, Vec::new());
-        for (outcome, entry) in whole.map(|it| (check(&it.entry), it.entry)).collect::<Vec<_>>() {
+        for (outcome, entry) in
+            whole.map(|it| (check(self, &it.entry), it.entry)).collect::<Vec<_>>()
+        {
             match outcome {
                 Ok(()) => sound += 1,
                 Err(error) if is_damage(&error) => {
@@ -133,11 +159,12 @@ impl Local {
     }
 }
 
-fn check(entry: &Entry) -> io::Result<()> {
+fn check(local: &Local, entry: &Entry) -> io::Result<()> {
     let stub = entry.stub()?;
     if stub.signature.is_some() && !stub.is_signed() {
         return Err(damage("its signature is wrong"));
     }
-    let (cover, _) = Cover::split(&entry.manifest(&stub)?)?;
+    let cover = entry.cover()?;
+    cover.blobs.iter().try_for_each(|blob| local.open_blob(blob).map(drop))?;
     entry.archive(&cover.archive).map(drop)
 }

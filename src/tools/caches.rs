@@ -23,7 +23,9 @@ const IN_HOME: [&str; 10] = [
 const NAMED_BY: [&str; 4] = ["CARGO_HOME", "GOMODCACHE", "RUSTUP_HOME", "XDG_RUNTIME_DIR"];
 
 fn cache_folder(environment: &Environment) -> PathBuf {
-    environment.non_empty("XDG_CACHE_HOME").map_or_else(|| environment.home().join(".cache"), Into::into)
+    environment
+        .non_empty("XDG_CACHE_HOME")
+        .map_or_else(|| environment.home().join(".cache"), Into::into)
 }
 
 /// For a path outside the workspace's folders.

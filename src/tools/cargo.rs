@@ -10,7 +10,11 @@ use crate::trace::{Needs, Start};
 const REPORTING: Rule = Rule("it steers only how cargo reports");
 
 pub const PROGRAMS: &[Program] = &[
-    Program { names: &["cargo", "rustc", "rustdoc", "rustup"], marker: "RUSTUP_INIT", tool: |_| Box::new(Rustup) },
+    Program {
+        names: &["cargo", "rustc", "rustdoc", "rustup"],
+        marker: "RUSTUP_INIT",
+        tool: |_| Box::new(Rustup),
+    },
     Program { names: &["cargo"], marker: "CARGO_HOME", tool: |_| Box::new(Cargo) },
     Program { names: &["rustc", "rustdoc"], marker: "rustc", tool: |_| Box::new(Rustc) },
 ];

@@ -25,7 +25,11 @@ const OTHERS: &[&str] = &[
 ];
 
 pub const PROGRAMS: &[Program] = &[
-    Program { names: PLAIN, marker: MARKER, tool: |start| Box::new(Utility { is_plain: !compares(start) }) },
+    Program {
+        names: PLAIN,
+        marker: MARKER,
+        tool: |start| Box::new(Utility { is_plain: !compares(start) }),
+    },
     Program { names: OTHERS, marker: MARKER, tool: |_| Box::new(Utility { is_plain: false }) },
 ];
 
@@ -36,7 +40,9 @@ struct Utility {
 /// Whether it goes by timestamps or copies a mode, as `cp -u` and `chmod --reference` do.
 fn compares(start: &Start) -> bool {
     let has_long = |flag| start.arguments.iter().any(|it| it.to_string_lossy().starts_with(flag));
-    has_long("--update") || has_long("--reference") || (start.name() == "cp" && has_letter(start, "u"))
+    has_long("--update")
+        || has_long("--reference")
+        || (start.name() == "cp" && has_letter(start, "u"))
 }
 
 /// Whether it has a short flag with any of these letters.
@@ -53,7 +59,8 @@ impl Tool for Utility {
             has_letter(start, letters) || start.has("--all") || flags.iter().any(|it| start.has(it))
         };
         let operands = start.arguments.iter().skip(1).filter_map(|it| it.to_str());
-        let operands = Vec::from_iter(operands.filter(|it| !it.starts_with('-') && !it.contains('=')));
+        let operands =
+            Vec::from_iter(operands.filter(|it| !it.starts_with('-') && !it.contains('=')));
         match &*start.name() {
             "uname" => {
                 if asks("arv", &["--kernel-release", "--kernel-version"]) {
@@ -67,7 +74,8 @@ impl Tool for Utility {
             "groups" | "id" | "whoami" => findings.count(Aspect::Machine, machine::USER),
             "env" | "printenv" if operands.is_empty() => {
                 let names = setting.environment.iter().filter_map(|(name, _)| name.to_str());
-                for name in names.filter(|it| variables::counts(it)).chain([variables::EVERY_NAME]) {
+                for name in names.filter(|it| variables::counts(it)).chain([variables::EVERY_NAME])
+                {
                     findings.count(Aspect::Variable, name);
                 }
             }

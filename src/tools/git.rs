@@ -30,7 +30,8 @@ const QUESTIONS: [(&str, Option<&str>); 16] = [
     ("show-ref", None), ("status", None), ("symbolic-ref", Some("--short")), ("--version", None),
 ];
 
-const FOR_THE_USER: &[&str] = &["GIT_ASKPASS", "GIT_EDITOR", "GIT_PAGER", "GIT_SSH*", "GIT_TERMINAL_PROMPT"];
+const FOR_THE_USER: &[&str] =
+    &["GIT_ASKPASS", "GIT_EDITOR", "GIT_PAGER", "GIT_SSH*", "GIT_TERMINAL_PROMPT"];
 
 struct Git {
     /// Its folder from the package's, and its arguments, as a shell would have them.
@@ -42,7 +43,8 @@ fn is_question(words: &[impl AsRef<str>]) -> bool {
     let rest = Vec::from_iter(rest.iter().map(AsRef::as_ref));
     // With these it writes a file, runs a program, or reads what the question does not say.
     let reaches_out = |word: &&str| {
-        let starts = ["/", "--broken", "--ext-diff", "--file", "--no-index", "--output", "--stdin", "-f"];
+        let starts =
+            ["/", "--broken", "--ext-diff", "--file", "--no-index", "--output", "--stdin", "-f"];
         starts.iter().any(|it| word.starts_with(it))
     };
     let is_known = |&(name, needed): &(&str, Option<&str>)| {
@@ -53,7 +55,8 @@ fn is_question(words: &[impl AsRef<str>]) -> bool {
 }
 
 fn question(start: &Start, places: &Places) -> Option<String> {
-    let words: Vec<_> = start.arguments.iter().skip(1).map(|it| it.to_str()).collect::<Option<_>>()?;
+    let words: Vec<_> =
+        start.arguments.iter().skip(1).map(|it| it.to_str()).collect::<Option<_>>()?;
     let (mut folder, mut words) = (start.folder.to_owned(), &words[..]);
     loop {
         words = match words {
@@ -70,7 +73,8 @@ fn question(start: &Start, places: &Places) -> Option<String> {
     if !matches!(places.zone(&folder), Zone::Source | Zone::Outside) || !is_question(words) {
         return None;
     }
-    let (up, down) = paths::relative_path(&places.source.canonicalize().ok()?, &folder.canonicalize().ok()?);
+    let (up, down) =
+        paths::relative_path(&places.source.canonicalize().ok()?, &folder.canonicalize().ok()?);
     let relative = PathBuf::from_iter(std::iter::repeat_n("..", up)).join(down);
     let relative = Some(relative.to_str()?).filter(|it| !it.is_empty()).unwrap_or(".");
     Some(shell_words::join(["git", "-C", relative].iter().chain(words)))
@@ -89,7 +93,8 @@ pub fn answer(question: &Path, git: &Path, source: &Path) -> Option<Vec<u8>> {
 /// Whether the answer may have changed since git gave it.
 fn has_changed(file: &Path, setting: &Setting) -> bool {
     let changed = |it: std::fs::Metadata| {
-        let since_1970 = Duration::new(it.ctime().try_into().ok()?, it.ctime_nsec().try_into().ok()?);
+        let since_1970 =
+            Duration::new(it.ctime().try_into().ok()?, it.ctime_nsec().try_into().ok()?);
         it.is_file().then(|| UNIX_EPOCH + since_1970)
     };
     // git refreshes that one itself.
@@ -105,7 +110,9 @@ impl Tool for Git {
                 if name.starts_with("GIT_") && !variables::is_among(name, FOR_THE_USER) =>
             {
                 // git sets these for itself.
-                self.question.take_if(|_| !["GIT_EXEC_PATH", "GIT_OPTIONAL_LOCKS", "GIT_PREFIX"].contains(name));
+                self.question.take_if(|_| {
+                    !["GIT_EXEC_PATH", "GIT_OPTIONAL_LOCKS", "GIT_PREFIX"].contains(name)
+                });
             }
             Note::Path(Access::Read | Access::Look | Access::LookAtLink, file) => {
                 let zone = setting.places.zone(file);

@@ -152,7 +152,8 @@ impl<'a> Reader<'a> {
         };
         let folder = start.folder.as_os_str().as_bytes();
         let driver = role.is_driver().then(|| self.tally.child(task, folder, TaskKind::Driver));
-        let member = Member { tool: &**tool, user: User { task, program: start.name().into() }, driver };
+        let member =
+            Member { tool: &**tool, user: User { task, program: start.name().into() }, driver };
         if role != Role::Bookkeeping {
             self.enter(&member, findings);
         }
@@ -256,7 +257,9 @@ impl<'a> Reader<'a> {
             Verdict::CountAs(input) => self.tally.add_input(user, &input),
             Verdict::Ignore(rule) => self.tally.dismiss(user, id, rule),
             Verdict::Gap(deed) => self.gap(user, &deed),
-            Verdict::Plain | Verdict::Measured => self.tally.input(user, Aspect::Contents, id, None),
+            Verdict::Plain | Verdict::Measured => {
+                self.tally.input(user, Aspect::Contents, id, None)
+            }
         }
     }
 
@@ -308,7 +311,8 @@ impl<'a> Reader<'a> {
     fn rename(&mut self, member: &Member, from: &Path, to: &Path) {
         let (old, new) = (self.tally.id(from), self.tally.id(to));
         let (path, zone) = (self.tally.path(new), self.tally.zone(new));
-        match system::judge(&Use { access: Access::Write, path, raw: to, zone }, self.setting, true) {
+        match system::judge(&Use { access: Access::Write, path, raw: to, zone }, self.setting, true)
+        {
             Some(verdict) => {
                 self.heed(&member.user, verdict.clone(), old);
                 self.heed(&member.user, verdict, new);
@@ -344,7 +348,9 @@ impl<'a> Reader<'a> {
     /// A server on this machine may read and write files on the caller's behalf. One of the same
     /// task, as Python's fork server is, is watched too.
     fn connect(&mut self, user: &User, address: Address) {
-        if !system::is_a_service(address) && self.servers.get(&format!("{address:?}")) != Some(&user.task) {
+        if !system::is_a_service(address)
+            && self.servers.get(&format!("{address:?}")) != Some(&user.task)
+        {
             self.gap(user, "talks to a server, which cannot be watched");
         }
     }
@@ -365,7 +371,9 @@ impl<'a> Reader<'a> {
     }
 
     fn gap(&mut self, user: &User, deed: &str) {
-        self.tally.trace.tasks[user.task].gap.get_or_insert_with(|| format!("{} {deed}", user.program));
+        self.tally.trace.tasks[user.task]
+            .gap
+            .get_or_insert_with(|| format!("{} {deed}", user.program));
     }
 }
 

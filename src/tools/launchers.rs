@@ -12,7 +12,8 @@ use super::{depfile, unknown};
 use crate::system::Environment;
 use crate::trace::{Access, Aspect, Note, Start};
 
-const OWN_WORK: Rule = Rule("the launcher uses it for its cache, and the compiler's own inputs count");
+const OWN_WORK: Rule =
+    Rule("the launcher uses it for its cache, and the compiler's own inputs count");
 const SERVER: Rule = Rule("sccache's server works for other builds too");
 
 pub const PROGRAMS: &[Program] = &[
@@ -99,7 +100,8 @@ fn shadows(start: &Start, headers: &[PathBuf]) -> BTreeSet<PathBuf> {
         let spellings = header.ancestors().skip(1).filter_map(|it| header.strip_prefix(it).ok());
         for name in spellings.take(4) {
             for path in folders.iter().map(|folder| folder.join(name)) {
-                let top = path.ancestors().take_while(|it| found.contains(*it) || !it.exists()).last();
+                let top =
+                    path.ancestors().take_while(|it| found.contains(*it) || !it.exists()).last();
                 found.extend(top.map(Path::to_owned));
             }
         }

@@ -23,7 +23,8 @@ pub fn fact(name: &Path) -> Vec<u8> {
         PROCESSOR => {
             let text = read::head("/proc/cpuinfo".as_ref(), 8 << 10);
             let first = text.split(|&it| it == b'\n').take_while(|line| !line.is_empty());
-            let is_lasting = |line: &&[u8]| OF_THE_PROCESSOR.iter().any(|it| line.starts_with(it.as_bytes()));
+            let is_lasting =
+                |line: &&[u8]| OF_THE_PROCESSOR.iter().any(|it| line.starts_with(it.as_bytes()));
             Vec::from_iter(first.filter(is_lasting)).join(&b'\n')
         }
         CORES => std::thread::available_parallelism().map_or(0, usize::from).to_le_bytes().into(),
@@ -32,7 +33,9 @@ pub fn fact(name: &Path) -> Vec<u8> {
         USER => rustix::process::geteuid().as_raw().to_le_bytes().into(),
         "/proc/cpuinfo" => [fact(PROCESSOR.as_ref()), fact(CORES.as_ref())].concat(),
         // Its first line has the size of the memory.
-        "/proc/meminfo" => read::head(name, 256).into_iter().take_while(|&it| it != b'\n').collect(),
+        "/proc/meminfo" => {
+            read::head(name, 256).into_iter().take_while(|&it| it != b'\n').collect()
+        }
         _ if name.is_dir() => {
             let entries = std::fs::read_dir(name).into_iter().flatten().flatten();
             let mut names = Vec::from_iter(entries.map(|it| it.file_name().into_encoded_bytes()));

@@ -11,7 +11,8 @@ use crate::system::read::{self, Limit};
 use crate::trace::{Access, Aspect, Needs, Note, Start, Zone};
 
 const RULES: Rule = Rule("the build tool notices by itself when its rules have changed");
-const BUILT_IN: Rule = Rule("make lists each prerequisite's folder, to try its built-in rules there");
+const BUILT_IN: Rule =
+    Rule("make lists each prerequisite's folder, to try its built-in rules there");
 
 pub const PROGRAMS: &[Program] = &[Program {
     names: &["gmake", "make"],
@@ -88,7 +89,8 @@ impl Tool for Make {
         {
             findings.count(Aspect::Contents, flags);
         }
-        let is_link = start.arguments.iter().any(|it| it.to_string_lossy().contains("cmake_link_script"));
+        let is_link =
+            start.arguments.iter().any(|it| it.to_string_lossy().contains("cmake_link_script"));
         if let Some(rules) = self.rules.as_ref().filter(|_| is_link) {
             findings.count(Aspect::Contents, rules);
         }
@@ -118,8 +120,9 @@ fn in_a_makefile(name: &str) -> Verdict {
 }
 
 fn in_generated_rules(name: &str) -> Verdict {
-    let is_cmakes = variables::is_among(name, &["CMAKE_*", "COLOR", "EQUALS", "MAKE*", "RM", "VERBOSE"])
-        || ["_DEFINES", "_FLAGS", "_INCLUDES", "_OBJECTS"].iter().any(|it| name.ends_with(it));
+    let is_cmakes =
+        variables::is_among(name, &["CMAKE_*", "COLOR", "EQUALS", "MAKE*", "RM", "VERBOSE"])
+            || ["_DEFINES", "_FLAGS", "_INCLUDES", "_OBJECTS"].iter().any(|it| name.ends_with(it));
     if is_cmakes { Verdict::Ignore(RULES) } else { variables::asked_by_a_script(name) }
 }
 

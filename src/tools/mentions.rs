@@ -19,7 +19,8 @@ const LARGEST_TEXT: u64 = 64 << 20;
 /// Counts each variable that the file names, and the file for those that may come to be set.
 pub(super) fn count(file: &Path, setting: &Setting, findings: &mut Findings) {
     let zone = setting.places.zone(file);
-    let is_the_c_librarys = ["/etc/ld.so.cache", "/usr/lib/locale"].iter().any(|it| file.starts_with(it));
+    let is_the_c_librarys =
+        ["/etc/ld.so.cache", "/usr/lib/locale"].iter().any(|it| file.starts_with(it));
     if matches!(zone, Zone::Kernel | Zone::Private) || is_the_c_librarys || !file.is_file() {
         return;
     }
@@ -48,7 +49,8 @@ pub fn named_in(file: &Path, names: &[&str]) -> Vec<String> {
     let overlap = names.iter().map(|name| name.len() + 2).max().unwrap_or(0);
     let mut found = BTreeSet::new();
     read::any_block(file, overlap, |block| {
-        let goes_on = |at: usize| block.get(at).is_some_and(|&it| variables::is_in_a_name(it.into()));
+        let goes_on =
+            |at: usize| block.get(at).is_some_and(|&it| variables::is_in_a_name(it.into()));
         for hit in finder.find_overlapping_iter(block) {
             if runs_together || !(goes_on(hit.start().wrapping_sub(1)) || goes_on(hit.end())) {
                 found.insert(names[hit.pattern()]);

@@ -32,7 +32,11 @@ impl Tool for Ninja {
     }
 
     fn judge_variable(&self, name: &str) -> Verdict {
-        if name == "NINJA_STATUS" { Verdict::Ignore(STATUS) } else { variables::asked_by_a_tool(name) }
+        if name == "NINJA_STATUS" {
+            Verdict::Ignore(STATUS)
+        } else {
+            variables::asked_by_a_tool(name)
+        }
     }
 
     fn may_use_the_machine(&self) -> bool {

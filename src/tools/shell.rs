@@ -62,7 +62,11 @@ impl Tool for Shell {
                 }
                 // The system's scripts are tools like its programs.
                 let is_a_tool = ["/bin", "/etc", "/usr"].iter().any(|it| file.starts_with(it));
-                let judge = if is_a_tool { variables::asked_by_a_tool } else { variables::asked_by_a_script };
+                let judge = if is_a_tool {
+                    variables::asked_by_a_tool
+                } else {
+                    variables::asked_by_a_script
+                };
                 if self.read(&read::lossy(file, Limit(16)), judge, findings) && !is_a_tool {
                     mentions::count(file, setting, findings);
                 }

@@ -24,8 +24,17 @@ const UNSEEN_CALLS: &[&str] = &[
 
 /// The C library, and those that programs have without asking. They reach no file of a build.
 const RUNTIME: [&str; 11] = [
-    "ld-", "libc-", "libc.", "libdl", "libm-", "libm.", "libpthread", "librt", "libgcc_s.",
-    "libselinux.", "libstdc++.",
+    "ld-",
+    "libc-",
+    "libc.",
+    "libdl",
+    "libm-",
+    "libm.",
+    "libpthread",
+    "librt",
+    "libgcc_s.",
+    "libselinux.",
+    "libstdc++.",
 ];
 
 type Sections<'a> = SectionTable<'a, elf::FileHeader64<Endianness>, &'a ReadCache<std::fs::File>>;

@@ -47,7 +47,8 @@ const IGNORED: [(&[&str], Rule); 7] = [
 
 /// `None` if it is for the tool to say.
 pub fn judge(it: &Use, setting: &Setting, may_use_the_machine: bool) -> Option<Verdict> {
-    let has = |part: &[u8]| memchr::memmem::find(it.path.as_os_str().as_encoded_bytes(), part).is_some();
+    let has =
+        |part: &[u8]| memchr::memmem::find(it.path.as_os_str().as_encoded_bytes(), part).is_some();
     // In that folder devros has CMake detect the compilers.
     if it.zone == Zone::Private || has(b"/devros-probe-") {
         return Some(Verdict::Ignore(OWN));
@@ -68,11 +69,15 @@ pub fn judge(it: &Use, setting: &Setting, may_use_the_machine: bool) -> Option<V
 }
 
 fn judge_kernels(it: &Use) -> Verdict {
-    let parts = Vec::from_iter(it.path.iter().skip(1).map(|part| part.to_str().unwrap_or_default()));
-    let is_process = |name: &str| name.ends_with("self") || name.bytes().all(|it| it.is_ascii_digit());
+    let parts =
+        Vec::from_iter(it.path.iter().skip(1).map(|part| part.to_str().unwrap_or_default()));
+    let is_process =
+        |name: &str| name.ends_with("self") || name.bytes().all(|it| it.is_ascii_digit());
     let is_opened = it.access.is_write() || matches!(it.access, Access::Read | Access::Update);
     match parts[..] {
-        ["proc", name, "cwd" | "root", _, ..] | ["proc", name, "fd", _, _, ..] if is_process(name) => {
+        ["proc", name, "cwd" | "root", _, ..] | ["proc", name, "fd", _, _, ..]
+            if is_process(name) =>
+        {
             Verdict::Gap("reaches files through /proc".into())
         }
         ["proc", name, ..] if is_process(name) => Verdict::Ignore(PROCESSES),
@@ -90,7 +95,8 @@ pub fn is_the_present(seconds: i64, setting: &Setting) -> bool {
     // Python also asks about the day before, to learn whether the clocks have changed.
     let earliest = setting.began - Duration::from_secs(2 * 86_400);
     let latest = std::time::SystemTime::now() + Duration::from_secs(2 * 86_400);
-    (earliest..latest).contains(&(UNIX_EPOCH + Duration::from_secs(seconds.max(0) as u64 % (1 << 40))))
+    (earliest..latest)
+        .contains(&(UNIX_EPOCH + Duration::from_secs(seconds.max(0) as u64 % (1 << 40))))
 }
 
 /// Whether a server on this machine only looks up names or takes a log, and so is the network.

@@ -102,7 +102,8 @@ impl Tool for Unknown {
             machine::count_time_zone(findings);
         }
         let is_in_sight = || {
-            self.has_library && self.libraries.iter().chain([&self.program]).all(|it| sight::is_plain(it))
+            self.has_library
+                && self.libraries.iter().chain([&self.program]).all(|it| sight::is_plain(it))
         };
         if !self.is_under_kernel && !is_in_sight() {
             findings.gap = Some("cannot be watched".into());

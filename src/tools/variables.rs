@@ -87,7 +87,10 @@ pub(super) fn count_words(text: &str, findings: &mut Findings) {
 
 /// Counts the names after a `$`, as the shells and make have them.
 pub(super) fn count_expanded(text: &str, judge: fn(&str) -> Verdict, findings: &mut Findings) {
-    let names = text.split('$').skip(1).map(|rest| first_name(rest.trim_start_matches(['{', '(', '#', '!'])));
+    let names = text
+        .split('$')
+        .skip(1)
+        .map(|rest| first_name(rest.trim_start_matches(['{', '(', '#', '!'])));
     for name in std::collections::BTreeSet::from_iter(names) {
         if matches!(judge(name), Verdict::Count(_)) {
             findings.count(Aspect::Variable, name);

@@ -164,8 +164,14 @@ impl Start<'_> {
 pub enum Note<'a> {
     Start(Start<'a>),
     Path(Access, &'a Path),
-    Move { from: &'a Path, to: &'a Path },
-    Variable { name: &'a str, is_set: bool },
+    Move {
+        from: &'a Path,
+        to: &'a Path,
+    },
+    Variable {
+        name: &'a str,
+        is_set: bool,
+    },
     /// An interpreter's code has gone through all variables.
     Environment,
     /// The last part of a name that an interpreter has tried to import.
@@ -178,7 +184,10 @@ pub enum Note<'a> {
     Connect(Address<'a>),
     Listen(Address<'a>),
     /// A child has ended with an error, or by a signal.
-    Failed { pid: u32, signal: Option<i32> },
+    Failed {
+        pid: u32,
+        signal: Option<i32>,
+    },
     /// It has sent this signal to another process.
     Signal(i32),
     /// It has found the disk or the memory full.
@@ -258,7 +267,9 @@ fn fields(text: &[u8]) -> impl Iterator<Item = &OsStr> {
 
 fn parse(kind: u8, text: &[u8]) -> Option<Note<'_>> {
     if let Some(access) = Access::of(kind) {
-        return text.starts_with(b"/").then(|| Note::Path(access, OsStr::from_bytes(text).as_ref()));
+        return text
+            .starts_with(b"/")
+            .then(|| Note::Path(access, OsStr::from_bytes(text).as_ref()));
     }
     // A name that is not text is no variable's or module's that a rule could know.
     let name = || std::str::from_utf8(text).unwrap_or_default();
@@ -269,7 +280,9 @@ fn parse(kind: u8, text: &[u8]) -> Option<Note<'_>> {
             let mut paths = fields(text).map(Path::new);
             Note::Move { from: paths.next()?, to: paths.next()? }
         }
-        b'v' => Note::Variable { name: name().trim_end_matches('='), is_set: name().ends_with('=') },
+        b'v' => {
+            Note::Variable { name: name().trim_end_matches('='), is_set: name().ends_with('=') }
+        }
         b'e' => Note::Environment,
         b'i' => Note::Module(name()),
         b'P' => Note::Plugins,

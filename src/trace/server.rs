@@ -38,8 +38,12 @@ impl Server {
         uses_kernel: bool,
     ) -> io::Result<Self> {
         let name = format!("devros-{:016x}", locked(&channel).inode);
-        let door =
-            net::socket_with(AddressFamily::UNIX, SocketType::SEQPACKET, SocketFlags::CLOEXEC, None)?;
+        let door = net::socket_with(
+            AddressFamily::UNIX,
+            SocketType::SEQPACKET,
+            SocketFlags::CLOEXEC,
+            None,
+        )?;
         net::bind(&door, &SocketAddrUnix::new_abstract_name(name.as_bytes())?)?;
         net::listen(&door, libc::SOMAXCONN)?;
         let (stop, stopper) = pipe_with(PipeFlags::CLOEXEC)?;
@@ -92,8 +96,10 @@ impl State {
         while stopped.is_none_or(|it| !self.callers.is_empty() && it.elapsed() < PATIENCE) {
             let files = self.callers.iter().map(|it| it.line.as_fd());
             let files = files.chain(self.listeners.iter().map(AsFd::as_fd));
-            let files = files.chain([door.as_fd(), stop.as_fd()].into_iter().filter(|_| stopped.is_none()));
-            let mut polled = Vec::from_iter(files.map(|it| PollFd::from_borrowed_fd(it, PollFlags::IN)));
+            let files =
+                files.chain([door.as_fd(), stop.as_fd()].into_iter().filter(|_| stopped.is_none()));
+            let mut polled =
+                Vec::from_iter(files.map(|it| PollFd::from_borrowed_fd(it, PollFlags::IN)));
             rustix::io::retry_on_intr(|| poll(&mut polled, Some(&TICK)))?;
             let events = Vec::from_iter(polled.iter().map(PollFd::revents));
             let (of_callers, rest) = events.split_at(self.callers.len());

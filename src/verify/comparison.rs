@@ -55,7 +55,8 @@ impl Snapshot {
             let found = (path.read_link().ok(), mode, hash_of_file(&path).ok());
             Some((file.to_owned(), (!ledger.is_seeded(file)).then_some(found)))
         };
-        let files = Vec::from_iter(ledger.files.paths().chain(ledger.seeded.iter().map(|it| &**it)));
+        let files =
+            Vec::from_iter(ledger.files.paths().chain(ledger.seeded.iter().map(|it| &**it)));
         Self(files.into_par_iter().filter_map(describe).collect())
     }
 
@@ -73,6 +74,9 @@ impl Snapshot {
             };
             Some(Difference { file: file.clone(), finding })
         };
-        BTreeSet::from_iter(self.0.keys().chain(first.0.keys())).into_iter().filter_map(compare).collect()
+        BTreeSet::from_iter(self.0.keys().chain(first.0.keys()))
+            .into_iter()
+            .filter_map(compare)
+            .collect()
     }
 }

@@ -34,7 +34,11 @@ fn folder_of(workspace: &Workspace) -> PathBuf {
 
 impl Trial {
     /// The trees are as they were, less all that builds of `packages` have made. It needs the lock.
-    pub fn begin(overlay: &Overlay, packages: &[&PackageName], namespace: Option<Namespace>) -> Result<Self> {
+    pub fn begin(
+        overlay: &Overlay,
+        packages: &[&PackageName],
+        namespace: Option<Namespace>,
+    ) -> Result<Self> {
         let (workspace, tree) = (&overlay.workspace, &overlay.prefix);
         let this = Self { folder: folder_of(workspace) };
         let records = workspace.state_dir().join("cache");
@@ -119,7 +123,9 @@ fn clear(trial: &Path) -> io::Result<()> {
 }
 
 fn copy_tree(from: &Path, to: &Path, left_out: &HashSet<PathBuf>) -> io::Result<()> {
-    for entry in WalkDir::new(from).min_depth(1).into_iter().filter_entry(|it| !left_out.contains(it.path())) {
+    for entry in
+        WalkDir::new(from).min_depth(1).into_iter().filter_entry(|it| !left_out.contains(it.path()))
+    {
         let entry = entry?;
         let copy = to.join(entry.path().strip_prefix(from).unwrap_or(entry.path()));
         if entry.file_type().is_dir() {

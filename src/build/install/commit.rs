@@ -9,15 +9,15 @@ use std::sync::Mutex;
 use super::foreign::{Foreign, is_trees_own};
 use super::installed::{Guard, Installed};
 use super::outcome::{Evidence, Outcome};
-use super::{modes, remove};
 use super::timestamps::Timestamps;
-use crate::engine::InputChange;
+use super::{modes, remove};
 use crate::build::report::remarks::Remarks;
 use crate::build::types::BuildType;
 use crate::build::types::action::Actions;
 use crate::build::{Context, Overlay};
 use crate::cache::{Ledger, Part, Reason, RebuildLevel};
-use crate::engine::{Moment};
+use crate::engine::InputChange;
+use crate::engine::Moment;
 use crate::exec::{Failure, Runner};
 use crate::package::{Category, Graph};
 use crate::prefix::{ExtraHook, Layout, PackageLayout};
@@ -255,7 +255,9 @@ fn note_unlisted(ledger: &mut Ledger, Outcome { own, others, listed, .. }: &Outc
 /// Returns the files that are named like an input which has gone.
 pub fn doubt(ledger: &mut Ledger, reasons: &[Reason], level: RebuildLevel) -> Vec<PathBuf> {
     let removed = reasons.iter().filter_map(|reason| match reason {
-        Reason::Input(InputChange { aspect, path, .. }) if aspect.is_on_disk() && !path.is_file() => {
+        Reason::Input(InputChange { aspect, path, .. })
+            if aspect.is_on_disk() && !path.is_file() =>
+        {
             path.file_name()
         }
         _ => None,
@@ -271,7 +273,8 @@ pub fn doubt(ledger: &mut Ledger, reasons: &[Reason], level: RebuildLevel) -> Ve
     let replaced: HashSet<_> = replaced.collect();
     let is_namesake = |path: &&Path| {
         path.file_name().is_some_and(|name| removed.contains(name))
-            || (path.parent().is_some_and(|it| it.iter().any(|name| replaced.contains(name))) && !is_for_shells(path))
+            || (path.parent().is_some_and(|it| it.iter().any(|name| replaced.contains(name)))
+                && !is_for_shells(path))
     };
     let is_suspect = |path: &&Path| {
         is_namesake(path) || (level == RebuildLevel::Scratch && !is_for_shells(path))

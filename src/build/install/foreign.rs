@@ -13,7 +13,7 @@ use std::time::SystemTime;
 use walkdir::WalkDir;
 
 use crate::build::{Context, Overlay};
-use crate::cache::{Ledger};
+use crate::cache::Ledger;
 use crate::engine::{Moment, hash_of_file};
 use crate::prefix::Layout;
 use crate::system::read;

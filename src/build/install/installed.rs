@@ -6,7 +6,7 @@ use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::foreign::Foreign;
-use crate::cache::{Ledger};
+use crate::cache::Ledger;
 
 /// The first phase that went by a file which an earlier build had installed, as a script does that
 /// seeds a folder only if it is missing. What that phase then left out is still wanted.

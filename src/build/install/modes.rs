@@ -24,7 +24,9 @@ pub fn unusual(base: &Path, ledger: &Ledger) -> Vec<FolderMode> {
 pub fn reset(base: &Path, ledger: &mut Ledger) -> io::Result<()> {
     for FolderMode { folder, mode } in std::mem::take(&mut ledger.modes) {
         let path = base.join(folder);
-        if guard::is_inside(base, &path) && path.symlink_metadata().is_ok_and(|it| it.mode() == mode) {
+        if guard::is_inside(base, &path)
+            && path.symlink_metadata().is_ok_and(|it| it.mode() == mode)
+        {
             fs_err::set_permissions(path, Permissions::from_mode(modes::of_new_folder()))?;
         }
     }

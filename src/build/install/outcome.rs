@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::foreign::Claim;
 use super::installed::{Guard, Installed};
-use crate::cache::{Ledger};
+use crate::cache::Ledger;
 
 #[derive(Default)]
 pub struct Outcome {

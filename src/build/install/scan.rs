@@ -10,8 +10,8 @@ use walkdir::WalkDir;
 
 use crate::build::types::cmake::state_files as cmake;
 use crate::build::types::python::state_files as python;
-use crate::cache::{Ledger};
-use crate::engine::{Moment};
+use crate::cache::Ledger;
+use crate::engine::Moment;
 use crate::package::PackageName;
 use crate::prefix::{Layout, Prefix};
 use crate::system::read::{self, Limit};

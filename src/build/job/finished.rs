@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use crate::build::install::Commit;
 use crate::build::keep::Inventory;
+use crate::cache::Ledger;
 use crate::engine::{History, Inspector};
-use crate::cache::{Ledger};
 use crate::system::Environment;
 
 /// A build that has succeeded, and whose history the inspector has just checked.

@@ -9,7 +9,7 @@ use walkdir::WalkDir;
 
 use super::Job;
 use crate::build::types::cmake::compile_commands::is_code;
-use crate::engine::{TaskGraph};
+use crate::engine::TaskGraph;
 use crate::relocate::Root;
 use crate::system::paths::is_within;
 use crate::system::read::{self, Limit};

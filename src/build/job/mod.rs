@@ -192,7 +192,9 @@ impl<'a> Job<'a> {
         let mut installed = Installed::new(Foreign::find(overlay, &self.context, &ledger, began));
         (installed.listed_before, installed.guard) = (listed, guard);
         let outcome = run(&mut phases, &install, &actions, runner, &mut ledger, installed, remarks);
-        let Phases { mut history, mut keeper, borrowed, written, dismissed, is_from_scratch, .. } = phases;
+        let Phases {
+            mut history, mut keeper, borrowed, written, dismissed, is_from_scratch, ..
+        } = phases;
         overlay.store.iter().for_each(|store| *locked(&store.settled) = Default::default());
         let is_in_order = outcome
             .as_ref()

@@ -6,12 +6,12 @@ use std::path::{Path, PathBuf};
 
 use super::state::Phases;
 use crate::build::install::{Guard, Installed, Writing};
-use crate::cache::{Ledger};
-use crate::engine::{Phase};
-use crate::trace::{Aspect, Input, TaskKind, Trace, Zone};
-use crate::tools::cmake::search::{is_search_folder};
-use crate::tools::python::search::{distribution};
+use crate::cache::Ledger;
+use crate::engine::Phase;
 use crate::prefix::Layout;
+use crate::tools::cmake::search::is_search_folder;
+use crate::tools::python::search::distribution;
+use crate::trace::{Aspect, Input, TaskKind, Trace, Zone};
 
 impl Phases<'_> {
     /// Enters what was installed, and strikes from the inputs what is only the package's own doing.
@@ -30,7 +30,10 @@ impl Phases<'_> {
             (self.overlay.prefix.layout() == Layout::Isolated, trace.written.clone());
         let needed = std::cell::LazyCell::new(|| {
             HashSet::<_>::from_iter(
-                self.graph.closure(self.id).into_iter().map(|it| self.graph[it].name.as_str().to_lowercase()),
+                self.graph
+                    .closure(self.id)
+                    .into_iter()
+                    .map(|it| self.graph[it].name.as_str().to_lowercase()),
             )
         });
         // Python reads the metadata of every distribution, in a merged tree of strangers too.

@@ -12,11 +12,11 @@ use crate::build::install::remove;
 use crate::build::install::scan::JOURNAL;
 use crate::build::keep;
 use crate::build::types::action::Action;
+use crate::cache::Ledger;
 use crate::engine::{Cleared, History, Inspector, Phase, Run, Scope};
-use crate::cache::{Ledger};
 use crate::exec::{Failure, Runner};
-use crate::trace::{Trace, Zone};
 use crate::system::{guard, paths};
+use crate::trace::{Trace, Zone};
 
 /// A second round mends what the first has left out of date. One that needs many never settles.
 const MOST_ROUNDS: usize = 4;
@@ -161,9 +161,10 @@ impl Phases<'_> {
         let graphs = &self.history.graphs()[..=phase as usize];
         let times = graphs.iter().flat_map(|graph| graph.former_times(&inspector)).collect();
         let (folder, journal) = (self.context.private("watch"), self.context.build.join(JOURNAL));
-        let (outcome, mut trace) = runner.watching(&folder, &self.places, times, Some(journal), |runner| {
-            actions.iter().try_for_each(|action| action.perform(runner))
-        })?;
+        let (outcome, mut trace) =
+            runner.watching(&folder, &self.places, times, Some(journal), |runner| {
+                actions.iter().try_for_each(|action| action.perform(runner))
+            })?;
         let began = trace.began.map_or(self.began, Into::into);
         if outcome.is_ok() {
             trace.heed_trouble();

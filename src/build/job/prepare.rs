@@ -8,12 +8,12 @@ use super::{Job, env_script, folder};
 use crate::build::Event;
 use crate::build::install::{self, Guard, foreign, remove};
 use crate::build::keep::{Emptying, Keeper};
-use crate::engine::{History, Moment, Phase};
 use crate::cache::{Reason, RebuildLevel, colcon_traces};
-use crate::trace::{Zone};
+use crate::engine::{History, Moment, Phase};
 use crate::report::Result;
 use crate::system::write::{self, Mode};
 use crate::system::{guard, paths};
+use crate::trace::Zone;
 
 impl<'a> Job<'a> {
     /// Withdraws the record. `history` is the one to carry on from, or `None` for a restore.

@@ -5,14 +5,14 @@ use std::path::{Path, PathBuf};
 
 use super::{Job, env_script};
 use crate::build::BuildFolder;
+use crate::build::install::scan::JOURNAL;
 use crate::build::report::remarks::Remarks;
-use crate::engine::{Digest, FileSet, History, Inspector, Shortcut};
 use crate::cache::{Ledger, Record};
+use crate::engine::{Digest, FileSet, History, Inspector, Shortcut};
 use crate::exec::Failure;
 use crate::report::Result;
-use crate::build::install::scan::JOURNAL;
-use crate::system::{Environment, guard};
 use crate::system::write::{self, Mode};
+use crate::system::{Environment, guard};
 
 impl Job<'_> {
     /// What is kept however the build ended: the ledger, `env.sh`, and the code that colcon's

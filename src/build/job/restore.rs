@@ -21,8 +21,8 @@ use crate::build::keep::Ending;
 use crate::build::report::remarks::Remarks;
 use crate::build::types::action::Actions;
 use crate::build::{Context, Event};
-use crate::engine::{Digest, Inspector};
 use crate::cache::{Ledger, Reason, RebuildLevel, Restored};
+use crate::engine::{Digest, Inspector};
 use crate::exec::{self, Executor, Failure, Runner};
 use crate::report::{Diagnostic, Error};
 use crate::store::{Hit, Miss, Missed, Place, Store, Taker};
@@ -66,8 +66,9 @@ impl<'a> Job<'a> {
     fn store_to_ask(&self) -> Option<&'a Store> {
         let is_forced = self.reasons().iter().any(|it| matches!(it, Reason::Forced { .. }));
         let is_cleaned = self.overlay.db.is_cleaned(&self.context.package.name);
-        self.store()
-            .filter(|_| !is_forced && !is_cleaned && !self.context.is_tested() && !self.builds_on_users_work())
+        self.store().filter(|_| {
+            !is_forced && !is_cleaned && !self.context.is_tested() && !self.builds_on_users_work()
+        })
     }
 
     /// For a dry run: what the store would answer, if it would be asked.

@@ -9,10 +9,10 @@ use super::Job;
 use super::finished::Finished;
 use crate::build::report::remarks::Remarks;
 use crate::engine::{Inspector, Phase};
-use crate::trace::{Zone};
 use crate::store::{Gathering, Store};
 use crate::system::guard;
 use crate::tools;
+use crate::trace::Zone;
 
 impl Job<'_> {
     /// Fails with the reason why the package is not kept.
@@ -86,7 +86,13 @@ impl Job<'_> {
         let written = written.filter(|it| !is_cache(it));
         let outputs = build.history.graphs().iter().flat_map(|graph| graph.outputs());
         let mut strays = written.chain(outputs).filter(is_stray).map(Path::to_owned);
-        let mut earlier = self.assessment.record.written.iter().map(|it| places.source.join(it)).filter(|it| !tools::is_for_editors(it));
+        let mut earlier = self
+            .assessment
+            .record
+            .written
+            .iter()
+            .map(|it| places.source.join(it))
+            .filter(|it| !tools::is_for_editors(it));
         let is_there = |path: &PathBuf| path.symlink_metadata().is_ok_and(|it| !it.is_dir());
         (strays.find(is_there).or_else(|| earlier.find(is_there)))
             .or_else(|| installed.into_iter().find(|it| !it.starts_with(&self.context.prefix)))

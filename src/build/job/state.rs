@@ -8,8 +8,8 @@ use crate::build::keep::Keeper;
 use crate::build::types::BuildType;
 use crate::build::{Context, Overlay};
 use crate::engine::{History, Moment, Variables};
-use crate::trace::{Dismissal, Places};
 use crate::package::{Graph, PackageId};
+use crate::trace::{Dismissal, Places};
 
 /// What they start from.
 pub struct Prepared<'a> {

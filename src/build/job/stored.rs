@@ -7,12 +7,12 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::Job;
+use crate::cache::Ledger;
 use crate::engine::{Checkout, History, Inspector, Scope, Variables};
-use crate::cache::{Ledger};
-use crate::trace::{Aspect};
 use crate::prefix::Layout;
 use crate::store::{Key, Store};
 use crate::system::{Environment, locked, modes, paths};
+use crate::trace::Aspect;
 use crate::workspace::real;
 
 impl<'a> Job<'a> {

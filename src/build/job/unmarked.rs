@@ -33,7 +33,9 @@ pub fn is_tied(workspace: &Workspace, name: &PackageName, source: Option<&Path>)
     let prefixes = python::installed_to(&build);
     prefixes.iter().any(|prefix| prefix.starts_with(workspace.install_base()))
         || (is_at_home(workspace, &build) && (source.is_some() || db.ledger(name).is_some()))
-        || (!prefixes.iter().any(|prefix| prefix.exists()) && db.ledger(name).is_some() && build.join(STARTED).is_file())
+        || (!prefixes.iter().any(|prefix| prefix.exists())
+            && db.ledger(name).is_some()
+            && build.join(STARTED).is_file())
 }
 
 /// Where the workspace was when CMake configured `build`. `None` if that was another, which

@@ -8,8 +8,8 @@ use walkdir::WalkDir;
 
 use super::state::Phases;
 use crate::engine::{Moment, Phase};
-use crate::trace::{Seen, Trace, Zone};
 use crate::system::paths;
+use crate::trace::{Seen, Trace, Zone};
 
 pub struct Unseen<'a> {
     pub phases: &'a Phases<'a>,

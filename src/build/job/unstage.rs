@@ -10,7 +10,7 @@ use crate::build::Context;
 use crate::build::install::scan::RESTORED_LIST;
 use crate::build::staged::{is_in_place, put};
 use crate::build::types::BuildType;
-use crate::engine::{TaskGraph};
+use crate::engine::TaskGraph;
 use crate::report::{Error, Result};
 use crate::store::{Item, Kind, Place};
 use crate::system::guard;

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
-use crate::engine::{Moment};
+use crate::engine::Moment;
 use crate::trace::{Task, Trace};
 
 const ARCHIVES: [&str; 11] =

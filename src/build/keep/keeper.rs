@@ -12,9 +12,9 @@ use super::inventory::Inventory;
 use super::owner::Owner;
 use super::tool_files::{RepositoryFile, is_compiled, is_tools_own};
 use crate::build::job::folder::BuildFolder;
-use crate::trace::{Trace};
 use crate::report::{Diagnostic, Error, listed};
 use crate::system::{guard, projects};
+use crate::trace::Trace;
 use crate::workspace::Workspace;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -5,8 +5,8 @@ use std::path::Path;
 use std::time::Duration;
 
 use crate::build::job::folder::STARTED;
-use crate::engine::{Moment};
-use crate::cache::{colcon_traces};
+use crate::cache::colcon_traces;
+use crate::engine::Moment;
 use crate::system::guard;
 
 /// When a file was written, as seen from the builds in its folder.

@@ -4,14 +4,15 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use crate::build::Overlay;
-use crate::trace::{Aspect, Input};
-use crate::tools::{variables};
 use crate::package::{Graph, Package, PackageId};
+use crate::tools::variables;
+use crate::trace::{Aspect, Input};
 
 impl Overlay {
     pub fn source_folders(&self, package: &Package) -> Vec<PathBuf> {
         let inside = package.contents(&self.outputs).into_iter().map(|it| package.path.join(it));
-        let folders = inside.flat_map(|it| [it.parent().map(Into::into), Some(it).filter(|it| it.is_dir())]);
+        let folders =
+            inside.flat_map(|it| [it.parent().map(Into::into), Some(it).filter(|it| it.is_dir())]);
         Vec::from_iter(BTreeSet::from_iter(folders.flatten().chain([package.path.clone()])))
     }
 
@@ -34,7 +35,8 @@ impl Overlay {
                 files.push(base.join(file));
             }
         }
-        let variables = self.deciding_variables().into_keys().filter(|name| variables::counts(name));
+        let variables =
+            self.deciding_variables().into_keys().filter(|name| variables::counts(name));
         let files = files.into_iter().map(|file| Input::new(Aspect::Contents, file));
         let folders = folders.into_iter().map(|folder| Input::new(Aspect::Names, folder));
         files

@@ -11,7 +11,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use crate::engine::{Digest};
+use crate::engine::Digest;
 use crate::env::{self, Plan, ScriptRunner};
 use crate::system::Environment;
 use crate::system::read::{self, Limit};

@@ -11,20 +11,30 @@ use crate::trace::{Aspect, Dismissal, Input, Zone};
 
 /// By path or variable, what became of each that `name` means: a variable, or all at and under an
 /// absolute path. `None` if nothing is recorded of the package.
-pub fn verdicts(overlay: &Overlay, package: &Package, name: &Path) -> Option<BTreeMap<PathBuf, String>> {
+pub fn verdicts(
+    overlay: &Overlay,
+    package: &Package,
+    name: &Path,
+) -> Option<BTreeMap<PathBuf, String>> {
     let history = overlay.db.history(&package.name)?;
-    let is_meant = |path: &Path| if name.is_absolute() { path.starts_with(name) } else { path == name };
+    let is_meant =
+        |path: &Path| if name.is_absolute() { path.starts_with(name) } else { path == name };
     let mut all = BTreeMap::new();
     for (Input { aspect, path }, program) in history.users().filter(|it| is_meant(&it.0.path)) {
         let verdict = match aspect {
             Aspect::Output => "counts as an output".into(),
-            _ => format!("counts for {} ({} by {program})", what_of(*aspect), InputChange::how(*aspect)),
+            _ => format!(
+                "counts for {} ({} by {program})",
+                what_of(*aspect),
+                InputChange::how(*aspect)
+            ),
         };
         all.entry(path.clone()).or_insert(verdict);
     }
     for (path, Dismissal { reason, program }) in overlay.db.dismissed(&package.name).all() {
         if is_meant(&path) {
-            all.entry(path).or_insert_with(|| format!("does not count: {reason} (used by {program})"));
+            all.entry(path)
+                .or_insert_with(|| format!("does not count: {reason} (used by {program})"));
         }
     }
     if all.is_empty() {
@@ -52,7 +62,8 @@ fn unlisted(overlay: &Overlay, package: &Package, history: &History, name: &Path
     let request = Request::default();
     let context = overlay.context(package, &request);
     let stands_for_it = |(input, is_missing): &(&Input, bool)| {
-        paths::is_within(name, &input.path) && (*is_missing || name.parent() == Some(&input.path))
+        paths::is_within(name, &input.path)
+            && (*is_missing || name.parent() == Some(&input.path))
             && (*is_missing || input.aspect.is_listing())
     };
     match (history.used_paths().find(stands_for_it), overlay.places(&context).zone(name)) {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::cache::{Reason};
+use crate::cache::Reason;
 use crate::exec::{self, PackageLog};
 use crate::package::PackageName;
 use crate::report::Diagnostic;

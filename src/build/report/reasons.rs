@@ -4,15 +4,15 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use super::remarks::Remarks;
-use crate::engine::InputChange;
 use crate::build::BuildPlan;
 use crate::build::install::remove;
 use crate::build::job::Job;
 use crate::cache::{Clash, Part, Reason};
-use crate::trace::{Aspect};
+use crate::engine::InputChange;
 use crate::package::Package;
 use crate::prefix::Layout;
 use crate::report::{Diagnostic, Error, listed};
+use crate::trace::Aspect;
 
 /// Why, in a few words. A first build needs no excuse.
 pub fn brief(plan: &BuildPlan, job: &Job) -> Option<String> {
@@ -70,10 +70,9 @@ pub fn about_dropped(flags: &BTreeSet<String>) -> Option<Diagnostic> {
 fn about_gaps(plan: &BuildPlan, package: &Package, gaps: &[String]) -> Option<Diagnostic> {
     (plan.request.explain && !gaps.is_empty()).then(|| {
         let message = format!("{} is only partly watched: {}", package.name, listed(gaps));
-        Diagnostic::Note(
-            Error::new(message)
-                .note("so each build has its build tool look again, as colcon's does, and it is not stored"),
-        )
+        Diagnostic::Note(Error::new(message).note(
+            "so each build has its build tool look again, as colcon's does, and it is not stored",
+        ))
     })
 }
 

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::cache::{Clash};
+use crate::cache::Clash;
 
 /// What a job has to tell besides how it ended.
 #[derive(Default)]

@@ -17,7 +17,7 @@ use super::suite::{CARGO_TEST, Exit, Silence, Suite, TestOptions};
 use super::{BuildType, Tool, prepend};
 use crate::build::Context;
 use crate::cache::{Fingerprint, Part};
-use crate::engine::{hash_of};
+use crate::engine::hash_of;
 use crate::exec::{Failure, Invocation, Runner, Stage, quoted};
 use crate::prefix::{ExtraHook, Prefix};
 use crate::report::{Error, Result};

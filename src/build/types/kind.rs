@@ -8,12 +8,12 @@ use super::Tool;
 use super::action::Actions;
 use super::suite::{Suite, TestOptions};
 use crate::build::Context;
-use crate::cache::{Fingerprint};
-use crate::engine::{TaskGraph};
-use crate::trace::{RuleId};
+use crate::cache::Fingerprint;
+use crate::engine::TaskGraph;
 use crate::prefix::ExtraHook;
 use crate::report::Result;
 use crate::system::Environment;
+use crate::trace::RuleId;
 
 pub trait BuildType: Sync {
     /// Adds the options that decide what it builds.

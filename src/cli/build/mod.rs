@@ -13,7 +13,7 @@ use super::packages::{self, Named, PackageArgs};
 use super::words::trimmed;
 use super::{Caller, console, profile};
 use crate::build::{BuildPlan, CmakeFlags, Overlay, Request, verdicts};
-use crate::cache::{RebuildLevel};
+use crate::cache::RebuildLevel;
 use crate::hook;
 use crate::package::{Graph, PackageId};
 use crate::report::{self, Error, Result, printable};
@@ -198,7 +198,8 @@ pub fn as_last_built(workspace: Workspace, typed: Layer) -> Result<(Workspace, R
 
 impl Args {
     fn select(&self, caller: &Caller, overlay: &Overlay) -> Result<(Graph, Vec<PackageId>)> {
-        let (graph, selected) = self.packages.resolve_in(caller, overlay, Named::ToBuild(&self.names))?;
+        let (graph, selected) =
+            self.packages.resolve_in(caller, overlay, Named::ToBuild(&self.names))?;
         if graph.is_empty() && overlay.prefix.root_files().is_empty() {
             return Err(packages::none_to("build", &overlay.workspace));
         }
@@ -207,14 +208,28 @@ impl Args {
     }
 
     /// For `--explain=NAME`. A word that could be either means a file only if there is one.
-    fn explain_name(&self, caller: &Caller, overlay: &Overlay, graph: &Graph, ids: &[PackageId]) -> Result<()> {
+    fn explain_name(
+        &self,
+        caller: &Caller,
+        overlay: &Overlay,
+        graph: &Graph,
+        ids: &[PackageId],
+    ) -> Result<()> {
         let Some(Some(typed)) = &self.explain else { return Ok(()) };
-        let path = paths::normalize(&caller.folder.as_deref().unwrap_or(&overlay.workspace.root).join(typed));
+        let path = paths::normalize(
+            &caller.folder.as_deref().unwrap_or(&overlay.workspace.root).join(typed),
+        );
         let name = if is_variable_name(typed) && !path.exists() { typed } else { &path };
         for package in ids.iter().map(|&id| &graph[id]) {
-            let never = || [(name.clone(), "is not known to count, since no build has ended".into())].into();
+            let never = || {
+                [(name.clone(), "is not known to count, since no build has ended".into())].into()
+            };
             let line = |(path, verdict): (PathBuf, String)| {
-                format!("{}: {} {verdict}\n", package.name, printable(overlay.workspace.shown(&path).to_string()))
+                format!(
+                    "{}: {} {verdict}\n",
+                    package.name,
+                    printable(overlay.workspace.shown(&path).to_string())
+                )
             };
             let all = verdicts(overlay, package, name).unwrap_or_else(never);
             report::data(String::from_iter(all.into_iter().map(line)))?;

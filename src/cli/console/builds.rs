@@ -8,7 +8,7 @@ use super::commands::Console;
 use super::message::coloured;
 use super::{Echo, Output, feed};
 use crate::build::{self, BuildPlan, Event, Report};
-use crate::cache::{Reason};
+use crate::cache::Reason;
 use crate::exec::Lock;
 use crate::report::{self, Diagnostic, Error, Result, count, listed, seconds};
 

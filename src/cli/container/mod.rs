@@ -23,7 +23,7 @@ use crate::report::{self, Error, Result};
 use crate::workspace::{Workspace, root};
 
 /// Those that need ROS, the compilers, or the paths and the store of the container's builds.
-const VERBS: [&str; 15] = [
+const VERBS: [&str; 16] = [
     "build", "bundle", "clean", "doctor", "env", "exec", "export", "graph", "info", "list", "run",
     "store", "sync", "test", "verify", "watch",
 ];

@@ -67,7 +67,10 @@ impl PackageArgs {
         named: Named,
     ) -> Result<(Graph, Vec<PackageId>)> {
         let packages = self.discovery.search(caller, workspace)?.run(environment)?;
-        let (Named::Alone(names) | Named::WithDependencies(names) | Named::ToBuild(names) | Named::ToTest(names)) = named;
+        let (Named::Alone(names)
+        | Named::WithDependencies(names)
+        | Named::ToBuild(names)
+        | Named::ToTest(names)) = named;
         let mut names = Names::exactly(names);
         names.exact.extend(self.selection.this.then(|| THIS.into()));
         let mut filters = self.selection.filters(workspace.build_base())?;
@@ -86,7 +89,13 @@ impl PackageArgs {
         ignored.misses(&graph).into_iter().for_each(report::warning);
         tool_flags::check(&caller.strays, &graph)?;
         if !self.selection.since.is_empty() {
-            let ids = since::select(&self.selection.since, caller, workspace, &graph, matches!(named, Named::ToTest(_)))?;
+            let ids = since::select(
+                &self.selection.since,
+                caller,
+                workspace,
+                &graph,
+                matches!(named, Named::ToTest(_)),
+            )?;
             let is_to_build = matches!(named, Named::ToBuild(_));
             filters.push(Filter::Among(if is_to_build { graph.up_to(&ids) } else { ids }));
         }

@@ -9,13 +9,13 @@ use super::Args;
 use super::command::Restarter;
 use super::untested::Untested;
 use crate::build::{BuildPlan, Overlay, Report, Request};
-use crate::engine::{Digest};
 use crate::cli::build::as_last_built;
 use crate::cli::console::feed::{self, Line};
 use crate::cli::console::{self, Output, is_interrupted};
+use crate::cli::opening::Opening;
 use crate::cli::packages::{self, Named};
 use crate::cli::{Caller, profile, run, test};
-use crate::exec::Lock;
+use crate::engine::Digest;
 use crate::package::{Graph, PackageId, PackageName};
 use crate::report::{self, Diagnostic, Error, Result, count, listed, printable};
 use crate::system::{clock, locked};
@@ -130,7 +130,7 @@ impl<'a> Rounds<'a> {
 
     fn round(&mut self, shared: &Shared) -> Result<()> {
         let (args, caller) = (self.args, self.caller);
-        let (start, since) = (Instant::now(), clock::now());
+        let since = clock::now();
         let mut typed = Layer::new(Source::Flags);
         args.run.add_to(&mut typed, caller, &self.root);
         args.packages.discovery.add_to(&mut typed, caller, &self.root);
@@ -138,26 +138,25 @@ impl<'a> Rounds<'a> {
             typed.set("test.isolate", false);
         }
         let (workspace, request) = as_last_built(caller.workspace_at(&self.root)?, typed)?;
-        let lock = caller.lock(&workspace)?;
-        let _working = locked(&shared.round);
-        let overlay = caller.overlay(workspace)?;
         let is_first = self.packages.is_none();
-        overlay.preflight(|warning| {
+        let opening = Opening::warning(caller, workspace, |warning| {
             if is_first {
                 report::warning(warning);
             }
         })?;
-        let (graph, selected) = self.select(&overlay)?;
+        let _working = locked(&shared.round);
+        let overlay = &opening.overlay;
+        let (graph, selected) = self.select(overlay)?;
         if graph.is_empty() && is_first {
             return Err(packages::none_to("watch", &overlay.workspace));
         }
         self.watch_sources(&overlay.workspace, since)?;
 
         let needed = graph.up_to(&selected);
-        let plan = BuildPlan::new(&overlay, &graph, &needed, &request, Some(&lock));
-        let (built, has_succeeded) = self.build(&plan, &needed, &lock, start)?;
+        let plan = opening.plan(&graph, &needed, &request);
+        let (built, has_succeeded) = self.build(&plan, &needed, &opening)?;
         if has_succeeded && !args.command.is_empty() && !is_interrupted() {
-            self.restart(&mut locked(&shared.restarter), &overlay, &graph, &needed);
+            self.restart(&mut locked(&shared.restarter), overlay, &graph, &needed);
         }
         let is_news =
             |id: &&PackageId| self.studied.insert(graph[**id].name.clone()) || built.contains(*id);
@@ -173,7 +172,7 @@ impl<'a> Rounds<'a> {
         let is_echo = !is_first && self.changed.iter().all(|it| self.written.contains(it));
         self.watcher.catch_up(|it| (is_echo || !has_succeeded) && self.written.contains(it))?;
         if has_succeeded && args.test && !is_interrupted() {
-            self.test(&overlay, &graph, &selected, request, lock)?;
+            self.test(opening, &graph, &selected, request)?;
         }
         Ok(())
     }
@@ -199,8 +198,7 @@ impl<'a> Rounds<'a> {
         &mut self,
         plan: &BuildPlan,
         needed: &[PackageId],
-        lock: &Lock,
-        start: Instant,
+        opening: &Opening,
     ) -> Result<(Vec<PackageId>, bool)> {
         let names = Some(Vec::from_iter(plan.graph.ids().map(|id| plan.graph[id].name.clone())));
         let earlier = std::mem::replace(&mut self.packages, names);
@@ -215,7 +213,7 @@ impl<'a> Rounds<'a> {
         self.begin();
         plan.preflight()?;
         let Report { fresh, exit_code, .. } =
-            console::build_with_report(plan, lock, self.output(), start)?;
+            console::build_with_report(plan, &opening.lock, self.output(), opening.clock)?;
         let mut built = needed.to_vec();
         built.retain(|&id| !fresh.contains(&plan.graph[id].name));
         self.is_restart_due |= !built.is_empty();
@@ -271,12 +269,13 @@ impl<'a> Rounds<'a> {
 
     fn test(
         &mut self,
-        overlay: &Overlay,
+        mut opening: Opening,
         graph: &Graph,
         selected: &[PackageId],
         request: Request,
-        lock: Lock,
     ) -> Result<()> {
+        opening.clock = Instant::now();
+        let overlay = &opening.overlay;
         let reached = self.untested.among(graph, selected);
         if reached.is_empty() {
             return Ok(());
@@ -293,10 +292,10 @@ impl<'a> Rounds<'a> {
         let options = test::usual_options(&overlay.workspace)?;
         let run = test::TestRun { overlay, graph, selected: &reached, options: &options };
         let request = (!run.due_if_restored(&reached).is_empty()).then_some(request);
-        if run.prepare(request, &lock, self.output(), Instant::now())? != 0 {
+        if run.prepare(request, &opening, self.output())? != 0 {
             return Ok(());
         }
-        run.perform(lock, self.output())?;
+        run.perform(opening.lock, self.output())?;
         let singles = self.untested.note_run(&overlay.workspace, graph, &reached);
         self.watcher.widen(Interest { singles, ..Interest::default() }, since)?;
         for file in self.watcher.catch_up(|_| false)? {

@@ -10,10 +10,10 @@ use crate::engine::inspector::Remembered;
 use crate::engine::stamp::{Stamp, Status};
 use crate::engine::state::{Scope, State};
 use crate::engine::{FileSet, hash_of};
-use crate::trace::{Aspect, Input};
 use crate::relocate::{Root, Survey, Tie};
 use crate::system::modes::INCIDENTAL_BITS;
 use crate::system::paths::is_within;
+use crate::trace::{Aspect, Input};
 
 /// How each file names one root, with the digest that leaves the root out. Many packages ask.
 #[derive(Default)]
@@ -37,7 +37,13 @@ impl<'a> Checkout<'a> {
         installed: &'a FileSet,
         surveys: &'a Surveys,
     ) -> Self {
-        Self { scope, root, home, own: OwnFiles::new(&scope.places.install_base, installed), surveys }
+        Self {
+            scope,
+            root,
+            home,
+            own: OwnFiles::new(&scope.places.install_base, installed),
+            surveys,
+        }
     }
 
     /// The rest of a path in the workspace, as it was spelt.

@@ -27,10 +27,8 @@ impl<'a> OwnFiles<'a> {
 
     /// Whether nothing would be at this path without the package.
     pub fn is_all_of(&self, path: &Path) -> bool {
-        let is_file =
-            || path.strip_prefix(self.base).is_ok_and(|it| self.files.contains(it));
-        let is_own =
-            |inner: std::path::PathBuf| is_bytecode(&inner) || self.is_all_of(&inner);
+        let is_file = || path.strip_prefix(self.base).is_ok_and(|it| self.files.contains(it));
+        let is_own = |inner: std::path::PathBuf| is_bytecode(&inner) || self.is_all_of(&inner);
         self.touches(path) && (is_file() || guard::entries(path).all(is_own))
     }
 }

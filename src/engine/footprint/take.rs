@@ -9,10 +9,10 @@ use super::{Checkout, Fact, Footprint};
 use crate::engine::graph::Entry;
 use crate::engine::state::State;
 use crate::engine::{Digest, History, TaskGraph};
-use crate::trace::{Aspect, Input};
 use crate::relocate::Tie;
 use crate::system::Environment;
 use crate::system::paths::is_within;
+use crate::trace::{Aspect, Input};
 
 /// Of the files outside the workspace, only scripts and settings are likely to name it.
 const LARGEST_SEARCHED: u64 = 1 << 20;

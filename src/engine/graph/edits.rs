@@ -7,7 +7,7 @@ use std::path::Path;
 
 use super::TaskGraph;
 use crate::engine::state::Scope;
-use crate::trace::{Aspect};
+use crate::trace::Aspect;
 
 impl TaskGraph {
     /// Takes the outputs for which `is_left` holds as they are now. A task that has patched such

@@ -66,12 +66,17 @@ impl Entry {
         // As when `current` is pointed at another release of an SDK, or two folders are swapped.
         let is_switched = |folder: &Path| {
             let status = inspector.status(folder);
-            let is_moved = status.stamp.is_some_and(|it| is_recent(it.changed) && !is_recent(it.modified));
+            let is_moved =
+                status.stamp.is_some_and(|it| is_recent(it.changed) && !is_recent(it.modified));
             let is_relinked = status.link.is_some_and(|it| is_recent(it.changed));
             (is_moved || is_relinked) && !run.written.contains(folder)
         };
         let is_doubtful = match &self.state {
-            _ if scope.places.zone(path) != Zone::Install && path.ancestors().skip(1).any(is_switched) => true,
+            _ if scope.places.zone(path) != Zone::Install
+                && path.ancestors().skip(1).any(is_switched) =>
+            {
+                true
+            }
             _ if run.written.contains(path) => seen.is_overtaken && !is_as_before,
             State::Missing => {
                 let is_scratch = path.parent() == Some(&std::env::temp_dir()) || !aspect.is_read();

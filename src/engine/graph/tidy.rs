@@ -6,7 +6,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::TaskGraph;
 use crate::engine::state::State;
-use crate::trace::{Aspect};
+use crate::trace::Aspect;
 
 impl TaskGraph {
     pub(super) fn has_children(&self) -> Vec<bool> {

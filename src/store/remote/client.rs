@@ -79,19 +79,24 @@ impl Remote {
         index(&*self.backend, &label.digest())
     }
 
-    /// Whether the entry is signed and all there. Its archive is known only by its size.
+    /// Whether the entry is signed and all there.
     pub fn has_whole(&self, stub: &Stub) -> io::Result<bool> {
         if !stub.is_signed() || stub.manifest.size > packing::LARGEST << 20 {
             return Ok(false);
         }
         let bytes = fetch(&*self.backend, stub.manifest, Vec::new(), &AtomicU64::default());
         match bytes.and_then(|it| Ok(Cover::split(&it)?.0)) {
-            Ok(Cover { archive, .. }) => {
-                Ok(self.backend.size(&name_of(&archive))? == Some(archive.size))
+            Ok(Cover { archive, blobs, .. }) => {
+                blobs.iter().try_fold(self.has(&archive)?, |all, blob| Ok(all && self.has(blob)?))
             }
             Err(error) if is_damage(&error) || error.kind() == io::ErrorKind::NotFound => Ok(false),
             Err(error) => Err(error),
         }
+    }
+
+    /// It goes by the size alone.
+    pub fn has(&self, blob: &Blob) -> io::Result<bool> {
+        Ok(self.backend.size(&name_of(blob))? == Some(blob.size))
     }
 
     pub fn put(&self, blob: &Blob, body: Body) -> io::Result<()> {

@@ -8,10 +8,11 @@ use rayon::prelude::*;
 use super::record::{Pass, Record};
 use super::{inputs, stored};
 use crate::build::{Context, Overlay, PRIVATE, Request, TestOptions};
-use crate::engine::{Checkout, FileSet, History, Inspector, Moment, Scope, Shortcut, Surveys, Variables, hash_of};
 use crate::cache::{Ledger, colcon_traces};
+use crate::engine::{
+    Checkout, FileSet, History, Inspector, Moment, Scope, Shortcut, Surveys, Variables, hash_of,
+};
 use crate::exec::Runner;
-use crate::trace::{Places, Trace};
 use crate::package::{Graph, PackageId};
 use crate::relocate::Root;
 use crate::report::{Result, listed};
@@ -20,6 +21,7 @@ use crate::system::Environment;
 use crate::system::read::{self, Limit};
 use crate::testing::folder::Folder;
 use crate::testing::{domains, job, network};
+use crate::trace::{Places, Trace};
 
 /// What the passes of all packages share.
 pub struct Passes<'a> {
@@ -112,9 +114,9 @@ impl<'a> Passes<'a> {
             .with("the isolation", [[u8::from(isolates)]])
             .with("its build", [build.as_bytes()])
             .with("its dependencies", BTreeSet::from_iter(needed))
-            .with("the arguments", [inputs::arguments(context, self.options).as_bytes()])
-;
-        let key = inputs::chosen_variables(overlay).fold(key, |key, (name, value)| key.with(&name, [value]));
+            .with("the arguments", [inputs::arguments(context, self.options).as_bytes()]);
+        let key = inputs::chosen_variables(overlay)
+            .fold(key, |key, (name, value)| key.with(&name, [value]));
         // Which domain the tests are lent says nothing.
         let mut environment = environment.clone();
         if isolates {
@@ -164,9 +166,19 @@ impl Candidate<'_> {
     }
 
     /// Watches the run. One in which the kernel's watch took a program's privileges is repeated.
-    pub fn watch<T>(&self, runner: &mut Runner, run: impl Fn(&mut Runner) -> T) -> Result<(T, Trace)> {
+    pub fn watch<T>(
+        &self,
+        runner: &mut Runner,
+        run: impl Fn(&mut Runner) -> T,
+    ) -> Result<(T, Trace)> {
         loop {
-            let (outcome, trace) = runner.watching(&self.context.private("watch"), &self.places, Vec::new(), None, &run)?;
+            let (outcome, trace) = runner.watching(
+                &self.context.private("watch"),
+                &self.places,
+                Vec::new(),
+                None,
+                &run,
+            )?;
             if !trace.has_disarmed {
                 return Ok((outcome, trace));
             }
@@ -199,10 +211,13 @@ impl Candidate<'_> {
         }
         let inspector = Inspector::new();
         let folders = overlay.source_folders(&graph[self.id]);
-        let history = inputs::history(trace, folders, &self.environment, began, &self.scope(&inspector));
+        let history =
+            inputs::history(trace, folders, &self.environment, began, &self.scope(&inspector));
         let taken = match self.in_checkout(&inspector, |it| it.take(&history, &self.environment)) {
             Ok(taken) => taken,
-            Err(input) => return Ok(Some(format!("{} changed meanwhile", overlay.workspace.shown(&input)))),
+            Err(input) => {
+                return Ok(Some(format!("{} changed meanwhile", overlay.workspace.shown(&input))));
+            }
         };
         // Without an entry, the pass serves only this build folder.
         let entry = self.action().and_then(|action| {
@@ -211,7 +226,8 @@ impl Candidate<'_> {
             results.iter().try_for_each(|file| outputs.files.add_alone(file)).ok()?;
             Some(action.save(&taken, outputs, &[], || true).ok()?.name)
         });
-        self.keep(Pass::new(self.key.clone(), taken.footprint, entry), &history, &inspector).map(|()| None)
+        self.keep(Pass::new(self.key.clone(), taken.footprint, entry), &history, &inspector)
+            .map(|()| None)
     }
 
     fn action(&self) -> Option<Action<'_>> {

@@ -6,13 +6,22 @@ use std::path::{Path, PathBuf};
 
 use crate::build::{Context, Overlay, Retest, TestOptions};
 use crate::engine::{History, Moment, Phase, Run, Scope, hash_of};
-use crate::trace::{Aspect, Input, Seen, Task, Trace, Zone};
 use crate::system::Environment;
+use crate::trace::{Aspect, Input, Seen, Task, Trace, Zone};
 
 /// Variables that test tools, middleware and the C library read by ways that may go unseen.
 const FAMILIES: [&str; 6] = ["CTEST_", "GTEST_", "LC_", "PYTEST_", "RMW_", "ROS_"];
 /// No build counts these, but a test may turn on them.
-const SURROUNDINGS: [&str; 8] = ["DISPLAY", "LANG", "LANGUAGE", "PYTHONDEVMODE", "PYTHONIOENCODING", "PYTHONWARNINGS", "XDG_CONFIG_HOME", "XDG_DATA_HOME"];
+const SURROUNDINGS: [&str; 8] = [
+    "DISPLAY",
+    "LANG",
+    "LANGUAGE",
+    "PYTHONDEVMODE",
+    "PYTHONIOENCODING",
+    "PYTHONWARNINGS",
+    "XDG_CONFIG_HOME",
+    "XDG_DATA_HOME",
+];
 const NARROWING: [&str; 2] = ["GTEST_FILTER", "PYTEST_ADDOPTS"];
 
 /// Of all that says which tests run, and how.
@@ -96,7 +105,8 @@ struct Scratch<'a> {
 impl<'a> Scratch<'a> {
     fn new(environment: &Environment, written: &'a HashSet<PathBuf>) -> Self {
         // ROS's logs and the middleware's shared memory, which no run finds as the last left them.
-        let home = environment.non_empty("ROS_HOME").map_or(environment.home().join(".ros"), Into::into);
+        let home =
+            environment.non_empty("ROS_HOME").map_or(environment.home().join(".ros"), Into::into);
         let named = environment.non_empty("ROS_LOG_DIR").into_iter();
         let usual = [home.join("log"), "/dev/shm".into()];
         let touched = written.iter().flat_map(|path| path.ancestors()).collect();

@@ -83,8 +83,9 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_pass_of_version_1_opens_whole() {
-        let sample = include_bytes!("../../../tests/formats/pass-1");
+    fn a_pass_of_version_2_opens_whole_and_one_of_version_1_is_none() {
+        let sample = include_bytes!("../../../tests/formats/pass-2");
+        assert!(Record::unseal(include_bytes!("../../../tests/formats/pass-1")).is_none());
         let record = Record::unseal(sample).unwrap();
         assert_eq!(record.seal().unwrap(), sample);
         assert!(record.pass.unwrap().results.paths().any(|it| it.ends_with("command.xml")));

@@ -32,23 +32,30 @@ const SYSTEM_PREFIXES: [&str; 7] =
     ["/", "/opt", "/usr", "/usr/X11R6", "/usr/lib/X11", "/usr/local", "/usr/pkg"];
 
 const FACTS: [(&[&str], &str); 3] = [
-    (&["OS_RELEASE", "OS_VERSION", "SYSTEM_VERSION}", "{CMAKE_HOST_SYSTEM}", "{CMAKE_SYSTEM}"], machine::KERNEL),
+    (
+        &["OS_RELEASE", "OS_VERSION", "SYSTEM_VERSION}", "{CMAKE_HOST_SYSTEM}", "{CMAKE_SYSTEM}"],
+        machine::KERNEL,
+    ),
     (&["QUERY FQDN", "QUERY HOSTNAME", "site_name("], machine::HOST),
     (&["NUMBER_OF_LOGICAL_CORES", "NUMBER_OF_PHYSICAL_CORES"], machine::CORES),
 ];
 
 fn tool_for(start: &Start) -> Box<dyn Tool> {
-    const OWN_TOOLS: [&str; 3] = ["cmake_echo_color", "cmake_progress_report", "cmake_progress_start"];
+    const OWN_TOOLS: [&str; 3] =
+        ["cmake_echo_color", "cmake_progress_report", "cmake_progress_start"];
     match (start.word(1), start.word(2)) {
         ("--build", _) => Box::new(Build),
         ("-E", "cmake_depends") => Box::new(Check),
         _ if start.has("--check-build-system") => Box::new(Check),
         ("--regenerate-during-build", _) => Box::new(Bookkeeping(UPKEEP)),
         ("-E", tool) if OWN_TOOLS.contains(&tool) => Box::new(Bookkeeping(UPKEEP)),
-        ("-P", script) if script.ends_with("CMakeFiles/VerifyGlobs.cmake") => Box::new(Bookkeeping(UPKEEP)),
+        ("-P", script) if script.ends_with("CMakeFiles/VerifyGlobs.cmake") => {
+            Box::new(Bookkeeping(UPKEEP))
+        }
         (flag, tool) => {
             let is_ctest = start.program.ends_with("ctest");
-            let only_copies = ["--install", "-E"].contains(&flag) || start.has("cmake_install.cmake");
+            let only_copies =
+                ["--install", "-E"].contains(&flag) || start.has("cmake_install.cmake");
             Box::new(Cmake {
                 searches: !only_copies && !is_ctest,
                 compares_times: flag == "-E" && tool.starts_with("cmake_auto"),
@@ -154,7 +161,11 @@ impl Cmake {
         let environment = setting.environment;
         let programs = environment.entries("PATH").flat_map(|it| [Some(it), it.parent()]).flatten();
         let given = ["CMAKE_PREFIX_PATH", "CMAKE_LIBRARY_PATH"].map(|it| environment.entries(it));
-        let all = SYSTEM_PREFIXES.map(Path::new).into_iter().chain(programs).chain(given.into_iter().flatten());
+        let all = SYSTEM_PREFIXES
+            .map(Path::new)
+            .into_iter()
+            .chain(programs)
+            .chain(given.into_iter().flatten());
         self.prefixes = all.chain([&*setting.places.install_base]).map(paths::normalize).collect();
         scripts::add_names(&start.line(), Author::Dependency, true, &mut findings.sought);
     }
@@ -165,15 +176,19 @@ impl Cmake {
         if let Some(package) = name.strip_suffix("Config.cmake") {
             findings.sought.packages.insert(package.to_lowercase());
             // The search will now go through the folders below this one.
-            let folder = path.parent().filter(|it| access == Access::Miss && !it.ends_with("cmake"));
+            let folder =
+                path.parent().filter(|it| access == Access::Miss && !it.ends_with("cmake"));
             self.prefixes.extend(folder.map(paths::normalize));
         } else if access != Access::List && !is_search_folder(name.as_ref()) {
             let tops = path.ancestors().skip(1).take(3).filter(|it| it.parent().is_some());
             let in_prefix = |top: &Path| {
                 let is_usual = ["bin", "include", "sbin"].iter().any(|it| top.ends_with(it));
-                top.parent().filter(|it| is_usual && self.prefixes.contains(*it)).map(Path::to_owned)
+                top.parent()
+                    .filter(|it| is_usual && self.prefixes.contains(*it))
+                    .map(Path::to_owned)
             };
-            let file = tops.filter_map(in_prefix).find_map(|it| path.strip_prefix(it).ok()?.to_str());
+            let file =
+                tops.filter_map(in_prefix).find_map(|it| path.strip_prefix(it).ok()?.to_str());
             findings.sought.files.extend(file.map(Into::into));
         }
     }
@@ -205,7 +220,8 @@ impl Cmake {
     /// The prefix of which this is a standard folder.
     fn prefix_above<'a>(&self, mut folder: &'a Path) -> Option<&'a Path> {
         while !self.prefixes.contains(folder) {
-            folder = folder.parent().filter(|_| folder.file_name().is_some_and(is_search_folder))?;
+            folder =
+                folder.parent().filter(|_| folder.file_name().is_some_and(is_search_folder))?;
         }
         Some(folder)
     }
@@ -214,8 +230,9 @@ impl Cmake {
         let is_in_prefix = |folder: &Path| {
             folder.file_name().is_some_and(is_search_folder) && self.prefix_above(folder).is_some()
         };
-        let is_cmakes =
-            |folder: &Path| folder.ends_with("Modules") && folder.join("CMakeGenericSystem.cmake").exists();
+        let is_cmakes = |folder: &Path| {
+            folder.ends_with("Modules") && folder.join("CMakeGenericSystem.cmake").exists()
+        };
         match zone {
             // The others in the build folder are generated, and most are only written.
             Zone::Build if !script.ends_with("CMakeLists.txt") => Author::Dependency,
@@ -241,7 +258,8 @@ impl Tool for Cmake {
             }
             _ if !self.searches => {}
             Note::Path(access @ (Access::Read | Access::Seek), path) if is_library(path) => {
-                *self.libraries.entry(path.into()).or_default() += if access == Access::Read { 1 } else { -1 };
+                *self.libraries.entry(path.into()).or_default() +=
+                    if access == Access::Read { 1 } else { -1 };
             }
             Note::Path(Access::LookAtLink, path) => _ = self.walked.insert(paths::normalize(path)),
             Note::Path(access @ (Access::Look | Access::Miss | Access::List), path) => {

@@ -64,7 +64,8 @@ pub fn add_names(text: &str, author: Author, is_generated: bool, sought: &mut So
         });
         word.starts_with(['/', '$']) && word.contains('*') && !is_own && !is_deeper
     };
-    for word in globs.flat_map(words).flat_map(|it| meanings(it, text, 3)).filter(may_be_in_prefix) {
+    for word in globs.flat_map(words).flat_map(|it| meanings(it, text, 3)).filter(may_be_in_prefix)
+    {
         sought.patterns.extend(word.rsplit('/').next().map(with_wildcards));
     }
 }
@@ -76,7 +77,9 @@ fn meanings(word: &str, script: &str, depth: usize) -> Vec<String> {
     let mut found = Vec::new();
     for call in calls(script, "set").filter(|call| words(call).next() == Some(name)) {
         let values = words(call).skip(1).take_while(|it| !["CACHE", "PARENT_SCOPE"].contains(it));
-        found.extend(values.flat_map(|value| meanings(&format!("{value}{rest}"), script, depth - 1)));
+        found.extend(
+            values.flat_map(|value| meanings(&format!("{value}{rest}"), script, depth - 1)),
+        );
     }
     if found.is_empty() { vec![word.into()] } else { found }
 }
@@ -134,9 +137,14 @@ mod tests {
         let is_sought = |file| {
             search::is_library(&sought, file) || sought.patterns.iter().any(|it| matches(file, it))
         };
-        for file in
-            ["libyaml.so", "libyaml.a", "libboost_thread.so", "libpython3.12.so", "libros_a.so", "a.plugin"]
-        {
+        for file in [
+            "libyaml.so",
+            "libyaml.a",
+            "libboost_thread.so",
+            "libpython3.12.so",
+            "libros_a.so",
+            "a.plugin",
+        ] {
             assert!(is_sought(file), "{file}");
         }
         for file in ["libunrelated.so", "libyaml.so.1", "libother.a"] {

@@ -35,7 +35,8 @@ pub fn find(prefix: &Path, sought: &Sought, disk: &mut dyn Folders) -> Vec<PathB
         for name in disk.names(&folder).iter().filter_map(|name| name.to_str()) {
             // `rclcpp_action` is looked into for `rclcpp`, but is unlikely ever to hold it.
             let rest = after_package(sought, name);
-            let is_version = |rest: &str| !rest.trim_start_matches('_').starts_with(char::is_alphabetic);
+            let is_version =
+                |rest: &str| !rest.trim_start_matches('_').starts_with(char::is_alphabetic);
             // Any Python package makes `lib/python3.X`, which is no find of Python.
             let is_modules = name.starts_with("python3") && is_search_folder(inner.as_os_str());
             if (rest.is_some_and(is_version) && !is_modules)
@@ -67,7 +68,8 @@ pub fn finds_anything(prefix: &Path, sought: &Sought, disk: &mut dyn Folders) ->
 
 /// Whether it is the file that describes a sought package.
 fn is_config(sought: &Sought, file: &str) -> bool {
-    let name = ["Config.cmake", "-config.cmake", ".cps"].iter().find_map(|it| file.strip_suffix(it));
+    let name =
+        ["Config.cmake", "-config.cmake", ".cps"].iter().find_map(|it| file.strip_suffix(it));
     name.is_some_and(|name| sought.packages.contains(&name.to_lowercase()))
 }
 
@@ -77,7 +79,8 @@ fn after_package<'a>(sought: &Sought, folder: &'a str) -> Option<&'a str> {
     let initial = &*folder.chars().next()?.to_ascii_lowercase().encode_utf8(&mut buffer);
     let near = sought.packages.range::<str, _>((Included(initial), Unbounded));
     let near = near.take_while(|name| name.starts_with(initial));
-    let starts = |name: &&String| folder.get(..name.len()).is_some_and(|it| it.eq_ignore_ascii_case(name));
+    let starts =
+        |name: &&String| folder.get(..name.len()).is_some_and(|it| it.eq_ignore_ascii_case(name));
     near.filter(starts).last().map(|name| &folder[name.len()..])
 }
 
@@ -88,7 +91,8 @@ pub(super) fn is_library(sought: &Sought, file: &str) -> bool {
         let unversioned = name.trim_end_matches(|c: char| c.is_ascii_digit() || ".-_".contains(c));
         let has_digests = sought.libraries.first().is_some_and(|it| it.starts_with(DIGEST));
         let has = |name| {
-            sought.libraries.contains(name) || (has_digests && sought.libraries.contains(&digest(name)))
+            sought.libraries.contains(name)
+                || (has_digests && sought.libraries.contains(&digest(name)))
         };
         has(name) || has(unversioned)
     })

@@ -18,13 +18,11 @@ use crate::trace::{Access, Aspect, Input, Note, Zone};
 
 const BYTECODE: Rule = Rule("it is Python's bytecode, and its source counts in its place");
 const REPORTING: Rule = Rule("it steers only how Python reports");
-const PASSED_BY: Rule = Rule("Python went through it in a search, and only the plugins that it offers count");
+const PASSED_BY: Rule =
+    Rule("Python went through it in a search, and only the plugins that it offers count");
 
-pub(super) const PROGRAMS: &[Program] = &[Program {
-    names: &["python"],
-    marker: "Py_",
-    tool: |_| Box::<Python>::default(),
-}];
+pub(super) const PROGRAMS: &[Program] =
+    &[Program { names: &["python"], marker: "Py_", tool: |_| Box::<Python>::default() }];
 
 #[rustfmt::skip]
 const FOR_REPORTS: &[&str] = &[
@@ -36,7 +34,8 @@ const FOR_REPORTS: &[&str] = &[
 
 /// The words by which code shows that it may use these.
 const MEASURES: &[&str] = &["getmtime", "getsize", "st_mode", "st_mtime", "st_size"];
-const METADATA: &[&str] = &["import metadata", "importlib.metadata", "importlib_metadata", "pkg_resources"];
+const METADATA: &[&str] =
+    &["import metadata", "importlib.metadata", "importlib_metadata", "pkg_resources"];
 const HOME: &[&str] = &[".home()", "expanduser"];
 const FACTS: [(&[&str], &str); 4] = [
     (&["platform.platform", "platform.release", "platform.version", "uname("], machine::KERNEL),
@@ -95,7 +94,10 @@ impl Tool for Python {
         let has = |words: &[&str]| words.iter().any(|it| code.contains(it));
         (self.measures, self.asks_for_metadata) = (has(MEASURES), has(METADATA));
         findings.sought.distributions = findings.sought.plugins && self.asks_for_metadata;
-        findings.sought.modules.extend(self.modules.iter().cloned().chain(FIRST_MODULES.map(Into::into)));
+        findings
+            .sought
+            .modules
+            .extend(self.modules.iter().cloned().chain(FIRST_MODULES.map(Into::into)));
         machine::count_named(&code, &FACTS, findings);
 
         let is_named = |name: &String| {
@@ -117,7 +119,9 @@ impl Tool for Python {
             let is_missing = it.access == Access::Miss;
             it.path.ends_with("site-packages")
                 || it.path.ends_with("dist-packages")
-                || entries.any(|entry| if is_missing { entry.starts_with(it.path) } else { entry == it.path })
+                || entries.any(|entry| {
+                    if is_missing { entry.starts_with(it.path) } else { entry == it.path }
+                })
         };
         let distribution = search::distribution(it.path).filter(|_| it.zone != Zone::Source);
         match (it.access, distribution) {
@@ -163,8 +167,7 @@ pub(super) fn judge_bytecode(it: &Use) -> Option<Verdict> {
         let module = it.path.file_name()?.to_str()?.strip_suffix(".pyc")?.split('.').next()?;
         Some(it.path.parent()?.with_file_name(format!("{module}.py")))
     };
-    let has_other_files =
-        || crate::system::guard::entries(it.path).any(|file| !is_bytecode(&file));
+    let has_other_files = || crate::system::guard::entries(it.path).any(|file| !is_bytecode(&file));
     match it.access {
         _ if !is_bytecode(it.path) => None,
         Access::List if has_other_files() => None,

@@ -22,7 +22,8 @@ pub fn find(folder: &Path, sought: &Sought, disk: &mut dyn Folders) -> Vec<PathB
         let is_sought = if is_distribution {
             sought.distributions
         } else {
-            name.ends_with(".pth") || sought.modules.contains(name.split('.').next().unwrap_or(name))
+            name.ends_with(".pth")
+                || sought.modules.contains(name.split('.').next().unwrap_or(name))
         };
         if is_sought {
             found.push(name.into());

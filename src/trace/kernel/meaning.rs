@@ -19,7 +19,7 @@ type Draft = (u8, Vec<u8>);
 
 /// Fails if the caller cannot be looked into.
 pub fn notes_for(held: &Held) -> io::Result<Vec<Draft>> {
-    let known = CALLS.iter().find(|(number, _)| *number == held.number.into());
+    let known = CALLS.iter().find(|(number, _)| *number == libc::c_long::from(held.number));
     let Some(&(_, call)) = known.filter(|_| held.architecture == ARCHITECTURE) else {
         return Ok(vec![(note::UNMODELLED, b"runs code of another processor".into())]);
     };
@@ -41,7 +41,9 @@ impl Caller<'_> {
         let argument = |at: usize| self.held.arguments[at];
         let simply = |access, name| Some(vec![found(access, &self.path(name)?)]);
         match call {
-            Call::Open(name, flags) => Some(vec![opened(&self.path(name)?, argument(flags) as i32)]),
+            Call::Open(name, flags) => {
+                Some(vec![opened(&self.path(name)?, argument(flags) as i32)])
+            }
             Call::OpenHow(name, how) => {
                 let flags = u64::from_ne_bytes(*self.bytes(argument(how), 8)?.first_chunk()?);
                 Some(vec![opened(&self.path(name)?, flags as i32)])
@@ -88,7 +90,8 @@ impl Caller<'_> {
         if let Some(line) = head.strip_prefix(b"#!") {
             let mut words = line.split(u8::is_ascii_whitespace).filter(|it| !it.is_empty());
             let interpreter = words.next().map(|it| Path::new(OsStr::from_bytes(it)));
-            notes.extend(interpreter.filter(|it| it.is_absolute()).map(|it| found(Access::Run, it)));
+            notes
+                .extend(interpreter.filter(|it| it.is_absolute()).map(|it| found(Access::Run, it)));
         }
         let has_no_privileges =
             || read::lossy(&self.folder.join("status"), Limit(1)).contains("NoNewPrivs:\t1");

@@ -40,12 +40,12 @@ use super::suite::{Suite, TestOptions};
 use super::{BuildType, Tool, prepend};
 use crate::build::Context;
 use crate::cache::{Fingerprint, Part};
-use crate::engine::{TaskGraph};
+use crate::engine::TaskGraph;
 use crate::exec::Stage;
-use crate::trace::{RuleId};
 use crate::prefix::ExtraHook;
 use crate::report::Result;
 use crate::system::Environment;
+use crate::trace::RuleId;
 
 pub const TYPE: Cmake = Cmake {
     settings: |_| None,

@@ -14,7 +14,7 @@ use super::action::{Actions, Remove, Write};
 use super::suite::{Suite, TestOptions};
 use super::{BuildType, Tool, prepend};
 use crate::build::Context;
-use crate::cache::{Fingerprint};
+use crate::cache::Fingerprint;
 use crate::exec::{Invocation, Stage};
 use crate::prefix::ExtraHook;
 use crate::report::Result;

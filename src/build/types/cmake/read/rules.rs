@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 
 use super::cache::cached;
 use super::generated::GENERATED;
-use crate::trace::{RuleId};
-use crate::tools::{targets_in};
 use crate::system::{Environment, paths, read};
+use crate::tools::targets_in;
+use crate::trace::RuleId;
 
 /// Where the generator keeps each target's files.
 pub fn target_folders(build: &Path) -> Vec<PathBuf> {

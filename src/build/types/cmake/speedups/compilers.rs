@@ -20,10 +20,10 @@ use crate::build::types::cmake::read::generated::{GENERATED, text_of};
 use crate::build::types::cmake::read::opening::Opening;
 use crate::build::{Context, PRIVATE};
 use crate::exec::{Invocation, Runner, Stage};
-use crate::trace::{Excerpt};
 use crate::report::Result;
 use crate::system::write::{self, Mode};
 use crate::system::{Environment, locked, read};
+use crate::trace::Excerpt;
 
 /// Programs and variables by which a dependency's hooks could sway detection.
 const PROGRAMS: [&str; 6] = ["cc", "c++", "gcc", "g++", "ld", "ar"];

@@ -11,7 +11,7 @@ need_debian bubblewrap python3-rosdep2 sudo vcstool
 need_venv oracle colcon-common-extensions colcon-mixin
 need_venv oracle-cargo cargo-ament-build colcon-common-extensions colcon-ros-cargo
 need_venv coverage coverage 'gcovr>=8.9' pytest-cov
-need_debian clang clangd fakeroot iproute2 jq libclang-rt-dev
+need_debian busybox-static clang clangd fakeroot golang-go iproute2 jq libclang-rt-dev
 need_venv editor debugpy 'pyright[nodejs]'
 need_venv newest 'setuptools>=80'
 need_micromamba

@@ -24,7 +24,7 @@ pub use overlay::Overlay;
 pub use plan::build_plan::BuildPlan;
 pub use plan::dry_run::dry_run;
 pub use programs::Programs;
-pub use report::counted::verdicts;
+pub use report::counted::Verdicts;
 pub use report::event::{Event, Listener, Report};
 pub use report::missing::rosdep_command;
 pub use types::cmake::cached;

@@ -4,7 +4,15 @@ use std::fmt::{self, Display};
 use std::path::{Path, PathBuf};
 
 use crate::system::paths;
-use crate::trace::Aspect;
+use crate::trace::{Aspect, Input};
+
+/// An input or an output, for telling of it.
+pub struct Used {
+    pub input: Input,
+    /// The first that used it.
+    pub program: String,
+    pub is_missing: bool,
+}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Change {

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::change::Used;
 use super::graph::Entry;
 use super::state::{Scope, State};
 use super::{Cleared, InputChange, Roots, TaskGraph, hash_of};
@@ -84,12 +85,15 @@ impl History {
         changes
     }
 
-    /// Each input with the first program that used it.
-    pub fn users(&self) -> impl Iterator<Item = (&Input, &str)> {
-        self.0.iter().flat_map(|graph| {
-            let program = |entry: &Entry| graph.programs.get(entry.program).map_or("", |it| it);
-            graph.entries.iter().map(move |entry| (&entry.input, program(entry)))
-        })
+    pub fn used(&self) -> Vec<Used> {
+        let of_graph = |graph: &TaskGraph| {
+            Vec::from_iter(graph.entries.iter().map(|entry| Used {
+                input: entry.input.clone(),
+                program: graph.programs.get(entry.program).cloned().unwrap_or_default(),
+                is_missing: entry.state == State::Missing,
+            }))
+        };
+        self.0.iter().flat_map(of_graph).collect()
     }
 
     pub fn gaps(&self) -> impl Iterator<Item = &str> {

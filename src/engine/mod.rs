@@ -50,7 +50,7 @@ mod stamp;
 mod state;
 mod variables;
 
-pub use change::{Change, InputChange};
+pub use change::{Change, InputChange, Used};
 pub use digest::{Digest, hash_of, hash_of_file};
 pub use drift::drifted_input;
 pub use files::{Content, FileSet};

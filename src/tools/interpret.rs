@@ -9,13 +9,13 @@ use std::path::{Path, PathBuf};
 use foldhash::{HashMap, HashSet};
 
 use super::process::{Process, Survey};
-use super::rule::{Findings, Setting, Use, Verdict, is_library};
+use super::rule::{Findings, Rule, Setting, Use, Verdict, is_library};
 use super::tally::{PathId, Tally, User};
 use super::tool::{Role, RuleName, Tool};
 use super::{machine, system};
 use crate::system::Environment;
 use crate::trace::{
-    Access, Address, Aspect, Log, Note, Places, ProcessId, RuleId, Start, TaskKind, Trace,
+    Access, Address, Aspect, Log, Note, Places, ProcessId, RuleId, Start, TaskKind, Trace, Zone,
 };
 
 /// The signals by which a process is ended for something other than its own fault.
@@ -294,6 +294,7 @@ impl<'a> Reader<'a> {
     }
 
     fn write(&mut self, id: ProcessId, member: &Member, access: Access, path: PathId) {
+        self.note_scratch(&member.user, path);
         if access == Access::Write {
             self.tally.write(member.writer(), path);
         } else {
@@ -317,7 +318,18 @@ impl<'a> Reader<'a> {
                 self.heed(&member.user, verdict.clone(), old);
                 self.heed(&member.user, verdict, new);
             }
-            None => self.tally.rename(member.writer(), old, new),
+            None => {
+                self.note_scratch(&member.user, old);
+                self.note_scratch(&member.user, new);
+                self.tally.rename(member.writer(), old, new);
+            }
+        }
+    }
+
+    /// The reason to give for a file that was written, should it be no input and no output in the end.
+    fn note_scratch(&mut self, user: &User, path: PathId) {
+        if self.tally.zone(path) != Zone::Build {
+            self.tally.dismiss(user, path, Rule("the run wrote it itself"));
         }
     }
 

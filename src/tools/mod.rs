@@ -46,3 +46,4 @@ pub use interpret::interpret;
 pub use known::needs;
 pub use launchers::steer as steer_launchers;
 pub use rule::{Folders, is_library};
+pub use system::why_never;

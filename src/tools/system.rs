@@ -6,7 +6,7 @@ use std::time::{Duration, UNIX_EPOCH};
 use super::rule::{Rule, Setting, Use, Verdict};
 use super::{caches, cmake, python};
 use crate::system::paths::is_within;
-use crate::trace::{Access, Address, Aspect, Input, Zone};
+use crate::trace::{Access, Address, Aspect, Input, Places, Zone};
 
 const OWN: Rule = Rule("it is devros's own");
 const PROCESSES: Rule = Rule("it describes a running process");
@@ -44,6 +44,29 @@ const IGNORED: [(&[&str], Rule); 7] = [
         Rule("the time zone counts only where a date other than the present is formatted"),
     ),
 ];
+
+/// What the C library opens by itself, past the preloaded library. In a known tool it goes unseen.
+#[rustfmt::skip]
+const OF_THE_C_LIBRARY: [(&[&str], Rule); 2] = [
+    (&["/etc/ld.so.preload"], Rule("the libraries that it leads to count in its place")),
+    (
+        &["/etc/group", "/etc/nsswitch.conf", "/etc/passwd"],
+        Rule("a known tool looks up users only to name them, and the user counts where a script asks"),
+    ),
+];
+
+/// Why a path does not count even if a known tool has used it, and no note says so.
+pub fn why_never(path: &Path, places: &Places) -> Option<&'static str> {
+    let is_listed = |paths: &[&str]| paths.iter().any(|top| is_within(path, top.as_ref()));
+    let listed = IGNORED.iter().chain(&OF_THE_C_LIBRARY).find(|(paths, _)| is_listed(paths));
+    let Rule(reason) = match (listed, places.zone(path)) {
+        (Some(&(_, rule)), _) => rule,
+        (_, Zone::Private) => OWN,
+        (_, Zone::Kernel) if path.starts_with("/proc/self") => PROCESSES,
+        _ => return None,
+    };
+    Some(reason)
+}
 
 /// `None` if it is for the tool to say.
 pub fn judge(it: &Use, setting: &Setting, may_use_the_machine: bool) -> Option<Verdict> {

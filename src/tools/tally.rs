@@ -10,8 +10,6 @@ use foldhash::HashMap;
 use super::rule::Rule;
 use crate::trace::{Aspect, Dismissal, Input, Places, Resolver, Seen, Task, TaskKind, Trace, Zone};
 
-const SCRATCH: Rule = Rule("the run had written it itself");
-
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct PathId(u32);
 
@@ -298,14 +296,10 @@ impl<'a> Tally<'a> {
         self.trace.amended = amended.map(|(path, _)| path.clone()).collect();
         let updated = self.written.iter().filter(|(_, id)| !known(**id).is_replaced);
         self.trace.updated = updated.map(|(path, _)| path.clone()).collect();
-        let scratch =
-            self.trace.inputs.iter().zip(&self.paths_of_inputs).filter_map(|(seen, &id)| {
-                known(id).is_scratch().then(|| (&known(id).path, SCRATCH, &seen.program))
-            });
         let ignored = self.known.iter().filter_map(|it| {
             it.dismissal.as_ref().map(|(rule, program)| (&it.path, *rule, program))
         });
-        for (path, Rule(reason), program) in scratch.chain(ignored) {
+        for (path, Rule(reason), program) in ignored {
             let dismissal = Dismissal { reason: reason.into(), program: program.to_string() };
             self.trace.dismissed.insert(path.clone(), dismissal);
         }

@@ -9,7 +9,7 @@ use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
 
-use super::input::Input;
+use super::input::{Aspect, Input};
 use super::sought::Sought;
 
 /// Names a rule from one build to the next: by its target, or by its command line.
@@ -117,20 +117,23 @@ impl Trace {
         }
     }
 
-    /// Drops the inputs on the disk that do not count. `counts` is also told whether the task that
-    /// used one is the phase's own.
-    pub fn retain_inputs(&mut self, counts: impl Fn(bool, &Input) -> bool) {
-        let verdicts = |is_first| {
-            Vec::from_iter(
-                self.inputs
-                    .iter()
-                    .map(|it| !it.input.aspect.is_on_disk() || counts(is_first, &it.input)),
-            )
+    /// Drops each input on the disk for which `rule` gives a reason. It is also told whether the
+    /// task that used the input is the phase's own.
+    pub fn dismiss(&mut self, rule: impl Fn(bool, &Input) -> Option<&'static str>) {
+        let mut verdicts = |is_first| {
+            Vec::from_iter(self.inputs.iter().map(|Seen { input, program, .. }| {
+                let is_path = input.aspect.is_on_disk() || input.aspect == Aspect::Mentions;
+                let Some(reason) = rule(is_first, input).filter(|_| is_path) else { return true };
+                let dismissal =
+                    || Dismissal { reason: reason.into(), program: program.to_string() };
+                self.dismissed.entry(input.path.clone()).or_insert_with(dismissal);
+                false
+            }))
         };
         let (for_first, for_others) = (verdicts(true), verdicts(false));
         for (at, task) in self.tasks.iter_mut().enumerate() {
-            let verdicts = if at == 0 { &for_first } else { &for_others };
-            task.inputs.retain(|&input| verdicts[input as usize]);
+            let counts = if at == 0 { &for_first } else { &for_others };
+            task.inputs.retain(|&input| counts[input as usize]);
         }
     }
 }

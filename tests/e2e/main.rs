@@ -29,5 +29,6 @@ mod sudo;
 mod support;
 mod sync;
 mod testing;
+mod verify;
 mod vscode;
 mod watch;

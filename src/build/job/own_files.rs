@@ -42,22 +42,27 @@ impl Phases<'_> {
                 path.starts_with(&self.context.prefix) && !needed.contains(&name)
             })
         };
-        let counts = |is_first: bool, input: &Input| match places.zone(&input.path) {
-            Zone::Build if input.aspect.is_read() && self.keeper.is_in_download(&input.path) => {
-                true
+        let rule = |is_first: bool, Input { aspect, path }: &Input| {
+            let is_own = || is_in_ledger(path) || written.contains(path);
+            match places.zone(path) {
+                Zone::Build if aspect.is_read() && self.keeper.is_in_download(path) => None,
+                Zone::Build
+                    if phase == Phase::Configure && is_first && *aspect != Aspect::Route =>
+                {
+                    Some("it is in the package's own build folder")
+                }
+                Zone::Install if is_strangers(path) => {
+                    Some("it describes a package that this one does not depend on")
+                }
+                Zone::Install if is_isolated && path.starts_with(&self.context.prefix) => {
+                    (!aspect.is_read() || is_own()).then_some("it is in the package's own prefix")
+                }
+                Zone::Install if phase == Phase::Install => {
+                    let is_a_look = !aspect.is_read() && *aspect != Aspect::Names;
+                    (is_a_look || is_own()).then_some("the package installs there")
+                }
+                _ => None,
             }
-            Zone::Build => phase != Phase::Configure || !is_first || input.aspect == Aspect::Route,
-            Zone::Install if is_strangers(&input.path) => false,
-            Zone::Install if is_isolated && input.path.starts_with(&self.context.prefix) => {
-                input.aspect.is_read()
-                    && !is_in_ledger(&input.path)
-                    && !written.contains(&input.path)
-            }
-            Zone::Install if phase == Phase::Install => {
-                let is_own = is_in_ledger(&input.path) || written.contains(&input.path);
-                !is_own && (input.aspect.is_read() || input.aspect == Aspect::Names)
-            }
-            _ => true,
         };
         let mut misleading = self.misleading(phase, trace, ledger, &is_strangers);
         if installed.is_careful() && phase != Phase::Build && !misleading.is_empty() {
@@ -73,8 +78,8 @@ impl Phases<'_> {
                     .strip_prefix(base)
                     .is_ok_and(|it| files.iter().chain(&ledger.early).any(|early| early == it))
         };
-        trace.retain_inputs(|is_first, input| {
-            counts(is_first, input) || (input.aspect.is_read() && is_early(input))
+        trace.dismiss(|is_first, input| {
+            rule(is_first, input).filter(|_| !(input.aspect.is_read() && is_early(input)))
         });
         self.uninstall(ledger, all.into_iter().collect())?;
         for (task, files) in misleading {

@@ -171,10 +171,10 @@ impl Phases<'_> {
         }
         // The next round runs without the kernel's watch.
         trace.tasks[0].is_misled |= trace.has_disarmed;
-        self.dismissed.append(&mut trace.dismissed);
 
         let unseen = self.note_build_folder(phase, &mut trace)?;
         self.note_own_files(phase, &mut trace, ledger, installed)?;
+        self.dismissed.append(&mut trace.dismissed);
         self.written.extend(trace.written.iter().cloned());
         let (written, rewritten) = (std::mem::take(&mut self.written), trace.written.clone());
         let is_partial = phase == Phase::Build && self.context.request.cmake.target.is_some();

@@ -1,46 +1,98 @@
-//! `--explain=NAME`: why a path or a variable did or did not count for a package's last build.
+//! `--explain=NAME`: why a path or a variable did or did not count for a package's last build, or
+//! for the last pass of its tests.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use crate::build::{Overlay, Request};
-use crate::engine::{History, InputChange};
+use crate::cache::Dismissed;
+use crate::engine::{InputChange, Used};
 use crate::package::Package;
-use crate::system::paths;
-use crate::trace::{Aspect, Dismissal, Input, Zone};
+use crate::tools;
+use crate::trace::{Aspect, Dismissal, Input, Places, Zone};
 
-/// By path or variable, what became of each that `name` means: a variable, or all at and under an
-/// absolute path. `None` if nothing is recorded of the package.
-pub fn verdicts(
-    overlay: &Overlay,
-    package: &Package,
-    name: &Path,
-) -> Option<BTreeMap<PathBuf, String>> {
-    let history = overlay.db.history(&package.name)?;
-    let is_meant =
-        |path: &Path| if name.is_absolute() { path.starts_with(name) } else { path == name };
-    let mut all = BTreeMap::new();
-    for (Input { aspect, path }, program) in history.users().filter(|it| is_meant(&it.0.path)) {
-        let verdict = match aspect {
-            Aspect::Output => "counts as an output".into(),
-            _ => format!(
-                "counts for {} ({} by {program})",
-                what_of(*aspect),
-                InputChange::how(*aspect)
-            ),
-        };
-        all.entry(path.clone()).or_insert(verdict);
+/// What became of all that one action has used.
+pub struct Verdicts {
+    places: Places,
+    /// By path or variable.
+    listed: BTreeMap<PathBuf, String>,
+    /// The paths that stand for others below them, each with how many levels down.
+    folders: BTreeMap<PathBuf, (Aspect, usize)>,
+    is_restored: bool,
+}
+
+impl Verdicts {
+    /// `None` if nothing is recorded of the package.
+    pub fn of_build(overlay: &Overlay, package: &Package) -> Option<Self> {
+        let (db, name) = (&overlay.db, &package.name);
+        let this = Self::new(overlay, package, db.history(name)?.used(), &db.dismissed(name));
+        Some(Self { is_restored: db.is_restored(name), ..this })
     }
-    for (path, Dismissal { reason, program }) in overlay.db.dismissed(&package.name).all() {
-        if is_meant(&path) {
-            all.entry(path)
+
+    pub fn new(
+        overlay: &Overlay,
+        package: &Package,
+        used: Vec<Used>,
+        dismissed: &Dismissed,
+    ) -> Self {
+        let (mut listed, mut folders) = (BTreeMap::new(), BTreeMap::new());
+        for Used { input: Input { aspect, path }, program, is_missing } in used {
+            if is_missing || aspect.is_search() {
+                folders.insert(path.clone(), (aspect, usize::MAX));
+            } else if aspect == Aspect::Names {
+                folders.entry(path.clone()).or_insert((aspect, 1));
+            }
+            listed.entry(path).or_insert_with(|| match aspect {
+                Aspect::Output => "counts as an output".into(),
+                _ => format!(
+                    "counts for {} ({} by {program})",
+                    what_of(aspect),
+                    InputChange::how(aspect)
+                ),
+            });
+        }
+        for (path, Dismissal { reason, program }) in dismissed.all() {
+            listed
+                .entry(path)
                 .or_insert_with(|| format!("does not count: {reason} (used by {program})"));
         }
+        let places = overlay.places(&overlay.context(package, &Request::default()));
+        Self { places, listed, folders, is_restored: false }
     }
-    if all.is_empty() {
-        all.insert(name.to_owned(), unlisted(overlay, package, &history, name));
+
+    /// For each thing that `name` means: a variable, or all at and under an absolute path.
+    pub fn about(&self, name: &Path) -> Vec<(PathBuf, String)> {
+        let from_here = self.listed.range(name.to_owned()..);
+        let meant = from_here.take_while(|(path, _)| path.starts_with(name));
+        let mut all = Vec::from_iter(meant.map(|(path, verdict)| (path.clone(), verdict.clone())));
+        if all.is_empty() {
+            all.push((name.to_owned(), self.unlisted(name)));
+        }
+        all
     }
-    Some(all)
+
+    /// For a name that has no entry of its own.
+    fn unlisted(&self, name: &Path) -> String {
+        let above = name.ancestors().enumerate().skip(1).find_map(|(levels, folder)| {
+            let &(aspect, reach) = self.folders.get(folder)?;
+            (levels <= reach).then_some((folder, aspect))
+        });
+        if let Some(reason) = tools::why_never(name, &self.places) {
+            format!("does not count: {reason}")
+        } else if let Some((folder, aspect)) = above {
+            format!(
+                "does not count by itself, but {} counts for {}",
+                folder.display(),
+                what_of(aspect)
+            )
+        } else if self.places.zone(name) == Zone::Build {
+            "does not count: it is in the package's own build folder".into()
+        } else if self.is_restored {
+            "does not count: it is no input of the entry that was restored".into()
+        } else {
+            "does not count: no program used it".into()
+        }
+    }
 }
 
 fn what_of(aspect: Aspect) -> &'static str {
@@ -54,27 +106,5 @@ fn what_of(aspect: Aspect) -> &'static str {
         Aspect::Program | Aspect::Library => "where the search for it ends",
         Aspect::Mentions => "the variables that it names",
         Aspect::Answer | Aspect::Machine | Aspect::Variable => "its value",
-    }
-}
-
-/// For a name that has no entry of its own.
-fn unlisted(overlay: &Overlay, package: &Package, history: &History, name: &Path) -> String {
-    let request = Request::default();
-    let context = overlay.context(package, &request);
-    let stands_for_it = |(input, is_missing): &(&Input, bool)| {
-        paths::is_within(name, &input.path)
-            && (*is_missing || name.parent() == Some(&input.path))
-            && (*is_missing || input.aspect.is_listing())
-    };
-    match (history.used_paths().find(stands_for_it), overlay.places(&context).zone(name)) {
-        (Some((above, _)), _) => {
-            let shown = overlay.workspace.shown(&above.path);
-            format!("does not count by itself, but {shown} counts for {}", what_of(above.aspect))
-        }
-        (None, Zone::Build) => "does not count: it is in the package's own build folder".into(),
-        (None, _) if overlay.db.is_restored(&package.name) => {
-            "does not count: it is no input of the entry that was restored".into()
-        }
-        (None, _) => "does not count: no program of the build used it".into(),
     }
 }

@@ -2,6 +2,7 @@
 
 mod common;
 mod event_handlers;
+mod explain;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -12,12 +13,11 @@ use super::opening::Opening;
 use super::packages::{self, Named, PackageArgs};
 use super::words::trimmed;
 use super::{Caller, console, profile};
-use crate::build::{BuildPlan, CmakeFlags, Overlay, Request, verdicts};
+use crate::build::{BuildPlan, CmakeFlags, Overlay, Request};
 use crate::cache::RebuildLevel;
 use crate::hook;
 use crate::package::{Graph, PackageId};
-use crate::report::{self, Error, Result, printable};
-use crate::system::{is_variable_name, paths};
+use crate::report::{self, Error, Result};
 use crate::workspace::{Layer, Source, Workspace};
 
 /// Build the packages that are out of date
@@ -57,7 +57,7 @@ pub struct Args {
 
     /// Give every reason for each rebuild; with =PATH or =VARIABLE, say whether that counts and why
     #[arg(long, value_name = "NAME", num_args = 0..=1, require_equals = true)]
-    explain: Option<Option<PathBuf>>,
+    explain: Option<Vec<PathBuf>>,
 
     /// Print the actions and write nothing
     #[arg(long, conflicts_with_all = ["save", "message_format"])]
@@ -143,7 +143,7 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
         overlay.preflight(|it| report::warning(it))?;
         let (graph, selected) = args.select(caller, &overlay)?;
         console::dry_run(&BuildPlan::new(&overlay, &graph, &selected, &request, None))?;
-        return args.explain_name(caller, &overlay, &graph, &selected).map(|()| ExitCode::SUCCESS);
+        return args.explain_names(caller, &overlay, &graph, &selected).map(|()| ExitCode::SUCCESS);
     }
     let opening = Opening::new(caller, flagged)?;
     let overlay = &opening.overlay;
@@ -162,7 +162,7 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
         report::warning(error.note("the hook will not activate this workspace yet"));
     }
     let code = console::build(&plan, &opening.lock, args.run.output(), opening.clock)?;
-    args.explain_name(caller, overlay, &graph, &selected).map(|()| code.into())
+    args.explain_names(caller, overlay, &graph, &selected).map(|()| code.into())
 }
 
 fn sets_prefix(word: &str) -> bool {
@@ -207,34 +207,15 @@ impl Args {
         Ok((graph, selected))
     }
 
-    /// For `--explain=NAME`. A word that could be either means a file only if there is one.
-    fn explain_name(
+    fn explain_names(
         &self,
         caller: &Caller,
         overlay: &Overlay,
         graph: &Graph,
         ids: &[PackageId],
     ) -> Result<()> {
-        let Some(Some(typed)) = &self.explain else { return Ok(()) };
-        let path = paths::normalize(
-            &caller.folder.as_deref().unwrap_or(&overlay.workspace.root).join(typed),
-        );
-        let name = if is_variable_name(typed) && !path.exists() { typed } else { &path };
-        for package in ids.iter().map(|&id| &graph[id]) {
-            let never = || {
-                [(name.clone(), "is not known to count, since no build has ended".into())].into()
-            };
-            let line = |(path, verdict): (PathBuf, String)| {
-                format!(
-                    "{}: {} {verdict}\n",
-                    package.name,
-                    printable(overlay.workspace.shown(&path).to_string())
-                )
-            };
-            let all = verdicts(overlay, package, name).unwrap_or_else(never);
-            report::data(String::from_iter(all.into_iter().map(line)))?;
-        }
-        Ok(())
+        let names = self.explain.as_deref().unwrap_or_default();
+        explain::names(names, caller, overlay, ids.iter().map(|&id| &graph[id]))
     }
 
     /// The flags that are settings for one run, and the rest.

@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::path_kind::PathKind;
 use crate::engine::state::State;
-use crate::engine::{hash_of, raw_path};
-use crate::trace::{Aspect, Sought};
+use crate::engine::{Used, hash_of, raw_path};
+use crate::trace::{Aspect, Input, Sought};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Footprint {
@@ -61,6 +61,20 @@ impl Footprint {
         let facts =
             self.facts().filter(|it| it.aspect.is_on_disk() && it.path_kind == PathKind::Inside);
         facts.map(|it| &*it.path)
+    }
+
+    pub fn used(&self, root: &Path) -> Vec<Used> {
+        let of_phase = |phase: &PhaseFacts| {
+            Vec::from_iter(phase.facts.iter().map(|(fact, program)| {
+                let start = if fact.path_kind == PathKind::Inside { root } else { Path::new("") };
+                Used {
+                    input: Input::new(fact.aspect, start.join(&fact.path)),
+                    program: phase.programs.get(*program).cloned().unwrap_or_default(),
+                    is_missing: fact.state == State::Missing,
+                }
+            }))
+        };
+        self.phases.iter().flat_map(of_phase).collect()
     }
 
     /// The same for two builds that found the same. Missing paths are left out, since some of them

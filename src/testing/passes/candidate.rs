@@ -5,12 +5,13 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::record::{Pass, Record};
+use super::record::{self, Pass, Record};
 use super::{inputs, stored};
 use crate::build::{Context, Overlay, PRIVATE, Request, TestOptions};
-use crate::cache::{Ledger, colcon_traces};
+use crate::cache::{Dismissed, Ledger, colcon_traces};
 use crate::engine::{
-    Checkout, FileSet, History, Inspector, Moment, Scope, Shortcut, Surveys, Variables, hash_of,
+    Checkout, FileSet, History, Inspector, Moment, Scope, Shortcut, Surveys, Used, Variables,
+    hash_of,
 };
 use crate::exec::Runner;
 use crate::package::{Graph, PackageId};
@@ -21,7 +22,7 @@ use crate::system::Environment;
 use crate::system::read::{self, Limit};
 use crate::testing::folder::Folder;
 use crate::testing::{domains, job, network};
-use crate::trace::{Places, Trace};
+use crate::trace::{Dismissal, Places, Trace};
 
 /// What the passes of all packages share.
 pub struct Passes<'a> {
@@ -204,21 +205,32 @@ impl Candidate<'_> {
         self.action().inspect(|action| action.forget());
     }
 
-    fn note_pass(&self, trace: Trace, began: Moment) -> Result<Option<String>> {
+    fn note_pass(&self, mut trace: Trace, began: Moment) -> Result<Option<String>> {
         let Passes { overlay, graph, .. } = self.passes;
         if let Some(gap) = trace.gaps().next() {
             return Ok(Some(gap.into()));
         }
         let inspector = Inspector::new();
         let folders = overlay.source_folders(&graph[self.id]);
-        let history =
-            inputs::history(trace, folders, &self.environment, began, &self.scope(&inspector));
+        inputs::dismiss(&mut trace, &self.places, &self.environment);
+        let mut dismissed = std::mem::take(&mut trace.dismissed);
+        let history = inputs::history(trace, folders, began, &self.scope(&inspector));
         let taken = match self.in_checkout(&inspector, |it| it.take(&history, &self.environment)) {
             Ok(taken) => taken,
             Err(input) => {
                 return Ok(Some(format!("{} changed meanwhile", overlay.workspace.shown(&input))));
             }
         };
+        // The footprint leaves out what the package has installed, and the folders above that.
+        for Used { input, program, .. } in history.used() {
+            if self.places.install_base.starts_with(&input.path)
+                || input.path.starts_with(&self.context.prefix)
+            {
+                dismissed
+                    .insert(input.path, Dismissal { reason: inputs::OF_THE_BUILD.into(), program });
+            }
+        }
+        record::save_dismissed(self.context, &Dismissed::default().with(dismissed))?;
         // Without an entry, the pass serves only this build folder.
         let entry = self.action().and_then(|action| {
             let mut outputs = action.outputs(&taken);

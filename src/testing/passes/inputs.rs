@@ -7,7 +7,9 @@ use std::path::{Path, PathBuf};
 use crate::build::{Context, Overlay, Retest, TestOptions};
 use crate::engine::{History, Moment, Phase, Run, Scope, hash_of};
 use crate::system::Environment;
-use crate::trace::{Aspect, Input, Seen, Task, Trace, Zone};
+use crate::trace::{Aspect, Input, Places, Seen, Task, Trace, Zone};
+
+pub const OF_THE_BUILD: &str = "all that the package was built from counts in its place";
 
 /// Variables that test tools, middleware and the C library read by ways that may go unseen.
 const FAMILIES: [&str; 6] = ["CTEST_", "GTEST_", "LC_", "PYTEST_", "RMW_", "ROS_"];
@@ -50,27 +52,25 @@ pub fn chosen_variables(overlay: &Overlay) -> impl Iterator<Item = (String, Vec<
     chosen.map(|(name, value)| (name.display().to_string(), overlay.roots.portable(value)))
 }
 
+/// Drops from the trace what is no input of tests.
+pub fn dismiss(trace: &mut Trace, places: &Places, environment: &Environment) {
+    let written = trace.written.clone();
+    let scratch = Scratch::new(environment, &written);
+    trace.dismiss(|_, Input { aspect, path }| match places.zone(path) {
+        Zone::Build => Some(OF_THE_BUILD),
+        Zone::Outside if scratch.holds(*aspect, path) => {
+            Some("tests keep scratch files and logs there")
+        }
+        _ => None,
+    });
+}
+
 /// What a run that `began` then has used, with the listings of these `folders`, by which the
 /// tool that runs the tests is chosen.
-pub fn history(
-    trace: Trace,
-    folders: Vec<PathBuf>,
-    environment: &Environment,
-    began: Moment,
-    scope: &Scope,
-) -> History {
+pub fn history(trace: Trace, folders: Vec<PathBuf>, began: Moment, scope: &Scope) -> History {
     let Trace { tasks, inputs, sought, written, amended, .. } = trace;
     let used = HashSet::<_>::from_iter(tasks.iter().flat_map(|task| &task.inputs).copied());
-    let scratch = Scratch::new(environment, &written);
-    let counts = |Input { aspect, path }: &Input| {
-        !(aspect.is_on_disk() || *aspect == Aspect::Mentions)
-            || match scope.places.zone(path) {
-                Zone::Private | Zone::Kernel | Zone::Build => false,
-                Zone::Outside => !scratch.holds(*aspect, path),
-                Zone::Install | Zone::Source => true,
-            }
-    };
-    let seen = (0..).zip(inputs).filter(|(at, it)| used.contains(at) && counts(&it.input));
+    let seen = (0..).zip(inputs).filter(|(at, _)| used.contains(at));
     let assumed = folders.into_iter().map(|folder| Seen {
         input: Input::new(Aspect::Names, folder),
         program: "the tests".into(),

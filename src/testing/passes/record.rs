@@ -5,12 +5,16 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use crate::build::{Context, PRIVATE};
+use crate::build::{Context, Overlay, PRIVATE, Verdicts};
+use crate::cache::Dismissed;
 use crate::engine::{FileSet, Footprint, Moment, Shortcut};
+use crate::package::Package;
 use crate::store::Key;
 use crate::system::Sealed;
 use crate::system::read::{self, Limit};
 use crate::system::write::{self, Mode};
+
+const DISMISSED: &str = ".devros/dismissed-by-tests";
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Record {
@@ -68,6 +72,18 @@ pub fn used_by_current_pass(build: &Path, root: &Path) -> Option<Vec<PathBuf>> {
     let used = Vec::from_iter(pass.footprint.inside().map(|it| root.join(it)));
     let is_touched = |path: &PathBuf| path.is_file() && Moment::of_change(path) > Some(saved);
     (!used.iter().any(is_touched)).then_some(used)
+}
+
+/// What became of all that the package's last pass has used, if it has one.
+pub fn verdicts(overlay: &Overlay, package: &Package) -> Option<Verdicts> {
+    let build = overlay.workspace.build_base().join(&package.name);
+    let used = read_in(&build).pass?.footprint.used(&overlay.workspace.root);
+    let dismissed = Dismissed::unseal(&read::or_empty(&build.join(DISMISSED), Limit(256)));
+    Some(Verdicts::new(overlay, package, used, &dismissed.unwrap_or_default()))
+}
+
+pub fn save_dismissed(context: &Context, dismissed: &Dismissed) -> io::Result<()> {
+    write::replace(&context.build.join(DISMISSED), dismissed.seal()?, Mode::Private)
 }
 
 fn read_in(build: &Path) -> Record {

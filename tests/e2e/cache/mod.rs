@@ -1,5 +1,6 @@
 //! An incremental build gives what a clean one would, and does no more than that takes.
 
+mod crosscheck;
 mod damage;
 mod external;
 mod harmless;
@@ -8,7 +9,9 @@ mod needless;
 mod own_files;
 mod pruning;
 mod random;
+mod scripts;
 mod stale;
+mod unknown;
 mod upgrade;
 mod watching;
 

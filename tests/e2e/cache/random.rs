@@ -7,7 +7,7 @@ use std::process::{Command, Stdio};
 use std::time::Duration;
 
 use proptest::prelude::*;
-use proptest::strategy::ValueTree;
+use proptest::strategy::{Union, ValueTree};
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use super::idioms::{self, IDIOMS};
@@ -102,35 +102,60 @@ enum Step {
     Test(&'static str),
 }
 
-fn step() -> impl Strategy<Value = Step> {
+/// A strategy for each kind of step, with its weight.
+fn kinds() -> Vec<(u32, BoxedStrategy<Step>)> {
     use prop::option;
     use prop::sample::select;
+    let just = |step: Step| Just(step).boxed();
     let edit = (0..NUMBERED.len(), 0..4u8, any::<bool>());
-    prop_oneof![
-        14 => edit.prop_map(|(file, number, keeps_timestamp)| Step::Edit { file, number, keeps_timestamp }),
-        14 => (0..SLOTS, 41..44u8).prop_map(|(slot, number)| Step::Feed { slot, number }),
-        5 => (0..SLOTS, 0..IDIOMS.len()).prop_map(|(slot, idiom)| Step::ReplaceIdiom { slot, idiom }),
-        2 => Just(Step::TouchSources),
-        2 => any::<u8>().prop_map(Step::InstallUnrelated),
-        2 => select(vec![Step::ByHand, Step::SetClockBack]),
-        8 => (0..OPTIONAL.len()).prop_map(Step::Toggle),
-        3 => select(&SWAPPED[..]).prop_map(Step::Swap),
-        2 => select(vec![Step::TogglePackage, Step::MovePackage]),
-        2 => select(vec![Step::ToggleSymlinks, Step::SwitchGenerator]),
-        2 => option::of(0..3u8).prop_map(Step::Define),
-        1 => option::of(0..3u8).prop_map(Step::Cflags),
-        2 => select(&DELETABLE[..]).prop_map(Step::Delete),
-        1 => select(&["app/record", "app/ledger", "gen/ledger", "core/hash.json"][..]).prop_map(Step::Truncate),
-        1 => Just(Step::FailedBuild),
-        2 => (0..900u64).prop_map(|it| Step::KilledBuild { after: Duration::from_millis(it) }),
-        2 => select(&["core", "gen", "app"][..]).prop_map(Step::PartialBuild),
-        1 => select(vec![Step::Colcon, Step::MoveWorkspace]),
-        3 => (0..BRANCHES).prop_map(Step::Commit),
-        8 => (0..BRANCHES).prop_map(Step::SwitchBranch),
-        3 => select(vec![Step::DeleteOutputs, Step::Clean]),
-        3 => (0..CHECKOUTS.len()).prop_map(Step::SwitchCheckout),
-        1 => select(&["core", "app"][..]).prop_map(Step::Test),
+    let edit = edit.prop_map(|(file, number, keeps_timestamp)| Step::Edit {
+        file,
+        number,
+        keeps_timestamp,
+    });
+    let feed = (0..SLOTS, 41..44u8).prop_map(|(slot, number)| Step::Feed { slot, number });
+    let replace =
+        (0..SLOTS, 0..IDIOMS.len()).prop_map(|(slot, idiom)| Step::ReplaceIdiom { slot, idiom });
+    let kill = (0..900u64).prop_map(|it| Step::KilledBuild { after: Duration::from_millis(it) });
+    let records = select(&["app/record", "app/ledger", "gen/ledger", "core/hash.json"][..]);
+    vec![
+        (28, edit.boxed()),
+        (28, feed.boxed()),
+        (10, replace.boxed()),
+        (4, just(Step::TouchSources)),
+        (4, any::<u8>().prop_map(Step::InstallUnrelated).boxed()),
+        (2, just(Step::ByHand)),
+        (2, just(Step::SetClockBack)),
+        (16, (0..OPTIONAL.len()).prop_map(Step::Toggle).boxed()),
+        (6, select(&SWAPPED[..]).prop_map(Step::Swap).boxed()),
+        (2, just(Step::TogglePackage)),
+        (2, just(Step::MovePackage)),
+        (2, just(Step::ToggleSymlinks)),
+        (2, just(Step::SwitchGenerator)),
+        (4, option::of(0..3u8).prop_map(Step::Define).boxed()),
+        (2, option::of(0..3u8).prop_map(Step::Cflags).boxed()),
+        (4, select(&DELETABLE[..]).prop_map(Step::Delete).boxed()),
+        (2, records.prop_map(Step::Truncate).boxed()),
+        (2, just(Step::FailedBuild)),
+        (4, kill.boxed()),
+        (4, select(&["core", "gen", "app"][..]).prop_map(Step::PartialBuild).boxed()),
+        (1, just(Step::Colcon)),
+        (1, just(Step::MoveWorkspace)),
+        (6, (0..BRANCHES).prop_map(Step::Commit).boxed()),
+        (16, (0..BRANCHES).prop_map(Step::SwitchBranch).boxed()),
+        (3, just(Step::DeleteOutputs)),
+        (3, just(Step::Clean)),
+        (6, (0..CHECKOUTS.len()).prop_map(Step::SwitchCheckout).boxed()),
+        (2, select(&["core", "app"][..]).prop_map(Step::Test).boxed()),
     ]
+}
+
+/// One step of each kind, and more by their weights up to `count`, in any order.
+fn steps(count: usize) -> impl Strategy<Value = Vec<Step>> {
+    let each = Vec::from_iter(kinds().into_iter().map(|(_, kind)| kind));
+    let more =
+        prop::collection::vec(Union::new_weighted(kinds()), count.saturating_sub(each.len()));
+    (each, more).prop_map(|(each, more)| [each, more].concat()).prop_shuffle()
 }
 
 impl Step {
@@ -200,6 +225,7 @@ impl World {
         );
         ws.replace("src/app/CMakeLists.txt", "ament_package()", more).write("src/app/main.c", main);
         ws.write("src/app/.gitignore", "ignored.h");
+        ws.write("../home/.config/devros/config.toml", "store.portable = true");
         NUMBERED
             .iter()
             .for_each(|(file, text)| _ = ws.write(file, text.replace('@', "0")).backdate(file));
@@ -341,15 +367,16 @@ impl World {
 #[allow(clippy::print_stderr, reason = "the steps are what explains a failure")]
 fn take_random_steps(layout: &'static str) {
     let number = |name, default| std::env::var(name).map_or(default, |it| it.parse().unwrap());
-    let (steps, seed) = (number("DEVROS_TEST_STEPS", 24), number("DEVROS_TEST_SEED", 1));
+    let (count, seed) = (number("DEVROS_TEST_STEPS", 64), number("DEVROS_TEST_SEED", 1));
     let rng_seed = RngSeed::Fixed(2 * seed + u64::from(layout.is_empty()));
     let mut runner = TestRunner::new(Config { rng_seed, ..Config::default() });
-    let batches = prop::collection::vec(step(), 1..=8);
+    let mut left = steps(count as usize / 2).new_tree(&mut runner).unwrap().current();
     let (mut world, mut taken) = (World::new(layout), 0);
     let mut restored = 0;
     world.build().run().succeeds();
-    while taken < steps / 2 {
-        let batch = batches.new_tree(&mut runner).unwrap().current();
+    while !left.is_empty() {
+        let size = (1..=left.len().min(8)).new_tree(&mut runner).unwrap().current();
+        let batch = Vec::from_iter(left.drain(..size));
         for step in &batch {
             taken += 1;
             eprintln!("{layout} step {taken}: {step:?}");

@@ -23,21 +23,6 @@ fn reader(ws: &Workspace, path: &str, flags: &str) {
 }
 
 #[test]
-fn a_static_program_falls_under_the_coarse_rule_and_explain_says_so() {
-    let ws = Workspace::new();
-    reader(&ws, "\"../../install/base/share/data\"", "-static");
-    ws.cmake("base", &[], "NONE", "install(FILES data DESTINATION share)")
-        .write("src/base/data", "1");
-    printing(&ws, &["base"], "$ENV{HOME}/reader");
-    ws.build("--explain").says("a is only partly watched: reader cannot be watched");
-    ws.build("--explain").builds(&[]).says("a is only partly watched");
-
-    ws.write("src/base/data", "2").build("").builds(&["a", "base"]);
-    assert_eq!(ws.read(OUT), "2");
-    ws.write("src/a/anything", "").build("").builds(&["a"]);
-}
-
-#[test]
 fn a_program_that_cannot_make_its_notes_is_not_taken_to_have_no_inputs() {
     let ws = Workspace::new();
     let script = "import os, resource\nresource.setrlimit(resource.RLIMIT_NOFILE, (0, 0))\n\
@@ -209,7 +194,7 @@ fn only_what_was_sought_counts_of_a_prefix_or_of_pythons_path() {
 }
 
 #[test]
-fn a_repeated_or_empty_entry_in_a_path_is_no_change() {
+fn a_repeated_empty_or_idle_entry_in_a_path_is_no_change() {
     let ws = Workspace::new();
     ws.ament_cmake("a", &[], "").ament_python("py", &[]);
     let build = |list| {
@@ -218,7 +203,8 @@ fn a_repeated_or_empty_entry_in_a_path_is_no_change() {
     };
     build("/one:/two");
     build("/one:/two:/one:").builds(&[]);
-    build("/two:/one").builds(&["a", "py"]);
+    // Nothing that was sought is in either.
+    build("/two:/one").builds(&[]);
 }
 
 #[test]

@@ -21,11 +21,34 @@ fn source_in_gdb(ws: &Workspace, program: &str) -> String {
 }
 
 #[test]
-fn files_that_do_not_depend_on_their_path_are_shared_and_others_are_not() {
+fn without_portable_an_entry_serves_only_the_root_that_built_it() {
     let ws = Workspace::new().with_store();
-    ws.core_and_app().ament_python("gen", &[]).ament_cmake("data", &["gen"], "").build("");
+    ws.copying("a", "data").build("");
+    ws.checkout(FAR).build("--explain").builds(&["a"]).says("counts without [store] portable");
+}
+
+#[test]
+fn a_word_that_only_looks_like_the_root_and_a_checksum_are_not_rewritten() {
+    let ws = Workspace::portable();
+    let into = "mkdir -p $DEVROS_INSTALL_DIR; cd $DEVROS_INSTALL_DIR";
+    ws.scripted(
+        "topic",
+        &[],
+        &format!("{into}; echo \"topic: ${{PWD%/install*}}/cmd_vel\" >it.yaml"),
+    );
+    ws.scripted("summed", &[], &format!("{into}; pwd >it.yaml; sha256sum it.yaml >SUMS")).build("");
+    let built = ws.checkout(FAR).build("--explain").builds(&["summed", "topic"]);
+    built.says("which may be no path").says("SUMS has a checksum of it.yaml");
+}
+
+#[test]
+fn files_that_do_not_depend_on_their_path_are_shared_and_others_are_not() {
+    let ws = Workspace::portable();
+    ws.core_and_app().ament_python("gen", &[]).ament_cmake("data", &["gen"], "");
+    ws.replace("src/core/CMakeLists.txt", "add_library", "set(CMAKE_C_FLAGS -g)\nadd_library");
+    ws.remove("src/app").build("");
     let other = ws.checkout(FAR);
-    let built = other.build("--explain").builds(&["app", "core"]).restores(&["data", "gen"]);
+    let built = other.build("--explain").builds(&["core"]).restores(&["data", "gen"]);
     built.says(&format!(
         "the store's entry serves only {}: lib/libcore.so names that folder",
         ws.root.display()
@@ -99,7 +122,7 @@ fn portable_keeps_the_users_flags_and_a_package_can_opt_out() {
 
 #[test]
 fn a_file_that_may_hide_its_folder_or_was_told_it_stays_there() {
-    let ws = Workspace::new().with_store();
+    let ws = Workspace::portable();
     let installing = |name: &str, command: &str| {
         ws.scripted(
             name,
@@ -137,7 +160,7 @@ fn a_file_that_may_hide_its_folder_or_was_told_it_stays_there() {
 fn a_file_beside_the_workspace_or_in_the_home_folder_is_sought_there_again() {
     let ws = Workspace::named("one/ws").with_store();
     let script = "mkdir -p \"$DEVROS_INSTALL_DIR\"; cat ../../../beside ~/.settings >\"$DEVROS_INSTALL_DIR/all\" 2>/dev/null; true";
-    ws.scripted("a", &[], script).write("../beside", "1").build("");
+    ws.set("store.portable = true").scripted("a", &[], script).write("../beside", "1").build("");
     ws.checkout("one/next").build("").restores(&["a"]);
     let other = ws.checkout("two/ws");
     other.write("../beside", "2").build("").builds(&["a"]);
@@ -160,7 +183,7 @@ fn under_ccache_gdb_finds_this_checkouts_sources() {
     let other = ws.checkout(FAR);
     other.bash("ccache --zero-stats").succeeds();
     other.build("--no-store").builds(&["tool"]);
-    other.bash("ccache --print-stats").prints("direct_cache_hit\t1");
+    other.bash("ccache --print-stats").prints("preprocessed_cache_hit\t1");
     let listed = source_in_gdb(&other, "install/tool/bin/tool");
     assert!(
         listed.contains(&format!("Located in {}/src/tool/main.c", other.root.display())),

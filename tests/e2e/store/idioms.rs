@@ -6,7 +6,7 @@ const FAR: &str = "some/where/else";
 
 #[test]
 fn a_program_that_was_given_the_root_in_a_string_serves_no_other() {
-    let ws = Workspace::new().with_store();
+    let ws = Workspace::portable();
     let program = |name: &str, lists: &str, main: &str| {
         let body = format!("add_executable({name} main.c)\ninstall(TARGETS {name})\n{lists}");
         ws.cmake(name, &[], "C", &body).write(format!("src/{name}/main.c"), main);
@@ -17,7 +17,7 @@ fn a_program_that_was_given_the_root_in_a_string_serves_no_other() {
     let header = "file(WRITE ${CMAKE_BINARY_DIR}/dir.h \"#define DIR \\\"${CMAKE_SOURCE_DIR}\\\"\")\n\
                   include_directories(${CMAKE_BINARY_DIR})";
     program("configured", header, &format!("#include <dir.h>\n{main}"));
-    program("located", "", &main.replace("DIR", "__FILE__"));
+    program("located", "set(CMAKE_C_FLAGS \"\")", &main.replace("DIR", "__FILE__"));
     let test = "add_executable(t main.c)\n\
                 target_compile_definitions(t PRIVATE DATA=\"${CMAKE_SOURCE_DIR}\")";
     program("plain", test, "int main(void) { return 0; }");
@@ -32,7 +32,7 @@ fn a_program_that_was_given_the_root_in_a_string_serves_no_other() {
 
 #[test]
 fn a_relative_path_out_of_the_root_serves_no_other() {
-    let ws = Workspace::new().with_store();
+    let ws = Workspace::portable();
     let into = "mkdir -p \"$DEVROS_INSTALL_DIR\" && cd \"$DEVROS_INSTALL_DIR\" &&";
     ws.scripted("link", &[], &format!("{into} ln -sfr /usr/bin/env tool"));
     ws.scripted("text", &[], &format!("{into} realpath --relative-to=. /usr/share > data"));
@@ -104,7 +104,7 @@ fn a_build_that_leaves_files_outside_is_not_kept_unless_they_are_a_cache() {
     let install = "install(FILES package.xml DESTINATION $ENV{HOME}/.gazebo/models)";
     ws.cmake("installs", &[], "NONE", install);
     ws.cmake("copies", &[], "NONE", &step("$ENV{HOME}/models"));
-    ws.cmake("caches", &[], "NONE", &step("$ENV{HOME}/.cache/tool")).build("");
+    ws.cmake("caches", &[], "NONE", &step("$ENV{HOME}/.cache/pip")).build("");
     ws.remove_outputs().build("").builds(&["copies", "installs"]).restores(&["caches"]);
 }
 

@@ -17,6 +17,13 @@ use crate::support::Workspace;
 const CORE_H: &str = "src/core/include/core/core.h";
 
 impl Workspace {
+    /// One whose entries may serve other roots.
+    fn portable() -> Self {
+        let ws = Self::new().with_store();
+        ws.set("store.portable = true");
+        ws
+    }
+
     /// A package `name` that installs its file `data`, with one quick command.
     fn copying(&self, name: &str, data: &str) -> &Self {
         let script = "mkdir -p \"$DEVROS_INSTALL_DIR\" && cp data \"$DEVROS_INSTALL_DIR\"";

@@ -84,7 +84,7 @@ fn a_shared_folder_serves_a_teammate_and_a_build_never_uploads() {
     ws.remove_outputs().build("").restores(&BOTH).never_says("remote");
     ws.push(&[]).succeeds().says("0 pushed");
     ws.devros("store gc --all").succeeds();
-    ws.checkout("elsewhere").build("--dry-run").says("Would restore a (from the remote store)");
+    ws.remove("build").build("--dry-run").says("Would restore a (from the remote store)");
     assert!(ws.stored("a", "stub").is_empty());
     ws.copying("a", "edited").build("").builds(&["a"]);
     ws.push(&[]).succeeds().says("1 pushed").says("no entry of these as they are built: b");
@@ -307,4 +307,22 @@ fn a_slow_remote_is_given_up_whether_it_stalls_or_dawdles() {
         .says("it is too slow")
         .says("10 built");
     assert!(requests.load(Ordering::Relaxed) <= 4);
+}
+
+#[test]
+fn a_large_file_is_sent_and_fetched_only_if_the_other_side_lacks_it() {
+    let ws = team();
+    ws.scripted("c", &[], "mkdir -p $DEVROS_INSTALL_DIR; cp small large $DEVROS_INSTALL_DIR");
+    ws.use_remote("../home").bash("head -c 1M /dev/urandom >src/c/large").succeeds();
+    for (small, unit) in [("1", "MiB"), ("2", "KiB")] {
+        ws.write("src/c/small", small).build("");
+        let pushed = ws.push(&[]).succeeds();
+        let line = pushed.stderr.lines().find(|it| it.contains("Pushed c (")).unwrap();
+        assert!(line.contains(unit), "{pushed}");
+    }
+    ws.build_as_teammate(&[]).restores(&["a", "b", "c"]);
+    ws.bash("find ~/cas -size +1000k -delete").succeeds();
+    ws.write("src/c/small", "1").build("").says("Restored c (from the remote store)");
+    ws.bash("cmp src/c/large install/c/large").succeeds();
+    ws.build_as_teammate(&[]).builds(&["c"]).never_says("warning");
 }

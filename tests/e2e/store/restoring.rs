@@ -31,7 +31,7 @@ fn goes_back_and_forth(flags: &str) {
     assert_eq!(ws.output_of("python3 -c 'import gen.new; print(1)'"), "1");
     ws.devros("clean").succeeds().never_says("stay");
     assert!(!ws.has("install/app") && !ws.has("install/bin") && !ws.has("build/app"));
-    ws.build(flags).builds(&[]).restores(&ALL);
+    ws.build(flags).builds(&ALL).restores(&[]);
     assert_eq!(ws.tree("install"), second);
 
     ws.replace("src/app/main.c", "OWN 1", "OWN 2").build(flags).builds(&["app"]);
@@ -39,7 +39,7 @@ fn goes_back_and_forth(flags: &str) {
 }
 
 #[test]
-fn copies_in_an_isolated_tree_come_back_after_a_switch_a_deletion_and_a_clean() {
+fn copies_in_an_isolated_tree_come_back_after_a_switch_and_a_deletion_but_not_after_a_clean() {
     goes_back_and_forth("");
 }
 
@@ -145,8 +145,7 @@ fn each_restored_compile_command_runs() {
     ws.build("");
     ws.set("build.cmake.export_compile_commands = true").build("");
     let built = ws.read("compile_commands.json");
-    ws.devros("clean").succeeds();
-    ws.build("").restores(&["tool"]);
+    ws.remove_outputs().remove("compile_commands.json").build("").restores(&["tool"]);
     assert_eq!(ws.read("compile_commands.json"), built);
     let commands: Vec<serde_json::Value> = serde_json::from_str(&built).unwrap();
     assert_eq!(commands.len(), 2);
@@ -239,17 +238,32 @@ fn a_build_that_a_restore_could_not_repeat_is_not_kept() {
         ("touch \"$HOME/rules\"", "rules, which is not its own"),
         ("mkdir ../../install/b; touch ../../install/b/file", "writes install/b/file"),
         ("echo \"$DEVROS_BUILD_DIR\" >\"$DEVROS_INSTALL_DIR/path\"", "names its build folder"),
-        ("./static", "only partly watched"),
+        ("touch \"$DEVROS_INSTALL_DIR/a\"; cd \"$DEVROS_INSTALL_DIR\"; ln a b", "is a hard link"),
+        (
+            "cd \"$DEVROS_INSTALL_DIR\"; touch a; python3 -c \"import os; os.setxattr('a', 'user.b', b'')\"",
+            "another extended attribute",
+        ),
+        ("mkdir -p ~/.cache/a; touch ~/.cache/a/model", "model, which is not its own"),
+        ("unshare --map-root-user --mount true", "only partly watched"),
     ] {
         let ws = Workspace::new().with_store();
         ws.scripted("a", &[], &format!("mkdir -p \"$DEVROS_INSTALL_DIR\"; {script}"));
-        if script == "./static" {
-            ws.bash("echo 'int main() {}' | cc -static -xc - -o src/a/static").succeeds();
-        }
         ws.build("--explain").says("the store does not keep a: ").says(why);
         assert!(ws.stored("a", "stub").is_empty(), "{script}");
     }
     let ws = Workspace::new().with_store();
     ws.copying("a", "").set("build.packages.a.always = true").build_command("").run().succeeds();
     assert!(!ws.store().exists());
+}
+
+#[test]
+fn what_is_built_after_a_clean_replaces_the_entry() {
+    let ws = Workspace::new().with_store();
+    ws.scripted("a", &[], "mkdir -p $DEVROS_INSTALL_DIR; date +%N >$DEVROS_INSTALL_DIR/when")
+        .build("");
+    ws.devros("clean a").succeeds();
+    ws.build("").builds(&["a"]);
+    let second = ws.read("install/a/when");
+    ws.remove_outputs().build("").restores(&["a"]);
+    assert_eq!((ws.read("install/a/when"), ws.stored("a", "stub").len()), (second, 1));
 }

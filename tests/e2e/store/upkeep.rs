@@ -100,3 +100,24 @@ fn the_store_can_be_turned_off_and_wrong_settings_are_named() {
         ws.devros("build").fails().says("devros.local.toml:2: ").says(said).never_says("hunter2");
     }
 }
+
+#[test]
+fn a_large_file_that_two_entries_have_is_kept_once_and_goes_with_the_last() {
+    let ws = Workspace::new().with_store();
+    ws.scripted("a", &[], "mkdir -p $DEVROS_INSTALL_DIR; cp small large $DEVROS_INSTALL_DIR");
+    ws.bash("head -c 1M /dev/urandom >src/a/large").succeeds();
+    let size = || status(&ws)["size"].as_u64().unwrap() >> 20;
+    for small in ["1", "2", "3"] {
+        ws.write("src/a/small", small).build("").builds(&["a"]);
+    }
+    assert_eq!((status(&ws)["entries"].as_u64(), size()), (Some(3), 1));
+    ws.devros("store gc").succeeds();
+    ws.write("src/a/small", "1").remove_outputs().build("").restores(&["a"]);
+    ws.bash("cmp src/a/large install/a/large").succeeds();
+
+    ws.bash("truncate -s -1 ~/.cache/devros/store/v2/.blobs/*").succeeds();
+    ws.remove_outputs().build("").builds(&["a"]).says("is damaged");
+    ws.devros("store verify").succeeds().says("3 sound");
+    ws.devros("store gc --all").succeeds();
+    assert_eq!(status(&ws)["size"], 0);
+}

@@ -1,0 +1,178 @@
+//! What a package's own scripts ask a known tool for counts, and the tool's own habits do not.
+
+use crate::support::{Outcome, Run, Workspace, wait_for};
+
+const OUT: &str = "install/a/out";
+
+/// A package `a`, which installs the file `out` that its `lists` make.
+fn making(lists: &str) -> Workspace {
+    let ws = Workspace::new().with_store();
+    let opening = "set(S ${CMAKE_SOURCE_DIR})\nset(O ${CMAKE_BINARY_DIR}/out)";
+    ws.cmake("a", &[], "NONE", &format!("{opening}\n{lists}\ninstall(FILES ${{O}} DESTINATION .)"));
+    ws
+}
+
+fn printing(command: &str) -> Workspace {
+    making(&format!(
+        "execute_process(COMMAND {command} OUTPUT_FILE ${{O}} WORKING_DIRECTORY ${{S}})"
+    ))
+}
+
+fn build_with(ws: &Workspace, name: &str, value: &str) -> Outcome {
+    ws.build_command("--explain").env(name, value).run().succeeds()
+}
+
+#[test]
+fn a_variable_counts_whatever_it_is_called_and_though_it_was_unset() {
+    let time = "python3 -c \"import time; print(time.ctime(86400))\"";
+    for (ws, name, value, shown) in [
+        (making("file(WRITE ${O} \"$ENV{VERBOSE}\")"), "VERBOSE", "loud", "loud"),
+        (making("file(WRITE ${O} \"$ENV{TERM}\")"), "TERM", "vt52", "vt52"),
+        (making("file(WRITE ${O} \"$ENV{HOME}\")"), "HOME", "/tmp", "/tmp"),
+        (printing("sh -c [[echo ${model:-burger}]]"), "model", "waffle", "waffle"),
+        (printing("jq -n env.MODEL"), "MODEL", "waffle", "waffle"),
+        (printing("perl -e [[print $ENV{ROBOT}]]"), "ROBOT", "waffle", "waffle"),
+        (printing(time), "TZ", "JST-9", "09:00"),
+    ] {
+        ws.build("--no-store");
+        ws.build_command("--no-store").env(name, value).run().succeeds().builds(&["a"]);
+        assert!(ws.read(OUT).trim().trim_matches('"').contains(shown), "{name}: {}", ws.read(OUT));
+    }
+}
+
+#[test]
+fn a_size_that_a_script_asks_for_counts() {
+    let ws = printing("sh -c \"[ -s extra ] && echo with || echo without\"");
+    ws.write("src/a/extra", "").build("");
+    ws.write("src/a/extra", "1").build("");
+    assert_eq!(ws.read(OUT), "with\n");
+}
+
+#[test]
+fn the_kernels_release_counts_for_a_build_that_asks_and_for_no_other() {
+    let ws = printing("uname -r");
+    ws.c_tool("", "1", "").build("");
+    ws.bash("setarch --uname-2.6 devros build").succeeds().builds(&["a"]);
+    assert!(ws.read(OUT).starts_with("2.6."));
+}
+
+#[test]
+fn a_target_that_is_named_like_a_file_of_cmakes_is_tracked() {
+    let ws = Workspace::new();
+    ws.c_tool("", "1", "add_executable(ProgressBar main.c)\ninstall(TARGETS ProgressBar)")
+        .build("");
+    ws.replace("src/tool/main.c", ", 1", ", 2").backdate("src/tool/main.c").build("");
+    assert_eq!(ws.output_of("ProgressBar"), "2");
+}
+
+#[test]
+fn ccache_does_not_hide_a_header_that_appears_earlier_on_the_path() {
+    let ws = Workspace::new();
+    ws.c_tool("#include <n.h>", "N", "target_include_directories(tool PRIVATE first second)");
+    ws.write("devros.toml", "build.launcher = 'ccache'").write("src/tool/first/other.h", "");
+    ws.write("src/tool/second/n.h", "#define N 1");
+    // ccache passes over the headers that are too new.
+    std::thread::sleep(std::time::Duration::from_secs(2));
+    ws.build("");
+    ws.write("src/tool/first/n.h", "#define N 2").build("");
+    assert_eq!(ws.output_of("tool"), "2");
+}
+
+#[test]
+fn a_step_whose_program_was_killed_is_neither_fresh_nor_stored() {
+    let ws = printing("sh pause.sh");
+    ws.write("src/a/pause.sh", "sh -c 'echo $$ >~/pid; exec cat ~/pipe' || echo killed");
+    ws.bash("mkfifo ~/pipe").succeeds();
+    let build = ws.build_command("--explain").stderr(std::process::Stdio::piped()).spawn().unwrap();
+    wait_for(|| ws.has("../home/pid") && ws.read("../home/pid").ends_with('\n'));
+    ws.bash("kill -9 $(cat ~/pid)").succeeds();
+    let said = String::from_utf8(build.wait_with_output().unwrap().stderr).unwrap();
+    assert!(said.contains("was killed") && said.contains("the store does not keep a"), "{said}");
+    assert_eq!(ws.read(OUT), "killed\n");
+    ws.build("--dry-run").says("Would build a");
+}
+
+#[test]
+fn after_ctrl_c_a_script_that_skips_what_is_there_starts_again() {
+    let ws = making("add_custom_target(it ALL COMMAND sh ${S}/it.sh)");
+    let script = "[ -e out ] && exit; echo half >out; touch ~/started
+                  until [ -e ~/go ]; do sleep 0.02; done; echo whole >out";
+    let mut build = ws
+        .write("src/a/it.sh", script)
+        .build_command("")
+        .stderr(std::process::Stdio::null())
+        .spawn()
+        .unwrap();
+    wait_for(|| ws.has("../home/started"));
+    ws.bash(&format!("kill -INT {}", build.id())).succeeds();
+    assert!(!build.wait().unwrap().success());
+    ws.write("../home/go", "").build("");
+    assert_eq!(ws.read(OUT), "whole\n");
+}
+
+#[test]
+fn pythons_reporting_and_unrelated_entries_of_search_paths_rebuild_nothing() {
+    let ws = Workspace::new();
+    ws.ament_cmake("a", &[], "").ament_python("py", &[]);
+    ws.write("src/py/py/node.py", "import os\ndef main(): print(os.environ['ROBOT'])").build("");
+    ws.write("../home/other/unrelated.py", "").write_program("../home/other/bin/unrelated", "");
+    let other = ws.home.join("other").display().to_string();
+    for (name, value) in [
+        ("PYTHONUNBUFFERED", "1"),
+        ("PYTHONWARNINGS", "ignore"),
+        ("PYTHONPATH", &other),
+        ("CMAKE_PREFIX_PATH", &other),
+        ("ROBOT", "rover"),
+    ] {
+        build_with(&ws, name, value).builds(&[]);
+    }
+}
+
+#[test]
+fn a_commit_counts_by_gits_answer_so_a_stamp_of_it_is_stored() {
+    let ws = printing("git rev-parse HEAD");
+    let commit = "git -C src/a -c user.name=a -c user.email=a@b commit -qm it --allow-empty";
+    ws.bash(&format!("git init -q src/a && git -C src/a add . && {commit}")).succeeds();
+    ws.build("--explain").never_says("does not keep");
+    ws.bash("git -C src/a gc -q && git config --global alias.st status").succeeds();
+    ws.build("").builds(&[]).restores(&[]);
+    ws.remove_outputs().build("").restores(&["a"]);
+    ws.bash(commit).succeeds();
+    ws.build("").says("`git -C . rev-parse HEAD` has another answer");
+    assert_eq!(ws.read(OUT), ws.bash("git -C src/a rev-parse HEAD").stdout);
+}
+
+#[test]
+fn a_package_that_registers_itself_or_writes_for_an_editor_is_stored() {
+    let ws = making(
+        "file(WRITE ${O} 1)\ncmake_policy(VERSION 3.10)\nexport(PACKAGE a)\nfile(WRITE ${S}/.clangd \"\")",
+    );
+    ws.build("--explain").never_says("does not keep");
+    ws.remove_outputs().build("").restores(&["a"]);
+}
+
+#[test]
+fn a_file_that_is_configured_into_the_sources_costs_no_second_build() {
+    let ws = making(
+        "configure_file(it.in ${S}/lib/it.cmake)\ninclude(lib/it.cmake)\nfile(WRITE ${O} ${N})",
+    );
+    ws.write("src/a/it.in", "set(N 1)").build("");
+    ws.replace("src/a/CMakeLists.txt", "include(", "# A remark.\ninclude(")
+        .build("")
+        .builds(&["a"]);
+    ws.build("--explain").builds(&[]);
+}
+
+#[test]
+fn explain_says_why_a_path_or_a_variable_did_or_did_not_count() {
+    let ws = printing("sh -c [[cat data /dev/null; echo $MODEL]]");
+    ws.write("src/a/data", "").write("src/a/README", "").build("");
+    let names = "--explain=src/a/data --explain=MODEL --explain=/dev/null --explain=src/a/README";
+    assert_eq!(
+        ws.build(names).stdout,
+        "a: src/a/data counts for its contents and mode (read by cat)\n\
+         a: MODEL counts for its value (read by sh)\n\
+         a: /dev/null does not count: it holds nothing of its own (used by cmake)\n\
+         a: src/a/README does not count: no program used it\n"
+    );
+}

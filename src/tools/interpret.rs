@@ -372,7 +372,7 @@ impl<'a> Reader<'a> {
         if parent.driver.is_some() && child.task != parent.user.task {
             self.tally.trace.tasks[child.task].is_unfinished = true;
         }
-        if signal.is_some_and(|it| ENDING.contains(&it) && !self.survey.signals.contains(&it)) {
+        if signal.is_some_and(|it| ENDING.contains(&it) && !self.survey.has_sent(pid, it)) {
             self.trouble(&child, "was killed");
         }
     }

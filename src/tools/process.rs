@@ -18,8 +18,8 @@ pub struct Survey {
     pub processes: HashMap<ProcessId, Process>,
     /// The process ids of the commands that devros has started.
     pub commands: HashSet<u32>,
-    /// The signals that the run's processes have sent to each other.
-    pub signals: HashSet<i32>,
+    /// The signals that the run's processes have sent to each other, or to a group.
+    signals: HashSet<(Option<u32>, i32)>,
 }
 
 impl Survey {
@@ -28,7 +28,7 @@ impl Survey {
         let outcome = log.read(|id, note| {
             match &note {
                 Note::Start(start) => self.start(id, start),
-                Note::Signal(signal) => _ = self.signals.insert(*signal),
+                Note::Signal { pid, signal } => _ = self.signals.insert((*pid, *signal)),
                 _ => {}
             }
             if let Some(Process { tool, findings }) = self.processes.get_mut(&id) {
@@ -39,6 +39,11 @@ impl Survey {
             tool.conclude(setting, findings);
         }
         outcome
+    }
+
+    /// Whether the run itself has meant the process to get this signal, as a test does its node.
+    pub fn has_sent(&self, pid: u32, signal: i32) -> bool {
+        self.signals.contains(&(Some(pid), signal)) || self.signals.contains(&(None, signal))
     }
 
     fn start(&mut self, id: ProcessId, start: &Start) {

@@ -103,6 +103,7 @@ fn judge_kernels(it: &Use) -> Verdict {
         {
             Verdict::Gap("reaches files through /proc".into())
         }
+        ["proc"] => Verdict::Ignore(PROCESSES),
         ["proc", name, ..] if is_process(name) => Verdict::Ignore(PROCESSES),
         [_] if it.access != Access::List => Verdict::Ignore(Rule("every system has it")),
         ["dev", ..] if is_opened && !it.path.is_dir() => {

@@ -188,8 +188,8 @@ pub enum Note<'a> {
         pid: u32,
         signal: Option<i32>,
     },
-    /// It has sent this signal to another process.
-    Signal(i32),
+    /// It has sent a signal to another process, or with no `pid` to a group.
+    Signal { pid: Option<u32>, signal: i32 },
     /// It has found the disk or the memory full.
     Shortage,
     /// From here on the kernel reports its calls, and those of all that it starts, as its own.
@@ -295,7 +295,7 @@ fn parse(kind: u8, text: &[u8]) -> Option<Note<'_>> {
             let signal = Some(number(1)?).filter(|&signal| signal != 0);
             Note::Failed { pid: number(0)?.try_into().ok()?, signal }
         }
-        b'K' => Note::Signal(number(0)?),
+        b'K' => Note::Signal { pid: number(0)?.try_into().ok().filter(|&it| it != 0), signal: number(1)? },
         b'!' => Note::Shortage,
         KERNEL => Note::Kernel,
         DISARMED => Note::Disarmed,

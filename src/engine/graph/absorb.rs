@@ -66,7 +66,10 @@ impl TaskGraph {
         for (seen, at) in
             trace.inputs.iter().zip(entries).filter_map(|(seen, at)| Some((seen, at? as usize)))
         {
-            let is_as_before = is_changed.get(at) == Some(&false);
+            // An earlier run may have written what this one has only read.
+            let as_output = index.get(&Input::new(Aspect::Output, &seen.input.path));
+            let before = is_changed.get(at).or_else(|| is_changed.get(*as_output? as usize));
+            let is_as_before = before == Some(&false);
             let is_written = trace.written.contains(&seen.input.path);
             let race = Race { seen, is_as_before, is_written, made_before: &self.outdated };
             self.entries[at].doubt_if_raced(&race, run, scope);

@@ -78,13 +78,14 @@ WAIT(wait4, (pid_t child, int *status, int options, void *usage), (child, status
 
 // Noted first, since the signal may end this process too. One that it sends to itself only passes
 // on what it has been sent.
-#define KILL(name)                                                                    \
-    STAND_IN(int, name, pid_t target, int signal) {                                   \
-        if (target != unnoted(SYS_getpid)) note_bytes(SIGNAL, &signal, sizeof signal); \
-        return REAL(name)(target, signal);                                            \
+#define KILL(name, meant)                                                                   \
+    STAND_IN(int, name, pid_t target, int signal) {                                         \
+        int32_t numbers[] = {meant, signal};                                                \
+        if (numbers[0] != unnoted(SYS_getpid)) note_bytes(SIGNAL, numbers, sizeof numbers); \
+        return REAL(name)(target, signal);                                                  \
     }
-KILL(kill)
-KILL(killpg)
+KILL(kill, target)
+KILL(killpg, -target)
 
 // A program that finds the disk or the memory full asks for these words to say so.
 THEN(if (error == ENOSPC || error == EDQUOT || error == ENOMEM) note(SHORTAGE, ""), char *, strerror, (int error),

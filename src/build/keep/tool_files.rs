@@ -23,8 +23,8 @@ const TOP_FOLDERS: [&str; 3] = [".pytest_cache", "Testing", "prefix_override"];
 /// What CMake and the compilers write in `CMakeFiles`, besides files with no extension.
 const IN_CMAKE_FILES: &str = "a bin c check_cache cmake cpp cxx d dwo gch hxx includecache \
     internal json log make marks ninja out pch rsp sh stamp ts verify_globs yaml";
-const LISTS_IN_CMAKE_FILES: [&str; 4] =
-    ["CMakeRuleHashes.txt", "Labels.txt", "TargetDirectories.txt", "link.txt"];
+const LISTS_IN_CMAKE_FILES: [&str; 5] =
+    ["CMakeRuleHashes.txt", "Labels.txt", "TargetDirectories.txt", "count.txt", "link.txt"];
 
 /// `inside` is relative to the build folder.
 pub fn is_tools_own(inside: &Path) -> bool {

@@ -14,6 +14,7 @@ use super::test_runs;
 use crate::package::PackageName;
 use crate::report::{Result, printable};
 use crate::system::guard::{self, Proof};
+use crate::system::write::{self, Mode};
 use crate::system::{mark, read};
 use crate::workspace::{Workspace, state_folder};
 
@@ -52,6 +53,8 @@ impl Lock {
         }
         // This may fail, as may writing the holder's name: `devros clean` must run on a full disk.
         let _ = mark.write();
+        // Earlier releases left each tree's lock open to all, with a command line in it.
+        workspace.lock_files().for_each(|file| write::restrict(&file, Mode::Private));
         let holder = format!("`{}` (process {})", printable(holder), std::process::id());
         let files =
             paths.iter().map(|path| acquire(path, &holder, on_wait)).collect::<Result<_>>()?;
@@ -68,7 +71,15 @@ impl Lock {
         let register = |path: &PathBuf| test_runs::register(path, &self.holder, tested, needed);
         self.test_runs = self.paths.iter().map(register).collect::<io::Result<_>>()?;
         self.made.clear();
+        self.erase_holder();
         self.files.drain(..).try_for_each(|file| file.unlock())
+    }
+
+    /// Its command line may have a password, and is of use only to those who wait.
+    fn erase_holder(&self) {
+        for file in &self.files {
+            let _ = file.set_len(0);
+        }
     }
 
     /// Waits for the runs of tests that use a package for which `is_in_the_way` holds. That is also
@@ -96,7 +107,8 @@ fn files_of(workspace: &Workspace) -> BTreeSet<PathBuf> {
 fn acquire(path: &Path, holder: &str, on_wait: impl Fn(&str)) -> Result<File> {
     let flags = (OFlags::NOFOLLOW | OFlags::NONBLOCK).bits().cast_signed();
     let mut options = fs_err::File::options();
-    let mut file = options.create(true).append(true).custom_flags(flags).open(path)?.into_file();
+    options.create(true).append(true).mode(Mode::Private as u32).custom_flags(flags);
+    let mut file = options.open(path)?.into_file();
     match file.try_lock() {
         Ok(()) => {}
         Err(TryLockError::WouldBlock) => {
@@ -112,9 +124,10 @@ fn acquire(path: &Path, holder: &str, on_wait: impl Fn(&str)) -> Result<File> {
     Ok(file)
 }
 
-/// A command that got nowhere, as in the wrong folder, leaves nothing behind.
 impl Drop for Lock {
     fn drop(&mut self) {
+        self.erase_holder();
+        // A command that got nowhere, as in the wrong folder, leaves nothing behind.
         let expected = self.found.unwrap_or(0) + self.made.len();
         if !self.made.is_empty() && guard::entries(&self.folder).count() == expected {
             for file in &self.made {

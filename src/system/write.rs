@@ -65,12 +65,18 @@ pub fn update(path: &Path, contents: impl AsRef<[u8]>, mode: Mode) -> io::Result
     if !read::holds(path, contents.as_ref()) {
         return replace(path, contents, mode);
     }
-    let former = fs_err::symlink_metadata(path)?;
-    if former.is_file() && former.mode() & 0o777 != mode.after(former.mode()) {
-        // As in `take_over`.
+    restrict(path, mode);
+    Ok(())
+}
+
+/// Gives a regular file the mode that it would have after [`replace`], as far as this user can.
+pub fn restrict(path: &Path, mode: Mode) {
+    if let Ok(former) = path.symlink_metadata()
+        && former.is_file()
+        && former.mode() & 0o777 != mode.after(former.mode())
+    {
         let _ = std::fs::set_permissions(path, Permissions::from_mode(mode.after(former.mode())));
     }
-    Ok(())
 }
 
 /// Opens a private file for what programs print, which is written as it comes.

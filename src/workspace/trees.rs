@@ -74,6 +74,12 @@ impl Workspace {
         self.state_dir().join(if tree.is_default() { name } else { &own })
     }
 
+    /// That of the default tree, and of each other that has been built in.
+    pub fn lock_files(&self) -> impl Iterator<Item = PathBuf> {
+        let trees = super::profile::locked_trees(self.state_dir()).chain([Profiles::default()]);
+        trees.map(|tree| self.state_of(&tree, "lock"))
+    }
+
     /// The output folders of every profile. One that is there without a build's marker may be
     /// anybody's, and is left out.
     pub fn all_output_folders(&self) -> Vec<PathBuf> {

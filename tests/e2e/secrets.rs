@@ -37,6 +37,9 @@ const VERBS: [&str; 24] = [
     "sync --dry-run",
     "build --dry-run",
     "build --explain --timings",
+    // Before the push, since that to VS Code changes the build's arguments and so its key.
+    "export cmake",
+    "export vscode",
     "test",
     "test-result",
     "store push --key ../key",
@@ -44,8 +47,6 @@ const VERBS: [&str; 24] = [
     "store status",
     "bundle ../bundle",
     "bundle ../bundle.tar.zst",
-    "export cmake",
-    "export vscode",
     "run py node",
     "exec true",
     "env shell",
@@ -168,6 +169,8 @@ fn no_verb_leaves_a_secret_where_others_can_read_it() {
                 outcome.code == Some(0) || ["doctor", "sync --dry-run"].contains(&verb),
                 "{verb}: {outcome}"
             );
+            // The next verb may write over the file.
+            prop_assert_eq!(scene.leaks(), [""; 0].map(PathBuf::from), "after {}", verb);
         }
         let mut terminal = ws.terminal(Shell::Bash);
         terminal.run(&format!("export FROM_SHELL={}", scene.secrets[0]));
@@ -224,4 +227,20 @@ fn saving_flags_keeps_the_mode_of_the_settings_and_makes_new_ones_private() {
     ws.bash("chmod 660 devros.local.toml").succeeds();
     ws.build("--save --cmake-args -DA=2");
     assert_eq!(mode(), 0o660);
+}
+
+#[test]
+fn the_lock_is_private_and_has_a_command_line_only_while_it_is_held() {
+    let ws = Workspace::new();
+    let look =
+        format!("stat -c %a {0} >~/seen; cat {0} >>~/seen", ws.path(".devros/lock").display());
+    ws.scripted("a", &[], &format!("{look}; mkdir -p $DEVROS_INSTALL_DIR"));
+    for before in ["true", "cd .devros; echo old >lock-debug; chmod 644 lock lock-debug"] {
+        ws.bash(before).succeeds();
+        ws.build("--force --cmake-args -DPASSWORD=sesame");
+        let seen = ws.read("../home/seen");
+        assert!(seen.starts_with("600\n") && seen.contains("sesame"), "{seen}");
+        assert_eq!(ws.read(".devros/lock"), "");
+    }
+    assert_eq!(ws.bash("stat -c %a .devros/lock-debug").stdout, "600\n");
 }

@@ -24,39 +24,64 @@ _devros_raise() {
     export "$1=$2${3%:}"
 }
 
-# Sources the script $2 of the package that is installed in $1. Hooks are not written for
-# `set -eu`, so those options are off meanwhile.
+# Sources the script $2 of the package that is installed in $1.
 _devros_source() {
     set -- "$1" "$2" "$-"
+    _devros_begin "$1"
+    _devros_dot "$2"
+    _devros_end "$3"
+}
+
+# Hooks are not written for `set -eu`, so those options are off until `_devros_end`.
+_devros_begin() {
     set +eu
     export COLCON_CURRENT_PREFIX="$1" AMENT_CURRENT_PREFIX="$1"
     # shellcheck disable=SC2034
     AMENT_SHELL=${_devros_shell:-sh}
-    _devros_dot "$2"
+}
+
+# $1 has the options from before.
+_devros_end() {
     set +eu
     unset COLCON_CURRENT_PREFIX AMENT_CURRENT_PREFIX AMENT_SHELL
-    case $3 in *u*) set -u ;; esac
-    case $3 in *e*) set -e ;; esac
+    case $1 in *u*) set -u ;; esac
+    case $1 in *e*) set -e ;; esac
 }
 
-# The same with $1 as the current folder, and without the user's own `cd` or zsh's hooks for it.
+# The same two for a workspace's script, which runs in the root $1.
+_devros_begin_there() {
+    _devros_begin "$1"
+    _devros_change_folder "$1"
+}
+
+# $2 and $3 are the former PWD and OLDPWD.
+_devros_end_there() {
+    _devros_change_folder "$2" || :
+    OLDPWD=$3
+    _devros_end "$1"
+}
+
+# Sources the script $2 between those, for a shell that has no `declare`.
 _devros_source_there() {
-    set -- "$1" "$2" "$PWD" "${OLDPWD-}"
-    _devros_change_folder "$1" && _devros_source "$1" "$2"
-    _devros_change_folder "$3" || :
-    OLDPWD=$4
+    set -- "$-" "$PWD" "${OLDPWD-}" "$1" "$2"
+    _devros_begin_there "$4" && _devros_dot "$5"
+    _devros_end_there "$@"
 }
 
+# Without the user's own `cd`, or zsh's hooks for it.
 _devros_change_folder() {
     # shellcheck disable=SC2164,SC3044 # Only zsh comes to `builtin`.
     case ${ZSH_VERSION-} in '') command cd "$1" ;; *) builtin cd -q "$1" ;; esac 2>/dev/null
 }
 
-# A function of its own, so that a script's `set --` leaves the arguments above alone.
+# A function of its own, so that the script gets no arguments, and its `set --` leaves those above alone.
 _devros_dot() {
     if [ -f "$1" ]; then
+        _devros_script=$1
+        shift
         # shellcheck disable=SC1090
-        . "$1"
+        . "$_devros_script"
+        unset _devros_script
     else
         printf 'warning: %s is missing\n' "$1" >&2
     fi

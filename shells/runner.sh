@@ -4,9 +4,9 @@
 
 exec 8<&0 9>&1 </dev/null >&2
 
-# Evaluates the next $1 bytes. `read` could take them too, but with a system call for each.
+# Prints the next $1 bytes. `read` could take them too, but with a system call for each.
 _devros_read() {
-    eval "$(command -p head -c "$1" <&8)"
+    command -p head -c "$1" <&8
 }
 
 _devros_variables() {

@@ -315,7 +315,7 @@ mod tests {
         let shell = Environment::from_iter([("PATH", "/usr/bin:/bin")]);
         let workspace = Workspace::open(root, &shell).unwrap();
         let lock = Lock::take(&workspace, "a test", |_| {}).unwrap();
-        let overlay = Overlay::open(workspace, &shell, &shell, &[]).unwrap();
+        let overlay = Overlay::open(workspace, &shell, &shell, &[], Vec::new()).unwrap();
         let base_paths = vec![Location::new(root, "src".as_ref())];
         let packages = Search { base_paths, ..Search::default() }.run(&shell).unwrap();
         let (graph, request) = (Graph::new(packages, |_| false).unwrap(), Request::default());

@@ -19,7 +19,7 @@ use crate::cache::{Assessment, Db, Digest, Inspector, Roots, Scope, Variables};
 use crate::env::{self, Applied, Plan, Problem, ScriptRunner, Secrets, Supplements};
 use crate::observe::Places;
 use crate::package::{Graph, Package, PackageId, PackageName};
-use crate::prefix::{self, Layout, Prefix, Underlay};
+use crate::prefix::{Layout, Prefix, Underlay};
 use crate::report::Result;
 use crate::shell::Shell;
 use crate::store::{self, Store};
@@ -59,20 +59,18 @@ pub struct Overlay {
 
 impl Overlay {
     /// `shell` is the calling shell's environment, and `unhooked` the same with any activation
-    /// taken back. The user has `overridden` some of its variables. Reads only, but for running
-    /// scripts; [`Self::preflight`] says whether it is fit to build in.
+    /// taken back. The user has `overridden` some of its variables, and `sourced` some trees. Reads
+    /// only, but for running scripts; [`Self::preflight`] says whether it is fit to build in.
     pub fn open(
         workspace: Workspace,
         shell: &Environment,
         unhooked: &Environment,
         overridden: &[&OsStr],
+        sourced: Vec<PathBuf>,
     ) -> Result<Self> {
         let existing = Prefix::open(workspace.install_base())?;
         let others = workspace.other_trees();
-        // What the hook has activated for another profile says nothing about this one.
-        let is_shells_profile = workspace.is_in_shells_profile();
-        let chain =
-            underlays(&workspace, &others, if is_shells_profile { shell } else { unhooked })?;
+        let chain = underlays(&workspace, &others, sourced)?;
         let underlays: Vec<_> = chain.iter().map(|underlay| underlay.root.clone()).collect();
         let mut caller = without_tree(unhooked, workspace.install_base(), workspace.build_base());
         for other in others.iter().filter(|it| it.is_active_in(unhooked)) {
@@ -268,7 +266,7 @@ pub(super) fn first_fatal<'a>(mut problems: impl Iterator<Item = &'a Problem>) -
 fn underlays(
     workspace: &Workspace,
     others: &[Profile],
-    shell: &Environment,
+    mut carried: Vec<PathBuf>,
 ) -> Result<Vec<Underlay>> {
     let known = env::underlays(workspace)?;
     if workspace.settings.workspace.underlays.is_some() {
@@ -285,7 +283,6 @@ fn underlays(
             Prefix::open(root).ok().flatten().and_then(|tree| tree.recorded_underlays().ok());
         chain.is_some_and(|chain| chain.iter().any(|underlay| is_own(&underlay.root)))
     };
-    let mut carried = prefix::underlays_in(shell, own);
     carried.retain(|root| !is_own(root) && !is_overlay(root));
     let adds_nothing =
         carried.iter().all(|root| known.iter().any(|underlay| underlay.root == *root));

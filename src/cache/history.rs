@@ -46,6 +46,19 @@ impl History {
         &mut self.0
     }
 
+    /// Puts `stand_in` in place of the input `file`, and returns whether it had that. The tasks that
+    /// used it are then out of date.
+    pub fn hide(&mut self, file: &Path, stand_in: &Path) -> bool {
+        let mut is_found = false;
+        for entry in self.0.iter_mut().flat_map(|graph| &mut graph.entries) {
+            if entry.input.path == file && entry.input.aspect != Aspect::Output {
+                *entry = Entry::new(Input::new(entry.input.aspect, stand_in), entry.program);
+                is_found = true;
+            }
+        }
+        is_found
+    }
+
     /// The paths that its tasks used, each with whether it was looked for in vain.
     pub fn used_paths(&self) -> impl Iterator<Item = (&Input, bool)> {
         let used = self.entries().filter(|it| it.input.aspect.is_on_disk());

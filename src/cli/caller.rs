@@ -105,7 +105,8 @@ impl Caller {
     pub fn overlay(&self, workspace: Workspace) -> Result<Overlay> {
         let (shell, edits) = (&self.environment, hook::UserEdits::of(&self.environment));
         let overridden = Vec::from_iter(edits.overridden());
-        Overlay::open(workspace, shell, &hook::without_activation(shell), &overridden)
+        let sourced = hook::sourced_trees(&workspace, shell);
+        Overlay::open(workspace, shell, &hook::without_activation(shell), &overridden, sourced)
     }
 
     /// Waits until no other command is changing the workspace's outputs.

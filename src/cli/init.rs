@@ -9,7 +9,7 @@ use crate::hook::{HookClient, Trust};
 use crate::report::{self, Error, Result, printable};
 use crate::shell::Hook;
 use crate::system::write::{self, Mode};
-use crate::workspace::{Includes, SETTINGS_FILE, root};
+use crate::workspace::{SETTINGS_FILE, root};
 
 /// Write a first devros.toml, and print the hook line for your shell
 #[derive(clap::Args)]
@@ -28,7 +28,7 @@ pub fn run(caller: &Caller) -> Result<ExitCode> {
             ));
         } else if let Some(line) = Detected::of(&overlay, shell)
             .include_line()
-            .filter(|_| Includes::of(root).files.is_empty())
+            .filter(|_| overlay.workspace.includes().files.is_empty())
         {
             report::note(format_args!(
                 "to take in the settings under src/, put this at its top: {}",

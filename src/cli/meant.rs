@@ -60,9 +60,9 @@ pub fn of(
     if afar.why == Why::Fallback && !is_approving && trust().is_ok_and(|it| !it.activates()) {
         return Ok(None);
     }
-    if matches!(verb, "exec" | "env" | "status" | "use" | "reload")
-        || (verb == "run" && afar.why == Why::Pinned)
-    {
+    let is_typed = |id| flags.try_contains_id(id).is_ok() && is_on_line(flags, id);
+    let names_a_place = PLACES.into_iter().any(is_typed);
+    if matches!(verb, "exec" | "run" | "env" | "status" | "use" | "reload") && !names_a_place {
         return Ok(Some(afar));
     }
 
@@ -75,8 +75,7 @@ pub fn of(
     if verb == "allow" && is_in_another && matches!(trust(), Ok(Trust::Changed | Trust::Unknown)) {
         return Err(ambiguous(verb, &afar));
     }
-    let is_typed = |id| flags.try_contains_id(id).is_ok() && is_on_line(flags, id);
-    if is_unbuilt || (is_approving && is_in_another) || PLACES.into_iter().any(is_typed) {
+    if is_unbuilt || (is_approving && is_in_another) || names_a_place {
         return Ok(around);
     }
     if matches!(verb, "clean" | "sync") && (is_in_another || afar.why == Why::Fallback) {

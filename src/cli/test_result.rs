@@ -6,9 +6,11 @@ use std::process::ExitCode;
 
 use super::Caller;
 use super::profile::ProfileArgs;
+use crate::exec::Masks;
 use crate::report::{self, Error, Result, did_you_mean};
 use crate::system::{guard, paths};
 use crate::testing::results::{self, Counts, ResultFile, Results};
+use crate::workspace::Workspace;
 
 /// Sum up the results of the last tests, and fail if any test did
 #[derive(clap::Args)]
@@ -52,7 +54,14 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
         return Err(Error::in_file(&base, "there is no such folder of results")
             .help("run `devros test` first, or name the folder with --test-result-base"));
     }
-    let results = Results::read(args.files_in(&base)?);
+    let mut results = Results::read(args.files_in(&base)?);
+    if args.verbose
+        && let Some(root) = caller.find_root()
+    {
+        // The results do not say in which profile the tests ran.
+        let workspace = Workspace::open_or_default(root, &caller.environment)?;
+        results.mask(&Masks::of(&workspace.all_env_files()));
+    }
     let listed = results.files.iter().filter(|file| args.all || file.counts.has_problems());
     let mut text: String = listed.map(|file| args.entry(file)).collect();
     if !args.result_files_only {

@@ -118,7 +118,8 @@ impl ChildShell {
 
     pub fn ask(&mut self, code: &[u8]) -> Result<Vec<u8>, Failure> {
         let message = if code.contains(&b'\n') {
-            [format!("_devros_read {}\n", code.len()).as_bytes(), code].concat()
+            // Outside any function, for the sake of a script's `declare`.
+            [format!("eval \"$(_devros_read {})\"\n", code.len()).as_bytes(), code].concat()
         } else {
             [code, b"\n"].concat()
         };

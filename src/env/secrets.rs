@@ -3,12 +3,13 @@
 use std::collections::BTreeSet;
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
 
 use memchr::memmem;
 
 use super::{Edit, Script, diff, looks_like_list};
-use crate::system::Environment;
 use crate::system::read::{self, Limit};
+use crate::system::{Environment, paths};
 
 /// Those that env files set, and those that a rule or a script has made of one of them.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -21,6 +22,21 @@ impl Secrets {
 
     pub fn names(&self) -> impl Iterator<Item = &OsStr> {
         self.0.iter().map(OsString::as_os_str)
+    }
+
+    /// The files whose paths are secrets in `environment`, each with its variable. A program that
+    /// `PATH` leads to, such as a compiler, is no secret, and is used whether or not one names it.
+    pub fn files(&self, environment: &Environment, root: &Path) -> Vec<(PathBuf, &OsStr)> {
+        let mut files = Vec::new();
+        for name in self.names() {
+            let Some(value) = environment.non_empty(name) else { continue };
+            let file = paths::normalize(&root.join(value));
+            if file.is_file() && environment.entries("PATH").all(|it| file.parent() != Some(it)) {
+                files.extend(file.canonicalize().map(|real| (real, name)));
+                files.push((file, name));
+            }
+        }
+        files
     }
 
     pub(super) fn set(&mut self, name: &OsStr, is_secret: bool) {

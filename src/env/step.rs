@@ -12,7 +12,7 @@ use crate::package::PackageName;
 use crate::prefix::hooks::Place;
 use crate::prefix::{Problem, Value};
 use crate::report::Error;
-use crate::shell::Statements;
+use crate::shell::{Shell, Statements};
 use crate::workspace::Secret;
 use crate::workspace::template::Template;
 
@@ -94,8 +94,23 @@ impl Script {
 
     /// The command by which an sh, bash or zsh that has `shells/helpers.sh` sources it.
     pub fn write_call<'a>(&self, out: &'a mut Statements) -> &'a mut Statements {
+        if self.is_workspaces && out.shell() != Shell::Sh {
+            return self.write_top_level_call(out);
+        }
         out.code(if self.is_workspaces { "_devros_source_there " } else { "_devros_source " });
         out.quoted(&self.folder).code(" ").quoted(&self.path)
+    }
+
+    /// In a function, the script's `declare` would make local variables. Outside one it would get the
+    /// caller's arguments, so an array keeps those meanwhile. That has a name for each script, as one
+    /// may activate another workspace.
+    fn write_top_level_call<'a>(&self, out: &'a mut Statements) -> &'a mut Statements {
+        let digest = blake3::hash(self.path.as_os_str().as_encoded_bytes()).to_hex();
+        let kept = format!("_devros_kept_{digest:.8}");
+        out.code(format!(r#"{{ {kept}=("$-" "$PWD" "${{OLDPWD-}}" "$@"); set --; "#));
+        out.code("_devros_begin_there ").quoted(&self.folder).code(" && . ").quoted(&self.path);
+        out.code(format!(r#"; set -- "${{{kept}[@]}}"; unset {kept}; "#));
+        out.code(r#"_devros_end_there "$@"; shift 3; }"#)
     }
 }
 
@@ -108,6 +123,12 @@ impl Step {
             }
             _ => None,
         }
+    }
+
+    /// Whether it sets or unsets a variable, as against adding to a list.
+    pub fn replaces_value(&self) -> bool {
+        let Action::Edit(_, edit) = &self.action else { return false };
+        !matches!(edit, Edit::Prepend(_) | Edit::Raise(_) | Edit::Append(_))
     }
 
     /// The variable that the step edits. A script may edit any.

@@ -10,7 +10,7 @@ pub struct Executor<'a> {
     pub budget: Budget,
     pub children: Children,
     pub logs: Logs,
-    pub(super) masks: Masks,
+    pub masks: Masks,
     pub emit: Listener<'a>,
 }
 

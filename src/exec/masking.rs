@@ -17,13 +17,23 @@ impl Masks {
     pub fn of(files: &[EnvFile]) -> Self {
         let mut masks = Vec::new();
         for (name, secret) in files.iter().flat_map(|file| &file.values) {
-            let pieces = secret.pieces().filter(|piece| piece.len() >= SHORTEST);
-            masks.extend(
-                pieces.map(|piece| (piece.as_bytes().to_vec(), format!("${{{}}}", name.as_str()))),
-            );
+            for piece in secret.pieces().map(OsStrExt::as_bytes) {
+                // A tool may put something before each line of a key, as CTest does its `1: `.
+                let lines = piece.split(|&byte| byte == b'\n').filter(|line| *line != piece);
+                for text in lines.map(<[u8]>::trim_ascii).chain([piece]) {
+                    if text.len() >= SHORTEST {
+                        masks.push((text.to_vec(), format!("${{{}}}", name.as_str())));
+                    }
+                }
+            }
         }
         masks.sort_by_key(|(value, _)| std::cmp::Reverse(value.len()));
         Self(masks)
+    }
+
+    pub fn apply(&self, text: &mut String) {
+        let shown = self.take(&mut std::mem::take(text).into_bytes(), true);
+        *text = String::from_utf8_lossy(&shown).into_owned();
     }
 
     /// Takes what can be shown from the start of `output`. Unless that `has_ended`, what may be the

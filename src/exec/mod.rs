@@ -22,5 +22,6 @@ pub use executor::Executor;
 pub use invocation::{Invocation, Stage, quoted};
 pub use lock::Lock;
 pub use logs::{Logs, PackageLog};
+pub use masking::Masks;
 pub use runner::{Failure, Runner, Span};
 pub use schedule::{Ending, Schedule};

@@ -91,6 +91,8 @@ impl Activator<'_> {
         let set = plan.steps().filter(is_set).filter_map(Step::variable);
         undo.include(set.chain(workspace.all_variables().map(OsStr::new)), base);
         undo.keep_secret(&applied.secrets);
+        let defaults = plan.defaults().filter(|name| !applied.secrets.has(name));
+        undo.defaults = defaults.map(OsStr::to_owned).collect();
         Ok(Activated {
             undo,
             held: plan.held().clone(),

@@ -10,7 +10,7 @@ use std::time::SystemTime;
 use serde::{Deserialize, Serialize};
 
 use super::owner::record_name;
-use super::pointer::POINTER;
+use super::pointer::{ENTERED, POINTER, SOURCED};
 use super::undo::Undo;
 use super::user_state::{UserState, is_own};
 use super::watch::Sighting;
@@ -115,7 +115,9 @@ pub(super) fn take_back(activation: Option<&Activation>, environment: &Environme
             conda::unstack(prefix, environment, &mut base);
         }
     }
-    base.remove(POINTER);
+    for name in [ENTERED, POINTER, SOURCED] {
+        base.remove(name);
+    }
     base
 }
 

@@ -58,8 +58,8 @@ impl Approvals {
     /// Adds all that the workspace has now, in every profile. Returns what is new, as a diff does.
     pub fn add(&mut self, workspace: &Workspace) -> Vec<String> {
         let mut changes = self.add_settings(workspace.env_settings());
-        for path in workspace.all_files_of("env_files") {
-            for (name, _) in EnvFile::read(&path).values {
+        for EnvFile { path, values, .. } in workspace.all_env_files() {
+            for (name, _) in values {
                 if self.names.insert(name.as_str().into()) {
                     changes.push(format!("+ {}", name_in(workspace, name.as_str(), &path)));
                 }

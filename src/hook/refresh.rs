@@ -8,16 +8,16 @@ use super::activate::{Activated, Activator};
 use super::activation::{self, Activation};
 use super::briefing::Briefing;
 use super::correction::{self, Correction};
-use super::destination;
 use super::direnv::Direnv;
 use super::notices::{self, Notices};
-use super::pointer::POINTER;
+use super::pointer::{ENTERED, POINTER, SOURCED};
 use super::repair::{self, PathMemory};
 use super::request::{Requests, ShellId};
 use super::target::{self, Target};
 use super::undo::Edits;
 use super::user_state::UserState;
 use super::watch::{Sighting, WatchList};
+use super::{destination, entered, overrides};
 use crate::env;
 use crate::report::{self, Result, printable};
 use crate::shell::{Hook, Shell, Statements};
@@ -126,7 +126,13 @@ impl<'a> Refresh<'a> {
         let is_corrected = paths.repair(&mut environment, undo) || !prompt.corrections.is_empty();
         self.requests.choose_profiles(&mut environment);
         let base = activation::take_back(self.active.as_ref(), &environment);
-        let (target, pinned) = self.choose_target(&base);
+        let (mut target, pinned) = self.choose_target(&base);
+        if let (Some(target), Some(active)) = (&mut target, &self.active)
+            && self.requests.reload
+            && active.root() == target.workspace.root
+        {
+            overrides::give_up(&active.undo, target, &mut environment);
+        }
         let root = target.as_ref().map(|target| &*target.workspace.root);
         ShellChoices::of(&environment).store(root, &mut environment);
         let used = Vec::from_iter(target.iter().flat_map(|target| target.used.keys()));
@@ -262,6 +268,12 @@ impl<'a> Refresh<'a> {
             activator.activate(target, base, &overridden, &mut self.notices)?;
         old.unveil(&environment);
         undo.keep_edits(&mut environment, &old, current, edits, &held);
+        let kept = |name| renewed.and(current.get(name));
+        environment.assign(SOURCED.as_ref(), kept(SOURCED));
+        if target.workspace.has_container() {
+            let digests = kept(ENTERED).map_or_else(|| entered::digests(base), OsStr::to_owned);
+            environment.set(ENTERED, digests);
+        }
         let has_changed = || env::diff(current, &environment).iter().any(|it| it.name != POINTER);
         let verb = match renewed {
             None => Some("activated"),

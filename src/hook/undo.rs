@@ -19,6 +19,9 @@ pub struct Undo {
     /// The variables that activation gave a secret. An [`super::activation::Activation`] stores them.
     #[serde(skip)]
     pub secrets: BTreeSet<OsString>,
+    /// The unchanged variables that are stored as they are, because a reload may need their values.
+    #[serde(skip)]
+    pub defaults: BTreeSet<OsString>,
 }
 
 /// Stands for the value that activation gave a variable which it left to the user. No value equals it.
@@ -49,14 +52,14 @@ impl Undo {
                 Change { before: own(change.before), after: own(change.after) },
             )
         });
-        Self { changes: changes.collect(), secrets: BTreeSet::new() }
+        Self { changes: changes.collect(), ..Self::default() }
     }
 
     /// Of an activation that has left these variables to the user, and changed nothing.
     pub fn holding<'a>(names: impl Iterator<Item = &'a OsStr>) -> Self {
         let held =
             |name: &OsStr| (name.to_owned(), Change { before: None, after: Some(HELD.into()) });
-        Self { changes: names.map(held).collect(), secrets: BTreeSet::new() }
+        Self { changes: names.map(held).collect(), ..Self::default() }
     }
 
     /// Notes these variables though they are unchanged, so that the user's edits of them can be told.
@@ -86,7 +89,7 @@ impl Undo {
     pub fn veiled(&self) -> Self {
         let mut undo = self.clone();
         for (name, Change { before, after }) in &mut undo.changes {
-            let is_unchanged = before == after;
+            let is_unchanged = before == after && !self.defaults.contains(name);
             if is_unchanged || self.secrets.contains(name) {
                 *after = after.as_deref().map(|value| veil::veiled(name, value));
             }
@@ -101,6 +104,9 @@ impl Undo {
     pub fn unveil(&mut self, environment: &Environment) {
         for (name, Change { before, after }) in &mut self.changes {
             if let Some(after) = after {
+                if before.as_ref() == Some(after) && !veil::is_veiled(after.as_bytes()) {
+                    self.defaults.insert(name.clone());
+                }
                 *after = veil::unveiled(after, before.as_deref());
             }
             for value in [before, after].into_iter().flatten() {
@@ -174,6 +180,12 @@ impl Undo {
         if other.is_some_and(|other| other.is_secret(name)) {
             self.secrets.insert(name.to_owned());
         }
+    }
+
+    /// What the variable was before the activation, unless that is veiled.
+    pub fn before(&self, name: &OsStr) -> Option<&OsStr> {
+        let before = self.changes.get(name)?.before.as_deref();
+        before.filter(|&it| !entries(Some(it)).into_iter().any(veil::is_veiled))
     }
 
     /// What the activation changed the variable to.

@@ -17,6 +17,10 @@ impl Statements {
         Self { shell, text: Vec::new() }
     }
 
+    pub fn shell(&self) -> Shell {
+        self.shell
+    }
+
     /// Removes a variable. It is no error if there is none.
     pub fn unset(&mut self, name: impl AsRef<OsStr>) -> &mut Self {
         self.assign(name, None)

@@ -9,7 +9,7 @@ use crate::exec::quoted;
 use crate::report::{Error, Result, listed};
 use crate::system::read::{self, Limit};
 use crate::system::{guard, paths, yaml};
-use crate::workspace::{Includes, Workspace};
+use crate::workspace::Workspace;
 
 pub const LOCK_FILE: &str = "devros.lock.repos";
 
@@ -33,7 +33,7 @@ impl Listing {
                 && !file.is_dir()
         };
         let found = || {
-            let included = Includes::of(&workspace.root).files;
+            let included = workspace.includes().files;
             let folders = BTreeSet::from_iter(
                 included.iter().filter_map(|it| it.parent()).chain([&*workspace.root]),
             );

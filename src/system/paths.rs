@@ -35,6 +35,11 @@ pub fn expand_home(path: &Path, home: Option<&Path>) -> PathBuf {
     expanded.unwrap_or_else(|| path.to_owned())
 }
 
+/// A path of the settings starts at `folder`, or with `~/` at the home folder.
+pub fn resolve(path: &Path, folder: &Path, home: Option<&Path>) -> PathBuf {
+    normalize(&folder.join(expand_home(path, home)))
+}
+
 /// `path` as users want to read it: relative to `root` if it lies inside.
 pub fn shown<'a>(path: &'a Path, root: &Path) -> &'a Path {
     match path.strip_prefix(root) {

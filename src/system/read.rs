@@ -66,14 +66,18 @@ pub fn open(path: &Path) -> io::Result<fs_err::File> {
 
 /// The file as text: UTF-8, or UTF-16 if a byte-order mark says so, with `\n` line ends.
 pub fn text(path: &Path, limit: Limit) -> Result<Option<String>> {
-    let Some(bytes) = bytes(path, limit)? else { return Ok(None) };
-    let (text, encoding, malformed) = encoding_rs::UTF_8.decode(&bytes);
+    bytes(path, limit)?.map(|bytes| as_text(path, &bytes)).transpose()
+}
+
+/// The same, of bytes that have come from `path`.
+pub fn as_text(path: &Path, bytes: &[u8]) -> Result<String> {
+    let (text, encoding, malformed) = encoding_rs::UTF_8.decode(bytes);
     if malformed {
         let line = text.lines().position(|line| line.contains('\u{fffd}')).unwrap_or(0) + 1;
         return Err(Error::at(path, line, format_args!("not valid {}", encoding.name()))
             .help("save the file as UTF-8"));
     }
-    Ok(Some(text.replace("\r\n", "\n")))
+    Ok(text.replace("\r\n", "\n"))
 }
 
 /// Whether the error only says that nothing is at the path.

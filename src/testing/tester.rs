@@ -189,7 +189,8 @@ impl Tester<'_> {
         }
         let mut runner = Runner::new(executor, name, environment)?;
         let begun = candidate.as_ref().map(|it| it.begin(&mut runner)).transpose()?;
-        let (verdict, results, runs) = job.perform(&mut runner)?;
+        let (verdict, mut results, runs) = job.perform(&mut runner)?;
+        results.mask(&executor.masks);
         candidate.iter().filter(|_| verdict == Verdict::Failed).for_each(|it| it.note_failure());
         if let (Some(candidate), Some(begun), Verdict::NoMatch) = (&candidate, &begun, verdict) {
             candidate.end_unmatched(begun)?;

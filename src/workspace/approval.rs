@@ -59,9 +59,7 @@ impl Workspace {
     /// The workspace at `root` as if it had no settings of its own.
     pub fn with_user_settings_only(root: &Path, environment: &Environment) -> Result<Self> {
         let mut layers = Layers::default();
-        if let Some(file) = user_settings_file() {
-            layers.read(Source::User(file))?;
-        }
+        layers.read_user(user_settings_file(), root, environment)?;
         Self::of_layers(root, layers, environment)
     }
 

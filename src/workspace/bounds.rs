@@ -18,7 +18,8 @@ pub fn real(path: &Path) -> PathBuf {
 /// Whether `path` really lies in the workspace, and not in another that is nested in it.
 pub fn is_at_home(workspace: &Workspace, path: &Path) -> bool {
     let (root, path) = (real(&workspace.root), real(path));
-    let is_another = |folder: &Path| is_workspace(folder) && !Includes::of(&root).reach(folder);
+    let includes = || Includes::among(&workspace.layers.host, &root, workspace.home());
+    let is_another = |folder: &Path| is_workspace(folder) && !includes().reach(folder);
     path.starts_with(&root)
         && !path.ancestors().skip(1).take_while(|it| *it != root).any(is_another)
 }

@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
-use super::Workspace;
-use crate::system::Environment;
+use super::file::LIMIT;
+use super::{Layer, Parcel, Source, Workspace};
+use crate::system::{Environment, read};
 
 /// Set for whatever runs inside the container, which must not enter it again.
 pub const CONTAINER_VARIABLE: &str = "DEVROS_CONTAINER";
@@ -40,6 +41,30 @@ impl Workspace {
             settings.container.clear();
         }
         self
+    }
+
+    /// What the container needs of the host's files to set the variables that the host's hook sets.
+    pub fn parcel(&self) -> Parcel {
+        let mut parcel = Parcel::default();
+        for layer in self.layers.iter() {
+            let Source::User(file) = &layer.source else { continue };
+            // The rest, such as a launcher or the store's folder, is about the host's machine.
+            let mut sent = Layer::new(Source::Flags);
+            for key in ["env", "profile", "workspace.env_files", "workspace.profile"] {
+                if let Some(value) = layer.get(key) {
+                    sent.set(key, value.clone());
+                }
+            }
+            if !sent.table.is_empty() {
+                parcel.add_user_settings(file, sent.table.to_string());
+            }
+        }
+        for file in self.includes().files.iter().chain(&self.settings.workspace.env_files) {
+            if let Ok(Some(bytes)) = read::bytes(file, LIMIT) {
+                parcel.add(file, bytes, &self.root, self.home());
+            }
+        }
+        parcel
     }
 
     pub fn has_container(&self) -> bool {

@@ -4,11 +4,10 @@ use std::ffi::OsStr;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use super::env_lines;
 use super::env_rule::VariableName;
-use super::layers::LIMIT;
 use super::template::{Part, Template, split_name};
-use crate::report::Error;
-use crate::system::read;
+use crate::report::{Error, Result};
 
 /// A value from an env file. It can be neither displayed nor serialized.
 #[derive(Clone, PartialEq, Eq)]
@@ -50,65 +49,54 @@ pub struct EnvFile {
 const MARK: &str = "\u{e000}";
 
 impl EnvFile {
-    /// A missing one is empty.
-    pub fn read(path: &Path) -> Self {
-        match read::text(path, LIMIT) {
-            Ok(text) => Self::parse(path, &text.unwrap_or_default()),
+    /// From the outcome of reading it. A missing one is empty.
+    pub(super) fn of(path: &Path, contents: Result<Option<Vec<u8>>>) -> Self {
+        match contents {
+            Ok(bytes) => Self::parse(path, &bytes.unwrap_or_default()),
             Err(error) => Self { path: path.into(), values: Vec::new(), errors: vec![error] },
         }
     }
 
-    fn parse(path: &Path, text: &str) -> Self {
+    fn parse(path: &Path, bytes: &[u8]) -> Self {
         const MOST_ERRORS: usize = 20;
         let mut file = Self { path: path.into(), values: Vec::new(), errors: Vec::new() };
-        let marked = with_marks(text);
-        let error_at = |start: &str, cause: &str, help: &str| {
-            // dotenvy tells of a bad name or value, and not where it is.
-            let start = start.trim().lines().next().unwrap_or_default();
-            let has_it = |line: &str| {
-                [line.trim(), line.trim().trim_start_matches("export ")]
-                    .iter()
-                    .any(|it| it.starts_with(start) || it.ends_with(start))
+        let (text, _, is_malformed) = encoding_rs::UTF_8.decode(bytes);
+        let text = text.replace("\r\n", "\n");
+        for (line, text) in env_lines::assignments(&text).filter(|(_, text)| !text.is_empty()) {
+            let parsed = if is_malformed && text.contains(char::REPLACEMENT_CHARACTER) {
+                Err(("this line is not valid UTF-8", "save the file as UTF-8"))
+            } else {
+                assignment(text)
             };
-            let line = marked.lines().position(has_it).unwrap_or(0) + 1;
-            Error::at(path, line, cause).help(help)
-        };
-        for pair in dotenvy::from_read_iter(marked.as_bytes()) {
-            let error = match pair {
-                Ok((name, value)) => match (VariableName::try_from(name.clone()), template(&value))
-                {
-                    (Ok(name), _) if name.is_reserved() => error_at(
-                        name.as_str(),
-                        "devros sets this variable itself",
-                        "`devros use --save` chooses a profile",
-                    ),
-                    (Ok(name), Some(value)) => {
-                        file.values.push((name, Secret(value)));
-                        continue;
-                    }
-                    (Err(_), _) => {
-                        error_at(&name, "this is no variable's name", "use letters, digits and _")
-                    }
-                    (_, None) => error_at(
-                        &name,
-                        "this value has a NUL byte, or a ${ that is no variable",
-                        "put it in single quotes",
-                    ),
-                },
-                Err(error) => {
-                    let line =
-                        if let dotenvy::Error::LineParse(line, _) = &error { line } else { "" };
-                    let help = "write NAME=value, with single quotes around a value that has blanks, quotes or a backslash";
-                    error_at(line, "this line cannot be read", help)
+            match parsed {
+                Ok(pair) => file.values.push(pair),
+                Err((cause, help)) if file.errors.len() < MOST_ERRORS => {
+                    file.errors.push(Error::at(path, line, cause).help(help));
                 }
-            };
-            file.errors.push(error);
-            if file.errors.len() == MOST_ERRORS {
-                break;
+                Err(_) => {}
             }
         }
         file
     }
+}
+
+/// Fails with the cause and the help.
+fn assignment(text: &str) -> Result<(VariableName, Secret), (&'static str, &'static str)> {
+    let marked = with_marks(text);
+    let (name, value) = dotenvy::from_read_iter(marked.as_bytes()).next().and_then(Result::ok).ok_or((
+        "this line cannot be read",
+        "write NAME=value, with a value that has blanks or a backslash in single quotes, and one that has an apostrophe in double quotes",
+    ))?;
+    let name = VariableName::try_from(name)
+        .map_err(|_| ("this is no variable's name", "use letters, digits and _"))?;
+    if name.is_reserved() {
+        return Err(("devros sets this variable itself", "`devros use --save` chooses a profile"));
+    }
+    let value = template(&value).ok_or((
+        "this value has a NUL byte, or a ${ that is no variable",
+        "put it in single quotes",
+    ))?;
+    Ok((name, Secret(value)))
 }
 
 fn with_marks(text: &str) -> String {
@@ -147,7 +135,7 @@ mod tests {
 
     /// With `HOME` set to `/h`.
     fn values(text: &str) -> Vec<String> {
-        let file = EnvFile::parse(".env".as_ref(), text);
+        let file = EnvFile::parse(".env".as_ref(), text.as_bytes());
         assert_eq!(file.errors, [], "{text}");
         let mut value_of = |name: &str| Some(if name == "HOME" { "/h" } else { "" }.into());
         let expand =
@@ -161,6 +149,10 @@ mod tests {
             ("export A = 1 # it's a comment", "1"),
             ("# A='\n\n  A=pa#ss", "pa#ss"),
             ("A=", ""),
+            ("A= # none", ""),
+            ("A=1  # it's a comment", "1"),
+            ("A=\"it's #1\"", "it's #1"),
+            ("A='1\n# 2\nB=3' # it's one value", "1\n# 2\nB=3"),
             ("A=pa$$word$", "pa$$word$"),
             ("A=$HOME/a:${HOME}:${B:-b}", "/h/a:/h:b"),
             ("A='$HOME ${HOME} \\$'", "$HOME ${HOME} \\$"),
@@ -172,12 +164,34 @@ mod tests {
 
     #[test]
     fn a_bad_line_drops_only_itself_and_is_named_but_not_quoted() {
-        for line in ["B=open sesame", "sesame", "B.C=sesame", "B=${sesame"] {
-            let file = EnvFile::parse(".env".as_ref(), &format!("A=1\n{line}\nC=3"));
-            let said = format!("{} {file:?}", file.errors[0]);
-            assert!(said.contains(".env:2: ") && !said.contains("sesame"), "{said}");
-            assert_eq!(file.values.len(), 2);
+        let lines: [&[u8]; 9] = [
+            b"B=open sesame",
+            b"sesame",
+            b"B.C=sesame",
+            b"B=${sesame",
+            b"B=sesame's",
+            b"B='sesame",
+            b"B=\"sesame",
+            b"B=sesame\\",
+            b"B=sesame\xe9",
+        ];
+        for line in lines {
+            for rest in ["C=3\nD=4", "C=3\nD='4' # it's", "C=\"it's\"\nD=\"4\""] {
+                let text = [b"A=1 # caf\xe9\n", line, b"\n# \xe9\n", rest.as_bytes()].concat();
+                let file = EnvFile::parse(".env".as_ref(), &text);
+                let said = format!("{} {file:?}", file.errors[0]);
+                assert!(said.contains(".env:2: ") && !said.contains("sesame"), "{said}");
+                assert_eq!((file.values.len(), file.errors.len()), (3, 1), "{said}");
+            }
         }
+    }
+
+    #[test]
+    fn two_stray_apostrophes_do_not_swallow_the_lines_between() {
+        let file = EnvFile::parse(".env".as_ref(), b"A='1\n2'\nB=it's\nC=3\nD=it's\nE=5");
+        assert_eq!(Vec::from_iter(file.values.iter().map(|it| it.0.as_str())), ["A", "C", "E"]);
+        let [first, second] = &file.errors[..] else { panic!("{file:?}") };
+        assert!(first.to_string().contains(":3: ") && second.to_string().contains(":5: "));
     }
 
     proptest! {

@@ -12,6 +12,15 @@ use super::settings::{self, Settings};
 use super::wrong_value;
 use crate::report::{Error, Result};
 use crate::system::Lines;
+use crate::system::read::Limit;
+
+/// The settings that a team shares.
+pub const SETTINGS_FILE: &str = "devros.toml";
+/// The settings of one checkout.
+pub const LOCAL_SETTINGS_FILE: &str = "devros.local.toml";
+
+/// For a settings file or an env file.
+pub const LIMIT: Limit = Limit(1);
 
 pub struct File<'a> {
     path: &'a Path,

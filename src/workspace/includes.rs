@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 
 use toml::{Table, Value};
 
-use super::file::File;
-use super::layers::LIMIT;
+use super::file::{File, LIMIT};
+use super::host_files::HostFiles;
 use super::template::{Part, Template};
 use super::{LOCAL_SETTINGS_FILE, SETTINGS_FILE};
 use crate::report::Error;
-use crate::system::{paths, read};
+use crate::system::{Environment, paths};
 
 const MOST: usize = 32;
 
@@ -47,29 +47,40 @@ pub struct Includes {
 }
 
 impl Includes {
-    pub fn of(root: &Path) -> Self {
+    pub fn of(root: &Path, environment: &Environment) -> Self {
+        let home = environment.non_empty("HOME").map(Path::new);
+        Self::among(&HostFiles::of(root, environment), root, home)
+    }
+
+    pub(super) fn among(host: &HostFiles, root: &Path, home: Option<&Path>) -> Self {
         let mut this = Self::default();
         let own = [SETTINGS_FILE, LOCAL_SETTINGS_FILE].map(|name| root.join(name));
-        this.follow(&own[0], &mut own.to_vec());
+        this.follow(&own[0], &mut own.to_vec(), host, home);
         this.shared = this.files.len();
-        this.follow(&own[1], &mut own.to_vec());
+        this.follow(&own[1], &mut own.to_vec(), host, home);
         this
     }
 
     /// `open` has the files that are being read, which must not be included again.
-    fn follow(&mut self, file: &Path, open: &mut Vec<PathBuf>) {
-        let text = read::text(file, LIMIT).ok().flatten().unwrap_or_default();
+    fn follow(
+        &mut self,
+        file: &Path,
+        open: &mut Vec<PathBuf>,
+        host: &HostFiles,
+        home: Option<&Path>,
+    ) {
+        let text = host.text(file, LIMIT).ok().flatten().unwrap_or_default();
         for named in named_in(&text) {
-            let included = paths::normalize(&file.with_file_name(&named));
+            let included = paths::resolve(named.as_ref(), file.parent().unwrap_or(file), home);
             let (cause, help) = if self.files.contains(&included) {
                 continue;
             } else if open.contains(&included) {
                 ("leads back to a file that includes this one".into(), "remove one of the two")
             } else if self.files.len() + open.len() > MOST + 1 {
                 (format!("passes the limit of {MOST} files"), "join some of them")
-            } else if included.is_file() {
+            } else if host.is_file(&included) {
                 open.push(included.clone());
-                self.follow(&included, open);
+                self.follow(&included, open, host, home);
                 self.files.extend(open.pop());
                 continue;
             } else {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::env_rule::{EnvRule, VariableName};
-use super::layers::LIMIT;
+use super::file::LIMIT;
 use super::{Workspace, root, user_settings_file};
 use crate::report::{Error, Result};
 use crate::system::mark::is_same;

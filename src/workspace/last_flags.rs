@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::layers::{LIMIT, Layer};
+use super::file::LIMIT;
+use super::layers::Layer;
 use super::{Settings, Source, Workspace};
 use crate::report::Result;
 use crate::system::read;

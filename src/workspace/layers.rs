@@ -5,16 +5,15 @@ use std::path::{Path, PathBuf};
 
 use toml::{Table, Value};
 
-use super::file::File;
+use super::file::{File, LIMIT};
+use super::host_files::HostFiles;
 use super::includes::{self, Includes};
 use super::profile_name::ProfileName;
 use super::settings::Settings;
 use super::{LOCAL_SETTINGS_FILE, SETTINGS_FILE, env_hints};
 use crate::report::{Error, Result};
-use crate::system::paths;
-use crate::system::read::{self, Limit};
+use crate::system::{Environment, paths, read};
 
-pub(super) const LIMIT: Limit = Limit(1);
 /// In one file.
 const MOST_PROFILES: usize = 100;
 
@@ -93,6 +92,7 @@ impl Layer {
 pub struct Layers {
     layers: Vec<Layer>,
     warnings: Vec<Error>,
+    pub(super) host: HostFiles,
 }
 
 impl Layers {
@@ -137,7 +137,7 @@ impl Layers {
 
     pub(super) fn without_flags(&self) -> Self {
         let layers = self.layers.iter().filter(|layer| layer.source != Source::Flags);
-        Self { layers: layers.cloned().collect(), warnings: Vec::new() }
+        Self { layers: layers.cloned().collect(), warnings: Vec::new(), host: self.host.clone() }
     }
 
     /// Puts a profile's layers under the flags, in place of those of any other.
@@ -166,9 +166,27 @@ impl Layers {
         self.layers.push(layer);
     }
 
+    /// Adds the user's own `file`, and in the container of the workspace at `root` that of the host.
+    pub(super) fn read_user(
+        &mut self,
+        file: Option<PathBuf>,
+        root: &Path,
+        environment: &Environment,
+    ) -> Result<()> {
+        self.host = HostFiles::of(root, environment);
+        if let Some(file) = file {
+            self.read(Source::User(file))?;
+        }
+        match self.host.user.take() {
+            Some((file, text)) => self.add(Source::User(file), &text),
+            None => Ok(()),
+        }
+    }
+
     /// Adds the files of the workspace at `root`, after those that they include.
-    pub(super) fn read_workspace(&mut self, root: &Path) -> Result<()> {
-        let Includes { files, error, .. } = Includes::of(root);
+    pub(super) fn read_workspace(&mut self, root: &Path, environment: &Environment) -> Result<()> {
+        let home = environment.non_empty("HOME").map(Path::new);
+        let Includes { files, error, .. } = Includes::among(&self.host, root, home);
         error.map_or(Ok(()), Err)?;
         for file in files {
             let folder = paths::shown(file.parent().unwrap_or(root), root).to_owned();
@@ -186,9 +204,14 @@ impl Layers {
 
     /// Adds the settings file that `source` names, if it exists.
     pub(super) fn read(&mut self, source: Source) -> Result<()> {
-        let (Source::User(path) | Source::Workspace(path)) = &source else { return Ok(()) };
-        let Some(text) = read::text(path, LIMIT)? else { return Ok(()) };
-        let file = File::new(path, &text);
+        let Some(path) = source.settings_file() else { return Ok(()) };
+        let Some(text) = self.host.text(path, LIMIT)? else { return Ok(()) };
+        self.add(source, &text)
+    }
+
+    fn add(&mut self, source: Source, text: &str) -> Result<()> {
+        let Some(path) = source.settings_file() else { return Ok(()) };
+        let file = File::new(path, text);
         let mut table = file.parse(&mut self.warnings)?;
         self.warnings.extend(env_hints::check(&file, &mut table));
         let has_includes = table.remove("include").is_some();

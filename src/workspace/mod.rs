@@ -10,9 +10,11 @@ mod container;
 mod effective;
 mod env_file;
 mod env_hints;
+mod env_lines;
 mod env_rule;
 mod fallback;
 mod file;
+mod host_files;
 mod includes;
 mod inherited;
 mod instrument;
@@ -41,6 +43,8 @@ pub use choice::Choice;
 pub use container::CONTAINER_VARIABLE;
 pub use env_file::{EnvFile, Secret};
 pub use fallback::{fallback, user_hook_settings};
+pub use file::{LOCAL_SETTINGS_FILE, SETTINGS_FILE};
+pub use host_files::Parcel;
 pub use includes::Includes;
 pub use inherited::{BUNDLED_ENV_FILE, Inherited};
 pub use instrument::{Instrument, Instruments};
@@ -54,11 +58,6 @@ pub use shell_choices::{CHOICES_VARIABLE, PROFILE_VARIABLE, ShellChoices};
 
 use crate::report::{Error, Result};
 use crate::system::{Environment, paths};
-
-/// The settings that a team shares.
-pub const SETTINGS_FILE: &str = "devros.toml";
-/// The settings of one checkout.
-pub const LOCAL_SETTINGS_FILE: &str = "devros.local.toml";
 
 /// A root folder with its settings resolved. Every path in it is absolute.
 #[derive(Debug, Clone)]
@@ -98,10 +97,8 @@ impl Workspace {
     pub fn open_over(colcon: Vec<Layer>, root: &Path, environment: &Environment) -> Result<Self> {
         let mut layers = Layers::default();
         colcon.into_iter().for_each(|layer| layers.push(layer));
-        if let Some(file) = user_settings_file() {
-            layers.read(Source::User(file))?;
-        }
-        layers.read_workspace(root)?;
+        layers.read_user(user_settings_file(), root, environment)?;
+        layers.read_workspace(root, environment)?;
         Definitions(&layers).check()?;
         Self::of_layers(root, layers, environment)
     }
@@ -141,7 +138,7 @@ impl Workspace {
         // Resolved against the root, a relative prefix would let any workspace allow itself.
         (settings.hook.allow_prefixes)
             .retain(|prefix| prefix.is_absolute() || (home.is_some() && prefix.starts_with("~")));
-        settings.for_each_path(|path| *path = resolve_path(path, root, home.as_deref()));
+        settings.for_each_path(|path| *path = paths::resolve(path, root, home.as_deref()));
         lineage.place_tree(&mut settings.workspace, &layers);
         settings.build.instrument.add_rules(&mut settings.env, &settings.workspace.install_base);
         let (root, tree) = (root.to_owned(), lineage.tree);
@@ -173,6 +170,10 @@ impl Workspace {
 
     pub fn home(&self) -> Option<&Path> {
         self.home.as_deref()
+    }
+
+    pub fn includes(&self) -> Includes {
+        Includes::among(&self.layers.host, &self.root, self.home())
     }
 
     pub fn build_base(&self) -> &Path {
@@ -216,11 +217,6 @@ impl Workspace {
     }
 }
 
-/// A path of the settings starts at the root, or with `~/` at the home folder.
-fn resolve_path(path: &Path, root: &Path, home: Option<&Path>) -> PathBuf {
-    paths::normalize(&root.join(paths::expand_home(path, home)))
-}
-
 /// Every file that may hold settings of the workspace at `root`, for the hook to watch.
 pub fn settings_files(
     root: &Path,
@@ -228,7 +224,7 @@ pub fn settings_files(
 ) -> impl Iterator<Item = PathBuf> + use<> {
     let own = [SETTINGS_FILE, LOCAL_SETTINGS_FILE].map(|name| root.join(name));
     let general = colcon::defaults_files(root, environment).into_iter().chain(user_settings_file());
-    general.chain(Includes::of(root).files).chain(own)
+    general.chain(Includes::of(root, environment).files).chain(own)
 }
 
 /// The user's own `config.toml`, whether or not it exists.

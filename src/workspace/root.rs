@@ -30,7 +30,7 @@ pub fn marked<'a>(folder: &'a Path, environment: &Environment) -> Option<&'a Pat
         inner
             .ancestors()
             .skip(1)
-            .find(|outer| has_settings(outer) && Includes::of(outer).reach(inner))
+            .find(|outer| has_settings(outer) && Includes::of(outer, environment).reach(inner))
     };
     std::iter::successors(Some(nearest), including).last()
 }

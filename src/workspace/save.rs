@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use toml_edit::{DocumentMut, Item, TableLike};
 
 use super::asked::SAVED;
-use super::layers::{LIMIT, Layer};
+use super::file::LIMIT;
+use super::layers::Layer;
 use super::{LOCAL_SETTINGS_FILE, Profiles, Source, Workspace};
 use crate::report::{Error, Result};
 use crate::system::read;

@@ -4,13 +4,24 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use super::env_rule::{EnvRule, VariableName};
-use super::{EnvFile, Includes, Layer, SETTINGS_FILE, Workspace, resolve_path, user_settings_file};
+use super::file::LIMIT;
+use super::{EnvFile, Includes, Layer, SETTINGS_FILE, Workspace, user_settings_file};
 use crate::report::{Error, Result, did_you_mean};
+use crate::system::paths::resolve;
 
 impl Workspace {
     /// Those of the profile in effect, weakest first.
     pub fn env_files(&self) -> Vec<EnvFile> {
-        self.settings.workspace.env_files.iter().map(|path| EnvFile::read(path)).collect()
+        self.settings.workspace.env_files.iter().map(|path| self.env_file(path)).collect()
+    }
+
+    /// Those of every profile.
+    pub fn all_env_files(&self) -> Vec<EnvFile> {
+        self.all_files_of("env_files").iter().map(|path| self.env_file(path)).collect()
+    }
+
+    fn env_file(&self, path: &std::path::Path) -> EnvFile {
+        EnvFile::of(path, self.layers.host.bytes(path, LIMIT))
     }
 
     /// The value of a dotted key in every file and every profile, in effect or not.
@@ -31,7 +42,7 @@ impl Workspace {
         let key = format!("workspace.{list}");
         let paths = self.everywhere(&key).filter_map(toml::Value::as_array).flatten();
         let paths = paths.filter_map(toml::Value::as_str);
-        paths.map(|path| resolve_path(path.as_ref(), &self.root, self.home.as_deref())).collect()
+        paths.map(|path| resolve(path.as_ref(), &self.root, self.home.as_deref())).collect()
     }
 
     /// Whether it is the user's own file that names this one, which no workspace could have brought.
@@ -57,10 +68,8 @@ impl Workspace {
                 values.push(value);
             }
         }
-        for file in self.all_files_of("env_files") {
-            for (_, secret) in
-                EnvFile::read(&file).values.iter().filter(|it| it.0.as_str() == variable)
-            {
+        for file in self.all_env_files() {
+            for (_, secret) in file.values.iter().filter(|it| it.0.as_str() == variable) {
                 values.extend(secret.pieces().map(|it| it.display().to_string()));
             }
         }
@@ -79,7 +88,7 @@ impl Workspace {
                     help.unwrap_or("set it in devros.local.toml, and give the name alone".into()),
                 ));
         }
-        let Includes { mut files, shared, .. } = Includes::of(&self.root);
+        let Includes { mut files, shared, .. } = self.includes();
         files.truncate(shared);
         files.push(self.root.join(SETTINGS_FILE));
         let is_personal = |it: &Layer| {
@@ -97,7 +106,7 @@ impl Workspace {
         let settings = layers.settings()?;
         let (mut env, mut scripts) = (settings.env, settings.workspace.scripts);
         for path in env.values_mut().flat_map(EnvRule::paths).chain(&mut scripts) {
-            *path = resolve_path(path, &self.root, self.home.as_deref());
+            *path = resolve(path, &self.root, self.home.as_deref());
         }
         self.settings.build.instrument.add_rules(&mut env, self.install_base());
 

@@ -12,6 +12,7 @@ mod prepare;
 mod record;
 pub mod restore;
 mod save;
+mod secret_paths;
 mod state;
 mod stored;
 mod unmarked;
@@ -230,6 +231,8 @@ impl<'a> Job<'a> {
                     return Ok(Digest::default());
                 }
                 self.pin_read_folders(&history)?;
+                let name = &self.context.package.name;
+                secret_paths::hide(overlay, name, &mut history, &runner.environment, self.emit);
                 let inventory = &keeper.inventory;
                 let fetched = edits::read_by(&history, &self.context.build, inventory);
                 let record = self.record(commit.is_some(), &history, &written, fetched, remarks)?;

@@ -15,7 +15,7 @@ use crate::cli::handover::Inner;
 use crate::report::{Error, Result, printable};
 use crate::system::Sealed;
 use crate::system::read::{self, Limit};
-use crate::workspace::CONTAINER_VARIABLE;
+use crate::workspace::{CONTAINER_VARIABLE, Parcel};
 
 pub const VERB: &str = "in-container";
 
@@ -24,10 +24,11 @@ pub const VERB: &str = "in-container";
 pub struct Call {
     pub folder: OsString,
     pub variables: Variables,
+    pub files: Parcel,
 }
 
 impl Sealed for Call {
-    const HEADER: &str = "devros call 1\n";
+    const HEADER: &str = "devros call 2\n";
 }
 
 pub struct Arrival<'a> {
@@ -57,6 +58,7 @@ impl<'a> Arrival<'a> {
         let folder = moved(&call.folder);
         environment.set("PWD", &folder);
         environment.set(CONTAINER_VARIABLE, "1");
+        let _files = call.files.offer(&mut environment)?;
         let mut command = environment.command(caller.program()?);
         command.args(self.words.iter().map(|word| moved(word))).current_dir(folder);
         inner.run(command)

@@ -4,6 +4,7 @@
 //! tells the inner devros where the root is mounted.
 
 mod arrival;
+mod session;
 mod variables;
 
 use std::ffi::{OsStr, OsString};
@@ -74,7 +75,8 @@ pub fn enter(
 
     let leads_here = |folder: &&Path| root::find(folder, environment) == root;
     let folder = caller.folder.as_deref().filter(leads_here).unwrap_or(root);
-    let call = Call { folder: folder.into(), variables: Variables::of(workspace, environment) };
+    let variables = Variables::of(workspace, environment);
+    let call = Call { folder: folder.into(), variables, files: workspace.parcel() };
     let meeting = Meeting::inside(root)?;
     let mut command = environment.command("/bin/sh");
     command.args(["-c", OUTSIDE, "sh"]).arg(program).args(&container[1..]).current_dir(root);

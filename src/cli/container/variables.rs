@@ -1,14 +1,15 @@
-//! Which of the host's variables reach the container. Env files are not among them: the devros in
-//! there reads those itself.
+//! Which of the host's variables reach the container. Those of the settings and env files are not
+//! among them: the devros in there works those out itself.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::{OsStr, OsString};
 
 use serde::{Deserialize, Serialize};
 
+use super::session;
 use crate::env::{self, Plan, Step, Supplements};
 use crate::hook::{self, UserEdits};
-use crate::system::Environment;
+use crate::system::{Environment, is_variable_name};
 use crate::workspace::{CHOICES_VARIABLE, PROFILE_VARIABLE, ShellChoices, Workspace};
 
 /// The starts of the names that say how to run, whatever is installed.
@@ -29,6 +30,12 @@ const PASSED: [&str; 12] = [
 /// These describe the host's own installation, as do its lists of paths.
 const OF_THE_HOST: [&str; 5] =
     ["ROS_DISTRO", "ROS_ETC_DIR", "ROS_PYTHON_VERSION", "ROS_ROOT", "ROS_VERSION"];
+/// The starts of the names that belong to the host's shell, account or tools, however new they are.
+const OF_THE_SESSION: [&str; 9] =
+    ["_", "BASH_", "CONDA_", "DBUS_", "DEVROS_", "DIRENV_", "SSH_", "VIRTUAL_ENV", "XDG_"];
+/// The same, as whole names.
+const OF_THE_SHELL: [&str; 8] =
+    ["HOME", "LOGNAME", "OLDPWD", "PWD", "SHELL", "SHLVL", "TMPDIR", "USER"];
 
 /// `None` is unset.
 type Value = Option<OsString>;
@@ -38,7 +45,8 @@ pub struct Variables {
     /// What the host's hook has set, and the value from before. A command such as bubblewrap passes
     /// these on, with the host's paths in them.
     activated: Vec<(OsString, Value, Value)>,
-    /// What an `expand` uses. For `HOME` or `USER`, the container's own value is the right one.
+    /// What an `expand` uses, and what may or may not have been typed. For `HOME` or `JAVA_HOME`, the
+    /// container's own value is the right one.
     unless_set: Vec<(OsString, OsString)>,
     given: BTreeMap<OsString, Value>,
 }
@@ -52,14 +60,25 @@ impl Variables {
 
         let plan = Plan::of_settings(workspace, &Supplements::default());
         let used = plan.steps().filter_map(Step::template).flat_map(|it| it.variables());
-        let unless_set = used.filter_map(|name| Some((name.into(), base.get(name)?.into())));
+        let typed = hook::set_since_entering(shell, &base);
+        let mut unsure = Vec::new();
+        if typed.is_none() {
+            let first = session::first_variables();
+            let new = base.iter().filter(|&(name, value)| first.get(name) != Some(value));
+            unsure.extend(new.filter_map(|(name, _)| name.to_str()).filter(|it| is_users(it)));
+        }
+        let unless_set =
+            used.chain(unsure).filter_map(|name| Some((name.into(), base.get(name)?.into())));
 
         let in_settings = BTreeSet::from_iter(workspace.all_variables());
         let is_passed = |name: &str| {
             in_settings.contains(name) || PASSED.iter().any(|start| name.starts_with(start))
         };
         let names = base.iter().filter_map(|(name, _)| name.to_str()).filter(|it| is_passed(it));
-        let overridden = edits.overridden().filter_map(OsStr::to_str);
+        // Of those that the settings name, the activation knows which are overridden.
+        let typed = typed.into_iter().flatten().filter_map(OsStr::to_str);
+        let typed = typed.filter(|name| is_users(name) && !in_settings.contains(name));
+        let overridden = edits.overridden().filter_map(OsStr::to_str).chain(typed);
         let overridden = Vec::from_iter(overridden.filter(|name| !is_hosts(name)));
         let names = names.filter(|name| !is_hosts(name)).chain(overridden.iter().copied());
         let mut given = BTreeMap::from_iter(names.map(|name| (name.into(), own(base.get(name)))));
@@ -93,6 +112,13 @@ impl Variables {
             environment.assign(name, value.as_deref().map(&moved).as_deref());
         }
     }
+}
+
+fn is_users(name: &str) -> bool {
+    is_variable_name(name)
+        && !is_hosts(name)
+        && !OF_THE_SHELL.contains(&name)
+        && !OF_THE_SESSION.iter().any(|start| name.starts_with(start))
 }
 
 fn is_hosts(name: &str) -> bool {

@@ -63,7 +63,7 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
             views
         }
     };
-    let (statements, applied) = if shell == sourcing {
+    let (mut statements, applied) = if shell == sourcing {
         let (mut statements, mut applied) = plan.statements(shell, current, start);
         for Shortening { variable, long, short } in shorten(&mut applied.environment) {
             statements.code(posix::without_comments(include_str!("../../../shells/replace.sh")));
@@ -76,6 +76,9 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
         (env::assignments(shell, current, &applied.environment), applied)
     };
     env::check_size(&applied.environment)?;
+    if args.prefix.is_some() {
+        hook::note_sourced(plan.roots(), current, &mut statements);
+    }
     report::data(statements.as_bytes())?;
     Ok(report_problems(&applied.problems))
 }

@@ -191,6 +191,11 @@ impl Candidate<'_> {
         let assumed = overlay.coarse_inputs(graph, self.id);
         let history =
             inputs::history(trace, assumed, &self.environment, began, &self.scope(&inspector));
+        // A pass would save the path.
+        let secret = overlay.secrets.files(&self.environment, &overlay.workspace.root);
+        if history.inputs().any(|input| secret.iter().any(|(file, _)| *file == input.path)) {
+            return Ok(None);
+        }
         let taken = self.in_checkout(&inspector, |it| it.take(&history, &self.environment));
         let Ok(taken) = taken else { return Ok(taken.err()) };
         let entry = self.store().and_then(|it| stored::save(it, self.context, &self.key, &taken));

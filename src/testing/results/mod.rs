@@ -18,6 +18,7 @@ pub use files::find;
 pub use problem::Problem;
 pub use result_file::ResultFile;
 
+use crate::exec::Masks;
 use crate::report::Error;
 
 #[derive(Debug, Default)]
@@ -48,6 +49,15 @@ impl Results {
             files.insert(path, rest);
         }
         Self { files: files.into_values().collect(), errors }
+    }
+
+    /// The tools write their files themselves, so those have any secret that a test has printed.
+    pub fn mask(&mut self, masks: &Masks) {
+        for Problem { name, how, output } in self.files.iter_mut().flat_map(|it| &mut it.problems) {
+            for text in [name, how, output] {
+                masks.apply(text);
+            }
+        }
     }
 
     pub fn counts(&self) -> Counts {

@@ -256,3 +256,82 @@ fn one_bundle_serves_a_fleet_and_is_inherited_from_at_any_path() {
     }
     assert!(ws.has("../robot/workspace/team/config/rover.xml"));
 }
+
+#[test]
+fn a_secret_that_a_failing_test_prints_is_masked_line_by_line_wherever_it_is_shown() {
+    let ws = Workspace::new();
+    let tests = "enable_testing()\nadd_test(t sh -c \"printenv KEY PEM; false\")";
+    ws.cmake("a", &[], "NONE", tests).ament_python("node", &[]);
+    let test = "import os\ndef test_it():\n    raise ValueError(os.environ['KEY'])\n";
+    ws.write("src/node/test/test_it.py", test)
+        .write("devros.toml", "profile.rover.workspace.env_files = ['.env']")
+        .write(
+            ".env",
+            "KEY=opensesame\nPEM='-----BEGIN-----\nfirstsesame\nsecondsesame\n-----END-----'",
+        );
+    for verb in [
+        "test --profile rover",
+        "test --profile rover --message-format json",
+        "test-result --profile rover --verbose",
+    ] {
+        let said = ws.devros(verb).fails().to_string();
+        let is_masked = said.contains("ValueError: ${KEY}") && said.contains("${PEM}");
+        assert!(is_masked && !said.contains("sesame"), "{verb}: {said}");
+    }
+    let said = ws.devros("test-result --verbose --test-result-base .").fails().prints("${KEY}");
+    assert!(!said.stdout.contains("sesame"), "{said}");
+    ws.bash("grep -r '1: ${PEM}' log*").succeeds();
+    assert_eq!(ws.bash("grep -rl sesame log*").stdout, "");
+}
+
+#[test]
+fn a_secret_that_is_the_path_of_an_input_is_not_saved_and_the_input_still_counts() {
+    let ws = Workspace::new().with_store();
+    let body = "file(READ $ENV{KEY_FILE} key)\nfile(WRITE ${CMAKE_BINARY_DIR}/seen ${key})\n\
+                install(FILES ${CMAKE_BINARY_DIR}/seen DESTINATION share/a)";
+    ws.cmake("a", &[], "NONE", body).write("devros.toml", "workspace.env_files = ['.env']");
+    ws.cmake("b", &[], "NONE", "enable_testing()\nadd_test(t sh -c \"cat \\$KEY_FILE\")");
+    ws.write(".env", "KEY_FILE=${HOME}/sesame").write("../home/sesame", "1");
+    ws.build("").says("a reads the file at the secret path KEY_FILE");
+    ws.write("../home/sesame", "2").build("").builds(&["a"]).never_says("sesame");
+    assert_eq!(ws.read("install/a/share/a/seen"), "2");
+    for _ in 0..2 {
+        ws.devros("test --changed b").succeeds().says("Testing b");
+    }
+    assert_eq!(ws.bash("grep -rl sesame .devros build/*/.devros ~/.cache").stdout, "");
+    ws.remove_outputs().build("").builds(&["a"]).restores(&["b"]);
+}
+
+#[test]
+fn a_script_is_sourced_with_no_arguments_and_keeps_what_it_declares() {
+    let ws = Workspace::new();
+    with_script(&ws, "env.LINES_ = \"1\\n2\"", "declare -x ARCH=${1:-x86_64}$#\nset -- own");
+    install_script(&ws, "first", "export COUNT=$(echo $#)");
+    let expected = executed(&ws, &[]);
+    assert_eq!([&*expected["ARCH"], &expected["COUNT"]], ["x86_640", "0"]);
+    for name in ["bash", "zsh", "fish"] {
+        assert_eq!(activated(&ws, name), expected, "{name}");
+    }
+    ws.write("setup.sh", "export ARCH=${1:-x86_64}\nset -- own");
+    for name in ["bash", "zsh", "sh"] {
+        let activate = format!("eval \"$(devros env shell --shell {name})\"");
+        let script = format!("set -eu -- 'a b' c; {activate}; echo $ARCH $# $1");
+        assert_eq!(shell(&ws, name, &script).run().succeeds().stdout, "x86_64 2 a b\n", "{name}");
+    }
+}
+
+#[test]
+fn an_include_may_start_at_the_home_folder() {
+    let ws = Workspace::new();
+    ws.write("devros.local.toml", "include = ['~/mine.toml']")
+        .write("../home/mine.toml", "env.MAP.path = 'map'");
+    assert_eq!(value(&ws, "MAP"), format!("{}/map", ws.home.display()));
+}
+
+#[test]
+fn a_byte_that_is_not_utf_8_in_a_comment_does_no_harm() {
+    let ws = Workspace::new();
+    with_script(&ws, "", "");
+    ws.write(".env", b"# caf\xe9\nA=1 # caf\xe9\nB=2");
+    assert_eq!([value(&ws, "A"), value(&ws, "B")], ["1", "2"]);
+}

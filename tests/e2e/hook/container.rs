@@ -104,6 +104,43 @@ fn the_hosts_shell_has_only_env_and_its_choices_reach_the_container(shell: Shell
     }
 }
 
+/// As [`Detached`], with another home than the host's, which is hidden, and a variable of its own.
+fn with_own_home(settings: &str) -> Workspace {
+    let ws = contained(Detached, settings);
+    ws.replace("enter", "HOME=~", "HOME=/mnt/home MODEL=image");
+    ws.replace("enter", "--chdir", "--tmpfs ~ --chdir");
+    ws
+}
+
+#[test]
+fn the_users_own_files_reach_a_container_with_another_home_on_no_command_line() {
+    let ws = with_own_home("env_files = ['~/keys.env']");
+    write_user_settings(&ws, "env.ROS_DOMAIN_ID = 7\nprofile.mine.env.ROBOT = 'mine'");
+    ws.write("devros.local.toml", "include = ['~/more.toml']")
+        .write("../home/more.toml", "env.URL.expand = 'to-$KEY'")
+        .write("../home/keys.env", "KEY=swordfish");
+    ws.devros("allow").succeeds();
+    let show = "exec --profile mine sh -c 'echo $HOME $ROS_DOMAIN_ID $ROBOT $KEY $URL'";
+    assert_eq!(ws.devros(show).succeeds().stdout, "/mnt/home 7 mine swordfish to-swordfish\n");
+    ws.cmake("driver", &[], "NONE", "message(WARNING \"key $ENV{KEY}\")");
+    ws.devros("build").succeeds().says("key ${KEY}");
+    assert_eq!(ws.bash("grep -rl swordfish --exclude=keys.env . ~").stdout, "");
+}
+
+#[test]
+fn a_typed_variable_arrives_though_no_setting_names_it() {
+    let ws = with_own_home("");
+    let show = "devros exec sh -c 'echo $MODEL $WORLD $LATER $OLD $HOME'";
+    assert_eq!(ws.bash(&format!("WORLD=house {show}")).stdout, "image house /mnt/home\n");
+
+    let startup = format!("export OLD=host\n{}", Shell::Bash.hook_line());
+    let mut terminal = ws.terminal_with(Shell::Bash, &startup);
+    terminal.cd(&ws.root);
+    terminal.run("export LATER=later; devros reload");
+    let typed = terminal.run(&format!("MODEL=burger WORLD=house {show}"));
+    assert_eq!(typed, "burger house later /mnt/home");
+}
+
 #[test]
 fn env_shell_gives_the_host_only_env() {
     let ws = contained(Bubblewrap, "[env]\nID = 42");

@@ -145,3 +145,51 @@ fn only_the_users_file_names_a_fallback_and_a_wrong_one_is_said_once() {
         assert_eq!(terminal.cd("/"), "");
     }
 }
+
+#[test]
+fn run_has_the_hooks_workspace_and_profile_in_a_folder_that_only_has_a_src() {
+    let ws = with_fallback();
+    write_program(&ws.path("src/nav/nav"), "echo domain $ID");
+    ws.write("devros.toml", "env.ID = 1\nprofile.rover2.env.ID = 2").devros("allow").succeeds();
+    let mut terminal = ws.terminal(Shell::Bash);
+    terminal.cd(&ws.sibling("notes").write("src/main.rs", "").root);
+    terminal.run("devros use rover2");
+    assert_says(&terminal.run("devros run nav"), "domain 2");
+    assert!(!ws.has("../notes/.devros"));
+}
+
+#[test]
+fn a_tree_that_only_the_hook_has_activated_is_no_underlay_and_a_sourced_one_is() {
+    let ws = Workspace::new();
+    let distro = ws.sibling("distro");
+    distro.write("share/ament_index/resource_index/packages/core", "").write("local_setup.sh", "");
+    distro.write("share/core/local_setup.sh", "export AMENT_PREFIX_PATH=$AMENT_CURRENT_PREFIX");
+    let ws = built(ws, "nav");
+    ws.write("devros.toml", "workspace.underlays = ['../distro']\nenv.ID = 11").build("");
+    ws.devros("allow").succeeds();
+    write_user_settings(&ws, "hook.fallback = '~/../ws'");
+    let underlays = |ws: &Workspace| {
+        let setup = ws.read("install/setup.sh");
+        let roots = setup.lines().filter_map(|line| line.strip_prefix("# underlay "));
+        Vec::from_iter(roots.map(|root| root.rsplit('/').next().unwrap())).join(" ")
+    };
+    let mut terminal = ws.terminal(Shell::Bash);
+
+    let sim = ws.sibling("sim");
+    write_program(&unbuilt(&sim, "arm").path("src/arm/arm"), "echo domain ${ID:-none}");
+    sim.build("");
+    assert_says(&terminal.run("devros -C ~/../sim run arm"), "domain none");
+    assert_eq!(underlays(&sim), "");
+
+    for (name, line, expected) in [
+        ("new", "true", "distro"),
+        ("overlay", "source ../ws/install/setup.bash", "distro install"),
+    ] {
+        let new = ws.sibling(name);
+        terminal.cd(&unbuilt(&new, "arm").root);
+        terminal.run(line);
+        terminal.run("devros build");
+        assert_eq!(underlays(&new), expected, "{name}");
+    }
+    assert_eq!(terminal.get("DEVROS_SOURCED"), "");
+}

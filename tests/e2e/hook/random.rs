@@ -94,6 +94,8 @@ fn live_through(shell: Shell, acts: &[Act]) {
     let (mut inside, mut pinned, mut profiles) = (None, None, ["default"; 2]);
     // While the venv is active, what its `deactivate` goes back to.
     let mut before_venv: Option<String> = None;
+    // What each overridden variable was before, which a reload may go back to.
+    let mut replaced = BTreeMap::<&str, Option<String>>::new();
 
     for (n, act) in acts.iter().enumerate() {
         let line = match *act {
@@ -151,11 +153,24 @@ fn live_through(shell: Shell, acts: &[Act]) {
                 format!("export {name}=\"{}\"", extend(is_set.then_some(&format!("${name}"))))
             }
             Act::Set(name) => {
-                expected.insert(name.into(), format!("user{n}"));
+                let before = expected.insert(name.into(), format!("user{n}"));
+                replaced.entry(name).or_insert(before);
                 format!("export {name}=user{n}")
             }
         };
         terminal.run(&line);
+        if matches!(act, Act::Reload) {
+            for (name, before) in std::mem::take(&mut replaced) {
+                if terminal.get(name) != expected[name] {
+                    expected.remove(name);
+                    expected.extend(before.map(|value| (name.to_owned(), value)));
+                }
+            }
+        } else if !replaced.is_empty() {
+            let status = terminal.run("devros status");
+            let overridden = status.lines().find(|line| line.starts_with("overridden"));
+            replaced.retain(|name, _| overridden.is_some_and(|line| line.contains(name)));
+        }
         let active = pinned.or(inside).map_or("", |which| NAMES[which]);
         assert_eq!(terminal.get("DEVROS_WORKSPACE"), active, "after {line}");
         let path = terminal.get("PATH");

@@ -6,8 +6,12 @@ in_shells!(
     an_env_file_takes_effect_at_the_next_prompt_and_a_new_name_waits_for_approval,
     what_is_typed_wins_for_every_verb_until_a_reload,
     a_template_follows_a_variable_that_the_user_sets,
+    a_reload_gives_up_an_override_of_a_default_and_keeps_a_required_value,
 );
-in_shells!([bash Bash, zsh Zsh]: a_script_comes_and_goes_and_a_changed_one_waits_for_approval);
+in_shells!([bash Bash, zsh Zsh]:
+    a_script_comes_and_goes_and_a_changed_one_waits_for_approval,
+    what_a_script_declares_reaches_the_shell,
+);
 
 fn allowed(settings: &str, files: &[(&str, &str)]) -> Workspace {
     let ws = workspace();
@@ -104,6 +108,37 @@ fn what_is_typed_wins_for_every_verb_until_a_reload(shell: Shell) {
     );
     terminal.run("devros reload");
     assert_eq!(terminal.run("printenv ID; devros exec printenv ID"), "11\n11");
+}
+
+fn a_reload_gives_up_an_override_of_a_default_and_keeps_a_required_value(shell: Shell) {
+    let settings = "workspace.scripts = ['setup.sh']\n[env]\nID.default = 42\nOWN.default = 1\n\
+                    KEY.required = 'Ask'\nURI.expand = 'to-$ID'";
+    let ws = allowed(settings, &[("setup.sh", "export ARCH=${ARCH:-arm}")]);
+    let mut terminal = ws.terminal_with(shell, &format!("export OWN=7\n{}", shell.hook_line()));
+    terminal.cd(&ws.root);
+    terminal.run("devros pin; export ID=5 OWN=5 KEY=5 ARCH=5");
+    terminal.run("devros reload");
+    let show = "sh -c 'echo $ID $OWN $KEY $ARCH $URI'";
+    for _ in 0..2 {
+        assert_eq!(terminal.run(show), "42 7 5 arm to-42");
+        assert_eq!(terminal.run(&format!("devros exec {show}")), "42 7 5 arm to-42");
+        let status = terminal.run("devros status");
+        assert!(status.contains("up to date") && !status.contains("overridden"), "{status}");
+        end_build(&ws);
+        terminal.idle();
+    }
+    terminal.run("devros unpin; cd /");
+    assert_eq!(terminal.run(show), "7 5");
+}
+
+fn what_a_script_declares_reaches_the_shell(shell: Shell) {
+    let script = "declare -x ARCH=${1:-arm}\ndeclare -A HOSTS\nHOSTS[rover]=ten\n\
+                  host_of() { echo ${HOSTS[$1]}; }";
+    let ws = allowed("workspace.scripts = ['setup.sh']", &[("setup.sh", script)]);
+    let mut terminal = entered(&ws, shell);
+    assert_eq!(terminal.run("printenv ARCH; host_of rover"), "arm\nten");
+    terminal.cd("/");
+    assert_eq!(terminal.run("echo gone$ARCH${HOSTS[rover]}"), "gone");
 }
 
 fn a_template_follows_a_variable_that_the_user_sets(shell: Shell) {

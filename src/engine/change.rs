@@ -4,6 +4,7 @@ use std::fmt::{self, Display};
 use std::path::{Path, PathBuf};
 
 use crate::system::paths;
+use crate::tools::variables::VEIL;
 use crate::trace::{Aspect, Input};
 
 /// An input or an output, for telling of it.
@@ -54,6 +55,9 @@ impl InputChange {
             Aspect::Route => format!("{path} leads elsewhere"),
             Aspect::Mentions => format!("{path} names other variables that are set"),
             Aspect::Answer => format!("`{path}` has another answer"),
+            Aspect::Variable if path.to_string().starts_with(VEIL) => {
+                "a variable that a command line names is new".into()
+            }
             _ => format!("{path} {}", self.change),
         }
     }

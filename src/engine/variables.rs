@@ -50,6 +50,10 @@ impl Variables {
         let mut names = Vec::from_iter(names.filter(|it| variables::counts(it)).map(String::from));
         names.sort_unstable();
         let mut digests = HashMap::from_iter(environment.iter().filter_map(digest));
+        for name in &names {
+            let digest = digests.get(OsStr::new(name)).copied();
+            digests.extend(digest.map(|it| (variables::veiled(name).into(), it)));
+        }
         digests.insert(variables::EVERY_NAME.into(), hash_of(&names));
         Self { digests, programs, libraries, searched, names }
     }

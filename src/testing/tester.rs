@@ -193,7 +193,8 @@ impl Tester<'_> {
             Some(candidate) => candidate.watch(&mut runner, |runner| job.perform(runner))?,
             None => (job.perform(&mut runner), Default::default()),
         };
-        let (verdict, results, runs) = outcome?;
+        let (verdict, mut results, runs) = outcome?;
+        results.mask(&executor.masks);
         candidate.iter().filter(|_| verdict == Verdict::Failed).for_each(|it| it.note_failure());
         if let (Some(candidate), Some(begun), Verdict::NoMatch) = (&candidate, &begun, verdict) {
             candidate.end_unmatched(begun)?;

@@ -53,7 +53,7 @@ impl Tool for Shell {
             Note::Start(start) => {
                 let line = start.line();
                 if self.read(&line, variables::asked_by_a_script, findings) {
-                    variables::count_words(&line, findings);
+                    variables::count_words(&line, setting, findings);
                 }
             }
             Note::Path(Access::Read, file) if setting.places.zone(file) != Zone::Kernel => {

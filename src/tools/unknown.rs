@@ -61,10 +61,10 @@ impl Tool for Unknown {
         Needs { kernel: true, ..Needs::default() }
     }
 
-    fn survey(&mut self, note: &Note, _: &Setting, findings: &mut Findings) {
+    fn survey(&mut self, note: &Note, setting: &Setting, findings: &mut Findings) {
         match note {
             Note::Start(start) => {
-                variables::count_words(&start.line(), findings);
+                variables::count_words(&start.line(), setting, findings);
                 self.named = files_named_by(start);
             }
             Note::Kernel => self.is_under_kernel = true,

@@ -1,11 +1,14 @@
 //! Which variables count, by who has asked for them.
 
-use super::rule::{Findings, Rule, Verdict};
+use super::rule::{Findings, Rule, Setting, Verdict};
 use crate::system::is_variable_name;
 use crate::trace::Aspect;
 
 /// Counts as a variable whose value is the names of all the others.
 pub const EVERY_NAME: &str = "the set of variables";
+
+/// It starts a [`veiled`] word, and sorts before every plain one.
+pub const VEIL: char = '#';
 
 /// A name that ends in `*` stands for all that start so.
 type Names = &'static [&'static str];
@@ -77,12 +80,18 @@ pub(super) fn is_in_a_name(c: char) -> bool {
 }
 
 /// Counts each word of a command line or a short script as the name of a variable.
-pub(super) fn count_words(text: &str, findings: &mut Findings) {
+pub(super) fn count_words(text: &str, setting: &Setting, findings: &mut Findings) {
     // A folder's name is no variable's, and there are many of those.
     let words = text.split_whitespace().filter(|word| !word.starts_with('/'));
     for name in words.flat_map(|word| word.split(|c| !is_in_a_name(c))).filter(|it| counts(it)) {
-        findings.count(Aspect::Variable, name);
+        let is_set = setting.environment.get(name).is_some();
+        findings.count(Aspect::Variable, if is_set { name.into() } else { veiled(name) });
     }
+}
+
+/// Stands for a word of a command line or a generated script, which may be a password.
+pub fn veiled(word: &str) -> String {
+    format!("{VEIL}{:.16}", blake3::hash(word.as_bytes()).to_hex())
 }
 
 /// Counts the names after a `$`, as the shells and make have them.

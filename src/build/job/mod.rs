@@ -12,6 +12,7 @@ mod prepare;
 mod record;
 pub mod restore;
 mod save;
+mod secret_paths;
 mod state;
 mod stored;
 mod unmarked;
@@ -193,7 +194,13 @@ impl<'a> Job<'a> {
         (installed.listed_before, installed.guard) = (listed, guard);
         let outcome = run(&mut phases, &install, &actions, runner, &mut ledger, installed, remarks);
         let Phases {
-            mut history, mut keeper, borrowed, written, dismissed, is_from_scratch, ..
+            mut history,
+            mut keeper,
+            borrowed,
+            written,
+            mut dismissed,
+            is_from_scratch,
+            ..
         } = phases;
         overlay.store.iter().for_each(|store| *locked(&store.settled) = Default::default());
         let is_in_order = outcome
@@ -233,10 +240,12 @@ impl<'a> Job<'a> {
                 self.pin_read_folders(&history)?;
                 let (db, name) = (&overlay.db, &self.context.package.name);
                 let earlier = if is_from_scratch { Default::default() } else { db.dismissed(name) };
+                overlay.secrets.strike_from(&mut dismissed, &runner.environment);
                 db.save_dismissed(name, &earlier.with(dismissed))?;
                 if commit.is_some() {
                     db.set_cleaned(name, false)?;
                 }
+                secret_paths::hide(overlay, name, &mut history, &runner.environment, self.emit);
                 let inventory = &keeper.inventory;
                 let fetched = edits::read_by(&history, &self.context.build, inventory);
                 let record = self.record(commit.is_some(), &history, &written, fetched, remarks)?;

@@ -215,6 +215,11 @@ impl Candidate<'_> {
         inputs::dismiss(&mut trace, &self.places, &self.environment);
         let mut dismissed = std::mem::take(&mut trace.dismissed);
         let history = inputs::history(trace, folders, began, &self.scope(&inspector));
+        // A pass would save the path.
+        let secret = overlay.secrets.files(&self.environment, &overlay.workspace.root);
+        if history.inputs().any(|input| secret.iter().any(|(file, _)| *file == input.path)) {
+            return Ok(None);
+        }
         let taken = match self.in_checkout(&inspector, |it| it.take(&history, &self.environment)) {
             Ok(taken) => taken,
             Err(input) => {
@@ -230,6 +235,7 @@ impl Candidate<'_> {
                     .insert(input.path, Dismissal { reason: inputs::OF_THE_BUILD.into(), program });
             }
         }
+        overlay.secrets.strike_from(&mut dismissed, &self.environment);
         record::save_dismissed(self.context, &Dismissed::default().with(dismissed))?;
         // Without an entry, the pass serves only this build folder.
         let entry = self.action().and_then(|action| {

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::search::{self, is_search_folder};
+use super::search::is_search_folder;
+use crate::tools::variables::veiled;
 use crate::trace::Sought;
 
 /// A file whose words may name libraries.
@@ -45,7 +46,7 @@ pub fn add_names(text: &str, author: Author, is_generated: bool, sought: &mut So
             sought.libraries.insert(name.to_owned());
         }
     }
-    sought.libraries.extend(generated.into_iter().map(search::digest));
+    sought.libraries.extend(generated.into_iter().map(veiled));
     let computed = calls(text, "find_library").flat_map(words).flat_map(|it| meanings(it, text, 3));
     let computed = computed.filter(|it| !it.contains('/')).map(|it| with_wildcards(&it));
     for pattern in computed.filter(|it| it.contains('*')) {
@@ -135,7 +136,8 @@ mod tests {
         add_names(script, Author::Project, false, &mut sought);
         let matches = |file, pattern| glob::Pattern::new(pattern).unwrap().matches(file);
         let is_sought = |file| {
-            search::is_library(&sought, file) || sought.patterns.iter().any(|it| matches(file, it))
+            super::super::search::is_library(&sought, file)
+                || sought.patterns.iter().any(|it| matches(file, it))
         };
         for file in [
             "libyaml.so",

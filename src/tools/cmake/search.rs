@@ -5,10 +5,8 @@ use std::ops::Bound::{Included, Unbounded};
 use std::path::{Path, PathBuf};
 
 use crate::tools::rule::Folders;
+use crate::tools::variables::{VEIL, veiled};
 use crate::trace::Sought;
-
-/// Starts a digest that stands for a word. It sorts before every word.
-const DIGEST: char = '#';
 
 /// As in `NAME/lib/x86_64-linux-gnu/cmake`.
 const DEEPEST: usize = 4;
@@ -19,11 +17,6 @@ pub fn is_search_folder(name: &OsStr) -> bool {
         ["cmake", "cps", "lib", "lib32", "lib64", "libx32", "share"].contains(&name)
             || name.contains("-linux-")
     })
-}
-
-/// For a word of a generated script or of a command line, which may be a password.
-pub(super) fn digest(word: &str) -> String {
-    format!("{DIGEST}{:.16}", blake3::hash(word.as_bytes()).to_hex())
 }
 
 /// The packages and libraries, as paths from the prefix.
@@ -89,10 +82,10 @@ pub(super) fn is_library(sought: &Sought, file: &str) -> bool {
     let name = file.strip_suffix(".so").or(file.strip_suffix(".a"));
     name.and_then(|it| it.strip_prefix("lib")).is_some_and(|name| {
         let unversioned = name.trim_end_matches(|c: char| c.is_ascii_digit() || ".-_".contains(c));
-        let has_digests = sought.libraries.first().is_some_and(|it| it.starts_with(DIGEST));
+        let has_digests = sought.libraries.first().is_some_and(|it| it.starts_with(VEIL));
         let has = |name| {
             sought.libraries.contains(name)
-                || (has_digests && sought.libraries.contains(&digest(name)))
+                || (has_digests && sought.libraries.contains(&veiled(name)))
         };
         has(name) || has(unversioned)
     })

@@ -105,7 +105,7 @@ impl Tool for Python {
         };
         self.variables.retain(is_named);
         if self.copies_environment && has(&["environ"]) {
-            variables::count_words(&self.line, findings);
+            variables::count_words(&self.line, setting, findings);
             for file in &self.read {
                 mentions::count(file, setting, findings);
             }

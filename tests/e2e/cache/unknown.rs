@@ -161,3 +161,13 @@ fn a_server_that_outlives_the_build_goes_on_working() {
     ws.write("../home/data/go", "");
     crate::support::wait_for(|| ws.has("../home/data/done"));
 }
+
+#[test]
+fn a_word_of_a_command_line_may_be_a_variable_or_a_password() {
+    let ws = Workspace::new();
+    ws.scripted("a", &[], "mkdir -p $DEVROS_INSTALL_DIR; jq -n env.$WORD >$DEVROS_INSTALL_DIR/out");
+    ws.build_command("").env("WORD", "sesame").run().succeeds();
+    ws.bash("grep -r sesame .devros").fails();
+    ws.build_command("").envs([("WORD", "sesame"), ("sesame", "1")]).run().succeeds();
+    assert_eq!(ws.read(OUT), "\"1\"\n");
+}

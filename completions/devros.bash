@@ -117,6 +117,9 @@ _devros() {
             devros,use)
                 cmd="devros__subcmd__use"
                 ;;
+            devros,verify)
+                cmd="devros__subcmd__verify"
+                ;;
             devros,watch)
                 cmd="devros__subcmd__watch"
                 ;;
@@ -261,6 +264,9 @@ _devros() {
             devros__subcmd__help,use)
                 cmd="devros__subcmd__help__subcmd__use"
                 ;;
+            devros__subcmd__help,verify)
+                cmd="devros__subcmd__help__subcmd__verify"
+                ;;
             devros__subcmd__help,watch)
                 cmd="devros__subcmd__help__subcmd__watch"
                 ;;
@@ -340,7 +346,7 @@ _devros() {
 
     case "${cmd}" in
         devros)
-            opts="-C -h -V --log-base --help --version build run test test-result watch log clean store env exec list graph info config bundle export doctor init sync demo hook allow deny status use cd pin unpin reload completions help"
+            opts="-C -h -V --log-base --help --version build run test test-result watch log clean store verify env exec list graph info config bundle export doctor init sync demo hook allow deny status use cd pin unpin reload completions help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 1 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -387,6 +393,10 @@ _devros() {
             fi
             case "${prev}" in
                 --cargo-args)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --explain)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1242,7 +1252,7 @@ _devros() {
             return 0
             ;;
         devros__subcmd__help)
-            opts="build run test test-result watch log clean store env exec list graph info config bundle export doctor init sync demo hook allow deny status use cd pin unpin reload completions help"
+            opts="build run test test-result watch log clean store verify env exec list graph info config bundle export doctor init sync demo hook allow deny status use cd pin unpin reload completions help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1816,6 +1826,20 @@ _devros() {
             return 0
             ;;
         devros__subcmd__help__subcmd__use)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__help__subcmd__verify)
             opts=""
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
@@ -2750,6 +2774,60 @@ _devros() {
                 return 0
             fi
             case "${prev}" in
+                -C)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        devros__subcmd__verify)
+            opts="-j -v -C -h --jobs --parallel-workers --executor --merge-install --no-merge-install --verbose --event-handlers --build-base --install-base --log-base --profile --release --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --jobs)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -j)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --parallel-workers)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --executor)
+                    COMPREPLY=($(compgen -W "parallel sequential" -- "${cur}"))
+                    return 0
+                    ;;
+                --event-handlers)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --build-base)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --install-base)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --log-base)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --profile)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 -C)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0

@@ -136,13 +136,15 @@ def verdicts(package: str, whose: str, paths: list[str]) -> Iterator[tuple[str, 
 
 def main() -> None:
     commands = traced(sys.argv[1:])
-    sources = {it["path"]: it["name"] for it in json.loads(devros("list", "--format=json"))}
+    listed = json.loads(devros("list", "--format=json"))
+    sources = {Path(it["path"]).resolve(): it["name"] for it in listed}
     used: dict[str, set[str]] = defaultdict(set)
     for command in commands:
-        folder = Path(command.folder or ".")
+        # It works in the package's build folder or sources, or else names a file there.
+        places = map(Path, [command.folder or ".", *sorted(command.paths)])
+        folders = (folder for place in places for folder in [place, *place.parents])
         owners = (
-            it.name if it.parent.name == "build" else sources.get(os.path.relpath(it))
-            for it in [folder, *folder.parents]
+            it.name if it.parent == Path.cwd() / "build" else sources.get(it) for it in folders
         )
         used[next(filter(None, owners))] |= command.paths
 

@@ -16,7 +16,7 @@ use crate::report::{self, Error, Result, count, listed};
 use crate::verify::{Difference, Finding, Namespace, Snapshot, Trial};
 use crate::workspace::{Layer, Source};
 
-/// Build again from nothing, and name each installed file that differs
+/// Build from nothing, and name each installed file that differs
 #[derive(clap::Args)]
 pub struct Args {
     /// Only these, on their dependencies as they are [default: all]

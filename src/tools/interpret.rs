@@ -15,7 +15,8 @@ use super::tool::{Role, RuleName, Tool};
 use super::{machine, system};
 use crate::system::Environment;
 use crate::trace::{
-    Access, Address, Aspect, Log, Note, Places, ProcessId, RuleId, Start, TaskKind, Trace, Zone,
+    Access, Address, Aspect, Input, Log, Note, Places, ProcessId, RuleId, Start, TaskKind, Trace,
+    Zone,
 };
 
 /// The signals by which a process is ended for something other than its own fault.
@@ -132,6 +133,10 @@ impl<'a> Reader<'a> {
                 machine::count_time_zone(&mut findings);
                 self.enter(&member, &findings);
             }
+            Note::NoLibrary(name) => {
+                self.tally.add_input(user, &Input::new(Aspect::Library, name));
+                self.tally.add_input(user, &Input::new(Aspect::Contents, system::LOADERS_LIST));
+            }
             Note::Listen(address) => _ = self.servers.insert(format!("{address:?}"), user.task),
             Note::Connect(address) if !tool.may_use_servers() => self.connect(user, address),
             Note::Failed { pid, signal } => self.fail(&member, pid, signal),
@@ -240,7 +245,7 @@ impl<'a> Reader<'a> {
             Verdict::Measured => {
                 self.count(&user, access, path, raw);
                 if self.tally.path(path).is_file() {
-                    self.count(&user, Access::Read, path, raw);
+                    self.tally.measure(&user, path);
                 }
             }
             Verdict::Count(aspect) if aspect.is_read() => {

@@ -3,16 +3,13 @@
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-use super::rule::{Findings, Rule, Setting, Use, Verdict, is_library};
+use super::driver::{self, RULES};
+use super::rule::{Findings, Setting, Use, Verdict};
 use super::tool::{Program, Role, RuleName, Tool};
-use super::{cmake, variables};
+use super::variables;
 use crate::system::paths;
 use crate::system::read::{self, Limit};
-use crate::trace::{Access, Aspect, Needs, Note, Start, Zone};
-
-const RULES: Rule = Rule("the build tool notices by itself when its rules have changed");
-const BUILT_IN: Rule =
-    Rule("make lists each prerequisite's folder, to try its built-in rules there");
+use crate::trace::{Access, Aspect, Needs, Note, Start};
 
 pub const PROGRAMS: &[Program] = &[Program {
     names: &["gmake", "make"],
@@ -98,7 +95,7 @@ impl Tool for Make {
     }
 
     fn judge(&self, it: &Use, _: &Setting) -> Verdict {
-        judge_as_driver(it, self.role())
+        driver::judge(it, self.role())
     }
 
     fn may_use_the_machine(&self) -> bool {
@@ -124,22 +121,4 @@ fn in_generated_rules(name: &str) -> Verdict {
         variables::is_among(name, &["CMAKE_*", "COLOR", "EQUALS", "MAKE*", "RM", "VERBOSE"])
             || ["_DEFINES", "_FLAGS", "_INCLUDES", "_OBJECTS"].iter().any(|it| name.ends_with(it));
     if is_cmakes { Verdict::Ignore(RULES) } else { variables::asked_by_a_script(name) }
-}
-
-/// For any tool that compares timestamps, which stand for contents.
-pub fn judge_as_driver(it: &Use, role: Role) -> Verdict {
-    let is_generated = role == Role::GeneratedDriver;
-    match it.access {
-        Access::Look if it.zone == Zone::Build && cmake::is_regenerated(it.path) => {
-            Verdict::Ignore(RULES)
-        }
-        // What matters of a library is for the linker's use of it to say.
-        Access::Look if is_library(it.path) => Verdict::Plain,
-        Access::Look => Verdict::Count(Aspect::Contents),
-        Access::Read if is_generated && it.zone == Zone::Build => Verdict::Ignore(RULES),
-        Access::List | Access::Miss if is_generated || it.path.starts_with("/usr") => {
-            Verdict::Ignore(BUILT_IN)
-        }
-        _ => Verdict::Plain,
-    }
 }

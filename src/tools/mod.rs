@@ -18,6 +18,7 @@ pub mod cmake;
 mod compilers;
 mod coreutils;
 mod depfile;
+mod driver;
 pub mod git;
 mod interpret;
 mod known;

@@ -4,7 +4,7 @@ use std::ffi::OsStr;
 
 use super::rule::{Rule, Setting, Use, Verdict};
 use super::tool::{Bookkeeping, Program, Role, RuleName, Tool};
-use super::{make, variables};
+use super::{driver, variables};
 use crate::trace::{Needs, Start};
 
 const TOOL: Rule = Rule("Ninja is only tidying its own files");
@@ -28,7 +28,7 @@ impl Tool for Ninja {
     }
 
     fn judge(&self, it: &Use, _: &Setting) -> Verdict {
-        make::judge_as_driver(it, self.role())
+        driver::judge(it, self.role())
     }
 
     fn judge_variable(&self, name: &str) -> Verdict {

@@ -18,8 +18,8 @@ use crate::system::{locked, read};
 const UNSEEN_CALLS: &[&str] = &[
     "dlmopen", "dlopen", "execveat", "fts64_open", "fts_open", "ftw", "ftw64", "get_nprocs",
     "getdents64", "getdirentries", "getdirentries64", "gethostname", "getpwnam", "getpwnam_r",
-    "getpwuid", "getpwuid_r", "glob", "glob64", "nftw", "nftw64", "open_by_handle_at",
-    "sched_getaffinity", "scandirat", "scandirat64", "uname", "wordexp",
+    "getpwuid", "getpwuid_r", "nftw", "nftw64", "open_by_handle_at",
+    "sched_getaffinity", "uname", "wordexp",
 ];
 
 /// The C library, and those that programs have without asking. They reach no file of a build.

@@ -8,6 +8,9 @@ use super::{caches, cmake, python};
 use crate::system::paths::is_within;
 use crate::trace::{Access, Address, Aspect, Input, Places, Zone};
 
+/// It has all of the system's libraries, so it counts only where one was sought in vain.
+pub const LOADERS_LIST: &str = "/etc/ld.so.cache";
+
 const OWN: Rule = Rule("it is devros's own");
 const PROCESSES: Rule = Rule("it describes a running process");
 pub const SPEED: Rule = Rule("the tool reads it only to work at a fitting speed");
@@ -34,7 +37,7 @@ const IGNORED: [(&[&str], Rule); 7] = [
           "/sys/fs/selinux"],
         Rule("the C library reads it to learn what the file systems can do"),
     ),
-    (&["/etc/ld.so.cache"], Rule("the libraries that it leads to count in its place")),
+    (&[LOADERS_LIST], Rule("the libraries that it leads to count in its place")),
     (
         &["/usr/lib/locale", "/usr/share/locale", "/usr/share/locale-langpack"],
         Rule("the variables that choose a language count in its place"),

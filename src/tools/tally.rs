@@ -184,6 +184,22 @@ impl<'a> Tally<'a> {
     }
 
     pub fn input(&mut self, user: &User, aspect: Aspect, id: PathId, existed: Option<bool>) {
+        self.enter(user, aspect, id, existed, false);
+    }
+
+    /// For a look whose size and time stand for the file's contents.
+    pub fn measure(&mut self, user: &User, id: PathId) {
+        self.enter(user, Aspect::Contents, id, Some(true), true);
+    }
+
+    fn enter(
+        &mut self,
+        user: &User,
+        aspect: Aspect,
+        id: PathId,
+        existed: Option<bool>,
+        is_only_measured: bool,
+    ) {
         let known = &mut self.known[id.0 as usize];
         if matches!(known.zone, Zone::Private | Zone::Kernel) {
             return;
@@ -192,7 +208,7 @@ impl<'a> Tally<'a> {
             known.spelling_of.or(known.target.filter(|_| aspect != Aspect::Link))
         {
             self.input(user, Aspect::Route, route, None);
-            return self.input(user, aspect, target, existed);
+            return self.enter(user, aspect, target, existed, is_only_measured);
         }
         known.is_listed |= aspect == Aspect::Names;
         let is_command = self.trace.tasks[user.task].kind == TaskKind::Command;
@@ -203,11 +219,12 @@ impl<'a> Tally<'a> {
         let inputs = &mut self.trace.inputs;
         let at = *self.inputs.entry((aspect, id)).or_insert_with(|| {
             let (input, program) = (Input::new(aspect, &known.path), Arc::clone(&user.program));
-            inputs.push(Seen { input, program, existed, is_overtaken: false });
+            inputs.push(Seen { existed, is_only_measured, ..Seen::new(input, program) });
             self.paths_of_inputs.push(id);
             inputs.len() as u32 - 1
         });
         inputs[at as usize].existed.take_if(|before| Some(*before) != existed);
+        inputs[at as usize].is_only_measured &= is_only_measured;
         self.trace.tasks[user.task].inputs.push(at);
     }
 
@@ -238,7 +255,7 @@ impl<'a> Tally<'a> {
         let above = known.path.parent().filter(|_| is_new && known.zone == Zone::Source);
         if let Some(&folder) = above.and_then(|it| self.by_spelling.get(it.as_os_str())) {
             let folder = &mut self.known[folder.0 as usize];
-            folder.is_overtaken |= folder.is_listed;
+            folder.is_overtaken |= folder.is_listed && !folder.is_written_first;
         }
     }
 

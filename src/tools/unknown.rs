@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use super::rule::{Findings, Rule, Setting, Use, Verdict, is_library};
 use super::tool::Tool;
-use super::{machine, mentions, ros, sight, variables};
+use super::{machine, mentions, ros, sight, system, variables};
 use crate::system::paths;
 use crate::trace::{Access, Aspect, Input, Needs, Note, Question, Start, Zone};
 
@@ -93,6 +93,10 @@ impl Tool for Unknown {
 
     fn conclude(&mut self, setting: &Setting, findings: &mut Findings) {
         findings.count(Aspect::Contents, &self.program);
+        // As Python's `ctypes.util.find_library` asks it which libraries there are.
+        if self.program.file_stem().is_some_and(|it| it == "ldconfig") {
+            findings.count(Aspect::Contents, system::LOADERS_LIST);
+        }
         self.count_variables(setting, findings);
         if self.asks_uname && !self.is_node {
             findings.count(Aspect::Machine, machine::KERNEL);

@@ -6,7 +6,7 @@
 //! devros does not know then has the `kernel` report its calls too, which sees static programs and
 //! all that passes the C library by.
 //!
-//! The result is a [`Log`]. The rules in [`tools`](crate::tools) read that into a [`Trace`]: the
+//! The result is a [`Log`]. The rules in `tools` read that into a [`Trace`]: the
 //! tasks of the run, with their inputs and outputs. Where neither watcher can see, a task has a gap.
 //! An empty list of inputs therefore always means that there were none.
 

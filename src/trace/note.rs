@@ -178,6 +178,8 @@ pub enum Note<'a> {
     Module(&'a str),
     /// An interpreter has gone through what is installed, for its metadata.
     Plugins,
+    /// The loader has found no library of this name.
+    NoLibrary(&'a str),
     /// This time, in seconds since 1970, was turned into the local one.
     LocalTime(i64),
     Machine(Question),
@@ -206,8 +208,8 @@ pub enum Note<'a> {
 /// The letters of the notes that only devros writes.
 pub(super) const KERNEL: u8 = b'W';
 pub(super) const DISARMED: u8 = b'D';
+/// And of those that it writes as the library does.
 pub(super) const UNMODELLED: u8 = b'G';
-/// And of two that it writes as the library does.
 pub(super) const CONNECT: u8 = b'c';
 pub(super) const LISTEN: u8 = b'L';
 pub(super) const MOVE: u8 = b'M';
@@ -288,6 +290,7 @@ fn parse(kind: u8, text: &[u8]) -> Option<Note<'_>> {
         }
         b'e' => Note::Environment,
         b'i' => Note::Module(name()),
+        b'y' => Note::NoLibrary(name()),
         b'P' => Note::Plugins,
         b't' => Note::LocalTime(i64::from_ne_bytes(*text.first_chunk()?)),
         b'U' => Note::Machine(Question::Uname),

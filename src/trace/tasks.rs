@@ -75,9 +75,18 @@ pub struct Seen {
     pub program: Arc<str>,
     /// Whether it was found. `None` if that varied, or says nothing.
     pub existed: Option<bool>,
+    /// Whether it counts for its contents only because a `stat` tells its size and time.
+    pub is_only_measured: bool,
     /// Whether another task wrote it after it had been read, or any made a file in it after it had
     /// been listed.
     pub is_overtaken: bool,
+}
+
+impl Seen {
+    /// One of which nothing more is known.
+    pub fn new(input: Input, program: Arc<str>) -> Self {
+        Self { input, program, existed: None, is_only_measured: false, is_overtaken: false }
+    }
 }
 
 #[derive(Debug, Default)]

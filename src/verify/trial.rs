@@ -81,6 +81,7 @@ impl Trial {
 
     fn move_aside(&self, folder: &Path, number: usize) -> io::Result<()> {
         let aside = self.folder.join(format!("real/{number}"));
+        fs_err::create_dir_all(self.folder.join("real"))?;
         write::link(&aside.with_extension("path"), folder)?;
         fs_err::rename(folder, aside)?;
         fs_err::rename(self.copy(number), folder)

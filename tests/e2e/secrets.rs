@@ -32,7 +32,7 @@ const USES: [&str; 11] = [
     "message(WARNING @)",
 ];
 
-const VERBS: [&str; 24] = [
+const VERBS: [&str; 25] = [
     "allow",
     "sync --dry-run",
     "build --dry-run",
@@ -43,6 +43,7 @@ const VERBS: [&str; 24] = [
     "test",
     "test-result",
     "store push --key ../key",
+    "verify py",
     "store verify",
     "store status",
     "bundle ../bundle",
@@ -190,7 +191,7 @@ fn no_verb_leaves_a_secret_where_others_can_read_it() {
             .into_iter()
             .flat_map(|it| unpacked(it.unwrap().path()));
         prop_assert!(memmem::find(&Vec::from_iter(remote), b"src/a/CMakeLists.txt").is_some());
-        scene.devros("clean").succeeds();
+        ws.remove_outputs();
         scene.devros("store gc --all").succeeds();
         scene.devros("build --save").succeeds().restores(&["a", "py"]);
         scene.devros("test --changed").succeeds().builds(&[]);

@@ -60,7 +60,7 @@ fn a_stale_file_is_named_and_its_entry_is_dropped() {
 #[test]
 fn a_package_that_differs_from_run_to_run_is_told_from_a_stale_one() {
     let ws = Workspace::new().with_store();
-    ws.scripted("a", &[], &format!("{INTO}; date +%s >when")).build("");
+    ws.scripted("a", &[], &format!("{INTO}; date +%N >when")).build("");
     let verified = ws.devros("verify").fails().says("a differs from run to run");
     verified.prints("install/a/when differs from one clean build to the next");
     ws.remove_outputs().build("").restores(&["a"]);

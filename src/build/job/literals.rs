@@ -5,6 +5,7 @@
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
+use memchr::memmem;
 use walkdir::WalkDir;
 
 use super::Job;
@@ -15,6 +16,8 @@ use crate::system::paths::is_within;
 use crate::system::read::{self, Limit};
 
 const LIMIT: Limit = Limit(256);
+const OWN_PATH: [&str; 3] = ["__FILE__", "__builtin_FILE", "source_location"];
+const MAPPING: &str = "-ffile-prefix-map";
 
 impl Job<'_> {
     /// Why its programs may name the root. `built` is the build phase.
@@ -29,10 +32,19 @@ impl Job<'_> {
             return Some("cargo gives that folder to the Rust compiler".into());
         }
         let (workspace, context) = (&self.overlay.workspace, &self.context);
+        let is_mapped = maps_paths(&context.build);
         let in_code = |file: &Path| {
             let is_made = workspace.output_folders().iter().any(|it| is_within(file, it));
-            (is_made && root.is_in(&read::or_empty(file, LIMIT)))
-                .then(|| format!("{} names that folder", workspace.shown(file)))
+            let is_own = !is_mapped && is_within(file, &context.package.path);
+            let text = if is_made || is_own { read::or_empty(file, LIMIT) } else { Vec::new() };
+            let has = |word: &&&str| is_own && memmem::find(&text, word.as_bytes()).is_some();
+            let shown = workspace.shown(file);
+            match OWN_PATH.iter().find(has) {
+                Some(word) => {
+                    Some(format!("{shown} uses {word}, and is compiled without {MAPPING}"))
+                }
+                None => root.is_in(&text).then(|| format!("{shown} names that folder")),
+            }
         };
         let is_only_a_test =
             |target: &PathBuf| target.is_file() && !target.file_name().is_some_and(&is_installed);
@@ -45,12 +57,30 @@ impl Job<'_> {
     }
 }
 
-/// The CMake targets with a `-D` that names the root, each as the path that its program would have.
-fn targets_that_define(root: &Root, build: &Path) -> impl Iterator<Item = PathBuf> {
+/// The files with the flags of CMake's targets.
+fn rules_in(build: &Path) -> impl Iterator<Item = PathBuf> {
     let is_rules =
         |it: &PathBuf| it.ends_with("flags.make") || it.extension() == Some("ninja".as_ref());
-    let files = WalkDir::new(build).into_iter().flatten().map(|it| it.into_path()).filter(is_rules);
-    files.flat_map(move |file| {
+    WalkDir::new(build).into_iter().flatten().map(|it| it.into_path()).filter(is_rules)
+}
+
+/// Whether every compile has the flag that `portable` adds. A package may replace its flags.
+fn maps_paths(build: &Path) -> bool {
+    let has_flag = |file: PathBuf| {
+        let text = read::lossy(&file, LIMIT);
+        let is_compile = |rule: &&str| {
+            let is_for_make = file.ends_with("flags.make") && rule.contains("_FLAGS =");
+            is_for_make || rule.lines().next().is_some_and(|it| it.contains("_COMPILER__"))
+        };
+        text.split("\nbuild ").filter(is_compile).all(|rule| rule.contains(MAPPING))
+    };
+    let mut files = rules_in(build).peekable();
+    files.peek().is_some() && files.all(has_flag)
+}
+
+/// The CMake targets with a `-D` that names the root, each as the path that its program would have.
+fn targets_that_define(root: &Root, build: &Path) -> impl Iterator<Item = PathBuf> {
+    rules_in(build).flat_map(move |file| {
         let (mut place, mut found) = (file.clone(), Vec::new());
         for line in read::lossy(&file, LIMIT).lines() {
             if let Some((object, _)) = line.strip_prefix("build ").and_then(|it| it.split_once(':'))

@@ -37,8 +37,11 @@ impl Unseen<'_> {
         };
         let is_recent =
             |path: &Path| Moment::of_change(path) >= Some(*began) && !keeper.is_users(path);
-        let read =
-            trace.inputs.iter().filter(|it| it.input.aspect.is_read()).map(|it| &it.input.path);
+        let read = trace
+            .inputs
+            .iter()
+            .filter(|it| it.input.aspect.is_read() && !it.is_only_measured)
+            .map(|it| &it.input.path);
         // CMake looks over what is in its folder as it configures, and relies on none of it.
         let counts = |path: &&PathBuf| self.phase != Phase::Configure || keeper.can_hide(path);
         let is_edit = |path: &Path| keeper.is_users(path) && keeper.is_in_download(path);
@@ -57,8 +60,10 @@ impl Unseen<'_> {
         let mut strays: Vec<_> = all.filter(|it| is_stray(it) && is_recent(it)).collect();
         trace.tasks[0].gap = trace.tasks[0].gap.take().or(surprise);
         self.assume_the_worst(trace, strays.clone());
-        // That the build went on to use a file shows whose it is.
-        let recent = HashSet::<_>::from_iter(recent);
+        // That the build went on to use a new file shows whose it is. An old one has only had its
+        // mode changed, or been moved here.
+        let is_new = |file: &PathBuf| Moment::of_birth(file).is_none_or(|it| it >= *began);
+        let recent = HashSet::<_>::from_iter(recent.into_iter().filter(is_new));
         strays.retain(|file| !recent.contains(file));
         Account { foreign, assumed: Some(strays) }
     }
@@ -68,8 +73,7 @@ impl Unseen<'_> {
         let first = trace.inputs.len() as u32;
         let program: std::sync::Arc<str> =
             "a program that cannot be watched, for all that is known".into();
-        let seen =
-            |input| Seen { input, program: program.clone(), existed: None, is_overtaken: false };
+        let seen = |input| Seen::new(input, program.clone());
         let Phases { overlay, graph, id, .. } = self.phases;
         let inputs = overlay
             .coarse_inputs(graph, *id)

@@ -71,12 +71,8 @@ pub fn history(trace: Trace, folders: Vec<PathBuf>, began: Moment, scope: &Scope
     let Trace { tasks, inputs, sought, written, amended, .. } = trace;
     let used = HashSet::<_>::from_iter(tasks.iter().flat_map(|task| &task.inputs).copied());
     let seen = (0..).zip(inputs).filter(|(at, _)| used.contains(at));
-    let assumed = folders.into_iter().map(|folder| Seen {
-        input: Input::new(Aspect::Names, folder),
-        program: "the tests".into(),
-        existed: None,
-        is_overtaken: false,
-    });
+    let assumed =
+        folders.into_iter().map(|it| Seen::new(Input::new(Aspect::Names, it), "the tests".into()));
     // The next run will find what this one has left in a file that it read, such as a database.
     let seen = seen.map(|(_, it)| Seen { is_overtaken: amended.contains(&it.input.path), ..it });
     let inputs = Vec::from_iter(seen.chain(assumed));

@@ -15,7 +15,7 @@ use search::is_search_folder;
 
 use super::rule::{Findings, Rule, Setting, Use, Verdict, is_library};
 use super::tool::{Bookkeeping, Program, Role, RuleName, Tool};
-use super::{machine, make, variables};
+use super::{driver, machine, variables};
 use crate::system::paths;
 use crate::system::read::{self, Limit};
 use crate::trace::{Access, Aspect, Input, Needs, Note, Start, Zone};
@@ -66,17 +66,6 @@ fn tool_for(start: &Start) -> Box<dyn Tool> {
     }
 }
 
-/// Whether CMake makes the file anew each time that it configures. Its timestamp tells the build
-/// tool so.
-pub(super) fn is_regenerated(file: &Path) -> bool {
-    #[rustfmt::skip]
-    const NAMES: [&str; 6] = [
-        "CTestTestfile.cmake", "Makefile", "build.ninja", "cmake.check_cache", "cmake.verify_globs",
-        "cmake_install.cmake",
-    ];
-    NAMES.iter().any(|it| file.ends_with(it))
-}
-
 /// For any program: the folder in which the makefiles count their progress.
 pub(super) fn judge_progress(it: &Use) -> Option<Verdict> {
     let is_progress = it.path.ancestors().take(2).any(|it| it.ends_with("CMakeFiles/Progress"));
@@ -92,7 +81,7 @@ impl Tool for Build {
     }
 
     fn judge(&self, it: &Use, _: &Setting) -> Verdict {
-        make::judge_as_driver(it, self.role())
+        driver::judge(it, self.role())
     }
 
     fn judge_variable(&self, name: &str) -> Verdict {

@@ -106,7 +106,8 @@ impl Tool for Python {
         self.variables.retain(is_named);
         if self.copies_environment && has(&["environ"]) {
             variables::count_words(&self.line, setting, findings);
-            for file in &self.read {
+            // The interpreter has many words, and uses none of them to go through the environment.
+            for file in self.read.iter().filter(|it| read::head(it, 4) != b"\x7fELF") {
                 mentions::count(file, setting, findings);
             }
         }

@@ -72,6 +72,7 @@ impl Caller<'_> {
             Call::Socket(letter) => {
                 let address = self.bytes(argument(1), (argument(2) as usize).min(128))?;
                 match Address::of(&address) {
+                    Address::Unix(name) if name.as_bytes().starts_with(b"\0devros-") => None,
                     Address::Unix(path) if letter == note::CONNECT && is_vacant(path) => None,
                     _ => Some(vec![(letter, address)]),
                 }

@@ -127,6 +127,11 @@ THEN(if (result) note_path(LIST, folder, "."), DIR *, fdopendir, (int folder), (
           (path, found, filter, order))
 AND_64(SCAN, scandir)
 
+#define SCAN_AT(name)                                                                                    \
+    NOTED(LIST, at, -1, int, name, (int at, const char *path, void *found, void *filter, void *order), \
+          (at, path, found, filter, order))
+AND_64(SCAN_AT, scandirat)
+
 // Looking
 
 static void note_look(bool is_done, int folder, const char *path, int flags) {

@@ -55,6 +55,8 @@ enum kind {
     FAILED = 'F',
     SIGNAL = 'K',
     SHORTAGE = '!',
+    NO_LIBRARY = 'y',
+    UNMODELLED = 'G',
 };
 
 // What devros wants of the library in one program. `../needs.rs` describes each.

@@ -262,6 +262,7 @@ fn the_store_has_a_crate_whose_lock_file_was_there_and_a_program_only_for_its_ow
     let ws = Workspace::new().with_store();
     add_base(&ws);
     add_app(&ws, "base");
+    ws.write("../home/.config/devros/config.toml", "store.portable = true");
     let flags = "--explain --cargo-args --release";
     build(&ws, flags).says("its build writes src/app/Cargo.lock");
     build(ws.remove_outputs(), flags).builds(&["app", "base"]);

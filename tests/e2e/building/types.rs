@@ -62,7 +62,7 @@ fn ccache_serves_a_second_build() {
     let ws = Workspace::new();
     ws.c_tool("", "1", "").write("devros.toml", "build.launcher = 'ccache'").build("");
     ws.build("--force");
-    ws.command("ccache").arg("--print-stats").run().succeeds().prints("direct_cache_hit\t1");
+    ws.command("ccache").arg("--print-stats").run().succeeds().prints("preprocessed_cache_hit\t1");
 }
 
 #[test]

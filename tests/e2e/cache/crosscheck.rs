@@ -37,14 +37,14 @@ fn every_idiom_under_ninja_and_the_newest_cmake_uses_no_path_unseen() {
     crosscheck(&ws, &path, "build --cmake-args -GNinja -Wno-deprecated").succeeds();
 }
 
-/// A program that passes for a known tool, and then calls the kernel by itself.
+/// A program that passes for a known tool, and makes a call that none of them does.
 #[test]
 fn a_path_that_the_watchers_miss_fails_the_check() {
     let ws = Workspace::new();
-    let code = "#include <glob.h>\nconst char about[] = \"www.gnu.org/software/coreutils\";\n\
-                int main(void) { glob_t all; return glob(\"/usr/share/c*\", 0, 0, &all); }";
+    let code = "#include <sys/statfs.h>\nconst char about[] = \"www.gnu.org/software/coreutils\";\n\
+                int main(void) { struct statfs it; return statfs(\"/usr/share/doc\", &it); }";
     ws.write("../home/cat.c", code).bash("cd; cc cat.c -o cat").succeeds();
     crosscheck(ws.scripted("a", &[], "~/cat"), &tools::path(), "build")
         .fails()
-        .says("a: /usr/share\n");
+        .says("a: /usr/share/doc\n");
 }

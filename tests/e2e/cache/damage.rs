@@ -41,8 +41,8 @@ fn damaged_state_costs_a_build_and_nothing_else() {
         std::fs::write(&path, &whole[..whole.len() / 2]).unwrap();
     };
     for (file, reason) in [
-        ("record", "no sound record"),
-        ("ledger", "no sound record"),
+        ("record", "its last build did not finish"),
+        ("ledger", "its last build did not finish"),
         ("hash.json", "hash.json changed"),
     ] {
         halve(file);
@@ -51,7 +51,7 @@ fn damaged_state_costs_a_build_and_nothing_else() {
     }
     // It is read only once a timestamp has moved.
     halve("history");
-    ws.backdate("src/a/data/old").build("").says("no sound record");
+    ws.backdate("src/a/data/old").build("").says("its last build did not finish");
     ws.write(".devros/cache/a/record", "junk")
         .write(".devros/cache/a/ledger", "")
         .write(".devros/last-flags.toml", "[");

@@ -41,6 +41,25 @@ fn a_variable_counts_whatever_it_is_called_and_though_it_was_unset() {
 }
 
 #[test]
+fn what_native_code_in_python_seeks_through_the_c_library_counts() {
+    let ws = printing("python3 it.py");
+    let script = "import ctypes
+print(ctypes.CDLL(None).glob(b'parts/*', 0, None, ctypes.create_string_buffer(999)))
+try: ctypes.CDLL('libaccel.so'); print('found')
+except OSError: pass";
+    let build =
+        || build_with(&ws, "LD_LIBRARY_PATH", ws.home.to_str().unwrap()).never_says("partly");
+    ws.write("src/a/it.py", script);
+    build();
+    ws.write("src/a/parts/one", "");
+    build();
+    assert_eq!(ws.read(OUT), "0\n");
+    ws.bash("echo 'int a;' | cc -shared -xc - -o ~/libaccel.so").succeeds();
+    build();
+    assert_eq!(ws.read(OUT), "0\nfound\n");
+}
+
+#[test]
 fn a_size_that_a_script_asks_for_counts() {
     let ws = printing("sh -c \"[ -s extra ] && echo with || echo without\"");
     ws.write("src/a/extra", "").build("");
@@ -172,7 +191,7 @@ fn explain_says_why_a_path_or_a_variable_did_or_did_not_count() {
         ws.build(names).stdout,
         "a: src/a/data counts for its contents and mode (read by cat)\n\
          a: MODEL counts for its value (read by sh)\n\
-         a: /dev/null does not count: it holds nothing of its own (used by cmake)\n\
+         a: /dev/null does not count: it holds nothing of its own (used by cat)\n\
          a: src/a/README does not count: no program used it\n"
     );
 }

@@ -64,8 +64,8 @@ fn programs_see_the_users_preload_and_nothing_of_the_watching() {
 fn what_a_killed_program_or_an_early_library_has_looked_for_counts() {
     let early = "#include <stdlib.h>\n#include <unistd.h>\nint found;\n\
                  __attribute__((constructor)) void start(void) { setenv(\"A\", \"1\", 1); found = !access(\"../../flag\", F_OK); }";
-    let main = "#include <signal.h>\n#include <stdio.h>\nextern int found;\n\
-                int main(void) { dprintf(1, \"%d\", found); raise(SIGKILL); }";
+    let main = "#include <signal.h>\n#include <unistd.h>\n#include <stdio.h>\nextern int found;\n\
+                int main(void) { dprintf(1, \"%d\", found); kill(getpid(), SIGUSR1); }";
     let ws = Workspace::new();
     ws.write("../home/early.c", early).write("../home/main.c", main);
     ws.bash("cd && cc -shared -fPIC early.c -o early.so && cc main.c ~/early.so -o looker")

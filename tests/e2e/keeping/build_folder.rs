@@ -126,9 +126,19 @@ fn one_in_a_folder_that_each_build_removes_is_put_back() {
 
 #[test]
 fn a_program_that_cannot_be_watched_makes_none_of_them_its_output() {
+    makes_none_of_them_its_output("~/unwatched");
+}
+
+#[test]
+fn nor_does_one_that_only_the_kernel_watches() {
+    makes_none_of_them_its_output("~/static");
+}
+
+fn makes_none_of_them_its_output(program: &str) {
     let ws = workspace();
     let script = "B=$DEVROS_BUILD_DIR; sh ~/pause.sh; mkdir -p $DEVROS_INSTALL_DIR\n\
                   ~/unwatched /bin/sh -c \"[ -e $B/done ] || cp data $DEVROS_INSTALL_DIR; : >$B/done; chmod -R u+w $B\"";
+    let script = &script.replace("~/unwatched", program);
     ws.with_unwatched_program().scripted("a", &[], script).write("src/a/data", "0").build("");
     ws.write("build/a/before", "mine").write("src/a/data", "1");
     ws.during(ws.build_command(""), |_| _ = ws.write("build/a/during", "mine")).succeeds();

@@ -24,13 +24,15 @@ fn workspace() -> Workspace {
 }
 
 impl Workspace {
-    /// `~/unwatched`, a static program that runs its arguments out of the watcher's sight.
+    /// `~/unwatched`, a setuid program that runs its arguments out of both watchers' sight, and
+    /// `~/static`, which does so in the kernel's.
     fn with_unwatched_program(&self) -> &Self {
         let code = "#include <unistd.h>\nint main(int count, char **words) {\n\
                     char *bare[] = {\"PATH=/usr/bin:/bin\", 0};\n\
                     return count > 1 && execve(words[1], words + 1, bare);\n}";
         self.write("../home/unwatched.c", code);
-        self.bash("cc -static ~/unwatched.c -o ~/unwatched").succeeds();
+        self.bash("cc -static ~/unwatched.c -o ~/static && install -m 4755 ~/static ~/unwatched")
+            .succeeds();
         self
     }
 

@@ -33,6 +33,7 @@ const SEEDS: &[&str] = &[
     "mkdir -p $1/var; touch $1/var/db",
     "mkdir -p $1/var; [ -e $1/var/db ] || echo seed >$1/var/db",
     "mkdir -p $1/var; ~/unwatched /bin/sh -c \"touch $1/var/db; chmod -R u+w $1 $PWD\"",
+    "mkdir -p $1/var; ~/static /bin/sh -c \"touch $1/var/db; chmod -R u+w $1 $PWD\"",
 ];
 
 #[derive(Debug, Clone)]

@@ -26,7 +26,9 @@ fn a_program_that_was_given_the_root_in_a_string_serves_no_other() {
         ws.build(&flags);
         let built = ws.checkout(&format!("{FAR}{at}")).build(&flags);
         let built = built.builds(&["configured", "defined", "located"]).restores(&["plain"]);
-        built.says("a definition for the target defined").says("__FILE__ without [store] portable");
+        built
+            .says("a definition for the target defined")
+            .says("uses __FILE__, and is compiled without");
     }
 }
 

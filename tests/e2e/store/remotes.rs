@@ -84,8 +84,10 @@ fn a_shared_folder_serves_a_teammate_and_a_build_never_uploads() {
     ws.remove_outputs().build("").restores(&BOTH).never_says("remote");
     ws.push(&[]).succeeds().says("0 pushed");
     ws.devros("store gc --all").succeeds();
-    ws.remove("build").build("--dry-run").says("Would restore a (from the remote store)");
+    ws.remove_outputs().build("--dry-run").says("Would restore a (from the remote store)");
     assert!(ws.stored("a", "stub").is_empty());
+    ws.build("");
+    ws.devros("store gc --all").succeeds();
     ws.copying("a", "edited").build("").builds(&["a"]);
     ws.push(&[]).succeeds().says("1 pushed").says("no entry of these as they are built: b");
     ws.copying("a", "one").build_as_teammate(&[]).restores(&BOTH);
@@ -243,8 +245,13 @@ fn a_server_with_the_rules_of_bazel_remote_serves_and_may_evict() {
         stand_in::bazel_remote(Arc::clone(&blobs))
     ));
     ws.shares(&[]);
-    for evicted in [&b"devros index"[..], b"devros manifest", b"\x28\xb5"] {
-        blobs.lock().unwrap().retain(|_, blob| !blob.starts_with(evicted));
+    for evicted in [Some(&b"devros index"[..]), Some(b"devros manifest"), None] {
+        // An archive is encrypted, and so starts with nothing in particular.
+        let is_archive = |blob: &[u8]| !blob.starts_with(b"devros") && !blob.starts_with(b"{\"");
+        blobs
+            .lock()
+            .unwrap()
+            .retain(|_, blob| !evicted.map_or(is_archive(blob), |it| blob.starts_with(it)));
         ws.build_as_teammate(&[]).builds(&BOTH).never_says("warning");
         ws.shares(&[]);
     }

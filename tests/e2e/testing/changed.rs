@@ -37,7 +37,11 @@ impl Outcome {
 fn three() -> Workspace {
     let ws = Workspace::new();
     ws.checked("base", "", "true").checked("tool", "", "true");
-    ws.checked("app", "<exec_depend>base</exec_depend>", "true");
+    ws.checked(
+        "app",
+        "<exec_depend>base</exec_depend>",
+        "cat ../../install/base/share/base/data/value",
+    );
     ws
 }
 
@@ -51,6 +55,7 @@ fn only_what_an_edit_reaches_is_tested_and_all_results_stay() {
         .says("1 unchanged")
         .says("Testing app (install/base/share/base/data/value changed");
     ws.write("src/base/check.sh", ": edited").retests("", &["base"]);
+    ws.write("src/base/data/unread", "").retests("", &["base"]);
     ws.write("src/tool/new_fixture", "").retests("", &["tool"]);
     assert!(ws.colcon("test-result").succeeds().stdout.contains("3 tests, 0 errors, 0 failures"));
 
@@ -134,7 +139,10 @@ fn a_fresh_checkout_neither_builds_nor_tests_what_a_change_does_not_reach() {
     ws.cmake("untested", &[], "NONE", "").ament_python("snake", &[]);
     ws.write("src/snake/test/test_it.py", "def test_it(tmp_path):\n    (tmp_path / 'a').touch()\n");
     let key = ws.devros("store keygen ../key").succeeds().stdout;
-    let settings = format!("[store.remote]\nurl = '../share'\npublic_keys = ['{}']", key.trim());
+    let settings = format!(
+        "store.portable = true\n[store.remote]\nurl = '../share'\npublic_keys = ['{}']",
+        key.trim()
+    );
     ws.write("devros.toml", &settings).write("../share/.keep", "");
     ws.devros("test").succeeds();
     ws.devros("store push --key ../key").succeeds().says("Pushed the pass of app");

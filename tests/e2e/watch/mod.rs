@@ -341,6 +341,7 @@ fn only_the_tests_that_a_change_reaches_run() {
     let ws = workspace();
     package(package(&ws, "above", &["a"], COPY), "apart", &[], COPY);
     with_tests(&ws, &["a", "above", "apart"]);
+    ws.write("src/above/test.sh", "cat ../../install/a/data");
     let (mut terminal, first) = start(&ws, "devros watch --test");
     let tested = |said: &str| {
         ["a", "above", "apart"].map(|name| {
@@ -372,7 +373,7 @@ fn a_change_outside_a_package_reaches_the_tests_that_use_it() {
         save(&ws, file, text);
         assert!(!round(&mut terminal, &[verdict]).contains("apart"));
     }
-    save(&ws, "devros.toml", &(ws.read("devros.toml") + "[env]\nNEW = 'value'\n"));
+    save(&ws, "devros.toml", &(ws.read("devros.toml") + "[env]\nROS_NEW = 'value'\n"));
     round(&mut terminal, &["Passed a ", "Passed apart "]);
     end(terminal);
 }

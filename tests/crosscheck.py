@@ -23,12 +23,16 @@ PATH = re.compile(r'(?:(?:AT_FDCWD|\d+)<((?:[^>\\]|\\.)*)>, )?"((?:[^"\\]|\\.)*)
 FORKS = ("clone", "clone3", "fork", "vfork")
 TWO_PATHS = ("link", "linkat", "rename", "renameat", "renameat2")
 AT_ONCE = 2000
+IGNORED = "does not count: "
+UNUSED = f"{IGNORED}no program used it"
 
 
 @dataclass
 class Command:
     """A child of devros, with all its descendants."""
 
+    # The thread of devros's that has started it.
+    starter: str
     paths: set[str] = field(default_factory=set)
     folder: str | None = None
     is_watched: bool = False
@@ -81,7 +85,7 @@ class Reader:
         if process is None:
             self.early[pid].append((call, rest))
         elif call in FORKS:
-            self.fork(process, result, is_thread="CLONE_THREAD" in rest)
+            self.fork(pid, result, is_thread="CLONE_THREAD" in rest)
         elif call in ("exit", "exit_group"):
             del self.processes[pid]
         elif call == "fchdir" and result == "0":
@@ -95,13 +99,14 @@ class Reader:
                 process.folder = os.path.realpath(paths[0])
                 process.command.folder = process.command.folder or process.folder
 
-    def fork(self, parent: Process, child: str, is_thread: bool) -> None:
+    def fork(self, pid: str, child: str, is_thread: bool) -> None:
+        parent = self.processes[pid]
         if is_thread:
             self.processes[child] = parent
         elif parent.command:
             self.processes[child] = Process(parent.folder, parent.command)
         else:
-            self.commands.append(Command())
+            self.commands.append(Command(pid))
             self.processes[child] = Process(parent.folder, self.commands[-1])
         for call, rest in self.early.pop(child, []):
             self.take(child, call, rest)
@@ -119,6 +124,16 @@ def traced(arguments: list[str]) -> list[Command]:
     if process.returncode:
         sys.exit("the command has failed")
     return [command for command in reader.commands if command.is_watched]
+
+
+def as_devros_names(paths: set[str]) -> set[str]:
+    """With `..` resolved, and without the missing folders in which the loader sought a library."""
+    tried = {os.path.dirname(path) for path in paths if ".so" in os.path.basename(path)}
+    names = set()
+    for path in paths - {folder for folder in tried if not os.path.exists(folder)}:
+        above, climb, rest = path.rpartition("/..")
+        names.add(os.path.normpath(os.path.realpath(above + climb) + rest if climb else path))
+    return names
 
 
 def devros(*arguments: str) -> str:
@@ -139,30 +154,35 @@ def main() -> None:
     listed = json.loads(devros("list", "--format=json"))
     sources = {Path(it["path"]).resolve(): it["name"] for it in listed}
     used: dict[str, set[str]] = defaultdict(set)
-    for command in commands:
-        # It works in the package's build folder or sources, or else names a file there.
-        places = map(Path, [command.folder or ".", *sorted(command.paths)])
-        folders = (folder for place in places for folder in [place, *place.parents])
-        owners = (
-            it.name if it.parent == Path.cwd() / "build" else sources.get(it) for it in folders
+    owner_by_thread: dict[str, str] = {}
+    for command in reversed(commands):
+        folder = Path(command.folder or ".")
+        names = (
+            it.name if it.parent == Path.cwd() / "build" else sources.get(it)
+            for it in [folder, *folder.parents]
         )
-        used[next(filter(None, owners))] |= command.paths
+        # Compilers are detected in a folder of no package, for the one that is configured next.
+        owner = next(filter(None, names), None) or owner_by_thread[command.starter]
+        owner_by_thread[command.starter] = owner
+        used[owner] |= command.paths
 
     rules: Counter[str] = Counter()
     unseen = []
     for package, paths in used.items():
         whose = f"{package} (tests)" if sys.argv[1] == "test" else package
-        # devros knows a path with `..` by where that leads.
-        paths = {os.path.realpath(it) if "/.." in it else os.path.normpath(it) for it in paths}
-        found = dict(verdicts(package, whose, sorted(paths)))
+        found = dict(verdicts(package, whose, sorted(as_devros_names(paths))))
         if not found:
             unseen.append(f"{whose}: nothing is recorded")
+        by_file = {os.path.realpath(path): it for path, it in found.items() if it != UNUSED}
         for path, verdict in found.items():
-            rule = verdict.removeprefix("does not count: ").partition(" (used by ")[0]
-            if rule == "no program used it":
+            # `realpath` asks after each link on the way to a file.
+            verdict = by_file.get(os.path.realpath(path), verdict) if verdict == UNUSED else verdict
+            if verdict == UNUSED:
                 unseen.append(f"{whose}: {path}")
+            elif verdict.startswith(IGNORED):
+                rules[verdict.removeprefix(IGNORED).partition(" (used by ")[0]] += 1
             else:
-                rules[rule if verdict.startswith("does not count: ") else "it counts"] += 1
+                rules["it counts"] += 1
     for rule, count in rules.most_common():
         print(f"{count:9} {rule}")
     if unseen or not used:

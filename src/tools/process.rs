@@ -53,6 +53,10 @@ impl Survey {
         }
         if start.parent == DEVROS {
             self.commands.insert(start.pid);
+            // devros has found it through PATH.
+            if !start.word(0).contains('/') {
+                findings.count(Aspect::Program, start.word(0));
+            }
         }
         // As in `-march=native`, with which a compiler asks the processor itself.
         if start.arguments.iter().any(|it| it.as_encoded_bytes().ends_with(b"=native")) {

@@ -12,6 +12,7 @@ use crate::trace::{Access, Address, Aspect, Input, Places, Zone};
 pub const LOADERS_LIST: &str = "/etc/ld.so.cache";
 
 const OWN: Rule = Rule("it is devros's own");
+const LANGUAGE: Rule = Rule("the variables that choose a language count in its place");
 const PROCESSES: Rule = Rule("it describes a running process");
 pub const SPEED: Rule = Rule("the tool reads it only to work at a fitting speed");
 
@@ -40,7 +41,7 @@ const IGNORED: [(&[&str], Rule); 7] = [
     (&[LOADERS_LIST], Rule("the libraries that it leads to count in its place")),
     (
         &["/usr/lib/locale", "/usr/share/locale", "/usr/share/locale-langpack"],
-        Rule("the variables that choose a language count in its place"),
+        LANGUAGE,
     ),
     (
         &["/etc/localtime", "/usr/share/zoneinfo"],
@@ -48,9 +49,10 @@ const IGNORED: [(&[&str], Rule); 7] = [
     ),
 ];
 
-/// What the C library opens by itself, past the preloaded library. In a known tool it goes unseen.
+/// What the C library and the preloaded one use by themselves. In a known tool no note tells of it.
 #[rustfmt::skip]
-const OF_THE_C_LIBRARY: [(&[&str], Rule); 2] = [
+const OF_THE_C_LIBRARY: [(&[&str], Rule); 3] = [
+    (&["/bin/false"], Rule("devros starts a static program through it")),
     (&["/etc/ld.so.preload"], Rule("the libraries that it leads to count in its place")),
     (
         &["/etc/group", "/etc/nsswitch.conf", "/etc/passwd"],
@@ -65,7 +67,13 @@ pub fn why_never(path: &Path, places: &Places) -> Option<&'static str> {
     let Rule(reason) = match (listed, places.zone(path)) {
         (Some(&(_, rule)), _) => rule,
         (_, Zone::Private) => OWN,
-        (_, Zone::Kernel) if path.starts_with("/proc/self") => PROCESSES,
+        (_, Zone::Kernel)
+            if path.starts_with("/proc")
+                && path.iter().nth(2).and_then(|it| it.to_str()).is_some_and(is_process) =>
+        {
+            PROCESSES
+        }
+        _ if path.starts_with("/usr") && path.iter().any(|part| part == "gconv") => LANGUAGE,
         _ => return None,
     };
     Some(reason)
@@ -94,11 +102,14 @@ pub fn judge(it: &Use, setting: &Setting, may_use_the_machine: bool) -> Option<V
     }
 }
 
+/// For the name of a folder in `/proc`.
+fn is_process(name: &str) -> bool {
+    name.ends_with("self") || name.bytes().all(|it| it.is_ascii_digit())
+}
+
 fn judge_kernels(it: &Use) -> Verdict {
     let parts =
         Vec::from_iter(it.path.iter().skip(1).map(|part| part.to_str().unwrap_or_default()));
-    let is_process =
-        |name: &str| name.ends_with("self") || name.bytes().all(|it| it.is_ascii_digit());
     let is_opened = it.access.is_write() || matches!(it.access, Access::Read | Access::Update);
     match parts[..] {
         ["proc", name, "cwd" | "root", _, ..] | ["proc", name, "fd", _, _, ..]

@@ -77,6 +77,7 @@ impl Verdicts {
             let &(aspect, reach) = self.folders.get(folder)?;
             (levels <= reach).then_some((folder, aspect))
         });
+        let is_sought = name.file_name().is_some_and(|it| self.listed.contains_key(Path::new(it)));
         if let Some(reason) = tools::why_never(name, &self.places) {
             format!("does not count: {reason}")
         } else if let Some((folder, aspect)) = above {
@@ -84,6 +85,11 @@ impl Verdicts {
                 "does not count by itself, but {} counts for {}",
                 folder.display(),
                 what_of(aspect)
+            )
+        } else if is_sought {
+            format!(
+                "does not count: the {} that the search found counts in its place",
+                if tools::is_library(name) { "library" } else { "program" }
             )
         } else if self.places.zone(name) == Zone::Build {
             "does not count: it is in the package's own build folder".into()

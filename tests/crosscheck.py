@@ -149,6 +149,16 @@ def verdicts(package: str, whose: str, paths: list[str]) -> Iterator[tuple[str, 
         yield from re.findall(pattern, printed, re.MULTILINE)
 
 
+def with_links_followed(found: dict[str, str]) -> dict[str, str]:
+    """`realpath` asks after each link and folder on the way to a file, and that file counts."""
+    by_file = {os.path.realpath(path): it for path, it in found.items() if it != UNUSED}
+    on_the_way = {}
+    for path in found:
+        if verdict := by_file.get(os.path.realpath(path)):
+            on_the_way |= {path: verdict, os.path.dirname(path): verdict}
+    return {path: on_the_way.get(path, it) if it == UNUSED else it for path, it in found.items()}
+
+
 def main() -> None:
     commands = traced(sys.argv[1:])
     listed = json.loads(devros("list", "--format=json"))
@@ -173,10 +183,7 @@ def main() -> None:
         found = dict(verdicts(package, whose, sorted(as_devros_names(paths))))
         if not found:
             unseen.append(f"{whose}: nothing is recorded")
-        by_file = {os.path.realpath(path): it for path, it in found.items() if it != UNUSED}
-        for path, verdict in found.items():
-            # `realpath` asks after each link on the way to a file.
-            verdict = by_file.get(os.path.realpath(path), verdict) if verdict == UNUSED else verdict
+        for path, verdict in with_links_followed(found).items():
             if verdict == UNUSED:
                 unseen.append(f"{whose}: {path}")
             elif verdict.startswith(IGNORED):

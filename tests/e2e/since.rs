@@ -220,3 +220,14 @@ fn a_revision_is_never_an_option_and_git_is_needed() {
     ws.devros("list --since main..HEAD").fails().says("no revision");
     ws.bash("it=$(which devros); PATH=/none $it list --since main").fails().says("cannot run git");
 }
+
+#[test]
+fn a_file_that_only_tests_read_selects_their_package_for_testing() {
+    let ws = packages();
+    let test =
+        "enable_testing()\nadd_test(map grep -q good \"${CMAKE_SOURCE_DIR}/../../maps/site\")";
+    ws.cmake("lone", &[], "NONE", test).write("maps/site", "good");
+    ws.git("git init -q; save; git switch -qc work").devros("test").succeeds();
+    ws.write("README.md", "new").devros("test --since main").succeeds().says("none is selected");
+    ws.write("maps/site", "bad").devros("test --changed --since main").fails().says("Failed lone");
+}

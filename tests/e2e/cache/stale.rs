@@ -242,3 +242,51 @@ fn a_configured_file_goes_with_its_command_even_if_that_build_fails() {
     ws.write("../home/needed", "").build("");
     assert!(ws.has("install/a/share/a/out/kept") && !ws.has("install/a/share/a/out/gone"));
 }
+
+#[test]
+fn a_variable_that_leaves_a_librarys_read_only_data_relinks_its_users() {
+    let ws = Workspace::new();
+    let core =
+        |kind, body| format!("{kind} int gain = 10;\nint core(void) {{ {body}; return gain; }}");
+    ws.core_and_app().replace("src/app/main.c", "OWN 1", "OWN (gain > 0)\nextern int gain;");
+    ws.write("src/core/core.c", core("const", "")).build("");
+    ws.write("src/core/core.c", core("", "gain = 20")).build("").builds(&["app", "core"]);
+    assert_eq!(ws.output_of("app"), "121");
+}
+
+#[test]
+fn a_folders_permissions_go_when_the_package_no_longer_asks_for_them() {
+    let ws = Workspace::new();
+    let install = "install(FILES package.xml DESTINATION keys)";
+    let restrict =
+        "install(CODE \"execute_process(COMMAND chmod 700 ${CMAKE_INSTALL_PREFIX}/keys)\")";
+    let mode = || ws.bash("stat -c %a install/a/keys").stdout;
+    ws.cmake("a", &[], "NONE", install).build("");
+    let usual = mode();
+    ws.cmake("a", &[], "NONE", &format!("{install}\n{restrict}")).build("");
+    assert_eq!(mode(), "700\n");
+    ws.cmake("a", &[], "NONE", install).build("");
+    assert_eq!(mode(), usual);
+}
+
+#[test]
+fn a_link_to_an_sdk_that_is_switched_during_a_build_counts_as_changed() {
+    let ws = Workspace::new();
+    ws.write("../home/one/data", "1")
+        .write("../home/two/data", "2")
+        .bash("ln -s one ~/sdk")
+        .succeeds();
+    let script = "mkdir -p $DEVROS_INSTALL_DIR; cp ~/sdk/data $DEVROS_INSTALL_DIR; touch ~/copied
+                  until [ -e ~/go ]; do sleep 0.02; done";
+    let mut build = ws
+        .scripted("a", &[], script)
+        .build_command("")
+        .stderr(std::process::Stdio::null())
+        .spawn()
+        .unwrap();
+    crate::support::wait_for(|| ws.has("../home/copied"));
+    ws.bash("ln -sfn two ~/sdk; touch ~/go").succeeds();
+    assert!(build.wait().unwrap().success());
+    ws.build("");
+    assert_eq!(ws.read("install/a/data"), "2");
+}

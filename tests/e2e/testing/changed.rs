@@ -201,3 +201,46 @@ fn a_files_size_the_screen_and_the_locale_count() {
     ws.retests("", &[]).says("1 unchanged");
     ws.write("data/map", "").devros("test --changed").fails();
 }
+
+#[test]
+fn a_test_is_not_passed_over_once_anything_that_it_used_has_changed() {
+    let database = "python3 -c \"import sqlite3, sys; sqlite3.connect('../../db').executescript(sys.argv[1])\"";
+    let plugin = "echo 'int main() { return dlopen(\"libnew.so\", 2) != 0; }' | cc -include dlfcn.h -xc - -o ~/seek";
+    for (before, check, change) in [
+        ("mkdir ~/.ros; echo 1 >~/.ros/camera", "grep -q 1 ~/.ros/camera", "echo 2 >~/.ros/camera"),
+        (plugin, "LD_LIBRARY_PATH=$HOME ~/seek", "echo 'int a;' | cc -shared -xc - -o ~/libnew.so"),
+        (
+            &format!("cd src/a; {database} 'create table runs(at)'"),
+            &format!("{database} 'insert into runs values(1)'"),
+            &format!("cd src/a; {database} 'drop table runs'"),
+        ),
+    ] {
+        let ws = Workspace::new();
+        ws.checked("a", "", check).bash(before).succeeds();
+        ws.retests("", &["a"]);
+        ws.bash(change).succeeds();
+        ws.devros("test --changed").fails().says("Failed a");
+    }
+}
+
+#[test]
+fn a_recording_that_no_test_opens_is_not_read() {
+    let ws = Workspace::new();
+    ws.checked("a", "", "true").write("src/a/day.mcap", "1");
+    ws.bash("strace -f -qq -e trace=open,openat -o ~/opened devros test").succeeds();
+    let opened = ws.read("../home/opened");
+    assert!(opened.contains("check.sh") && !opened.contains("day.mcap"));
+    ws.write("src/a/day.mcap", "2").retests("", &[]);
+}
+
+#[test]
+fn tests_with_a_gap_always_run() {
+    let ws = Workspace::new();
+    ws.checked("a", "", "~/static");
+    ws.bash("echo 'int main() {}' | cc -static -xc - -o ~/static").succeeds();
+    for _ in 0..2 {
+        assert_eq!(ws.without_kernel("test --changed").run().succeeds().tested(), ["a"]);
+    }
+    ws.retests("", &["a"]);
+    ws.retests("", &[]);
+}

@@ -38,11 +38,11 @@ struct Builder<'a> {
     plan: &'a BuildPlan<'a>,
     /// See [`Install::turns`](super::install::Install::turns).
     turns: Mutex<()>,
-    tally: Mutex<Tally>,
+    progress: Mutex<Progress>,
 }
 
 /// What is known so far, with a row for each package in its tables.
-struct Tally {
+struct Progress {
     outcomes: Vec<Outcome>,
     hooks: Vec<Digest>,
     timings: Vec<Timing>,
@@ -92,7 +92,7 @@ fn run_once(plan: &BuildPlan, lock: &Lock, emit: Listener) -> Result<Report> {
     let outcome = |row: &Row| {
         if row.needs_work() { Outcome::Unfinished } else { Outcome::Fresh }
     };
-    let tally = Tally {
+    let progress = Progress {
         outcomes: plan.rows.iter().map(outcome).collect(),
         hooks: plan.rows.iter().map(|row| row.hooks).collect(),
         timings: Vec::new(),
@@ -101,7 +101,7 @@ fn run_once(plan: &BuildPlan, lock: &Lock, emit: Listener) -> Result<Report> {
         clashes: BTreeSet::new(),
         exit_code: 0,
     };
-    let this = Builder { emit, plan, turns: Mutex::default(), tally: Mutex::new(tally) };
+    let this = Builder { emit, plan, turns: Mutex::default(), progress: Mutex::new(progress) };
     let worked = if work.is_empty() { Ok(()) } else { this.work(&work, lock) };
     overlay.prefix.write_root(&overlay.underlays)?;
     this.tell(overlay.foreign_scripts());
@@ -151,10 +151,10 @@ impl Builder<'_> {
             store.trim();
             self.tell(store.take_warnings().into_iter().map(Diagnostic::Warning));
         }
-        let mut tally = locked(&self.tally);
-        tally.exit_code = executor.children.interruption().unwrap_or(tally.exit_code);
-        if request.timings && !tally.timings.is_empty() {
-            let page = timings::page(graph, &tally.timings, executor.budget.jobs);
+        let mut progress = locked(&self.progress);
+        progress.exit_code = executor.children.interruption().unwrap_or(progress.exit_code);
+        if request.timings && !progress.timings.is_empty() {
+            let page = timings::page(graph, &progress.timings, executor.budget.jobs);
             let page = executor.logs.add("timings.html", &page)?;
             (self.emit)(Event::Timings(&page));
         }
@@ -162,7 +162,7 @@ impl Builder<'_> {
     }
 
     fn hooks(&self, id: PackageId) -> Digest {
-        locked(&self.tally).hooks[id.index()]
+        locked(&self.progress).hooks[id.index()]
     }
 
     fn take_turn(&self, id: PackageId, executor: &Executor) -> Ending {
@@ -178,8 +178,8 @@ impl Builder<'_> {
             (Outcome::Fresh, row.own_hooks)
         };
         let hooks = self.plan.all_hooks(id, own, |it| self.hooks(it));
-        let mut tally = locked(&self.tally);
-        (tally.outcomes[id.index()], tally.hooks[id.index()]) = (outcome, hooks);
+        let mut progress = locked(&self.progress);
+        (progress.outcomes[id.index()], progress.hooks[id.index()]) = (outcome, hooks);
         if matches!(outcome, Outcome::Fresh | Outcome::Built | Outcome::Restored) {
             Ending::Done
         } else {
@@ -188,9 +188,9 @@ impl Builder<'_> {
     }
 
     fn fail(&self, code: u8) -> (Outcome, Digest) {
-        let mut tally = locked(&self.tally);
-        if tally.exit_code == 0 {
-            tally.exit_code = code;
+        let mut progress = locked(&self.progress);
+        if progress.exit_code == 0 {
+            progress.exit_code = code;
         }
         (Outcome::Failed, Digest::default())
     }
@@ -215,7 +215,7 @@ impl Builder<'_> {
                 (self.emit)(Event::Restored { package: name, is_fetched, reasons: job.reasons() });
                 self.tell(self.about(id, remarks));
                 let (reason, end, spans) = (Some("restored".into()), Instant::now(), Vec::new());
-                locked(&self.tally).timings.push(Timing { id, reason, start, end, spans });
+                locked(&self.progress).timings.push(Timing { id, reason, start, end, spans });
                 return Ok((Outcome::Restored, hooks));
             }
             _ if executor.children.are_stopped() => {
@@ -223,7 +223,7 @@ impl Builder<'_> {
             }
             Restore::Not(miss) => miss.filter(|_| self.plan.request.explain),
         };
-        locked(&self.tally).dropped_flags.extend(dropped);
+        locked(&self.progress).dropped_flags.extend(dropped);
         (self.emit)(Event::Building {
             package: name,
             brief: reason.as_deref(),
@@ -233,13 +233,19 @@ impl Builder<'_> {
         let result = job.perform(&mut runner, &self.turns, &mut remarks);
 
         let spans = std::mem::take(&mut runner.spans);
-        locked(&self.tally).timings.push(Timing { id, reason, start, end: Instant::now(), spans });
+        locked(&self.progress).timings.push(Timing {
+            id,
+            reason,
+            start,
+            end: Instant::now(),
+            spans,
+        });
         let warnings = if result.is_ok() {
             diagnosis::warnings(&runner.log, &graph[id].path)
         } else {
             String::new()
         };
-        locked(&self.tally).warned.extend((!warnings.is_empty()).then_some(id));
+        locked(&self.progress).warned.extend((!warnings.is_empty()).then_some(id));
         let mut diagnostics = self.about(id, remarks);
         let log = &runner.log;
         let error = result.as_ref().err().and_then(|it| diagnosis::explain(self.plan, id, it, log));
@@ -264,32 +270,34 @@ impl Builder<'_> {
         let is_news = |clash: &Clash| {
             let mut pair = [package.name.clone(), clash.other.clone()];
             pair.sort_unstable();
-            locked(&self.tally).clashes.insert(pair)
+            locked(&self.progress).clashes.insert(pair)
         };
         remarks.clashes.retain(is_news);
         about_remarks(self.plan, package, &remarks)
     }
 
     fn sum_up(&self) -> Report {
-        let (plan, tally) = (self.plan, locked(&self.tally));
+        let (plan, progress) = (self.plan, locked(&self.progress));
         let (graph, rows) = (plan.graph, &plan.rows);
         let named =
             |ids: &[PackageId]| Vec::from_iter(ids.iter().map(|&id| graph[id].name.clone()));
         let with = |wanted: Outcome| -> Vec<PackageId> {
             graph
                 .ids()
-                .filter(|id| rows[id.index()].is_selected && tally.outcomes[id.index()] == wanted)
+                .filter(|id| {
+                    rows[id.index()].is_selected && progress.outcomes[id.index()] == wanted
+                })
                 .collect()
         };
         self.tell(plan.left_out(|id| match rows[id.index()].state {
             _ if plan.request.is_trial => false,
             State::Stale => true,
             State::Awaiting(_) => {
-                !plan.decide(id, |it| tally.hooks[it.index()]).assessment.reasons.is_empty()
+                !plan.decide(id, |it| progress.hooks[it.index()]).assessment.reasons.is_empty()
             }
             State::Fresh | State::Unknown => false,
         }));
-        self.tell(about_dropped(&tally.dropped_flags));
+        self.tell(about_dropped(&progress.dropped_flags));
         let (fresh, unfinished) = (with(Outcome::Fresh), with(Outcome::Unfinished));
         Report {
             built: named(&with(Outcome::Built)),
@@ -297,8 +305,8 @@ impl Builder<'_> {
             fresh: named(&fresh),
             failed: named(&with(Outcome::Failed)),
             unfinished: named(&unfinished),
-            warned: named(&tally.warned),
-            exit_code: tally.exit_code.max(u8::from(!unfinished.is_empty())),
+            warned: named(&progress.warned),
+            exit_code: progress.exit_code.max(u8::from(!unfinished.is_empty())),
         }
     }
 }

@@ -24,7 +24,7 @@ pub struct Assessment {
     /// The last record, with its files as they are now. Empty if there was none.
     pub record: Record,
     pub ledger: Ledger,
-    /// `None` unless it had to be read. The tasks that the reasons spoil are flagged in it.
+    /// `None` unless it had to be read. The reasons have made their tasks dirty in it.
     history: Option<History>,
     /// Whether a file was touched, so that saving would spare the next build reading it.
     stamps_moved: bool,
@@ -42,7 +42,9 @@ impl Assessment {
                 this.check_inputs(package, db, scope);
                 this.check_own_files(scope);
                 this.check_installed(package, db, scope);
-                this.reasons.extend((!this.record.is_installed).then_some(Reason::Incomplete));
+                if !this.record.is_installed {
+                    this.reasons.push(Reason::Incomplete);
+                }
                 this.reasons.extend(this.record.gaps.first().cloned().map(Reason::Gap));
             }
             (None, None) => this.reasons.push(Reason::NeverBuilt),
@@ -159,7 +161,9 @@ impl Assessment {
             return History::default();
         }
         let history = self.history.take().or_else(|| db.history(package));
-        self.reasons.extend(history.is_none().then_some(Reason::NoRecord));
+        if history.is_none() {
+            self.reasons.push(Reason::NoRecord);
+        }
         history.unwrap_or_default()
     }
 

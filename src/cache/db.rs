@@ -162,7 +162,9 @@ impl Db {
 
     pub fn save_ledger(&self, package: &PackageName, ledger: &Ledger) -> io::Result<()> {
         write::replace(&self.file(package, "ledger"), ledger.seal()?, Mode::Plain)?;
-        locked(&self.claims).iter_mut().for_each(|claims| claims.add(package, ledger));
+        if let Some(claims) = &mut *locked(&self.claims) {
+            claims.add(package, ledger);
+        }
         Ok(())
     }
 
@@ -221,7 +223,9 @@ impl Db {
     fn read_claims(&self) -> Claims {
         let mut claims = Claims::default();
         for package in self.folders() {
-            self.ledger(&package).iter().for_each(|ledger| claims.add(&package, ledger));
+            if let Some(ledger) = self.ledger(&package) {
+                claims.add(&package, &ledger);
+            }
         }
         claims
     }

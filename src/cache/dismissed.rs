@@ -29,7 +29,6 @@ impl Dismissed {
         all
     }
 
-    /// An incremental build runs only some tasks, so what earlier ones have dismissed stays.
     #[must_use]
     pub fn with(&self, mut newer: BTreeMap<PathBuf, Dismissal>) -> Self {
         for (path, dismissal) in self.all().into_iter().take(MOST.saturating_sub(newer.len())) {

@@ -1,4 +1,4 @@
-//! Why a package must be built, and how much of its last build that spoils.
+//! Why a package must be built, and how much of its last build must be redone.
 
 use std::path::{Path, PathBuf};
 
@@ -8,7 +8,7 @@ use crate::engine::{Change, InputChange};
 use crate::package::PackageName;
 use crate::system::paths;
 
-/// What a build must redo, beyond the tasks that are spoilt. Each includes those before it.
+/// What a build must redo, beyond the tasks that are dirty. Each includes those before it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum RebuildLevel {
     Install,

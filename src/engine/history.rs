@@ -75,7 +75,7 @@ impl History {
         spares: &dyn Fn(&Path) -> bool,
     ) -> Cleared {
         if phase == Phase::Configure {
-            self[phase].spoil();
+            self[phase].mark_dirty();
         }
         self[phase].clear(places, (phase == Phase::Configure).then_some(spares))
     }

@@ -53,7 +53,9 @@ impl State {
             (_, Self::Missing) => Change::Removed,
             _ => Change::Edited,
         };
-        changes.extend(changes.is_empty().then(|| (path.to_owned(), change)));
+        if changes.is_empty() {
+            changes.push((path.to_owned(), change));
+        }
         changes
     }
 }

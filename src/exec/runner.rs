@@ -31,7 +31,7 @@ pub enum Failure {
     /// A command ran past its [`Invocation::timeout`].
     TimedOut,
     /// The build folder has turned out unfit to carry on from, for this reason.
-    Spoilt(&'static str),
+    NeedsEmptyFolder(&'static str),
     Other(Error),
 }
 
@@ -128,7 +128,9 @@ impl<'a> Runner<'a> {
                     .help("check that it is installed and on PATH")
             })?;
         let mut child = child.ok_or(Failure::Stopped { in_order: true })?;
-        self.watch.iter_mut().for_each(|watch| watch.expect(child.id(), program));
+        if let Some(watch) = &mut self.watch {
+            watch.expect(child.id(), program);
+        }
         let mut deadline = Deadline::after(invocation.timeout);
         let followed = self.follow(&mut child, journal, &mut deadline);
         if followed.is_err() {
@@ -162,7 +164,9 @@ impl<'a> Runner<'a> {
         command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
         let flags = self.environment.get("MAKEFLAGS").unwrap_or_default().to_string_lossy();
         self.executor.budget.admit(&mut command, invocation.jobs, &flags);
-        self.watch.iter().for_each(|watch| watch.attach(&mut command));
+        if let Some(watch) = &self.watch {
+            watch.attach(&mut command);
+        }
         command
     }
 

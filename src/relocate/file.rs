@@ -26,9 +26,9 @@ const COMPILED: [&[u8]; 2] = [b"\x7fELF", b"!<arch>"];
 /// Stands for the root in a digest. No text has it.
 const NO_ROOT: &[u8] = b"\0";
 
-/// Manifests store it, so the variants keep their places.
+/// How a file names the root that built it. Manifests store it, so the variants keep their places.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Tie {
+pub enum RootUse {
     /// It does not name the root.
     Free,
     Text,
@@ -43,7 +43,7 @@ pub enum Tie {
 /// One look through a file.
 pub struct Survey {
     file: File,
-    pub tie: Tie,
+    pub root_use: RootUse,
     /// Empty unless it is text.
     pub text: Vec<u8>,
     pub is_compiled: bool,
@@ -58,14 +58,14 @@ impl Survey {
         head.reserve_exact(length as usize);
         (&file).take(length).read_to_end(&mut head)?;
         if size <= LARGEST_TEXT && is_text(&head) {
-            let tie = if root.is_in(&head) {
-                root.replace(&head, NO_ROOT).map_or(Tie::Bound, |_| Tie::Text)
+            let root_use = if root.is_in(&head) {
+                root.replace(&head, NO_ROOT).map_or(RootUse::Bound, |_| RootUse::Text)
             } else {
-                Tie::Free
+                RootUse::Free
             };
             return Ok(Self {
                 file,
-                tie,
+                root_use,
                 text: head,
                 is_compiled: false,
                 linkage: Linkage::default(),
@@ -77,17 +77,17 @@ impl Survey {
         } else {
             count_in_stream(&file, root)?
         };
-        let tie = match occurrences {
-            0 if COMPRESSED.iter().any(|it| head.starts_with(it)) => Tie::Hidden,
-            1.. if path.extension().is_some_and(|it| it == "pyc") => Tie::Bytecode,
-            _ if occurrences > root.occurrences(&linkage.run_path).count() => Tie::Bound,
-            1.. if linkage.moved(root, NO_ROOT).is_none() => Tie::Bound,
-            _ if elf::is_packed(&file) => Tie::Hidden,
-            0 => Tie::Free,
-            1.. => Tie::RunPath,
+        let root_use = match occurrences {
+            0 if COMPRESSED.iter().any(|it| head.starts_with(it)) => RootUse::Hidden,
+            1.. if path.extension().is_some_and(|it| it == "pyc") => RootUse::Bytecode,
+            _ if occurrences > root.occurrences(&linkage.run_path).count() => RootUse::Bound,
+            1.. if linkage.moved(root, NO_ROOT).is_none() => RootUse::Bound,
+            _ if elf::is_packed(&file) => RootUse::Hidden,
+            0 => RootUse::Free,
+            1.. => RootUse::RunPath,
         };
         let is_compiled = COMPILED.iter().any(|it| head.starts_with(it));
-        Ok(Self { file, tie, text: Vec::new(), is_compiled, linkage })
+        Ok(Self { file, root_use, text: Vec::new(), is_compiled, linkage })
     }
 
     /// Where the loader may look for the libraries that it needs.
@@ -100,9 +100,9 @@ impl Survey {
 
     /// A digest that stays the same when the file is moved. `None` unless moving rewrites it.
     pub fn neutral_digest(&self, root: &Root) -> io::Result<Option<blake3::Hash>> {
-        match (self.tie, self.linkage.moved(root, NO_ROOT)) {
-            (Tie::Text, _) => Ok(root.replace(&self.text, NO_ROOT).map(|it| blake3::hash(&it))),
-            (Tie::RunPath, Some(run_path)) => {
+        match (self.root_use, self.linkage.moved(root, NO_ROOT)) {
+            (RootUse::Text, _) => Ok(root.replace(&self.text, NO_ROOT).map(|it| blake3::hash(&it))),
+            (RootUse::RunPath, Some(run_path)) => {
                 let (mut hasher, start) = (blake3::Hasher::new(), self.linkage.offset);
                 copy(&self.file, 0..start, &mut hasher)?;
                 hasher.update(&run_path);
@@ -115,22 +115,22 @@ impl Survey {
 }
 
 /// Rewrites a file that is open for reading and writing. Returns whether it could.
-pub fn move_file(mut file: &File, tie: Tie, from: &Root, to: &Root) -> io::Result<bool> {
+pub fn move_file(mut file: &File, root_use: RootUse, from: &Root, to: &Root) -> io::Result<bool> {
     let whole = || -> io::Result<Option<Vec<u8>>> {
         let mut bytes = Vec::new();
         copy(file, 0..LARGEST_TEXT + 1, &mut bytes)?;
         Ok(Some(bytes).filter(|it| it.len() as u64 <= LARGEST_TEXT))
     };
-    let new = match tie {
-        Tie::Free => return Ok(true),
-        Tie::Text => whole()?.and_then(|text| from.replace(&text, to.bytes())),
-        Tie::Bytecode => whole()?.and_then(|code| bytecode::moved(&code, from, to)),
-        Tie::RunPath => {
+    let new = match root_use {
+        RootUse::Free => return Ok(true),
+        RootUse::Text => whole()?.and_then(|text| from.replace(&text, to.bytes())),
+        RootUse::Bytecode => whole()?.and_then(|code| bytecode::moved(&code, from, to)),
+        RootUse::RunPath => {
             let linkage = Linkage::of(file);
             let Some(new) = linkage.moved(from, to.bytes()) else { return Ok(false) };
             return file.write_all_at(&new, linkage.offset).map(|()| true);
         }
-        Tie::Bound | Tie::Hidden => None,
+        RootUse::Bound | RootUse::Hidden => None,
     };
     let Some(new) = new else { return Ok(false) };
     file.rewind()?;
@@ -165,27 +165,27 @@ fn count_in_stream(mut file: &File, root: &Root) -> io::Result<usize> {
 mod tests {
     use super::*;
 
-    fn tie(contents: &[u8]) -> Tie {
+    fn root_use(contents: &[u8]) -> RootUse {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(file.path(), contents).unwrap();
-        Survey::of(file.path(), &Root::new("/my/ws".as_ref())).unwrap().tie
+        Survey::of(file.path(), &Root::new("/my/ws".as_ref())).unwrap().root_use
     }
 
     #[test]
     fn only_text_may_name_the_root_freely() {
-        assert_eq!(tie(b"at /my/ws/a\n"), Tie::Text);
-        assert_eq!(tie(b"at /my/wsa\n"), Tie::Free);
-        assert_eq!(tie(b"at /not/my/ws/a\n"), Tie::Bound);
-        assert_eq!(tie(b"\x08/my/ws/a"), Tie::Bound);
-        assert_eq!(tie(b"\0/my/wsand the next string"), Tie::Bound);
-        assert_eq!(tie(b"\x1f\x8b\x08"), Tie::Hidden);
+        assert_eq!(root_use(b"at /my/ws/a\n"), RootUse::Text);
+        assert_eq!(root_use(b"at /my/wsa\n"), RootUse::Free);
+        assert_eq!(root_use(b"at /not/my/ws/a\n"), RootUse::Bound);
+        assert_eq!(root_use(b"\x08/my/ws/a"), RootUse::Bound);
+        assert_eq!(root_use(b"\0/my/wsand the next string"), RootUse::Bound);
+        assert_eq!(root_use(b"\x1f\x8b\x08"), RootUse::Hidden);
     }
 
     #[test]
     fn a_root_is_found_across_the_blocks_of_a_large_file() {
         let mut large = vec![b' '; 17 << 20];
-        assert_eq!(tie(&large), Tie::Free);
+        assert_eq!(root_use(&large), RootUse::Free);
         large[(3 << 20) - 2..][..6].copy_from_slice(b"/my/ws");
-        assert_eq!(tie(&large), Tie::Bound);
+        assert_eq!(root_use(&large), RootUse::Bound);
     }
 }

@@ -8,7 +8,7 @@ use std::time::Duration;
 use super::gather::Gathering;
 use super::handle::Store;
 use super::key::Key;
-use super::lookup::{Hit, Lookup, Taker};
+use super::lookup::{Destination, Hit, Lookup};
 use super::manifest::Manifest;
 use super::miss::Miss;
 use crate::cache::Receipt;
@@ -65,14 +65,14 @@ impl<'a> Action<'a> {
         Self { store, key, prefix, build, binding }
     }
 
-    /// With a taker, the hit's files have been unpacked. `explains` finds the nearest entry.
+    /// With a destination, the hit's files have been unpacked. `explains` finds the nearest entry.
     pub fn look_up(
         &self,
         checkout: &Checkout,
-        taker: Option<&dyn Taker>,
+        destination: Option<&dyn Destination>,
         explains: bool,
     ) -> Result<Hit, Missed> {
-        let mut lookup = Lookup::new(self.store, &self.key, checkout, taker, explains);
+        let mut lookup = Lookup::new(self.store, &self.key, checkout, destination, explains);
         lookup.run().ok_or(Missed { miss: lookup.miss, witnesses: lookup.witnesses })
     }
 

@@ -21,7 +21,7 @@ use super::item::{Item, Kind};
 use super::manifest::Manifest;
 use super::packing::unpacker;
 use crate::engine::hash_of_file;
-use crate::relocate::{Root, Tie, move_file};
+use crate::relocate::{Root, RootUse, move_file};
 
 /// From this many bytes on, a file has a blob of its own.
 const LARGE: u64 = 128 << 10;
@@ -91,7 +91,7 @@ pub fn unpack<'a>(
             last_folder = folder.to_owned();
         }
         let fits = match item.kind {
-            Kind::File { size, mode, tie } => {
+            Kind::File { size, mode, root_use } => {
                 let mut file = fs_err::File::create_new(&path)?;
                 if size < LARGE {
                     contents.copy(size, &mut file)?;
@@ -100,14 +100,14 @@ pub fn unpack<'a>(
                     Contents::of(cipher.around(Part::Archive, blob?))?.copy(size, &mut file)?;
                 }
                 let fits = !is_moved
-                    || tie == Tie::Free
-                    || (root.is_plain() && move_file(file.file(), tie, &origin, root)?);
-                if !fits && tie == Tie::Bytecode {
+                    || root_use == RootUse::Free
+                    || (root.is_plain() && move_file(file.file(), root_use, &origin, root)?);
+                if !fits && root_use == RootUse::Bytecode {
                     // Python takes an empty one for none, and makes it anew.
                     file.set_len(0)?;
                 }
                 file.set_permissions(Permissions::from_mode(mode))?;
-                fits || tie == Tie::Bytecode
+                fits || root_use == RootUse::Bytecode
             }
             Kind::Link(ref target) => {
                 let target = target.as_os_str().as_bytes();

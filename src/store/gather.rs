@@ -12,7 +12,7 @@ use memchr::memmem;
 use super::blob::damage;
 use super::item::{Item, Kind, MOST_ITEMS, Place};
 use crate::engine::{Digest, hash_of_file};
-use crate::relocate::{Root, Survey, Tie, paths_under};
+use crate::relocate::{Root, RootUse, Survey, paths_under};
 use crate::system::{guard, modes, paths, read};
 use crate::tools::python::is_bytecode;
 
@@ -139,17 +139,17 @@ impl<'a> Gathering<'a> {
         let path = self.folder(place).join(inside);
         let (found, mut needed) = (fs_err::symlink_metadata(&path)?, Vec::new());
         let mut climbs = false;
-        let (kind, tie) = if found.is_symlink() {
+        let (kind, root_use) = if found.is_symlink() {
             let target = fs_err::read_link(&path)?;
             needed.push(paths::normalize(&path.with_file_name(&target)));
             climbs = self.leads_out(&path, &[target.as_os_str().as_bytes(), b"/"].concat());
             let can_move = self.root.replace(target.as_os_str().as_bytes(), b"").is_some();
-            (Kind::Link(target), if can_move { Tie::Free } else { Tie::Bound })
+            (Kind::Link(target), if can_move { RootUse::Free } else { RootUse::Bound })
         } else if found.is_dir() {
             if place == Place::Prefix {
                 check_mode(&path)?;
             }
-            (Kind::Folder { is_whole: false }, Tie::Free)
+            (Kind::Folder { is_whole: false }, RootUse::Free)
         } else if found.is_file() {
             self.check_file(&path, &found)
                 .map_err(|why| damage(format_args!("{} {why}", inside.display())))?;
@@ -167,16 +167,20 @@ impl<'a> Gathering<'a> {
             needed
                 .extend(survey.libraries().filter(|it| !it.file_name().is_some_and(is_installed)));
             let is_copy = || hash_of_file(&path).map(|it| self.sources.contains(&it.into()));
-            let tie = if survey.tie == Tie::Hidden && is_copy()? { Tie::Free } else { survey.tie };
+            let root_use = if survey.root_use == RootUse::Hidden && is_copy()? {
+                RootUse::Free
+            } else {
+                survey.root_use
+            };
             self.has_compiled |= survey.is_compiled;
             climbs = self.leads_out(&path, &survey.text) && !is_copy()?;
-            (Kind::File { size: found.len(), mode: found.mode() & 0o7777, tie }, tie)
+            (Kind::File { size: found.len(), mode: found.mode() & 0o7777, root_use }, root_use)
         } else {
             return Err(damage(format_args!("{} is no plain file", inside.display())));
         };
-        let why = match tie {
-            Tie::Hidden => Some("is compressed, so it may name that folder"),
-            Tie::Bound => Some("names that folder"),
+        let why = match root_use {
+            RootUse::Hidden => Some("is compressed, so it may name that folder"),
+            RootUse::Bound => Some("names that folder"),
             _ if climbs => Some("has a relative path that leads out of that folder"),
             _ => self.root.is_in(inside.as_os_str().as_bytes()).then_some("names that folder"),
         };
@@ -217,8 +221,9 @@ impl<'a> Gathering<'a> {
 
     /// Why a restore elsewhere would make a list of checksums untrue, as pip's `RECORD` is one.
     pub(super) fn checksum(&self) -> Option<String> {
-        let is_rewritten =
-            |kind: &Kind| matches!(kind, Kind::File { tie: Tie::Text | Tie::RunPath, .. });
+        let is_rewritten = |kind: &Kind| {
+            matches!(kind, Kind::File { root_use: RootUse::Text | RootUse::RunPath, .. })
+        };
         let rewritten = self.items.iter().filter(|(_, kind)| is_rewritten(kind));
         let names = HashSet::<_>::from_iter(
             rewritten.filter_map(|((_, path), _)| Some(path.file_name()?.as_bytes())),

@@ -162,7 +162,9 @@ impl Store {
 
     pub(super) fn warn(&self, trouble: Trouble, warning: Error) {
         let (said, pending) = &mut *locked(&self.warnings);
-        pending.extend(said.insert(trouble).then_some(warning));
+        if said.insert(trouble) {
+            pending.push(warning);
+        }
     }
 
     /// Those that have not been taken yet.

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::engine::raw_path;
 use crate::package::PackageName;
 use crate::prefix::COLCON_INDEX;
-use crate::relocate::Tie;
+use crate::relocate::RootUse;
 use crate::system::mark;
 
 pub const MOST_ITEMS: usize = 200_000;
@@ -29,7 +29,7 @@ pub enum Kind {
     File {
         size: u64,
         mode: u32,
-        tie: Tie,
+        root_use: RootUse,
     },
     Link(#[serde(with = "raw_path")] PathBuf),
     /// If it is whole, it holds nothing but other items.

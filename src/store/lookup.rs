@@ -55,7 +55,7 @@ impl Opened {
 }
 
 /// The build that is to have the files.
-pub trait Taker {
+pub trait Destination {
     /// An empty folder to unpack into.
     fn staging(&self) -> io::Result<PathBuf>;
     fn is_stopped(&self) -> bool;
@@ -69,7 +69,7 @@ pub struct Lookup<'a> {
     label: Label,
     checkout: &'a Checkout<'a>,
     /// `None` in a dry run, which writes nothing anywhere.
-    taker: Option<&'a dyn Taker>,
+    destination: Option<&'a dyn Destination>,
     /// Whether the nearest entry is worth finding.
     explains: bool,
     /// The manifests that have been ruled out.
@@ -86,7 +86,7 @@ impl<'a> Lookup<'a> {
         store: &'a Store,
         key: &'a Key,
         checkout: &'a Checkout<'a>,
-        taker: Option<&'a dyn Taker>,
+        destination: Option<&'a dyn Destination>,
         explains: bool,
     ) -> Self {
         let (tried, read, miss, witnesses) = Default::default();
@@ -95,7 +95,7 @@ impl<'a> Lookup<'a> {
             key,
             label: key.label(),
             checkout,
-            taker,
+            destination,
             explains,
             tried,
             read,
@@ -104,7 +104,7 @@ impl<'a> Lookup<'a> {
         }
     }
 
-    /// With a taker, the hit's files have been unpacked.
+    /// With a destination, the hit's files have been unpacked.
     pub fn run(&mut self) -> Option<Hit> {
         let hit = self.search_local().or_else(|| self.search_remote(self.store.remote()?));
         if hit.is_none() && self.explains && matches!(self.miss, Miss::NoEntry) {
@@ -131,7 +131,7 @@ impl<'a> Lookup<'a> {
                         "`devros store verify` checks the other entries",
                     );
                     // In a read-only store it stays.
-                    let _ = self.taker.map(|_| store.local.remove(&entry));
+                    let _ = self.destination.map(|_| store.local.remove(&entry));
                 }
                 Err(error) if error.kind() == io::ErrorKind::NotFound => {}
                 Err(error) => store.warn_of_local(&error),
@@ -148,8 +148,8 @@ impl<'a> Lookup<'a> {
             return Ok(None);
         }
         let Some(opened) = self.open(&stub, &entry.manifest(&stub)?)? else { return Ok(None) };
-        if let Some(taker) = self.taker {
-            if !self.unpack(&stub, &opened, entry.archive(&opened.archive)?, taker)? {
+        if let Some(destination) = self.destination {
+            if !self.unpack(&stub, &opened, entry.archive(&opened.archive)?, destination)? {
                 return Ok(None);
             }
             entry.touch();
@@ -158,16 +158,16 @@ impl<'a> Lookup<'a> {
     }
 
     fn search_remote(&mut self, remote: &Remote) -> Option<Hit> {
-        let (store, taker) = (self.store, self.taker);
+        let (store, destination) = (self.store, self.destination);
         let give_up = |error: io::Error| {
-            if !remote.patience.is_lost() && !taker.is_some_and(Taker::is_stopped) {
+            if !remote.patience.is_lost() && !destination.is_some_and(Destination::is_stopped) {
                 let warning = remote.error(&error).note("so this build goes on without it");
                 store.warn(Trouble::Remote, warning);
             }
             remote.patience.lose();
         };
         let index = remote
-            .patiently(&|_| !taker.is_some_and(Taker::is_stopped))
+            .patiently(&|_| !destination.is_some_and(Destination::is_stopped))
             .index(&self.label)
             .map_err(give_up)
             .ok()?;
@@ -207,14 +207,14 @@ impl<'a> Lookup<'a> {
     }
 
     fn try_remote(&mut self, remote: &Remote, stub: &Stub) -> io::Result<Option<Hit>> {
-        let (store, taker) = (self.store, self.taker);
+        let (store, destination) = (self.store, self.destination);
         if stub.manifest.size > packing::LARGEST << 20 || !self.is_worth_reading(stub) {
             return Ok(None);
         }
-        let goes_on = |_| !taker.is_some_and(Taker::is_stopped);
+        let goes_on = |_| !destination.is_some_and(Destination::is_stopped);
         let bytes = remote.patiently(&goes_on).fetch(stub.manifest, Vec::new())?;
         let Some(opened) = self.open(stub, &bytes)? else { return Ok(None) };
-        let Some(taker) = taker else {
+        let Some(destination) = destination else {
             return Ok(Some(opened.hit(stub, String::new(), true)));
         };
         let local_trouble = |error: io::Error| {
@@ -228,8 +228,8 @@ impl<'a> Lookup<'a> {
         // The outer error is the remote's, and the inner one this disk's.
         let mut download = |blob: &Blob| -> io::Result<io::Result<NamedTempFile>> {
             let show = |more| {
-                taker.fetching(done + more, all);
-                !taker.is_stopped()
+                destination.fetching(done + more, all);
+                !destination.is_stopped()
             };
             let file = match store.local.temporary() {
                 Ok(file) => remote.patiently(&show).fetch(*blob, file),
@@ -250,7 +250,7 @@ impl<'a> Lookup<'a> {
             }
         }
         let kept = download(&opened.archive)?.and_then(|file| {
-            let fits = self.unpack(stub, &opened, file.reopen()?, taker)?;
+            let fits = self.unpack(stub, &opened, file.reopen()?, destination)?;
             fits.then(|| store.local.put(&self.label, stub, &bytes, file)).transpose()
         });
         match kept {
@@ -279,7 +279,9 @@ impl<'a> Lookup<'a> {
 
     fn is_worth_reading(&mut self, stub: &Stub) -> bool {
         let refuted = self.checkout.refutes(&stub.witnesses);
-        refuted.into_iter().for_each(|path| self.note_witness(path));
+        if let Some(path) = refuted {
+            self.note_witness(path);
+        }
         // An explanation may use half of the reads, so that it costs no hit.
         let is_wanted = refuted.is_none() || (self.explains && self.tried.len() < MOST_READ / 2);
         self.read += usize::from(refuted.is_none());
@@ -331,11 +333,17 @@ impl<'a> Lookup<'a> {
         stub: &Stub,
         Opened { manifest, blobs, cipher, .. }: &Opened,
         archive: File,
-        taker: &dyn Taker,
+        destination: &dyn Destination,
     ) -> io::Result<bool> {
         let blobs = blobs.iter().map(|blob| self.store.local.open_blob(blob));
-        let misfit =
-            archive::unpack(manifest, archive, blobs, cipher, &taker.staging()?, &self.store.root)?;
+        let misfit = archive::unpack(
+            manifest,
+            archive,
+            blobs,
+            cipher,
+            &destination.staging()?,
+            &self.store.root,
+        )?;
         if let Some(file) = misfit {
             let why = format!("{} cannot take this workspace's path", file.display());
             self.miss.consider(Miss::Bound(manifest.footprint.root.clone(), why));

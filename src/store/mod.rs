@@ -51,7 +51,7 @@ pub use handle::Store;
 pub use item::{Item, Kind, Place};
 pub use key::Key;
 pub use local::Local;
-pub use lookup::{Hit, Taker};
+pub use lookup::{Destination, Hit};
 pub use manifest::Manifest;
 pub use miss::Miss;
 pub use push::{Pushed, Pusher};

@@ -14,7 +14,7 @@ use super::stub::{Index, Stub};
 use super::usage::Usage;
 use super::{Item, Kind, Place, SecretKey, archive};
 use crate::prefix::ExtraHook;
-use crate::relocate::{Root, Tie};
+use crate::relocate::{Root, RootUse};
 use crate::system::{Sealed, fuzzing};
 
 const STUB: &[u8] = include_bytes!("../../tests/formats/store-2/stub");
@@ -115,7 +115,7 @@ fn file(path: &str, size: u64) -> Item {
     Item {
         place: Place::Prefix,
         path: path.into(),
-        kind: Kind::File { size, mode: 0o644, tie: Tie::Free },
+        kind: Kind::File { size, mode: 0o644, root_use: RootUse::Free },
     }
 }
 
@@ -126,8 +126,10 @@ fn link(path: &str, target: &str) -> Item {
 #[test]
 fn a_manifest_that_leaves_its_folders_or_its_limits_is_refused() {
     let refusal = |manifest: Manifest| reopened(&manifest).unwrap_err().to_string();
-    let setuid =
-        Item { kind: Kind::File { size: 0, mode: 0o4755, tie: Tie::Free }, ..file("a", 0) };
+    let setuid = Item {
+        kind: Kind::File { size: 0, mode: 0o4755, root_use: RootUse::Free },
+        ..file("a", 0)
+    };
     for (items, said) in [
         (vec![file("../a", 0)], "not inside"),
         (vec![file("/a", 0)], "not inside"),

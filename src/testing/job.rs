@@ -98,7 +98,7 @@ impl Job<'_> {
         let (exit, how) = match ending {
             Ok(()) => (Exit::Passed, "ended without writing its results".to_owned()),
             Err(Failure::Stopped { .. }) => return Ok((Verdict::Unfinished, Results::default())),
-            Err(Failure::Spoilt(why)) => return Err(Error::new(why)),
+            Err(Failure::NeedsEmptyFolder(why)) => return Err(Error::new(why)),
             Err(Failure::Other(error)) => return Err(error),
             Err(Failure::TimedOut) => {
                 (Exit::Failed, format!("timed out after {}", seconds(self.options.timeout)))

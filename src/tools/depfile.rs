@@ -52,7 +52,9 @@ fn statement(line: &[u8]) -> Option<Statement> {
             b'$' => word.push(bytes.next_if_eq(&b'$').unwrap_or(b'$')),
             _ if ends_targets || byte == b' ' || byte == b'\t' => {
                 let done = OsString::from_vec(std::mem::take(&mut word));
-                words.extend((!done.is_empty()).then(|| PathBuf::from(done)));
+                if !done.is_empty() {
+                    words.push(PathBuf::from(done));
+                }
                 if ends_targets {
                     targets = Some(std::mem::take(&mut words));
                 }

@@ -8,9 +8,9 @@ use std::path::{Path, PathBuf};
 
 use foldhash::{HashMap, HashSet};
 
+use super::collector::{Collector, PathId, User};
 use super::process::{Process, Survey};
 use super::rule::{Findings, Rule, Setting, Use, Verdict, is_library};
-use super::tally::{PathId, Tally, User};
 use super::tool::{Role, RuleName, Tool};
 use super::{machine, system};
 use crate::system::Environment;
@@ -38,7 +38,7 @@ pub fn interpret(log: &Log, places: &Places, environment: &Environment) -> Trace
     let mut reader = Reader {
         setting: &setting,
         survey: &survey,
-        tally: Tally::new(places),
+        collector: Collector::new(places),
         members: HashMap::default(),
         by_pid: HashMap::default(),
         on_path: environment.entries("PATH").map(|it| it.components().as_path()).collect(),
@@ -47,7 +47,7 @@ pub fn interpret(log: &Log, places: &Places, environment: &Environment) -> Trace
         step: None,
     };
     let read = surveyed.and(log.read(|id, note| reader.take(id, &note)));
-    let mut trace = reader.tally.finish();
+    let mut trace = reader.collector.finish();
     trace.began = Some(log.began);
     let unseen = log.commands.iter().find(|(pid, _)| !survey.commands.contains(pid));
     let gap = (log.gap.clone())
@@ -93,7 +93,7 @@ impl Tool for Devros {}
 struct Reader<'a> {
     setting: &'a Setting<'a>,
     survey: &'a Survey,
-    tally: Tally<'a>,
+    collector: Collector<'a>,
     members: HashMap<ProcessId, Member<'a>>,
     by_pid: HashMap<u32, User>,
     on_path: HashSet<&'a Path>,
@@ -121,7 +121,7 @@ impl<'a> Reader<'a> {
             Note::Path(access, path) => self.access(id, &member, access, path),
             Note::Move { from, to } => self.rename(&member, from, to),
             Note::Variable { name, .. } => {
-                let name_id = self.tally.verbatim(name.as_ref());
+                let name_id = self.collector.verbatim(name.as_ref());
                 self.heed(&member.reader(), tool.judge_variable(name), name_id);
             }
             Note::LocalTime(time)
@@ -134,14 +134,14 @@ impl<'a> Reader<'a> {
                 self.enter(&member, &findings);
             }
             Note::NoLibrary(name) => {
-                self.tally.add_input(user, &Input::new(Aspect::Library, name));
-                self.tally.add_input(user, &Input::new(Aspect::Contents, system::LOADERS_LIST));
+                self.collector.add_input(user, &Input::new(Aspect::Library, name));
+                self.collector.add_input(user, &Input::new(Aspect::Contents, system::LOADERS_LIST));
             }
             Note::Listen(address) => _ = self.servers.insert(format!("{address:?}"), user.task),
             Note::Connect(address) if !tool.may_use_servers() => self.connect(user, address),
             Note::Failed { pid, signal } => self.fail(&member, pid, signal),
             Note::Shortage => self.trouble(user, "found the disk or the memory full"),
-            Note::Disarmed => self.tally.trace.has_disarmed = true,
+            Note::Disarmed => self.collector.trace.has_disarmed = true,
             Note::Unmodelled(deed) => self.gap(user, deed),
             _ => {}
         }
@@ -156,7 +156,7 @@ impl<'a> Reader<'a> {
             None => parent.user.task,
         };
         let folder = start.folder.as_os_str().as_bytes();
-        let driver = role.is_driver().then(|| self.tally.child(task, folder, TaskKind::Driver));
+        let driver = role.is_driver().then(|| self.collector.child(task, folder, TaskKind::Driver));
         let member =
             Member { tool: &**tool, user: User { task, program: start.name().into() }, driver };
         if role != Role::Bookkeeping {
@@ -170,30 +170,30 @@ impl<'a> Reader<'a> {
     fn rule(&mut self, parent: &Member, driver: usize, name: RuleName, start: &Start) -> usize {
         let (name, target) = match name {
             RuleName::Target(target) => {
-                let target = self.tally.id(&start.folder.join(target));
-                (self.tally.path(target).into(), Some(target))
+                let target = self.collector.id(&start.folder.join(target));
+                (self.collector.path(target).into(), Some(target))
             }
             RuleName::Command(line) => (line, None),
             RuleName::Nameless => (OsString::new(), None),
         };
-        let task = self.tally.child(driver, name.as_bytes(), TaskKind::Command);
+        let task = self.collector.child(driver, name.as_bytes(), TaskKind::Command);
         let is_top = parent.tool.role() == Role::GeneratedDriver
             && start.folder == self.setting.places.build
             && !name.is_empty();
-        self.tally.trace.tasks[task].rule = is_top.then(|| RuleId::of(name));
+        self.collector.trace.tasks[task].rule = is_top.then(|| RuleId::of(name));
         if let Some(target) = target {
-            self.tally.set_target(task, target);
+            self.collector.set_target(task, target);
         }
         task
     }
 
     fn enter(&mut self, member: &Member, findings: &Findings) {
         for input in &findings.inputs {
-            self.tally.add_input(&member.user, input);
+            self.collector.add_input(&member.user, input);
         }
         for output in &findings.outputs {
-            let id = self.tally.id(output);
-            self.tally.write(Some(member.user.task), id);
+            let id = self.collector.id(output);
+            self.collector.write(Some(member.user.task), id);
         }
         if let Some(deed) = &findings.gap {
             self.gap(&member.user, deed);
@@ -217,11 +217,12 @@ impl<'a> Reader<'a> {
         let tool = member.tool;
         let stand_in = match access {
             Access::Miss if tool.tries_every_folder() => self.missing_top(raw),
-            Access::Miss => up_to_scheme(raw).map(|it| self.tally.id(it)),
+            Access::Miss => up_to_scheme(raw).map(|it| self.collector.id(it)),
             _ => None,
         };
-        let path = stand_in.unwrap_or_else(|| self.tally.id(raw));
-        let it = Use { access, path: self.tally.path(path), raw, zone: self.tally.zone(path) };
+        let path = stand_in.unwrap_or_else(|| self.collector.id(raw));
+        let it =
+            Use { access, path: self.collector.path(path), raw, zone: self.collector.zone(path) };
         let general = system::judge(&it, self.setting, tool.may_use_the_machine());
         if let Some(verdict) = general {
             return self.heed(&member.user, verdict, path);
@@ -235,7 +236,7 @@ impl<'a> Reader<'a> {
         if let Some(driver) = member.driver {
             if matches!(access, Access::Look | Access::Miss) && !it.path.starts_with("/usr") {
                 let wanted = it.path.to_owned();
-                self.tally.trace.wanted.entry(wanted).or_default().push(driver);
+                self.collector.trace.wanted.entry(wanted).or_default().push(driver);
             }
             // A timestamp decides only whether the driver runs a rule.
             user = if access == Access::Look { member.in_task(Some(driver)) } else { user };
@@ -244,12 +245,12 @@ impl<'a> Reader<'a> {
             Verdict::Plain => self.count(&user, access, path, raw),
             Verdict::Measured => {
                 self.count(&user, access, path, raw);
-                if self.tally.path(path).is_file() {
-                    self.tally.measure(&user, path);
+                if self.collector.path(path).is_file() {
+                    self.collector.measure(&user, path);
                 }
             }
             Verdict::Count(aspect) if aspect.is_read() => {
-                self.tally.input(&user, aspect, path, Some(true));
+                self.collector.input(&user, aspect, path, Some(true));
             }
             other => self.heed(&user, other, path),
         }
@@ -258,19 +259,19 @@ impl<'a> Reader<'a> {
     /// For a verdict that needs no access to go by.
     fn heed(&mut self, user: &User, verdict: Verdict, id: PathId) {
         match verdict {
-            Verdict::Count(aspect) => self.tally.input(user, aspect, id, None),
-            Verdict::CountAs(input) => self.tally.add_input(user, &input),
-            Verdict::Ignore(rule) => self.tally.dismiss(user, id, rule),
+            Verdict::Count(aspect) => self.collector.input(user, aspect, id, None),
+            Verdict::CountAs(input) => self.collector.add_input(user, &input),
+            Verdict::Ignore(rule) => self.collector.dismiss(user, id, rule),
             Verdict::Gap(deed) => self.gap(user, &deed),
             Verdict::Plain | Verdict::Measured => {
-                self.tally.input(user, Aspect::Contents, id, None)
+                self.collector.input(user, Aspect::Contents, id, None)
             }
         }
     }
 
     /// Counts what the access tells.
     fn count(&mut self, user: &User, access: Access, id: PathId, raw: &Path) {
-        let path = self.tally.path(id);
+        let path = self.collector.path(id);
         let is_on_path = || path.parent().is_some_and(|it| self.on_path.contains(it));
         let search = match access {
             Access::Look | Access::Miss | Access::Run if is_on_path() => Some(Aspect::Program),
@@ -278,11 +279,11 @@ impl<'a> Reader<'a> {
             _ => None,
         };
         if let Some((aspect, name)) = search.zip(path.file_name().map(PathBuf::from)) {
-            let name = self.tally.verbatim(&name);
-            self.tally.input(user, aspect, name, None);
+            let name = self.collector.verbatim(&name);
+            self.collector.input(user, aspect, name, None);
         }
         if access == Access::Follow {
-            self.tally.follow(user, raw);
+            self.collector.follow(user, raw);
         }
         let (aspect, existed) = match access {
             Access::Look => (Aspect::Kind, Some(true)),
@@ -295,28 +296,28 @@ impl<'a> Reader<'a> {
             Access::Load | Access::Code => (Aspect::Contents, None),
             _ => (Aspect::Contents, Some(true)),
         };
-        self.tally.input(user, aspect, id, existed);
+        self.collector.input(user, aspect, id, existed);
     }
 
     fn write(&mut self, id: ProcessId, member: &Member, access: Access, path: PathId) {
         self.note_scratch(&member.user, path);
         if access == Access::Write {
-            self.tally.write(member.writer(), path);
+            self.collector.write(member.writer(), path);
         } else {
-            self.tally.write_in_place(member.writer(), path);
+            self.collector.write_in_place(member.writer(), path);
         }
-        let stamp = self.tally.path(path);
+        let stamp = self.collector.path(path);
         if member.tool.is_stamp(stamp)
             && self.step.take_if(|it| it.file_name() == stamp.file_name()).is_some()
         {
-            let task = self.tally.trace.tasks[member.user.task].parent;
+            let task = self.collector.trace.tasks[member.user.task].parent;
             self.members.entry(id).and_modify(|it| it.user.task = task);
         }
     }
 
     fn rename(&mut self, member: &Member, from: &Path, to: &Path) {
-        let (old, new) = (self.tally.id(from), self.tally.id(to));
-        let (path, zone) = (self.tally.path(new), self.tally.zone(new));
+        let (old, new) = (self.collector.id(from), self.collector.id(to));
+        let (path, zone) = (self.collector.path(new), self.collector.zone(new));
         match system::judge(&Use { access: Access::Write, path, raw: to, zone }, self.setting, true)
         {
             Some(verdict) => {
@@ -326,28 +327,29 @@ impl<'a> Reader<'a> {
             None => {
                 self.note_scratch(&member.user, old);
                 self.note_scratch(&member.user, new);
-                self.tally.rename(member.writer(), old, new);
+                self.collector.rename(member.writer(), old, new);
             }
         }
     }
 
     /// The reason to give for a file that was written, should it be no input and no output in the end.
     fn note_scratch(&mut self, user: &User, path: PathId) {
-        if self.tally.zone(path) != Zone::Build {
-            self.tally.dismiss(user, path, Rule("the run wrote it itself"));
+        if self.collector.zone(path) != Zone::Build {
+            self.collector.dismiss(user, path, Rule("the run wrote it itself"));
         }
     }
 
     /// From finding a stamp missing until it writes that stamp, a tool is in a task of its own. So
     /// a download outlasts the rest of the configure step.
     fn begin_step(&mut self, id: ProcessId, user: &User, access: Access, stamp: PathId) {
-        let stamp = self.tally.path(stamp).to_owned();
-        if access == Access::Miss && !self.tally.trace.wanted.contains_key(&stamp) {
-            let task = self.tally.child(user.task, stamp.as_os_str().as_bytes(), TaskKind::Command);
+        let stamp = self.collector.path(stamp).to_owned();
+        if access == Access::Miss && !self.collector.trace.wanted.contains_key(&stamp) {
+            let task =
+                self.collector.child(user.task, stamp.as_os_str().as_bytes(), TaskKind::Command);
             self.members.entry(id).and_modify(|it| it.user.task = task);
             self.step = Some(stamp.clone());
         }
-        self.tally.trace.wanted.entry(stamp).or_default().push(user.task);
+        self.collector.trace.wanted.entry(stamp).or_default().push(user.task);
     }
 
     /// A compiler asks for each header in each folder of its path. Where `sys/types.h` is sought
@@ -358,7 +360,7 @@ impl<'a> Reader<'a> {
             return top;
         }
         let top = folder.ancestors().take_while(|it| !it.exists()).last();
-        let top = top.map(|it| self.tally.id(it));
+        let top = top.map(|it| self.collector.id(it));
         *self.missing_tops.entry(folder.into()).or_insert(top)
     }
 
@@ -375,7 +377,7 @@ impl<'a> Reader<'a> {
     fn fail(&mut self, parent: &Member, pid: u32, signal: Option<i32>) {
         let child = self.by_pid.get(&pid).unwrap_or(&parent.user).clone();
         if parent.driver.is_some() && child.task != parent.user.task {
-            self.tally.trace.tasks[child.task].is_unfinished = true;
+            self.collector.trace.tasks[child.task].is_unfinished = true;
         }
         if signal.is_some_and(|it| ENDING.contains(&it) && !self.survey.has_sent(pid, it)) {
             self.trouble(&child, "was killed");
@@ -383,12 +385,12 @@ impl<'a> Reader<'a> {
     }
 
     fn trouble(&mut self, user: &User, what: &str) {
-        let trouble = &mut self.tally.trace.tasks[user.task].trouble;
+        let trouble = &mut self.collector.trace.tasks[user.task].trouble;
         trouble.get_or_insert_with(|| format!("{} {what}", user.program));
     }
 
     fn gap(&mut self, user: &User, deed: &str) {
-        self.tally.trace.tasks[user.task]
+        self.collector.trace.tasks[user.task]
             .gap
             .get_or_insert_with(|| format!("{} {deed}", user.program));
     }

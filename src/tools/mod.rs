@@ -15,6 +15,7 @@
 mod caches;
 mod cargo;
 pub mod cmake;
+mod collector;
 mod compilers;
 mod coreutils;
 mod depfile;
@@ -34,7 +35,6 @@ mod rule;
 mod shell;
 mod sight;
 mod system;
-mod tally;
 #[cfg(test)]
 mod tests;
 mod tool;

@@ -35,7 +35,9 @@ impl DependencyPlans {
             all.dedup();
             all
         });
-        ids.iter().for_each(|id| plan.extend(&self.plans[id]));
+        for id in &ids {
+            plan.extend(&self.plans[id]);
+        }
     }
 
     fn read(&mut self, tree: &Prefix, graph: &Graph, packages: &[PackageId]) {
@@ -73,7 +75,9 @@ impl DependencyPlans {
         for id in ids {
             let before = seen.len();
             seen.extend(self.plans[&id].added_entries()?);
-            kept.extend((seen.len() > before).then_some(id));
+            if seen.len() > before {
+                kept.push(id);
+            }
         }
         Some(kept)
     }

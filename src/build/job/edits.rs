@@ -8,7 +8,7 @@ use crate::engine::{History, Scope, TaskGraph};
 use crate::trace::{Aspect, Input};
 
 /// Keeps the edits that `inventory` has found, and the `changed` files of the install tree, from
-/// spoiling the tasks that made those files.
+/// making dirty the tasks that made those files.
 pub fn leave(
     graph: &mut TaskGraph,
     scope: &Scope,

@@ -2,8 +2,8 @@
 
 pub mod dependency_plans;
 mod edits;
+mod ended;
 mod env_script;
-mod finished;
 pub mod folder;
 mod literals;
 mod own_files;
@@ -25,7 +25,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::time::Instant;
 
-use finished::Finished;
+use ended::Ended;
 use state::{Phases, Prepared};
 
 use super::install::foreign::Foreign;
@@ -111,7 +111,7 @@ impl<'a> Job<'a> {
         Ok(environment)
     }
 
-    /// The actions, and the history with the tasks flagged that the reasons spoil.
+    /// The actions, and the history in which the reasons have made tasks dirty.
     pub fn actions(&mut self, environment: &Environment) -> Result<(Actions, History)> {
         let (db, name) = (&self.overlay.db, &self.context.package.name);
         let (places, inspector) = (self.overlay.places(&self.context), Inspector::new());
@@ -122,7 +122,7 @@ impl<'a> Job<'a> {
                 edits::leave(graph, &scope, &inventory, &changed);
             }
         };
-        // The assessment has taken each edit for damage, and has spoilt the task that made the file.
+        // The assessment has taken each edit for damage, and has marked the task that made the file as dirty.
         let may_have_edits = inventory.downloads().next().is_some() || !changed.is_empty();
         let (is_restored, mut restored) = (db.is_restored(name), db.restored(name));
         if is_restored {
@@ -141,9 +141,11 @@ impl<'a> Job<'a> {
         if self.level() >= RebuildLevel::Configure {
             // Without a configure phase, any command may have been given what has changed.
             if actions.configure.is_empty() {
-                history.graphs_mut().iter_mut().for_each(|graph| graph.spoil());
+                for graph in history.graphs_mut() {
+                    graph.mark_dirty();
+                }
             } else {
-                history[Phase::Configure].spoil();
+                history[Phase::Configure].mark_dirty();
             }
         }
         actions.always_builds |= self.level() >= RebuildLevel::Build;
@@ -193,16 +195,11 @@ impl<'a> Job<'a> {
         let mut installed = Installed::new(Foreign::find(overlay, &self.context, &ledger, began));
         (installed.listed_before, installed.guard) = (listed, guard);
         let outcome = run(&mut phases, &install, &actions, runner, &mut ledger, installed, remarks);
-        let Phases {
-            mut history,
-            mut keeper,
-            borrowed,
-            written,
-            mut dismissed,
-            is_from_scratch,
-            ..
-        } = phases;
-        overlay.store.iter().for_each(|store| *locked(&store.settled) = Default::default());
+        let Phases { history, mut keeper, borrowed, written, dismissed, is_from_scratch, .. } =
+            phases;
+        if let Some(store) = &overlay.store {
+            *locked(&store.settled) = Default::default();
+        }
         let is_in_order = outcome
             .as_ref()
             .err()
@@ -210,12 +207,12 @@ impl<'a> Job<'a> {
         let has_gaps = history.gaps().next().is_some();
         let ending = match &outcome {
             Ok(Some(_)) if !has_gaps => Ending::Proven,
-            Err(Failure::Spoilt(_)) => Ending::InOrder,
+            Err(Failure::NeedsEmptyFolder(_)) => Ending::InOrder,
             _ if is_in_order => Ending::InOrder,
             _ => Ending::Crash,
         };
         let closed = self.close(&mut keeper, ending);
-        if let Err(Failure::Spoilt(why)) = outcome
+        if let Err(Failure::NeedsEmptyFolder(why)) = outcome
             && !self.has_restarted
             && (!is_from_scratch || !keeper.used.is_empty())
         {
@@ -232,50 +229,57 @@ impl<'a> Job<'a> {
             Ok(commit) => (commit, Ok(())),
             Err(failure) => (None, Err(failure)),
         };
+        let environment = &runner.environment;
         let recorded =
-            self.note_ending(&outcome, &ledger, &runner.environment).and(closed).and_then(|()| {
+            self.note_ending(&outcome, &ledger, environment).and(closed).and_then(|()| {
                 if !is_in_order {
                     return Ok(Digest::default());
                 }
-                self.pin_read_folders(&history)?;
-                let (db, name) = (&overlay.db, &self.context.package.name);
-                let earlier = if is_from_scratch { Default::default() } else { db.dismissed(name) };
-                overlay.secrets.strike_from(&mut dismissed, &runner.environment);
-                db.save_dismissed(name, &earlier.with(dismissed))?;
-                if commit.is_some() {
-                    db.set_cleaned(name, false)?;
-                }
-                secret_paths::hide(overlay, name, &mut history, &runner.environment, self.emit);
-                let inventory = &keeper.inventory;
-                let fetched = edits::read_by(&history, &self.context.build, inventory);
-                let record = self.record(commit.is_some(), &history, &written, fetched, remarks)?;
-                let (inspector, environment) = (&Inspector::new(), &runner.environment);
-                // What has changed during the build is for the next one to find in the saved history.
-                let places = overlay.places(&self.context);
-                let is_unchanged = history.check(&overlay.scope(&places, inspector)).is_empty();
-                let hooks =
-                    self.save_record(record, is_unchanged.then_some(&history), inspector)?;
-                if let Some((store, commit)) = self.store().zip(commit) {
-                    let (history, ledger, written, duration) =
-                        (&history, &ledger, &written, clock.elapsed());
-                    let build = Finished {
-                        history,
-                        inspector,
-                        environment,
-                        ledger,
-                        commit,
-                        written,
-                        duration,
-                        inventory,
-                    };
-                    let is_clean = self.refuse_users_work(inventory, ledger, borrowed.as_deref());
-                    remarks.not_kept =
-                        is_clean.and_then(|()| self.save(store, build, remarks)).err();
-                    self.tell_of_store();
-                }
-                Ok(hooks)
+                self.save_dismissed(dismissed, is_from_scratch, environment)?;
+                let (inventory, duration) = (&keeper.inventory, clock.elapsed());
+                let ended = Ended {
+                    history,
+                    written,
+                    borrowed,
+                    inventory,
+                    ledger: &ledger,
+                    environment,
+                    duration,
+                };
+                self.conclude(ended, commit, remarks)
             });
         outcome.and(recorded.map_err(Into::into))
+    }
+
+    /// Records a build whose tools have ended in order, and stores it if it has a `commit`.
+    /// Returns the digest of the package's own hooks.
+    fn conclude(
+        &self,
+        mut ended: Ended,
+        commit: Option<Commit>,
+        remarks: &mut Remarks,
+    ) -> Result<Digest> {
+        let (overlay, name) = (self.overlay, &self.context.package.name);
+        let Ended { history, written, inventory, environment, .. } = &mut ended;
+        self.pin_read_folders(history)?;
+        if commit.is_some() {
+            overlay.db.set_cleaned(name, false)?;
+        }
+        secret_paths::hide(overlay, name, history, environment, self.emit);
+        let fetched = edits::read_by(history, &self.context.build, inventory);
+        let record = self.record(commit.is_some(), history, written, fetched, remarks)?;
+        // What has changed during the build is for the next one to find in the saved history.
+        let (places, inspector) = (overlay.places(&self.context), &Inspector::new());
+        let is_unchanged = history.check(&overlay.scope(&places, inspector)).is_empty();
+        let hooks = self.save_record(record, is_unchanged.then_some(history), inspector)?;
+        if let Some((store, commit)) = self.store().zip(commit) {
+            let is_clean =
+                self.refuse_users_work(ended.inventory, ended.ledger, ended.borrowed.as_deref());
+            remarks.not_kept =
+                is_clean.and_then(|()| self.save(store, &ended, &commit, inspector, remarks)).err();
+            self.tell_of_store();
+        }
+        Ok(hooks)
     }
 
     /// Gives the user's files back, and tells of those that are set aside.
@@ -331,7 +335,7 @@ fn run<'a>(
         commit.misled.map(|_| Installed::new(Foreign::find(overlay, context, ledger, began)));
     let Some(installed) = installed.filter(|it| !it.is_careful()) else { return Ok(Some(commit)) };
     if commit.misled == Some(Guard::Configure) {
-        phases.history[Phase::Configure].spoil();
+        phases.history[Phase::Configure].mark_dirty();
     }
     run(phases, install, actions, runner, ledger, installed, remarks)
 }

@@ -41,14 +41,16 @@ impl Phases<'_> {
             self.clear(phase, ledger)?;
             let outcome = self.run_once(phase, actions, runner, ledger, installed);
             let may_go_on = matches!(outcome, Ok(()) | Err(Failure::Command { .. }));
-            if !may_go_on || !self.history[phase].is_spoilt() || (round > 1 && outcome.is_err()) {
+            if !may_go_on || !self.history[phase].is_dirty() || (round > 1 && outcome.is_err()) {
                 return outcome.map(|()| true);
             }
             if outcome.is_err() {
                 runner.log.forget_complaints()?;
             }
             if round == MOST_ROUNDS && !self.is_from_scratch {
-                return Err(Failure::Spoilt("its rules keep changing each other's files"));
+                return Err(Failure::NeedsEmptyFolder(
+                    "its rules keep changing each other's files",
+                ));
             } else if round == MOST_ROUNDS {
                 break;
             }
@@ -89,7 +91,9 @@ impl Phases<'_> {
                 // An earlier phase of this build has just made it anew.
                 _ if earlier.contains(&**file) && self.written.contains(file) => {}
                 _ if earlier.contains(&**file) && !self.is_from_scratch => {
-                    return Err(Failure::Spoilt("a rule rewrites a file that it did not make"));
+                    return Err(Failure::NeedsEmptyFolder(
+                        "a rule rewrites a file that it did not make",
+                    ));
                 }
                 Ok(inside) if self.places.zone(file) == Zone::Install => {
                     early.push(inside.to_owned())
@@ -134,19 +138,19 @@ impl Phases<'_> {
         let account = Unseen { phases: self, phase }.account_for(trace);
         let unpacked = keep::unpacked(trace, &self.places.build, self.began);
         self.keeper.note_run(trace, account.assumed.as_deref(), &unpacked)?;
-        let mut is_spoilt = false;
+        let mut is_dirty = false;
         for file in account.foreign {
             if self.keeper.can_hide(&file) {
-                is_spoilt = true;
+                is_dirty = true;
                 self.keeper.used.insert(file);
             } else if self.is_from_scratch {
                 self.borrowed.get_or_insert(file);
             } else {
-                is_spoilt = true;
+                is_dirty = true;
             }
         }
         let why = "its build folder has files that devros did not see made";
-        Ok(if is_spoilt { Err(Failure::Spoilt(why)) } else { Ok(()) })
+        Ok(if is_dirty { Err(Failure::NeedsEmptyFolder(why)) } else { Ok(()) })
     }
 
     fn run_once(

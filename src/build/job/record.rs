@@ -1,6 +1,6 @@
 //! Writing down how a build or a restore has ended.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::{Job, env_script};
@@ -13,6 +13,7 @@ use crate::exec::Failure;
 use crate::report::Result;
 use crate::system::write::{self, Mode};
 use crate::system::{Environment, guard};
+use crate::trace::Dismissal;
 
 impl Job<'_> {
     /// What is kept however the build ended: the ledger, `env.sh`, and the code that colcon's
@@ -34,6 +35,19 @@ impl Job<'_> {
         Ok(write::replace(&self.context.build.join("colcon_build.rc"), code + "\n", Mode::Plain)?)
     }
 
+    /// An incremental build runs only some tasks, so it adds to what earlier ones have dismissed.
+    pub(super) fn save_dismissed(
+        &self,
+        mut dismissed: BTreeMap<PathBuf, Dismissal>,
+        is_from_scratch: bool,
+        environment: &Environment,
+    ) -> Result<()> {
+        let (db, name) = (&self.overlay.db, &self.context.package.name);
+        let earlier = if is_from_scratch { Default::default() } else { db.dismissed(name) };
+        self.overlay.secrets.strike_from(&mut dismissed, environment);
+        Ok(db.save_dismissed(name, &earlier.with(dismissed))?)
+    }
+
     /// Saves the history, and returns the record for it. A change to `extras` is a reason to build.
     pub(super) fn record(
         &self,
@@ -51,7 +65,7 @@ impl Job<'_> {
         remarks.written = sources.filter(|it| !before.contains(it)).collect();
         remarks.written.sort_unstable();
         let gaps = history.gaps().map(str::to_owned);
-        remarks.gaps = Vec::from_iter(std::collections::BTreeSet::from_iter(gaps));
+        remarks.gaps = Vec::from_iter(BTreeSet::from_iter(gaps));
         let still_there = before.iter().filter(|it| places.source.join(it).exists());
         let mut record = Record {
             is_installed,

@@ -25,7 +25,7 @@ use crate::cache::{Ledger, Reason, RebuildLevel, Restored};
 use crate::engine::{Digest, Inspector};
 use crate::exec::{self, Executor, Failure, Runner};
 use crate::report::{Diagnostic, Error};
-use crate::store::{Hit, Miss, Missed, Place, Store, Taker};
+use crate::store::{Destination, Hit, Miss, Missed, Place, Store};
 use crate::system::{Environment, guard};
 use crate::tools::python::is_bytecode;
 
@@ -36,12 +36,12 @@ pub enum Restore {
     Not(Option<Miss>),
 }
 
-struct BuildFolderTaker<'a> {
+struct BuildFolderDestination<'a> {
     context: &'a Context<'a>,
     executor: &'a Executor<'a>,
 }
 
-impl Taker for BuildFolderTaker<'_> {
+impl Destination for BuildFolderDestination<'_> {
     fn staging(&self) -> io::Result<PathBuf> {
         self.context.folder().map_err(io::Error::other)?.claim()?;
         let staging = self.context.private(STAGING);
@@ -82,13 +82,13 @@ impl<'a> Job<'a> {
         store: &Store,
         environment: &Environment,
         inspector: &Inspector,
-        taker: Option<&dyn Taker>,
+        destination: Option<&dyn Destination>,
     ) -> Result<Hit, Missed> {
         let action = self.context.action(store, self.key());
-        let explains = self.context.request.explain || taker.is_none();
+        let explains = self.context.request.explain || destination.is_none();
         let outcome =
             self.in_checkout(store, environment, &self.assessment.ledger, inspector, |checkout| {
-                action.look_up(checkout, taker, explains)
+                action.look_up(checkout, destination, explains)
             });
         self.tell_of_store();
         outcome
@@ -106,12 +106,12 @@ impl<'a> Job<'a> {
         remarks: &mut Remarks,
     ) -> Restore {
         let Some(store) = self.store_to_ask() else { return Restore::Not(None) };
-        let (clock, taker) = (
+        let (clock, destination) = (
             Instant::now(),
-            BuildFolderTaker { context: &self.context, executor: runner.executor },
+            BuildFolderDestination { context: &self.context, executor: runner.executor },
         );
         let inspector = self.inspector(store);
-        let hit = match self.look_up(store, &runner.environment, &inspector, Some(&taker)) {
+        let hit = match self.look_up(store, &runner.environment, &inspector, Some(&destination)) {
             Ok(hit) => hit,
             Err(Missed { miss, witnesses }) => {
                 store.local.note_miss();
@@ -216,7 +216,7 @@ impl<'a> Job<'a> {
         } else if db.is_restored(name) {
             db.restored(name)
         } else {
-            // As they were saved: the assessment has spoilt tasks that may be sound again by then.
+            // As they were saved: the assessment has marked tasks as dirty that may be sound again by then.
             let built = Some((db.record(name)?.fingerprint, db.history(name)?));
             Some(Restored { built, placed: Vec::new() })
         }

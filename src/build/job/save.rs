@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
 use super::Job;
-use super::finished::Finished;
+use super::ended::Ended;
+use crate::build::install::Commit;
 use crate::build::report::remarks::Remarks;
 use crate::engine::{Inspector, Phase};
 use crate::store::{Gathering, Store};
@@ -15,22 +16,23 @@ use crate::tools;
 use crate::trace::Zone;
 
 impl Job<'_> {
-    /// Fails with the reason why the package is not kept.
+    /// Fails with the reason why the package is not kept. `inspector` has just checked its history.
     pub(super) fn save(
         &self,
         store: &Store,
-        build: Finished,
+        build: &Ended,
+        commit: &Commit,
+        inspector: &Inspector,
         remarks: &Remarks,
     ) -> Result<(), String> {
-        let (overlay, Finished { history, inspector, environment, ledger, .. }) =
-            (self.overlay, &build);
+        let (overlay, Ended { history, environment, ledger, .. }) = (self.overlay, build);
         if !remarks.gaps.is_empty() {
             return Err("it is only partly watched".into());
-        } else if history.graphs().iter().any(|graph| graph.is_spoilt()) {
+        } else if history.graphs().iter().any(|graph| graph.is_dirty()) {
             return Err("its inputs changed as it was built".into());
         } else if !remarks.clashes.is_empty() {
             return Err("another package installs other files at the same paths".into());
-        } else if let Some(file) = self.side_effect(&build) {
+        } else if let Some(file) = self.side_effect(build, commit) {
             return Err(format!(
                 "its build writes {}, which is not its own",
                 overlay.workspace.shown(&file)
@@ -44,13 +46,13 @@ impl Job<'_> {
         let action = self.context.action(store, self.key());
         let mut outputs = action.outputs(&inputs);
         let files = &mut outputs.files;
-        self.gather(files, &build).map_err(|error| error.to_string())?;
+        self.gather(files, build, commit).map_err(|error| error.to_string())?;
         self.refuse_users_files(&files.items(), build.inventory)?;
         if files.binding.is_none() && files.has_compiled {
             let is_installed = |name: &_| files.has_installed(name);
             files.binding = self.literal_root(&store.root, &history[Phase::Build], is_installed);
         }
-        (outputs.hooks, outputs.duration) = (build.commit.hooks.clone(), build.duration);
+        (outputs.hooks, outputs.duration) = (commit.hooks.clone(), build.duration);
         let are_unchanged = || {
             let now = ledger.files.again(overlay.prefix.root(), &Inspector::new());
             now.is_none_or(|now| ledger.files.changes(&now).next().is_none())
@@ -61,7 +63,7 @@ impl Job<'_> {
     }
 
     /// A file that the build leaves behind, and a restore would not.
-    fn side_effect(&self, build: &Finished) -> Option<PathBuf> {
+    fn side_effect(&self, build: &Ended, commit: &Commit) -> Option<PathBuf> {
         let (places, root) = (self.overlay.places(&self.context), &self.overlay.workspace.root);
         let installed = build.ledger.files.paths().map(|it| places.install_base.join(it));
         let is_stray = |path: &&Path| match places.zone(path) {
@@ -82,7 +84,7 @@ impl Job<'_> {
                 && !(path.starts_with(root) || path.starts_with(environment.home()))
         };
         let written = build.written.iter().filter(|it| !is_temporary(it));
-        let written = written.chain(&build.commit.outside).map(PathBuf::as_path);
+        let written = written.chain(&commit.outside).map(PathBuf::as_path);
         let written = written.filter(|it| !is_cache(it));
         let outputs = build.history.graphs().iter().flat_map(|graph| graph.outputs());
         let mut strays = written.chain(outputs).filter(is_stray).map(Path::to_owned);
@@ -98,8 +100,8 @@ impl Job<'_> {
             .or_else(|| installed.into_iter().find(|it| !it.starts_with(&self.context.prefix)))
     }
 
-    fn gather(&self, gathering: &mut Gathering, build: &Finished) -> io::Result<()> {
-        gathering.add_installed(&build.commit.files)?;
+    fn gather(&self, gathering: &mut Gathering, build: &Ended, commit: &Commit) -> io::Result<()> {
+        gathering.add_installed(&commit.files)?;
         let own = self.overlay.install_scan(&self.context).own_folders();
         let folders = own.iter().flat_map(|it| WalkDir::new(it).follow_root_links(false)).flatten();
         let folders = folders.filter(|it| it.file_type().is_dir()).map(|it| it.into_path());

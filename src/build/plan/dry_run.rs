@@ -87,8 +87,8 @@ pub fn dry_run(plan: &BuildPlan, emit: Listener) -> Result<Forecast> {
             lines.extend(actions.configure.iter().map(ToString::to_string));
         }
         if configures || is_awaiting || actions.always_builds || history[Phase::Build].needs_run() {
-            let spoilt = history.clear(Phase::Build, &overlay.places(context), &|_| false).files;
-            lines.push(Remove::existing(spoilt).to_string());
+            let dirty = history.clear(Phase::Build, &overlay.places(context), &|_| false).files;
+            lines.push(Remove::existing(dirty).to_string());
             lines.extend(actions.build.iter().map(ToString::to_string));
         }
         if !actions.skips_install {

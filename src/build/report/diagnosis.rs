@@ -28,7 +28,7 @@ const KILLED: [&str; 5] = [
 pub fn left_things_in_order(failure: &Failure, log: &PackageLog) -> bool {
     match failure {
         Failure::Stopped { in_order } => *in_order,
-        Failure::Other(_) | Failure::Spoilt(_) | Failure::TimedOut => false,
+        Failure::Other(_) | Failure::NeedsEmptyFolder(_) | Failure::TimedOut => false,
         Failure::Command { status, .. } => {
             let output = log.last_commands_output();
             let was_killed = |line: &str| {
@@ -113,7 +113,9 @@ pub fn explain(
     let (stage, status) = match failure {
         Failure::Stopped { .. } => return None,
         Failure::TimedOut => return Some(Error::new(format_args!("package \"{name}\" timed out"))),
-        Failure::Spoilt(why) => return Some(Error::new(format_args!("package \"{name}\": {why}"))),
+        Failure::NeedsEmptyFolder(why) => {
+            return Some(Error::new(format_args!("package \"{name}\": {why}")));
+        }
         Failure::Other(error) => {
             return Some(error.clone().note(format_args!("while building package \"{name}\"")));
         }

@@ -10,14 +10,14 @@ use crate::engine::inspector::Remembered;
 use crate::engine::stamp::{Stamp, Status};
 use crate::engine::state::{Scope, State};
 use crate::engine::{FileSet, hash_of};
-use crate::relocate::{Root, Survey, Tie};
+use crate::relocate::{Root, RootUse, Survey};
 use crate::system::modes::INCIDENTAL_BITS;
 use crate::system::paths::is_within;
 use crate::trace::{Aspect, Input};
 
 /// How each file names one root, with the digest that leaves the root out. Many packages ask.
 #[derive(Default)]
-pub struct Surveys(Remembered<(Tie, Option<blake3::Hash>)>);
+pub struct Surveys(Remembered<(RootUse, Option<blake3::Hash>)>);
 
 /// One package in one workspace, at one moment.
 pub struct Checkout<'a> {
@@ -121,16 +121,16 @@ impl<'a> Checkout<'a> {
         Some(State::Digest(hash_of([contents.as_bytes(), &mode[..]])))
     }
 
-    pub(super) fn survey(&self, path: &Path) -> Option<(Tie, Option<blake3::Hash>)> {
+    pub(super) fn survey(&self, path: &Path) -> Option<(RootUse, Option<blake3::Hash>)> {
         let inspector = self.scope.inspector;
         let stamp = inspector.status(path).stamp.filter(|it| it.kind().is_file())?;
         Some(inspector.remembered(&self.surveys.0, path, &stamp, || {
             let look = || {
                 let survey = Survey::of(path, self.root).ok()?;
-                let found = (survey.tie, survey.neutral_digest(self.root).ok()?);
+                let found = (survey.root_use, survey.neutral_digest(self.root).ok()?);
                 (Stamp::at(CWD, path) == Some(stamp)).then_some(found)
             };
-            look().unwrap_or((Tie::Bound, None))
+            look().unwrap_or((RootUse::Bound, None))
         }))
     }
 }

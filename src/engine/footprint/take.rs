@@ -9,7 +9,7 @@ use super::{Checkout, Fact, Footprint};
 use crate::engine::graph::Entry;
 use crate::engine::state::State;
 use crate::engine::{Digest, History, TaskGraph};
-use crate::relocate::Tie;
+use crate::relocate::RootUse;
 use crate::system::Environment;
 use crate::system::paths::is_within;
 use crate::trace::{Aspect, Input};
@@ -99,10 +99,10 @@ impl Checkout<'_> {
         let is_far = self.inside(path).is_none()
             && (size > LARGEST_SEARCHED || is_within(path, "/usr".as_ref()));
         !is_far
-            && self.survey(path).is_some_and(|(tie, _)| match tie {
-                Tie::Free | Tie::Hidden => false,
-                Tie::Text | Tie::RunPath => !self.is_made(path),
-                Tie::Bytecode | Tie::Bound => true,
+            && self.survey(path).is_some_and(|(root_use, _)| match root_use {
+                RootUse::Free | RootUse::Hidden => false,
+                RootUse::Text | RootUse::RunPath => !self.is_made(path),
+                RootUse::Bytecode | RootUse::Bound => true,
             })
     }
 }

@@ -11,7 +11,7 @@ use crate::engine::state::{Scope, State};
 use crate::trace::{Aspect, Input, Seen, TaskKind, Trace};
 
 impl TaskGraph {
-    /// Afterwards [`Self::is_spoilt`] says whether the build tool has overlooked something.
+    /// Afterwards [`Self::is_dirty`] says whether the build tool has overlooked something.
     pub fn absorb(&mut self, mut trace: Trace, run: &Run, scope: &Scope) {
         let changed = self.update(scope, |_| true);
         let is_changed = self.mask(changed.iter().map(|it| it.0));
@@ -25,7 +25,7 @@ impl TaskGraph {
         let indices = self.enter_tasks(&trace, run);
         let mut has_run = vec![false; self.tasks.len()];
         indices.iter().for_each(|&at| has_run[at] = true);
-        self.spoil_overlooked(&trace, &has_run, &is_changed, run.has_succeeded);
+        self.mark_overlooked(&trace, &has_run, &is_changed, run.has_succeeded);
         self.flag_unfinished(&trace, &indices, run.has_succeeded);
 
         let mut index: HashMap<Input, u32> =
@@ -82,7 +82,7 @@ impl TaskGraph {
         self.leave_clones(scope.places);
         self.note_triggers(&trace, &indices);
         if self.is_finished {
-            self.spoil_unwanted(&trace, &has_run);
+            self.mark_unwanted(&trace, &has_run);
         }
         self.fold();
         self.compact();
@@ -105,7 +105,7 @@ impl TaskGraph {
                 self.tasks.len() - 1
             });
             let own = &mut self.tasks[at];
-            own.is_spoilt |= task.is_misled;
+            own.is_dirty |= task.is_misled;
             own.is_optional &= run.is_partial;
             (own.rule, own.gap) = (task.rule.or(own.rule), task.gap.clone().or(own.gap.take()));
             indices.push(at);
@@ -133,9 +133,9 @@ impl TaskGraph {
         })
     }
 
-    /// Spoils the tasks that the build tool has left out of date. A rule may use a file that it
+    /// Marks as dirty the tasks that the build tool has left out of date. A rule may use a file that it
     /// does not declare, and another rule may have just changed that file.
-    fn spoil_overlooked(
+    fn mark_overlooked(
         &mut self,
         trace: &Trace,
         has_run: &[bool],
@@ -162,7 +162,7 @@ impl TaskGraph {
                 // It has run over its old outputs, and some of them may be leftovers.
                 // A patch that fails may be one that was applied already.
                 let may_have_failed = !has_succeeded && files().any(|&it| makers[it as usize] > 1);
-                task.is_spoilt |=
+                task.is_dirty |=
                     (has_new_input || may_have_failed) && redone < all && !has_children[at];
             } else if all > 0 && redone == all && !has_children[at] {
                 // Other tasks have taken over all its files, as when a ninja rule's command
@@ -173,7 +173,7 @@ impl TaskGraph {
                 let is_altered = |it: &&u32| {
                     is_changed[**it as usize] && !trace.written.contains(&entry(it).input.path)
                 };
-                task.is_spoilt |= has_new_input || redone > 0 || files().any(|it| is_altered(&it));
+                task.is_dirty |= has_new_input || redone > 0 || files().any(|it| is_altered(&it));
             }
         }
     }
@@ -201,7 +201,7 @@ impl TaskGraph {
     }
 
     /// A rule whose files its driver no longer asks after is gone from the build, and they go too.
-    fn spoil_unwanted(&mut self, trace: &Trace, has_run: &[bool]) {
+    fn mark_unwanted(&mut self, trace: &Trace, has_run: &[bool]) {
         let mut is_wanted = has_run.to_vec();
         for (at, task) in self.tasks.iter().enumerate().rev() {
             is_wanted[at] |= task.is_optional
@@ -211,7 +211,7 @@ impl TaskGraph {
         let mut is_dropped = vec![false; self.tasks.len()];
         for (at, task) in self.tasks.iter_mut().enumerate() {
             is_dropped[at] = is_dropped[task.parent] || (has_run[task.parent] && !is_wanted[at]);
-            task.is_spoilt |=
+            task.is_dirty |=
                 is_dropped[at] && task.kind == TaskKind::Command && !task.outputs.is_empty();
         }
     }

@@ -1,4 +1,4 @@
-//! What the spoilt tasks take with them.
+//! What the dirty tasks take with them.
 //!
 //! Nothing is left to timestamps: the outputs go, so that the build tool has to make them again.
 
@@ -17,14 +17,13 @@ pub struct Cleared {
 }
 
 impl TaskGraph {
-    /// Forgets the spoilt tasks and all that is made from them, and returns their outputs.
+    /// Forgets the dirty tasks and all that is made from them, and returns their outputs.
     ///
     /// `spares` is given for a configure phase, which runs again in any case, and says which files
     /// it tidies by itself. Those stay, and so do the tasks under it, such as downloads, with their
     /// files.
     pub fn clear(&mut self, places: &Places, spares: Option<&dyn Fn(&Path) -> bool>) -> Cleared {
-        let mut queue =
-            Vec::from_iter((0..self.tasks.len()).filter(|&at| self.tasks[at].is_spoilt));
+        let mut queue = Vec::from_iter((0..self.tasks.len()).filter(|&at| self.tasks[at].is_dirty));
         if queue.is_empty() {
             return Cleared::default();
         }
@@ -77,7 +76,7 @@ impl TaskGraph {
             task.outputs.retain(|it| !gone.contains(it));
             task.triggers.retain(|it| !gone.contains(it));
             if is_cleared {
-                (task.inputs, task.gap, task.is_spoilt) = (Vec::new(), None, false);
+                (task.inputs, task.gap, task.is_dirty) = (Vec::new(), None, false);
             }
         }
         if self.tasks.iter().all(|task| task.inputs.is_empty()) {

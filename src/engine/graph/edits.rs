@@ -1,6 +1,6 @@
 //! Outputs that the user has gone on from, as when they try a fix in fetched sources.
 //!
-//! make would build the edit, and would not fetch again. So the change spoils the tasks that read
+//! make would build the edit, and would not fetch again. So the change makes dirty the tasks that read
 //! the file, and not the task that made it.
 
 use std::path::Path;

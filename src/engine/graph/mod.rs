@@ -2,7 +2,7 @@
 //!
 //! A run of the phase redoes only some of them, so the graph is carried from build to build:
 //! [`TaskGraph::check`] flags the tasks whose inputs have changed, [`TaskGraph::clear`] works out
-//! what that spoils, and [`TaskGraph::absorb`] takes in what the next run did.
+//! what must go with them, and [`TaskGraph::absorb`] takes in what the next run did.
 
 mod absorb;
 mod clear;
@@ -36,11 +36,12 @@ struct Task {
     inputs: Vec<u32>,
     #[serde(with = "packed::rising")]
     outputs: Vec<u32>,
-    /// The outputs, its own or those of tasks under it, without which its driver runs it again.
+    /// Deleting any of these makes make or Ninja run the task again, as deleting `main.o` does a
+    /// compile. They are its own outputs, or those of tasks under it.
     triggers: Vec<u32>,
     gap: Option<String>,
-    /// Whether it must run again.
-    is_spoilt: bool,
+    /// Whether it must run again, as a compile must after an edit of its header.
+    is_dirty: bool,
     /// Whether it has failed or been killed. Then it must run again, but only in the next build.
     is_unfinished: bool,
     /// Whether it ran for a target that was asked for by name, which other builds do not want.
@@ -57,7 +58,7 @@ pub struct TaskGraph {
     /// The files that builds have made and no task owns, such as ninja's log.
     #[serde(with = "raw_path::each")]
     bookkeeping: Vec<PathBuf>,
-    /// Spoilt outputs among the sources, where nothing is deleted. They are made to look old.
+    /// The outputs of dirty tasks among the sources, where nothing is deleted. They are made to look old.
     #[serde(with = "raw_path::each")]
     outdated: Vec<PathBuf>,
     /// Whether the last run built every target and succeeded.
@@ -78,26 +79,28 @@ impl TaskGraph {
 
     /// Whether the phase has to run.
     pub fn needs_run(&self) -> bool {
-        !self.is_finished || self.is_spoilt()
+        !self.is_finished || self.is_dirty()
     }
 
-    pub fn is_spoilt(&self) -> bool {
-        self.tasks.iter().any(|task| task.is_spoilt)
+    pub fn is_dirty(&self) -> bool {
+        self.tasks.iter().any(|task| task.is_dirty)
     }
 
-    /// Spoils the phase's own task.
-    pub fn spoil(&mut self) {
-        self.tasks.iter_mut().take(1).for_each(|task| task.is_spoilt = true);
-    }
-
-    /// Spoils the tasks of the rules that the build system has dropped or changed.
-    pub fn keep_rules(&mut self, current: &HashSet<RuleId>) {
-        for task in &mut self.tasks {
-            task.is_spoilt |= task.rule.is_some_and(|rule| !current.contains(&rule));
+    /// Marks as dirty the phase's own task.
+    pub fn mark_dirty(&mut self) {
+        if let Some(task) = self.tasks.first_mut() {
+            task.is_dirty = true;
         }
     }
 
-    /// Spoils the tasks whose inputs or outputs have changed, and says what has. Inputs in the
+    /// Marks as dirty the tasks of the rules that the build system has dropped or changed.
+    pub fn keep_rules(&mut self, current: &HashSet<RuleId>) {
+        for task in &mut self.tasks {
+            task.is_dirty |= task.rule.is_some_and(|rule| !current.contains(&rule));
+        }
+    }
+
+    /// Marks as dirty the tasks whose inputs or outputs have changed, and says what has. Inputs in the
     /// build folder are looked at only once the package is being built: they are outputs too, and
     /// checked so.
     pub fn check(&mut self, scope: &Scope) -> Vec<InputChange> {
@@ -109,13 +112,13 @@ impl TaskGraph {
                 || !input.is_made_in(&scope.places.build)
         };
         for task in &mut self.tasks {
-            task.is_spoilt |= std::mem::take(&mut task.is_unfinished);
+            task.is_dirty |= std::mem::take(&mut task.is_unfinished);
         }
         let changed = self.update(scope, is_due);
         let is_changed = self.mask(changed.iter().map(|it| it.0));
         self.leave_to_the_user(&is_changed, scope.places);
         for task in self.tasks.iter_mut().filter(|_| !changed.is_empty()) {
-            task.is_spoilt |=
+            task.is_dirty |=
                 task.inputs.iter().chain(&task.outputs).any(|&at| is_changed[at as usize]);
         }
         let reasons = changed.iter().flat_map(|(at, before)| {
@@ -132,7 +135,7 @@ impl TaskGraph {
         reasons.collect()
     }
 
-    /// Takes these as they are now, and spoils nothing. It is for what the build itself has done.
+    /// Takes these as they are now, and makes nothing dirty. It is for what the build itself has done.
     pub fn accept(&mut self, scope: &Scope, is_own_doing: impl Fn(&Input) -> bool) {
         for entry in self
             .entries

@@ -91,7 +91,7 @@ impl TaskGraph {
             .iter()
             .flat_map(|task| task.inputs.iter().chain(&task.outputs).chain(&task.triggers));
         let is_used = self.mask(used.copied());
-        let is_settled = self.is_finished && !self.is_spoilt();
+        let is_settled = self.is_finished && !self.is_dirty();
         let entries = std::mem::take(&mut self.entries).into_iter().enumerate();
         let mut entries: Vec<_> = entries
             .filter(|(at, it)| is_used[*at] || (!is_settled && it.input.aspect.is_read()))

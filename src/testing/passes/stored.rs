@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use crate::build::Context;
 use crate::engine::Checkout;
 use crate::report::Result;
-use crate::store::{Action, Hit, Kind, Manifest, Place, Taker};
+use crate::store::{Action, Destination, Hit, Kind, Manifest, Place};
 use crate::system::guard;
 use crate::testing::Verdict;
 use crate::testing::folder::Folder;
@@ -44,7 +44,7 @@ impl Staging<'_> {
     }
 }
 
-impl Taker for Staging<'_> {
+impl Destination for Staging<'_> {
     fn staging(&self) -> io::Result<PathBuf> {
         self.0.folder().map_err(io::Error::other)?.claim()?;
         guard::remove_built(&self.folder()).map(|()| self.folder())

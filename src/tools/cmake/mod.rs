@@ -195,7 +195,9 @@ impl Cmake {
                 Author::Dependency => name != "PATH",
                 Author::Project => true,
             };
-            self.named.extend(counts.then(|| name.to_owned()));
+            if counts {
+                self.named.insert(name.to_owned());
+            }
         }
         let is_an_install = !self.searches && zone == Zone::Build;
         if author == Author::Project || is_an_install {

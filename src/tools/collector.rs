@@ -23,7 +23,7 @@ pub struct User {
 struct Known {
     path: PathBuf,
     zone: Zone,
-    /// For a link in the build folder: where it leads, and its [`Tally::route`].
+    /// For a link in the build folder: where it leads, and its [`Collector::route`].
     target: Option<(PathId, PathId)>,
     /// For a path that was spelt through links: the one that it stands for, and the route there.
     spelling_of: Option<(PathId, PathId)>,
@@ -66,7 +66,7 @@ impl Known {
     }
 }
 
-pub struct Tally<'a> {
+pub struct Collector<'a> {
     places: &'a Places,
     resolver: Resolver<'a>,
     known: Vec<Known>,
@@ -83,7 +83,7 @@ pub struct Tally<'a> {
     pub trace: Trace,
 }
 
-impl<'a> Tally<'a> {
+impl<'a> Collector<'a> {
     pub fn new(places: &'a Places) -> Self {
         Self {
             places,

@@ -15,7 +15,7 @@ use crate::package::{Graph, Package, PackageId};
 use crate::system::Environment;
 use crate::system::paths::is_within;
 use crate::testing;
-use crate::trace::{Aspect, Places};
+use crate::trace::{Aspect, Input, Places};
 use crate::workspace::{self, Workspace, real};
 
 /// Outside a package, these say which packages there are or how they are built.
@@ -122,14 +122,14 @@ pub fn reached(
             return Some(Cause::Lost(name.clone()));
         }
         let history = db.history(&package.name);
-        let read = history.as_ref().and_then(|it| index.read_by(it, &may_pass_a_link));
+        let read = history.as_ref().and_then(|it| index.read_by(it.used_paths(), &may_pass_a_link));
         if let Some(path) = read.or_else(|| index.inherited_by(package)) {
             return Some(Cause::Reads(path.to_owned()));
         }
         let build = workspace.build_base().join(&package.name);
         let tested = counts_tests.then(|| testing::used_by_current_pass(&build, &workspace.root));
-        let mut used = tested.iter().flatten().flatten();
-        if let Some(path) = used.find_map(|it| index.touches_path(it)) {
+        let used = tested.iter().flatten().flatten().map(|it| (&it.input, it.is_missing));
+        if let Some(path) = index.read_by(used, &may_pass_a_link) {
             return Some(Cause::Reads(path.to_owned()));
         }
         let file = &loose.first()?.path;
@@ -199,28 +199,17 @@ impl<'a> Index<'a> {
         places.any(|it| self.at_or_above(&it).or_else(|| first_in(&self.paths, &it)).is_some())
     }
 
-    /// A changed path that is the one which tests have used, or has come or gone in it.
-    fn touches_path(&self, path: &Path) -> Option<&'a Path> {
-        let real = real(path);
-        let is_child = |it: &&&Path| it.parent() == Some(&real);
-        let inside = self.came_or_went.range::<Path, _>((Included(&*real), Unbounded));
-        let mut inside = inside.take_while(|it| it.starts_with(&real));
-        self.at_or_above(path)
-            .or(self.at_or_above(&real))
-            .or_else(|| inside.find(is_child).copied())
-    }
-
     fn inherited_by(&self, package: &Package) -> Option<&'a Path> {
         inherited(package).into_iter().find_map(|file| self.paths.get(&*file).copied())
     }
 
-    /// A changed path that a build used.
-    fn read_by(
+    /// A changed path that a build or tests have `used`, each input with whether it was missing.
+    fn read_by<'u>(
         &self,
-        history: &History,
+        mut used: impl Iterator<Item = (&'u Input, bool)>,
         may_pass_a_link: &dyn Fn(&Path) -> bool,
     ) -> Option<&'a Path> {
-        history.used_paths().find_map(|(input, is_missing)| {
+        used.find_map(|(input, is_missing)| {
             let sees_names = is_missing || input.aspect == Aspect::Names;
             let within = |path| sees_names.then(|| first_in(&self.came_or_went, path)).flatten();
             let real = may_pass_a_link(&input.path).then(|| real(&input.path));

@@ -59,6 +59,12 @@ pub fn is_cache(path: &Path, environment: &Environment) -> bool {
         || NAMED_BY.iter().filter_map(|it| environment.non_empty(it)).any(|it| path.starts_with(it))
 }
 
+/// For a path outside the package's folders: whether nobody counts on it once its program has ended.
+pub fn is_temporary(path: &Path, environment: &Environment) -> bool {
+    let folders = [environment.non_empty("TMPDIR"), Some("/tmp".as_ref()), Some("/dev".as_ref())];
+    folders.iter().flatten().any(|it| path.starts_with(it)) && !path.starts_with(environment.home())
+}
+
 /// Whether a build writes this file among its sources only so that an editor finds the build.
 pub fn is_for_editors(path: &Path) -> bool {
     path.ends_with(".clangd") || path.ends_with("compile_commands.json")

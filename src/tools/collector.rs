@@ -34,6 +34,7 @@ struct Known {
     /// Whether a write has dropped what it held.
     is_replaced: bool,
     is_listed: bool,
+    is_scratch: bool,
     is_overtaken: bool,
     /// Why it is no input, and who used it first.
     dismissal: Option<(Rule, Arc<str>)>,
@@ -51,13 +52,10 @@ impl Known {
             is_written_first: false,
             is_replaced: false,
             is_listed: false,
+            is_scratch: false,
             is_overtaken: false,
             dismissal: None,
         }
-    }
-
-    fn is_scratch(&self) -> bool {
-        self.zone == Zone::Outside && self.is_written_first
     }
 
     /// Whether it is a source file that a task has read and then rewritten, as a formatter does.
@@ -273,7 +271,13 @@ impl<'a> Collector<'a> {
         self.write(task, to);
     }
 
-    pub fn finish(mut self) -> Trace {
+    /// `outlasts` is asked of each outside path that the run wrote before it used it. Such a file
+    /// is an input all the same, since the next run may find it there, as it does seeded settings.
+    pub fn finish(mut self, outlasts: impl Fn(&Path) -> bool) -> Trace {
+        for known in &mut self.known {
+            known.is_scratch =
+                known.zone == Zone::Outside && known.is_written_first && !outlasts(&known.path);
+        }
         let known = |id: PathId| &self.known[id.0 as usize];
         for (at, task) in self.trace.tasks.iter_mut().enumerate() {
             task.inputs.sort_unstable();
@@ -288,7 +292,7 @@ impl<'a> Collector<'a> {
             let read: foldhash::HashSet<_> = read.collect();
             task.inputs.retain(|input| {
                 let (aspect, id) = described(input);
-                let (Known { zone, writers, .. }, is_scratch) = (known(id), known(id).is_scratch());
+                let (Known { zone, writers, .. }, is_scratch) = (known(id), known(id).is_scratch);
                 let is_own =
                     !known(id).is_amended() && *zone != Zone::Outside && writers.contains(&at);
                 !(is_scratch || is_own || (aspect == Aspect::Kind && read.contains(&id)))

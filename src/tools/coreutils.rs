@@ -73,11 +73,7 @@ impl Tool for Utility {
             "nproc" => findings.count(Aspect::Machine, machine::CORES),
             "groups" | "id" | "whoami" => findings.count(Aspect::Machine, machine::USER),
             "env" | "printenv" if operands.is_empty() => {
-                let names = setting.environment.iter().filter_map(|(name, _)| name.to_str());
-                for name in names.filter(|it| variables::counts(it)).chain([variables::EVERY_NAME])
-                {
-                    findings.count(Aspect::Variable, name);
-                }
+                variables::count_all("", setting, findings)
             }
             "printenv" => {
                 for name in operands {

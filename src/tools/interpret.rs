@@ -12,7 +12,7 @@ use super::collector::{Collector, PathId, User};
 use super::process::{Process, Survey};
 use super::rule::{Findings, Rule, Setting, Use, Verdict, is_library};
 use super::tool::{Role, RuleName, Tool};
-use super::{machine, system};
+use super::{caches, machine, system};
 use crate::system::Environment;
 use crate::trace::{
     Access, Address, Aspect, Input, Log, Note, Places, ProcessId, RuleId, Start, TaskKind, Trace,
@@ -47,7 +47,7 @@ pub fn interpret(log: &Log, places: &Places, environment: &Environment) -> Trace
         step: None,
     };
     let read = surveyed.and(log.read(|id, note| reader.take(id, &note)));
-    let mut trace = reader.collector.finish();
+    let mut trace = reader.collector.finish(|path| is_lasting(path, environment) && path.is_file());
     trace.began = Some(log.began);
     let unseen = log.commands.iter().find(|(pid, _)| !survey.commands.contains(pid));
     let gap = (log.gap.clone())
@@ -58,6 +58,11 @@ pub fn interpret(log: &Log, places: &Places, environment: &Environment) -> Trace
         trace.sought.extend(process.findings.sought);
     }
     trace
+}
+
+/// For a path outside the package's folders: whether it is neither temporary nor in a tool's cache.
+fn is_lasting(path: &Path, environment: &Environment) -> bool {
+    !caches::is_temporary(path, environment) && !caches::is_cache(path, environment)
 }
 
 /// A process as a part of a task.
@@ -301,6 +306,14 @@ impl<'a> Reader<'a> {
 
     fn write(&mut self, id: ProcessId, member: &Member, access: Access, path: PathId) {
         self.note_scratch(&member.user, path);
+        let written = self.collector.path(path);
+        if self.collector.zone(path) == Zone::Outside
+            && is_lasting(written, self.setting.environment)
+            && let Some(folder) = written.parent().map(|it| Input::new(Aspect::Kind, it))
+        {
+            // Without its folder, the write would have failed.
+            self.collector.add_input(&member.user, &folder);
+        }
         if access == Access::Write {
             self.collector.write(member.writer(), path);
         } else {

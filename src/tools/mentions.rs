@@ -1,7 +1,8 @@
 //! The variables of a program that may go through its whole environment, as jq, Perl and Go do.
 //!
 //! No call shows which of them it goes on to use. But it must have the name from somewhere, so a
-//! variable counts if its name occurs in the program or in a file that the program has read.
+//! variable counts if its name occurs in the program or in a file that the program has read, or
+//! a start of its name such as `ROBOT_`.
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -41,7 +42,13 @@ pub(super) fn count(file: &Path, setting: &Setting, findings: &mut Findings) {
 pub fn named_in(file: &Path, names: &[&str]) -> Vec<String> {
     let is_program = read::head(file, 4) == b"\x7fELF";
     let is_small = file.metadata().is_ok_and(|it| it.len() <= LARGEST_TEXT);
-    let Some(finder) = AhoCorasick::new(names).ok().filter(|_| is_program || is_small) else {
+    let spellings = Vec::from_iter(names.iter().flat_map(|&name| {
+        let starts = name.match_indices('_').map(|(at, _)| &name[..=at]).filter(|it| it.len() > 2);
+        starts.chain([name]).map(move |spelling| (spelling, name))
+    }));
+    let Some(finder) =
+        AhoCorasick::new(spellings.iter().map(|it| it.0)).ok().filter(|_| is_program || is_small)
+    else {
         return Vec::new();
     };
     // Go and Rust put nothing between one string and the next.
@@ -52,8 +59,10 @@ pub fn named_in(file: &Path, names: &[&str]) -> Vec<String> {
         let goes_on =
             |at: usize| block.get(at).is_some_and(|&it| variables::is_in_a_name(it.into()));
         for hit in finder.find_overlapping_iter(block) {
-            if runs_together || !(goes_on(hit.start().wrapping_sub(1)) || goes_on(hit.end())) {
-                found.insert(names[hit.pattern()]);
+            let (spelling, name) = spellings[hit.pattern()];
+            let is_a_word = !(goes_on(hit.start().wrapping_sub(1)) || goes_on(hit.end()));
+            if is_a_word || (runs_together && spelling == name) {
+                found.insert(name);
             }
         }
         false

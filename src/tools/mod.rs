@@ -41,7 +41,7 @@ mod tool;
 mod unknown;
 pub mod variables;
 
-pub use caches::{is_cache, is_for_editors};
+pub use caches::{is_cache, is_for_editors, is_temporary};
 pub use depfile::targets_in;
 pub use interpret::interpret;
 pub use known::needs;

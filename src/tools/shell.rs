@@ -5,7 +5,7 @@ use super::rule::{Findings, Rule, Setting, Use, Verdict};
 use super::tool::{Bookkeeping, Program, Tool};
 use super::{machine, mentions, variables};
 use crate::system::read::{self, Limit};
-use crate::trace::{Access, Note, Zone};
+use crate::trace::{Access, Aspect, Note, Zone};
 
 const PROGRESS: Rule = Rule("it only prints make's progress");
 
@@ -25,7 +25,8 @@ pub const PROGRAMS: &[Program] = &[Program {
 const MEASURES: [&str; 7] = [" -nt ", " -ot ", " -s ", " -N ", " -r ", " -u ", " -w "];
 
 /// With these a script may use a variable whose name follows no `$`.
-const INDIRECTIONS: [&str; 5] = ["${!", "$((", "eval ", "set |", " -v "];
+const INDIRECTIONS: [&str; 9] =
+    ["${!", "$((", "compgen ", "declare -", "eval ", "export -p", "export |", "set |", " -v "];
 
 const FACTS: [(&[&str], &str); 2] = [
     (&["$HOSTNAME", "${HOSTNAME"], machine::HOST),
@@ -47,11 +48,28 @@ impl Shell {
     }
 }
 
+/// Counts `HOME` for a `~`, and `PATH` for a line that uses it other than to add to it.
+fn count_surroundings(script: &str, findings: &mut Findings) {
+    if script
+        .split([' ', '\t', '\n', '=', ':', '>', '<'])
+        .any(|it| it == "~" || it.starts_with("~/"))
+    {
+        findings.count(Aspect::Variable, "HOME");
+    }
+    let uses_path = |line: &str| line.contains("$PATH") || line.contains("${PATH");
+    if script.lines().any(|line| {
+        uses_path(line) && !line.trim_start().trim_start_matches("export ").starts_with("PATH=")
+    }) {
+        findings.count(Aspect::Variable, "PATH");
+    }
+}
+
 impl Tool for Shell {
     fn survey(&mut self, note: &Note, setting: &Setting, findings: &mut Findings) {
         match note {
             Note::Start(start) => {
                 let line = start.line();
+                count_surroundings(&line, findings);
                 if self.read(&line, variables::asked_by_a_script, findings) {
                     variables::count_words(&line, setting, findings);
                 }
@@ -67,7 +85,11 @@ impl Tool for Shell {
                 } else {
                     variables::asked_by_a_script
                 };
-                if self.read(&read::lossy(file, Limit(16)), judge, findings) && !is_a_tool {
+                let script = read::lossy(file, Limit(16));
+                if setting.places.is_source(file) {
+                    count_surroundings(&script, findings);
+                }
+                if self.read(&script, judge, findings) && !is_a_tool {
                     mentions::count(file, setting, findings);
                 }
             }

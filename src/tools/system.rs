@@ -17,7 +17,7 @@ const PROCESSES: Rule = Rule("it describes a running process");
 pub const SPEED: Rule = Rule("the tool reads it only to work at a fitting speed");
 
 #[rustfmt::skip]
-const IGNORED: [(&[&str], Rule); 7] = [
+const IGNORED: [(&[&str], Rule); 8] = [
     (
         &["/dev/fd", "/dev/full", "/dev/null", "/dev/ptmx", "/dev/pts", "/dev/stderr", "/dev/stdin",
           "/dev/stdout", "/dev/tty", "/dev/zero"],
@@ -38,6 +38,7 @@ const IGNORED: [(&[&str], Rule); 7] = [
           "/sys/fs/selinux"],
         Rule("the C library reads it to learn what the file systems can do"),
     ),
+    (&["/sys/fs/cgroup"], Rule("it has the limits and the use of running processes")),
     (&[LOADERS_LIST], Rule("the libraries that it leads to count in its place")),
     (
         &["/usr/lib/locale", "/usr/share/locale", "/usr/share/locale-langpack"],

@@ -15,21 +15,22 @@ type Names = &'static [&'static str];
 
 /// These count for nobody.
 #[rustfmt::skip]
-const PLUMBING: [(Names, Rule); 4] = [
+const PLUMBING: [(Names, Rule); 3] = [
     (
         &["DEVROS_*", "MAKEFLAGS", "MAKELEVEL", "MFLAGS", "OLDPWD", "PWD", "SHLVL", "_"],
         Rule("devros, make or the shell sets it for each process"),
     ),
     (&["TEMP", "TMP", "TMPDIR"], Rule("it says only where scratch files go")),
     (&["PATH"], Rule("it counts by the programs that are found through it")),
-    (
-        &["ALL_PROXY", "FTP_PROXY", "HTTPS_PROXY", "HTTP_PROXY", "NO_PROXY",
-          "all_proxy", "ftp_proxy", "http_proxy", "https_proxy", "no_proxy"],
-        Rule("it says only how the network is reached"),
-    ),
 ];
 
-/// These count only if a script of the package's names them.
+/// These two count only if a script of the package's names them.
+#[rustfmt::skip]
+const PROXIES: (Names, Rule) = (
+    &["ALL_PROXY", "FTP_PROXY", "HTTPS_PROXY", "HTTP_PROXY", "NO_PROXY",
+      "all_proxy", "ftp_proxy", "http_proxy", "https_proxy", "no_proxy"],
+    Rule("it says only how the network is reached"),
+);
 #[rustfmt::skip]
 const TERMINAL: (Names, Rule) = (
     &["CLICOLOR*", "COLORTERM", "COLUMNS", "DBUS_*", "FORCE_COLOR", "KONSOLE_*", "LINES", "NO_COLOR",
@@ -62,11 +63,11 @@ pub(super) fn asked_by_a_script(name: &str) -> Verdict {
 }
 
 pub(super) fn asked_by_any(name: &str) -> Verdict {
-    judge(name, &[TERMINAL])
+    judge(name, &[PROXIES, TERMINAL])
 }
 
 pub(super) fn asked_by_a_tool(name: &str) -> Verdict {
-    judge(name, &[TERMINAL, OF_THE_USER])
+    judge(name, &[PROXIES, TERMINAL, OF_THE_USER])
 }
 
 /// Whether it counts for an unknown program that may have used it. The loader's list counts by the
@@ -84,8 +85,19 @@ pub(super) fn count_words(text: &str, setting: &Setting, findings: &mut Findings
     // A folder's name is no variable's, and there are many of those.
     let words = text.split_whitespace().filter(|word| !word.starts_with('/'));
     for name in words.flat_map(|word| word.split(|c| !is_in_a_name(c))).filter(|it| counts(it)) {
+        if name.ends_with('_') && name.len() > 2 {
+            count_all(name, setting, findings);
+        }
         let is_set = setting.environment.get(name).is_some();
         findings.count(Aspect::Variable, if is_set { name.into() } else { veiled(name) });
+    }
+}
+
+/// Counts every variable whose name starts so, also one that comes to be set.
+pub(super) fn count_all(start: &str, setting: &Setting, findings: &mut Findings) {
+    let names = setting.environment.iter().filter_map(|(name, _)| name.to_str());
+    for name in names.filter(|it| it.starts_with(start) && counts(it)).chain([EVERY_NAME]) {
+        findings.count(Aspect::Variable, name);
     }
 }
 

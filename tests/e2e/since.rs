@@ -224,10 +224,11 @@ fn a_revision_is_never_an_option_and_git_is_needed() {
 #[test]
 fn a_file_that_only_tests_read_selects_their_package_for_testing() {
     let ws = packages();
-    let test =
-        "enable_testing()\nadd_test(map grep -q good \"${CMAKE_SOURCE_DIR}/../../maps/site\")";
+    let test = "enable_testing()\nadd_test(map grep -rq good \"${CMAKE_SOURCE_DIR}/../../maps\")";
     ws.cmake("lone", &[], "NONE", test).write("maps/site", "good");
     ws.git("git init -q; save; git switch -qc work").devros("test").succeeds();
     ws.write("README.md", "new").devros("test --since main").succeeds().says("none is selected");
+    ws.write("maps/new/site", "").devros("test --since main").succeeds().says("uses maps/new/site");
+    ws.remove("maps/new");
     ws.write("maps/site", "bad").devros("test --changed --since main").fails().says("Failed lone");
 }

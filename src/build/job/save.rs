@@ -76,12 +76,10 @@ impl Job<'_> {
         };
         let environment = build.environment;
         let is_cache = |path: &Path| !path.starts_with(root) && tools::is_cache(path, environment);
-        let temporary =
-            [environment.non_empty("TMPDIR"), Some("/tmp".as_ref()), Some("/dev".as_ref())];
         let is_temporary = |path: &Path| {
-            temporary.iter().flatten().any(|it| path.starts_with(it))
+            tools::is_temporary(path, environment)
                 && places.zone(path) == Zone::Outside
-                && !(path.starts_with(root) || path.starts_with(environment.home()))
+                && !path.starts_with(root)
         };
         let written = build.written.iter().filter(|it| !is_temporary(it));
         let written = written.chain(&commit.outside).map(PathBuf::as_path);

@@ -1,6 +1,7 @@
 //! `--explain=NAME`: why a path or a variable did or did not count for a package's last build, or
 //! for the last pass of its tests.
 
+use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -19,6 +20,8 @@ pub struct Verdicts {
     /// The paths that stand for others below them, each with how many levels down.
     folders: BTreeMap<PathBuf, (Aspect, usize)>,
     is_restored: bool,
+    /// For each file that was used through a link, the path by which it is listed.
+    links: OnceCell<BTreeMap<PathBuf, PathBuf>>,
 }
 
 impl Verdicts {
@@ -57,7 +60,7 @@ impl Verdicts {
                 .or_insert_with(|| format!("does not count: {reason} (used by {program})"));
         }
         let places = overlay.places(&overlay.context(package, &Request::default()));
-        Self { places, listed, folders, is_restored: false }
+        Self { places, listed, folders, is_restored: false, links: OnceCell::new() }
     }
 
     /// For each thing that `name` means: a variable, or all at and under an absolute path.
@@ -73,6 +76,18 @@ impl Verdicts {
 
     /// For a name that has no entry of its own.
     fn unlisted(&self, name: &Path) -> String {
+        let with_target = |path: &PathBuf| Some((path.canonicalize().ok()?, path.clone()));
+        let links = self.links.get_or_init(|| {
+            self.listed.keys().filter(|it| it.is_absolute()).filter_map(with_target).collect()
+        });
+        if let Some(link) = name
+            .canonicalize()
+            .ok()
+            .and_then(|real| links.get(&real))
+            .filter(|_| name.is_absolute())
+        {
+            return format!("{}, as {}", self.listed[link], link.display());
+        }
         let above = name.ancestors().enumerate().skip(1).find_map(|(levels, folder)| {
             let &(aspect, reach) = self.folders.get(folder)?;
             (levels <= reach).then_some((folder, aspect))

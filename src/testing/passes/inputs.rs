@@ -93,8 +93,10 @@ pub fn history(trace: Trace, folders: Vec<PathBuf>, began: Moment, scope: &Scope
 
 /// The places outside the package that tests only use for a while.
 struct Scratch<'a> {
+    /// ROS makes it when it first logs.
+    home: PathBuf,
     folders: Vec<PathBuf>,
-    /// What the run wrote, and the folders above.
+    /// What the run wrote, and the folders above those that it wrote in.
     touched: HashSet<&'a Path>,
 }
 
@@ -105,13 +107,15 @@ impl<'a> Scratch<'a> {
             environment.non_empty("ROS_HOME").map_or(environment.home().join(".ros"), Into::into);
         let named = environment.non_empty("ROS_LOG_DIR").into_iter();
         let usual = [home.join("log"), "/dev/shm".into()];
-        let touched = written.iter().flat_map(|path| path.ancestors()).collect();
-        Self { folders: named.map(PathBuf::from).chain(usual).collect(), touched }
+        let touched =
+            written.iter().flat_map(|path| path.ancestors().skip(2).chain([&**path])).collect();
+        Self { home, folders: named.map(PathBuf::from).chain(usual).collect(), touched }
     }
 
     fn holds(&self, aspect: Aspect, path: &Path) -> bool {
         let is_pytests = |part: &std::ffi::OsStr| part.as_bytes().starts_with(b"pytest-of-");
-        (!aspect.is_read() && self.touched.contains(path))
+        (!aspect.is_read()
+            && (self.touched.contains(path) || (aspect == Aspect::Kind && path == self.home)))
             || self.folders.iter().any(|folder| path.starts_with(folder))
             || path.iter().any(is_pytests)
     }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::build::{Context, Overlay, PRIVATE, Verdicts};
 use crate::cache::Dismissed;
-use crate::engine::{FileSet, Footprint, Moment, Shortcut};
+use crate::engine::{FileSet, Footprint, Moment, Shortcut, Used};
 use crate::package::Package;
 use crate::store::Key;
 use crate::system::Sealed;
@@ -67,11 +67,12 @@ pub fn used_by_pass(build: &Path) -> Vec<PathBuf> {
 
 /// The same, if no input that it had there has been touched since. Only then would the next run
 /// use the same.
-pub fn used_by_current_pass(build: &Path, root: &Path) -> Option<Vec<PathBuf>> {
+pub fn used_by_current_pass(build: &Path, root: &Path) -> Option<Vec<Used>> {
     let (pass, saved) = (read_in(build).pass?, Moment::of_change(&file_in(build))?);
-    let used = Vec::from_iter(pass.footprint.inside().map(|it| root.join(it)));
-    let is_touched = |path: &PathBuf| path.is_file() && Moment::of_change(path) > Some(saved);
-    (!used.iter().any(is_touched)).then_some(used)
+    let mut used = pass.footprint.used(root);
+    used.retain(|it| it.input.aspect.is_on_disk() && it.input.path.starts_with(root));
+    let is_touched = |path: &Path| path.is_file() && Moment::of_change(path) > Some(saved);
+    (!used.iter().any(|it| is_touched(&it.input.path))).then_some(used)
 }
 
 /// What became of all that the package's last pass has used, if it has one.

@@ -248,6 +248,14 @@ impl Tool for Cmake {
                 self.scripts.insert(paths::normalize(path));
             }
             _ if !self.searches => {}
+            // It may be a template of `configure_file`.
+            Note::Path(Access::Read, path)
+                if setting.places.is_source(path) && !is_library(path) =>
+            {
+                self.named.extend(
+                    scripts::templates_variables(&read::lossy(path, Limit(1))).map(Into::into),
+                );
+            }
             Note::Path(access @ (Access::Read | Access::Seek), path) if is_library(path) => {
                 *self.libraries.entry(path.into()).or_default() +=
                     if access == Access::Read { 1 } else { -1 };

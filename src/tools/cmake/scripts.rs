@@ -49,11 +49,22 @@ pub fn add_names(text: &str, author: Author, is_generated: bool, sought: &mut So
     sought.libraries.extend(generated.into_iter().map(veiled));
     let computed = calls(text, "find_library").flat_map(words).flat_map(|it| meanings(it, text, 3));
     let computed = computed.filter(|it| !it.contains('/')).map(|it| with_wildcards(&it));
-    for pattern in computed.filter(|it| it.contains('*')) {
-        if pattern.contains(char::is_lowercase) {
+    for pattern in computed {
+        if !pattern.contains('*') {
+            // As in `NAMES SDK_API`, which looks like a variable's name.
+            sought.libraries.insert(if is_generated { veiled(&pattern) } else { pattern });
+        } else if pattern.contains(char::is_lowercase) {
             sought.patterns.extend([".so", ".a"].map(|ending| format!("lib{pattern}{ending}")));
         }
     }
+    // As in `if(EXISTS ${SDK}/lib64)`.
+    let conditions =
+        calls(text, "if").filter(|it| it.contains("EXISTS") || it.contains("IS_DIRECTORY"));
+    let asked = conditions
+        .filter(|_| author == Author::Project)
+        .flat_map(words)
+        .filter_map(|it| it.trim_end_matches('/').rsplit('/').next());
+    sought.patterns.extend(asked.filter(|it| is_search_folder(it.as_ref())).map(with_wildcards));
     let globs =
         calls(text, "file").filter(|it| author == Author::Project && it.starts_with("GLOB"));
     let may_be_in_prefix = |word: &String| {
@@ -88,6 +99,11 @@ fn meanings(word: &str, script: &str, depth: usize) -> Vec<String> {
 /// The variables of the environment that the script names.
 pub fn variables(text: &str) -> impl Iterator<Item = &str> {
     code(text).flat_map(|line| line.split("ENV{").skip(1)).filter_map(|it| it.split('}').next())
+}
+
+/// The same for a template, in which no line is a comment.
+pub fn templates_variables(text: &str) -> impl Iterator<Item = &str> {
+    text.split("$ENV{").skip(1).filter_map(|it| it.split('}').next())
 }
 
 fn words(call: &str) -> impl Iterator<Item = &str> {

@@ -32,13 +32,15 @@ pub fn find(prefix: &Path, sought: &Sought, disk: &mut dyn Folders) -> Vec<PathB
                 |rest: &str| !rest.trim_start_matches('_').starts_with(char::is_alphabetic);
             // Any Python package makes `lib/python3.X`, which is no find of Python.
             let is_modules = name.starts_with("python3") && is_search_folder(inner.as_os_str());
-            if (rest.is_some_and(is_version) && !is_modules)
+            let is_found = (rest.is_some_and(is_version) && !is_modules)
                 || is_config(sought, name)
                 || is_library(sought, name)
-                || patterns.iter().any(|pattern| pattern.matches(name))
-            {
+                || patterns.iter().any(|pattern| pattern.matches(name));
+            if is_found {
                 found.push(inner.join(name));
-            } else if depth < DEEPEST && (rest.is_some() || is_search_folder(name.as_ref())) {
+            }
+            if depth < DEEPEST && ((rest.is_some() && !is_found) || is_search_folder(name.as_ref()))
+            {
                 folders.push((inner.join(name), depth + 1));
             }
         }

@@ -33,7 +33,11 @@ const FOR_REPORTS: &[&str] = &[
 ];
 
 /// The words by which code shows that it may use these.
-const MEASURES: &[&str] = &["getmtime", "getsize", "st_mode", "st_mtime", "st_size"];
+#[rustfmt::skip]
+const MEASURES: &[&str] = &[
+    "copy_tree", "filecmp", "getctime", "getmtime", "getsize", "newer(", "st_ctime", "st_mode",
+    "st_mtime", "st_size", "stat(",
+];
 const METADATA: &[&str] =
     &["import metadata", "importlib.metadata", "importlib_metadata", "pkg_resources"];
 const HOME: &[&str] = &[".home()", "expanduser"];
@@ -57,6 +61,10 @@ struct Python {
     variables: BTreeSet<String>,
     modules: BTreeSet<String>,
     copies_environment: bool,
+    /// Whether it has run the part of distutils that copies only newer files, and devros's own script,
+    /// which has that copy them all.
+    runs_distutils: bool,
+    runs_devros: bool,
     measures: bool,
     asks_for_metadata: bool,
 }
@@ -72,6 +80,10 @@ fn is_a_tools(file: &Path, setting: &Setting) -> bool {
 
 impl Tool for Python {
     fn survey(&mut self, note: &Note, setting: &Setting, findings: &mut Findings) {
+        if let Note::Path(Access::Code, file) = note {
+            self.runs_distutils |= file.ends_with("command/build_py.py");
+            self.runs_devros |= setting.places.zone(file) == Zone::Private;
+        }
         match note {
             Note::Start(start) => self.line = start.line(),
             Note::Path(Access::Code, file) if !is_a_tools(file, setting) => {
@@ -92,7 +104,10 @@ impl Tool for Python {
     fn conclude(&mut self, setting: &Setting, findings: &mut Findings) {
         let code = std::mem::take(&mut self.code) + &self.line;
         let has = |words: &[&str]| words.iter().any(|it| code.contains(it));
-        (self.measures, self.asks_for_metadata) = (has(MEASURES), has(METADATA));
+        let copies_newer =
+            self.runs_distutils && !self.runs_devros && !self.line.contains("egg_info");
+        self.measures = copies_newer || has(MEASURES);
+        self.asks_for_metadata = has(METADATA);
         findings.sought.distributions = findings.sought.plugins && self.asks_for_metadata;
         findings
             .sought
@@ -103,7 +118,10 @@ impl Tool for Python {
         let is_named = |name: &String| {
             has(&[&format!("'{name}'"), &format!("\"{name}\"")]) || (name == "HOME" && has(HOME))
         };
-        self.variables.retain(is_named);
+        // That takes the names from a text, which may be anywhere.
+        if !has(&["expandvars"]) {
+            self.variables.retain(is_named);
+        }
         if self.copies_environment && has(&["environ"]) {
             variables::count_words(&self.line, setting, findings);
             // The interpreter has many words, and uses none of them to go through the environment.

@@ -16,13 +16,6 @@ struct answer {
     struct sock_filter filter[128];
 };
 
-#define PATIENTLY(...)                                                    \
-    ({                                                                    \
-        long result;                                                      \
-        while ((result = unnoted(__VA_ARGS__)) < 0 && errno == EINTR) {} \
-        result;                                                           \
-    })
-
 // Returns the descriptor on which the kernel reports the calls that the filter picks.
 static long install(struct sock_fprog filter) {
     long flags = ALL_THREADS | NEW_LISTENER | WAITS_UNLESS_KILLED, listener;
@@ -44,7 +37,7 @@ static void hand_over(long line, int listener) {
     } control = {{.cmsg_len = CMSG_LEN(sizeof listener), .cmsg_level = SOL_SOCKET, .cmsg_type = SCM_RIGHTS}, listener};
     struct iovec text = {"", 1};
     struct msghdr message = {.msg_iov = &text, .msg_iovlen = 1, .msg_control = &control, .msg_controllen = sizeof control};
-    PATIENTLY(SYS_sendmsg, line, &message, MSG_NOSIGNAL);
+    unnoted(SYS_sendmsg, line, &message, MSG_NOSIGNAL);
     unnoted(SYS_close, listener);
 }
 
@@ -56,9 +49,9 @@ unsigned ask_devros(uint64_t start) {
     memcpy(inode, watch_entry + sizeof WATCH + DIGITS, DIGITS);
     struct answer answer;
     long line = unnoted(SYS_socket, AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC), size = 0;
-    if (line >= 0 && PATIENTLY(SYS_connect, line, &address, inode + DIGITS - (char *)&address) == 0 &&
-        PATIENTLY(SYS_sendto, line, &start, sizeof start, MSG_NOSIGNAL) > 0) {
-        size = PATIENTLY(SYS_read, line, &answer, sizeof answer);
+    if (line >= 0 && unnoted(SYS_connect, line, &address, inode + DIGITS - (char *)&address) == 0 &&
+        unnoted(SYS_sendto, line, &start, sizeof start, MSG_NOSIGNAL) > 0) {
+        size = unnoted(SYS_read, line, &answer, sizeof answer);
     }
     unsigned granted = size >= (long)sizeof answer.needs ? answer.needs : 0;
     size_t length = granted & KERNEL ? (size - sizeof answer.needs) / sizeof *answer.filter : 0;

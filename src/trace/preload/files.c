@@ -18,17 +18,29 @@ static void note_outcome(bool is_done, enum kind kind, int folder, const char *p
     }
 }
 
-// Like THEN, for a function that came with glibc 2.28. Rust's programs look whether it exists, and
+// Opening a pipe or a terminal waits for its other end.
+static bool may_wait(const char *call, int folder, const char *path) {
+    struct stat found;
+    bool waits = (find(call, "open") || find(call, "creat")) && unnoted(SYS_newfstatat, folder, path, &found) == 0 &&
+                 (S_ISFIFO(found.st_mode) || S_ISCHR(found.st_mode));
+    errno = EINTR;
+    return waits;
+}
+
+// Like HELD, for a function that came with glibc 2.28. Rust's programs look whether it exists, and
 // on an older one find the stand-in, which must then call the kernel.
 #define THEN_SINCE_2_28(noting, name, parameters, arguments)                                    \
     STAND_IN(int, name, UNWRAP parameters) {                                                    \
-        int result = REAL(name) ? REAL(name) arguments : unnoted(SYS_##name, UNWRAP arguments); \
+        int result = REAL(name) ? UNINTERRUPTED(-1, false, REAL(name) arguments)                \
+                                : unnoted(SYS_##name, UNWRAP arguments);                        \
         noting;                                                                                 \
         return result;                                                                          \
     }
 
 // The same for a call that needs nothing but a note of its one `path`.
-#define NOTED(kind, folder, failed, ...) THEN(note_outcome(result != failed, kind, folder, path), __VA_ARGS__)
+#define NOTED(kind, folder, failed, type, name, ...)                                               \
+    HELD(failed, may_wait(#name, folder, path), note_outcome(result != failed, kind, folder, path), type, name, \
+         __VA_ARGS__)
 #define HERE AT_FDCWD
 
 // Defines the stand-ins for a call and for its twin, which programs with large files call.
@@ -87,7 +99,8 @@ static void note_stream(FILE *file, const char *path, const char *mode) {
 }
 
 #define OPEN_STREAM(name) \
-    THEN(note_stream(result, path, mode), FILE *, name, (const char *path, const char *mode), (path, mode))
+    HELD(NULL, may_wait(#name, HERE, path), note_stream(result, path, mode), FILE *, name, \
+         (const char *path, const char *mode), (path, mode))
 #define REOPEN_STREAM(name)                                                                           \
     THEN(note_stream(result, path, mode), FILE *, name, (const char *path, const char *mode, FILE *old), \
          (path, mode, old))
@@ -110,7 +123,7 @@ THEN(note_path(kind_of_open(flags), HERE, path), int, posix_spawn_file_actions_a
 __thread bool is_searching;
 
 STAND_IN(DIR *, opendir, const char *path) {
-    DIR *listing = REAL(opendir)(path);
+    DIR *listing = UNINTERRUPTED(NULL, false, REAL(opendir)(path));
     if (is_searching) {
         is_searching = false;
         note_path(SEARCH, HERE, path);
@@ -145,7 +158,7 @@ static void note_look(bool is_done, int folder, const char *path, int flags) {
 // time for one of the others finds this library's, which must then call the kernel.
 #define STATUS(name, folder, flags, parameters, arguments)                           \
     STAND_IN(int, name, UNWRAP parameters) {                                         \
-        int result = REAL(name) ? REAL(name) arguments                               \
+        int result = REAL(name) ? UNINTERRUPTED(-1, false, REAL(name) arguments)     \
                                 : unnoted(SYS_newfstatat, folder, path, found, flags); \
         note_look(result == 0, folder, path, flags);                                 \
         if (result == 0) former_time(found->st_ino, found->st_ctim, &found->st_mtim); \
@@ -203,7 +216,7 @@ NOTED(READ_LINK, at, -1, ssize_t, __readlinkat_chk,
 // Noted first, since a relative path means something else afterwards.
 STAND_IN(int, chdir, const char *path) {
     note_path(FOLLOW, HERE, path);
-    return REAL(chdir)(path);
+    return UNINTERRUPTED(-1, false, REAL(chdir)(path));
 }
 
 // Writing
@@ -225,15 +238,37 @@ static void note_link(int from_folder, const char *from, int folder, const char 
 }
 
 #define FROM_TO int from_at, const char *from, int at, const char *path
-THEN(if (result == 0) note_link(HERE, from, HERE, path), int, link, (const char *from, const char *path),
+HELD(-1, false, if (result == 0) note_link(HERE, from, HERE, path), int, link, (const char *from, const char *path),
      (from, path))
-THEN(if (result == 0) note_link(from_at, from, at, path), int, linkat, (FROM_TO, int flags),
+HELD(-1, false, if (result == 0) note_link(from_at, from, at, path), int, linkat, (FROM_TO, int flags),
      (from_at, from, at, path, flags))
-THEN(if (result == 0) note_move(HERE, from, HERE, path), int, rename, (const char *from, const char *path),
+HELD(-1, false, if (result == 0) note_move(HERE, from, HERE, path), int, rename, (const char *from, const char *path),
      (from, path))
-THEN(if (result == 0) note_move(from_at, from, at, path), int, renameat, (FROM_TO), (from_at, from, at, path))
+HELD(-1, false, if (result == 0) note_move(from_at, from, at, path), int, renameat, (FROM_TO), (from_at, from, at, path))
 THEN_SINCE_2_28(if (result == 0) note_move(from_at, from, at, path), renameat2, (FROM_TO, unsigned flags),
                 (from_at, from, at, path, flags))
+
+// Calls of which only the kernel makes a note
+
+#define UNNOTED(...) HELD(-1, false, , int, __VA_ARGS__)
+#define FILE_SYSTEM(name) UNNOTED(name, (const char *path, void *found), (path, found))
+AND_64(FILE_SYSTEM, statfs)
+AND_64(FILE_SYSTEM, statvfs)
+UNNOTED(chmod, (const char *path, mode_t mode), (path, mode))
+UNNOTED(fchmodat, (int at, const char *path, mode_t mode, int flags), (at, path, mode, flags))
+UNNOTED(mkfifo, (const char *path, mode_t mode), (path, mode))
+UNNOTED(uname, (void *found), (found))
+
+// At the end of a folder it returns null too, and leaves errno as it was.
+#define READ_FOLDER(name)                                             \
+    STAND_IN(void *, name, DIR *folder) {                             \
+        int saved = errno;                                            \
+        errno = 0;                                                    \
+        void *entry = UNINTERRUPTED(NULL, false, REAL(name)(folder)); \
+        if (errno == 0) errno = saved;                                \
+        return entry;                                                 \
+    }
+AND_64(READ_FOLDER, readdir)
 
 // Its number is the same on all processors, and older headers lack it.
 enum { OPENAT2 = 437 };
@@ -245,7 +280,8 @@ STAND_IN(long, syscall, long number, ...) {
     long a[6];
     for (int at = 0; at < 6; at++) a[at] = va_arg(rest, long);
     va_end(rest);
-    long result = REAL(syscall)(number, a[0], a[1], a[2], a[3], a[4], a[5]);
+    bool waits = number != SYS_statx && number != SYS_getdents64 && number != SYS_renameat2;
+    long result = UNINTERRUPTED(-1, waits, REAL(syscall)(number, a[0], a[1], a[2], a[3], a[4], a[5]));
     const char *path = (const char *)a[1];
     if (number == SYS_statx) after_statx(result == 0, a[0], path, a[2], (struct statx *)a[4]);
     if (number == SYS_openat) note_outcome(result >= 0, kind_of_open(a[2]), a[0], path);

@@ -97,6 +97,25 @@ enum { DIGITS = 16 };
         noting;                                         \
         return result;                                  \
     }
+// While the kernel holds a call up for devros, a signal can make it fail. Unless the call `waits` by
+// nature, the program cannot expect that, so it is made again.
+#define UNINTERRUPTED(failed, waits, call)                                                   \
+    ({                                                                                       \
+        int before = errno;                                                                  \
+        __typeof__(call) outcome;                                                            \
+        while ((outcome = (call)) == (failed) && errno == EINTR && is_held_up() && !(waits)) { \
+            errno = before;                                                                  \
+        }                                                                                    \
+        outcome;                                                                             \
+    })
+
+// Like THEN, for a call that the kernel may hold up.
+#define HELD(failed, waits, noting, type, name, parameters, arguments)    \
+    STAND_IN(type, name, UNWRAP parameters) {                             \
+        type result = UNINTERRUPTED(failed, waits, REAL(name) arguments); \
+        noting;                                                           \
+        return result;                                                    \
+    }
 #define UNWRAP(...) __VA_ARGS__
 
 // A system call of the library's own, of which no note is made.
@@ -135,6 +154,7 @@ char *append_quoted(char *to, const char *text);
 // start.c
 extern unsigned needs;
 bool is_watching(void);
+bool is_held_up(void);
 
 // ask.c
 unsigned ask_devros(uint64_t start);

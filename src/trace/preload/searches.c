@@ -7,10 +7,13 @@
 #include <glob.h>
 
 static void close_folder(void *folder) { OF_LIBC(closedir)(folder); }
-static struct dirent *read_folder(void *folder) { return OF_LIBC(readdir)(folder); }
+static struct dirent *read_folder(void *folder) {
+    errno = 0;
+    return UNINTERRUPTED(NULL, false, OF_LIBC(readdir)(folder));
+}
 
 static void *open_folder(const char *path) {
-    DIR *folder = OF_LIBC(opendir)(path);
+    DIR *folder = UNINTERRUPTED(NULL, false, OF_LIBC(opendir)(path));
     note_path(folder ? LIST : errno == EACCES ? LOOK : MISS, AT_FDCWD, path);
     return folder;
 }
@@ -26,7 +29,7 @@ static int look_at_link(const char *path, struct stat *found) { return look(path
 // glob can be given its own ways to the disk. A program that has done so is seen by those.
 #define GLOB(name)                                                                                     \
     STAND_IN(int, name, const char *pattern, int flags, int (*on_error)(const char *, int), glob_t *found) { \
-        if (flags & GLOB_ALTDIRFUNC || !found || !is_watching() || needs & KERNEL) {                   \
+        if (flags & GLOB_ALTDIRFUNC || !found || !(is_watching() || is_held_up())) {                  \
             return REAL(name)(pattern, flags, on_error, found);                                        \
         }                                                                                              \
         found->gl_opendir = open_folder, found->gl_readdir = read_folder, found->gl_closedir = close_folder; \

@@ -174,18 +174,18 @@ void become(const char *program, char *const arguments[], char *const given[]) {
 
 STAND_IN(int, execve, const char *program, char *const arguments[], char *const given[]) {
     FOR_CHILD(program, false, EXEC, given);
-    return REAL(execve)(run, arguments, environment);
+    return UNINTERRUPTED(-1, false, REAL(execve)(run, arguments, environment));
 }
 
 STAND_IN(int, execvpe, const char *program, char *const arguments[], char *const given[]) {
     FOR_CHILD(program, true, EXEC, given);
-    return REAL(execvpe)(run, arguments, environment);
+    return UNINTERRUPTED(-1, false, REAL(execvpe)(run, arguments, environment));
 }
 
 STAND_IN(int, fexecve, int file, char *const arguments[], char *const given[]) {
     char program[32];
     FOR_CHILD(path_of_descriptor(program, file), false, BY_DESCRIPTOR, given);
-    return REAL(fexecve)(file, arguments, environment);
+    return UNINTERRUPTED(-1, false, REAL(fexecve)(file, arguments, environment));
 }
 
 STAND_IN(int, posix_spawn, pid_t *pid, const char *program, const void *actions, const void *options,
@@ -206,7 +206,7 @@ STAND_IN(int, posix_spawnp, pid_t *pid, const char *program, const void *actions
 
 static int execute(const char *program, bool searches, char *const arguments[], char *const given[]) {
     FOR_CHILD(program, searches, EXEC, given);
-    return (searches ? OF_LIBC(execvpe) : OF_LIBC(execve))(run, arguments, environment);
+    return UNINTERRUPTED(-1, false, (searches ? OF_LIBC(execvpe) : OF_LIBC(execve))(run, arguments, environment));
 }
 
 STAND_IN(int, execv, const char *program, char *const arguments[]) {

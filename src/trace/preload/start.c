@@ -71,6 +71,9 @@ bool is_watching(void) {
     return is_log_open();
 }
 
+// It holds for a server that has outlived its phase too.
+bool is_held_up(void) { return needs & KERNEL; }
+
 __attribute__((constructor)) static void before_main(void) {
     if (is_watching()) watch_interpreter();
 }

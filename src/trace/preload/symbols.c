@@ -89,7 +89,11 @@ void *libc_function(const char *name) {
 }
 
 long libc_syscall(long number, long a, long b, long c, long d, long e, long f) {
-    return OF_LIBC(syscall)(number, a, b, c, d, e, f);
+    long result;
+    do {
+        result = OF_LIBC(syscall)(number, a, b, c, d, e, f);
+    } while (result == -1 && errno == EINTR && number != SYS_close);
+    return result;
 }
 
 const char *library_path(void) { return this_library()->l_name; }

@@ -18,6 +18,12 @@ fn printing(command: &str) -> Workspace {
     ))
 }
 
+fn with_template(text: &str) -> Workspace {
+    let ws = making("configure_file(it.in ${O})");
+    ws.write("src/a/it.in", text);
+    ws
+}
+
 fn build_with(ws: &Workspace, name: &str, value: &str) -> Outcome {
     ws.build_command("--explain").env(name, value).run().succeeds()
 }
@@ -32,6 +38,21 @@ fn a_variable_counts_whatever_it_is_called_and_though_it_was_unset() {
         (printing("sh -c [[echo ${model:-burger}]]"), "model", "waffle", "waffle"),
         (printing("jq -n env.MODEL"), "MODEL", "waffle", "waffle"),
         (printing("perl -e [[print $ENV{ROBOT}]]"), "ROBOT", "waffle", "waffle"),
+        (
+            printing("perl -e [[print @ENV{grep /^ROBOT_/, keys %ENV}]]"),
+            "ROBOT_NAME",
+            "waffle",
+            "waffle",
+        ),
+        (printing("sh -c [[echo ~]]"), "HOME", "/var", "/var"),
+        (printing("sh -c [[echo $http_proxy]]"), "http_proxy", "gate", "gate"),
+        (
+            printing("sh -c [[echo $PATH]]"),
+            "PATH",
+            &format!("{}:/none", crate::support::tools::path()),
+            "/none",
+        ),
+        (with_template("screen: $ENV{DISPLAY}"), "DISPLAY", ":7", ":7"),
         (printing(time), "TZ", "JST-9", "09:00"),
     ] {
         ws.build("--no-store");
@@ -65,6 +86,56 @@ fn a_size_that_a_script_asks_for_counts() {
     ws.write("src/a/extra", "").build("");
     ws.write("src/a/extra", "1").build("");
     assert_eq!(ws.read(OUT), "with\n");
+}
+
+#[test]
+fn a_file_that_python_or_distutils_compares_by_its_size_and_time_counts() {
+    let ws = printing("python3 -c \"import filecmp; print(filecmp.cmp('one', 'two'))\"");
+    ws.write("src/a/one", "1").write("src/a/two", "22").build("");
+    ws.write("src/a/two", "1").build("");
+    assert_eq!(ws.read(OUT), "True\n");
+
+    let ws = making(
+        "add_custom_target(it ALL COMMAND python3 setup.py -q build COMMAND cp build/lib/it.py ${O} WORKING_DIRECTORY ${S})",
+    );
+    ws.write("src/a/setup.py", "from setuptools import setup\nsetup(py_modules=['it'])");
+    for (text, time) in [("1", 2001), ("2", 2002), ("3", 2003)] {
+        ws.write("src/a/it.py", text)
+            .bash(&format!("touch -d {time}-01-01 src/a/it.py"))
+            .succeeds();
+        ws.write("src/a/setup.py", ws.read("src/a/setup.py") + if text == "2" { "\n" } else { "" })
+            .build("");
+        assert_eq!(ws.read(OUT), text);
+    }
+}
+
+#[test]
+fn settings_that_a_build_seeds_outside_and_then_reads_count() {
+    let ws = printing("sh -c \"[ -e ~/conf ] || echo 1 >~/conf; cat ~/conf\"");
+    ws.build("");
+    ws.build("").builds(&[]);
+    ws.write("../home/conf", "2").build("");
+    assert_eq!(ws.read(OUT), "2");
+}
+
+#[test]
+fn a_library_in_capitals_and_a_standard_folder_that_a_script_asks_for_count() {
+    let asking =
+        "find_library(L NAMES SDK_API)\nif(EXISTS $ENV{HOME}/sdk/lib64)\nset(WIDE wide)\nendif()";
+    let ws = making(&format!(
+        "set(CMAKE_FIND_LIBRARY_SUFFIXES .a)\nset(CMAKE_FIND_LIBRARY_PREFIXES lib)\n{asking}\nfile(WRITE ${{O}} \"${{L}} ${{WIDE}}\")"
+    ));
+    let after = |file: &str| {
+        build_with(
+            ws.write(ws.home.join(file), ""),
+            "CMAKE_PREFIX_PATH",
+            ws.home.join("sdk").to_str().unwrap(),
+        );
+        ws.read(OUT)
+    };
+    assert_eq!(after("sdk/lib/other"), "L-NOTFOUND ");
+    assert!(after("sdk/lib/libSDK_API.a").ends_with("libSDK_API.a "));
+    assert!(after("sdk/lib64/other").ends_with(" wide"));
 }
 
 #[test]

@@ -208,6 +208,7 @@ fn a_test_is_not_passed_over_once_anything_that_it_used_has_changed() {
     let plugin = "echo 'int main() { return dlopen(\"libnew.so\", 2) != 0; }' | cc -include dlfcn.h -xc - -o ~/seek";
     for (before, check, change) in [
         ("mkdir ~/.ros; echo 1 >~/.ros/camera", "grep -q 1 ~/.ros/camera", "echo 2 >~/.ros/camera"),
+        ("mkdir ~/logs", "echo >~/logs/run", "rm -r ~/logs"),
         (plugin, "LD_LIBRARY_PATH=$HOME ~/seek", "echo 'int a;' | cc -shared -xc - -o ~/libnew.so"),
         (
             &format!("cd src/a; {database} 'create table runs(at)'"),

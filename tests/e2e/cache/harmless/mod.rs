@@ -84,6 +84,22 @@ fn debuggers_and_programs_that_cannot_be_watched_do_the_same() {
     );
 }
 
+/// dash's handler for its children's ends does not restart a call, and nor does Python's for a timer.
+#[test]
+fn a_signal_does_not_fail_a_call_that_the_kernel_holds_up() {
+    let ws = Workspace::new();
+    let jobs = "for n in $(seq 1500); do true & [ -f /etc/passwd ] && echo /etc/pass?d </etc/passwd; done; wait";
+    let timer = "import os, signal\nsignal.signal(signal.SIGALRM, lambda *_: None)\n\
+                 signal.setitimer(signal.ITIMER_REAL, 1e-3, 3e-4)\n\
+                 for _ in range(3000): os.stat('/etc/passwd'); os.listdir('/usr'); os.uname()\n\
+                 signal.setitimer(signal.ITIMER_REAL, 0)";
+    ws.write("../home/jobs.sh", jobs).write("../home/timer.py", timer);
+    assert_alike(
+        &ws,
+        &["echo ~/jobs.sh | xargs dash | uniq -c", "echo ~/timer.py | xargs python3"],
+    );
+}
+
 #[test]
 fn sanitized_programs_do_the_same() {
     let ws = with_files!("sanitized.c");

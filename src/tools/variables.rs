@@ -1,5 +1,7 @@
 //! Which variables count, by who has asked for them.
 
+use std::path::{Path, PathBuf};
+
 use super::rule::{Findings, Rule, Setting, Verdict};
 use crate::system::is_variable_name;
 use crate::trace::Aspect;
@@ -82,8 +84,11 @@ pub(super) fn is_in_a_name(c: char) -> bool {
 
 /// Counts each word of a command line or a short script as the name of a variable.
 pub(super) fn count_words(text: &str, setting: &Setting, findings: &mut Findings) {
-    // A folder's name is no variable's, and there are many of those.
-    let words = text.split_whitespace().filter(|word| !word.starts_with('/'));
+    // A folder's name is no variable's, and there are many of those. `/^ROBOT_/` is no path.
+    let is_a_path = |word: &str| {
+        word.starts_with('/') && PathBuf::from_iter(Path::new(word).iter().take(2)).exists()
+    };
+    let words = text.split_whitespace().filter(|word| !is_a_path(word));
     for name in words.flat_map(|word| word.split(|c| !is_in_a_name(c))).filter(|it| counts(it)) {
         if name.ends_with('_') && name.len() > 2 {
             count_all(name, setting, findings);

@@ -31,10 +31,11 @@ static long install(struct sock_fprog filter) {
 }
 
 static void hand_over(long line, int listener) {
-    struct {
+    union {
         struct cmsghdr head;
-        int file;
-    } control = {{.cmsg_len = CMSG_LEN(sizeof listener), .cmsg_level = SOL_SOCKET, .cmsg_type = SCM_RIGHTS}, listener};
+        char space[CMSG_SPACE(sizeof listener)];
+    } control = {{.cmsg_len = CMSG_LEN(sizeof listener), .cmsg_level = SOL_SOCKET, .cmsg_type = SCM_RIGHTS}};
+    memcpy(CMSG_DATA(&control.head), &listener, sizeof listener);
     struct iovec text = {"", 1};
     struct msghdr message = {.msg_iov = &text, .msg_iovlen = 1, .msg_control = &control, .msg_controllen = sizeof control};
     unnoted(SYS_sendmsg, line, &message, MSG_NOSIGNAL);

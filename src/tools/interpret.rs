@@ -4,7 +4,9 @@
 
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
+use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
+use std::process::ExitStatus;
 
 use foldhash::{HashMap, HashSet};
 
@@ -41,6 +43,7 @@ pub fn interpret(log: &Log, places: &Places, environment: &Environment) -> Trace
         collector: Collector::new(places),
         members: HashMap::default(),
         by_pid: HashMap::default(),
+        running: HashMap::default(),
         on_path: environment.entries("PATH").map(|it| it.components().as_path()).collect(),
         missing_tops: HashMap::default(),
         servers: HashMap::default(),
@@ -49,6 +52,8 @@ pub fn interpret(log: &Log, places: &Places, environment: &Environment) -> Trace
     let read = surveyed.and(log.read(|id, note| reader.take(id, &note)));
     let mut trace = reader.collector.finish(|path| is_lasting(path, environment) && path.is_file());
     trace.began = Some(log.began);
+    // A driver that is itself ended by a signal may not wait for its commands.
+    reader.running.values().for_each(|&task| trace.tasks[task].is_unfinished = true);
     let unseen = log.commands.iter().find(|(pid, _)| !survey.commands.contains(pid));
     let gap = (log.gap.clone())
         .or(read.err().map(|_| "a program could not write down what it did".into()))
@@ -101,6 +106,8 @@ struct Reader<'a> {
     collector: Collector<'a>,
     members: HashMap<ProcessId, Member<'a>>,
     by_pid: HashMap<u32, User>,
+    /// The task of each command that a driver has started, until it is seen to end.
+    running: HashMap<u32, usize>,
     on_path: HashSet<&'a Path>,
     /// For each folder in which a header was sought, the topmost folder of it that is missing.
     missing_tops: HashMap<OsString, Option<PathId>>,
@@ -144,7 +151,7 @@ impl<'a> Reader<'a> {
             }
             Note::Listen(address) => _ = self.servers.insert(format!("{address:?}"), user.task),
             Note::Connect(address) if !tool.may_use_servers() => self.connect(user, address),
-            Note::Failed { pid, signal } => self.fail(&member, pid, signal),
+            Note::Ended { pid, status } => self.end(&member, pid, status),
             Note::Shortage => self.trouble(user, "found the disk or the memory full"),
             Note::Disarmed => self.collector.trace.has_disarmed = true,
             Note::Unmodelled(deed) => self.gap(user, deed),
@@ -157,7 +164,11 @@ impl<'a> Reader<'a> {
         let (parent, role) = (self.member(start.parent), tool.role());
         let rule = parent.driver.zip(parent.tool.rule(start, role));
         let task = match rule {
-            Some((driver, name)) => self.rule(&parent, driver, name, start),
+            Some((driver, name)) => {
+                let task = self.rule(&parent, driver, name, start);
+                self.running.insert(start.pid, task);
+                task
+            }
             None => parent.user.task,
         };
         let folder = start.folder.as_os_str().as_bytes();
@@ -387,12 +398,13 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn fail(&mut self, parent: &Member, pid: u32, signal: Option<i32>) {
-        let child = self.by_pid.get(&pid).unwrap_or(&parent.user).clone();
-        if parent.driver.is_some() && child.task != parent.user.task {
-            self.collector.trace.tasks[child.task].is_unfinished = true;
+    fn end(&mut self, parent: &Member, pid: u32, status: ExitStatus) {
+        if let Some(task) = self.running.remove(&pid) {
+            self.collector.trace.tasks[task].is_unfinished |= !status.success();
         }
-        if signal.is_some_and(|it| ENDING.contains(&it) && !self.survey.has_sent(pid, it)) {
+        if status.signal().is_some_and(|it| ENDING.contains(&it) && !self.survey.has_sent(pid, it))
+        {
+            let child = self.by_pid.get(&pid).unwrap_or(&parent.user).clone();
             self.trouble(&child, "was killed");
         }
     }

@@ -11,7 +11,9 @@ use std::ffi::OsStr;
 use std::fmt::{self, Display};
 use std::io;
 use std::os::unix::ffi::OsStrExt;
+use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
+use std::process::ExitStatus;
 
 /// Stands for devros, as the parent of a command and as the maker of a note.
 pub const DEVROS: ProcessId = ProcessId(0);
@@ -185,10 +187,10 @@ pub enum Note<'a> {
     Machine(Question),
     Connect(Address<'a>),
     Listen(Address<'a>),
-    /// A child has ended with an error, or by a signal.
-    Failed {
+    /// It has waited for a child to end.
+    Ended {
         pid: u32,
-        signal: Option<i32>,
+        status: ExitStatus,
     },
     /// It has sent a signal to another process, or with no `pid` to a group.
     Signal {
@@ -297,10 +299,10 @@ fn parse(kind: u8, text: &[u8]) -> Option<Note<'_>> {
         b'N' => Note::Machine(Question::Processors),
         CONNECT => Note::Connect(Address::of(text)),
         LISTEN => Note::Listen(Address::of(text)),
-        b'F' => {
-            let signal = Some(number(1)?).filter(|&signal| signal != 0);
-            Note::Failed { pid: number(0)?.try_into().ok()?, signal }
-        }
+        b'F' => Note::Ended {
+            pid: number(0)?.try_into().ok()?,
+            status: ExitStatus::from_raw(number(1)?),
+        },
         b'K' => Note::Signal {
             pid: number(0)?.try_into().ok().filter(|&it| it != 0),
             signal: number(1)?,

@@ -54,7 +54,7 @@ pub struct Task {
     pub gap: Option<String>,
     /// Whether it has come upon something that a clean build would not, and must run again.
     pub is_misled: bool,
-    /// Whether it has failed or been killed, so that its files may be half made.
+    /// Whether it was not seen to succeed, so that its files may be half made.
     pub is_unfinished: bool,
     /// Why it is not to be trusted even if the run has ended well, as when its compiler was killed.
     pub trouble: Option<String>,

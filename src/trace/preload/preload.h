@@ -52,7 +52,7 @@ enum kind {
     CONNECT = 'c',
     LISTEN = 'L',
     LOCAL_TIME = 't',
-    FAILED = 'F',
+    ENDED = 'F',
     SIGNAL = 'K',
     SHORTAGE = '!',
     NO_LIBRARY = 'y',

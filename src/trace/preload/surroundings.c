@@ -58,16 +58,10 @@ THEN(if (result == 0) note_listening(socket), int, listen, (int socket, int back
 
 // Trouble
 
-// Notes the child's id, and the signal that has ended it or else zero.
-static void note_failure(pid_t child, int signal) {
-    int32_t numbers[] = {child, signal};
-    note_bytes(FAILED, numbers, sizeof numbers);
-}
-
 static void note_status(pid_t child, const int *status) {
-    if (child <= 0 || !status) return;
-    if (WIFSIGNALED(*status)) note_failure(child, WTERMSIG(*status));
-    if (WIFEXITED(*status) && WEXITSTATUS(*status) != 0) note_failure(child, 0);
+    if (child <= 0 || !status || !(WIFEXITED(*status) || WIFSIGNALED(*status))) return;
+    int32_t numbers[] = {child, *status};
+    note_bytes(ENDED, numbers, sizeof numbers);
 }
 
 #define WAIT(name, parameters, arguments) THEN(note_status(result, status), pid_t, name, parameters, arguments)

@@ -201,6 +201,17 @@ fn after_ctrl_c_a_script_that_skips_what_is_there_starts_again() {
 }
 
 #[test]
+fn a_script_starts_again_if_make_has_not_lived_to_see_its_end() {
+    let ws = making("add_custom_target(it ALL COMMAND sh ${S}/it.sh)");
+    let script = "[ -e out ] && exit; echo half >out
+                  rm ~/kill && kill -KILL $PPID $$; echo whole >out";
+    ws.write("src/a/it.sh", script).write("../home/kill", "");
+    ws.build_command("").run().fails();
+    ws.build("");
+    assert_eq!(ws.read(OUT), "whole\n");
+}
+
+#[test]
 fn pythons_reporting_and_unrelated_entries_of_search_paths_rebuild_nothing() {
     let ws = Workspace::new();
     ws.ament_cmake("a", &[], "").ament_python("py", &[]);

@@ -10,13 +10,24 @@ extern void *__libc_stack_end;
 
 unsigned needs;
 
-// It is found from its end, because a loader that is run as a command writes over the number of
-// arguments before glibc 2.36.
-static char **first_environment(void) {
+// Before glibc 2.36, a loader that is run as a command writes over the number of arguments. On Arm it
+// also moves the vector, after which `getauxval` reads beside it. So a pair of a known value is sought.
+static unsigned long *auxiliary_vector(void) {
     enum { LAST_TYPE = 4095 };
-    unsigned long *word = __libc_stack_end, random = OF_LIBC(getauxval)(AT_RANDOM);
-    while (word[0] != AT_RANDOM || word[1] != random) word++;
+    unsigned long *word = __libc_stack_end, page_size = OF_LIBC(getpagesize)();
+    while (word[0] != AT_PAGESZ || word[1] != page_size) word++;
     while (word[-2] != AT_NULL && word[-2] <= LAST_TYPE) word -= 2;
+    return word;
+}
+
+static const char *started_path(void) {
+    unsigned long *pair = auxiliary_vector();
+    while (pair[0] != AT_EXECFN && pair[0] != AT_NULL) pair += 2;
+    return (const char *)pair[1];
+}
+
+static char **first_environment(void) {
+    unsigned long *word = auxiliary_vector();
     // Each variable that has been unset has left one more null.
     while (!word[-1]) word--;
     while (word[-1]) word--;
@@ -56,7 +67,7 @@ static void start(void) {
     note_libraries();
     // A script's interpreter, and the script or program, by the paths that led to them.
     if (arguments[0] && arguments[0][0] == '/') note_path(LOAD, AT_FDCWD, arguments[0]);
-    note_path(READ, AT_FDCWD, (const char *)OF_LIBC(getauxval)(AT_EXECFN));
+    note_path(READ, AT_FDCWD, started_path());
     if (needs & FORMER_TIMES) show_former_times();
 }
 

@@ -89,8 +89,10 @@ pub fn judge(it: &Use, setting: &Setting, may_use_the_machine: bool) -> Option<V
         return Some(Verdict::Ignore(OWN));
     } else if has(b"/__pycache__") {
         return python::judge_bytecode(it);
-    } else if has(b"/CMakeFiles/Progress") {
-        return cmake::judge_progress(it);
+    } else if has(b"/CMakeFiles/")
+        && let Some(verdict) = cmake::judge_upkeep(it)
+    {
+        return Some(verdict);
     } else if !matches!(it.zone, Zone::Kernel | Zone::Outside) {
         return None;
     }

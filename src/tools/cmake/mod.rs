@@ -66,10 +66,11 @@ fn tool_for(start: &Start) -> Box<dyn Tool> {
     }
 }
 
-/// For any program: the folder in which the makefiles count their progress.
-pub(super) fn judge_progress(it: &Use) -> Option<Verdict> {
+/// For any program: the folder in which the makefiles count their progress, and the one for test
+/// compiles, which each run of CMake removes and only some make again.
+pub(super) fn judge_upkeep(it: &Use) -> Option<Verdict> {
     let is_progress = it.path.ancestors().take(2).any(|it| it.ends_with("CMakeFiles/Progress"));
-    is_progress.then_some(Verdict::Ignore(UPKEEP))
+    (is_progress || it.path.ends_with("CMakeFiles/CMakeScratch")).then_some(Verdict::Ignore(UPKEEP))
 }
 
 /// `cmake --build`, which only starts make or Ninja.

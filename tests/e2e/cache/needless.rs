@@ -161,3 +161,12 @@ fn a_selection_says_what_it_leaves_out_of_date() {
         .says("dependents left out of the selection are out of date: top");
     ws.build("").builds(&["base", "middle", "top"]);
 }
+
+#[test]
+fn the_folder_for_cmakes_test_compiles_may_come_and_go() {
+    let ws = Workspace::new();
+    ws.cmake("a", &[], "C", "include(CheckIncludeFile)\ncheck_include_file(stdio.h HAS_IT)");
+    ws.build("");
+    ws.bash("rmdir build/a/CMakeFiles/CMakeScratch").succeeds();
+    ws.build("").builds(&[]);
+}

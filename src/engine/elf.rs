@@ -2,8 +2,8 @@
 
 use std::fs::File;
 
-use object::read::ReadCache;
 use object::read::elf::{Dyn, FileHeader, SectionHeader, Sym};
+use object::read::{ReadCache, StringTable};
 use object::{Endianness, elf};
 
 use super::hash_of;
@@ -39,12 +39,15 @@ fn of<H: FileHeader<Endian = Endianness>>(data: &ReadCache<File>) -> Option<blak
         sections.symbols(endian, data, elf::SHT_DYNSYM).ok()?,
         sections.versions(endian, data).ok()?,
     );
+    // In one piece, since the table's own way reads the file again for each name.
+    let names = sections.section(table.string_section()).ok()?.data(endian, data).ok()?;
+    let names = StringTable::new(names, 0, names.len() as u64);
     let mut symbols = Vec::new();
     for (index, symbol) in table.enumerate() {
         let number = versions.as_ref().map(|it| it.version_index(endian, index));
         let version =
             versions.as_ref().zip(number).and_then(|(it, number)| it.version(number).ok()?);
-        let name = table.symbol_name(endian, symbol).ok()?;
+        let name = symbol.name(endian, names).ok()?;
         let is_needed = symbol.is_undefined(endian);
         // A call into the C library is bound already, and asks nothing of whoever links this one.
         if is_needed && (version.is_some() || name == b"__cxa_finalize") {

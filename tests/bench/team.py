@@ -93,7 +93,10 @@ def team(bench: Bench, subject: Subject) -> Iterator[Row]:
             expected = assignments(ours.visit(), bench.work)
             for peer in peers:
                 what = f"{subject.label}: the variables from devros and {peer.side.tool} in {name}"
-                require_same(what, expected, assignments(peer.visit(), bench.work))
+                found = peer.visit()
+                # When a script adds to PATH, mise adds its own folder too.
+                found["PATH"] = found["PATH"].replace(f":{places['mise']}/:", ":")
+                require_same(what, expected, assignments(found, bench.work))
             race(bench, tuple(visitors), "visit")
 
             ours.shell.run("arrive; prompt")

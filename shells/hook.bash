@@ -80,6 +80,7 @@ function _devros_step {
 function _devros_find_hidden {
     _devros_hidden=''
     case ${FUNCNAME[${#FUNCNAME[@]} - 1]} in _devros_* | cd | pushd | popd) return 0 ;; esac
+    _devros_all_in_sight "$1" && return 0
     _devros_hidden=$(
         IFS=' '
         for _devros_name in $1; do
@@ -87,6 +88,23 @@ function _devros_find_hidden {
             [[ ${!_devros_name-} == /probe ]] || builtin printf '%s ' "$_devros_name"
         done
     )
+}
+
+# Spares that subshell where it can. The attribute `t` means nothing for a variable, and one that is
+# given to a global does not show through a local. Before 5.1, bash shows none for what is unset.
+function _devros_all_in_sight {
+    ((BASH_VERSINFO[0] * 100 + BASH_VERSINFO[1] >= 501)) || return 1
+    local - IFS=' ' _devros_test=1 _devros_name _devros_all
+    set +u
+    # shellcheck disable=SC2206 # They are names, and have no wildcards.
+    _devros_all=($1)
+    [[ ${_devros_all-} ]] || return 0
+    for _devros_name in "${_devros_all[@]}"; do _devros_test+=" && \${$_devros_name@a} == *t*"; done
+    builtin declare -gt "${_devros_all[@]}" 2>/dev/null
+    builtin eval "[[ $_devros_test ]]"
+    set -- "$?"
+    builtin declare -g +t "${_devros_all[@]}" 2>/dev/null
+    return "$1"
 }
 
 function _devros_note_missed {

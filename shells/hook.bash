@@ -100,10 +100,10 @@ function _devros_all_in_sight {
     _devros_all=($1)
     [[ ${_devros_all-} ]] || return 0
     for _devros_name in "${_devros_all[@]}"; do _devros_test+=" && \${$_devros_name@a} == *t*"; done
-    builtin declare -gt "${_devros_all[@]}" 2>/dev/null
-    builtin eval "[[ $_devros_test ]]"
-    set -- "$?"
-    builtin declare -g +t "${_devros_all[@]}" 2>/dev/null
+    builtin declare -gt "${_devros_all[@]}" 2>/dev/null || :
+    # Under `set -e`, what `builtin eval` runs must not fail, even in a condition.
+    builtin eval "if [[ $_devros_test ]]; then set -- 0; else set -- 1; fi"
+    builtin declare -g +t "${_devros_all[@]}" 2>/dev/null || :
     return "$1"
 }
 

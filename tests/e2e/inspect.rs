@@ -175,7 +175,8 @@ fn a_chain_of_thousands_is_ordered_and_selected_on_a_small_stack() {
     for place in 0..2000 {
         ws.manifest(&format!("p{place}"), "cmake", &format!("<depend>p{}</depend>", place + 1));
     }
-    let script = "ulimit -s 512; devros list -t -n --packages-up-to p1";
+    // Without optimisation, a list of one package takes 520 KiB.
+    let script = "ulimit -s 576; devros list -t -n --packages-up-to p1";
     let listed = ws.command("sh").args(["-c", script]).run().succeeds().stdout;
     assert!(listed.lines().eq((1..2000).rev().map(|place| format!("p{place}"))));
 }

@@ -5,6 +5,7 @@ use std::sync::Mutex;
 use std::sync::atomic::Ordering;
 use std::time::Instant;
 
+use super::commands::Counts;
 use super::install::remove;
 use super::job::Job;
 use super::job::restore::Restore;
@@ -74,6 +75,7 @@ pub fn run(plan: &BuildPlan, lock: &Lock, emit: Listener) -> Result<Report> {
     second.built.extend(second.fresh.extract_if(.., |name| first.built.contains(name)));
     second.restored.extend(second.fresh.extract_if(.., |name| first.restored.contains(name)));
     second.warned.extend(first.warned);
+    second.commands += first.commands;
     Ok(second)
 }
 
@@ -124,6 +126,11 @@ impl Builder<'_> {
         diagnostics.into_iter().map(Event::Diagnostic).for_each(self.emit);
     }
 
+    fn tell_of_helpers(&self, executor: &Executor, has_ended: bool) {
+        let warnings = executor.helpers.iter().flat_map(|it| it.take_warnings(has_ended));
+        self.tell(warnings.map(Diagnostic::Warning));
+    }
+
     fn work(&self, work: &[PackageId], lock: &Lock) -> Result<()> {
         let BuildPlan { overlay, graph, request, rows, .. } = self.plan;
         if !overlay.prefix.is_started() {
@@ -147,6 +154,7 @@ impl Builder<'_> {
             is_ordered: true,
         };
         let scheduled = schedule.run(&executor, |id| self.take_turn(id, &executor));
+        self.tell_of_helpers(&executor, true);
         if let Some(store) = overlay.store.as_ref().filter(|_| !request.no_store) {
             store.trim();
             self.tell(store.take_warnings().into_iter().map(Diagnostic::Warning));
@@ -215,7 +223,14 @@ impl Builder<'_> {
                 (self.emit)(Event::Restored { package: name, is_fetched, reasons: job.reasons() });
                 self.tell(self.about(id, remarks));
                 let (reason, end, spans) = (Some("restored".into()), Instant::now(), Vec::new());
-                locked(&self.progress).timings.push(Timing { id, reason, start, end, spans });
+                locked(&self.progress).timings.push(Timing {
+                    id,
+                    reason,
+                    start,
+                    end,
+                    spans,
+                    commands: Counts::default(),
+                });
                 return Ok((Outcome::Restored, hooks));
             }
             _ if executor.children.are_stopped() => {
@@ -239,7 +254,9 @@ impl Builder<'_> {
             start,
             end: Instant::now(),
             spans,
+            commands: remarks.commands,
         });
+        self.tell_of_helpers(executor, false);
         let warnings = if result.is_ok() {
             diagnosis::warnings(&runner.log, &graph[id].path)
         } else {
@@ -299,7 +316,10 @@ impl Builder<'_> {
         }));
         self.tell(about_dropped(&progress.dropped_flags));
         let (fresh, unfinished) = (with(Outcome::Fresh), with(Outcome::Unfinished));
+        let mut commands = Counts::default();
+        progress.timings.iter().for_each(|timing| commands += timing.commands);
         Report {
+            commands,
             built: named(&with(Outcome::Built)),
             restored: named(&with(Outcome::Restored)),
             fresh: named(&fresh),

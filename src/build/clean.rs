@@ -3,6 +3,7 @@
 use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
+use super::commands;
 use super::install::remove::{Keeping, Made};
 use super::start::GITIGNORE;
 use super::types::compile_commands;
@@ -99,6 +100,7 @@ impl<'a> Clean<'a> {
         self.add(past_logs::made_in(workspace, &bases[2]));
         self.add(compile_commands::written(workspace));
         self.add(instrument::written(workspace));
+        self.add(commands::precompiled_files(workspace));
         let last_flags = workspace.last_flags_files();
         self.add(last_flags.iter().filter_map(|it| Proof::StateIn(workspace.state_dir()).of(it)));
 
@@ -171,6 +173,7 @@ impl<'a> Clean<'a> {
             env::keep_underlays(&overlay.workspace, &recorded)?;
         }
         if self.is_total {
+            guard::remove_hollow(&overlay.workspace.headers_folder());
             let mut emptied = Vec::from(bases);
             emptied.retain(|base| self.paths.iter().any(|it| it.starts_with(base)));
             emptied.sort_unstable();

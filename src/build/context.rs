@@ -76,8 +76,11 @@ impl Context<'_> {
 
     /// The package's work that has this key, as the store knows it.
     pub fn action<'s>(&'s self, store: &'s Store, key: Key) -> Action<'s> {
-        let is_portable = self.workspace.settings.store.is_portable(self.package.name.as_str());
-        Action::new(store, key, [&self.prefix, &self.build], self.folders(), is_portable)
+        Action::new(store, key, [&self.prefix, &self.build], self.folders(), self.is_portable())
+    }
+
+    pub fn is_portable(&self) -> bool {
+        self.workspace.settings.store.is_portable(self.package.name.as_str())
     }
 
     pub fn symlinks(&self) -> bool {

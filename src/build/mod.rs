@@ -2,6 +2,7 @@
 
 mod builder;
 mod clean;
+mod commands;
 mod context;
 mod install;
 mod instrument;
@@ -18,6 +19,7 @@ mod types;
 
 pub use builder::run;
 pub use clean::Clean;
+pub use commands::Listing;
 pub use context::{Context, Request};
 pub use job::folder::{BuildFolder, PRIVATE};
 pub use overlay::Overlay;

@@ -9,6 +9,7 @@ use std::sync::Mutex;
 
 use super::claims::Claims;
 use super::ledger::FirstLedger;
+use super::peaks::Peaks;
 use super::{Dismissed, Ledger, Receipt, Record, Restored};
 use crate::engine::{Digest, History};
 use crate::package::PackageName;
@@ -100,6 +101,14 @@ impl Db {
 
     pub fn save_dismissed(&self, package: &PackageName, all: &Dismissed) -> io::Result<()> {
         write::replace(&self.file(package, "dismissed"), all.seal()?, Mode::Private)
+    }
+
+    pub fn peaks(&self, package: &PackageName) -> Peaks {
+        load(&self.file(package, "peaks")).unwrap_or_default()
+    }
+
+    pub fn save_peaks(&self, package: &PackageName, peaks: &Peaks) -> io::Result<()> {
+        write::replace(&self.file(package, "peaks"), peaks.seal()?, Mode::Plain)
     }
 
     /// Whether `devros clean` has asked for a real build of it, and none has succeeded since.
@@ -252,7 +261,7 @@ impl Db {
 
     pub fn forget(&self, package: &PackageName) -> io::Result<()> {
         self.withdraw(package)?;
-        for kind in ["ledger", "pinned", "dismissed"] {
+        for kind in ["ledger", "pinned", "dismissed", "peaks"] {
             self.remove(&self.file(package, kind))?;
         }
         guard::remove_empty(&self.folder.join(package));

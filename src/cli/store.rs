@@ -9,9 +9,10 @@ use rayon::prelude::*;
 
 use super::build::{BaseArgs, as_last_built};
 use super::{Caller, Format};
+use crate::build::Listing;
 use crate::cache::Db;
 use crate::report::{self, Error, Result, count, listed, printable, seconds};
-use crate::store::{Local, Pushed, Pusher, SecretKey};
+use crate::store::{Amount, Local, Pushed, Pusher, SecretKey};
 use crate::testing;
 use crate::workspace::{Layer, Source};
 
@@ -62,7 +63,7 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
             let gone = local.collect(if all { 0 } else { local.max_size })?;
             report::status(
                 "Evicted",
-                format_args!("{}, {}", entries(gone.entries), ByteSize(gone.size)),
+                format_args!("{}, {}", entries_of(gone), ByteSize(gone.size)),
             );
         }
         Verb::Verify => return verify(&local()?),
@@ -88,6 +89,13 @@ fn entries(number: usize) -> String {
     format!("{number} {}", if number == 1 { "entry" } else { "entries" })
 }
 
+fn entries_of(amount: Amount) -> String {
+    match amount.commands {
+        0 => entries(amount.entries),
+        some => format!("{} and {}", entries(amount.entries), count(some, "command")),
+    }
+}
+
 fn status(caller: &Caller, format: Format) -> Result<()> {
     let settings = caller.workspace()?.settings.store;
     let local = Local::of(&settings, &caller.environment)?;
@@ -99,6 +107,7 @@ fn status(caller: &Caller, format: Format) -> Result<()> {
             "path": local.folder.to_string_lossy(),
             "enabled": settings.enabled,
             "entries": amount.entries,
+            "commands": amount.commands,
             "size": amount.size,
             "max_size": local.max_size,
             "hits": usage.hits,
@@ -116,7 +125,7 @@ fn status(caller: &Caller, format: Format) -> Result<()> {
                 "{} of {}, in {}",
                 ByteSize(amount.size),
                 ByteSize(local.max_size),
-                entries(amount.entries)
+                entries_of(amount)
             ),
         ),
         ("hits", format!("{} of {} look-ups", usage.hits, usage.hits.saturating_add(usage.misses))),
@@ -167,7 +176,13 @@ fn push(caller: &Caller, key: SecretKey, bases: &BaseArgs) -> Result<()> {
         let pushed = db.receipt(package).map_or(Ok(Pushed::Lost), |it| pusher.push(&it.name))?;
         let pass = testing::stored_pass(&workspace.build_base().join(package));
         let pass = pass.map_or(Ok(Pushed::Lost), |name| pusher.push(&name))?;
-        for (what, pushed) in [("", pushed), ("the pass of ", pass)] {
+        let commands = Listing::of(&workspace.build_base().join(package)).map(|listing| {
+            let entry = db.receipt(package).map(|it| it.name);
+            pusher.push_commands(listing.label.clone(), entry.as_deref(), &listing.names())
+        });
+        let commands = commands.unwrap_or(Ok(Pushed::Lost))?;
+        for (what, pushed) in [("", pushed), ("the pass of ", pass), ("the commands of ", commands)]
+        {
             if let Pushed::Sent(size) = pushed {
                 report::status("Pushed", format_args!("{what}{package} ({})", ByteSize(size)));
             }

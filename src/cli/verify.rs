@@ -9,7 +9,7 @@ use super::console::{self, Recipient, Relay};
 use super::opening::Opening;
 use super::packages::{self, Named, PackageArgs};
 use super::{Caller, profile};
-use crate::build::{Overlay, Request};
+use crate::build::{Listing, Overlay, Request};
 use crate::cache::RebuildLevel;
 use crate::package::{Graph, PackageId};
 use crate::report::{self, Error, Result, count, listed};
@@ -77,6 +77,10 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
         let receipt = fresh.get(id).and_then(Option::as_ref).filter(|_| is_stale);
         if let Some((store, receipt)) = overlay.store.as_ref().zip(receipt) {
             store.forget(&receipt.name);
+        }
+        let commands = Listing::of(&overlay.workspace.build_base().join(&graph[*id].name));
+        if let Some((store, commands)) = overlay.store.as_ref().zip(commands).filter(|_| is_stale) {
+            commands.names().into_iter().for_each(|name| store.forget(name));
         }
         tell(overlay, graph[*id].name.as_str(), files, is_stale, fresh.contains_key(id))?;
     }

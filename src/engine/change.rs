@@ -5,15 +5,7 @@ use std::path::{Path, PathBuf};
 
 use crate::system::paths;
 use crate::tools::variables::VEIL;
-use crate::trace::{Aspect, Input};
-
-/// An input or an output, for telling of it.
-pub struct Used {
-    pub input: Input,
-    /// The first that used it.
-    pub program: String,
-    pub is_missing: bool,
-}
+use crate::trace::Aspect;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Change {

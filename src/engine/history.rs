@@ -6,12 +6,11 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::change::Used;
 use super::graph::Entry;
 use super::state::{Scope, State};
 use super::{Cleared, InputChange, Roots, TaskGraph, hash_of};
 use crate::system::paths;
-use crate::trace::{Aspect, Input, Places, Zone};
+use crate::trace::{Aspect, Input, Places, Used, Zone};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Phase {
@@ -99,14 +98,7 @@ impl History {
     }
 
     pub fn used(&self) -> Vec<Used> {
-        let of_graph = |graph: &TaskGraph| {
-            Vec::from_iter(graph.entries.iter().map(|entry| Used {
-                input: entry.input.clone(),
-                program: graph.programs.get(entry.program).cloned().unwrap_or_default(),
-                is_missing: entry.state == State::Missing,
-            }))
-        };
-        self.0.iter().flat_map(of_graph).collect()
+        self.0.iter().flat_map(TaskGraph::used).collect()
     }
 
     pub fn gaps(&self) -> impl Iterator<Item = &str> {
@@ -144,6 +136,13 @@ impl History {
             Some(*hash_of([&roots.portable(path)[..], value.as_bytes()]).as_bytes())
         });
         hash_of(std::collections::BTreeSet::from_iter(facts))
+    }
+}
+
+/// For an action that has no phases.
+impl From<TaskGraph> for History {
+    fn from(graph: TaskGraph) -> Self {
+        Self([TaskGraph::default(), graph, TaskGraph::default()])
     }
 }
 

@@ -59,7 +59,7 @@ pub struct Inspector {
 #[derive(Default)]
 pub struct Settled(PathMap<Status>);
 
-type IsSettled = Box<dyn Fn(&Path) -> bool + Sync>;
+pub type IsSettled = Arc<dyn Fn(&Path) -> bool + Send + Sync>;
 
 impl Inspector {
     pub fn new() -> Self {
@@ -68,11 +68,8 @@ impl Inspector {
 
     /// Takes the status of each path that `is_settled` from `settled`. If one has changed after
     /// all, the next build finds that, as it would a change just after this look.
-    pub fn sharing(
-        settled: Arc<Settled>,
-        is_settled: impl Fn(&Path) -> bool + Sync + 'static,
-    ) -> Self {
-        Self { settled: Some((settled, Box::new(is_settled))), ..Self::new() }
+    pub fn sharing(settled: Arc<Settled>, is_settled: IsSettled) -> Self {
+        Self { settled: Some((settled, is_settled)), ..Self::new() }
     }
 
     pub(super) fn status(&self, path: &Path) -> Status {

@@ -50,14 +50,14 @@ mod stamp;
 mod state;
 mod variables;
 
-pub use change::{Change, InputChange, Used};
+pub use change::{Change, InputChange};
 pub use digest::{Digest, hash_of, hash_of_file};
 pub use drift::drifted_input;
 pub use files::{Content, FileSet};
 pub use footprint::{Checkout, Difference, Footprint, Outline, Surveys, Taken, Witness};
 pub use graph::{Cleared, Run, TaskGraph};
 pub use history::{History, Phase};
-pub use inspector::{Inspector, Settled};
+pub use inspector::{Inspector, IsSettled, Settled};
 pub use moment::Moment;
 pub use roots::Roots;
 pub use shortcut::Shortcut;
@@ -67,4 +67,4 @@ pub use variables::Variables;
 /// Records and the store's entries both have this, so a devros that builds in another way trusts
 /// neither. Raise the number when the same inputs come to give other files, or when more comes to
 /// count as an input.
-pub const BUILD_LOGIC: &str = concat!(env!("CARGO_PKG_VERSION"), ", logic 3");
+pub const BUILD_LOGIC: &str = concat!(env!("CARGO_PKG_VERSION"), ", logic 4");

@@ -98,7 +98,7 @@ impl Budget {
     }
 
     /// Waits for one of this machine's cores, if the budget may exceed them.
-    pub(super) fn local_core(&self) -> io::Result<Option<Acquired>> {
+    pub fn local_core(&self) -> io::Result<Option<Acquired>> {
         self.cores.as_ref().map(Client::acquire).transpose()
     }
 }

@@ -1,13 +1,15 @@
 //! What all the packages of one build or test share.
 
 use super::masking::Masks;
-use super::{Budget, Children, Event, Listener, Lock, Logs, MakeFlags};
+use super::{Budget, Children, Event, Helpers, Listener, Lock, Logs, MakeFlags, Room};
 use crate::package::PackageName;
 use crate::system::Environment;
 use crate::workspace::Workspace;
 
 pub struct Executor<'a> {
     pub budget: Budget,
+    pub room: Room,
+    pub helpers: Option<Helpers>,
     pub children: Children,
     pub logs: Logs,
     pub masks: Masks,
@@ -37,8 +39,13 @@ impl<'a> Executor<'a> {
             .is_none_or(|launcher| launcher.rsplit('/').next() == Some("ccache"));
         let distributes = !stays_here
             || (settings.launcher.is_some() && environment.non_empty("CCACHE_PREFIX").is_some());
+        let launcher = settings.launcher.as_deref().filter(|_| verb == "build");
+        let helpers = Helpers::of(launcher, environment);
+        let usual = Budget::cores() + helpers.as_ref().map_or(0, Helpers::slots);
         let this = Self {
-            budget: Budget::new(jobs.map_or_else(Budget::cores, Into::into), distributes)?,
+            budget: Budget::new(jobs.map_or(usual, Into::into), distributes)?,
+            room: Room::default(),
+            helpers,
             children: Children::new(lock.file())?,
             logs: Logs::new(workspace, verb, packages),
             masks: Masks::of(&workspace.env_files()),

@@ -13,6 +13,11 @@ pub(super) fn shortage(root: &Path) -> Option<u64> {
     rooms.filter(is_low).map(|(available, _)| available / MEBIBYTE).min()
 }
 
+/// In bytes, within every limit.
+pub(super) fn available(root: &Path) -> Option<u64> {
+    machine(root).into_iter().chain(control_groups(root)).map(|(available, _)| available).min()
+}
+
 /// Available and total bytes.
 fn machine(root: &Path) -> Option<(u64, u64)> {
     let info = text_of(&root.join("proc/meminfo"))?;

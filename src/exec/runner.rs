@@ -5,6 +5,7 @@ use std::os::fd::OwnedFd;
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
+use std::sync::mpsc;
 use std::time::Instant;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
@@ -15,7 +16,7 @@ use crate::package::PackageName;
 use crate::report::Error;
 use crate::system::{Environment, write};
 use crate::tools;
-use crate::trace::{FormerTime, Options, Places, Trace, Watch};
+use crate::trace::{Arrival, FormerTime, Held, Needs, Options, Places, Start, Trace, Watch};
 
 #[derive(Debug)]
 pub enum Failure {
@@ -58,6 +59,14 @@ pub struct Span {
     pub end: Instant,
 }
 
+/// What takes charge of the commands of a watched run.
+pub trait Commands: Sync {
+    /// It says which processes are commands.
+    fn needs(&self) -> fn(&Start) -> Needs;
+    /// It is called on a thread of its own. If it fails, the command goes on by itself.
+    fn attend(&self, command: Held) -> io::Result<()>;
+}
+
 pub struct Runner<'a> {
     pub executor: &'a Executor<'a>,
     pub environment: Environment,
@@ -97,14 +106,30 @@ impl<'a> Runner<'a> {
         places: &Places,
         times: Vec<FormerTime>,
         journal: Option<PathBuf>,
+        commands: Option<&dyn Commands>,
         work: impl FnOnce(&mut Self) -> T,
     ) -> io::Result<(T, Trace)> {
         let journal = journal.map(|file| (file, places.install_base.clone()));
-        let options =
-            Options { needs: tools::needs, uses_kernel: self.uses_kernel, times, journal };
+        let (sender, arrivals) = mpsc::channel();
+        let options = Options {
+            needs: commands.map_or(tools::needs, Commands::needs),
+            uses_kernel: self.uses_kernel,
+            commands: commands.map(|_| sender),
+            times,
+            journal,
+        };
         self.watch = Some(Watch::new(folder, options)?);
-        let outcome = work(self);
-        let log = self.watch.take().map(Watch::finish);
+        let (outcome, log) = std::thread::scope(|scope| {
+            if let Some(commands) = commands {
+                scope.spawn(move || {
+                    for arrival in arrivals {
+                        let attend = move || commands.attend(Arrival::greet(arrival)?);
+                        let _ = std::thread::Builder::new().spawn_scoped(scope, attend);
+                    }
+                });
+            }
+            (work(self), self.watch.take().map(Watch::finish))
+        });
         let trace = log.map(|log| tools::interpret(&log, places, &self.environment));
         let trace = trace.ok_or_else(|| io::Error::other("the watch has ended early"))?;
         self.uses_kernel &= !trace.has_disarmed;

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::gather::Gathering;
 use super::handle::Store;
-use super::key::Key;
+use super::key::{Key, Label};
 use super::lookup::{Destination, Hit, Lookup};
 use super::manifest::Manifest;
 use super::miss::Miss;
@@ -105,6 +105,15 @@ impl<'a> Action<'a> {
             duration,
         };
         self.store.save(manifest, |item| files.locate(item), witnesses, are_unchanged)
+    }
+
+    /// Whether its files serve only this root, whatever they hold.
+    pub fn is_bound(&self) -> bool {
+        self.binding.is_some()
+    }
+
+    pub fn label(&self) -> Label {
+        self.key.label()
     }
 
     /// Removes every entry that it has on this machine.

@@ -87,6 +87,16 @@ impl<'a> Gathering<'a> {
         self.add(place, &inside).map(drop)
     }
 
+    /// Adds what a command has made in the build folder, or has printed into a file of the prefix.
+    pub fn add_made(&mut self, path: &Path) -> io::Result<()> {
+        let place = if path.starts_with(self.prefix) { Place::Prefix } else { Place::Build };
+        if path.is_dir() && !path.is_symlink() {
+            check_mode(path)?;
+        }
+        let inside = paths::shown(path, self.folder(place)).to_owned();
+        self.add(place, &inside).map(drop)
+    }
+
     pub fn has_installed(&self, name: &OsStr) -> bool {
         self.installed_names.contains(name)
     }

@@ -63,6 +63,10 @@ impl Store {
         })
     }
 
+    pub fn has_remote(&self) -> bool {
+        self.settings.url.is_some()
+    }
+
     /// `None` if there is none, or it has failed.
     pub(super) fn remote(&self) -> Option<&Remote> {
         let open = || {
@@ -80,6 +84,28 @@ impl Store {
             remote.map_err(|error| self.warn(Trouble::Remote, error)).ok()
         };
         self.remote.get_or_init(open).as_ref().filter(|it| !it.patience.is_lost())
+    }
+
+    /// Why this workspace does not take the signer's word, if it does not.
+    pub(super) fn distrust(&self, stub: &Stub) -> Option<String> {
+        match stub.signature {
+            None => Some("it is not signed".into()),
+            Some(it) if !self.settings.public_keys.contains(&it.key()) => {
+                Some(format!("it is signed by another key, {}", it.key()))
+            }
+            Some(_) => (!stub.is_signed()).then(|| "its signature is wrong".into()),
+        }
+    }
+
+    /// Goes on without the remote, with a warning unless the build `is_stopped`.
+    pub(super) fn give_up(&self, remote: &Remote, error: &io::Error, is_stopped: bool) {
+        if !remote.patience.is_lost() && !is_stopped {
+            self.warn(
+                Trouble::Remote,
+                remote.error(error).note("so this build goes on without it"),
+            );
+        }
+        remote.patience.lose();
     }
 
     /// Packs the manifest's items and adds the entry, if they `are_unchanged` afterwards. `witnesses`

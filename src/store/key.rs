@@ -10,6 +10,7 @@ use crate::engine::{BUILD_LOGIC, hash_of};
 use crate::package::PackageName;
 
 const TESTS: &str = "its tests";
+const COMMAND: &str = "its command";
 
 /// Its facts have names, to explain a miss. An entry shows only its [`Label`].
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -34,6 +35,11 @@ impl Key {
     /// For the results of the package's tests, which are an entry of their own.
     pub fn of_tests(package: &PackageName) -> Self {
         Self::new(package, &Fingerprint::default()).with(TESTS, [""])
+    }
+
+    /// For the command with these `words`, of the package's build.
+    pub fn of_command(package: &PackageName, words: impl IntoIterator<Item = Vec<u8>>) -> Self {
+        Self::new(package, &Fingerprint::default()).with(COMMAND, words)
     }
 
     #[must_use]
@@ -91,6 +97,16 @@ impl Label {
     pub fn digest(&self) -> String {
         let facts = self.facts.iter().flat_map(|(name, value)| [&name[..], value.as_bytes()]);
         hash_of([self.package.as_str().as_bytes()].into_iter().chain(facts)).to_string()
+    }
+
+    pub fn is_of_a_command(&self) -> bool {
+        self.facts.contains_key(&name_in_label(COMMAND))
+    }
+
+    /// The one under which a remote lists the packs of this package's commands.
+    pub(super) fn of_packs(mut self) -> Self {
+        self.facts.insert(name_in_label("its packs"), hash_of([""]));
+        self
     }
 
     pub fn is_of_tests(&self) -> bool {

@@ -26,6 +26,8 @@ use crate::workspace::store_settings::StoreSettings;
 const TAG: (&str, &str) =
     ("CACHEDIR.TAG", "Signature: 8a477f597d28d172789f06886806bc55\n# The store of devros.\n");
 pub(super) const ENDINGS: [&str; 3] = ["stub", "manifest", "files"];
+/// It stands for the package in the path of a command's entry.
+const COMMANDS: &str = ".commands";
 const TEMPORARY: &str = ".devros-";
 
 #[derive(Debug, Clone)]
@@ -91,14 +93,22 @@ impl Local {
         manifest: &[u8],
         archive: NamedTempFile,
     ) -> io::Result<Entry> {
-        let entry =
-            Entry(self.top().join(&label.package).join(label.digest()).join(stub.manifest.name()));
+        let entry = self.entry(label, stub);
         let (sealed, size) = (stub.seal()?, archive.as_file().metadata()?.len());
         write::replace(&entry.file("manifest"), manifest, Mode::Plain)?;
         archive.persist(entry.file("files"))?;
         write::replace(&entry.file("stub"), &sealed, Mode::Plain)?;
         self.note_growth(size + (manifest.len() + sealed.len()) as u64);
         Ok(entry)
+    }
+
+    fn folder_of(&self, label: &Label) -> PathBuf {
+        let group = if label.is_of_a_command() { COMMANDS } else { label.package.as_str() };
+        self.top().join(group).join(label.digest())
+    }
+
+    pub(super) fn entry(&self, label: &Label, stub: &Stub) -> Entry {
+        Entry(self.folder_of(label).join(stub.manifest.name()))
     }
 
     fn blobs(&self) -> PathBuf {
@@ -136,7 +146,7 @@ impl Local {
 
     /// The most recently used first.
     pub(super) fn entries(&self, label: &Label) -> Vec<Entry> {
-        entries_in([self.top().join(&label.package).join(label.digest())])
+        entries_in([self.folder_of(label)])
     }
 
     /// The same for every key of a package.
@@ -183,6 +193,10 @@ impl Entry {
     pub fn name(&self) -> String {
         let top = self.0.ancestors().nth(3).unwrap_or(&self.0);
         paths::shown(&self.0, top).to_string_lossy().into_owned()
+    }
+
+    pub fn is_of_a_command(&self) -> bool {
+        self.0.ancestors().nth(2).is_some_and(|it| it.ends_with(COMMANDS))
     }
 
     pub fn stub(&self) -> io::Result<Stub> {

@@ -106,6 +106,10 @@ impl<'a> Lookup<'a> {
 
     /// With a destination, the hit's files have been unpacked.
     pub fn run(&mut self) -> Option<Hit> {
+        // A remote has the entries of commands in packs.
+        if self.label.is_of_a_command() {
+            return self.search_local();
+        }
         let hit = self.search_local().or_else(|| self.search_remote(self.store.remote()?));
         if hit.is_none() && self.explains && matches!(self.miss, Miss::NoEntry) {
             let others = self.store.local.entries_of(&self.key.package).into_iter().take(MOST_READ);
@@ -142,13 +146,16 @@ impl<'a> Lookup<'a> {
 
     fn try_local(&mut self, entry: &Entry) -> io::Result<Option<Hit>> {
         let stub = entry.stub()?;
-        if (stub.signature.is_some() && self.distrust(&stub).is_some())
+        if (stub.signature.is_some() && self.store.distrust(&stub).is_some())
             || !self.is_worth_reading(&stub)
         {
             return Ok(None);
         }
         let Some(opened) = self.open(&stub, &entry.manifest(&stub)?)? else { return Ok(None) };
         if let Some(destination) = self.destination {
+            if stub.signature.is_some() && self.label.is_of_a_command() {
+                self.store.fetch_lacking(&opened.blobs, &|_| !destination.is_stopped());
+            }
             if !self.unpack(&stub, &opened, entry.archive(&opened.archive)?, destination)? {
                 return Ok(None);
             }
@@ -159,13 +166,8 @@ impl<'a> Lookup<'a> {
 
     fn search_remote(&mut self, remote: &Remote) -> Option<Hit> {
         let (store, destination) = (self.store, self.destination);
-        let give_up = |error: io::Error| {
-            if !remote.patience.is_lost() && !destination.is_some_and(Destination::is_stopped) {
-                let warning = remote.error(&error).note("so this build goes on without it");
-                store.warn(Trouble::Remote, warning);
-            }
-            remote.patience.lose();
-        };
+        let give_up =
+            |error| store.give_up(remote, &error, destination.is_some_and(Destination::is_stopped));
         let index = remote
             .patiently(&|_| !destination.is_some_and(Destination::is_stopped))
             .index(&self.label)
@@ -174,7 +176,7 @@ impl<'a> Lookup<'a> {
         let mut distrust = None;
         self.read = 0;
         for stub in index.0.iter().take(MOST_TRIED) {
-            if let Some(why) = self.distrust(stub) {
+            if let Some(why) = self.store.distrust(stub) {
                 distrust = Some(why);
                 continue;
             }
@@ -263,17 +265,6 @@ impl<'a> Lookup<'a> {
                 local_trouble(error);
                 Ok(None)
             }
-        }
-    }
-
-    /// Why this workspace does not take the signer's word, if it does not.
-    fn distrust(&self, stub: &Stub) -> Option<String> {
-        match stub.signature {
-            None => Some("it is not signed".into()),
-            Some(it) if !self.store.settings.public_keys.contains(&it.key()) => {
-                Some(format!("it is signed by another key, {}", it.key()))
-            }
-            Some(_) => (!stub.is_signed()).then(|| "its signature is wrong".into()),
         }
     }
 

@@ -2,12 +2,17 @@
 
 use std::io;
 
-use super::blob::is_damage;
+use rayon::prelude::*;
+
+use super::blob::{Blob, is_damage};
 use super::cover::Cover;
-use super::local::Local;
+use super::key::Label;
+use super::local::{Entry, Local};
+use super::pack;
 use super::remote::{Body, Remote};
 use super::signing::SecretKey;
-use super::stub::Stub;
+use super::stub::{Index, Stub};
+use crate::engine::hash_of;
 use crate::report::{Error, Result};
 use crate::system::Environment;
 use crate::workspace::Workspace;
@@ -42,6 +47,70 @@ impl Pusher {
         Ok(Self { local: Local::of(settings, environment)?, remote, key })
     }
 
+    /// Sends the entries with these `names` as one pack. They are the commands of the package with
+    /// this `label`, whose own entry has the name `package`, if it has one.
+    pub fn push_commands(
+        &self,
+        label: Label,
+        package: Option<&str>,
+        names: &[&str],
+    ) -> Result<Pushed> {
+        let entries = Vec::from_iter(names.iter().map(|it| self.local.named(it)));
+        let is_own = |entry: &Entry| entry.stub().is_ok_and(|it| it.signature.is_none());
+        if !entries.iter().any(is_own) {
+            return Ok(Pushed::Present);
+        }
+        let pack = pack::write(&self.local, &entries, |stub| stub.signed_by(&self.key))?;
+        let own = package.and_then(|name| self.local.named(name).stub().ok());
+        let identity = own.map_or_else(|| hash_of(names), |it| it.identity);
+        let stub = Stub { manifest: pack.blob, identity, witnesses: Vec::new(), signature: None };
+        let label = label.of_packs();
+        let send = || -> io::Result<Pushed> {
+            let index = self.index(&label)?;
+            let is_listed = index.0.iter().any(|it| self.is_alike(it, &stub));
+            let listed = index.0.iter().filter(|_| is_listed).find(|it| it.manifest == pack.blob);
+            if pack.entries == 0 || (listed.is_some() && self.remote.has(&pack.blob)?) {
+                return Ok(Pushed::Present);
+            }
+            let sent = self.put_lacking(&pack.needs)? + pack.blob.size;
+            self.remote.put(&pack.blob, Body::File(pack.file.as_file()))?;
+            self.list(&label, index, &stub).map(|()| Pushed::Sent(sent))
+        };
+        send().map_err(|error| self.remote.error(&error))
+    }
+
+    fn index(&self, label: &Label) -> io::Result<Index> {
+        match self.remote.index(label) {
+            Err(error) if is_damage(&error) => Ok(Index::default()),
+            other => other,
+        }
+    }
+
+    /// Whether a `listed` stub is this key's word for the same builds as `stub`.
+    fn is_alike(&self, listed: &Stub, stub: &Stub) -> bool {
+        listed.identity == stub.identity
+            && listed.signature.is_some_and(|it| it.key() == self.key.public())
+    }
+
+    /// Returns how many bytes it has sent.
+    fn put_lacking(&self, blobs: &[Blob]) -> io::Result<u64> {
+        let put = |blob: &Blob| {
+            if self.remote.has(blob)? {
+                return Ok(0);
+            }
+            self.remote.put(blob, Body::File(&self.local.open_blob(blob)?)).map(|()| blob.size)
+        };
+        blobs.par_iter().map(put).sum()
+    }
+
+    /// It comes last, so that an index never names what is not there yet.
+    fn list(&self, label: &Label, mut index: Index, stub: &Stub) -> io::Result<()> {
+        index.0.retain(|it| !self.is_alike(it, stub));
+        index.0.insert(0, stub.signed_by(&self.key));
+        index.0.truncate(MOST_LISTED);
+        self.remote.put_index(label, &index)
+    }
+
     /// `name` is the entry's in the local store.
     pub fn push(&self, name: &str) -> Result<Pushed> {
         let entry = self.local.named(name);
@@ -63,34 +132,16 @@ impl Pusher {
             return Ok(Pushed::Present);
         }
         let send = || -> io::Result<Pushed> {
-            let mut index = match self.remote.index(&cover.label) {
-                Err(error) if is_damage(&error) => Default::default(),
-                other => other?,
-            };
-            let is_alike = |it: &Stub| {
-                it.identity == stub.identity
-                    && it.signature.is_some_and(|it| it.key() == self.key.public())
-            };
-            if let Some(listed) = index.0.iter().find(|it| is_alike(it))
+            let index = self.index(&cover.label)?;
+            if let Some(listed) = index.0.iter().find(|it| self.is_alike(it, &stub))
                 && self.remote.has_whole(listed)?
             {
                 return Ok(Pushed::Present);
             }
-            index.0.retain(|it| !is_alike(it));
-            index.0.insert(0, stub.signed_by(&self.key));
-            index.0.truncate(MOST_LISTED);
-            let mut sent = cover.archive.size + stub.manifest.size;
-            for blob in &cover.blobs {
-                if !self.remote.has(blob)? {
-                    self.remote.put(blob, Body::File(&self.local.open_blob(blob)?))?;
-                    sent += blob.size;
-                }
-            }
-            // The index last, so that it never names what is not there yet.
+            let sent = self.put_lacking(&cover.blobs)? + cover.archive.size + stub.manifest.size;
             self.remote.put(&cover.archive, Body::File(&archive))?;
             self.remote.put(&stub.manifest, Body::Bytes(&bytes))?;
-            self.remote.put_index(&cover.label, &index)?;
-            Ok(Pushed::Sent(sent))
+            self.list(&cover.label, index, &stub).map(|()| Pushed::Sent(sent))
         };
         send().map_err(|error| self.remote.error(&error))
     }

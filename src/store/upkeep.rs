@@ -16,9 +16,14 @@ use crate::system::guard::{self, Proof};
 /// A file that has been half an entry for this long was left by a build that was killed.
 const ABANDONED: Duration = Duration::from_secs(3600);
 
+/// Commands are evicted before packages, but for those that nobody has used for this long.
+const FORGOTTEN: Duration = Duration::from_secs(30 * 86_400);
+
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Amount {
+    /// Those of packages and of their tests.
     pub entries: usize,
+    pub commands: usize,
     pub size: u64,
 }
 
@@ -29,7 +34,7 @@ struct Found {
     files: usize,
 }
 
-/// The entries, the least recently used first, and the temporary files. Files with other names
+/// The entries in the order of their eviction, and the temporary files. Files with other names
 /// are not the store's.
 fn survey(top: &Path) -> (Vec<Found>, Vec<(PathBuf, SystemTime)>) {
     let (mut found, mut temporary) = (BTreeMap::new(), Vec::new());
@@ -52,16 +57,24 @@ fn survey(top: &Path) -> (Vec<Found>, Vec<(PathBuf, SystemTime)>) {
         }
     }
     let mut found = Vec::from_iter(found.into_values());
-    found.sort_by_key(|it| it.last_used);
+    found.sort_by_cached_key(|it| {
+        let is_forgotten = it.last_used.elapsed().is_ok_and(|it| it > FORGOTTEN);
+        (!is_forgotten, !is_forgotten && !it.entry.is_of_a_command(), it.last_used)
+    });
     (found, temporary)
 }
 
 impl Local {
     pub fn measure(&self) -> Amount {
         let ((found, _), (former, _)) = (survey(&self.top()), survey(&self.former_top()));
-        let entries = found.iter().filter(|it| it.files == ENDINGS.len()).count();
+        let whole = || found.iter().filter(|it| it.files == ENDINGS.len());
+        let commands = whole().filter(|it| it.entry.is_of_a_command()).count();
         let sizes = found.iter().chain(&former).map(|it| it.size);
-        Amount { entries, size: sizes.chain(self.blob_files().map(|(_, size)| size)).sum() }
+        Amount {
+            entries: whole().count() - commands,
+            commands,
+            size: sizes.chain(self.blob_files().map(|(_, size)| size)).sum(),
+        }
     }
 
     fn remove_former(&self) -> io::Result<Amount> {
@@ -75,7 +88,7 @@ impl Local {
             guard::remove(&file, proof)?;
         }
         guard::remove_empty(&top);
-        Ok(Amount { entries: found.len(), size: found.iter().map(|it| it.size).sum() })
+        Ok(Amount { entries: found.len(), commands: 0, size: found.iter().map(|it| it.size).sum() })
     }
 
     /// Evicts the least recently used until at most `size` is left. Returns how much has gone.
@@ -110,7 +123,8 @@ impl Local {
             }
             self.remove(&it.entry)?;
             guard::remove_empty_above(&self.top(), &it.entry.0);
-            gone = Amount { entries: gone.entries + 1, size: gone.size + it.size };
+            *(if it.entry.is_of_a_command() { &mut gone.commands } else { &mut gone.entries }) += 1;
+            gone.size += it.size;
             for file in needs {
                 if *users.entry(file).and_modify(|users| *users -= 1).or_default() == 0 {
                     gone.size += remove_blob(file)?;
@@ -119,7 +133,7 @@ impl Local {
         }
         self.reset_usage(total - gone.size)?;
         let former = self.remove_former()?;
-        Ok(Amount { entries: gone.entries + former.entries, size: gone.size + former.size })
+        Ok(Amount { entries: gone.entries + former.entries, size: gone.size + former.size, ..gone })
     }
 
     /// The files of the blobs that it names.

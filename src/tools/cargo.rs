@@ -2,7 +2,7 @@
 
 use std::ffi::OsStr;
 
-use super::rule::{Rule, Setting, Use, Verdict};
+use super::rule::{Findings, Rule, Setting, Use, Verdict};
 use super::tool::{Program, Role, RuleName, Tool};
 use super::{driver, variables};
 use crate::trace::{Needs, Start};
@@ -22,6 +22,10 @@ pub const PROGRAMS: &[Program] = &[
 struct Cargo;
 
 impl Tool for Cargo {
+    fn starts_rules(&self) -> bool {
+        true
+    }
+
     fn needs(&self) -> Needs {
         Needs { former_times: true, ..Needs::default() }
     }
@@ -68,6 +72,11 @@ impl Tool for Rustup {
 struct Rustc;
 
 impl Tool for Rustc {
+    /// It names the files of its incremental state by chance.
+    fn conclude(&mut self, _: &Setting, findings: &mut Findings) {
+        findings.varies = true;
+    }
+
     /// A crate's `env!` asks through it.
     fn judge_variable(&self, name: &str) -> Verdict {
         variables::asked_by_any(name)

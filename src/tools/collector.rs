@@ -8,7 +8,9 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::rule::Rule;
-use crate::trace::{Aspect, Dismissal, Input, Places, Resolver, Seen, Task, TaskKind, Trace, Zone};
+use crate::trace::{
+    Account, Aspect, Dismissal, Input, Places, Resolver, Seen, Task, TaskKind, Trace, Used, Zone,
+};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct PathId(u32);
@@ -145,6 +147,29 @@ impl<'a> Collector<'a> {
         let is_path = aspect.is_on_disk() || *aspect == Aspect::Mentions;
         let id = if is_path { self.id(path) } else { self.verbatim(path) };
         self.input(user, *aspect, id, None);
+    }
+
+    pub fn enter_account(&mut self, task: usize, Account { inputs, sought, outputs }: Account) {
+        let mut user = User { task, program: "".into() };
+        for Used { input: Input { aspect, path }, program, is_missing } in inputs {
+            if *user.program != program {
+                user.program = program.into();
+            }
+            let is_plain_path = aspect.is_on_disk() && aspect != Aspect::Route;
+            let is_path = is_plain_path || aspect == Aspect::Mentions;
+            let id = if is_path { self.id(&path) } else { self.verbatim(&path) };
+            self.input(
+                &user,
+                aspect,
+                id,
+                (is_plain_path && !aspect.is_search()).then_some(!is_missing),
+            );
+        }
+        for output in outputs {
+            let id = self.id(&output);
+            self.write(Some(task), id);
+        }
+        self.trace.sought.extend(sought);
     }
 
     pub fn dismiss(&mut self, user: &User, id: PathId, rule: Rule) {

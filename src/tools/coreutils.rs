@@ -28,13 +28,24 @@ pub const PROGRAMS: &[Program] = &[
     Program {
         names: PLAIN,
         marker: MARKER,
-        tool: |start| Box::new(Utility { is_plain: !compares(start) }),
+        tool: |start| {
+            Box::new(Utility { is_plain: !compares(start), is_slight: !runs_another(start) })
+        },
     },
-    Program { names: OTHERS, marker: MARKER, tool: |_| Box::new(Utility { is_plain: false }) },
+    Program {
+        names: OTHERS,
+        marker: MARKER,
+        tool: |_| Box::new(Utility { is_plain: false, is_slight: true }),
+    },
 ];
 
 struct Utility {
     is_plain: bool,
+    is_slight: bool,
+}
+
+fn runs_another(start: &Start) -> bool {
+    ["env", "nice", "nohup", "stdbuf", "timeout"].contains(&&*start.name())
 }
 
 /// Whether it goes by timestamps or copies a mode, as `cp -u` and `chmod --reference` do.
@@ -53,6 +64,10 @@ fn has_letter(start: &Start, letters: &str) -> bool {
 }
 
 impl Tool for Utility {
+    fn is_slight(&self) -> bool {
+        self.is_slight
+    }
+
     fn survey(&mut self, note: &Note, setting: &Setting, findings: &mut Findings) {
         let Note::Start(start) = note else { return };
         let asks = |letters, flags: &[&str]| {
@@ -70,6 +85,7 @@ impl Tool for Utility {
                     findings.count(Aspect::Machine, machine::HOST);
                 }
             }
+            "mktemp" => findings.varies = true,
             "nproc" => findings.count(Aspect::Machine, machine::CORES),
             "groups" | "id" | "whoami" => findings.count(Aspect::Machine, machine::USER),
             "env" | "printenv" if operands.is_empty() => {

@@ -131,6 +131,9 @@ impl Tool for Git {
     fn conclude(&mut self, _: &Setting, findings: &mut Findings) {
         if let Some(question) = &self.question {
             findings.count(Aspect::Answer, question);
+        } else {
+            // Its commits and logs have the time.
+            findings.varies = true;
         }
     }
 

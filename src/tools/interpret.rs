@@ -13,12 +13,12 @@ use foldhash::{HashMap, HashSet};
 use super::collector::{Collector, PathId, User};
 use super::process::{Process, Survey};
 use super::rule::{Findings, Rule, Setting, Use, Verdict, is_library};
-use super::tool::{Role, RuleName, Tool};
+use super::tool::{Ordinary, Role, RuleName, Tool};
 use super::{caches, machine, system};
 use crate::system::Environment;
 use crate::trace::{
-    Access, Address, Aspect, Input, Log, Note, Places, ProcessId, RuleId, Start, TaskKind, Trace,
-    Zone,
+    Access, Account, Address, Aspect, Input, Log, Note, Places, ProcessId, RuleId, Start, TaskKind,
+    Trace, Zone,
 };
 
 /// The signals by which a process is ended for something other than its own fault.
@@ -34,11 +34,15 @@ const ENDING: [i32; 7] = [
 
 /// `environment` is the one that the commands ran in.
 pub fn interpret(log: &Log, places: &Places, environment: &Environment) -> Trace {
-    let setting = Setting { places, environment, began: log.began, mentions: Default::default() };
+    interpret_with(log, &Setting::new(places, environment, log.began)).0
+}
+
+pub(super) fn interpret_with(log: &Log, setting: &Setting) -> (Trace, Survey) {
+    let Setting { places, environment, .. } = *setting;
     let mut survey = Survey::default();
-    let surveyed = survey.of(log, &setting);
+    let surveyed = survey.of(log, setting);
     let mut reader = Reader {
-        setting: &setting,
+        setting,
         survey: &survey,
         collector: Collector::new(places),
         members: HashMap::default(),
@@ -59,10 +63,10 @@ pub fn interpret(log: &Log, places: &Places, environment: &Environment) -> Trace
         .or(read.err().map(|_| "a program could not write down what it did".into()))
         .or(unseen.map(|(_, program)| format!("{program} cannot be watched")));
     trace.tasks[0].gap = gap.or(trace.tasks[0].gap.take());
-    for process in survey.processes.into_values() {
-        trace.sought.extend(process.findings.sought);
+    for process in survey.processes.values_mut() {
+        trace.sought.extend(std::mem::take(&mut process.findings.sought));
     }
-    trace
+    (trace, survey)
 }
 
 /// For a path outside the package's folders: whether it is neither temporary nor in a tool's cache.
@@ -95,11 +99,6 @@ impl Member<'_> {
     }
 }
 
-/// For what devros writes itself.
-struct Devros;
-
-impl Tool for Devros {}
-
 struct Reader<'a> {
     setting: &'a Setting<'a>,
     survey: &'a Survey,
@@ -121,7 +120,7 @@ impl<'a> Reader<'a> {
     fn member(&self, id: ProcessId) -> Member<'a> {
         let devros = || User { task: 0, program: "devros".into() };
         let known = self.members.get(&id).cloned();
-        known.unwrap_or_else(|| Member { tool: &Devros, user: devros(), driver: None })
+        known.unwrap_or_else(|| Member { tool: &Ordinary, user: devros(), driver: None })
     }
 
     fn take(&mut self, id: ProcessId, note: &Note) {
@@ -154,6 +153,13 @@ impl<'a> Reader<'a> {
             Note::Ended { pid, status } => self.end(&member, pid, status),
             Note::Shortage => self.trouble(user, "found the disk or the memory full"),
             Note::Disarmed => self.collector.trace.has_disarmed = true,
+            Note::Account(bytes) if tool.role() == Role::Command => {
+                match Account::from_bytes(bytes) {
+                    Some(account) => self.collector.enter_account(user.task, account),
+                    None => self.gap(user, "was spared, and what it uses is not known"),
+                }
+            }
+            Note::TakenBack => self.collector.trace.tasks[user.task].trouble = None,
             Note::Unmodelled(deed) => self.gap(user, deed),
             _ => {}
         }

@@ -7,7 +7,7 @@ use std::sync::{LazyLock, Mutex};
 use foldhash::HashMap;
 use memchr::memmem;
 
-use super::tool::{Program, Tool};
+use super::tool::{Program, Role, Tool};
 use super::unknown::Unknown;
 use super::{cargo, cmake, compilers, coreutils, git, launchers, make, ninja, python, shell};
 use crate::system::{locked, read};
@@ -28,6 +28,19 @@ const PROGRAMS: [&[Program]; 10] = [
 
 pub fn needs(start: &Start) -> Needs {
     tool_for(start).needs()
+}
+
+/// The same for a build phase, whose commands are those of its rules.
+pub fn needs_in_build(start: &Start) -> Needs {
+    let tool = tool_for(start);
+    let is_command = tool.role() == Role::Command && !tool.is_slight();
+    Needs { starts_commands: tool.starts_rules(), is_command, ..tool.needs() }
+}
+
+/// And for a configure phase, whose commands are the scripts and questions that it gives an interpreter.
+pub fn needs_in_configure(start: &Start) -> Needs {
+    let tool = tool_for(start);
+    Needs { starts_commands: tool.configures(), is_command: tool.is_interpreter(), ..tool.needs() }
 }
 
 pub fn tool_for(start: &Start) -> Box<dyn Tool> {

@@ -17,10 +17,26 @@ const OWN_WORK: Rule =
 const SERVER: Rule = Rule("sccache's server works for other builds too");
 
 pub const PROGRAMS: &[Program] = &[
-    Program { names: &["ccache"], marker: "CCACHE_", tool: |_| Box::new(Launcher) },
-    Program { names: &["sccache"], marker: "SCCACHE_", tool: |_| Box::new(Launcher) },
-    Program { names: &["distcc"], marker: "DISTCC_", tool: |_| Box::new(Launcher) },
-    Program { names: &["icecc"], marker: "ICECC_", tool: |_| Box::new(Launcher) },
+    Program {
+        names: &["ccache"],
+        marker: "CCACHE_",
+        tool: |_| Box::new(Launcher { has_server: false }),
+    },
+    Program {
+        names: &["sccache"],
+        marker: "SCCACHE_",
+        tool: |_| Box::new(Launcher { has_server: true }),
+    },
+    Program {
+        names: &["distcc"],
+        marker: "DISTCC_",
+        tool: |_| Box::new(Launcher { has_server: false }),
+    },
+    Program {
+        names: &["icecc"],
+        marker: "ICECC_",
+        tool: |_| Box::new(Launcher { has_server: false }),
+    },
 ];
 
 /// Turns off the modes that go by the headers of an earlier compile. They miss one that has since
@@ -33,9 +49,16 @@ pub fn steer(environment: &mut Environment) {
     environment.set("SCCACHE_DIRECT", "false");
 }
 
-struct Launcher;
+struct Launcher {
+    /// Whether its child is a server, and not the compiler.
+    has_server: bool,
+}
 
 impl Tool for Launcher {
+    fn starts_rules(&self) -> bool {
+        !self.has_server
+    }
+
     fn survey(&mut self, note: &Note, _: &Setting, findings: &mut Findings) {
         if let Note::Start(start) = note
             && count_compile(start, findings).is_none()

@@ -44,6 +44,10 @@ fn is_generated(start: &Start) -> bool {
 }
 
 impl Tool for Make {
+    fn starts_rules(&self) -> bool {
+        true
+    }
+
     fn needs(&self) -> Needs {
         Needs { former_times: true, targets: true, ..Needs::default() }
     }

@@ -33,7 +33,7 @@ pub(super) fn count(file: &Path, setting: &Setting, findings: &mut Findings) {
     for name in named.iter() {
         findings.count(Aspect::Variable, name);
     }
-    if zone != Zone::Build {
+    if zone != Zone::Build || setting.is_of_a_command {
         findings.count(Aspect::Mentions, file);
     }
 }

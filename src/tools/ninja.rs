@@ -19,6 +19,10 @@ pub const PROGRAMS: &[Program] = &[Program {
 struct Ninja;
 
 impl Tool for Ninja {
+    fn starts_rules(&self) -> bool {
+        true
+    }
+
     fn needs(&self) -> Needs {
         Needs { former_times: true, ..Needs::default() }
     }

@@ -5,7 +5,7 @@ use foldhash::{HashMap, HashSet};
 use super::known;
 use super::machine;
 use super::rule::{Findings, Setting};
-use super::tool::Tool;
+use super::tool::{Ordinary, Role, Tool};
 use crate::trace::{Aspect, DEVROS, Log, Note, ProcessId, Start};
 
 pub struct Process {
@@ -29,6 +29,7 @@ impl Survey {
             match &note {
                 Note::Start(start) => self.start(id, start),
                 Note::Signal { pid, signal } => _ = self.signals.insert((*pid, *signal)),
+                Note::Supervisor => self.supervise(id),
                 _ => {}
             }
             if let Some(Process { tool, findings }) = self.processes.get_mut(&id) {
@@ -44,6 +45,13 @@ impl Survey {
     /// Whether the run itself has meant the process to get this signal, as a test does its node.
     pub fn has_sent(&self, pid: u32, signal: i32) -> bool {
         self.signals.contains(&(Some(pid), signal)) || self.signals.contains(&(None, signal))
+    }
+
+    /// Its program runs in a child, if at all.
+    fn supervise(&mut self, id: ProcessId) {
+        if let Some(it) = self.processes.get_mut(&id).filter(|it| it.tool.role() == Role::Command) {
+            (it.tool, it.findings.gap) = (Box::new(Ordinary), None);
+        }
     }
 
     fn start(&mut self, id: ProcessId, start: &Start) {

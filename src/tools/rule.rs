@@ -49,6 +49,14 @@ pub struct Setting<'a> {
     pub began: SystemTime,
     /// For each file that has been searched, the variables that it names.
     pub mentions: RefCell<HashMap<PathBuf, Vec<String>>>,
+    /// Whether the run is one command, for which the build folder's files are inputs like any others.
+    pub is_of_a_command: bool,
+}
+
+impl<'a> Setting<'a> {
+    pub fn new(places: &'a Places, environment: &'a Environment, began: SystemTime) -> Self {
+        Self { places, environment, began, mentions: RefCell::default(), is_of_a_command: false }
+    }
 }
 
 /// What a process is known to have used by its arguments and scripts, and not by one access.
@@ -58,6 +66,8 @@ pub struct Findings {
     pub outputs: Vec<PathBuf>,
     pub sought: Sought,
     pub gap: Option<String>,
+    /// Whether it may use the time or chance, so that another run could give another result.
+    pub varies: bool,
 }
 
 impl Findings {

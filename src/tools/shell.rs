@@ -16,7 +16,10 @@ pub const PROGRAMS: &[Program] = &[Program {
         if start.word(2).starts_with(". ./CMakeFiles/progress.sh ") {
             Box::new(Bookkeeping(PROGRESS))
         } else {
-            Box::<Shell>::default()
+            Box::new(Shell {
+                measures: false,
+                is_slight: start.word(2).contains(" -E cmake_depends "),
+            })
         }
     },
 }];
@@ -28,20 +31,25 @@ const MEASURES: [&str; 7] = [" -nt ", " -ot ", " -s ", " -N ", " -r ", " -u ", "
 const INDIRECTIONS: [&str; 9] =
     ["${!", "$((", "compgen ", "declare -", "eval ", "export -p", "export |", "set |", " -v "];
 
+/// What the shell has of its own that tells the time, or is left to chance.
+const CHANCE: [&str; 6] = ["$$", "BASHPID", "EPOCHREALTIME", "EPOCHSECONDS", "RANDOM", ")T"];
+
 const FACTS: [(&[&str], &str); 2] = [
     (&["$HOSTNAME", "${HOSTNAME"], machine::HOST),
     (&["$EUID", "$UID", "${EUID", "${UID"], machine::USER),
 ];
 
-#[derive(Default)]
 struct Shell {
     measures: bool,
+    /// Whether it only has CMake bring a makefile up to date.
+    is_slight: bool,
 }
 
 impl Shell {
     /// Returns whether the script may use variables that it does not expand.
     fn read(&mut self, script: &str, judge: fn(&str) -> Verdict, findings: &mut Findings) -> bool {
         self.measures |= MEASURES.iter().any(|it| script.contains(it));
+        findings.varies |= CHANCE.iter().any(|it| script.contains(it));
         variables::count_expanded(script, judge, findings);
         machine::count_named(script, &FACTS, findings);
         INDIRECTIONS.iter().any(|it| script.contains(it))
@@ -65,6 +73,10 @@ fn count_surroundings(script: &str, findings: &mut Findings) {
 }
 
 impl Tool for Shell {
+    fn is_slight(&self) -> bool {
+        self.is_slight
+    }
+
     fn survey(&mut self, note: &Note, setting: &Setting, findings: &mut Findings) {
         match note {
             Note::Start(start) => {

@@ -62,16 +62,28 @@ pub fn is_plain(file: &Path) -> bool {
     let Ok(found) = file.metadata() else { return false };
     let key = (file.to_owned(), [found.ctime(), found.ctime_nsec()]);
     *locked(&KNOWN).entry(key).or_insert_with(|| {
-        has_unseen_import(file) == Some(false) && !read::any_block(file, 64, calls_the_kernel)
+        imports_any(file, UNSEEN_CALLS) == Some(false)
+            && !read::any_block(file, 64, calls_the_kernel)
     })
 }
 
-fn has_unseen_import(file: &Path) -> Option<bool> {
+/// Whether a program asks for the time or for chance itself.
+pub fn may_vary(program: &Path) -> bool {
+    #[rustfmt::skip]
+    const CALLS: &[&str] = &[
+        "_ZNSt13random_device9_M_getvalEv", "_ZNSt6chrono3_V212system_clock3nowEv", "arc4random",
+        "arc4random_buf", "clock_gettime", "getentropy", "getrandom", "gettimeofday", "time",
+        "timespec_get", "uuid_generate", "uuid_generate_random",
+    ];
+    imports_any(program, CALLS) != Some(false)
+}
+
+fn imports_any(file: &Path, calls: &[&str]) -> Option<bool> {
     with_sections(file, |sections, endian, data| {
         let table = sections.symbols(endian, data, elf::SHT_DYNSYM).ok()?;
         let imports = table.iter().filter(|symbol| symbol.is_undefined(endian));
         let mut names = imports.filter_map(|symbol| table.symbol_name(endian, symbol).ok());
-        Some(names.any(|name| UNSEEN_CALLS.iter().any(|it| it.as_bytes() == name)))
+        Some(names.any(|name| calls.iter().any(|it| it.as_bytes() == name)))
     })
 }
 

@@ -16,6 +16,15 @@ const LANGUAGE: Rule = Rule("the variables that choose a language count in its p
 const PROCESSES: Rule = Rule("it describes a running process");
 pub const SPEED: Rule = Rule("the tool reads it only to work at a fitting speed");
 
+const CHANCE: &[&str] = &[
+    "/dev/random",
+    "/dev/urandom",
+    "/proc/loadavg",
+    "/proc/stat",
+    "/proc/sys/kernel/random",
+    "/proc/uptime",
+];
+
 #[rustfmt::skip]
 const IGNORED: [(&[&str], Rule); 8] = [
     (
@@ -24,8 +33,7 @@ const IGNORED: [(&[&str], Rule); 8] = [
         Rule("it holds nothing of its own"),
     ),
     (
-        &["/dev/random", "/dev/urandom", "/proc/loadavg", "/proc/stat", "/proc/sys/kernel/random",
-          "/proc/uptime"],
+        CHANCE,
         Rule("it tells the time, or is left to chance"),
     ),
     (
@@ -129,6 +137,11 @@ fn judge_kernels(it: &Use) -> Verdict {
         _ if it.access.is_write() => Verdict::Gap(format!("writes {}", it.path.display())),
         _ => Verdict::CountAs(Input::new(Aspect::Machine, it.path)),
     }
+}
+
+/// Whether the file tells the time, or is left to chance.
+pub fn is_chance(path: &Path) -> bool {
+    CHANCE.iter().any(|top| is_within(path, top.as_ref()))
 }
 
 /// Whether a time that was made local is the present, which is the clock's business.

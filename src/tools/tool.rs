@@ -55,6 +55,30 @@ pub trait Tool {
         Role::Command
     }
 
+    /// Whether it starts its children for work that it has been given, as make does for rules.
+    fn starts_rules(&self) -> bool {
+        false
+    }
+
+    /// Whether it runs a project's scripts to set up its build.
+    fn configures(&self) -> bool {
+        false
+    }
+
+    fn is_interpreter(&self) -> bool {
+        false
+    }
+
+    /// Whether running it is hardly more work than looking it up.
+    fn is_slight(&self) -> bool {
+        false
+    }
+
+    /// Whether it looks at this path only to put its own file in place of whatever is there.
+    fn only_replaces(&self, _: &Path) -> bool {
+        false
+    }
+
     fn survey(&mut self, _: &Note, _: &Setting, _: &mut Findings) {}
 
     /// As it starts a child, it may give that other rules, or add to its findings.
@@ -102,6 +126,11 @@ pub trait Tool {
         None
     }
 }
+
+/// For devros itself, and for a supervisor.
+pub struct Ordinary;
+
+impl Tool for Ordinary {}
 
 /// A process of which nothing counts, for this reason, and so nothing of its children.
 pub struct Bookkeeping(pub Rule);

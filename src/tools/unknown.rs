@@ -98,6 +98,8 @@ impl Tool for Unknown {
             findings.count(Aspect::Contents, system::LOADERS_LIST);
         }
         self.count_variables(setting, findings);
+        findings.varies =
+            setting.is_of_a_command && (!self.has_library || sight::may_vary(&self.program));
         if self.asks_uname && !self.is_node {
             findings.count(Aspect::Machine, machine::KERNEL);
             findings.count(Aspect::Machine, machine::HOST);

@@ -22,9 +22,10 @@ use std::sync::atomic::{Ordering, fence};
 
 use rustix::process::{Resource, getrlimit};
 
-use super::log::Packed;
+use super::log::{Notes, Portion};
 use super::memory_file::MemoryFile;
-use super::note::{self, DEVROS};
+use super::note::{self, DEVROS, ProcessId};
+use super::recordings::Recordings;
 use crate::system::write;
 
 const END: u64 = 0;
@@ -36,9 +37,6 @@ const MOST_BYTES: u64 = 1 << 40;
 
 /// How much is taken at once. More than any one note, since the kernel allows arguments 6 MiB.
 const MOST_AT_ONCE: u64 = 16 << 20;
-
-/// How many bytes of notes are compressed together.
-const PORTION: usize = 1 << 20;
 
 /// How many bytes stay in the shared memory once they have been taken, for [`Channel::note_at`].
 const KEPT: u64 = 4 << 20;
@@ -66,9 +64,9 @@ pub struct Channel {
     released: u64,
     /// devros's own notes, each with the place in the shared memory where it belongs.
     inserted: VecDeque<(u64, Vec<u8>)>,
-    /// What has been taken: most of it compressed, and then the rest.
-    portions: Vec<Packed>,
-    rest: Vec<u8>,
+    /// All that has been taken.
+    notes: Notes,
+    recordings: Recordings,
     journal: Option<Journal>,
     /// It names the log to the library.
     pub inode: u64,
@@ -103,8 +101,8 @@ impl Channel {
             taken: start,
             released: start,
             inserted: VecDeque::new(),
-            portions: Vec::new(),
-            rest: Vec::new(),
+            notes: Notes::default(),
+            recordings: Recordings::default(),
             journal,
             inode,
             address,
@@ -116,7 +114,8 @@ impl Channel {
         self.memory.file.read_exact_at(&mut bytes, offset).map(|()| u64::from_ne_bytes(bytes))
     }
 
-    fn end(&self) -> io::Result<u64> {
+    /// The place after the notes that have been begun.
+    pub fn end(&self) -> io::Result<u64> {
         Ok(self.number_at(END)?.min(self.capacity))
     }
 
@@ -154,20 +153,34 @@ impl Channel {
         self.take_by(note::whole_length)
     }
 
+    /// Returns whether no note before `end` is missing.
+    pub fn take_up_to(&mut self, end: u64) -> io::Result<bool> {
+        self.take()?;
+        Ok(self.is_complete()? && self.taken >= end)
+    }
+
+    /// From here on, keeps a copy of the notes of this process and of all that it starts.
+    pub fn record(&mut self, process: ProcessId) {
+        // Notes that cannot be taken now make the copy's end fail too.
+        let _ = self.take();
+        self.recordings.begin(process);
+    }
+
+    /// Ends that, and returns the copy.
+    pub fn recorded(&mut self, process: ProcessId) -> Option<Notes> {
+        self.recordings.end(process)
+    }
+
     /// All notes that have been taken.
-    pub fn portions(&mut self) -> io::Result<&mut Vec<Packed>> {
-        if !self.rest.is_empty() {
-            self.portions.push(Packed::of(&self.rest)?);
-            self.rest.clear();
-        }
-        Ok(&mut self.portions)
+    pub fn portions(&mut self) -> io::Result<&mut Vec<Portion>> {
+        self.notes.pack().map(|()| &mut self.notes.portions)
     }
 
     /// Tells the processes that are left to make no more notes, and returns all that they have made.
-    pub fn close(&mut self) -> io::Result<Vec<Packed>> {
+    pub fn close(&mut self) -> io::Result<Vec<Portion>> {
         self.memory.file.write_all_at(&[0; 8], CAPACITY)?;
         self.take_by(note::length_with_torn)?;
-        self.rest.extend(self.inserted.drain(..).flat_map(|(_, note)| note));
+        self.notes.rest.extend(self.inserted.drain(..).flat_map(|(_, note)| note));
         self.portions().map(std::mem::take)
     }
 
@@ -191,20 +204,20 @@ impl Channel {
 
     /// Appends the next bytes of the shared memory, and the notes that belong among them.
     fn keep(&mut self, mut bytes: &[u8]) -> io::Result<()> {
-        let (start, end) = (self.rest.len(), self.taken + bytes.len() as u64);
+        let (start, end) = (self.notes.rest.len(), self.taken + bytes.len() as u64);
         while let Some((place, note)) = self.inserted.pop_front_if(|(place, _)| *place <= end) {
             let (before, after) = bytes.split_at((place - self.taken) as usize);
-            self.rest.extend_from_slice(before);
-            self.rest.extend(note);
+            self.notes.rest.extend_from_slice(before);
+            self.notes.rest.extend(note);
             (self.taken, bytes) = (place, after);
         }
-        self.rest.extend_from_slice(bytes);
+        self.notes.rest.extend_from_slice(bytes);
         self.taken = end;
         if let Some(journal) = &self.journal {
-            journal.add(note::written(&self.rest[start..]))?;
+            journal.add(note::written(&self.notes.rest[start..]))?;
         }
-        if self.rest.len() >= PORTION {
-            self.portions()?;
+        self.recordings.add(&self.notes.rest[start..])?;
+        if self.notes.pack_if_many()? {
             let old = self.taken.saturating_sub(KEPT).max(self.released);
             self.memory.release(std::mem::replace(&mut self.released, old)..old);
         }

@@ -5,23 +5,52 @@ use std::time::SystemTime;
 
 use super::note::{self, Note, ProcessId};
 
-/// Notes, compressed. A large package's compilers make gigabytes of them, nearly all alike.
+/// How many bytes of notes are compressed together.
+const PORTION: usize = 1 << 20;
+
+/// Some whole notes.
 #[derive(Clone)]
-pub(super) struct Packed {
-    bytes: Vec<u8>,
-    length: usize,
+pub(super) enum Portion {
+    Plain(Vec<u8>),
+    /// A large package's compilers make gigabytes of notes, nearly all alike.
+    Packed {
+        bytes: Vec<u8>,
+        length: usize,
+    },
 }
 
-impl Packed {
-    pub fn of(notes: &[u8]) -> io::Result<Self> {
-        let mut bytes = zstd::bulk::compress(notes, 1)?;
-        bytes.shrink_to_fit();
-        Ok(Self { bytes, length: notes.len() })
+/// Notes as they come.
+#[derive(Default)]
+pub(super) struct Notes {
+    pub portions: Vec<Portion>,
+    pub rest: Vec<u8>,
+}
+
+impl Notes {
+    /// Returns whether there was enough to pack.
+    pub fn pack_if_many(&mut self) -> io::Result<bool> {
+        let is_due = self.rest.len() >= PORTION;
+        if is_due { self.pack().map(|()| true) } else { Ok(false) }
+    }
+
+    pub fn pack(&mut self) -> io::Result<()> {
+        if !self.rest.is_empty() {
+            let mut bytes = zstd::bulk::compress(&self.rest, 1)?;
+            bytes.shrink_to_fit();
+            self.portions.push(Portion::Packed { bytes, length: self.rest.len() });
+            self.rest.clear();
+        }
+        Ok(())
+    }
+
+    pub fn into_portions(mut self) -> Vec<Portion> {
+        self.portions.push(Portion::Plain(self.rest));
+        self.portions
     }
 }
 
 pub struct Log {
-    pub(super) portions: Vec<Packed>,
+    pub(super) portions: Vec<Portion>,
     /// When the run began, by the disk's clock.
     pub began: SystemTime,
     /// Why notes may be missing.
@@ -34,8 +63,13 @@ pub struct Log {
 impl Log {
     /// Calls `take` with each note, in the order in which they were made.
     pub fn read(&self, mut take: impl FnMut(ProcessId, Note)) -> io::Result<()> {
-        for Packed { bytes, length } in &self.portions {
-            note::read(&zstd::bulk::decompress(bytes, *length)?, &mut take)?;
+        for portion in &self.portions {
+            match portion {
+                Portion::Plain(notes) => note::read(notes, &mut take)?,
+                Portion::Packed { bytes, length } => {
+                    note::read(&zstd::bulk::decompress(bytes, *length)?, &mut take)?;
+                }
+            }
         }
         Ok(())
     }
@@ -51,7 +85,7 @@ impl Log {
             note::encode(ProcessId(process.parse().unwrap()), letter.as_bytes()[0], text.as_bytes())
         };
         let lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
-        let portions = vec![Packed::of(&Vec::from_iter(lines.flat_map(encode))).unwrap()];
+        let portions = vec![Portion::Plain(lines.flat_map(encode).collect())];
         Self { portions, began: SystemTime::now(), gap: None, commands: Vec::new() }
     }
 }

@@ -6,25 +6,35 @@
 //! devros does not know then has the `kernel` report its calls too, which sees static programs and
 //! all that passes the C library by.
 //!
+//! A process that a build tool starts for a rule is [`Held`] first, so that devros can spare it its
+//! work, or have it wait.
+//!
 //! The result is a [`Log`]. The rules in `tools` read that into a [`Trace`]: the
 //! tasks of the run, with their inputs and outputs. Where neither watcher can see, a task has a gap.
 //! An empty list of inputs therefore always means that there were none.
 
+mod account;
+mod additions;
 mod channel;
+mod held;
 mod input;
 mod kernel;
 mod library;
+mod line;
 mod log;
 mod memory_file;
 mod needs;
 mod note;
 mod places;
+mod recordings;
 mod server;
 mod sought;
 mod tasks;
 mod watch;
 
+pub use account::{Account, Used};
 pub use channel::FormerTime;
+pub use held::{Arrival, Held, Output, Ran, Substitute};
 pub use input::{Aspect, Input};
 pub use kernel::{PASS_ON, pass_on};
 pub use log::Log;

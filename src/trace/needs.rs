@@ -10,7 +10,14 @@ pub struct Needs {
     pub seeks: bool,
     /// To leave it the word in `MAKEFILES` by which it tells each child its target.
     pub targets: bool,
+    /// To hold those of its children that are commands. This and the next are for devros alone.
+    pub starts_commands: bool,
+    /// To [hold](super::Held) it, if such a program has started it.
+    pub is_command: bool,
 }
+
+/// The whole answer to a process that is held.
+pub(super) const HOLD: u64 = 16;
 
 impl Needs {
     /// As `enum need` in `preload/preload.h` has them.

@@ -20,6 +20,8 @@ pub const DEVROS: ProcessId = ProcessId(0);
 
 const HEAD: usize = 16;
 const ALIGNMENT: usize = 8;
+/// With the library, through the go-between, and with neither.
+const STARTS: [u8; 3] = *b"SBx";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct ProcessId(pub u64);
@@ -170,6 +172,13 @@ pub enum Note<'a> {
         from: &'a Path,
         to: &'a Path,
     },
+    /// A call that writes there has shown whether anything was there before.
+    Before {
+        path: &'a Path,
+        existed: bool,
+    },
+    /// It has changed the mode or the times.
+    Alter(&'a Path),
     Variable {
         name: &'a str,
         is_set: bool,
@@ -203,6 +212,12 @@ pub enum Note<'a> {
     Kernel,
     /// It has started a program with privileges, which under the kernel's watch gets none.
     Disarmed,
+    /// It is [held](super::Held), and leaves its program's work to a child.
+    Supervisor,
+    /// The bytes of an [`Account`](super::Account).
+    Account(&'a [u8]),
+    /// Nothing is left of its last child's work, which is to be done again.
+    TakenBack,
     /// It has done this, which no note can describe.
     Unmodelled(&'a str),
 }
@@ -210,11 +225,16 @@ pub enum Note<'a> {
 /// The letters of the notes that only devros writes.
 pub(super) const KERNEL: u8 = b'W';
 pub(super) const DISARMED: u8 = b'D';
+pub(super) const SUPERVISOR: u8 = b'H';
+pub(super) const ACCOUNT: u8 = b'I';
+pub(super) const TAKEN_BACK: u8 = b'T';
 /// And of those that it writes as the library does.
 pub(super) const UNMODELLED: u8 = b'G';
 pub(super) const CONNECT: u8 = b'c';
 pub(super) const LISTEN: u8 = b'L';
 pub(super) const MOVE: u8 = b'M';
+pub(super) const WAS_THERE: u8 = b'j';
+pub(super) const ALTER: u8 = b'A';
 
 /// Calls `take` with each of the `notes` that is not torn. Fails if they are damaged.
 pub(super) fn read(notes: &[u8], mut take: impl FnMut(ProcessId, Note)) -> io::Result<()> {
@@ -223,6 +243,29 @@ pub(super) fn read(notes: &[u8], mut take: impl FnMut(ProcessId, Note)) -> io::R
         take(process, note);
     }
     Ok(())
+}
+
+/// The first of the `notes`, if that is the start of a program.
+pub(super) fn start_in(notes: &[u8]) -> Option<(ProcessId, Start<'_>)> {
+    match slots(notes).next()?.parse()? {
+        (process, Note::Start(start)) => Some((process, start)),
+        _ => None,
+    }
+}
+
+/// Each of the `notes` as it is stored, with its process. For a start, that comes with its parent.
+pub(super) fn by_process(
+    notes: &[u8],
+) -> impl Iterator<Item = (&[u8], ProcessId, Option<ProcessId>)> {
+    let mut offset = 0;
+    slots(notes).filter_map(move |slot| {
+        let stored = &notes[offset..][..slot.length];
+        offset += slot.length;
+        let process = u64::from_ne_bytes(*stored.get(ALIGNMENT..)?.first_chunk()?);
+        let is_start = STARTS.map(u32::from).contains(&slot.kind);
+        let parent = is_start.then(|| start_in(stored)).flatten().map(|(_, start)| start.parent);
+        Some((stored, ProcessId(process), parent))
+    })
 }
 
 /// The paths that the `notes` say were written anew.
@@ -282,7 +325,14 @@ fn parse(kind: u8, text: &[u8]) -> Option<Note<'_>> {
     let name = || std::str::from_utf8(text).unwrap_or_default();
     let number = |at: usize| Some(i32::from_ne_bytes(*text.get(4 * at..)?.first_chunk()?));
     Some(match kind {
-        b'S' | b'B' | b'x' => Note::Start(start(kind == b'S', fields(text))?),
+        _ if STARTS.contains(&kind) => Note::Start(start(kind == STARTS[0], fields(text))?),
+        WAS_THERE | b'J' => {
+            Note::Before { path: OsStr::from_bytes(text).as_ref(), existed: kind == WAS_THERE }
+        }
+        ALTER => Note::Alter(OsStr::from_bytes(text).as_ref()),
+        SUPERVISOR => Note::Supervisor,
+        ACCOUNT => Note::Account(text),
+        TAKEN_BACK => Note::TakenBack,
         MOVE => {
             let mut paths = fields(text).map(Path::new);
             Note::Move { from: paths.next()?, to: paths.next()? }

@@ -1,25 +1,24 @@
 //! The thread that answers a run's processes as they start, and hears the kernel's reports.
 //! `preload/ask.c` has the other end.
 
-use std::io::{self, IoSliceMut};
-use std::mem::MaybeUninit;
+use std::io;
 use std::os::fd::{AsFd, OwnedFd};
+use std::sync::mpsc::Sender;
 use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::net::{
-    self, AddressFamily, RecvAncillaryBuffer, RecvAncillaryMessage, RecvFlags, SendFlags,
-    SocketAddrUnix, SocketFlags, SocketType,
-};
+use rustix::net::{self, AddressFamily, SendFlags, SocketAddrUnix, SocketFlags, SocketType};
 use rustix::pipe::{PipeFlags, pipe_with};
 
 use super::channel::Channel;
+use super::held::Arrival;
 use super::kernel::{self, Listener};
-use super::needs::Needs;
-use super::note::{self, Note, ProcessId, Start};
+use super::line;
+use super::needs::{HOLD, Needs};
+use super::note::{self, ProcessId, Start};
 use crate::system::locked;
 
 /// How often notes are taken while no process starts.
@@ -36,6 +35,7 @@ impl Server {
         channel: Arc<Mutex<Channel>>,
         needs: fn(&Start) -> Needs,
         uses_kernel: bool,
+        commands: Option<Sender<Arrival>>,
     ) -> io::Result<Self> {
         let name = format!("devros-{:016x}", locked(&channel).inode);
         let door = net::socket_with(
@@ -47,7 +47,12 @@ impl Server {
         net::bind(&door, &SocketAddrUnix::new_abstract_name(name.as_bytes())?)?;
         net::listen(&door, libc::SOMAXCONN)?;
         let (stop, stopper) = pipe_with(PipeFlags::CLOEXEC)?;
+        let stop = Arc::new(stop);
         let mut state = State {
+            stop: Arc::clone(&stop),
+            commands,
+            starters: HashSet::default(),
+            in_commands: HashMap::default(),
             channel,
             needs,
             uses_kernel,
@@ -88,6 +93,13 @@ struct State {
     callers: Vec<Caller>,
     listeners: Vec<Listener>,
     under_kernel: HashSet<ProcessId>,
+    stop: Arc<OwnedFd>,
+    /// Where held commands go.
+    commands: Option<Sender<Arrival>>,
+    /// The processes whose children may be commands.
+    starters: HashSet<ProcessId>,
+    /// For each process of a command, the innermost such command.
+    in_commands: HashMap<ProcessId, ProcessId>,
 }
 
 impl State {
@@ -148,14 +160,15 @@ impl State {
         let ready = Vec::from_iter((0..events.len()).rev().filter(|&at| !events[at].is_empty()));
         for &at in &ready {
             let Caller { line, id } = self.callers.remove(at);
-            match (id, receive(&line)) {
-                (None, (offset, _)) => self.answer(line, offset),
-                (Some(id), (_, Some(file))) => {
+            let Ok(([offset], mut files)) = line::receive(&line) else { continue };
+            match (id, files.pop()) {
+                (None, _) => self.answer(line, offset),
+                (Some(id), Some(file)) => {
                     self.under_kernel.insert(id);
                     self.listeners.push(Listener::new(file, id));
                     locked(&self.channel).insert(note::encode(id, note::KERNEL, b""))?;
                 }
-                (Some(_), (_, None)) => {}
+                (Some(_), None) => {}
             }
         }
         Ok(!ready.is_empty())
@@ -165,14 +178,29 @@ impl State {
     fn answer(&mut self, line: OwnedFd, offset: u64) {
         let bytes = locked(&self.channel).note_at(offset).unwrap_or_default();
         // A process that gets no answer goes on with nothing but its notes.
-        let _ = note::read(&bytes, |id, note| {
-            let Note::Start(start) = note else { return };
-            let (needs, filter) = self.decide(id, &start);
-            let answer = [&needs.bits().to_ne_bytes(), filter].concat();
-            if net::send(&line, &answer, SendFlags::NOSIGNAL).is_ok() && !filter.is_empty() {
-                self.callers.extend(line.try_clone().map(|line| Caller { line, id: Some(id) }));
+        let Some((id, start)) = note::start_in(&bytes) else { return };
+        let (needs, filter) = self.decide(id, &start);
+        let outer = self.in_commands.get(&start.parent).copied();
+        let is_command = needs.is_command && self.starters.contains(&start.parent);
+        if let Some(commands) = self.commands.as_ref().filter(|_| is_command) {
+            self.in_commands.insert(id, id);
+            let (channel, stop) = (Arc::clone(&self.channel), Arc::clone(&self.stop));
+            if line::send(&line, HOLD, &[]).is_ok() {
+                // If nobody takes it, the line closes, and the command runs by itself.
+                let _ = commands.send(Arrival { id, outer, start: bytes, line, channel, stop });
             }
-        });
+            return;
+        }
+        if let Some(outer) = outer {
+            self.in_commands.insert(id, outer);
+        }
+        if needs.starts_commands {
+            self.starters.insert(id);
+        }
+        let answer = [&needs.bits().to_ne_bytes(), filter].concat();
+        if net::send(&line, &answer, SendFlags::NOSIGNAL).is_ok() && !filter.is_empty() {
+            self.callers.push(Caller { line, id: Some(id) });
+        }
     }
 
     /// Returns the filter too, if the process is to install one.
@@ -187,18 +215,4 @@ impl State {
             None => (Needs { kernel: false, ..needs }, &[]),
         }
     }
-}
-
-/// The number and the descriptor that have come, as far as they have.
-fn receive(line: &OwnedFd) -> (u64, Option<OwnedFd>) {
-    let mut number = [0; 8];
-    let mut room = [MaybeUninit::uninit(); rustix::cmsg_space!(ScmRights(1))];
-    let mut control = RecvAncillaryBuffer::new(&mut room);
-    let flags = RecvFlags::CMSG_CLOEXEC | RecvFlags::DONTWAIT;
-    let _ = net::recvmsg(line, &mut [IoSliceMut::new(&mut number)], &mut control, flags);
-    let file = control.drain().find_map(|message| match message {
-        RecvAncillaryMessage::ScmRights(mut files) => files.next(),
-        _ => None,
-    });
-    (u64::from_ne_bytes(number), file)
 }

@@ -13,7 +13,9 @@ use super::input::{Aspect, Input};
 use super::sought::Sought;
 
 /// Names a rule from one build to the next: by its target, or by its command line.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 pub struct RuleId([u8; 16]);
 
 impl RuleId {

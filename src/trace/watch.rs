@@ -5,21 +5,25 @@ use std::io;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::mpsc::Sender;
 use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
 
 use super::channel::{Channel, FormerTime, Journal};
-use super::library;
-use super::log::{Log, Packed};
+use super::held::Arrival;
+use super::log::{Log, Portion};
 use super::needs::Needs;
 use super::note::{self, Access, DEVROS, Start};
 use super::server::Server;
+use super::{additions, library};
 use crate::system::locked;
 
 pub struct Options {
     /// What is needed of the library in each program.
     pub needs: fn(&Start) -> Needs,
     pub uses_kernel: bool,
+    /// Where to send the commands that are held.
+    pub commands: Option<Sender<Arrival>>,
     pub times: Vec<FormerTime>,
     /// A file, and the folder whose files it is to list as they are written.
     pub journal: Option<(PathBuf, PathBuf)>,
@@ -44,7 +48,7 @@ struct Open {
 pub struct Position(usize);
 
 /// The notes of some commands, for a run that reuses their work.
-pub struct Excerpt(Vec<Packed>);
+pub struct Excerpt(Vec<Portion>);
 
 impl Watch {
     /// `folder` is on the disk that the commands write to.
@@ -54,26 +58,26 @@ impl Watch {
         let open = library::path().and_then(|library| {
             let journal = options.journal.map(|(file, folder)| Journal { file, folder });
             let channel = Arc::new(Mutex::new(Channel::new(options.times, journal).ok()?));
-            let server = Server::start(Arc::clone(&channel), options.needs, options.uses_kernel);
+            let server = Server::start(
+                Arc::clone(&channel),
+                options.needs,
+                options.uses_kernel,
+                options.commands,
+            );
             Some(Open { library, channel, server: server.ok()? })
         });
         Ok(Self { open, began, commands: Vec::new() })
     }
 
-    /// `command` must have its whole environment by now. `preload/variables.c` explains these
-    /// words, and hides them from the program.
+    /// `command` must have its whole environment by now.
     pub fn attach(&self, command: &mut Command) {
         let Some(Open { library, channel, .. }) = &self.open else { return };
-        for (name, separator, word) in [
-            ("LD_PRELOAD", ":", library.as_os_str()),
-            ("ASAN_OPTIONS", ":", "verify_asan_link_order=false".as_ref()),
-            ("MAKEFILES", " ", "$(eval export DEVROS_RULE = $$@)".as_ref()),
-        ] {
+        for (name, separator, word) in additions::all(library) {
             let given = command.get_envs().find(|(it, _)| *it == name).and_then(|it| it.1);
             let list = Vec::from_iter(given.into_iter().chain([word])).join(OsStr::new(separator));
             command.env(name, list);
         }
-        command.env("DEVROS_WATCH", &locked(channel).address);
+        command.env(additions::WATCH, &locked(channel).address);
     }
 
     /// If this process leaves no note, it was not watched.
@@ -89,7 +93,7 @@ impl Watch {
     }
 
     /// Calls `work` with all notes so far. `None` if one is missing.
-    fn with_notes<T>(&self, work: impl FnOnce(&mut Vec<Packed>) -> T) -> Option<T> {
+    fn with_notes<T>(&self, work: impl FnOnce(&mut Vec<Portion>) -> T) -> Option<T> {
         let Some(open) = &self.open else { return Some(work(&mut Vec::new())) };
         let mut channel = locked(&open.channel);
         channel.take().ok()?;
@@ -127,7 +131,7 @@ impl Watch {
 
 impl Open {
     /// Returns the notes, and whether none is missing.
-    fn close(self) -> io::Result<(Vec<Packed>, bool)> {
+    fn close(self) -> io::Result<(Vec<Portion>, bool)> {
         drop(self.server);
         let mut channel = locked(&self.channel);
         let is_complete = channel.is_complete()?;

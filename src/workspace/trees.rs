@@ -74,6 +74,11 @@ impl Workspace {
         self.state_dir().join(if tree.is_default() { name } else { &own })
     }
 
+    /// Where this tree's builds keep precompiled headers.
+    pub fn headers_folder(&self) -> PathBuf {
+        self.state_of(self.tree(), "headers")
+    }
+
     /// That of the default tree, and of each other that has been built in.
     pub fn lock_files(&self) -> impl Iterator<Item = PathBuf> {
         let trees = super::profile::locked_trees(self.state_dir()).chain([Profiles::default()]);

@@ -26,8 +26,10 @@ use std::sync::Mutex;
 use std::time::Instant;
 
 use ended::Ended;
+use phases::Step;
 use state::{Phases, Prepared};
 
+use super::commands::{Commands, Site, Stored};
 use super::install::foreign::Foreign;
 use super::install::{Commit, Guard, Install, Installed};
 use super::keep::{Ending, Keeper};
@@ -35,6 +37,7 @@ use super::plan::decision::Decision;
 use super::report::diagnosis;
 use super::report::remarks::Remarks;
 use super::types::action::Actions;
+use super::types::cmake::Messages;
 use super::types::{self, BuildType};
 use super::{BuildFolder, BuildPlan, Context, Event, Listener, Overlay, instrument};
 use crate::cache::{Assessment, Fingerprint, Ledger, Reason, RebuildLevel};
@@ -56,6 +59,8 @@ pub struct Job<'a> {
     placed: Option<Vec<PathBuf>>,
     /// The inputs that have ruled out the store's entries.
     witnesses: Vec<PathBuf>,
+    /// Whether the user has asked for a real build.
+    is_forced: bool,
     /// Whether it has started again from an empty folder.
     has_restarted: bool,
     /// The user's files in the build folder that have made it do so.
@@ -81,6 +86,7 @@ impl<'a> Job<'a> {
             id,
             context,
             kind,
+            is_forced: assessment.reasons.iter().any(|it| matches!(it, Reason::Forced { .. })),
             assessment,
             fingerprint,
             placed,
@@ -161,6 +167,7 @@ impl<'a> Job<'a> {
     ) -> Result<Digest, Failure> {
         let clock = Instant::now();
         let (actions, history) = self.actions(&runner.environment)?;
+        let store = self.store_for_commands();
         let Prepared { began, keeper, in_the_way, on_trial, listed, guard } =
             self.prepare(self.level(), Some(&history))?;
         let mut ledger = std::mem::take(&mut self.assessment.ledger);
@@ -194,7 +201,16 @@ impl<'a> Job<'a> {
         };
         let mut installed = Installed::new(Foreign::find(overlay, &self.context, &ledger, began));
         (installed.listed_before, installed.guard) = (listed, guard);
-        let outcome = run(&mut phases, &install, &actions, runner, &mut ledger, installed, remarks);
+        let speeds_up = self.kind.speeds_up_messages(&self.context, &runner.environment);
+        let messages = speeds_up.then(|| Messages::of(&self.context));
+        let site = Site::new(overlay, &self.context, runner.executor, messages);
+        let outcome = site.map_err(Into::into).and_then(|site| {
+            let commands = Commands::new(&site, store.map(|it| Stored::new(&site, it)))?;
+            let work = (&actions, &commands);
+            let outcome = run(&mut phases, &install, work, runner, &mut ledger, installed, remarks);
+            let counts = commands.finish().map(|counts| remarks.commands += counts);
+            outcome.and_then(|commit| Ok(counts.map(|()| commit)?))
+        });
         let Phases { history, mut keeper, borrowed, written, dismissed, is_from_scratch, .. } =
             phases;
         if let Some(store) = &overlay.store {
@@ -297,15 +313,21 @@ impl<'a> Job<'a> {
 fn run<'a>(
     phases: &mut Phases,
     install: &Install<'a>,
-    actions: &Actions,
+    work @ (actions, commands): (&Actions, &Commands),
     runner: &mut Runner,
     ledger: &mut Ledger,
     mut installed: Installed<'a>,
     remarks: &mut Remarks,
 ) -> Result<Option<Commit>, Failure> {
     let Install { overlay, context, kind, began, .. } = *install;
-    let is_configured =
-        phases.run(Phase::Configure, &actions.configure, false, runner, ledger, &mut installed)?;
+    let step = |phase, actions| Step { phase, actions, commands };
+    let is_configured = phases.run(
+        step(Phase::Configure, &actions.configure),
+        false,
+        runner,
+        ledger,
+        &mut installed,
+    )?;
     if is_configured
         && !phases.is_from_scratch
         && let Some(rules) = kind.rules(context, &runner.environment)
@@ -313,7 +335,7 @@ fn run<'a>(
         phases.history[Phase::Build].keep_rules(&rules);
     }
     let is_forced = is_configured || actions.always_builds;
-    phases.run(Phase::Build, &actions.build, is_forced, runner, ledger, &mut installed)?;
+    phases.run(step(Phase::Build, &actions.build), is_forced, runner, ledger, &mut installed)?;
     if actions.skips_install {
         return Ok(None);
     }
@@ -325,7 +347,9 @@ fn run<'a>(
         remarks,
         installed,
         |runner, ledger, installed| {
-            phases.run(Phase::Install, &actions.install, true, runner, ledger, installed).map(drop)
+            phases
+                .run(step(Phase::Install, &actions.install), true, runner, ledger, installed)
+                .map(drop)
         },
     );
     touched.extend(ledger.files.paths().map(Path::to_owned));
@@ -337,5 +361,5 @@ fn run<'a>(
     if commit.misled == Some(Guard::Configure) {
         phases.history[Phase::Configure].mark_dirty();
     }
-    run(phases, install, actions, runner, ledger, installed, remarks)
+    run(phases, install, work, runner, ledger, installed, remarks)
 }

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use super::edits;
 use super::state::Phases;
 use super::unseen::Unseen;
+use crate::build::commands::Commands;
 use crate::build::install::Installed;
 use crate::build::install::remove;
 use crate::build::install::scan::JOURNAL;
@@ -21,12 +22,19 @@ use crate::trace::{Trace, Zone};
 /// A second round mends what the first has left out of date. One that needs many never settles.
 const MOST_ROUNDS: usize = 4;
 
+/// One phase, as it is to be run.
+#[derive(Clone, Copy)]
+pub struct Step<'s, 'a> {
+    pub phase: Phase,
+    pub actions: &'s [Box<dyn Action>],
+    pub commands: &'s Commands<'a>,
+}
+
 impl Phases<'_> {
     /// Runs the phase if a task is out of date, or if it is forced. Returns whether it ran.
     pub fn run(
         &mut self,
-        phase: Phase,
-        actions: &[Box<dyn Action>],
+        step @ Step { phase, actions, .. }: Step,
         is_forced: bool,
         runner: &mut Runner,
         ledger: &mut Ledger,
@@ -39,7 +47,7 @@ impl Phases<'_> {
         }
         for round in 1.. {
             self.clear(phase, ledger)?;
-            let outcome = self.run_once(phase, actions, runner, ledger, installed);
+            let outcome = self.run_once(step, runner, ledger, installed);
             let may_go_on = matches!(outcome, Ok(()) | Err(Failure::Command { .. }));
             if !may_go_on || !self.history[phase].is_dirty() || (round > 1 && outcome.is_err()) {
                 return outcome.map(|()| true);
@@ -155,8 +163,7 @@ impl Phases<'_> {
 
     fn run_once(
         &mut self,
-        phase: Phase,
-        actions: &[Box<dyn Action>],
+        Step { phase, actions, commands }: Step,
         runner: &mut Runner,
         ledger: &mut Ledger,
         installed: &mut Installed,
@@ -165,8 +172,10 @@ impl Phases<'_> {
         let graphs = &self.history.graphs()[..=phase as usize];
         let times = graphs.iter().flat_map(|graph| graph.former_times(&inspector)).collect();
         let (folder, journal) = (self.context.private("watch"), self.context.build.join(JOURNAL));
+        let commands = commands.of(phase);
+        let commands = commands.as_ref().map(|it| it as _);
         let (outcome, mut trace) =
-            runner.watching(&folder, &self.places, times, Some(journal), |runner| {
+            runner.watching(&folder, &self.places, times, Some(journal), commands, |runner| {
                 actions.iter().try_for_each(|action| action.perform(runner))
             })?;
         let began = trace.began.map_or(self.began, Into::into);

@@ -64,10 +64,12 @@ impl Destination for BuildFolderDestination<'_> {
 impl<'a> Job<'a> {
     /// The store, unless only a real build will do.
     fn store_to_ask(&self) -> Option<&'a Store> {
-        let is_forced = self.reasons().iter().any(|it| matches!(it, Reason::Forced { .. }));
         let is_cleaned = self.overlay.db.is_cleaned(&self.context.package.name);
         self.store().filter(|_| {
-            !is_forced && !is_cleaned && !self.context.is_tested() && !self.builds_on_users_work()
+            !self.is_forced
+                && !is_cleaned
+                && !self.context.is_tested()
+                && !self.builds_on_users_work()
         })
     }
 

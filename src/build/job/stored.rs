@@ -7,8 +7,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::Job;
-use crate::cache::Ledger;
-use crate::engine::{Checkout, History, Inspector, Scope, Variables};
+use crate::build::commands;
+use crate::cache::{Ledger, RebuildLevel};
+use crate::engine::{Checkout, History, Inspector, IsSettled, Scope, Variables};
 use crate::prefix::Layout;
 use crate::store::{Key, Store};
 use crate::system::{Environment, locked, modes, paths};
@@ -71,9 +72,28 @@ impl<'a> Job<'a> {
             .with("the umask", [modes::usual().to_le_bytes()])
     }
 
-    /// A look that shares with other packages' what it finds of the system, the underlays and, in an
-    /// isolated tree, the package's dependencies. Those are most of what a look-up asks after.
+    /// How the build that is about to start is to use the store for its commands.
+    pub(super) fn store_for_commands(&self) -> Option<commands::Use<'a>> {
+        let (db, name) = (&self.overlay.db, &self.context.package.name);
+        let store = self.overlay.store.as_ref().filter(|_| self.context.may_use_store())?;
+        Some(commands::Use {
+            store,
+            is_asked: !self.is_forced && !db.is_cleaned(name),
+            label: self.context.action(store, self.key()).label(),
+            restored: db.receipt(name).filter(|_| db.is_restored(name)).map(|it| it.name),
+            is_from_scratch: self.level() == RebuildLevel::Scratch,
+            is_settled: self.is_settled(),
+        })
+    }
+
+    /// A look that shares with other packages' what it finds of the settled paths.
     pub(super) fn inspector(&self, store: &Store) -> Inspector {
+        Inspector::sharing(Arc::clone(&locked(&store.settled)), self.is_settled())
+    }
+
+    /// For the system, the underlays and, in an isolated tree, the package's dependencies. Those are
+    /// most of what a look-up asks after.
+    fn is_settled(&self) -> IsSettled {
         let (tree, root) = (&self.overlay.prefix, &self.overlay.workspace.root);
         let mut fixed = [&self.overlay.underlays[..], &["/usr".into()]].concat();
         fixed.retain(|it| !root.starts_with(it) && !tree.root().starts_with(it));
@@ -83,13 +103,11 @@ impl<'a> Job<'a> {
             below.map(|it| self.graph[it].name.as_str().as_bytes().to_vec()),
         );
         let base = [tree.root().as_os_str().as_bytes(), b"/"].concat();
-        Inspector::sharing(Arc::clone(&locked(&store.settled)), move |path| {
-            match path.as_os_str().as_bytes().strip_prefix(&base[..]) {
-                Some(inside) => {
-                    inside.split(|&it| it == b'/').next().is_some_and(|it| below.contains(it))
-                }
-                None => fixed.iter().any(|folder| paths::is_within(path, folder)),
+        Arc::new(move |path| match path.as_os_str().as_bytes().strip_prefix(&base[..]) {
+            Some(inside) => {
+                inside.split(|&it| it == b'/').next().is_some_and(|it| below.contains(it))
             }
+            None => fixed.iter().any(|folder| paths::is_within(path, folder)),
         })
     }
 

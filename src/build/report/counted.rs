@@ -7,9 +7,10 @@ use std::path::{Path, PathBuf};
 
 use crate::build::{Overlay, Request};
 use crate::cache::Dismissed;
-use crate::engine::{InputChange, Used};
+use crate::engine::InputChange;
 use crate::package::Package;
 use crate::tools;
+use crate::trace::Used;
 use crate::trace::{Aspect, Dismissal, Input, Places, Zone};
 
 /// What became of all that one action has used.

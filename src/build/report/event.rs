@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use crate::build::commands::Counts;
 use crate::cache::Reason;
 use crate::exec::{self, PackageLog};
 use crate::package::PackageName;
@@ -60,5 +61,6 @@ pub struct Report {
     /// Stopped, or never started.
     pub unfinished: Vec<PackageName>,
     pub warned: Vec<PackageName>,
+    pub commands: Counts,
     pub exit_code: u8,
 }

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use crate::build::commands::Counts;
 use crate::cache::Clash;
 
 /// What a job has to tell besides how it ended.
@@ -16,4 +17,5 @@ pub struct Remarks {
     pub gaps: Vec<String>,
     /// Why the store does not keep the package.
     pub not_kept: Option<String>,
+    pub commands: Counts,
 }

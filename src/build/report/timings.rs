@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use quick_xml::escape::escape;
 
+use crate::build::commands::Counts;
 use crate::exec::Span;
 use crate::package::{Graph, PackageId};
 use crate::report::{count, seconds};
@@ -15,6 +16,7 @@ pub struct Timing {
     pub start: Instant,
     pub end: Instant,
     pub spans: Vec<Span>,
+    pub commands: Counts,
 }
 
 /// The chain of dependencies whose times add up to the most: no budget makes the build shorter.
@@ -34,6 +36,10 @@ fn critical_path<'a>(graph: &Graph, timings: &'a [Timing]) -> Vec<&'a Timing> {
     std::iter::successors(last, |id| chains[id.index()].1)
         .filter_map(|id| timed.get(&id).copied())
         .collect()
+}
+
+fn spared(Counts { ran, spared, .. }: Counts) -> Option<String> {
+    (spared > 0).then(|| format!("{spared} of {} spared", count(ran + spared, "command")))
 }
 
 pub fn page(graph: &Graph, timings: &[Timing], jobs: usize) -> String {
@@ -57,17 +63,21 @@ pub fn page(graph: &Graph, timings: &[Timing], jobs: usize) -> String {
             )
         };
         format!(
-            "<tr{}><th title=\"{}\">{}</th><td>{}</td><td><div><i style=\"{}\"></i>{}</div></td></tr>\n",
+            "<tr{}><th title=\"{}\">{}</th><td>{}</td><td>{}</td><td><div><i style=\"{}\"></i>{}</div></td></tr>\n",
             if critical.contains(&timing.id) { " class=\"critical\"" } else { "" },
             escape(timing.reason.as_deref().unwrap_or("first build")),
             escape(graph[timing.id].name.as_str()),
             seconds(timing.end - timing.start),
+            spared(timing.commands).unwrap_or_default(),
             place(timing.start, timing.end),
             timing.spans.iter().map(bar).collect::<String>(),
         )
     };
+    let mut commands = Counts::default();
+    timings.iter().for_each(|timing| commands += timing.commands);
+    let spared = spared(commands).map(|it| format!(" {it}.")).unwrap_or_default();
     let summary = format!(
-        "{} in {} with {}. The critical path, marked ▸, takes {critical_time}.",
+        "{} in {} with {}. The critical path, marked ▸, takes {critical_time}.{spared}",
         count(rows.len(), "package"),
         seconds(whole),
         count(jobs, "job"),

@@ -46,6 +46,11 @@ pub trait BuildType: Sync {
         Vec::new()
     }
 
+    /// Whether its generators of messages, and the compiles of their files, may take quicker ways.
+    fn speeds_up_messages(&self, _: &Context, _: &Environment) -> bool {
+        false
+    }
+
     /// The rules of the build system that has just been configured, if they can be listed.
     fn rules(&self, _: &Context, _: &Environment) -> Option<HashSet<RuleId>> {
         None

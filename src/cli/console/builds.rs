@@ -134,7 +134,7 @@ fn if_any(number: usize, what: &str) -> String {
 }
 
 fn sum_up(report: &Report, shows_warnings: bool, clock: Instant) {
-    let Report { built, restored, fresh, failed, unfinished, warned, exit_code } = report;
+    let Report { built, restored, fresh, failed, unfinished, warned, commands, exit_code } = report;
     let total = count(
         built.len() + restored.len() + fresh.len() + failed.len() + unfinished.len(),
         "package",
@@ -151,6 +151,16 @@ fn sum_up(report: &Report, shows_warnings: bool, clock: Instant) {
     }
     if !unfinished.is_empty() {
         facts += &format!(", {} not built", unfinished.len());
+    }
+    if commands.spared > 0 {
+        facts += &format!(
+            "; {} of {} spared",
+            commands.spared,
+            count(commands.spared + commands.ran, "command")
+        );
+    }
+    if commands.elsewhere > 0 {
+        facts += &format!("; {} ran elsewhere", count(commands.elsewhere, "compile"));
     }
     match (exit_code, failed.is_empty()) {
         (0, _) => report::status("Finished", facts),

@@ -121,6 +121,12 @@ impl<'a> Checkout<'a> {
         Some(State::Digest(hash_of([contents.as_bytes(), &mode[..]])))
     }
 
+    /// For a file that a build has made.
+    pub fn names_root(&self, path: &Path) -> bool {
+        self.is_made(path)
+            && self.survey(path).is_some_and(|(root_use, _)| root_use != RootUse::Free)
+    }
+
     pub(super) fn survey(&self, path: &Path) -> Option<(RootUse, Option<blake3::Hash>)> {
         let inspector = self.scope.inspector;
         let stamp = inspector.status(path).stamp.filter(|it| it.kind().is_file())?;

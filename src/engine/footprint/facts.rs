@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::path_kind::PathKind;
 use crate::engine::state::State;
-use crate::engine::{Used, hash_of, raw_path};
-use crate::trace::{Aspect, Input, Sought};
+use crate::engine::{hash_of, raw_path};
+use crate::trace::{Aspect, Input, Sought, Used};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Footprint {

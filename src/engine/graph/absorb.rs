@@ -126,7 +126,7 @@ impl TaskGraph {
         }
     }
 
-    fn program(&mut self, name: &str) -> usize {
+    pub(super) fn program(&mut self, name: &str) -> usize {
         self.programs.iter().position(|it| it == name).unwrap_or_else(|| {
             self.programs.push(name.to_owned());
             self.programs.len() - 1

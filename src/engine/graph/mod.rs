@@ -6,6 +6,7 @@
 
 mod absorb;
 mod clear;
+mod command;
 mod edits;
 mod entry;
 mod race;

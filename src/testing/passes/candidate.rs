@@ -10,8 +10,7 @@ use super::{inputs, stored};
 use crate::build::{Context, Overlay, PRIVATE, Request, TestOptions};
 use crate::cache::{Dismissed, Ledger, colcon_traces};
 use crate::engine::{
-    Checkout, FileSet, History, Inspector, Moment, Scope, Shortcut, Surveys, Used, Variables,
-    hash_of,
+    Checkout, FileSet, History, Inspector, Moment, Scope, Shortcut, Surveys, Variables, hash_of,
 };
 use crate::exec::Runner;
 use crate::package::{Graph, PackageId};
@@ -22,6 +21,7 @@ use crate::system::Environment;
 use crate::system::read::{self, Limit};
 use crate::testing::folder::Folder;
 use crate::testing::{domains, job, network};
+use crate::trace::Used;
 use crate::trace::{Dismissal, Places, Trace};
 
 /// What the passes of all packages share.
@@ -177,6 +177,7 @@ impl Candidate<'_> {
                 &self.context.private("watch"),
                 &self.places,
                 Vec::new(),
+                None,
                 None,
                 &run,
             )?;

@@ -7,12 +7,13 @@ use serde::{Deserialize, Serialize};
 
 use crate::build::{Context, Overlay, PRIVATE, Verdicts};
 use crate::cache::Dismissed;
-use crate::engine::{FileSet, Footprint, Moment, Shortcut, Used};
+use crate::engine::{FileSet, Footprint, Moment, Shortcut};
 use crate::package::Package;
 use crate::store::Key;
 use crate::system::Sealed;
 use crate::system::read::{self, Limit};
 use crate::system::write::{self, Mode};
+use crate::trace::Used;
 
 const DISMISSED: &str = ".devros/dismissed-by-tests";
 

@@ -43,6 +43,8 @@ const FACTS: [(&[&str], &str); 3] = [
 fn tool_for(start: &Start) -> Box<dyn Tool> {
     const OWN_TOOLS: [&str; 3] =
         ["cmake_echo_color", "cmake_progress_report", "cmake_progress_start"];
+    const RUNS_OTHERS: [&str; 6] =
+        ["__run_co_compile", "chdir", "cmake_auto", "cmake_link_script", "env", "time"];
     match (start.word(1), start.word(2)) {
         ("--build", _) => Box::new(Build),
         ("-E", "cmake_depends") => Box::new(Check),
@@ -60,6 +62,7 @@ fn tool_for(start: &Start) -> Box<dyn Tool> {
                 searches: !only_copies && !is_ctest,
                 compares_times: flag == "-E" && tool.starts_with("cmake_auto"),
                 is_ctest,
+                is_slight: flag == "-E" && !RUNS_OTHERS.iter().any(|it| tool.starts_with(it)),
                 ..Cmake::default()
             })
         }
@@ -133,6 +136,7 @@ struct Cmake {
     searches: bool,
     compares_times: bool,
     is_ctest: bool,
+    is_slight: bool,
     prefixes: HashSet<PathBuf>,
     /// Copying or globbing a tree asks whether each folder is a link. A search does not.
     walked: HashSet<PathBuf>,
@@ -200,6 +204,7 @@ impl Cmake {
                 self.named.insert(name.to_owned());
             }
         }
+        findings.varies |= scripts::asks_for_time_or_chance(&text);
         let is_an_install = !self.searches && zone == Zone::Build;
         if author == Author::Project || is_an_install {
             self.measures |= scripts::measures_files(&text);
@@ -237,6 +242,14 @@ impl Cmake {
 }
 
 impl Tool for Cmake {
+    fn configures(&self) -> bool {
+        self.searches
+    }
+
+    fn is_slight(&self) -> bool {
+        self.is_slight
+    }
+
     fn needs(&self) -> Needs {
         Needs { seeks: self.searches, former_times: self.compares_times, ..Needs::default() }
     }

@@ -25,6 +25,10 @@ pub fn measures_files(text: &str) -> bool {
     calls(text, "file").any(|it| it.starts_with("SIZE") || it.starts_with("TIMESTAMP"))
 }
 
+pub fn asks_for_time_or_chance(text: &str) -> bool {
+    calls(text, "string").any(|it| it.starts_with("RANDOM") || it.starts_with("TIMESTAMP"))
+}
+
 /// Adds the names of libraries and files that the script may have searched for.
 /// The words of a text that `is_generated`, or is a command line, are kept as digests.
 pub fn add_names(text: &str, author: Author, is_generated: bool, sought: &mut Sought) {
@@ -98,12 +102,12 @@ fn meanings(word: &str, script: &str, depth: usize) -> Vec<String> {
 
 /// The variables of the environment that the script names.
 pub fn variables(text: &str) -> impl Iterator<Item = &str> {
-    code(text).flat_map(|line| line.split("ENV{").skip(1)).filter_map(|it| it.split('}').next())
+    code(text).flat_map(templates_variables)
 }
 
 /// The same for a template, in which no line is a comment.
 pub fn templates_variables(text: &str) -> impl Iterator<Item = &str> {
-    text.split("$ENV{").skip(1).filter_map(|it| it.split('}').next())
+    text.split("ENV{").skip(1).filter_map(|it| it.split('}').next())
 }
 
 fn words(call: &str) -> impl Iterator<Item = &str> {

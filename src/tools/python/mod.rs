@@ -78,7 +78,21 @@ fn is_a_tools(file: &Path, setting: &Setting) -> bool {
     }
 }
 
+/// Whether the code imports a module that tells the time, or leaves things to chance.
+fn may_vary(code: &str) -> bool {
+    const MODULES: [&str; 6] = ["arrow", "datetime", "random", "secrets", "time", "uuid"];
+    let imports =
+        code.split(['\n', ';']).filter(|it| it.contains("import ") || it.contains("import_"));
+    let mut words = imports.flat_map(|line| line.split(|c| !variables::is_in_a_name(c)));
+    words.any(|it| MODULES.contains(&it))
+        || ["getpid", "urandom", ".random"].iter().any(|it| code.contains(it))
+}
+
 impl Tool for Python {
+    fn is_interpreter(&self) -> bool {
+        true
+    }
+
     fn survey(&mut self, note: &Note, setting: &Setting, findings: &mut Findings) {
         if let Note::Path(Access::Code, file) = note {
             self.runs_distutils |= file.ends_with("command/build_py.py");
@@ -108,6 +122,7 @@ impl Tool for Python {
             self.runs_distutils && !self.runs_devros && !self.line.contains("egg_info");
         self.measures = copies_newer || has(MEASURES);
         self.asks_for_metadata = has(METADATA);
+        findings.varies = may_vary(&code);
         findings.sought.distributions = findings.sought.plugins && self.asks_for_metadata;
         findings
             .sought

@@ -27,6 +27,8 @@ pub enum Call {
     ReadLink(Name),
     List(Name),
     Enter(Name),
+    /// It changes the mode or the times.
+    Alter(Name),
     Run(Name),
     /// It fails if something is there.
     Make(Name),
@@ -57,8 +59,8 @@ pub const CALLS: &[(c_long, Call)] = &[
     (libc::SYS_openat2, OpenHow(At(0), 2)),
     (libc::SYS_faccessat, Look(At(0))),
     (libc::SYS_faccessat2, Look(At(0))),
-    (libc::SYS_fchmodat, Look(At(0))),
-    (FCHMODAT2, Look(At(0))),
+    (libc::SYS_fchmodat, Alter(At(0))),
+    (FCHMODAT2, Alter(At(0))),
     (libc::SYS_statfs, Look(Here(0))),
     (libc::SYS_getxattr, Look(Here(0))),
     (libc::SYS_lgetxattr, LookAtLink(Here(0))),
@@ -91,7 +93,7 @@ pub const CALLS: &[(c_long, Call)] = &[
     #[cfg(target_arch = "x86_64")] (libc::SYS_creat, Replace(Here(0))),
     #[cfg(target_arch = "x86_64")] (libc::SYS_stat, Look(Here(0))),
     #[cfg(target_arch = "x86_64")] (libc::SYS_access, Look(Here(0))),
-    #[cfg(target_arch = "x86_64")] (libc::SYS_chmod, Look(Here(0))),
+    #[cfg(target_arch = "x86_64")] (libc::SYS_chmod, Alter(Here(0))),
     #[cfg(target_arch = "x86_64")] (libc::SYS_lstat, LookAtLink(Here(0))),
     #[cfg(target_arch = "x86_64")] (libc::SYS_readlink, ReadLink(Here(0))),
     #[cfg(target_arch = "x86_64")] (libc::SYS_getdents, List(Descriptor(0))),

@@ -58,12 +58,22 @@ impl Caller<'_> {
             Call::ReadLink(name) => simply(Access::ReadLink, name),
             Call::List(name) => simply(Access::List, name),
             Call::Enter(name) => simply(Access::Follow, name),
+            Call::Alter(name) => {
+                let look = found(Access::Look, &self.path(name)?);
+                Some(vec![(note::ALTER, look.1.clone()), look])
+            }
             Call::Run(name) => Some(self.run(&self.path(name)?)),
             Call::Make(name) => Some(vec![opened(&self.path(name)?, libc::O_CREAT | libc::O_EXCL)]),
             Call::Replace(name) => {
                 Some(vec![opened(&self.path(name)?, libc::O_CREAT | libc::O_TRUNC)])
             }
-            Call::Remove(name) => simply(Access::Write, name),
+            Call::Remove(name) => {
+                let removal = found(Access::Write, &self.path(name)?);
+                let before = (removal.0 == Access::Write as u8).then_some(note::WAS_THERE);
+                Some(
+                    before.map(|it| (it, removal.1.clone())).into_iter().chain([removal]).collect(),
+                )
+            }
             Call::Move(from, to) => Some(vec![moved(&self.path(from)?, &self.path(to)?)]),
             Call::HardLink(from, to) => {
                 let new = opened(&self.path(to)?, libc::O_CREAT | libc::O_EXCL);

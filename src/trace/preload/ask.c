@@ -30,20 +30,35 @@ static long install(struct sock_fprog filter) {
     return listener;
 }
 
-static void hand_over(long line, int listener) {
-    union {
-        struct cmsghdr head;
-        char space[CMSG_SPACE(sizeof listener)];
-    } control = {{.cmsg_len = CMSG_LEN(sizeof listener), .cmsg_level = SOL_SOCKET, .cmsg_type = SCM_RIGHTS}};
-    memcpy(CMSG_DATA(&control.head), &listener, sizeof listener);
-    struct iovec text = {"", 1};
+union control {
+    struct cmsghdr head;
+    char space[CMSG_SPACE(MOST_FILES * sizeof(int))];
+};
+
+bool send_with_files(int line, uint64_t number, const int *files, size_t count) {
+    size_t size = count * sizeof *files;
+    union control control = {{.cmsg_len = CMSG_LEN(size), .cmsg_level = SOL_SOCKET, .cmsg_type = SCM_RIGHTS}};
+    memcpy(CMSG_DATA(&control.head), files, size);
+    struct iovec text = {&number, sizeof number};
+    struct msghdr message = {
+        .msg_iov = &text, .msg_iovlen = 1, .msg_control = &control, .msg_controllen = CMSG_SPACE(size)};
+    return unnoted(SYS_sendmsg, line, &message, MSG_NOSIGNAL) > 0;
+}
+
+// Returns 0 if devros has closed the line. The places of `files` that are left over get -1.
+uint64_t receive_with_files(int line, int files[MOST_FILES]) {
+    uint64_t number = 0;
+    union control control = {0};
+    struct iovec text = {&number, sizeof number};
     struct msghdr message = {.msg_iov = &text, .msg_iovlen = 1, .msg_control = &control, .msg_controllen = sizeof control};
-    unnoted(SYS_sendmsg, line, &message, MSG_NOSIGNAL);
-    unnoted(SYS_close, listener);
+    unnoted(SYS_recvmsg, line, &message, MSG_CMSG_CLOEXEC);
+    for (int at = 0; at < MOST_FILES; at++) files[at] = -1;
+    if (control.head.cmsg_len > 0) memcpy(files, CMSG_DATA(&control.head), control.head.cmsg_len - CMSG_LEN(0));
+    return number;
 }
 
 // `start` is where the note of this program's start is. KERNEL is set only if the kernel watches.
-unsigned ask_devros(uint64_t start) {
+unsigned ask_devros(uint64_t start, const struct program *program) {
     // An abstract name: a zero, and then the inode of the log.
     struct sockaddr_un address = {.sun_family = AF_UNIX};
     char *inode = append(address.sun_path + 1, "devros-");
@@ -55,12 +70,14 @@ unsigned ask_devros(uint64_t start) {
         size = unnoted(SYS_read, line, &answer, sizeof answer);
     }
     unsigned granted = size >= (long)sizeof answer.needs ? answer.needs : 0;
+    if (granted & HOLD) supervise(line, program);
     size_t length = granted & KERNEL ? (size - sizeof answer.needs) / sizeof *answer.filter : 0;
     // With no filter, the kernel is watching already.
     if (length > 0) {
-        long listener = install((struct sock_fprog){length, answer.filter});
+        int listener = install((struct sock_fprog){length, answer.filter});
         if (listener >= 0) {
-            hand_over(line, listener);
+            send_with_files(line, 0, &listener, 1);
+            unnoted(SYS_close, listener);
         } else {
             granted &= ~KERNEL;
         }

@@ -12,9 +12,9 @@ static void note_outcome(bool is_done, enum kind kind, int folder, const char *p
         note_path(kind, folder, path);
     } else if (errno == ENOSPC || errno == EDQUOT) {
         note(SHORTAGE, "");
-    } else if (errno != EFAULT && errno != EBADF && path && path[0] != '\0' && kind != WRITE &&
-               kind != APPEND) {
-        note_path(errno == ENOENT || errno == ENOTDIR ? MISS : LOOK, folder, path);
+    } else if (errno != EFAULT && errno != EBADF && path && path[0] != '\0') {
+        bool is_missing = errno == ENOENT || errno == ENOTDIR, is_write = kind == WRITE || kind == APPEND;
+        note_path(is_write ? (is_missing ? WAS_MISSING : WAS_THERE) : (is_missing ? MISS : LOOK), folder, path);
     }
 }
 
@@ -223,12 +223,29 @@ STAND_IN(int, chdir, const char *path) {
 
 NOTED(WRITE, HERE, -1, int, mkdir, (const char *path, mode_t mode), (path, mode))
 NOTED(WRITE, at, -1, int, mkdirat, (int at, const char *path, mode_t mode), (at, path, mode))
-NOTED(WRITE, HERE, -1, int, unlink, (const char *path), (path))
-NOTED(WRITE, at, -1, int, unlinkat, (int at, const char *path, int flags), (at, path, flags))
-NOTED(WRITE, HERE, -1, int, remove, (const char *path), (path))
-NOTED(WRITE, HERE, -1, int, rmdir, (const char *path), (path))
-NOTED(WRITE, HERE, -1, int, symlink, (const char *target, const char *path), (target, path))
-NOTED(WRITE, at, -1, int, symlinkat, (const char *target, int at, const char *path), (target, at, path))
+
+// For a call that succeeds only if something `was` there, or was not.
+#define CHANGING(was, folder, name, ...)                                                                      \
+    HELD(-1, false, if (result == 0) note_path(was, folder, path); note_outcome(result == 0, WRITE, folder, path), \
+         int, name, __VA_ARGS__)
+CHANGING(WAS_THERE, HERE, unlink, (const char *path), (path))
+CHANGING(WAS_THERE, at, unlinkat, (int at, const char *path, int flags), (at, path, flags))
+CHANGING(WAS_THERE, HERE, remove, (const char *path), (path))
+CHANGING(WAS_THERE, HERE, rmdir, (const char *path), (path))
+CHANGING(WAS_MISSING, HERE, symlink, (const char *target, const char *path), (target, path))
+CHANGING(WAS_MISSING, at, symlinkat, (const char *target, int at, const char *path), (target, at, path))
+
+// These choose the name, and write it into `path`.
+#define TEMPORARY(name, ...) THEN(if (result >= 0) note_path(WRITE, HERE, path), int, name, __VA_ARGS__)
+#define MKSTEMP(name) TEMPORARY(name, (char *path), (path))
+#define MKSTEMP_WITH(name) TEMPORARY(name, (char *path, int more), (path, more))
+#define MKOSTEMPS(name) TEMPORARY(name, (char *path, int ending, int flags), (path, ending, flags))
+AND_64(MKSTEMP, mkstemp)
+AND_64(MKSTEMP_WITH, mkstemps)
+AND_64(MKSTEMP_WITH, mkostemp)
+AND_64(MKOSTEMPS, mkostemps)
+THEN(if (result) note_path(WRITE, HERE, path), char *, mkdtemp, (char *path), (path))
+
 NOTED(WRITE, HERE, -1, int, truncate, (const char *path, off_t size), (path, size))
 NOTED(WRITE, HERE, -1, int, truncate64, (const char *path, off_t size), (path, size))
 
@@ -248,15 +265,22 @@ HELD(-1, false, if (result == 0) note_move(from_at, from, at, path), int, rename
 THEN_SINCE_2_28(if (result == 0) note_move(from_at, from, at, path), renameat2, (FROM_TO, unsigned flags),
                 (from_at, from, at, path, flags))
 
+// Changing what `stat` tells
+
+#define ALTERING(folder, name, ...) HELD(-1, false, note_path(ALTER, folder, path), int, name, __VA_ARGS__)
+ALTERING(HERE, chmod, (const char *path, mode_t mode), (path, mode))
+ALTERING(at, fchmodat, (int at, const char *path, mode_t mode, int flags), (at, path, mode, flags))
+ALTERING(HERE, mkfifo, (const char *path, mode_t mode), (path, mode))
+ALTERING(HERE, utime, (const char *path, const void *times), (path, times))
+ALTERING(HERE, utimes, (const char *path, const void *times), (path, times))
+ALTERING(at, utimensat, (int at, const char *path, const void *times, int flags), (at, path, times, flags))
+
 // Calls of which only the kernel makes a note
 
 #define UNNOTED(...) HELD(-1, false, , int, __VA_ARGS__)
 #define FILE_SYSTEM(name) UNNOTED(name, (const char *path, void *found), (path, found))
 AND_64(FILE_SYSTEM, statfs)
 AND_64(FILE_SYSTEM, statvfs)
-UNNOTED(chmod, (const char *path, mode_t mode), (path, mode))
-UNNOTED(fchmodat, (int at, const char *path, mode_t mode, int flags), (at, path, mode, flags))
-UNNOTED(mkfifo, (const char *path, mode_t mode), (path, mode))
 UNNOTED(uname, (void *found), (found))
 
 // At the end of a folder it returns null too, and leaves errno as it was.

@@ -57,10 +57,13 @@ enum kind {
     SHORTAGE = '!',
     NO_LIBRARY = 'y',
     UNMODELLED = 'G',
+    WAS_THERE = 'j',
+    WAS_MISSING = 'J',
+    ALTER = 'A',
 };
 
 // What devros wants of the library in one program. `../needs.rs` describes each.
-enum need { KERNEL = 1, FORMER_TIMES = 2, SEEKS = 4, TARGETS = 8 };
+enum need { KERNEL = 1, FORMER_TIMES = 2, SEEKS = 4, TARGETS = 8, HOLD = 16 };
 
 // The variables that name the log, and the target that make is working on.
 #define WATCH "DEVROS_WATCH"
@@ -157,9 +160,22 @@ bool is_watching(void);
 bool is_held_up(void);
 
 // ask.c
-unsigned ask_devros(uint64_t start);
+struct program {
+    const char *path;
+    char **arguments, **environment;
+    // Whether this process is only its go-between.
+    bool is_blind;
+};
+enum { MOST_FILES = 4 };
+unsigned ask_devros(uint64_t start, const struct program *program);
+bool send_with_files(int line, uint64_t number, const int *files, size_t count);
+uint64_t receive_with_files(int line, int files[MOST_FILES]);
+
+// supervise.c
+void supervise(int line, const struct program *program);
 
 // spawn.c
+int execute(const char *program, bool searches, char *const arguments[], char *const given[]);
 void become(const char *program, char *const arguments[], char *const given[]);
 
 // log.c

@@ -204,7 +204,7 @@ STAND_IN(int, posix_spawnp, pid_t *pid, const char *program, const void *actions
 // call, or another command line. A test's mock must get the very call, and its child goes unwatched.
 #define IS_MOCKED(name) ((void *)REAL(name) != (void *)OF_LIBC(name))
 
-static int execute(const char *program, bool searches, char *const arguments[], char *const given[]) {
+int execute(const char *program, bool searches, char *const arguments[], char *const given[]) {
     FOR_CHILD(program, searches, EXEC, given);
     return UNINTERRUPTED(-1, false, (searches ? OF_LIBC(execvpe) : OF_LIBC(execve))(run, arguments, environment));
 }

@@ -20,14 +20,12 @@ static unsigned long *auxiliary_vector(void) {
     return word;
 }
 
-static const char *started_path(void) {
-    unsigned long *pair = auxiliary_vector();
+static const char *started_path(unsigned long *pair) {
     while (pair[0] != AT_EXECFN && pair[0] != AT_NULL) pair += 2;
     return (const char *)pair[1];
 }
 
-static char **first_environment(void) {
-    unsigned long *word = auxiliary_vector();
+static char **first_environment(unsigned long *word) {
     // Each variable that has been unset has left one more null.
     while (!word[-1]) word--;
     while (word[-1]) word--;
@@ -43,7 +41,9 @@ static char **arguments_before(char **environment) {
 }
 
 static void start(void) {
-    char **environment = first_environment(), **arguments = arguments_before(environment);
+    unsigned long *vector = auxiliary_vector();
+    const char *started = started_path(vector);
+    char **environment = first_environment(vector), **arguments = arguments_before(environment);
     const char *watch = hide_variable(environment, WATCH), *rule = hide_variable(environment, RULE);
     const char *next = hide_variable(environment, BECOME);
     if (!watch) return;
@@ -57,7 +57,8 @@ static void start(void) {
         char program[PATH_MAX];
         long length = unnoted(SYS_readlinkat, AT_FDCWD, "/proc/self/exe", program, sizeof program - 1);
         program[length > 0 ? length : 0] = '\0';
-        needs = ask_devros(note_start(next ? BLIND_START : START, watch, rule, next ? next : program, arguments));
+        uint64_t note = note_start(next ? BLIND_START : START, watch, rule, next ? next : program, arguments);
+        needs = ask_devros(note, &(struct program){next ? next : started, arguments, environment, next});
     }
     hide_additions(copy, needs & TARGETS);
     hide_additions(environment, needs & TARGETS);
@@ -67,7 +68,7 @@ static void start(void) {
     note_libraries();
     // A script's interpreter, and the script or program, by the paths that led to them.
     if (arguments[0] && arguments[0][0] == '/') note_path(LOAD, AT_FDCWD, arguments[0]);
-    note_path(READ, AT_FDCWD, started_path());
+    note_path(READ, AT_FDCWD, started);
     if (needs & FORMER_TIMES) show_former_times();
 }
 

@@ -94,7 +94,9 @@ impl Workspace {
     }
 
     pub fn colcon(&self, arguments: &str) -> Outcome {
-        self.command("colcon").args(shell_words::split(arguments).unwrap()).run()
+        let mut command = self.command("colcon");
+        // CMake takes two files less than a second apart for the same, and no person is that quick.
+        command.env("CMAKE_INSTALL_ALWAYS", "1").args(shell_words::split(arguments).unwrap()).run()
     }
 
     /// Checks that devros prints what colcon prints, and returns it.

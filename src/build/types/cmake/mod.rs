@@ -33,6 +33,7 @@ pub use flags::CmakeFlags;
 use read::cache::CACHE;
 pub use read::cache::cached;
 use read::{opening, rules};
+pub use speedups::messages::Messages;
 pub use variant::Cmake;
 
 use super::action::{Actions, Remove, Write};
@@ -158,6 +159,10 @@ impl BuildType for Cmake {
     fn spares(&self, inside: &Path) -> bool {
         let names = [".cmake", ".ninja_log", "CMakeFiles", "Makefile", "build.ninja"];
         inside.iter().any(|part| names.iter().any(|name| part == *name))
+    }
+
+    fn speeds_up_messages(&self, context: &Context, environment: &Environment) -> bool {
+        speedups::Switch::of(context).is_on(environment)
     }
 
     fn install_lists(&self) -> Vec<&'static str> {

@@ -58,7 +58,18 @@ fn tell_of_messages(plan: &BuildPlan, package: &PackageName, log: &PackageLog, h
 }
 
 pub fn sum_up(report: &Report, elapsed: Duration) {
-    let Report { built, restored, fresh, failed, unfinished, exit_code, .. } = report;
+    let Report { built, restored, fresh, failed, unfinished, commands, exit_code, .. } = report;
     let (exit_code, seconds) = (*exit_code, elapsed.as_secs_f64());
-    tell(&Line::BuildFinished { built, restored, fresh, failed, unfinished, exit_code, seconds });
+    tell(&Line::BuildFinished {
+        built,
+        restored,
+        fresh,
+        failed,
+        unfinished,
+        commands_run: commands.ran,
+        commands_spared: commands.spared,
+        compiles_elsewhere: commands.elsewhere,
+        exit_code,
+        seconds,
+    });
 }

@@ -2,6 +2,7 @@
 
 pub mod compilers;
 pub mod interpreter;
+pub mod messages;
 pub mod recipes;
 mod switch;
 

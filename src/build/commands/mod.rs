@@ -1,0 +1,176 @@
+//! The commands of a package's build: each compile, link and generator.
+//!
+//! Each is [held](Held) as it starts. If the store has a run of it whose inputs hold, its files and
+//! its output are put in place, and it ends there. Otherwise it runs when and where there is room, and
+//! is kept. The build tool sees only a command that has ended, so the folder is as colcon would have it.
+//!
+//! The rules of [`tools`] say what a command has used, as they do for a package. So a command that
+//! was spared gives its task the same inputs as one that ran.
+
+mod clock;
+mod headers;
+mod listing;
+mod peaks;
+mod run;
+mod stored;
+
+use std::io;
+use std::ops::AddAssign;
+use std::path::PathBuf;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+pub use headers::files as precompiled_files;
+pub use listing::Listing;
+use run::Runs;
+pub use stored::{Stored, Use};
+
+use super::types::cmake::Messages;
+use super::{Context, Overlay};
+use crate::engine::Phase;
+use crate::exec::{self, Executor};
+use crate::system::{guard, locked};
+use crate::tools::{self, CommandLine};
+use crate::trace::{Held, Needs, Places, Start};
+
+/// What has become of the commands of build phases.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Counts {
+    pub ran: usize,
+    pub spared: usize,
+    /// Of those that ran, the compiles that another machine has done.
+    pub elsewhere: usize,
+}
+
+impl AddAssign for Counts {
+    fn add_assign(&mut self, other: Self) {
+        self.ran += other.ran;
+        self.spared += other.spared;
+        self.elsewhere += other.elsewhere;
+    }
+}
+
+/// What all of a package's commands are run in.
+pub struct Site<'a> {
+    pub overlay: &'a Overlay,
+    pub context: &'a Context<'a>,
+    pub executor: &'a Executor<'a>,
+    /// `None` if the speed-ups are off.
+    pub messages: Option<Messages>,
+    places: Places,
+    /// The same with no build folder, as a command has no folder of its own.
+    bare_places: Places,
+    clock: clock::DiskClock,
+    scratches: AtomicUsize,
+}
+
+impl<'a> Site<'a> {
+    pub fn new(
+        overlay: &'a Overlay,
+        context: &'a Context<'a>,
+        executor: &'a Executor<'a>,
+        messages: Option<Messages>,
+    ) -> io::Result<Self> {
+        let places = overlay.places(context);
+        Ok(Self {
+            overlay,
+            context,
+            executor,
+            messages,
+            bare_places: Places { build: "/dev/null/no-folder".into(), ..places.clone() },
+            places,
+            clock: clock::DiskClock::in_folder(&context.private(""))?,
+            scratches: AtomicUsize::new(0),
+        })
+    }
+
+    /// A folder that is not there yet. It goes when the phase ends.
+    fn scratch(&self) -> PathBuf {
+        let number = self.scratches.fetch_add(1, Ordering::Relaxed);
+        self.context.private(SCRATCH).join(number.to_string())
+    }
+}
+
+const SCRATCH: &str = "staged";
+
+/// One package's, for one build.
+pub struct Commands<'a> {
+    site: &'a Site<'a>,
+    stored: Option<Stored<'a>>,
+    runs: Runs<'a>,
+    counts: Mutex<Counts>,
+}
+
+/// Those of one run of a phase.
+pub struct OfPhase<'c, 'a> {
+    commands: &'c Commands<'a>,
+    phase: Phase,
+}
+
+impl<'a> Commands<'a> {
+    pub fn new(site: &'a Site<'a>, stored: Option<Stored<'a>>) -> io::Result<Self> {
+        guard::remove_built(&site.context.private(SCRATCH))?;
+        if let Some(messages) = &site.messages
+            && !stored.as_ref().is_some_and(Stored::is_asked)
+        {
+            messages.forget()?;
+        }
+        Ok(Self { site, stored, runs: Runs::new(site), counts: Mutex::default() })
+    }
+
+    /// An install step has none, as it must see the tree that it writes to.
+    pub fn of(&self, phase: Phase) -> Option<OfPhase<'_, 'a>> {
+        let has_any = phase == Phase::Build || (phase == Phase::Configure && self.stored.is_some());
+        has_any.then_some(OfPhase { commands: self, phase })
+    }
+
+    /// Saves what the next build and `store push` are to know.
+    pub fn finish(&self) -> io::Result<Counts> {
+        guard::remove_built(&self.site.context.private(SCRATCH))?;
+        self.runs.save_peaks()?;
+        self.stored.iter().try_for_each(Stored::save_listing)?;
+        Ok(*locked(&self.counts))
+    }
+}
+
+impl OfPhase<'_, '_> {
+    fn count(&self, counts: Counts) {
+        if self.phase == Phase::Build {
+            *locked(&self.commands.counts) += counts;
+        }
+    }
+}
+
+impl exec::Commands for OfPhase<'_, '_> {
+    fn needs(&self) -> fn(&Start) -> Needs {
+        if self.phase == Phase::Build { tools::needs_in_build } else { tools::needs_in_configure }
+    }
+
+    fn attend(&self, held: Held) -> io::Result<()> {
+        let Commands { stored, runs, .. } = self.commands;
+        let line = CommandLine::of(&held.start()?);
+        if let Some(compile) = runs.make_way_for(&held) {
+            return runs.for_launcher(held, &line, compile);
+        }
+        let stored = stored.as_ref().filter(|_| !held.has_input);
+        let mut entry = stored.map(|it| it.entry(&held)).transpose()?;
+        if let Some(entry) = &mut entry
+            && entry.restore(self.phase)?
+        {
+            self.count(Counts { spared: 1, ..Counts::default() });
+            return held.spare();
+        }
+        let run = runs.run(&held, &line, self.phase)?;
+        self.count(Counts { ran: 1, spared: 0, elsewhere: run.is_elsewhere.into() });
+        if let Some(entry) = entry {
+            // It will only run again.
+            let outcome = entry.keep(&run, &line);
+            if let (Err(why), Some(file)) = (outcome, std::env::var_os("XDEBUG")) {
+                use std::io::Write;
+                let text = format!("{why} :: {:.200}\n", held.start()?.line());
+                crate::system::write::appending(file.as_ref())?.write_all(text.as_bytes())?;
+            }
+        }
+        held.end(run.ran)
+    }
+}

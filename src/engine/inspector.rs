@@ -1,6 +1,6 @@
 //! Looking at one path: a stat first, and its contents only if the stat has moved.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::hash::BuildHasher;
 use std::path::Path;
 use std::sync::{Arc, LazyLock, Mutex};
@@ -51,19 +51,22 @@ static MENTIONS: Memo<blake3::Hash> = LazyLock::new(PathMap::default);
 /// One look at the disk, during which a file that many packages read is examined once.
 pub struct Inspector {
     pub(super) started: Moment,
-    statuses: PathMap<Status>,
+    own: Settled,
     settled: Option<(Arc<Settled>, IsSettled)>,
 }
 
 /// The statuses that several inspectors share, of paths that are not expected to change meanwhile.
 #[derive(Default)]
-pub struct Settled(PathMap<Status>);
+pub struct Settled {
+    statuses: PathMap<Status>,
+    real_paths: PathMap<Option<Arc<Path>>>,
+}
 
 pub type IsSettled = Arc<dyn Fn(&Path) -> bool + Send + Sync>;
 
 impl Inspector {
     pub fn new() -> Self {
-        Self { started: Moment::now(), statuses: PathMap::default(), settled: None }
+        Self { started: Moment::now(), own: Settled::default(), settled: None }
     }
 
     /// Takes the status of each path that `is_settled` from `settled`. If one has changed after
@@ -72,13 +75,36 @@ impl Inspector {
         Self { settled: Some((settled, is_settled)), ..Self::new() }
     }
 
-    pub(super) fn status(&self, path: &Path) -> Status {
+    fn memory_for(&self, path: &Path) -> &Settled {
         let settled = self.settled.as_ref().filter(|(_, is_settled)| is_settled(path));
-        settled.map_or(&self.statuses, |(shared, _)| &shared.0).get(
-            path,
-            |_| true,
-            || Status::of(path),
-        )
+        settled.map_or(&self.own, |(shared, _)| shared)
+    }
+
+    pub(super) fn status(&self, path: &Path) -> Status {
+        self.memory_for(path).statuses.get(path, |_| true, || Status::of(path))
+    }
+
+    /// With every link followed. `None` if nothing is there.
+    pub(super) fn real(&self, path: &Path) -> Option<Arc<Path>> {
+        let find = || {
+            let status = Some(self.status(path)).filter(|it| it.stamp.is_some())?;
+            match path.parent().zip(path.file_name()).filter(|_| status.link.is_none()) {
+                Some((folder, name)) => Some(self.real(folder)?.join(name).into()),
+                None => path.canonicalize().ok().map(Into::into),
+            }
+        };
+        self.memory_for(path).real_paths.get(path, |_| true, find)
+    }
+
+    /// Whether the folder is sure to have nothing of this name. One look serves for all names.
+    pub(super) fn lacks(&self, folder: &Path, name: &OsStr) -> bool {
+        let status = self.status(folder);
+        let Some(stamp) = status.folder().filter(|it| self.trusts(it)) else {
+            return status.is_absent();
+        };
+        let names = self.names(folder, stamp);
+        // One that may not be listed seems empty.
+        !names.is_empty() && names.binary_search_by(|it| it.as_os_str().cmp(name)).is_err()
     }
 
     /// Whether a later write is sure to change the stamp. Two writes in one tick share one.

@@ -55,7 +55,7 @@ pub use digest::{Digest, hash_of, hash_of_file};
 pub use drift::drifted_input;
 pub use files::{Content, FileSet};
 pub use footprint::{Checkout, Difference, Footprint, Outline, Surveys, Taken, Witness};
-pub use graph::{Cleared, Run, TaskGraph};
+pub use graph::{AwaitedFiles, Cleared, Run, TaskGraph};
 pub use history::{History, Phase};
 pub use inspector::{Inspector, IsSettled, Settled};
 pub use moment::Moment;

@@ -106,6 +106,12 @@ impl Add<Duration> for Moment {
     }
 }
 
+impl From<Moment> for std::time::SystemTime {
+    fn from(moment: Moment) -> Self {
+        Self::UNIX_EPOCH + moment.since_epoch()
+    }
+}
+
 impl From<std::time::SystemTime> for Moment {
     fn from(time: std::time::SystemTime) -> Self {
         Self::EPOCH + clock::since_epoch(time)

@@ -116,6 +116,7 @@ impl Scope<'_> {
                 _ if matches!(input.aspect, Aspect::Answer | Aspect::Machine) => caller,
                 // What a dependency adds to PATH is among the prefixes anyway.
                 _ if input.aspect == Aspect::SearchPath && path == Path::new("PATH") => caller,
+                (Some(variables), _) if std::ptr::eq(variables, self.caller) => caller,
                 (Some(variables), _) => self.value(input, variables, sought),
                 (None, State::Value { build, .. }) => *build,
                 (None, _) => None,
@@ -133,7 +134,7 @@ impl Scope<'_> {
                 path.read_link().map(|it| it.into_os_string().into_encoded_bytes()),
             )),
             (Aspect::Route, Some(_)) => State::Digest(hash_of(
-                path.canonicalize().map(|it| it.into_os_string().into_encoded_bytes()),
+                inspector.real(path).iter().map(|it| it.as_os_str().as_encoded_bytes()),
             )),
             (Aspect::Modules | Aspect::Packages, _) => {
                 State::Names(self.search(sought, &mut |_, _| {}).find(input.aspect, path), 0)

@@ -90,12 +90,16 @@ impl Variables {
         inspector: &Inspector,
         counts: impl Fn(&Path) -> bool,
     ) -> Option<(PathBuf, bool)> {
-        let files = self.folders(input.aspect).map(|folder| folder.join(&input.path));
+        let may_have = |folder: &&Path| {
+            input.aspect == Aspect::Program || !inspector.lacks(folder, input.path.as_os_str())
+        };
+        let files =
+            self.folders(input.aspect).filter(may_have).map(|folder| folder.join(&input.path));
         let mut files = files.filter_map(|file| Some((inspector.status(&file).stamp?, file)));
 
         let (stamp, file) = files.find(|(stamp, file)| stamp.kind().is_file() && counts(file))?;
         // `/bin` and `/usr/bin` are often one folder.
-        Some((file.parent()?.canonicalize().ok()?, stamp.runs()))
+        Some((inspector.real(file.parent()?)?.to_path_buf(), stamp.runs()))
     }
 }
 

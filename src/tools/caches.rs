@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::rule::{Rule, Setting, Use, Verdict};
 use crate::system::Environment;
-use crate::system::paths::is_within;
+use crate::system::paths::{is_within, normalize};
 
 const RESULTS: Rule = Rule("a compiler keeps results there, under digests of inputs that count");
 const STATISTICS: Rule = Rule("a tool keeps locks or statistics there");
@@ -28,21 +28,23 @@ fn cache_folder(environment: &Environment) -> PathBuf {
         .map_or_else(|| environment.home().join(".cache"), Into::into)
 }
 
+/// Those in which tools keep results.
+pub(super) fn result_folders(environment: &Environment) -> Vec<PathBuf> {
+    let usual = OF_RESULTS.iter().map(|(name, _)| cache_folder(environment).join(name));
+    let moved = OF_RESULTS.iter().filter_map(|(_, variable)| environment.non_empty(variable));
+    usual.chain(moved.map(Into::into)).map(|it| normalize(&it)).collect()
+}
+
 /// For a path outside the workspace's folders.
 pub(super) fn judge(it: &Use, setting: &Setting) -> Option<Verdict> {
     if is_within(it.path, "/usr".as_ref()) {
         return None;
     }
-    let environment = setting.environment;
-    let has_results = |(name, variable): &(&str, &str)| {
-        it.path.starts_with(cache_folder(environment).join(name))
-            || environment.non_empty(variable).is_some_and(|folder| it.path.starts_with(folder))
-    };
-    let name = it.path.file_name().unwrap_or_default().to_string_lossy();
-    let is_cargos = name.starts_with(".global-cache") || name.starts_with(".package-cache");
-    if OF_RESULTS.iter().any(has_results) {
+    let text = it.path.to_string_lossy();
+    let has = |part: &str| text.contains(part);
+    if setting.result_folders.iter().any(|folder| is_within(it.path, folder)) {
         Some(Verdict::Ignore(RESULTS))
-    } else if is_cargos || it.path.ancestors().any(|folder| folder.ends_with("go/telemetry")) {
+    } else if ["/.global-cache", "/.package-cache", "/go/telemetry"].into_iter().any(has) {
         Some(Verdict::Ignore(STATISTICS))
     } else {
         None

@@ -29,6 +29,16 @@ pub const PROGRAMS: &[Program] = &[
 
 const OF_OBJECTS: &[&str] = &["ar", "as", "nm", "objcopy", "objdump", "ranlib", "readelf", "strip"];
 
+/// Whether a rule's files are an object, and what a compiler writes beside one.
+pub fn are_of_a_compile<'a>(files: impl Iterator<Item = &'a Path>) -> bool {
+    let mut endings = files.map(|it| it.extension().and_then(|it| it.to_str()));
+    let mut has_object = false;
+    endings.all(|ending| {
+        has_object |= ending == Some("o");
+        matches!(ending, Some("d" | "dwo" | "gcno" | "o"))
+    }) && has_object
+}
+
 /// The file that it is told to make.
 fn output_of(start: &Start) -> Option<PathBuf> {
     let named = start.arguments.iter().skip_while(|it| **it != "-o").nth(1)?;

@@ -122,7 +122,9 @@ fn in_a_makefile(name: &str) -> Verdict {
 
 fn in_generated_rules(name: &str) -> Verdict {
     let is_cmakes =
-        variables::is_among(name, &["CMAKE_*", "COLOR", "EQUALS", "MAKE*", "RM", "VERBOSE"])
-            || ["_DEFINES", "_FLAGS", "_INCLUDES", "_OBJECTS"].iter().any(|it| name.ends_with(it));
+        variables::is_among(
+            name,
+            &["CMAKE_*", "COLOR", "EQUALS", "MAKE*", "RM", "VERBOSE", "call"],
+        ) || ["_DEFINES", "_FLAGS", "_INCLUDES", "_OBJECTS"].iter().any(|it| name.ends_with(it));
     if is_cmakes { Verdict::Ignore(RULES) } else { variables::asked_by_a_script(name) }
 }

@@ -46,6 +46,7 @@ pub mod variables;
 
 pub use caches::{is_cache, is_for_editors, is_temporary};
 pub use command_line::CommandLine;
+pub use compilers::are_of_a_compile;
 pub use conduct::{Conduct, conduct, was_killed};
 pub use depfile::targets_in;
 pub use interpret::interpret;

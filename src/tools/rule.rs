@@ -49,13 +49,23 @@ pub struct Setting<'a> {
     pub began: SystemTime,
     /// For each file that has been searched, the variables that it names.
     pub mentions: RefCell<HashMap<PathBuf, Vec<String>>>,
+    /// Those in which tools keep results of their own.
+    pub result_folders: Vec<PathBuf>,
     /// Whether the run is one command, for which the build folder's files are inputs like any others.
     pub is_of_a_command: bool,
 }
 
 impl<'a> Setting<'a> {
     pub fn new(places: &'a Places, environment: &'a Environment, began: SystemTime) -> Self {
-        Self { places, environment, began, mentions: RefCell::default(), is_of_a_command: false }
+        let result_folders = super::caches::result_folders(environment);
+        Self {
+            places,
+            environment,
+            began,
+            result_folders,
+            mentions: RefCell::default(),
+            is_of_a_command: false,
+        }
     }
 }
 

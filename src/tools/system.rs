@@ -90,14 +90,14 @@ pub fn why_never(path: &Path, places: &Places) -> Option<&'static str> {
 
 /// `None` if it is for the tool to say.
 pub fn judge(it: &Use, setting: &Setting, may_use_the_machine: bool) -> Option<Verdict> {
-    let has =
-        |part: &[u8]| memchr::memmem::find(it.path.as_os_str().as_encoded_bytes(), part).is_some();
+    let text = it.path.to_string_lossy();
+    let has = |part: &str| text.contains(part);
     // In that folder devros has CMake detect the compilers.
-    if it.zone == Zone::Private || has(b"/devros-probe-") {
+    if it.zone == Zone::Private || has("/devros-probe-") {
         return Some(Verdict::Ignore(OWN));
-    } else if has(b"/__pycache__") {
+    } else if has("/__pycache__") {
         return python::judge_bytecode(it);
-    } else if has(b"/CMakeFiles/")
+    } else if has("/CMakeFiles/")
         && let Some(verdict) = cmake::judge_upkeep(it)
     {
         return Some(verdict);

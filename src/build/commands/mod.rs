@@ -27,11 +27,11 @@ pub use stored::{Stored, Use};
 
 use super::types::cmake::Messages;
 use super::{Context, Overlay};
-use crate::engine::Phase;
+use crate::engine::{AwaitedFiles, Inspector, Phase};
 use crate::exec::{self, Executor};
-use crate::system::{guard, locked};
+use crate::system::{guard, locked, paths, read};
 use crate::tools::{self, CommandLine};
-use crate::trace::{Held, Needs, Places, Start};
+use crate::trace::{Held, Needs, Places, RuleId, Start};
 
 /// What has become of the commands of build phases.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -98,6 +98,7 @@ pub struct Commands<'a> {
     site: &'a Site<'a>,
     stored: Option<Stored<'a>>,
     runs: Runs<'a>,
+    awaited: Mutex<AwaitedFiles>,
     counts: Mutex<Counts>,
 }
 
@@ -115,13 +116,39 @@ impl<'a> Commands<'a> {
         {
             messages.forget()?;
         }
-        Ok(Self { site, stored, runs: Runs::new(site), counts: Mutex::default() })
+        Ok(Self {
+            site,
+            stored,
+            runs: Runs::new(site),
+            awaited: Mutex::default(),
+            counts: Mutex::default(),
+        })
     }
 
     /// An install step has none, as it must see the tree that it writes to.
     pub fn of(&self, phase: Phase) -> Option<OfPhase<'_, 'a>> {
         let has_any = phase == Phase::Build || (phase == Phase::Configure && self.stored.is_some());
         has_any.then_some(OfPhase { commands: self, phase })
+    }
+
+    pub fn await_files(&self, awaited: AwaitedFiles) {
+        *locked(&self.awaited) = awaited;
+    }
+
+    /// Gives their former times to the files that a rule of make's has written again unchanged. Its
+    /// target keeps the new one, or make would run the rule for ever.
+    fn turn_back_times(&self, start: &Start) -> io::Result<()> {
+        let target = paths::normalize(&start.folder.join(start.rule));
+        let mut awaited = locked(&self.awaited);
+        let Some(files) = awaited.get_mut(&RuleId::of(&target)) else { return Ok(()) };
+        let inspector = Inspector::new();
+        let scope = self.site.overlay.scope(&self.site.places, &inspector);
+        for file in files.extract_if(.., |it| it.path != target && it.path.exists()) {
+            if let Some(time) = file.former_time(&scope) {
+                read::open(&file.path)?.file().set_modified(time)?;
+            }
+        }
+        self.site.clock.end().map(drop)
     }
 
     /// Saves what the next build and `store push` are to know.
@@ -158,6 +185,7 @@ impl exec::Commands for OfPhase<'_, '_> {
             && entry.restore(self.phase)?
         {
             self.count(Counts { spared: 1, ..Counts::default() });
+            self.commands.turn_back_times(&held.start()?)?;
             return held.spare();
         }
         let run = runs.run(&held, &line, self.phase)?;
@@ -171,6 +199,7 @@ impl exec::Commands for OfPhase<'_, '_> {
                 crate::system::write::appending(file.as_ref())?.write_all(text.as_bytes())?;
             }
         }
-        held.end(run.ran)
+        let turned = self.commands.turn_back_times(&held.start()?);
+        held.end(run.ran).and(turned)
     }
 }

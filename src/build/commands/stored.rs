@@ -273,7 +273,7 @@ impl Entry<'_> {
         let action = self.action(&folder);
         let taken = self.in_checkout(&Inspector::new(), |scope, checkout| {
             let history = History::from(TaskGraph::of_command(&conduct, log.began.into(), scope)?);
-            let mut taken = checkout.take(&history, environment)?;
+            let mut taken = checkout.take(&history, environment, !action.is_bound())?;
             if !action.is_bound() && taken.binding.is_none() {
                 taken.binding = self.literal_root(line, &history[Phase::Build], checkout);
             }

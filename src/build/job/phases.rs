@@ -14,7 +14,7 @@ use crate::build::install::scan::JOURNAL;
 use crate::build::keep;
 use crate::build::types::action::Action;
 use crate::cache::Ledger;
-use crate::engine::{Cleared, History, Inspector, Phase, Run, Scope};
+use crate::engine::{AwaitedFiles, Cleared, History, Inspector, Phase, Run, Scope};
 use crate::exec::{Failure, Runner};
 use crate::system::{guard, paths};
 use crate::trace::{Trace, Zone};
@@ -46,7 +46,7 @@ impl Phases<'_> {
             return Ok(false);
         }
         for round in 1.. {
-            self.clear(phase, ledger)?;
+            step.commands.await_files(self.clear(phase, ledger)?);
             let outcome = self.run_once(step, runner, ledger, installed);
             let may_go_on = matches!(outcome, Ok(()) | Err(Failure::Command { .. }));
             if !may_go_on || !self.history[phase].is_dirty() || (round > 1 && outcome.is_err()) {
@@ -82,7 +82,7 @@ impl Phases<'_> {
     }
 
     /// Deletes the outputs that must be made again.
-    fn clear(&mut self, phase: Phase, ledger: &mut Ledger) -> Result<(), Failure> {
+    fn clear(&mut self, phase: Phase, ledger: &mut Ledger) -> Result<AwaitedFiles, Failure> {
         // A script that unpacks only what is missing must find the user's edits still there.
         let worked_on = self.keeper.inventory.worked_on();
         let spares = |path: &Path| {
@@ -90,7 +90,7 @@ impl Phases<'_> {
                 self.kind.spares(inside) || worked_on.iter().any(|it| inside.starts_with(it))
             })
         };
-        let Cleared { files, folders } = self.history.clear(phase, &self.places, &spares);
+        let Cleared { files, folders, awaited } = self.history.clear(phase, &self.places, &spares);
         let earlier = &self.history.graphs()[..phase as usize];
         let earlier: HashSet<&Path> = earlier.iter().flat_map(|graph| graph.outputs()).collect();
         let (base, mut early, mut removed) = (&self.places.install_base, Vec::new(), Vec::new());
@@ -117,7 +117,7 @@ impl Phases<'_> {
         self.uninstall(ledger, early)?;
         let is_inner = |folder: &&PathBuf| guard::is_inside(&self.places.build, folder);
         folders.iter().filter(is_inner).for_each(|folder| _ = guard::remove_empty(folder));
-        Ok(())
+        Ok(awaited)
     }
 
     pub(super) fn uninstall(&self, ledger: &mut Ledger, paths: Vec<PathBuf>) -> io::Result<()> {

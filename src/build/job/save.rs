@@ -38,12 +38,13 @@ impl Job<'_> {
                 overlay.workspace.shown(&file)
             ));
         }
-        let taken = self
-            .in_checkout(store, environment, ledger, inspector, |it| it.take(history, environment));
+        let action = self.context.action(store, self.key());
+        let taken = self.in_checkout(store, environment, ledger, inspector, |it| {
+            it.take(history, environment, !action.is_bound())
+        });
         let inputs = taken.map_err(|input| {
             format!("{} changed as it was built", overlay.workspace.shown(&input))
         })?;
-        let action = self.context.action(store, self.key());
         let mut outputs = action.outputs(&inputs);
         let files = &mut outputs.files;
         self.gather(files, build, commit).map_err(|error| error.to_string())?;

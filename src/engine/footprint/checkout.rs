@@ -1,7 +1,7 @@
 //! An input's state as it would be in any checkout.
 
 use std::os::unix::ffi::OsStrExt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use rustix::fs::CWD;
 
@@ -85,9 +85,11 @@ impl<'a> Checkout<'a> {
             _ if is_installed && self.own.is_all_of(path) => State::Missing,
             // Behind a folder that may not be entered, as another user's home is.
             State::Kind(Status::REFUSED) => State::Missing,
-            State::Digest(_) if *aspect == Aspect::Link => self.leading_to(path.read_link().ok()),
+            State::Digest(_) if *aspect == Aspect::Link => {
+                self.leading_to(path.read_link().ok().as_deref())
+            }
             State::Digest(_) if *aspect == Aspect::Route => {
-                self.leading_to(path.canonicalize().ok())
+                self.leading_to(self.scope.inspector.real(path).as_deref())
             }
             State::Digest(_) if self.inside(path).is_some() || self.is_made(path) => {
                 self.contents(input).unwrap_or_default()
@@ -102,8 +104,8 @@ impl<'a> Checkout<'a> {
         hash_of([&[inside.is_some().into()], inside.unwrap_or(path).as_os_str().as_bytes()])
     }
 
-    pub(super) fn leading_to(&self, target: Option<PathBuf>) -> State {
-        target.map_or(State::Missing, |it| State::Digest(self.place(&it)))
+    pub(super) fn leading_to(&self, target: Option<&Path>) -> State {
+        target.map_or(State::Missing, |it| State::Digest(self.place(it)))
     }
 
     /// `None` if the file has changed since the scope looked at it.

@@ -3,10 +3,12 @@
 //! Only the path is known, not how a script came by it. `/a/common/x.h` may have been spelt so, or
 //! as `../common/x.h` from the workspace `/a/ws`. Where both are possible, both must hold.
 
-use std::collections::HashSet;
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
+
+use foldhash::HashSet;
 
 use crate::system::{Environment, paths};
 
@@ -34,9 +36,9 @@ pub enum PathKind {
 pub struct Anchors<'a> {
     root: &'a Path,
     home: &'a Path,
-    folders: HashSet<&'a Path>,
+    folders: HashSet<&'a OsStr>,
     /// Whoever resolves one of those, or makes a temporary file, looks at each of these.
-    above: HashSet<&'a Path>,
+    above: HashSet<&'a OsStr>,
 }
 
 impl<'a> Anchors<'a> {
@@ -46,9 +48,10 @@ impl<'a> Anchors<'a> {
         let named = named.flat_map(|it| it.ancestors().take(1 + usize::from(it.ends_with("bin"))));
         let folders = named.chain(SYSTEM.map(Path::new));
         let folders = folders.filter(|it| it.is_absolute() && !root.starts_with(it) && *it != home);
-        let folders = HashSet::<&Path>::from_iter(folders);
-        let above = folders.iter().flat_map(|it| it.ancestors()).chain(["/tmp".as_ref()]).collect();
-        Self { root, home, above, folders }
+        let folders = Vec::from_iter(folders);
+        let above = folders.iter().flat_map(|it| it.ancestors()).chain(["/tmp".as_ref()]);
+        let folders = folders.iter().map(|it| it.components().as_path().as_os_str()).collect();
+        Self { root, home, above: above.map(Path::as_os_str).collect(), folders }
     }
 
     /// For a path outside the workspace. `was_sought` is asked whether the build also looked in
@@ -61,8 +64,8 @@ impl<'a> Anchors<'a> {
         let is_hidden = |it: &Path| it.as_os_str().as_encoded_bytes().starts_with(b".");
         if was_sought(&self.root.join(rest)) && rest != "" {
             PathKind::Above
-        } else if self.above.contains(path)
-            || path.ancestors().any(|it| self.folders.contains(it))
+        } else if self.above.contains(path.as_os_str())
+            || path.ancestors().any(|it| self.folders.contains(it.as_os_str()))
             || path.strip_prefix(self.home).is_ok_and(is_hidden)
         {
             PathKind::Fixed

@@ -28,15 +28,21 @@ pub struct Taken {
 
 impl Checkout<'_> {
     /// For a history that this scope has just found unchanged. Fails with an input that is in doubt.
-    pub fn take(&self, history: &History, environment: &Environment) -> Result<Taken, PathBuf> {
+    /// Unless it `is_portable`, it is only for this root.
+    pub fn take(
+        &self,
+        history: &History,
+        environment: &Environment,
+        is_portable: bool,
+    ) -> Result<Taken, PathBuf> {
         let (root, home) = (self.root.path().to_owned(), self.home.to_owned());
         let footprint = Footprint { root, home, ..Footprint::default() };
         let mut taken = Taken { footprint, binding: None, sources: HashSet::new() };
-        let anchors = Anchors::new(self.root.path(), self.home, environment);
+        let anchors = is_portable.then(|| Anchors::new(self.root.path(), self.home, environment));
         for (at, graph) in history.graphs().iter().enumerate() {
-            taken.footprint.phases[at] = self.facts_of(graph, &anchors)?;
+            taken.footprint.phases[at] = self.facts_of(graph, anchors.as_ref())?;
             let read = graph.entries.iter().filter(|it| it.input.aspect == Aspect::Contents);
-            for Entry { input, .. } in read.filter(|it| self.counts(&it.input)) {
+            for Entry { input, .. } in read.filter(|it| is_portable && self.counts(&it.input)) {
                 let Some(stamp) = self.scope.inspector.status(&input.path).stamp else { continue };
                 if self.scope.places.is_source(&input.path) && stamp.kind().is_file() {
                     taken.sources.insert(self.scope.inspector.contents(&input.path, &stamp).into());
@@ -49,7 +55,11 @@ impl Checkout<'_> {
         Ok(taken)
     }
 
-    fn facts_of(&self, graph: &TaskGraph, anchors: &Anchors) -> Result<PhaseFacts, PathBuf> {
+    fn facts_of(
+        &self,
+        graph: &TaskGraph,
+        anchors: Option<&Anchors>,
+    ) -> Result<PhaseFacts, PathBuf> {
         let missing = graph.entries.iter().filter(|it| it.state == State::Missing);
         let missing = foldhash::HashSet::from_iter(missing.map(|it| it.input.path.as_os_str()));
         let mut facts = Vec::new();
@@ -58,7 +68,7 @@ impl Checkout<'_> {
             let (path, state) = if aspect == Aspect::Route && is_within(&input.path, build) {
                 // Another checkout has no such folder, so the route counts from where it leaves it.
                 let Some(beyond) = way_out(build, &input.path) else { continue };
-                let state = self.leading_to(beyond.canonicalize().ok());
+                let state = self.leading_to(beyond.canonicalize().ok().as_deref());
                 (beyond, state)
             } else if self.counts(input) {
                 (input.path.clone(), self.neutral(input, state))
@@ -71,8 +81,12 @@ impl Checkout<'_> {
             let is_sought = |it: &Path| state == State::Missing && missing.contains(it.as_os_str());
             let (path, path_kind) = match self.inside(&path) {
                 Some(inside) => (inside, PathKind::Inside),
-                None if aspect.is_on_disk() => (&*path, anchors.kind_of(&path, is_sought)),
-                None => (&*path, PathKind::Fixed),
+                None => (
+                    &*path,
+                    anchors
+                        .filter(|_| aspect.is_on_disk())
+                        .map_or(PathKind::Fixed, |it| it.kind_of(&path, is_sought)),
+                ),
             };
             facts.push((Fact { aspect, path: path.to_owned(), path_kind, state }, *program));
         }

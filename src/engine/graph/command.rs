@@ -26,6 +26,11 @@ impl TaskGraph {
             trace.tasks.iter().flat_map(|it| &it.inputs).map(|&at| &trace.inputs[at as usize])
         {
             let mut entry = Entry::new(seen.input.clone(), graph.program(&seen.program));
+            // Most of a compile's inputs are places where it has not found a header.
+            if seen.existed == Some(false) {
+                graph.entries.push(Entry { state: State::Missing, ..entry });
+                continue;
+            }
             entry.update(scope, &trace.sought);
             let is_gone = entry.state == State::Missing && seen.existed == Some(true);
             let race = Race { seen, is_as_before: false, is_written: false, made_before: &[] };

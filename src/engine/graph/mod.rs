@@ -16,7 +16,7 @@ mod tidy;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-pub use clear::Cleared;
+pub use clear::{AwaitedFiles, Cleared};
 pub(super) use entry::Entry;
 pub use race::Run;
 use serde::{Deserialize, Serialize};

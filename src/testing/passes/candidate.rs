@@ -221,7 +221,7 @@ impl Candidate<'_> {
         if history.inputs().any(|input| secret.iter().any(|(file, _)| *file == input.path)) {
             return Ok(None);
         }
-        let taken = match self.in_checkout(&inspector, |it| it.take(&history, &self.environment)) {
+        let taken = match self.in_checkout(&inspector, |it| it.take(&history, &self.environment, true)) {
             Ok(taken) => taken,
             Err(input) => {
                 return Ok(Some(format!("{} changed meanwhile", overlay.workspace.shown(&input))));

@@ -154,7 +154,7 @@ impl Tool for Python {
             it.path.ends_with("site-packages")
                 || it.path.ends_with("dist-packages")
                 || entries.any(|entry| {
-                    if is_missing { entry.starts_with(it.path) } else { entry == it.path }
+                    paths::is_within(entry, it.path) && (is_missing || entry == it.path)
                 })
         };
         let distribution = search::distribution(it.path).filter(|_| it.zone != Zone::Source);

@@ -3,6 +3,8 @@
 //! CMake's makefiles run `cmake -E` to print each progress line and to touch each further output of
 //! a command. A start takes 10 ms, and a package of messages has hundreds. `touch` and the shell do
 //! the same in a tenth of that, so after each configure step those recipes are pointed at them.
+//!
+//! A watched make touches nothing, since devros knows which of those outputs have changed.
 
 use std::path::{Path, PathBuf};
 
@@ -17,11 +19,9 @@ use crate::system::write::{self, Mode};
 /// Beside the makefiles, so that neither outlives the other. make runs in the build folder.
 pub const SCRIPT: &str = "CMakeFiles/progress.sh";
 
-/// How a recipe starts, and what takes the place of that.
-const RECIPES: [(&str, &str); 2] = [
-    ("\t@$(CMAKE_COMMAND) -E touch_nocreate ", "\t@$(DEVROS_TOUCH) "),
-    ("\t@$(CMAKE_COMMAND) -E cmake_echo_color ", "\t@$(DEVROS_PROGRESS) "),
-];
+/// How those recipes start.
+const TOUCH: &[u8] = b"\t@$(CMAKE_COMMAND) -E touch_nocreate ";
+const PROGRESS: &[u8] = b"\t@$(CMAKE_COMMAND) -E cmake_echo_color ";
 
 /// The makefiles that have small recipes, if the generator has written any.
 fn makefiles(build: &Path) -> Vec<PathBuf> {
@@ -47,15 +47,18 @@ pub fn hand_over(build: &Path) -> Result<()> {
 fn rewritten(makefile: &[u8]) -> Option<Vec<u8>> {
     let mut text = Vec::with_capacity(makefile.len());
     for line in makefile.split_inclusive(|&byte| byte == b'\n') {
-        let replace =
-            |(old, new): &(&str, &'static str)| Some((*new, line.strip_prefix(old.as_bytes())?));
-        let (start, rest) = RECIPES.iter().find_map(replace).unwrap_or(("", line));
-        text.extend_from_slice(start.as_bytes());
-        text.extend_from_slice(rest);
+        let file = line.strip_prefix(TOUCH).and_then(|it| it.strip_suffix(b"\n"));
+        // Those would end make's call.
+        let file = file.filter(|it| !it.iter().any(|it| b",()".contains(it)));
+        text.extend(match (file, line.strip_prefix(PROGRESS)) {
+            (Some(file), _) => [b"\t@$(call DEVROS_TOUCH,", file, b")\n"].concat(),
+            (_, Some(rest)) => [b"\t@$(DEVROS_PROGRESS) ", rest].concat(),
+            _ => line.into(),
+        });
     }
     let definitions = format!(
         "\n# Added by devros, in place of slower calls of `cmake -E`.\n\
-         DEVROS_TOUCH = touch -c --\n\
+         DEVROS_TOUCH = $(if $(DEVROS_RULE),,touch -c -- $1)\n\
          DEVROS_PROGRESS = . ./{SCRIPT} && cmake_echo_color $(CMAKE_COMMAND)\n"
     );
     (text != makefile).then(|| [text, definitions.into_bytes()].concat())

@@ -28,6 +28,7 @@ pub enum Check {
     Dependencies,
     Versions,
     Overrides,
+    Helpers,
     Links,
     Strays,
 }

@@ -4,6 +4,7 @@ mod access;
 mod dependencies;
 mod finding;
 mod gitignore;
+mod helpers;
 mod hook;
 mod init;
 mod litter;
@@ -83,6 +84,9 @@ pub fn examine(
         let unmet = unmet.into_iter().map(Finding::warning);
         report.add(Check::Versions, Verdict::of(unmet, "no bound in a manifest is broken"));
         report.add(Check::Overrides, overrides::check(&stack, graph));
+    }
+    if let Some(verdict) = helpers::check(&overlay) {
+        report.add(Check::Helpers, verdict);
     }
     let sources = litter::Sources::walk(&stack, graph.as_ref().ok());
     report.add(Check::Links, litter::links(&stack, &sources));

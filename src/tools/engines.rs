@@ -89,7 +89,8 @@ fn distccs_host(specification: &str) -> Host {
         variables: vec![
             ("DISTCC_HOSTS", specification.into()),
             ("DISTCC_FALLBACK", "0".into()),
-            ("DISTCC_BACKOFF_PERIOD", "0".into()),
+            // With none at all, distcc would try a host that has failed for ever.
+            ("DISTCC_BACKOFF_PERIOD", "2".into()),
         ],
         is_here,
     }

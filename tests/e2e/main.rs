@@ -6,6 +6,7 @@ mod building;
 mod bundle;
 mod cache;
 mod colcon_files;
+mod commands;
 mod demo;
 mod discovery;
 mod doctor;

@@ -221,7 +221,8 @@ impl Candidate<'_> {
         if history.inputs().any(|input| secret.iter().any(|(file, _)| *file == input.path)) {
             return Ok(None);
         }
-        let taken = match self.in_checkout(&inspector, |it| it.take(&history, &self.environment, true)) {
+        let take = |it: &Checkout| it.take(&history, &self.environment, self.context.is_portable());
+        let taken = match self.in_checkout(&inspector, take) {
             Ok(taken) => taken,
             Err(input) => {
                 return Ok(Some(format!("{} changed meanwhile", overlay.workspace.shown(&input))));

@@ -29,7 +29,10 @@ fn no_cmake_starts_to_print_or_to_touch() {
     let ws = Workspace::new();
     generating(&ws).bash("strace -fqq -s 200 -e trace=execve -o ../calls devros build").succeeds();
     let calls = ws.read("../calls");
-    assert!(calls.contains(r#"["touch", "-c", "--", "b.h"]"#), "{calls}");
+    assert!(
+        calls.contains(r#"["touch", "a.h", "b.h", "c.h"]"#)
+            && !calls.contains(r#""-c", "--", "b.h"]"#)
+    );
     // CMake's probes of the compiler have makefiles of their own.
     let mut own = calls.lines().filter(|call| !call.contains("cmTC_"));
     let is_small = |call: &&str| {

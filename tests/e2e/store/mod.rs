@@ -6,7 +6,7 @@ mod idioms;
 mod misses;
 mod remotes;
 mod restoring;
-mod servers;
+pub mod servers;
 mod stand_in;
 mod upkeep;
 
@@ -18,7 +18,7 @@ const CORE_H: &str = "src/core/include/core/core.h";
 
 impl Workspace {
     /// One whose entries may serve other roots.
-    fn portable() -> Self {
+    pub fn portable() -> Self {
         let ws = Self::new().with_store();
         ws.set("store.portable = true");
         ws
@@ -31,7 +31,7 @@ impl Workspace {
     }
 
     /// Adds to `devros.local.toml`.
-    fn set(&self, settings: &str) -> &Self {
+    pub fn set(&self, settings: &str) -> &Self {
         let before = if self.has("devros.local.toml") {
             self.read("devros.local.toml")
         } else {
@@ -41,7 +41,7 @@ impl Workspace {
     }
 
     /// Another checkout of the same sources and settings.
-    fn checkout(&self, name: &str) -> Self {
+    pub fn checkout(&self, name: &str) -> Self {
         let other = self.sibling(name);
         self.bash(&format!(
             "cp -R src '{0}' && find . -maxdepth 1 -name '*.toml' -exec cp {{}} '{0}' ';'",
@@ -56,7 +56,7 @@ impl Workspace {
     }
 
     /// The files with this ending that the store has of a package.
-    fn stored(&self, package: &str, ending: &str) -> Vec<PathBuf> {
+    pub fn stored(&self, package: &str, ending: &str) -> Vec<PathBuf> {
         let files =
             walkdir::WalkDir::new(self.store().join("v2").join(package)).into_iter().flatten();
         files

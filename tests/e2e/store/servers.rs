@@ -6,7 +6,7 @@ use std::process::{Child, Command, Stdio};
 use crate::support::{Workspace, tools, wait_for};
 
 pub struct Server {
-    process: Child,
+    pub process: Child,
     pub port: u16,
 }
 
@@ -15,7 +15,7 @@ pub fn free_port() -> u16 {
 }
 
 impl Server {
-    fn start(command: &mut Command, port: u16) -> Self {
+    pub fn start(command: &mut Command, port: u16) -> Self {
         let mut process = command.stdout(Stdio::null()).spawn().unwrap();
         wait_for(|| {
             assert!(process.try_wait().unwrap().is_none(), "{command:?} has ended");

@@ -1,0 +1,58 @@
+//! A team's commands, through nginx.
+
+use super::ALL;
+use crate::store::servers::Server;
+use crate::support::Workspace;
+
+/// A portable workspace that has been built and pushed. `two.o` is a large file, and so is `unused.o`.
+fn pushed() -> (Workspace, Server) {
+    let ws = Workspace::portable();
+    let server = Server::nginx(&ws, "", "client_max_body_size 0;");
+    let key = ws.devros("store keygen ../key").succeeds().stdout;
+    let url = format!("http://127.0.0.1:{}/team", server.port);
+    ws.set(&format!("store.remote = {{ url = '{url}', public_keys = ['{}'] }}", key.trim()));
+    ws.three_files().replace("src/p/two.c", "int two", "char large[200000] = {1};\nint two");
+    ws.replace("src/p/one.c", "int one", "#warning beware\nchar other[200000] = {2};\nint one");
+    ws.build("");
+    ws.devros("store push --key ../key").succeeds().says("Pushed the commands of p");
+    ws.devros("store push --key ../key").succeeds().never_says("Pushed");
+    ws.devros("store gc --all").succeeds();
+    (ws, server)
+}
+
+#[test]
+fn a_teammate_fetches_one_pack_and_the_large_files_that_are_needed() {
+    let (ws, _server) = pushed();
+    let teammate = ws.checkout("another/place");
+    teammate.build("").restores(&["p"]);
+    let requests = || ws.read("../server/access").matches("GET /team/cas/").count();
+    let before = requests();
+    teammate.write("src/p/two.c", "int two(void) { return 5; }\n");
+    let started = teammate.traced("devros build").compiles(&["two.c"]);
+    started.outcome.says("one.c:1:2: warning").never_says(&ws.root.display().to_string());
+    // The indexes of the package and of its packs, the pack, and `one.o`.
+    assert_eq!(requests() - before, 4);
+    assert_eq!(teammate.output_of("p"), "6");
+    teammate.assert_like_clean_build(teammate.build_command(""), &["p"]);
+}
+
+#[test]
+fn commands_that_an_untrusted_key_has_signed_are_not_used() {
+    let (ws, _server) = pushed();
+    let trusted = ws.devros("store keygen ../other").succeeds().stdout;
+    let settings = ws.read("devros.local.toml");
+    let (start, _) = settings.split_once("public_keys").unwrap();
+    ws.write("devros.local.toml", format!("{start}public_keys = ['{}'] }}\n", trusted.trim()));
+    ws.remove_outputs().traced("devros build").compiles(&ALL);
+}
+
+#[test]
+fn a_compile_that_is_given_the_root_serves_only_that_root() {
+    let ws = Workspace::portable();
+    let define = "set_source_files_properties(one.c PROPERTIES COMPILE_DEFINITIONS HERE=\"${CMAKE_SOURCE_DIR}\")\ninstall(";
+    ws.three_files().replace("src/p/CMakeLists.txt", "install(", define);
+    ws.replace("src/p/one.c", "1", "sizeof HERE").build("");
+    let other = ws.checkout("longer/place");
+    other.traced("devros build").compiles(&["one.c"]);
+    other.assert_like_clean_build(other.build_command(""), &["p"]);
+}

@@ -1,0 +1,148 @@
+//! What the store spares, and when it is not asked.
+
+use super::ALL;
+use crate::support::Workspace;
+
+const GENERATORS: [&str; 2] = ["'Unix Makefiles'", "Ninja"];
+
+#[test]
+fn the_first_edit_after_a_restore_is_one_compile_and_one_link() {
+    for generator in GENERATORS {
+        let (ws, flags) = (Workspace::new().with_store(), format!("--cmake-args -G {generator}"));
+        ws.three_files().build(&flags);
+        ws.remove_outputs().build(&flags).restores(&["p"]);
+        ws.replace("src/p/one.c", "1", "5");
+        let started = ws.traced(&format!("devros build --timings {flags}")).compiles(&["one.c"]);
+        assert_eq!(started.links, 1);
+        started.outcome.says("2 of 4 commands spared");
+        assert!(ws.read("log/latest_build/timings.html").contains("2 of 4 commands spared"));
+        assert_eq!(ws.output_of("p"), "7");
+        ws.assert_like_clean_build(ws.build_command(&flags), &["p"]);
+    }
+}
+
+#[test]
+fn a_mix_of_two_branches_compiles_nothing() {
+    let ws = Workspace::new().with_store();
+    ws.three_files().replace("src/p/one.c", "1", "10").build("");
+    ws.replace("src/p/one.c", "10", "1").replace("src/p/two.c", "2", "20").build("");
+    ws.replace("src/p/one.c", "1", "10").traced("devros build").compiles(&[]);
+    assert_eq!(ws.output_of("p"), "30");
+}
+
+#[test]
+fn a_spared_command_gives_its_task_the_same_inputs() {
+    let ws = Workspace::new().with_store();
+    let folders = "target_include_directories(p PRIVATE first second)\ninstall(";
+    ws.three_files().replace("src/p/CMakeLists.txt", "install(", folders);
+    ws.write("src/p/first/other.h", "").write("src/p/second/n.h", "#define N 1\n");
+    ws.write("src/p/one.c", "#include <n.h>\nint one(void) { return N; }\n").build("");
+    ws.remove_outputs()
+        .replace("src/p/two.c", "2", "20")
+        .traced("devros build")
+        .compiles(&["two.c"]);
+    ws.build("").builds(&[]);
+    ws.write("src/p/first/n.h", "#define N 4\n").traced("devros build").compiles(&["one.c"]);
+    assert_eq!(ws.output_of("p"), "24");
+}
+
+#[test]
+fn warnings_come_back_and_errors_are_never_kept() {
+    let ws = Workspace::new().with_store();
+    ws.three_files().replace("src/p/one.c", "int one", "#warning beware\nint one").build("");
+    ws.remove_outputs().replace("src/p/two.c", "2", "broken");
+    for _ in 0..2 {
+        ws.devros("build").fails().says("broken");
+    }
+    ws.remove_outputs().replace("src/p/two.c", "broken", "3");
+    ws.traced("devros build").compiles(&["two.c"]).outcome.says("warning: #warning beware");
+}
+
+#[test]
+fn a_real_build_runs_everything() {
+    let ws = Workspace::new().with_store();
+    ws.three_files().build("");
+    ws.remove_outputs().traced("devros build --force").compiles(&ALL);
+    ws.remove_outputs().traced("devros build --no-store").compiles(&ALL);
+    ws.traced("devros verify").compiles(&ALL);
+    ws.devros("clean").succeeds();
+    ws.traced("devros build").compiles(&ALL);
+}
+
+#[test]
+fn colcon_and_make_carry_on_from_spared_commands() {
+    let ws = Workspace::new().with_store();
+    ws.three_files().write("src/p/n.h", "#define N 1\n");
+    ws.write("src/p/one.c", "#include \"n.h\"\nint one(void) { return N; }\n").build("");
+    ws.remove_outputs().replace("src/p/two.c", "2", "20").build("").says("spared");
+    ws.traced("make -C build/p").compiles(&[]);
+    ws.write("src/p/n.h", "#define N 2\n").traced("make -C build/p").compiles(&["one.c"]);
+    ws.write("src/p/n.h", "#define N 3\n").colcon("build").succeeds();
+    assert_eq!(ws.bash("install/p/bin/p").stdout, "23\n");
+}
+
+/// `one.c` and `two.c` come from `one.txt` and `two.txt`, by one rule.
+fn generating(ws: &Workspace) -> &Workspace {
+    let rule = "add_custom_command(OUTPUT list one.c two.c DEPENDS one.txt two.txt\n\
+                COMMAND sh ${CMAKE_SOURCE_DIR}/generate.sh ${CMAKE_SOURCE_DIR})\nadd_executable(";
+    let script = "echo one two >list\nfor name in one two; do\n\
+                  echo \"int $name(void) { return $(cat \"$1/$name.txt\"); }\" >$name.c\ndone\n";
+    ws.three_files().replace("src/p/CMakeLists.txt", "add_executable(", rule);
+    ws.remove("src/p/one.c").remove("src/p/two.c").write("src/p/generate.sh", script);
+    ws.write("src/p/one.txt", "1").write("src/p/two.txt", "2")
+}
+
+#[test]
+fn what_a_generator_writes_again_unchanged_is_not_compiled_again() {
+    for flags in ["--no-store", "", "--cmake-args -G Ninja"] {
+        let ws = Workspace::new().with_store();
+        generating(&ws).build(flags);
+        for (file, compiled) in [("one", "one.c"), ("two", "two.c")] {
+            ws.write(format!("src/p/{file}.txt"), "30");
+            ws.traced(&format!("devros build {flags}")).compiles(&[compiled]);
+        }
+        ws.build(flags).builds(&[]);
+        assert_eq!(ws.output_of("p"), "60");
+        ws.assert_like_clean_build(ws.build_command(flags), &["p"]);
+    }
+}
+
+#[test]
+fn a_generator_is_spared_too() {
+    let ws = Workspace::new().with_store();
+    generating(&ws).build("");
+    ws.remove_outputs().replace("src/p/main.c", "+", "*");
+    ws.traced("devros build").compiles(&["main.c"]).outcome.says("3 of 5 commands spared");
+    assert!(!ws.read("../calls").contains("/cat\""));
+}
+
+#[test]
+fn the_rules_of_a_hand_written_makefile_are_commands() {
+    let ws = Workspace::new().with_store();
+    let settings = "[build.types.make]\nbuild = 'make -C {{DEVROS_BUILD_DIR}} -f {{DEVROS_SOURCE_DIR}}/Makefile'\n\
+                    install = 'install -Dt {{DEVROS_INSTALL_DIR}}/bin {{DEVROS_BUILD_DIR}}/p'\n";
+    ws.three_files().manifest("p", "make", "").write("devros.toml", settings);
+    ws.write(
+        "src/p/Makefile",
+        "VPATH = $(DEVROS_SOURCE_DIR)\np: main.o one.o two.o\n\t$(CC) $^ -o $@\n",
+    );
+    ws.build("");
+    ws.remove_outputs()
+        .replace("src/p/one.c", "1", "5")
+        .traced("devros build")
+        .compiles(&["one.c"]);
+    ws.traced("env CFLAGS=-O1 devros build").compiles(&ALL);
+}
+
+#[test]
+fn commands_are_evicted_before_packages() {
+    let ws = Workspace::new().with_store();
+    ws.three_files().build("");
+    ws.replace("src/p/one.c", "1", "5").build("");
+    let status = ws.devros("store status --format json").succeeds().stdout;
+    let size =
+        serde_json::from_str::<serde_json::Value>(&status).unwrap()["size"].as_u64().unwrap();
+    ws.set(&format!("store.max_size = '{} B'", size - 1)).devros("store gc").succeeds();
+    assert_eq!(ws.stored("p", "stub").len(), 2);
+    assert_eq!(ws.stored(".commands", "stub").len(), 5);
+}

@@ -57,7 +57,8 @@ def checked(subject: Subject, row: Row) -> Iterator[Row]:
 
 def edit(bench: Bench, subject: Subject) -> Iterator[Row]:
     for file in subject.edits:
-        yield from edit_one(bench, subject, file)
+        if file.suffix not in (".msg", ".xml"):
+            yield from edit_one(bench, subject, file)
 
 
 def edit_one(bench: Bench, subject: Subject, file: Path) -> Iterator[Row]:

@@ -10,10 +10,12 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import builds
+import interfaces
 import prompts
 import restores
 import retests
 import scale
+import sparing
 import start
 import storing
 import table
@@ -37,13 +39,18 @@ ROWS: dict[str, tuple[Work, int]] = {
     "source": (prompts.source, 120),
     "start": (start.start, 400),
     "edit": (builds.edit, 40),
+    "bump": (sparing.bump, 40),
+    "interfaces": (interfaces.given, 40),
+    "many-interfaces": (interfaces.many, 40),
     "watch": (watching.watch, 40),
     "retest": (retests.retest, 40),
     "store-cold": (restores.from_nothing, 40),
     "store-branch": (restores.branch, 40),
+    "store-edit": (sparing.first_edit, 40),
     "store-cost": (storing.cost, 40),
     "store-size": (storing.size, 40),
 }
+ONLY_IF_NAMED = ["retest", "bump", "interfaces", "many-interfaces"]
 ON_UNDERLAY = ["idle", "enter", "source", "start"]
 
 
@@ -83,7 +90,7 @@ def options() -> argparse.Namespace:
             parser.error(f"{file}: not a file under --workspace, named as src/...")
     if "start" in given.rows and not given.start:
         parser.error("the start row needs --start")
-    usual = [row for row in ROWS if row != "retest" and (row != "start" or given.start)]
+    usual = [row for row in ROWS if row not in ONLY_IF_NAMED and (row != "start" or given.start)]
     given.rows = given.rows or [*usual, *([] if given.workspace else ["scale"])]
     if given.underlay and (given.workspace or set(given.rows) - {*ON_UNDERLAY}):
         parser.error(f"--underlay is for {', '.join(ON_UNDERLAY)} on the generated workspace")

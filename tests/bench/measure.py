@@ -31,7 +31,7 @@ class Row:
     remark: str = ""
 
 
-def in_turn(bench: Bench, samplers: Sequence[Callable[[], None]]) -> None:
+def in_turn(bench: Bench, samplers: Sequence[Callable[[], object]]) -> None:
     """Alternates, so that a change in the machine's load reaches every tool alike."""
     start = time.monotonic()
     for _ in range(bench.repeat):
@@ -41,8 +41,8 @@ def in_turn(bench: Bench, samplers: Sequence[Callable[[], None]]) -> None:
             break
 
 
-def timed(bench: Bench, side: Side, command: Command, folder: Path) -> None:
-    """Adds a sample. If the command lasts long enough to be seen, notes its own peak memory too."""
+def timed(bench: Bench, side: Side, command: Command, folder: Path) -> str:
+    """Adds a sample, and returns the output. Notes the peak memory of a command that lasts."""
     finished = threading.Event()
 
     def watch(status: Path) -> None:
@@ -69,9 +69,10 @@ def timed(bench: Bench, side: Side, command: Command, folder: Path) -> None:
         finally:
             finished.set()
             watcher.join()
+        log.seek(0)
         if code:
-            log.seek(0)
             raise failure(command, folder, log.read())
+        return log.read()
 
 
 def under_time(report: Path, command: Command) -> Command:

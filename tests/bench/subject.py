@@ -62,9 +62,13 @@ class Subject:
             partial.rename(root)
         return root
 
-    def build_command(self, tool: str) -> Command:
+    def build_command(self, tool: str, *flags: str) -> Command:
         bases = ["--base-paths", "src", "--build-base", "build", "--install-base", "install"]
-        return [tool, "build", *bases, "--cmake-args", *self.bench.cmake_args]
+        return [tool, "build", *flags, *bases, "--cmake-args", *self.bench.cmake_args]
+
+    def package_with(self, file: Path) -> Path:
+        """Its folder is taken to have its name."""
+        return next(it for it in file.parents if (self.original / it / "package.xml").exists())
 
     def stamp(self) -> Path:
         """Holds colcon's command while its copy is up to date, since asking colcon takes long."""

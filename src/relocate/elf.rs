@@ -74,12 +74,40 @@ impl Linkage {
 
     /// The `RUNPATH` for the root `new`, at its present length. `None` if it has too little room.
     pub fn moved(&self, root: &Root, new: &[u8]) -> Option<Vec<u8>> {
+        if !self.has_room() {
+            return self.padded(root.replace(&self.unpadded(), new)?);
+        }
         let mut moved = root.replace(&self.run_path, new)?;
         let start = memchr::memmem::find(&moved, ROOM.as_bytes())? + ROOM.len();
         let filled = moved[start..].iter().take_while(|&&it| it == FILLER).count();
         let wanted = (filled + self.run_path.len()).checked_sub(moved.len())?;
         moved.splice(start..start + filled, vec![FILLER; wanted]);
         Some(moved)
+    }
+
+    /// The same for every root that it has been moved to. `root` is replaced with `mark`.
+    pub fn neutral(&self, root: &Root, mark: &[u8]) -> Option<Vec<u8>> {
+        if self.has_room() { self.moved(root, mark) } else { root.replace(&self.unpadded(), mark) }
+    }
+
+    fn has_room(&self) -> bool {
+        memchr::memmem::find(&self.run_path, ROOM.as_bytes()).is_some()
+    }
+
+    /// Without room, a `RUNPATH` keeps its length by repeating its last slash. What follows that
+    /// must stay where it is, since it may be a symbol's name too.
+    fn padded(&self, mut new: Vec<u8>) -> Option<Vec<u8>> {
+        let slash =
+            memchr::memrchr(b'/', &new).filter(|&at| self.run_path.ends_with(&new[at..]))?;
+        new.splice(slash..slash, vec![b'/'; self.run_path.len().checked_sub(new.len())?]);
+        Some(new)
+    }
+
+    fn unpadded(&self) -> Vec<u8> {
+        let (before, last) =
+            self.run_path.split_at(memchr::memrchr(b'/', &self.run_path).unwrap_or(0));
+        let end = before.iter().rposition(|&it| it != b'/').map_or(0, |at| at + 1);
+        [&before[..end], last].concat()
     }
 
     /// The bytes that make `new` the `RUNPATH`, written at its offset. `None` if it does not fit.
@@ -190,6 +218,17 @@ mod tests {
         assert_eq!(moved("/w"), Some(format!("{ROOM}______:/w/a:/w/b").into()));
         assert_eq!(moved("/wsab"), Some(format!("{ROOM}:/wsab/a:/wsab/b").into()));
         assert_eq!(moved("/wsabc"), None);
+    }
+
+    #[test]
+    fn a_run_path_without_room_moves_to_a_root_that_is_no_longer_and_back() {
+        let of = |run_path: &[u8]| Linkage { run_path: run_path.into(), ..Linkage::default() };
+        let [long, short] = ["/work", "/w"].map(|it| Root::new(it.as_ref()));
+        let (old, new) = (of(b"/work/a/lib:/work/b/lib"), of(b"/w/a/lib:/w/b///////lib"));
+        assert_eq!(old.moved(&long, b"/w").as_ref(), Some(&new.run_path));
+        assert_eq!(new.moved(&short, b"/work").as_ref(), Some(&old.run_path));
+        assert_eq!(old.neutral(&long, b"@").unwrap(), new.neutral(&short, b"@").unwrap());
+        assert_eq!(old.moved(&long, b"/works"), None);
     }
 
     #[test]

@@ -81,7 +81,7 @@ impl Survey {
             0 if COMPRESSED.iter().any(|it| head.starts_with(it)) => RootUse::Hidden,
             1.. if path.extension().is_some_and(|it| it == "pyc") => RootUse::Bytecode,
             _ if occurrences > root.occurrences(&linkage.run_path).count() => RootUse::Bound,
-            1.. if linkage.moved(root, NO_ROOT).is_none() => RootUse::Bound,
+            1.. if linkage.neutral(root, NO_ROOT).is_none() => RootUse::Bound,
             _ if elf::is_packed(&file) => RootUse::Hidden,
             0 => RootUse::Free,
             1.. => RootUse::RunPath,
@@ -100,13 +100,14 @@ impl Survey {
 
     /// A digest that stays the same when the file is moved. `None` unless moving rewrites it.
     pub fn neutral_digest(&self, root: &Root) -> io::Result<Option<blake3::Hash>> {
-        match (self.root_use, self.linkage.moved(root, NO_ROOT)) {
+        match (self.root_use, self.linkage.neutral(root, NO_ROOT)) {
             (RootUse::Text, _) => Ok(root.replace(&self.text, NO_ROOT).map(|it| blake3::hash(&it))),
             (RootUse::RunPath, Some(run_path)) => {
                 let (mut hasher, start) = (blake3::Hasher::new(), self.linkage.offset);
                 copy(&self.file, 0..start, &mut hasher)?;
                 hasher.update(&run_path);
-                copy(&self.file, start + run_path.len() as u64..u64::MAX, &mut hasher)?;
+                let end = start + self.linkage.run_path.len() as u64;
+                copy(&self.file, end..u64::MAX, &mut hasher)?;
                 Ok(Some(hasher.finalize()))
             }
             _ => Ok(None),

@@ -190,3 +190,25 @@ fn under_ccache_gdb_finds_this_checkouts_sources() {
         "{listed}"
     );
 }
+
+#[test]
+fn a_run_path_without_padding_serves_a_root_that_is_no_longer() {
+    let ws = Workspace::portable();
+    let library = "add_library(l SHARED l.c)\ninstall(TARGETS l)\n\
+                   install(FILES package.xml DESTINATION share RENAME aConfig.cmake)";
+    let program = "find_library(L l)\nadd_executable(m m.c)\ntarget_link_libraries(m ${L})\n\
+                   set_target_properties(m PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)\n\
+                   install(TARGETS m)";
+    ws.cmake("a", &[], "C", library)
+        .write("src/a/l.c", "int seven(void) { return 7; }")
+        .cmake("b", &["a"], "C", program)
+        .write("src/b/m.c", "int seven(void); int main(void) { return seven() - 7; }");
+    ws.checkout("long").build("");
+    for (name, is_restored) in [("same", true), ("s", true), ("longer", false)] {
+        let other = ws.checkout(name);
+        let built = other.build("");
+        assert_eq!(built.restored().contains(&"b"), is_restored, "{built}");
+        let found = other.bash("install/b/bin/m && ldd install/b/bin/m").succeeds().stdout;
+        assert!(found.contains(&format!("/{name}/install/a/")), "{found}");
+    }
+}

@@ -77,7 +77,11 @@ impl Store {
             } else {
                 Remote::open(url, self.root.path(), &self.environment)
             };
-            remote.map_err(|error| self.warn(Trouble::Remote, error)).ok()
+            let remote = remote.map_err(|error| self.warn(Trouble::Remote, error)).ok()?;
+            if let Some(warning) = remote.withheld_credentials() {
+                self.warn(Trouble::Remote, warning);
+            }
+            Some(remote)
         };
         self.remote.get_or_init(open).as_ref().filter(|it| !it.patience.is_lost())
     }

@@ -214,6 +214,7 @@ impl<'a> Lookup<'a> {
         let goes_on = |_| !destination.is_some_and(Destination::is_stopped);
         let bytes = remote.patiently(&goes_on).fetch(stub.manifest, Vec::new())?;
         let Some(opened) = self.open(stub, &bytes)? else { return Ok(None) };
+        remote.patience.credit(opened.manifest.duration);
         let Some(destination) = destination else {
             return Ok(Some(opened.hit(stub, String::new(), true)));
         };

@@ -55,5 +55,5 @@ pub use lookup::{Destination, Hit};
 pub use manifest::Manifest;
 pub use miss::Miss;
 pub use push::{Pushed, Pusher};
-pub use remote::secret_variables;
+pub use remote::{approve_remote, remote_approval, secret_variables, withdraw_remote};
 pub use signing::{KEY_VARIABLE, SecretKey};

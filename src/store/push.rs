@@ -39,6 +39,7 @@ impl Pusher {
                 .help("set [store.remote] url in devros.toml")
         })?;
         let remote = Remote::open(url, &workspace.root, environment)?;
+        remote.begin_push()?;
         Ok(Self { local: Local::of(settings, environment)?, remote, key })
     }
 

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::session;
 use crate::env::{self, Plan, Step, Supplements};
 use crate::hook::{self, UserEdits};
+use crate::store;
 use crate::system::{Environment, is_variable_name};
 use crate::workspace::{CHOICES_VARIABLE, PROFILE_VARIABLE, ShellChoices, Workspace};
 
@@ -85,6 +86,9 @@ impl Variables {
 
         given.insert(UserEdits::VARIABLE.into(), Some(overridden.join(" ").into()));
         given.insert("DEVROS_SHELL".into(), None);
+        if let Some((name, url)) = store::remote_approval(workspace, shell) {
+            given.insert(name.into(), Some(url.into()));
+        }
         // A shell's choice is tied to the workspace's path on the host.
         if [PROFILE_VARIABLE, CHOICES_VARIABLE].iter().any(|name| shell.non_empty(name).is_some()) {
             let mut chosen = Environment::default();

@@ -13,10 +13,14 @@ pub enum Body<'a> {
 /// A name is `ac/` or `cas/` and 64 hex digits. No error may hold a credential.
 pub trait Backend: Send + Sync {
     /// `None` if there is nothing of that name.
-    fn get(&self, name: &str) -> io::Result<Option<Box<dyn Read>>>;
+    fn get(&self, name: &str) -> io::Result<Option<Box<dyn Read + '_>>>;
 
-    /// The same, without the transfer.
-    fn size(&self, name: &str) -> io::Result<Option<u64>>;
+    /// Whether it is there, and of that size.
+    fn has(&self, name: &str, size: u64) -> io::Result<bool>;
 
     fn put(&self, name: &str, body: Body) -> io::Result<()>;
+
+    fn begin_push(&self) -> io::Result<()> {
+        Ok(())
+    }
 }

@@ -3,15 +3,15 @@
 use std::io::{self, Read, Write};
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::action_result;
+use super::aws_profile::Profile;
 use super::backend::{Backend, Body};
-use super::credentials::Credentials;
+use super::credentials::Keyring;
 use super::folder::Folder;
-use super::http::{Http, Plain};
-use super::patience::Patience;
+use super::http::Http;
+use super::patience::{Patience, Progress};
 use super::s3::S3;
+use super::{action_result, approval};
 use crate::report::{Error, Result, printable};
 use crate::store::blob::{Blob, damage, is_damage};
 use crate::store::cover::Cover;
@@ -24,9 +24,13 @@ use crate::workspace::store_settings::RemoteUrl;
 /// In bytes. It holds for what names an index too.
 const LARGEST_INDEX: u64 = 4 << 20;
 
+const WITHHELD: &str = "your credentials are not sent to this URL, since you have not approved it";
+const NOT_KEPT: &str = "it accepts an upload and then does not have it";
+
 pub struct Remote {
     url: String,
     backend: Arc<dyn Backend>,
+    has_withheld_credentials: bool,
     pub patience: Patience,
 }
 
@@ -37,15 +41,19 @@ impl Remote {
         root: &Path,
         environment: &Environment,
     ) -> Result<Self> {
+        let mut has_withheld_credentials = false;
         let backend: Arc<dyn Backend> = match url.split_once("://") {
-            Some(("s3", place)) => Arc::new(Http::new(S3::new(
-                place,
-                Credentials::for_s3(url, environment)?,
-                environment,
-            )?)),
-            Some(("http" | "https", _)) => {
-                let authorization = Credentials::for_http(url, environment)?;
-                Arc::new(Http::new(Plain { base: url.clone(), authorization }))
+            Some((scheme @ ("http" | "https" | "s3"), place)) => {
+                let mut keyring = Keyring::open(url, root, environment)?;
+                let backend: Arc<dyn Backend> = if scheme == "s3" {
+                    let profile = Profile::read(environment)?;
+                    let s3 = S3::new(place, keyring.for_s3(&profile)?, &profile)?;
+                    Arc::new(Http::new(s3, environment))
+                } else {
+                    Arc::new(Http::new(keyring.for_http(), environment))
+                };
+                has_withheld_credentials = keyring.has_withheld;
+                backend
             }
             other => {
                 let (folder, home) =
@@ -55,19 +63,55 @@ impl Remote {
                 ))
             }
         };
-        Ok(Self { url: url.clone(), backend, patience: Patience::default() })
+        Ok(Self {
+            url: url.clone(),
+            backend,
+            has_withheld_credentials,
+            patience: Patience::default(),
+        })
     }
 
     pub fn error(&self, error: &io::Error) -> Error {
         let message = format!("the remote store {} failed: {error}", self.url);
-        Error::new(printable(message)).help(match error.kind() {
+        let failed = Error::new(printable(message));
+        let help = match error.kind() {
+            io::ErrorKind::PermissionDenied | io::ErrorKind::AddrNotAvailable
+                if self.has_withheld_credentials =>
+            {
+                return failed.note(WITHHELD).help(approval_help());
+            }
+            io::ErrorKind::PermissionDenied if self.url.starts_with("s3://") => {
+                "check your credentials: AWS's variables, ~/.aws or ~/.config/devros/credentials.toml; \
+                 until the first push, they must also allow s3:ListBucket"
+            }
             io::ErrorKind::PermissionDenied => {
                 "check your credentials: DEVROS_STORE_TOKEN, DEVROS_STORE_USER and DEVROS_STORE_PASSWORD, \
-                 AWS's variables, or ~/.config/devros/credentials.toml"
+                 or ~/.config/devros/credentials.toml"
             }
-            io::ErrorKind::StorageFull => "make room on it, or raise its limit on the size of an upload",
+            io::ErrorKind::AddrNotAvailable => {
+                "if the store has moved, correct [store.remote] url, or AWS_REGION for S3; \
+                 if that is a page for signing in, check your credentials"
+            }
+            io::ErrorKind::QuotaExceeded | io::ErrorKind::StorageFull => {
+                "make room on it, or raise its limit on the size of an upload"
+            }
             _ => "check the server, and [store.remote] url",
-        })
+        };
+        failed.help(help)
+    }
+
+    /// A warning, since a server may answer a stranger as if it were empty. S3 never does, and
+    /// AWS's credentials may well be there for another purpose.
+    pub fn withheld_credentials(&self) -> Option<Error> {
+        let warning =
+            || Error::new(printable(format!("the remote store {}: {WITHHELD}", self.url)));
+        (self.has_withheld_credentials && !self.url.starts_with("s3://"))
+            .then(|| warning().help(approval_help()))
+    }
+
+    /// Once, before anything is put.
+    pub fn begin_push(&self) -> Result<()> {
+        self.backend.begin_push().map_err(|error| self.error(&error))
     }
 
     /// For a build. `goes_on` is asked again and again, with the bytes that have come.
@@ -76,7 +120,7 @@ impl Remote {
     }
 
     pub fn index(&self, label: &Label) -> io::Result<Index> {
-        index(&*self.backend, &label.digest())
+        index(&*self.backend, &label.digest(), &Progress::default())
     }
 
     /// Whether the entry is signed and all there.
@@ -84,7 +128,7 @@ impl Remote {
         if !stub.is_signed() || stub.manifest.size > packing::LARGEST << 20 {
             return Ok(false);
         }
-        let bytes = fetch(&*self.backend, stub.manifest, Vec::new(), &AtomicU64::default());
+        let bytes = fetch(&*self.backend, stub.manifest, Vec::new(), &Progress::default());
         match bytes.and_then(|it| Ok(Cover::split(&it)?.0)) {
             Ok(Cover { archive, blobs, .. }) => {
                 blobs.iter().try_fold(self.has(&archive)?, |all, blob| Ok(all && self.has(blob)?))
@@ -96,19 +140,27 @@ impl Remote {
 
     /// It goes by the size alone.
     pub fn has(&self, blob: &Blob) -> io::Result<bool> {
-        Ok(self.backend.size(&name_of(blob))? == Some(blob.size))
+        self.backend.has(&name_of(blob), blob.size)
     }
 
+    /// Succeeds only if the remote has it afterwards. A gateway may say 200 to anything.
     pub fn put(&self, blob: &Blob, body: Body) -> io::Result<()> {
-        self.backend.put(&name_of(blob), body)
+        self.backend.put(&name_of(blob), body)?;
+        if self.has(blob)? { Ok(()) } else { Err(io::Error::other(NOT_KEPT)) }
     }
 
+    /// Succeeds only if the remote lists the first of its entries afterwards.
     pub fn put_index(&self, label: &Label, index: &Index) -> io::Result<()> {
         let bytes = index.seal()?;
         let blob = Blob::of(&bytes);
         self.put(&blob, Body::Bytes(&bytes))?;
-        self.backend
-            .put(&format!("ac/{}", label.digest()), Body::Bytes(&action_result::naming(&blob)))
+        let pointer = action_result::naming(&blob);
+        self.backend.put(&format!("ac/{}", label.digest()), Body::Bytes(&pointer))?;
+        let listed = self.index(label)?.0;
+        if index.0.first().is_none_or(|new| listed.iter().any(|it| it.manifest == new.manifest)) {
+            return Ok(());
+        }
+        Err(io::Error::other(format!("{NOT_KEPT}, or another push has just replaced it")))
     }
 }
 
@@ -120,14 +172,18 @@ pub struct Patiently<'a> {
 impl Patiently<'_> {
     pub fn index(&self, label: &Label) -> io::Result<Index> {
         let (backend, key) = (Arc::clone(&self.remote.backend), label.digest());
-        self.remote.patience.wait(self.goes_on, move |_| index(&*backend, &key))
+        self.remote.patience.wait(self.goes_on, move |it| index(&*backend, &key, it))
     }
 
     /// Returns `to` with the blob written to it.
     pub fn fetch<W: Write + Send + 'static>(&self, blob: Blob, to: W) -> io::Result<W> {
         let backend = Arc::clone(&self.remote.backend);
-        self.remote.patience.wait(self.goes_on, move |count| fetch(&*backend, blob, to, count))
+        self.remote.patience.wait(self.goes_on, move |it| fetch(&*backend, blob, to, it))
     }
+}
+
+fn approval_help() -> String {
+    format!("if it is your team's, run `devros allow`; in CI, set {} to it", approval::VARIABLE)
 }
 
 fn name_of(blob: &Blob) -> String {
@@ -135,15 +191,16 @@ fn name_of(blob: &Blob) -> String {
 }
 
 /// Empty if the remote has none.
-fn index(backend: &dyn Backend, key: &str) -> io::Result<Index> {
+fn index(backend: &dyn Backend, key: &str, progress: &Progress) -> io::Result<Index> {
     let nonsense = || damage("its answer is no index of devros's");
-    let Some(answer) = backend.get(&format!("ac/{key}"))? else { return Ok(Index::default()) };
+    let answer = progress.request(|| backend.get(&format!("ac/{key}")))?;
+    let Some(answer) = answer else { return Ok(Index::default()) };
     let mut body = Vec::new();
     answer.take(LARGEST_INDEX).read_to_end(&mut body)?;
     let blob = action_result::index_in(&body)
         .filter(|it| it.size <= LARGEST_INDEX)
         .ok_or_else(nonsense)?;
-    match fetch(backend, blob, Vec::new(), &AtomicU64::default()) {
+    match fetch(backend, blob, Vec::new(), progress) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(Index::default()),
         Err(error) if is_damage(&error) => Err(nonsense()),
         bytes => Index::unseal(&bytes?).ok_or_else(nonsense),
@@ -154,21 +211,19 @@ fn fetch<W: Write>(
     backend: &dyn Backend,
     blob: Blob,
     mut to: W,
-    count: &AtomicU64,
+    progress: &Progress,
 ) -> io::Result<W> {
-    let from = backend.get(&name_of(&blob))?.ok_or(io::ErrorKind::NotFound)?;
-    blob.copy(Counting { from, count }, &mut to).map(|()| to)
+    let from = progress.request(|| backend.get(&name_of(&blob)))?.ok_or(io::ErrorKind::NotFound)?;
+    blob.copy(Counting { from, progress }, &mut to).map(|()| to)
 }
 
 struct Counting<'a> {
-    from: Box<dyn Read>,
-    count: &'a AtomicU64,
+    from: Box<dyn Read + 'a>,
+    progress: &'a Progress,
 }
 
 impl Read for Counting<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.from
-            .read(buffer)
-            .inspect(|&length| _ = self.count.fetch_add(length as u64, Ordering::Relaxed))
+        self.from.read(buffer).inspect(|&length| self.progress.receive(length as u64))
     }
 }

@@ -18,15 +18,18 @@ impl Folder {
 }
 
 impl Backend for Folder {
-    fn get(&self, name: &str) -> io::Result<Option<Box<dyn Read>>> {
+    fn get(&self, name: &str) -> io::Result<Option<Box<dyn Read + '_>>> {
         match read::open(&self.0.join(name)) {
             Err(error) if read::is_absent(&error) => self.check().map(|()| None),
             file => Ok(Some(Box::new(file?))),
         }
     }
 
-    fn size(&self, name: &str) -> io::Result<Option<u64>> {
-        Ok(self.0.join(name).metadata().ok().map(|it| it.len()))
+    fn has(&self, name: &str, size: u64) -> io::Result<bool> {
+        match fs_err::metadata(self.0.join(name)) {
+            Err(error) if read::is_absent(&error) => Ok(false),
+            found => Ok(found?.len() == size),
+        }
     }
 
     fn put(&self, name: &str, body: Body) -> io::Result<()> {

@@ -4,6 +4,7 @@ mod damage;
 mod elsewhere;
 mod idioms;
 mod misses;
+mod network;
 mod remotes;
 mod restoring;
 mod servers;

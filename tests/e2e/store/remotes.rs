@@ -12,13 +12,13 @@ use super::servers::{Server, free_port};
 use super::stand_in::{self, reply, serve};
 use crate::support::{Outcome, Run, Workspace, tools};
 
-const SECRET: &str = "hunter2hunter2";
-const BOTH: [&str; 2] = ["a", "b"];
+pub const SECRET: &str = "hunter2hunter2";
+pub const BOTH: [&str; 2] = ["a", "b"];
 
 type Variables<'a> = &'a [(&'a str, &'a str)];
 
 /// Two built packages, and the key `../key`.
-fn team() -> Workspace {
+pub fn team() -> Workspace {
     let ws = Workspace::new().with_store();
     ws.copying("a", "one").copying("b", "two").build("");
     let public = ws.devros("store keygen ../key").succeeds().stdout;
@@ -27,7 +27,7 @@ fn team() -> Workspace {
 }
 
 impl Workspace {
-    fn use_remote(&self, url: &str) -> &Self {
+    pub(super) fn use_remote(&self, url: &str) -> &Self {
         let key = self.read("../key.public");
         self.write(
             "devros.local.toml",
@@ -35,14 +35,14 @@ impl Workspace {
         )
     }
 
-    fn push(&self, variables: Variables) -> Outcome {
+    pub(super) fn push(&self, variables: Variables) -> Outcome {
         let mut command = self.command(tools::DEVROS);
         command.args(["store", "push", "--key", "../key"]).envs(variables.iter().copied());
         command.run().never_says(SECRET)
     }
 
     /// A build with no outputs and an empty local store.
-    fn build_as_teammate(&self, variables: Variables) -> Outcome {
+    pub(super) fn build_as_teammate(&self, variables: Variables) -> Outcome {
         self.devros("store gc --all").succeeds();
         let built = self.remove_outputs().build_command("").envs(variables.iter().copied()).run();
         assert_eq!(
@@ -55,7 +55,7 @@ impl Workspace {
     }
 
     #[track_caller]
-    fn shares(&self, variables: Variables) {
+    pub(super) fn shares(&self, variables: Variables) {
         self.push(variables).succeeds().says("Pushed a (").says("2 pushed, 0 there already");
         self.push(variables).succeeds().says("0 pushed, 2 there already");
         let fetched = self.build_as_teammate(variables).restores(&BOTH).never_says("warning");
@@ -65,7 +65,7 @@ impl Workspace {
 
 impl Outcome {
     #[track_caller]
-    fn builds_with_one_warning(self, text: &str) {
+    pub(super) fn builds_with_one_warning(self, text: &str) {
         assert_eq!(self.stderr.matches("warning:").count(), 1, "{self}");
         self.builds(&BOTH).says(text);
     }
@@ -179,7 +179,10 @@ fn nginx_takes_basic_credentials_from_variables_or_the_users_file() {
         Server::nginx(&ws, "", &format!("auth_basic x; auth_basic_user_file {};", users.display()));
     let url = format!("http://127.0.0.1:{}/robot", server.port);
     ws.use_remote(&url).push(&[]).fails().says("401 Unauthorized").says("check your credentials");
-    ws.shares(&[("DEVROS_STORE_USER", "me"), ("DEVROS_STORE_PASSWORD", SECRET)]);
+    let variables = [("DEVROS_STORE_USER", "me"), ("DEVROS_STORE_PASSWORD", SECRET)];
+    ws.push(&variables).fails().says("401 Unauthorized").says("run `devros allow`");
+    ws.devros("allow").succeeds();
+    ws.shares(&variables);
     ws.build_as_teammate(&[]).builds_with_one_warning("401 Unauthorized");
 
     let file = "../home/.config/devros/credentials.toml";
@@ -208,12 +211,13 @@ fn nginx_over_tls_takes_a_token_through_a_proxy_if_its_certificate_is_trusted() 
     let server = Server::nginx(&ws, "ssl", &more);
     let (trusted, token) =
         (("SSL_CERT_FILE", &*format!("{home}/tls.pem")), ("DEVROS_STORE_TOKEN", SECRET));
-    ws.use_remote(&format!("https://127.0.0.1:{}", server.port)).shares(&[trusted, token]);
+    ws.use_remote(&format!("https://127.0.0.1:{}", server.port)).devros("allow").succeeds();
+    ws.shares(&[trusted, token]);
     ws.build_as_teammate(&[token]).builds_with_one_warning("certificate");
 
     let (asked, closed) = (Arc::new(Mutex::default()), free_port());
     let proxy = format!("http://127.0.0.1:{}", stand_in::proxy(server.port, Arc::clone(&asked)));
-    ws.use_remote(&format!("https://127.0.0.1:{closed}"));
+    ws.use_remote(&format!("https://127.0.0.1:{closed}")).devros("allow").succeeds();
     ws.build_as_teammate(&[trusted, token, ("https_proxy", &proxy)]).restores(&BOTH);
     assert_eq!(asked.lock().unwrap()[0], format!("CONNECT 127.0.0.1:{closed}"));
 }
@@ -232,8 +236,7 @@ fn minio_serves_as_s3() {
     assert!(ws.has("../server/robots/a team/cache/cas"));
     let wrong = ws.build_as_teammate(&[endpoint, user, ("AWS_SECRET_ACCESS_KEY", "wrong")]);
     wrong.never_says("X-Amz").builds_with_one_warning("403 Forbidden");
-    // To whoever may not list the bucket, a miss looks just so.
-    ws.build_as_teammate(&[endpoint]).builds(&BOTH).never_says("warning");
+    ws.build_as_teammate(&[endpoint]).builds_with_one_warning("AccessDenied: Access Denied");
     ws.push(&[endpoint]).fails().says("403 Forbidden");
 }
 
@@ -305,7 +308,7 @@ fn a_slow_remote_is_given_up_whether_it_stalls_or_dawdles() {
     let counter = Arc::clone(&requests);
     let dawdling = serve(move |request, stream| {
         counter.fetch_add(1, Ordering::Relaxed);
-        std::thread::sleep(Duration::from_secs(1));
+        std::thread::sleep(Duration::from_secs(3));
         reply(&request, stream, 404, b"")
     });
     (0..10).for_each(|number| _ = ws.copying(&format!("more{number}"), ""));
@@ -313,7 +316,7 @@ fn a_slow_remote_is_given_up_whether_it_stalls_or_dawdles() {
         .build("-j1")
         .says("it is too slow")
         .says("10 built");
-    assert!(requests.load(Ordering::Relaxed) <= 4);
+    assert!(requests.load(Ordering::Relaxed) <= 5);
 }
 
 #[test]

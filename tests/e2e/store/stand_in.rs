@@ -11,8 +11,8 @@ use sha2::{Digest, Sha256};
 pub struct Request {
     pub method: String,
     pub target: String,
-    headers: HashMap<String, String>,
-    body: Vec<u8>,
+    pub headers: HashMap<String, String>,
+    pub body: Vec<u8>,
 }
 
 /// Calls `answer` for each connection's first request, until the tests end. Returns the port.
@@ -64,7 +64,7 @@ pub fn bazel_remote(blobs: Blobs) -> u16 {
     })
 }
 
-fn as_bazel_remote(
+pub fn as_bazel_remote(
     request: &Request,
     blobs: &mut HashMap<(String, String), Vec<u8>>,
 ) -> Option<(u16, Vec<u8>)> {

@@ -297,3 +297,46 @@ fn modules_under_lib64_are_found() {
     ws.build("");
     assert_eq!(ws.output_of("python3 -c 'import pure, native; print(native.n)'"), "7");
 }
+
+#[test]
+fn setup_py_has_its_whole_path_and_its_short_name() {
+    let ws = Workspace::new();
+    let check = "import os, sys\nassert os.path.isabs(__file__) and sys.argv[0] == 'setup.py'\n";
+    ws.ament_python("p", &[])
+        .write("src/p/setup.py", format!("{check}{}", ws.read("src/p/setup.py")));
+    ws.build("").builds(&["p"]);
+}
+
+#[test]
+fn a_module_that_setup_py_generates_into_colcons_folders_is_in_every_kind_of_tree() {
+    // The first is where generate_parameter_library writes.
+    let generator = "import pathlib, sys\n\
+        root = pathlib.Path(sys.argv[sys.argv.index('--build-base') + 1]).parents[2]\n\
+        for name, prefix in ('a', root / 'install/p'), ('b', pathlib.Path(sys.prefix)):\n    \
+            folder = prefix / ('lib/python%d.%d/site-packages/p' % sys.version_info[:2])\n    \
+            folder.mkdir(parents=True, exist_ok=True)\n    \
+            (folder / f'{name}.py').write_text(open('gain').read())\n";
+    for (flags, profile) in [
+        ("", ""),
+        ("--symlink-install", ""),
+        ("--merge-install", ""),
+        ("", "--release"),
+        ("--symlink-install --merge-install", "--release"),
+    ] {
+        let ws = Workspace::new();
+        ws.ament_python("p", &[]);
+        ws.write("src/p/setup.py", format!("{generator}{}", ws.read("src/p/setup.py")));
+        for gain in ["7", "8"] {
+            ws.write("src/p/gain", format!("print({gain})")).build(&format!("{flags} {profile}"));
+            let imported = ws.devros(&format!("exec {profile} python3 -B -c 'import p.a, p.b'"));
+            assert_eq!(
+                imported.succeeds().stdout,
+                format!("{gain}\n{gain}\n"),
+                "{flags} {profile}"
+            );
+        }
+        ws.build(&format!("{flags} {profile}")).builds(&[]);
+        assert_eq!(ws.has("install"), profile.is_empty());
+        assert!(!ws.has("src/p/p/a.py"));
+    }
+}

@@ -6,12 +6,13 @@ import configparser
 import contextlib
 import os
 import re
-import runpy
 import sys
+import types
 import warnings
 from pathlib import Path
 from typing import Any
 
+from devros_layout import StandIn
 from devros_staging import LIBRARY, PYTHON, Staging
 from devros_wheel import refuse_nameless
 
@@ -45,9 +46,14 @@ def install(staging: Staging) -> None:
     # distutils expands `$` and braces in its folders and refuses absolute paths in some lists.
     is_awkward = set(str(staging.root)) & set("${}")
     base = os.path.relpath(staging.root) if is_awkward else str(staging.root)
+    stand_in = StandIn(staging)
+    # A setup.py that looks for this flag finds the first, and setuptools obeys the last.
+    build_bases = [
+        os.path.relpath(it) for it in (stand_in.build_base, staging.build / "build") if it
+    ]
     sys.argv = [
         *("setup.py", "egg_info", "--egg-base", os.path.relpath(staging.build)),
-        *("build", "--build-base", os.path.relpath(staging.build / "build")),
+        *("build", *(word for it in build_bases for word in ("--build-base", it))),
         *("install", "--prefix", base, "--record", str(staging.private / "record")),
         *("--install-lib", f"$base/{LIBRARY}", "--install-data", "$base"),
         *("--install-headers", f"$base/include/{PYTHON}/$dist_name"),
@@ -64,13 +70,29 @@ def install(staging: Staging) -> None:
     # colcon steers setuptools by these, and packages have come to read them.
     own_prefixes = sys.prefix, sys.exec_prefix
     sys.prefix = sys.exec_prefix = str(staging.prefix)
-    runpy.run_path("setup.py", run_name="__main__")
+    run_as_main(staging.source / "setup.py")
     sys.prefix, sys.exec_prefix = own_prefixes
     os.chdir(staging.source)
     with contextlib.suppress(OSError):
         os.removedirs(library)
     staging.root.mkdir(exist_ok=True)
+    stand_in.hand_over()
+    # The live folders come first on the path, and would hide a module that they do not list.
+    for file in sorted(staging.written_in_prefix):
+        staging.adopt(file, staging.prefix)
     relocate(staging, base)
+
+
+def run_as_main(script: Path) -> None:
+    """As Python does, with a whole path in `__file__`. runpy would put it in `sys.argv` too."""
+    module, own = types.ModuleType("__main__"), sys.modules["__main__"]
+    module.__file__ = str(script)
+    sys.modules["__main__"] = module
+    try:
+        code = compile(script.read_bytes(), script, "exec", dont_inherit=True)
+        exec(code, module.__dict__)  # noqa: S102
+    finally:
+        sys.modules["__main__"] = own
 
 
 def script_folder(staging: Staging) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import shutil
 import sys
 from pathlib import Path
 
@@ -23,6 +24,8 @@ class Staging:
         self.module_folder: Path | None = None
         # For each written file, the one that it may be a copy of. Only their contents can tell.
         self.origins: dict[Path, Path] = {}
+        # Those that were written straight into the prefix, if it is live.
+        self.written_in_prefix: set[Path] = set()
         self._last_read: dict[str, Path] = {}
         self.root.mkdir(parents=True)
         self.started = self.root.stat().st_ctime_ns
@@ -39,8 +42,18 @@ class Staging:
         path = Path(os.path.abspath(os.fsdecode(name)))
         if not flags & (os.O_WRONLY | os.O_RDWR):
             self._last_read[path.name] = path
-        elif read := self._last_read.pop(path.name, None):
+            return
+        if self.prefix in path.parents:
+            self.written_in_prefix.add(path)
+        if read := self._last_read.pop(path.name, None):
             self.origins[path] = self.origins.get(read, read)
+
+    def adopt(self, file: Path, prefix: Path) -> None:
+        """Stages a file that is under `prefix`, unless one is staged at its place."""
+        staged = self.root / file.relative_to(prefix)
+        if os.path.lexists(file) and not os.path.lexists(staged):
+            staged.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy2(file, staged, follow_symlinks=False)
 
     def files(self) -> list[Path]:
         return files_in(self.root)

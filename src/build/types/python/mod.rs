@@ -21,8 +21,9 @@ use crate::report::Result;
 use crate::system::{Environment, guard};
 
 /// The program that stages, and its modules.
-const SCRIPTS: [(&str, &str); 5] = [
+const SCRIPTS: [(&str, &str); 6] = [
     ("stage.py", include_str!("stage.py")),
+    ("devros_layout.py", include_str!("devros_layout.py")),
     ("devros_links.py", include_str!("devros_links.py")),
     ("devros_setup_py.py", include_str!("devros_setup_py.py")),
     ("devros_staging.py", include_str!("devros_staging.py")),
@@ -45,8 +46,8 @@ impl BuildType for Python {
         // setuptools would install a deleted module again from its own copy.
         let metadata = guard::entries(&context.build)
             .filter(|it| it.extension().is_some_and(|it| it == "egg-info"));
-        let scratch =
-            ["root", "source", "staged", "staged-live", "wheel"].map(|name| context.private(name));
+        let scratch = ["layout", "root", "source", "staged", "staged-live", "wheel"]
+            .map(|name| context.private(name));
         actions
             .build(Remove::existing(metadata.chain(scratch).chain([context.build.join("build")])));
         for (name, text) in SCRIPTS {

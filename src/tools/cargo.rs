@@ -44,7 +44,7 @@ impl Tool for Cargo {
 
     /// It goes by what a build script declares, and would not miss what that wrote.
     fn rule<'a>(&self, child: &Start<'a>, _: Role) -> Option<RuleName<'a>> {
-        let is_script = child.name().starts_with("build-script-");
+        let is_script = child.name().replace('_', "-").starts_with("build-script-");
         (!is_script).then(|| RuleName::Command(child.arguments.join(OsStr::new(" "))))
     }
 }

@@ -296,3 +296,42 @@ fn each_fault_of_a_crate_is_named() {
         .write("src/app/launch/a", "");
     devros(&ws, "build").succeeds();
 }
+
+#[test]
+fn a_library_is_installed_with_the_files_that_it_includes() {
+    let ws = Workspace::new();
+    let library = "#![doc = include_str!(\"../README.md\")]\n\
+                   pub const N: u8 = include!(\"../../shared.in\") + include!(concat!(env!(\"OUT_DIR\"), \"/n\"));";
+    let script = "fn main() { std::fs::copy(\"data/n\", std::env::var(\"OUT_DIR\").unwrap() + \"/n\").unwrap(); }";
+    add_crate(&ws, "base", &[], ("lib.rs", library), "");
+    ws.write("src/base/build.rs", script)
+        .write("src/base/data/n", "10")
+        .write("src/shared.in", "1");
+    ws.write("src/base/README.md", "About.").write("src/base/notes.txt", "");
+    add_app(&ws, "base");
+    build(&ws, "");
+    assert_eq!(ws.output_of(APP), "111");
+    assert!(!ws.has("install/base/share/base/rust/notes.txt"));
+
+    build(ws.write("src/base/data/n", "20").write("src/shared.in", "2"), "");
+    assert_eq!(ws.output_of(APP), "122");
+}
+
+#[test]
+fn cargos_new_layout_of_its_build_folder_changes_nothing() {
+    let ws = Workspace::new();
+    let code = "fn main() {} #[test] fn is_one() { assert_eq!(inner::N, 1) }";
+    add_crate(&ws, "app", &[], ("main.rs", code), "inner.path = 'inner'");
+    ws.write("src/app/inner/Cargo.toml", "[package]\nname = 'inner'\nedition = '2021'")
+        .write("src/app/inner/src/lib.rs", "pub const N: u8 = 1;")
+        .write("devros.toml", "build.cargo_args = ['--all-targets', '--release']")
+        .write("../home/.cargo/config.toml", "unstable.build-dir-new-layout = true");
+    let test =
+        || with_rust(ws.command(tools::DEVROS)).arg("test").env("RUSTC_BOOTSTRAP", "1").run();
+    test().succeeds();
+    assert_eq!(ws.bash("ls install/app/lib/app").stdout, "app\n");
+
+    ws.replace("src/app/inner/src/lib.rs", "1", "2").backdate("src/app/inner/src/lib.rs");
+    test().fails();
+    assert!(ws.read("build/app/cargo_test.xml").contains("is_one"));
+}

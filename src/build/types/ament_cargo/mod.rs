@@ -3,12 +3,14 @@
 //! A package installs its crate's sources, and the packages above it compile those. cargo is told
 //! to take them in place of the registry's crates of the same names.
 
+mod included;
+
 use std::collections::BTreeMap;
 use std::ffi::{OsStr, OsString};
 use std::fmt::{self, Display};
-use std::io;
 use std::path::{Path, PathBuf};
 
+use included::Included;
 use serde::Deserialize;
 use toml::{Table, Value};
 
@@ -71,6 +73,7 @@ impl BuildType for AmentCargo {
             .args([verb, "--message-format=json-render-diagnostics"]);
         actions.build(command.args(options(context, &context.build)));
         actions.install(Install {
+            library: manifest.lib.get("path").and_then(Value::as_str).map(str::to_owned),
             package: manifest.package,
             source: source.clone(),
             messages: context.private(MESSAGES),
@@ -93,28 +96,23 @@ impl Suite for AmentCargo {
         CARGO_TEST
     }
 
-    /// cargo goes by timestamps, and would miss an edit with an old one. Without its notes on the
-    /// crates that come from a folder, it hands those to rustc again.
-    fn prepare(&self, context: &Context) -> io::Result<()> {
-        let mut folders = context.package.path.ancestors();
-        let lock = folders.find_map(|it| table_at(&it.join("Cargo.lock"))).unwrap_or_default();
-        let locked = lock.get("package").and_then(Value::as_array).into_iter().flatten();
-        let local = locked.filter(|it| it.get("source").is_none());
-        let local = Vec::from_iter(local.filter_map(|it| it.get("name")?.as_str()));
-        let profiles = guard::entries(&context.private(TEST_TARGET));
-        let profiles = profiles.flat_map(|it| guard::entries(&it).chain([it]));
-        let is_local = |notes: &PathBuf| {
-            let name = notes.file_name().and_then(|it| it.to_str()?.rsplit_once('-'));
-            name.is_some_and(|(name, _hash)| local.contains(&name))
-        };
-        let notes = profiles.flat_map(|it| guard::entries(&it.join(".fingerprint")));
-        notes.filter(is_local).try_for_each(|it| guard::remove_built(&it))
-    }
-
+    /// cargo goes by timestamps, and would miss an edit with an old one. So the crates that come
+    /// from a folder are cleaned first.
     fn invocation(&self, context: &Context, test: &TestOptions) -> Invocation {
-        let command = Invocation::new(Stage::Test, "cargo", &context.package.path)
+        let target = context.private(TEST_TARGET);
+        let local = local_crates(&context.package.path);
+        let packages = local.iter().flat_map(|name| ["--package", name]);
+        let arguments = Vec::from_iter(arguments(context).map(String::as_str));
+        let clean = shell_words::join(packages.chain(choosing_outputs(&arguments)));
+        let script = format!(
+            r#"[ ! -d "$0" ] || cargo clean --quiet --target-dir "$0" --config "$1" {clean} || exit
+shift; exec cargo "$@""#
+        );
+        let command = Invocation::new(Stage::Test, "sh", &context.package.path)
+            .args(["-c", &script])
+            .args([&target, &context.private(PATCHES)])
             .args(["test", "--no-fail-fast"])
-            .args(options(context, &context.private(TEST_TARGET)));
+            .args(options(context, &target));
         Invocation { timeout: Some(test.timeout), ..command }
     }
 
@@ -142,6 +140,34 @@ fn options(context: &Context, target: &Path) -> Vec<OsString> {
     let target = ["--target-dir".into(), target.into()];
     let own = quiet.into_iter().chain(patches).chain(target);
     own.chain(arguments(context).map(Into::into)).collect()
+}
+
+/// The names of those in the lock file that come from no registry.
+fn local_crates(source: &Path) -> Vec<String> {
+    let lock =
+        source.ancestors().find_map(|it| table_at(&it.join("Cargo.lock"))).unwrap_or_default();
+    let locked = lock.get("package").and_then(Value::as_array).into_iter().flatten();
+    let local = locked.filter(|it| it.get("source").is_none());
+    local.filter_map(|it| Some(it.get("name")?.as_str()?.to_owned())).collect()
+}
+
+/// Those of a build's arguments that `cargo clean` needs in order to mean the same files.
+fn choosing_outputs<'a>(arguments: &[&'a str]) -> Vec<&'a str> {
+    let (mut chosen, mut words) = (Vec::new(), arguments.iter().copied());
+    while let Some(word) = words.next() {
+        match word.split('=').next().unwrap_or_default() {
+            "-r" | "--release" | "--frozen" | "--locked" | "--offline" => chosen.push(word),
+            "--config" | "--profile" | "--target" | "-Z" => {
+                chosen.push(word);
+                if !word.contains('=') {
+                    chosen.extend(words.next());
+                }
+            }
+            flag if flag.starts_with("-Z") => chosen.push(word),
+            _ => {}
+        }
+    }
+    chosen
 }
 
 fn steers_cargo(variable: &OsStr) -> bool {
@@ -205,6 +231,8 @@ struct Crate {
     name: String,
     /// The build script, or whether there is one.
     build: Option<Value>,
+    /// Patterns of the files that it is published with.
+    include: Option<Value>,
     #[serde(default)]
     metadata: Metadata,
 }
@@ -322,6 +350,7 @@ fn merged(general: &Value, own: &Table) -> Table {
 struct Artifact {
     manifest_path: PathBuf,
     target: Target,
+    profile: Profile,
     filenames: Vec<PathBuf>,
     executable: Option<PathBuf>,
 }
@@ -329,6 +358,11 @@ struct Artifact {
 #[derive(Deserialize)]
 struct Target {
     kind: Vec<String>,
+}
+
+#[derive(Deserialize)]
+struct Profile {
+    test: bool,
 }
 
 impl Artifact {
@@ -339,48 +373,71 @@ impl Artifact {
             is(&["cdylib", "dylib", "staticlib"])
                 && file.extension().is_some_and(|it| it == "a" || it == "dylib" || it == "so")
         };
-        // The programs that are built as tests stay in `deps`.
-        let program =
-            self.executable.filter(|it| is(&["bin"]) && !it.with_file_name("").ends_with("deps"));
+        let program = self.executable.filter(|_| is(&["bin"]) && !self.profile.test);
         self.filenames.into_iter().filter(is_library).chain(program).collect()
     }
 }
 
 struct Install {
     package: Crate,
+    /// The library's first file, if the manifest names it.
+    library: Option<String>,
     source: PathBuf,
     messages: PathBuf,
     prefix: PathBuf,
 }
 
 impl Install {
+    fn included(&self) -> Included {
+        let script = match &self.package.build {
+            Some(Value::String(script)) => Some(script.as_str()),
+            Some(Value::Boolean(false)) => None,
+            _ => Some("build.rs"),
+        };
+        if self.library.is_none() && !self.source.join("src/lib.rs").exists() {
+            // No other package compiles a program.
+            let code = ["Cargo.toml", "Cargo.lock", "src"].into_iter().chain(script);
+            let paths = code.filter(|it| self.source.join(it).exists()).map(Into::into).collect();
+            return Included { paths, ..Included::default() };
+        }
+        let published = self.package.include.iter().filter_map(Value::as_array).flatten();
+        let named = published.filter_map(Value::as_str).chain(self.library.as_deref());
+        Included::of(
+            &self.source,
+            &Vec::from_iter(named.chain(["Cargo.toml", "Cargo.lock"])),
+            script,
+        )
+    }
+
+    /// Where the crate's sources go.
+    fn crate_folder(&self) -> PathBuf {
+        self.prefix.join("share").join(&self.package.name).join("rust")
+    }
+
     /// Each folder of the prefix, with the files and folders that go into it.
-    fn copies(&self) -> Result<[(PathBuf, Vec<PathBuf>); 4]> {
+    fn copies(&self, included: &Included) -> Result<BTreeMap<PathBuf, Vec<PathBuf>>> {
         let (Self { package, source, .. }, extras) = (self, &self.package.metadata.ros);
         let messages = read::text(&self.messages, Limit(256))?.unwrap_or_default();
         let artifacts = messages.lines().filter_map(|line| serde_json::from_str(line).ok());
         let is_own = |it: &Artifact| mark::is_same(&it.manifest_path, &source.join("Cargo.toml"));
         let built = artifacts.filter(is_own).flat_map(Artifact::into_installed);
 
-        let script = match &package.build {
-            Some(Value::String(script)) => Some(script.as_str()),
-            Some(Value::Boolean(false)) => None,
-            _ => Some("build.rs"),
-        };
-        let code = ["Cargo.toml", "Cargo.lock", "src"].into_iter().chain(script);
-        let code = code.map(|it| source.join(it)).filter(|it| it.exists());
         let folder = |top| self.prefix.join(top).join(&package.name);
         // An absolute path stays as it is.
         let found = |paths: &[PathBuf]| Vec::from_iter(paths.iter().map(|it| source.join(it)));
-        Ok([
-            (folder("share").join("rust"), code.collect()),
+        let mut copies = BTreeMap::from([
             (
                 folder("share"),
                 [vec![source.join("package.xml")], found(&extras.install_to_share)].concat(),
             ),
             (folder("include"), found(&extras.install_to_include)),
             (folder("lib"), built.chain(found(&extras.install_to_lib)).collect()),
-        ])
+        ]);
+        for path in &included.paths {
+            let folder = self.crate_folder().join(path.parent().unwrap_or(path));
+            copies.entry(folder).or_default().push(source.join(path));
+        }
+        Ok(copies)
     }
 }
 
@@ -397,15 +454,22 @@ impl Display for Install {
 
 impl Action for Install {
     fn perform(&self, runner: &mut Runner) -> Result<(), Failure> {
-        for (folder, paths) in self.copies()?.into_iter().filter(|(_, paths)| !paths.is_empty()) {
+        let included = self.included();
+        for (folder, paths) in
+            self.copies(&included)?.into_iter().filter(|(_, paths)| !paths.is_empty())
+        {
             fs_err::create_dir_all(&folder)?;
             // `cp` is watched, so all that it copies becomes an input of the package.
             let copy = Invocation::new(Stage::Install, "cp", &self.source).arg("-RLf");
             runner.execute(&copy.args(paths).arg(folder))?;
         }
+        let mut rewritten = included.rewritten;
         if let Some(manifest) = standalone_manifest(&self.source) {
-            let file = self.prefix.join("share").join(&self.package.name).join("rust/Cargo.toml");
-            write::replace(&file, manifest.to_string(), Mode::Plain)?;
+            rewritten.insert("Cargo.toml".into(), manifest.to_string());
+        }
+        for (path, text) in rewritten {
+            let file = self.crate_folder().join(path);
+            write::replace(&file, text, Mode::Plain)?;
             runner.wrote(&file)?;
         }
         let as_patch = (!self.package.metadata.ros_env.include).then_some("rust_packages");

@@ -1,7 +1,7 @@
 //! `devros test --coverage`: its profile and its table.
 
 use super::Caller;
-use crate::report::{self, Error, Result};
+use crate::report::{self, Error, Result, listed};
 use crate::testing::coverage::{Lines, Measurement, Report, Row};
 use crate::workspace::{Choice, Instrument, Workspace};
 
@@ -28,21 +28,38 @@ pub fn report(measurement: Measurement, workspace: &Workspace) -> Result<()> {
     } else {
         report::plain(format_args!("\n{}", table(&rows)));
     }
+    let unmeasured =
+        Vec::from_iter(rows.iter().filter(|it| it.is_unmeasured).map(|it| &it.package));
+    if !unmeasured.is_empty() {
+        let message =
+            format!("the C and C++ of these is not in the total: {}", listed(&unmeasured));
+        report::warning(
+            Error::new(message)
+                .note("none of it was compiled for coverage, as with headers that nothing uses")
+                .help("add a test that uses it, or select a package that does"),
+        );
+    }
     report::status("HTML", workspace.shown(&html));
     report::status("LCOV", workspace.shown(&lcov));
     Ok(())
 }
 
 fn table(rows: &[Row]) -> String {
-    let line = |name: &str, compiled: Lines, python: Lines| {
+    let line = |name: &str, compiled: Lines, python: Lines, is_partial: bool| {
         let both = compiled + python;
         let lines = format!("{}/{}", both.run, both.all);
-        [name.to_owned(), share(compiled), share(python), share(both), lines]
+        // With code left out, nobody knows that all of it has run.
+        let known = |it: Lines| if is_partial && it.run == it.all { "?".into() } else { share(it) };
+        [name.to_owned(), known(compiled), share(python), known(both), lines]
     };
     let sum = |of: fn(&Row) -> Lines| rows.iter().fold(Lines::default(), |sum, it| sum + of(it));
     let mut lines = vec![["Package", "C/C++", "Python", "All", "Lines"].map(String::from)];
-    lines.extend(rows.iter().map(|row| line(row.package.as_str(), row.compiled, row.python)));
-    lines.push(line("Total", sum(|row| row.compiled), sum(|row| row.python)));
+    lines.extend(
+        rows.iter()
+            .map(|row| line(row.package.as_str(), row.compiled, row.python, row.is_unmeasured)),
+    );
+    let is_partial = rows.iter().any(|row| row.is_unmeasured);
+    lines.push(line("Total", sum(|row| row.compiled), sum(|row| row.python), is_partial));
     let widest = |at: usize| lines.iter().map(|it| it[at].chars().count()).max().unwrap_or(0);
     let (first, last) = (widest(0), widest(4));
     let text = |[name, compiled, python, both, lines]: &[String; 5]| {

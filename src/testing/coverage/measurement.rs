@@ -7,7 +7,7 @@ use tempfile::TempDir;
 
 use super::subject::{self, Subject};
 use super::summary::{self, Row};
-use super::tools;
+use super::{headers, tools};
 use crate::build::Overlay;
 use crate::exec::Logs;
 use crate::package::{Graph, PackageId};
@@ -73,7 +73,7 @@ impl<'a> Measurement<'a> {
         let workspace = &self.overlay.workspace;
         let folder = Logs::new(workspace, "coverage", &[]).fill(|folder| {
             tools::run(
-                (self.gcovr().args(traces))
+                (self.gcovr().args(self.without_outputs()).args(traces))
                     .args(["--json-summary=summary.json", "--lcov", LCOV])
                     // Its nested form names each C++ package after its one folder, `src`.
                     .args(["--html-title=Coverage", "--html-details"])
@@ -89,19 +89,26 @@ impl<'a> Measurement<'a> {
     /// Returns gcovr's flag for reading the trace, as does the next.
     fn trace_compiled(&self) -> Result<Vec<&'static str>> {
         let folders = self.subjects.iter().map(|it| &it.build).filter(|it| it.is_dir());
+        let workspace = &self.overlay.workspace;
+        let installed = format!("--filter={}", subject::pattern(&real(workspace.install_base())));
         tools::run(
-            (self.gcovr().arg("--json=compiled.json").arg("--gcov-object-directory"))
-                .arg(self.scratch.path())
-                // CMake's probes and setuptools' extensions name sources that are not to be found.
-                .args(["--gcov-ignore-errors=source_not_found", "--exclude-throw-branches"])
-                // Threads race for the counters, and a busy loop overruns gcovr's idea of them.
-                .arg("--gcov-ignore-parse-errors=negative_hits.warn_once_per_file")
-                .arg("--gcov-suspicious-hits-threshold=0")
-                .arg("--")
-                // Without any folder to search, it would take the whole workspace.
-                .arg(self.scratch.path())
-                .args(folders),
+            (self
+                .gcovr()
+                .arg(installed)
+                .arg("--json=compiled.json")
+                .arg("--gcov-object-directory"))
+            .arg(self.scratch.path())
+            // CMake's probes and setuptools' extensions name sources that are not to be found.
+            .args(["--gcov-ignore-errors=source_not_found", "--exclude-throw-branches"])
+            // Threads race for the counters, and a busy loop overruns gcovr's idea of them.
+            .arg("--gcov-ignore-parse-errors=negative_hits.warn_once_per_file")
+            .arg("--gcov-suspicious-hits-threshold=0")
+            .arg("--")
+            // Without any folder to search, it would take the whole workspace.
+            .arg(self.scratch.path())
+            .args(folders),
         )?;
+        headers::trace_back(&self.scratch.path().join("compiled.json"), workspace, &self.subjects)?;
         Ok(vec!["--json-add-tracefile=compiled.json"])
     }
 
@@ -124,14 +131,18 @@ impl<'a> Measurement<'a> {
 
     fn gcovr(&self) -> Command {
         let workspace = &self.overlay.workspace;
-        let generated = |folder: &Path| format!("--exclude={}", subject::pattern(&real(folder)));
         let mut command = self.command("gcovr");
         (command.args(["--config=gcovr.cfg", "--merge-mode-functions=merge-use-line-min"]))
             .arg("--root")
             .arg(&workspace.root)
-            .args(self.subjects.iter().flat_map(Subject::filters))
-            .args(workspace.output_folders().map(generated));
+            .args(self.subjects.iter().flat_map(Subject::filters));
         command
+    }
+
+    /// gcovr's flags for leaving out what builds have generated.
+    fn without_outputs(&self) -> [String; 4] {
+        let exclude = |folder: &Path| format!("--exclude={}", subject::pattern(&real(folder)));
+        self.overlay.workspace.output_folders().map(exclude)
     }
 
     fn command(&self, program: &str) -> Command {

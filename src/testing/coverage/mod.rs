@@ -1,6 +1,7 @@
 //! Which lines the tests run. gcov counts those of C and C++, and coverage.py those of Python.
 //! gcovr makes one report of both.
 
+mod headers;
 mod measurement;
 mod subject;
 mod summary;

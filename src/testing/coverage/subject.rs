@@ -3,13 +3,15 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
+use regex_lite::Regex;
 use walkdir::WalkDir;
 
 use crate::package::{Package, PackageName};
-use crate::system::read;
+use crate::system::read::{self, Limit};
 use crate::workspace::{Workspace, real};
 
 const TEST_FOLDERS: [&str; 2] = ["test", "tests"];
+const COMPILED: &str = "c cc cpp cxx c++ h hh hpp hxx h++ inl ipp tcc tpp";
 
 pub struct Subject {
     pub name: PackageName,
@@ -17,6 +19,8 @@ pub struct Subject {
     pub source: PathBuf,
     pub build: PathBuf,
     pub python: BTreeSet<PathBuf>,
+    /// Its C and C++, with the headers.
+    pub compiled: Vec<PathBuf>,
 }
 
 impl Subject {
@@ -24,7 +28,11 @@ impl Subject {
         let files = package.contents(&workspace.all_output_folders());
         let files = files.iter().filter(|file| is_product(file));
         let files = files.map(|file| real(&package.path.join(file)));
+        let is_compiled = |file: &PathBuf| {
+            file.extension().is_some_and(|ending| COMPILED.split(' ').any(|it| ending == it))
+        };
         Self {
+            compiled: files.clone().filter(is_compiled).collect(),
             name: package.name.clone(),
             source: real(&package.path),
             build: workspace.build_base().join(&package.name),
@@ -37,6 +45,14 @@ impl Subject {
         let folder = pattern(&self.source);
         let tests = TEST_FOLDERS.join("|");
         [format!("--filter={folder}"), format!("--exclude={folder}(.*/)?({tests})/")]
+    }
+
+    /// Whether it seems to define a function in C or C++. Declarations have no lines to count.
+    pub fn has_compiled_code(&self) -> bool {
+        let body = Regex::new(r"\)\s*(const|noexcept|override|\s)*(->[^;{]*)?\{");
+        body.is_ok_and(|body| {
+            self.compiled.iter().any(|it| body.is_match(&read::lossy(it, Limit(4))))
+        })
     }
 
     /// What gcov's runtime and pytest-cov have left in its build folder.

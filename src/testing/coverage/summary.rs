@@ -31,6 +31,8 @@ pub struct Row {
     pub package: PackageName,
     pub compiled: Lines,
     pub python: Lines,
+    /// Whether it has C or C++, of which no line was counted.
+    pub is_unmeasured: bool,
 }
 
 #[derive(Deserialize)]
@@ -59,10 +61,12 @@ pub fn rows(summary: &Path, root: &Path, subjects: &[Subject]) -> Result<Vec<Row
             });
             own.fold(Lines::default(), |sum, (_, lines)| sum + *lines)
         };
-        Row { package: subject.name.clone(), compiled: sum(false), python: sum(true) }
+        let (compiled, python) = (sum(false), sum(true));
+        let is_unmeasured = compiled.all == 0 && subject.has_compiled_code();
+        Row { package: subject.name.clone(), compiled, python, is_unmeasured }
     };
     let mut rows = Vec::from_iter(subjects.iter().map(row));
-    rows.retain(|row| (row.compiled + row.python).all > 0);
+    rows.retain(|row| row.is_unmeasured || (row.compiled + row.python).all > 0);
     rows.sort_by(|a, b| a.package.cmp(&b.package));
     Ok(rows)
 }

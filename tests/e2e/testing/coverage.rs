@@ -156,3 +156,34 @@ fn a_missing_tool_or_an_unfit_profile_stops_it_before_the_build() {
     with_own("--release").fails().says("the profile release does not build for coverage");
     assert!(!ws.has("build-coverage/p"));
 }
+
+#[test]
+fn a_header_counts_for_its_package_wherever_it_is_compiled_and_own_flags_hide_nothing() {
+    let ws = Workspace::new();
+    let header =
+        "static inline int half(int x) {\n  if (x < 0)\n    return -1;\n  return x / 2;\n}\n";
+    ws.cmake("lib", &[], "NONE", "install(FILES lib.h DESTINATION include)")
+        .write("src/lib/lib.h", header);
+    let body = "set(CMAKE_C_FLAGS -Wall)\nset(CMAKE_EXE_LINKER_FLAGS \"\")\nenable_testing()\n\
+                get_filename_component(INC ${CMAKE_INSTALL_PREFIX}/../lib/include ABSOLUTE)\n\
+                include_directories(SYSTEM ${INC})\n\
+                add_executable(t m.c)\nadd_test(NAME t COMMAND t)";
+    ws.cmake("user", &["lib"], "C", body)
+        .write("src/user/m.c", "#include <lib.h>\nint main(void) { return half(ZERO); }\n")
+        .write("own.cmake", "add_compile_definitions(ZERO=0)");
+    let own = ws.path("own.cmake");
+    ws.write(
+        "devros.toml",
+        format!("build.packages.user.cmake_args = ['-DCMAKE_PROJECT_INCLUDE={}']", own.display()),
+    );
+
+    let outcome = ws.test_with_tools("--coverage").succeeds().never_says("warning");
+    assert_eq!(row(&outcome, "user"), "user 100.0% - 100.0% 1/1");
+    assert_eq!(ws.counted("lib/lib.h"), [vec![1, 2, 4], vec![3]]);
+    assert_eq!(row(&outcome, "Total"), "Total 80.0% - 80.0% 4/5");
+
+    let alone =
+        ws.write("src/user/m.c", "int main(void) { return 0; }\n").test_with_tools("--coverage");
+    let alone = alone.succeeds().says("is not in the total: lib");
+    assert_eq!([row(&alone, "lib"), row(&alone, "Total")], ["lib ? - ? 0/0", "Total ? - ? 1/1"]);
+}

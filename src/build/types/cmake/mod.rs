@@ -6,6 +6,7 @@ mod command;
 mod compile;
 pub mod compile_commands;
 mod configure;
+mod coverage;
 pub mod ctest;
 pub mod diagnosis;
 mod flags;

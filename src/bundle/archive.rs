@@ -111,15 +111,16 @@ fn pack<W: Write>(to: W, staged: &Path, ledger: &Ledger) -> io::Result<W> {
     let private = &ledger.private;
     let mut first = header(EntryType::Regular, 0o644 & !private.of_whole(), sealed.len() as u64);
     tar.append_data(&mut first, ledger::FILE, &sealed[..])?;
-    for (path, item) in ledger.iter() {
-        let above = path.ancestors().skip(1).filter(|it| !it.as_os_str().is_empty());
+    for (path, item) in ledger.all() {
+        let above = path.ancestors().skip(usize::from(item != Item::Other));
+        let above = above.filter(|it| !it.as_os_str().is_empty());
         for folder in Vec::from_iter(above.take_while(|it| folders.insert(*it))).iter().rev() {
             let mode = private.mode(folder, 0o700);
             tar.append_data(&mut header(EntryType::Directory, mode, 0), folder, io::empty())?;
         }
         if let Item::Link(_) = item {
             append_link(&mut tar, path, fs_err::read_link(staged.join(path))?.as_os_str())?;
-        } else {
+        } else if let Item::File(_) = item {
             let file = fs_err::File::open(staged.join(path))?;
             let found = file.metadata()?;
             let mode = private.mode(path, found.permissions().mode());

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use walkdir::{DirEntry, WalkDir};
 
 use super::access::{Private, Survey};
-use super::ledger::{self, Item, MOST_FILES};
+use super::ledger::{self, Item, MOST_FILES, is_empty};
 use super::places::{Place, Places, way};
 use super::staging::Staging;
 use crate::cache::Ledger;
@@ -52,12 +52,15 @@ pub struct Contents<'a> {
     destination: &'a Path,
     /// By their paths in the bundle.
     entries: BTreeMap<PathBuf, Entry>,
+    /// Those that are empty where they come from.
+    folders: BTreeMap<PathBuf, Entry>,
     clashes: Vec<String>,
 }
 
 impl<'a> Contents<'a> {
     pub fn new(places: &'a Places, destination: &'a Path) -> Self {
-        Self { places, destination, entries: BTreeMap::new(), clashes: Vec::new() }
+        let (entries, folders, clashes) = Default::default();
+        Self { places, destination, entries, folders, clashes }
     }
 
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
@@ -94,11 +97,35 @@ impl<'a> Contents<'a> {
         Ok(())
     }
 
+    /// No ledger lists a folder. In a merged tree, one that is not in another package's own
+    /// folders may be anybody's, and goes along.
+    pub fn add_empty_folders(&mut self, tree: &Prefix, names: &[&PackageName]) -> Result<()> {
+        let installed = tree.packages()?;
+        let others = installed.keys().filter(|name| !names.contains(name));
+        let foreign = BTreeSet::from_iter(others.flat_map(|name| {
+            ["include", "lib", "share"].map(|top| tree.folder(name).join(top).join(name))
+        }));
+        let tops = BTreeMap::from_iter(names.iter().map(|&name| (tree.folder(name), name)));
+        for (top, name) in tops {
+            let walk = WalkDir::new(top).min_depth(1).into_iter().filter_entry(|it| {
+                it.file_type().is_dir()
+                    && is_wanted(it, self.destination)
+                    && !foreign.contains(it.path())
+            });
+            for source in walk.flatten().map(DirEntry::into_path).filter(|it| is_empty(it)) {
+                let Some((Place::Tree, path)) = self.places.locate(&source) else { continue };
+                let (path, owner) = (path.to_owned(), Owner::Package(name.clone()));
+                self.folders.insert(path, Entry { source, owner, installed: None });
+            }
+        }
+        Ok(())
+    }
+
     /// Adds a file, or all that is in a folder, at `path` in the bundle.
     pub fn add_all(&mut self, top: &Path, path: &Path, owner: &Owner) -> Result<()> {
         for found in self.walk(top) {
             let source = match found {
-                Ok(found) if found.file_type().is_dir() => continue,
+                Ok(found) if found.file_type().is_dir() && !is_empty(found.path()) => continue,
                 Ok(found) => found.into_path(),
                 Err(error) => match error.path().filter(|it| it.is_symlink() && !it.exists()) {
                     Some(dangling) => dangling.to_owned(),
@@ -110,7 +137,12 @@ impl<'a> Contents<'a> {
                 },
             };
             let path = path.iter().chain(source.strip_prefix(top).unwrap_or(&source)).collect();
-            self.add(path, Entry { source, owner: owner.clone(), installed: None })?;
+            let entry = Entry { source, owner: owner.clone(), installed: None };
+            if entry.source.is_dir() {
+                self.folders.insert(path, entry);
+            } else {
+                self.add(path, entry)?;
+            }
         }
         Ok(())
     }
@@ -126,13 +158,8 @@ impl<'a> Contents<'a> {
 
     fn walk(&self, top: &Path) -> impl Iterator<Item = Result<DirEntry, walkdir::Error>> + use<'a> {
         let destination = self.destination;
-        WalkDir::new(top).follow_links(true).sort_by_file_name().into_iter().filter_entry(
-            move |it| {
-                it.file_name() != ".git"
-                    && it.file_name() != "__pycache__"
-                    && it.path() != destination
-            },
-        )
+        let walk = WalkDir::new(top).follow_links(true).sort_by_file_name();
+        walk.into_iter().filter_entry(move |it| is_wanted(it, destination))
     }
 
     fn add(&mut self, path: PathBuf, new: Entry) -> Result<()> {
@@ -158,6 +185,7 @@ impl<'a> Contents<'a> {
 
     /// Headers, static libraries and separate debug information.
     pub fn leave_out_what_only_builds_need(&mut self) {
+        self.folders.retain(|path, _| !path.starts_with("include"));
         self.entries.retain(|path, entry| {
             let is_for_builds = match path.extension().and_then(OsStr::to_str) {
                 _ if path.starts_with("include") => true,
@@ -178,6 +206,11 @@ impl<'a> Contents<'a> {
                 self.clashes.push(clash(path, &file.owner, &inner.owner));
             }
         }
+        for (path, folder) in &self.folders {
+            if let Some(file) = path.ancestors().find_map(|it| self.entries.get(it)) {
+                self.clashes.push(clash(path, &file.owner, &folder.owner));
+            }
+        }
         if !self.clashes.is_empty() {
             return Err(clash_error(&self.clashes));
         }
@@ -195,7 +228,7 @@ impl<'a> Contents<'a> {
 
     /// Fails if something is at a path that `owner` needs.
     pub fn refuse(&self, path: &Path, owner: Owner) -> Result<()> {
-        match self.entries.iter().find(|(taken, _)| taken.starts_with(path)) {
+        match self.entries.iter().chain(&self.folders).find(|(taken, _)| taken.starts_with(path)) {
             Some((_, entry)) => Err(clash_error(&[clash(path, &entry.owner, &owner)])),
             None => Ok(()),
         }
@@ -203,7 +236,7 @@ impl<'a> Contents<'a> {
 
     pub fn private(&self, tree: &Path, root: &Path) -> Private {
         let mut survey = Survey::new(tree, root);
-        for (path, entry) in &self.entries {
+        for (path, entry) in self.entries.iter().chain(&self.folders) {
             survey.add(&entry.source, path);
         }
         survey.private
@@ -214,6 +247,7 @@ impl<'a> Contents<'a> {
     /// A link to another file of the bundle stays a link, or `libfoo.so` and `libfoo.so.1` would be
     /// loaded as two libraries. So does one that only the target can follow.
     pub fn copy_to(&self, staging: &Staging) -> Result<Vec<(&PathBuf, &Path)>> {
+        self.folders.keys().try_for_each(|path| fs_err::create_dir_all(staging.path(path)))?;
         let real = Vec::from_iter(self.entries.values().map(|it| it.source.canonicalize().ok()));
         let entries = || self.entries.iter().zip(real.iter().map(Option::as_deref));
         let (mut originals, mut namesakes) = (HashMap::new(), HashMap::new());
@@ -250,6 +284,10 @@ impl Entry {
         let item = |it: &Path| Item::at(&it.canonicalize().unwrap_or_else(|_| it.to_owned()));
         Ok(item(&self.source)? == item(&other.source)?)
     }
+}
+
+fn is_wanted(found: &DirEntry, destination: &Path) -> bool {
+    found.file_name() != ".git" && found.file_name() != "__pycache__" && found.path() != destination
 }
 
 /// The hook by which a `--symlink-install` tree reaches the sources of Python modules.

@@ -50,8 +50,13 @@ pub fn update(root: &Path, staged: &Path, new: &Ledger) -> Result<Changes> {
         guard::remove(&file, Proof::RecordedIn(root))?;
         guard::remove_empty_above(root, &file);
     }
-    // A private folder is closed before anything goes into it, and opened only once all is replaced.
     let folders = new.folders();
+    for folder in old.empty_folders().filter(|it| !folders.contains(it)).map(|it| root.join(it)) {
+        if guard::is_inside(root, &folder) && guard::remove_empty(&folder) {
+            guard::remove_empty_above(root, &folder);
+        }
+    }
+    // A private folder is closed before anything goes into it, and opened only once all is replaced.
     for path in &folders {
         let (folder, withheld) = (root.join(path), new.private.withheld(path));
         fs_err::create_dir_all(&folder)?;
@@ -102,11 +107,14 @@ fn steps<'a>(root: &Path, staged: &Path, old: &'a Ledger, new: &'a Ledger) -> Re
         }
     }
     let mut obstacles = BTreeSet::new();
+    let is_no_folder = |it: &&Path| root.join(it).symlink_metadata().is_ok_and(|it| !it.is_dir());
+    for path in new.empty_folders() {
+        let above = path.ancestors().filter(is_no_folder).last();
+        obstacles.extend(above.filter(|it| !steps.remove.contains(it)).map(Path::to_owned));
+    }
     for (path, item) in new.iter() {
         let file = root.join(path);
         let mut mode = new.private.mode(path, fs_err::symlink_metadata(staged.join(path))?.mode());
-        let is_no_folder =
-            |it: &&Path| root.join(it).symlink_metadata().is_ok_and(|it| !it.is_dir());
         if let Some(above) = path.ancestors().skip(1).filter(is_no_folder).last() {
             obstacles.extend((!steps.remove.contains(above)).then(|| above.to_owned()));
             steps.write.push((path, mode));

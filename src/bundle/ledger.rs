@@ -24,7 +24,7 @@ pub enum Item {
     File([u8; blake3::OUT_LEN]),
     /// With the digest of where it leads.
     Link([u8; blake3::OUT_LEN]),
-    /// A folder or a device.
+    /// A folder or a device. In a ledger, a folder that the bundle has empty.
     Other,
 }
 
@@ -70,7 +70,17 @@ impl Ledger {
             let item = Item::at(&root.join(&path))?.unwrap_or(Item::Other);
             Ok((path.into(), item))
         });
-        Ok(Self { items: entries.collect::<io::Result<_>>()?, private })
+        let mut items = entries.collect::<io::Result<BTreeSet<_>>>()?;
+        for entry in WalkDir::new(root).min_depth(1) {
+            let entry = entry?;
+            if let Ok(path) = entry.path().strip_prefix(root)
+                && entry.file_type().is_dir()
+                && is_empty(entry.path())
+            {
+                items.insert((path.into(), Item::Other));
+            }
+        }
+        Ok(Self { items, private })
     }
 
     /// `None` unless the folder is a bundle.
@@ -84,10 +94,20 @@ impl Ledger {
     }
 
     pub fn len(&self) -> usize {
-        self.items.len()
+        self.iter().count()
     }
 
+    /// The files and links.
     pub fn iter(&self) -> impl Iterator<Item = (&Path, Item)> {
+        self.all().filter(|(_, item)| *item != Item::Other)
+    }
+
+    pub fn empty_folders(&self) -> impl Iterator<Item = &Path> {
+        self.all().filter(|(_, item)| *item == Item::Other).map(|(path, _)| path)
+    }
+
+    /// Those with the empty folders.
+    pub fn all(&self) -> impl Iterator<Item = (&Path, Item)> {
         self.items.iter().map(|(path, item)| (path.as_ref(), *item))
     }
 
@@ -106,8 +126,13 @@ impl Ledger {
     /// Each comes before those in it.
     pub fn folders(&self) -> BTreeSet<&Path> {
         let above = self.iter().flat_map(|(path, _)| path.ancestors().skip(1));
+        let above = above.chain(self.empty_folders().flat_map(Path::ancestors));
         above.filter(|it| !it.as_os_str().is_empty()).collect()
     }
+}
+
+pub fn is_empty(folder: &Path) -> bool {
+    folder.read_dir().is_ok_and(|mut entries| entries.next().is_none())
 }
 
 /// All but the folders, relative to `root` and in order.

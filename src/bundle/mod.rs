@@ -15,6 +15,7 @@ mod manifest;
 mod places;
 mod selection;
 mod settings;
+mod shell_word;
 mod staging;
 mod text;
 
@@ -80,6 +81,10 @@ pub fn write(overlay: &Overlay, graph: &Graph, request: &Request) -> Result<Repo
     for (id, ledger) in &packages {
         contents.add_package(&overlay.prefix, &graph[*id].name, ledger)?;
     }
+    contents.add_empty_folders(
+        &overlay.prefix,
+        &Vec::from_iter(packages.iter().map(|(id, _)| &graph[*id].name)),
+    )?;
     let mut settings = Settings::of(request.workspace, &places, &mut contents, &mut warnings)?;
     let mut personal = request.workspace.all_files_of("env_files");
     personal.insert(request.workspace.root.join(LOCAL_SETTINGS_FILE));

@@ -13,6 +13,7 @@ use memchr::memmem;
 
 use super::contents::is_live_hook;
 use super::places::{self, NOWHERE, Piece, Place, Places, way_after};
+use super::shell_word;
 use crate::env::Plan;
 use crate::package::Package;
 use crate::prefix::Prefix;
@@ -101,13 +102,15 @@ impl<'a> Texts<'a> {
             let root = root_after("$(dirname -- \"$(readlink -f -- \"${BASH_SOURCE:-$0}\")\")");
             new.extend([b"_devros_bundle=$(cd \"", &root[..], b"\" && pwd)\n"].concat());
         }
-        let mut is_relative = false;
+        // The text so far, with no more than a slash for each path that is replaced.
+        let (mut is_relative, mut before) = (false, Vec::new());
         for piece in pieces {
             let word = match (piece, language) {
                 (Piece::Text(text), _) => {
                     let rest = text.strip_prefix(b"/").filter(|_| is_relative);
                     is_relative = false;
                     new.extend(rest.unwrap_or(text));
+                    before.extend(text);
                     continue;
                 }
                 (Piece::Workspace(_), _) | (_, Language::Other) => None,
@@ -116,11 +119,12 @@ impl<'a> Texts<'a> {
                     is_relative = new.ends_with(b";");
                     is_relative.then(Vec::new)
                 }
-                (_, Language::Hook) => shell_word("COLCON_CURRENT_PREFIX", &new),
+                (_, Language::Hook) => shell_word::of("COLCON_CURRENT_PREFIX", &before),
                 (_, Language::ParentPrefixes) => Some(b"{prefix}".into()),
                 (_, Language::PkgConfig) => Some(root_after("${pcfiledir}")),
-                (_, Language::Shell) => shell_word("_devros_bundle", &new),
+                (_, Language::Shell) => shell_word::of("_devros_bundle", &before),
             };
+            before.push(b'/');
             is_free &= word.is_some() || is_comment(&new);
             new.extend(word.unwrap_or_else(|| NOWHERE.into()));
         }
@@ -186,48 +190,6 @@ fn is_comment(before: &[u8]) -> bool {
         && [&b"*/"[..], b"-->"].iter().all(|end| memmem::find(line, end).is_none())
 }
 
-/// A variable's value as part of a word, within whatever quotes are open after `before`. `None`
-/// within a here-document, whose quoting is its own.
-fn shell_word(variable: &str, before: &[u8]) -> Option<Vec<u8>> {
-    let (mut open, mut last, mut rest) = (None, b'\n', before);
-    // For each open bracket, the quote that was open around it.
-    let mut outer = Vec::new();
-    while let Some(&byte) = rest.split_off_first() {
-        match (open, byte) {
-            (Some(end), _) if byte == end => open = None,
-            (None | Some(b'"'), b'\\') => rest = rest.get(1..).unwrap_or_default(),
-            (None, b'\'' | b'"') => open = Some(byte),
-            (None, b'#') if last.is_ascii_whitespace() => open = Some(b'\n'),
-            (None | Some(b'"'), b'(') if open.is_none() || last == b'$' => outer.push(open.take()),
-            (None, b')') => open = outer.pop().flatten(),
-            (None, b'<') if rest.starts_with(b"<<") => rest = &rest[2..],
-            (None, b'<') if rest.starts_with(b"<") => rest = after_here_document(&rest[1..])?,
-            _ => {}
-        }
-        last = byte;
-    }
-    let word = match open {
-        Some(b'"') => format!("${{{variable}}}"),
-        Some(b'\'') => format!("'\"${{{variable}}}\"'"),
-        _ => format!("\"${{{variable}}}\""),
-    };
-    Some(word.into())
-}
-
-/// `text` follows a `<<`. `None` if the document does not end in it.
-fn after_here_document(text: &[u8]) -> Option<&[u8]> {
-    let (opening, mut rest) = first_line(text);
-    let end = opening.split(|it| b" \t\n-'\"\\;|&<>)".contains(it)).find(|it| !it.is_empty())?;
-    while !rest.is_empty() {
-        let line;
-        (line, rest) = first_line(rest);
-        if line.trim_ascii() == end {
-            return Some(rest);
-        }
-    }
-    None
-}
-
 #[cfg(test)]
 mod tests {
     use std::process::Command;
@@ -271,6 +233,28 @@ mod tests {
         ] {
             let (new, is_free) = rewritten(path, text);
             assert!(!is_free && new.contains(NOWHERE) && !new.contains("/my/ws"), "{new}");
+        }
+    }
+
+    #[test]
+    fn a_path_stays_one_word_for_a_second_shell() {
+        let place = "/new *'\" $pl\\ace";
+        for script in [
+            r#"sh -c "printf '<%s>' @/a '@/b' \"@/c\"""#,
+            r#"env -i /bin/sh -ec 'printf "<%s>" @/a "@/b"'"#,
+            r#"if true; then eval printf "'<%s>'" @/a; fi"#,
+            r#"trap 'printf "<%s>" @/a' EXIT"#,
+            r#"sh -c 'printf "<%s>" "$0"' @/a; printf '<%s>' -c "@/b""#,
+        ] {
+            let run = |script: &str| {
+                let mut sh = Command::new("sh");
+                sh.args(["-ec", script]).env("COLCON_CURRENT_PREFIX", place);
+                String::from_utf8(sh.output().unwrap().stdout).unwrap()
+            };
+            let old = script.replace('@', "/my/ws/install/a");
+            let expected = run(&old).replace("/my/ws/install/a", place);
+            assert!(expected.starts_with("</new"), "{script}");
+            assert_eq!(run(&rewritten("hook/a.sh", &old).0), expected, "{script}");
         }
     }
 

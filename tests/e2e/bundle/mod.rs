@@ -524,3 +524,24 @@ fn a_bundle_lists_its_commits_and_what_the_target_needs() {
     below.remove("install");
     robot.launch(&["true"]).fails().says("below/install is missing");
 }
+
+#[test]
+fn an_empty_folder_is_part_of_a_bundle_for_as_long_as_it_is_installed() {
+    for layout in ["", "--merge-install"] {
+        let ws = Workspace::new();
+        let folders = |names: &str| format!("install(DIRECTORY DESTINATION {names})");
+        ws.cmake("a", &[], "NONE", &(folders("share/a/log/new") + "\n" + &folders("var/run")));
+        ws.cmake("b", &[], "NONE", &folders("share/b/log")).build(layout);
+        ws.bundle("out a");
+        assert!(ws.has("out/share/a/log/new") && ws.has("out/var/run") && !ws.has("out/share/b"));
+        for _ in 0..2 {
+            ws.bundle("out.tar.zst");
+        }
+        ws.bash("tar -tf out.tar.zst | grep -x 'share/a/log/new/*'").succeeds();
+
+        ws.cmake("a", &[], "NONE", "install(FILES package.xml DESTINATION share/a RENAME log)");
+        ws.remove_outputs().write("out/var/run/mine", "").build(layout);
+        ws.bundle("out");
+        assert!(ws.path("out/share/a/log").is_file() && ws.has("out/var/run/mine"));
+    }
+}

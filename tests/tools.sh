@@ -7,7 +7,7 @@ source "$(dirname "${BASH_SOURCE[0]}")/need.sh"
 need_debian ament-cmake catkin ccache cmake distcc fish g++ gdb git make nginx ninja-build \
     openssl pkg-config procps python3-argcomplete python3-dev python3-pytest python3-setuptools \
     python3-venv python3-wheel strace time tmux zsh zstd
-need_debian bubblewrap python3-rosdep2 sudo vcstool
+need_debian bindfs bubblewrap python3-rosdep2 sudo vcstool
 need_venv oracle colcon-common-extensions colcon-mixin
 need_venv oracle-cargo cargo-ament-build colcon-common-extensions colcon-ros-cargo
 need_venv coverage coverage 'gcovr>=8.9' pytest-cov

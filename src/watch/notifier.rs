@@ -92,11 +92,24 @@ fn is_closed(error: &std::io::Error) -> bool {
     read::is_absent(error) || error.kind() == std::io::ErrorKind::PermissionDenied
 }
 
-/// These accept a subscription, and then say nothing of what another machine writes: NFS, 9P (a
-/// Windows drive under WSL), SMB, CIFS and VirtualBox's shared folders.
+/// These accept a subscription, and then say nothing of what another machine writes.
 #[cfg(target_os = "linux")]
 fn is_remote(folder: &Path) -> bool {
-    const REMOTE: [u32; 5] = [0x6969, 0x0102_1997, 0xfe53_4d42, 0xff53_4d42, 0x786f_4256];
+    const REMOTE: [u32; 13] = [
+        0x0000_6969, // NFS
+        0x00c3_6400, // Ceph
+        0x0102_1997, // 9P, as a Windows drive under WSL
+        0x0116_1970, // GFS2
+        0x0bd0_0bd0, // Lustre
+        0x5346_414f, // AFS
+        0x6573_5546, // FUSE: sshfs, virtiofs, VMware's shared folders
+        0x6b41_4653, // The kernel's own AFS
+        0x7461_636f, // OCFS2
+        0x786f_4256, // VirtualBox's shared folders
+        0x7c7c_6673, // Parallels' shared folders
+        0xfe53_4d42, // SMB
+        0xff53_4d42, // CIFS
+    ];
     rustix::fs::statfs(folder).is_ok_and(|it| REMOTE.contains(&(it.f_type as u32)))
 }
 

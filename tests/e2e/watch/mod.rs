@@ -506,3 +506,21 @@ fn a_program_gets_the_events_alone_on_stdout() {
     );
     assert!(events.contains(&format!(r#""paths":["{}"]"#, ws.path("src/a/data").display())));
 }
+
+#[test]
+fn an_edit_on_the_other_side_of_a_fuse_mount_is_noticed() {
+    struct Mounted<'a>(&'a Workspace);
+    impl Drop for Mounted<'_> {
+        fn drop(&mut self) {
+            self.0.bash("fusermount -uz src || umount -l src");
+        }
+    }
+    let ws = workspace();
+    ws.bash("mv src ../host && mkdir src && bindfs --no-allow-other ../host src").succeeds();
+    let _mounted = Mounted(&ws);
+    let (mut terminal, _) = start(&ws, "devros watch");
+    save(&ws, "../host/a/data", "from the host\n");
+    round(&mut terminal, &["Changed src/a/data"]);
+    assert_eq!(ws.read("install/a/data"), "from the host\n");
+    end(terminal);
+}

@@ -57,12 +57,22 @@ pub fn complete(
     // One flag at a time, so that a refusal has its file and line.
     let mut completed = matches.clone();
     for (node, flag) in added {
-        words.splice(at..at, flag);
-        completed = command().try_get_matches_from(&words).map_err(|refusal| {
-            let refusal = refusal.to_string();
-            let cause = refusal.lines().next().unwrap_or_default().trim_start_matches("error: ");
-            node.error(cause).help(format_args!("`devros {verb} --help` says what it takes"))
-        })?;
+        let longer = [&words[..at], &flag, &words[at..]].concat();
+        let refusal = match command().try_get_matches_from(&longer) {
+            Ok(matches) => {
+                (words, completed) = (longer, matches);
+                continue;
+            }
+            Err(refusal) => refusal.to_string(),
+        };
+        let cause = refusal.lines().next().unwrap_or_default().trim_start_matches("error: ");
+        let error =
+            node.error(cause).help(format_args!("`devros {verb} --help` says what it takes"));
+        // colcon passes over a single value of the wrong kind, but a faulty list stops it.
+        if matches!(node.value, Value::List(_)) {
+            return Err(error);
+        }
+        report::warning(error.note("so it is ignored"));
     }
     Ok(completed)
 }
@@ -82,6 +92,7 @@ impl Sources {
     fn read(verb: &str, typed: &ArgMatches, root: &Path, caller: &Caller) -> Result<Self> {
         let environment = &caller.environment;
         let files = Defaults::read(root, environment)?;
+        files.warnings.iter().cloned().for_each(report::warning);
         let takes_mixins = typed.try_contains_id("mixin").is_ok() && verb != "test-result";
         let mixins = if takes_mixins {
             MixinArgs::from_arg_matches(typed).map_err(Error::new)?
@@ -144,7 +155,13 @@ impl Sources {
             } else {
                 !colcon::is_setting(key) || (is_mixed && self.mixins_are_typed)
             };
-            let words = if applies { flag(argument, key, node, base)? } else { Vec::new() };
+            let words = match applies.then(|| flag(argument, key, node, base)) {
+                Some(Err(error)) if !is_mixed => {
+                    report::warning(colcon::ignored(key, error));
+                    continue;
+                }
+                words => words.transpose()?.unwrap_or_default(),
+            };
             // Two of colcon's flags may be one here, and clap refuses a flag given twice.
             if !words.is_empty() && given.insert(argument.get_id()) {
                 added.push((node.clone(), words));

@@ -9,7 +9,7 @@ use toml::de::{DeTable, Deserializer};
 use toml::{Spanned, Table};
 
 use super::settings::{self, Settings};
-use super::wrong_value;
+use super::{pasted, wrong_value};
 use crate::report::{Error, Result};
 use crate::system::Lines;
 use crate::system::read::Limit;
@@ -49,6 +49,9 @@ impl<'a> File<'a> {
     fn invalid(&self, error: &toml::de::Error) -> Error {
         let span = error.span().unwrap_or_default();
         let Some(document) = self.document() else {
+            if let Some((fault, remedy)) = pasted::blame(self.text, span.start) {
+                return self.at(span.start, format_args!("invalid TOML: {fault}")).help(remedy);
+            }
             return self.at(span.start, format_args!("invalid TOML: {}", error.message())).help(
                 "each line is `[table]` or `key = value`, with quotes around text, and each key comes once",
             );

@@ -20,6 +20,7 @@ mod inherited;
 mod instrument;
 mod last_flags;
 mod layers;
+mod pasted;
 mod profile;
 mod profile_name;
 pub mod root;
@@ -86,10 +87,12 @@ impl Workspace {
     /// The same, but in `default` if that profile is not to be had. [`Self::missing_profile`]
     /// then says why.
     pub fn open_or_default(root: &Path, environment: &Environment) -> Result<Self> {
-        let (colcon, warning) =
-            colcon::Defaults::read(root, environment)?.layers(root, environment)?;
+        let defaults = colcon::Defaults::read(root, environment)?;
+        let (colcon, warning) = defaults.layers(root, environment)?;
         let mut workspace = Self::open_over(colcon, root, environment)?;
-        warning.into_iter().for_each(|warning| workspace.layers.warn(warning));
+        for warning in defaults.warnings.into_iter().chain(warning) {
+            workspace.layers.warn(warning);
+        }
         Ok(workspace)
     }
 

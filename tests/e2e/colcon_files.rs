@@ -106,7 +106,7 @@ fn what_cannot_be_honoured_is_named_with_its_line() {
         .says("did you mean \"names-only\"");
     list_with("list:\n  names-only: [").fails().says("colcon_defaults.yaml:2: invalid YAML");
     list_with("list:\n  names-only: 1")
-        .fails()
+        .succeeds()
         .says("colcon_defaults.yaml:2: expected true or false");
     list_with("list:\n  packages-skip-regex: ['(']")
         .fails()
@@ -162,4 +162,25 @@ fn config_shows_the_build_type_that_a_build_would_use() {
     ws.write("devros.toml", "build.cmake.cmake_args = ['--toolchain', 'arm.cmake']");
     assert!(setting(&ws, "# build.cmake.build_type").contains("unless a toolchain file"));
     assert_eq!(setting(&ws, "workspace.base_paths"), "workspace.base_paths = [\"src\"] # default");
+}
+
+#[test]
+fn defaults_that_colcon_passes_over_stop_no_command() {
+    let ws = Workspace::new();
+    ws.scripted("a", &[], "true");
+    for (defaults, said) in [
+        ("- build", "defaults.yaml:1: ignoring this file"),
+        ("{cmake-args: [-DA=1]}", "defaults.yaml:1: ignoring \"cmake-args\""),
+        ("build:\n  cmake-args: -DA=1", "defaults.yaml:2: expected a list"),
+        ("build:\n  mixin: debug", "so \"mixin\" is ignored"),
+        ("build:\n  parallel-workers: many", "defaults.yaml:2: expected a whole number"),
+    ] {
+        ws.write("../home/.colcon/defaults.yaml", defaults).colcon("list").succeeds();
+        for verb in ["build", "list", "config"] {
+            let outcome = ws.devros(verb).succeeds();
+            assert_eq!(outcome.stderr.matches(said).count(), 1, "{verb}: {outcome}");
+        }
+    }
+    ws.write("../home/.colcon/defaults.yaml", "test: {retest-until-pass: often}");
+    ws.devros("test").succeeds().says("so it is ignored");
 }

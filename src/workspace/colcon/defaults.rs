@@ -67,6 +67,8 @@ pub fn install_base(folder: &Path, environment: &Environment) -> Option<PathBuf>
 #[derive(Debug, Default)]
 pub struct Defaults {
     verbs: BTreeMap<Arc<str>, Flags>,
+    /// Of what is passed over, as colcon passes it over.
+    pub warnings: Vec<Error>,
 }
 
 impl Defaults {
@@ -79,15 +81,37 @@ impl Defaults {
         // `COLCON_DEFAULTS_FILE=/dev/null` is the usual way to turn the user's file off.
         for file in files.iter().filter(|file| file.is_file()) {
             let Some(document) = yaml::read(file)? else { continue };
-            for (verb, flags) in document.map()? {
+            let Ok(sections) = document.map() else {
+                let warning = document.error("ignoring this file: expected verbs with their flags");
                 defaults
-                    .verbs
-                    .entry(Arc::clone(verb))
-                    .or_default()
-                    .extend(flags.map()?.iter().cloned());
+                    .warnings
+                    .push(warning.help("write it as in `build: {merge-install: true}`"));
+                continue;
+            };
+            for (verb, section) in sections {
+                defaults.add(verb, section);
             }
         }
         Ok(defaults)
+    }
+
+    fn add(&mut self, verb: &Arc<str>, section: &Node) {
+        let Ok(flags) = section.map() else {
+            let warning =
+                section.error(format_args!("ignoring {verb:?}: expected a verb with its flags"));
+            return self.warnings.push(warning.help("put a flag under its verb, such as `build:`"));
+        };
+        for (flag, node) in flags {
+            let kind = SETTINGS.iter().find(|(name, ..)| *name == &**flag).map(|it| it.2);
+            let kind = kind.or(matches!(&**flag, "mixin" | "mixin-files").then_some(Kind::Words));
+            match kind.map(|kind| kind.value(node)) {
+                Some(Err(error)) => self.warnings.push(ignored(flag, error)),
+                _ => {
+                    let flags = self.verbs.entry(Arc::clone(verb)).or_default();
+                    flags.insert(Arc::clone(flag), node.clone());
+                }
+            }
+        }
     }
 
     /// As written, so with `mixin` and `mixin-files` among them.
@@ -116,6 +140,11 @@ impl Defaults {
         };
         Ok(([layers(&self.of_verb(GLOBAL))?, layers(&build)?].concat(), warning))
     }
+}
+
+/// The warning for a default whose value is of the wrong kind.
+pub fn ignored(flag: &str, error: Error) -> Error {
+    error.note(format_args!("so {flag:?} is ignored"))
 }
 
 /// A layer for each of `flags` that is a setting, so that each keeps its own line.

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use defaults::{
-    DEFAULTS_FILE, Defaults, GLOBAL, defaults_files, install_base, is_setting, layers,
+    DEFAULTS_FILE, Defaults, GLOBAL, defaults_files, ignored, install_base, is_setting, layers,
 };
 pub use mixins::mix_in;
 use walkdir::WalkDir;

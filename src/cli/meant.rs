@@ -111,7 +111,7 @@ pub fn has_sources(folder: &Path, environment: &Environment) -> bool {
     const SIGNS: [&str; 5] = ["src", "package.xml", "CMakeLists.txt", "setup.py", "pyproject.toml"];
     let is_sign = |entry: PathBuf| {
         SIGNS.iter().any(|name| entry.ends_with(name))
-            || entry.extension().is_some_and(|it| it == "repos")
+            || entry.as_os_str().as_encoded_bytes().ends_with(b".repos")
             || entry.join("package.xml").exists()
     };
     !root::is_home(folder, environment)

@@ -7,7 +7,8 @@ use super::console::{self, Output};
 use crate::build::{BuildPlan, Overlay, Request};
 use crate::exec::Lock;
 use crate::package::{Graph, PackageId};
-use crate::report::{self, Error, Result};
+use crate::report::{self, Error, Result, listed, printable};
+use crate::sync::{Listing, drift};
 use crate::workspace::Workspace;
 
 /// A workspace that is locked, and fit to build in.
@@ -28,7 +29,10 @@ impl Opening {
         let clock = Instant::now();
         let lock = caller.lock(&workspace)?;
         let overlay = caller.overlay(workspace)?;
-        overlay.preflight(warn)?;
+        overlay.preflight(&warn)?;
+        if let Some(warning) = drifted(&overlay.workspace, caller) {
+            warn(&warning);
+        }
         Ok(Self { lock, overlay, clock })
     }
 
@@ -53,4 +57,21 @@ impl Opening {
         plan.preflight()?;
         console::build(&plan, &self.lock, output, self.clock)
     }
+}
+
+/// The clones that are not at their listed versions. Work on a branch is no news to the user.
+fn drifted(workspace: &Workspace, caller: &Caller) -> Option<Error> {
+    let listing = Listing::usable(workspace);
+    let mut found = drift::find(&workspace.root, &listing, &caller.environment);
+    found.retain(|(_, drift)| !drift.is_own_branch);
+    let warning = match &found[..] {
+        [] => return None,
+        [(entry, drift)] => drift.described(entry),
+        several => {
+            let folders =
+                Vec::from_iter(several.iter().map(|(entry, _)| printable(entry.folder())));
+            Error::new(format_args!("{} are not at their listed versions", listed(&folders)))
+        }
+    };
+    Some(warning.help(drift::advice(&workspace.root)))
 }

@@ -75,7 +75,7 @@ pub fn examine(
         report.add(Check::Tools, tools(&overlay, graph));
         let dependencies = dependencies::check(&stack, graph, &absent);
         let may_be_needed = graph.is_empty() || matches!(dependencies, Verdict::Found(_));
-        if let Some(verdict) = repos::check(&overlay.workspace, &absent, may_be_needed) {
+        if let Some(verdict) = repos::check(&overlay.workspace, shell, &absent, may_be_needed) {
             report.add(Check::Repos, verdict);
         }
         report.add(Check::Dependencies, dependencies);

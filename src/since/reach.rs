@@ -19,8 +19,8 @@ use crate::trace::{Aspect, Input, Places};
 use crate::workspace::{self, Workspace, real};
 
 /// Outside a package, these say which packages there are or how they are built.
-const SETTING_NAMES: [&str; 5] =
-    ["AMENT_IGNORE", "CATKIN_IGNORE", "COLCON_IGNORE", "colcon.pkg", "package.xml"];
+const SETTING_NAMES: [&str; 6] =
+    [".repos", "AMENT_IGNORE", "CATKIN_IGNORE", "COLCON_IGNORE", "colcon.pkg", "package.xml"];
 const SETTING_ENDINGS: [&str; 3] = ["meta", "mixin", "repos"];
 /// The tools of tests look for these in every folder above the package.
 const INHERITED: [&str; 8] = [

@@ -2,8 +2,13 @@
 
 use std::path::Path;
 
-use super::entry::FOLDER;
-use super::git::{Children, Git};
+use tempfile::TempDir;
+
+use super::drift::{self, Placement};
+use super::entry::{FOLDER, is_same_address};
+use super::git::{self, Children, Git};
+use super::submodules::{self, Submodule, Submodules};
+use super::synced::Synced;
 use super::target::{self, History, Remote, Target};
 use super::version::Version;
 use super::{Entry, unsaved};
@@ -19,6 +24,8 @@ pub struct Request<'a> {
     pub jobs: usize,
     /// Whether new clones leave the history out.
     pub shallow: bool,
+    /// Whether submodules that are not there yet are cloned.
+    pub submodules: bool,
     /// Whether repositories that are there stay at the commit that they have.
     pub freeze: bool,
     pub dry_run: bool,
@@ -31,8 +38,6 @@ pub enum Outcome {
     Updated {
         from: String,
         to: String,
-        /// Whether a submodule is no longer at the commit that the repository records.
-        has_stale_submodules: bool,
     },
     Fresh(String),
     /// Frozen at a commit that is not all that the folder has.
@@ -62,7 +67,13 @@ impl Outcome {
 
 impl Request<'_> {
     /// `nested` are the listed repositories inside this one, from its folder.
-    pub(super) fn sync(&self, entry: &Entry, nested: &[&Path]) -> Result<Outcome> {
+    /// What becomes of its submodules is added to `submodules`.
+    pub(super) fn sync(
+        &self,
+        entry: &Entry,
+        nested: &[&Path],
+        submodules: &mut Vec<Submodule>,
+    ) -> Result<Outcome> {
         let folder = self.root.join(entry.folder());
         // Only now can this be told, since the link may have come with the clone around it.
         if !guard::is_inside(&self.root.join(FOLDER), &folder) {
@@ -76,7 +87,7 @@ impl Request<'_> {
             return if self.dry_run {
                 Ok(Outcome::WouldClone)
             } else {
-                self.clone_to(&folder, entry)
+                self.clone_to(&folder, entry, nested, submodules)
             };
         }
         if folder.is_symlink() && !self.freeze {
@@ -98,25 +109,64 @@ impl Request<'_> {
             return Ok(Outcome::WouldUpdate);
         }
         let history = if target::is_shallow(git)? { History::Missing } else { History::Whole };
-        update(&Remote { git, name: &remote, history }, entry)
+        let outcome = update(&Remote { git, name: &remote, history }, entry, nested)?;
+        if let Some(commit) = outcome.commit() {
+            self.finish(git, entry, commit, nested, submodules)?;
+        }
+        Ok(outcome)
     }
 
     /// Under a hidden name at first, so that a failure leaves nothing that looks like a clone.
-    fn clone_to(&self, folder: &Path, entry: &Entry) -> Result<Outcome> {
+    fn clone_to(
+        &self,
+        folder: &Path,
+        entry: &Entry,
+        nested: &[&Path],
+        submodules: &mut Vec<Submodule>,
+    ) -> Result<Outcome> {
         let parent = folder.parent().unwrap_or(self.root);
         fs_err::create_dir_all(parent)?;
+        // Asking the remote for its object format would cost each clone one more connection.
+        let (temporary, commit) = match self.start_clone(parent, entry, "sha1") {
+            Err(error) if git::is_of_other_format(&error) => {
+                self.start_clone(parent, entry, "sha256")
+            }
+            started => started,
+        }?;
+        self.finish(self.git(temporary.path()), entry, &commit, nested, submodules)?;
+        fs_err::rename(temporary.path(), folder)?;
+        drop(temporary.keep());
+        Ok(Outcome::Cloned(commit))
+    }
+
+    /// A new folder in `parent`, and the commit that is checked out there.
+    fn start_clone(&self, parent: &Path, entry: &Entry, format: &str) -> Result<(TempDir, String)> {
         let temporary = tempfile::Builder::new().prefix(".devros-").tempdir_in(parent)?;
         let git = self.git(temporary.path());
-        // `git clone` cannot start from a commit.
-        git.run(&["init"])?;
+        // `git clone` cannot start from a commit, and an old git has no `--object-format`.
+        let mut environment = self.environment.clone();
+        environment.set("GIT_DEFAULT_HASH", format);
+        Git { environment: &environment, ..git }.run(&["init"])?;
         git.run(&["remote", "add", "--", "origin", &entry.url])?;
         let history = if self.shallow { History::LeftOut } else { History::Whole };
         let remote = Remote { git, name: "origin", history };
         let target = remote.fetch(entry.wanted())?;
-        check_out(&remote, &target)?;
-        fs_err::rename(temporary.path(), folder)?;
-        drop(temporary.keep());
-        Ok(Outcome::Cloned(target.commit))
+        remote.check_out(&target)?;
+        Ok((temporary, target.commit))
+    }
+
+    /// What is left to do once `commit` is checked out.
+    fn finish(
+        &self,
+        git: Git,
+        entry: &Entry,
+        commit: &str,
+        nested: &[&Path],
+        told: &mut Vec<Submodule>,
+    ) -> Result<()> {
+        Synced::write(git, entry, commit)?;
+        let (may_clone, shallow) = (self.submodules, self.shallow);
+        Submodules { top: git, shown: &entry.folder(), nested, may_clone, shallow, told }.update()
     }
 
     fn git<'a>(&'a self, folder: &'a Path) -> Git<'a> {
@@ -127,11 +177,18 @@ impl Request<'_> {
 /// The name of the remote that has the listed URL.
 fn remote_of(git: Git, entry: &Entry) -> Result<String> {
     let lines = git.ask(&["config", "--local", "--get-regexp", r"^remote\..*\.url$"])?;
-    let name = |line: &str| {
-        let (name, url) = line.strip_prefix("remote.")?.split_once(".url ")?;
-        entry.is_at(url).then(|| name.to_owned())
-    };
-    lines.unwrap_or_default().lines().find_map(name).ok_or_else(|| {
+    let lines = lines.unwrap_or_default();
+    let remotes = lines.lines().filter_map(|it| it.strip_prefix("remote.")?.split_once(".url "));
+    let mut found = remotes.clone().find(|(_, url)| entry.is_at(url));
+    if found.is_none() {
+        // What `url.BASE.insteadOf` makes of a URL. This asks no server.
+        let rewritten = |url: &str| git.run(&["ls-remote", "--get-url", "--", url]);
+        let listed = rewritten(&entry.url)?;
+        found = remotes
+            .clone()
+            .find(|(_, url)| rewritten(url).is_ok_and(|it| is_same_address(&it, &listed)));
+    }
+    found.map(|(name, _)| name.to_owned()).ok_or_else(|| {
         let (folder, url) = (quoted(git.folder), entry.shown_url());
         Error::new(format_args!("the repository that is there has no remote {url}")).help(
             format_args!(
@@ -158,13 +215,22 @@ fn freeze(git: Git, remote: &str, entry: &Entry, nested: &[&Path]) -> Result<Out
             )));
     }
     let commit = git.run(&["rev-parse", "--verify", "HEAD"])?;
+    if let Placement::Elsewhere(drift) = drift::placement(git, entry)?
+        && drift.is_left_over
+    {
+        return Err(Error::new(format_args!(
+            "it is {}, which is not its listed version",
+            drift.found
+        ))
+        .help("run `devros sync` first, or list the version that it has"));
+    }
     Ok(match unsaved::uncommitted(git, nested)? {
         Some(work) => Outcome::Modified { commit, work },
         None => Outcome::Fresh(commit),
     })
 }
 
-fn update(remote: &Remote, entry: &Entry) -> Result<Outcome> {
+fn update(remote: &Remote, entry: &Entry, nested: &[&Path]) -> Result<Outcome> {
     let git = remote.git;
     let (head, branch) = (git.commit("HEAD")?, git.branch()?);
     let target = remote.fetch(entry.wanted())?;
@@ -192,14 +258,13 @@ fn update(remote: &Remote, entry: &Entry) -> Result<Outcome> {
             return kept(&format!("is checked out in {worktree}"));
         }
     }
-    check_out(remote, &target)?;
+    if let Some(work) = submodules::unsaved(git, &target.commit, nested)? {
+        return Ok(Outcome::Kept(work));
+    }
+    remote.check_out(&target)?;
     let other_branch = branch.filter(|it| Some(it) != target.branch.as_ref()).map(printable);
     let from = other_branch.unwrap_or_else(|| format!("{:.7}", head.unwrap_or_default()));
-    Ok(Outcome::Updated {
-        from,
-        to: target.commit,
-        has_stale_submodules: has_stale_submodules(git),
-    })
+    Ok(Outcome::Updated { from, to: target.commit })
 }
 
 /// The unpushed commits of a detached `HEAD`. Only the remote can tell its tags from the user's.
@@ -211,28 +276,4 @@ fn left_behind(remote: &Remote, target: &Target) -> Result<Option<String>> {
     let tags = remote.tags()?;
     holders.extend(tags.iter().map(String::as_str));
     unsaved::unpushed(remote.git, "HEAD", &holders)
-}
-
-fn has_stale_submodules(git: Git) -> bool {
-    let is_stale = |status: String| status.lines().any(|line| line.starts_with('+'));
-    git.folder.join(".gitmodules").exists() && git.run(&["submodule", "status"]).is_ok_and(is_stale)
-}
-
-fn check_out(remote: &Remote, Target { commit, branch }: &Target) -> Result<()> {
-    // By default git overwrites an ignored file without a word.
-    let checkout = ["checkout", "--quiet", "--no-overwrite-ignore", "--no-recurse-submodules"];
-    let git = remote.git;
-    if let Some(branch) = branch {
-        git.run(&[&checkout[..], &["-B", branch, commit, "--"]].concat())?;
-        // `--track` fails in a clone that was made to follow one other branch.
-        let [from, merge] = ["remote", "merge"].map(|key| format!("branch.{branch}.{key}"));
-        if git.ask(&["config", &from])?.is_none() {
-            git.run(&["config", "--", &from, remote.name])?;
-            git.run(&["config", &merge, &format!("refs/heads/{branch}")])?;
-        }
-    } else {
-        git.run(&[&checkout[..], &["--detach", commit, "--"]].concat())?;
-        git.run(&["update-ref", unsaved::FETCHED, commit])?;
-    }
-    Ok(())
 }

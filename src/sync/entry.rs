@@ -20,6 +20,10 @@ pub struct Entry {
     pub kind: String,
     pub url: String,
     pub version: Option<String>,
+    /// In an entry of the lock, the listed version for which its commit stands.
+    pub stands_for: Option<String>,
+    /// Whether the key starts at the root, as for `vcs import .`, and so is `src/` and the path.
+    pub starts_at_root: bool,
     /// As it is shown to the user.
     pub file: Arc<Path>,
     pub line: usize,
@@ -36,6 +40,8 @@ impl Entry {
             kind: kind.into(),
             url: url.into(),
             version: version.filter(|it| !it.is_empty()).map(Into::into),
+            stands_for: None,
+            starts_at_root: false,
             file: place.file.clone(),
             line: place.line,
         };
@@ -75,6 +81,24 @@ impl Entry {
         Version::of(self.version.as_deref())
     }
 
+    /// The version as the `.repos` file has it, or `HEAD` for none.
+    pub(super) fn listed_version(&self) -> &str {
+        self.stands_for.as_deref().or(self.version.as_deref()).unwrap_or("HEAD")
+    }
+
+    pub fn shown_version(&self) -> &str {
+        self.version.as_deref().unwrap_or("the default branch")
+    }
+
+    /// The path without any `src/` in front, which is the same wherever the clone lies.
+    pub(super) fn name(&self) -> &Path {
+        let mut name = &*self.path;
+        while let Some(rest) = below_folder(name) {
+            name = rest;
+        }
+        name
+    }
+
     /// From the root.
     pub fn folder(&self) -> PathBuf {
         Path::new(FOLDER).join(&self.path)
@@ -94,7 +118,7 @@ impl Entry {
 
     /// Whether `url` is this repository's, by whichever protocol.
     pub(super) fn is_at(&self, url: &str) -> bool {
-        address(&self.url) == address(url)
+        is_same_address(&self.url, url)
     }
 
     /// Without the user name and token that it may hold.
@@ -108,6 +132,15 @@ impl Entry {
     pub fn error(&self, message: impl Display) -> Error {
         Error::at(&self.file, self.line, message)
     }
+}
+
+/// `core`, for `src/core`.
+pub(super) fn below_folder(path: &Path) -> Option<&Path> {
+    path.strip_prefix(FOLDER).ok().filter(|rest| !rest.as_os_str().is_empty())
+}
+
+pub(super) fn is_same_address(one: &str, other: &str) -> bool {
+    address(one) == address(other)
 }
 
 /// `host/team/core`, for both `https://host/team/core.git` and `git@host:team/core`.

@@ -3,12 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
+use super::Entry;
 use super::entry::FOLDER;
-use super::{Entry, reader};
+use super::file::ReposFile;
 use crate::exec::quoted;
 use crate::report::{Error, Result, listed};
-use crate::system::read::{self, Limit};
-use crate::system::{guard, paths, yaml};
+use crate::system::{guard, paths};
 use crate::workspace::Workspace;
 
 pub const LOCK_FILE: &str = "devros.lock.repos";
@@ -28,7 +28,7 @@ impl Listing {
         let is_list = |file: &PathBuf| {
             let name = file.file_name().unwrap_or_default().to_string_lossy();
             name.ends_with(".repos")
-                && !name.starts_with('.')
+                && (name == ".repos" || !name.starts_with('.'))
                 && name != LOCK_FILE
                 && !file.is_dir()
         };
@@ -48,25 +48,32 @@ impl Listing {
     }
 
     /// A later file overrides an earlier one only if somebody has chosen their order.
-    pub(super) fn read(root: &Path, files: &[PathBuf], is_ordered: bool) -> Result<Self> {
+    fn read(root: &Path, files: &[PathBuf], is_ordered: bool) -> Result<Self> {
+        let lists = files.iter().map(|file| ReposFile::read(root, file));
+        let lists = lists.collect::<Result<Vec<_>>>()?;
+        let bases = BTreeSet::from_iter(lists.iter().flat_map(|list| list.bases.clone()));
         let (mut this, mut by_path) = (Self::default(), BTreeMap::<_, Entry>::new());
-        for file in files {
-            let shown = paths::shown(file, root);
-            let text = read::text(file, Limit(1))?.ok_or_else(|| {
-                Error::in_file(shown, "no such file").help("check `repos` in [workspace]")
-            })?;
-            for entry in reader::entries(&yaml::parse(&text, shown)?, &mut this.warnings)? {
-                if let Some(earlier) = by_path.get(&entry.path).filter(|_| !is_ordered)
+        for (file, list) in files.iter().zip(lists) {
+            // It would conflict with the file that extends it in order to override it.
+            if !is_ordered && file.canonicalize().is_ok_and(|real| bases.contains(&real)) {
+                continue;
+            }
+            for (path, entry) in list.entries {
+                if let Some(earlier) = by_path.get(&path).filter(|_| !is_ordered)
                     && !(earlier.is_at(&entry.url) && earlier.version == entry.version)
                 {
                     return Err(conflict(earlier, &entry));
                 }
-                by_path.insert(entry.path.clone(), entry);
+                by_path.insert(path, entry);
             }
-            this.files.push(shown.into());
+            this.files.push(paths::shown(file, root).into());
+            this.warnings.extend(list.warnings);
         }
-        let is_doubled = |it: &&Entry| it.path.starts_with(FOLDER) && it.is_absent(root);
-        this.warnings.extend(by_path.values().find(is_doubled).map(doubled));
+        for entry in by_path.values() {
+            if !this.files.iter().any(|file| **file == *entry.file) {
+                this.files.push(entry.file.to_path_buf());
+            }
+        }
         Ok(Self { entries: by_path.into_values().collect(), ..this })
     }
 
@@ -109,25 +116,16 @@ impl Listing {
 
     /// The command with which vcstool fetches what is absent of the file that lists `entry`.
     pub fn vcs_command(entry: &Entry, root: &Path) -> String {
-        let [file, folder] = [&*entry.file, Path::new(FOLDER)].map(|it| quoted(root.join(it)));
-        let make =
-            if root.join(FOLDER).exists() { String::new() } else { format!("mkdir {folder} && ") };
+        let start = if entry.starts_at_root { root.to_owned() } else { root.join(FOLDER) };
+        let (file, folder) = (quoted(root.join(&entry.file)), quoted(&start));
+        let make = if start.exists() { String::new() } else { format!("mkdir {folder} && ") };
         format!("{make}vcs import --skip-existing --input {file} {folder}")
     }
 }
 
-/// Some files are written for `vcs import` in the root, and so name `src/` themselves.
-fn doubled(entry: &Entry) -> Error {
-    let (path, folder) = (entry.path.display(), entry.folder());
-    entry
-        .error(format_args!("{path} goes to {}, since paths start in src/", folder.display()))
-        .help("leave `src/` out of the paths in this file, and move its clones up")
-}
-
 fn conflict(earlier: &Entry, later: &Entry) -> Error {
     let describe = |entry: &Entry| {
-        let version = entry.version.as_deref().unwrap_or("the default branch");
-        entry.error(format_args!("{version} of {}", entry.shown_url()))
+        entry.error(format_args!("{} of {}", entry.shown_version(), entry.shown_url()))
     };
     Error::new(format_args!("{} is listed twice, and differently", later.folder().display()))
         .note(describe(earlier))

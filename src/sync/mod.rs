@@ -3,14 +3,19 @@
 
 mod checkout;
 mod dpkg;
+pub mod drift;
 mod entry;
+mod file;
 mod git;
 mod listing;
 pub mod lock;
 mod needs;
 mod reader;
+mod refs;
 pub mod rosdep;
 mod schedule;
+mod submodules;
+mod synced;
 mod target;
 mod unsaved;
 mod version;
@@ -22,3 +27,4 @@ pub use git::Children;
 pub use listing::Listing;
 pub use needs::outside;
 pub use schedule::run;
+pub use submodules::Submodule;

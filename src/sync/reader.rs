@@ -1,5 +1,7 @@
 //! One `.repos` file, in either of the two forms that vcstool reads.
 
+use std::slice;
+
 use super::Entry;
 use crate::report::{Error, Result, printable};
 use crate::system::yaml::{Node, Value};
@@ -27,7 +29,12 @@ pub fn entries(document: &Node, warnings: &mut Vec<Error>) -> Result<Vec<Entry>>
         }
     } else {
         let repositories = field(document, "repositories").ok().flatten();
-        for (path, node) in repositories.ok_or_else(|| unlike_a_list(document))?.map()? {
+        let repositories = match repositories {
+            Some(repositories) => repositories.map()?,
+            None if !bases(document).is_empty() => &[],
+            None => return Err(unlike_a_list(document)),
+        };
+        for (path, node) in repositories {
             let (kind, url) = (text(node, "type")?, text(node, "url")?);
             add(node, [("path", Some(path)), ("type", kind), ("url", url)])?;
         }
@@ -35,12 +42,20 @@ pub fn entries(document: &Node, warnings: &mut Vec<Error>) -> Result<Vec<Entry>>
     Ok(entries)
 }
 
-fn field<'a>(node: &'a Node, key: &str) -> Result<Option<&'a Node>> {
+/// The files that vcs2l's `extends` names, the weakest first.
+pub fn bases(document: &Node) -> &[Node] {
+    match field(document, "extends") {
+        Ok(Some(node)) => node.list().unwrap_or(slice::from_ref(node)),
+        _ => &[],
+    }
+}
+
+pub fn field<'a>(node: &'a Node, key: &str) -> Result<Option<&'a Node>> {
     Ok(node.map()?.iter().find(|(name, _)| &**name == key).map(|(_, value)| value))
 }
 
 /// As it is written, so that the tag `1.10` does not become the number 1.1.
-fn text<'a>(node: &'a Node, key: &str) -> Result<Option<&'a str>> {
+pub fn text<'a>(node: &'a Node, key: &str) -> Result<Option<&'a str>> {
     field(node, key)?.filter(|it| !matches!(it.value, Value::Null)).map(Node::text).transpose()
 }
 
@@ -93,12 +108,6 @@ mod tests {
         for text in ["", "repos: {}", "words", "- {a: {}, b: {}}"] {
             assert!(read(text).unwrap_err().to_string().starts_with("a.repos:1: this is no list"));
         }
-    }
-
-    #[test]
-    fn the_first_form_of_the_lock_is_read_and_written() {
-        let sample = include_str!("../../tests/formats/lock-1.repos");
-        assert_eq!(lock::text(&read(sample).unwrap()), sample);
     }
 
     proptest! {

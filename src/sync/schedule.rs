@@ -5,14 +5,14 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
-use super::{Entry, Outcome, Request};
+use super::{Entry, Outcome, Request, Submodule};
 use crate::report::{Error, Result};
 
 /// The outcome of each of `entries`, which are sorted by path. `tell` hears of each as it comes.
 pub fn run(
     request: &Request,
     entries: &[Entry],
-    tell: impl Fn(&Entry, &Result<Outcome>) + Sync,
+    tell: impl Fn(&Entry, &Result<Outcome>, &[Submodule]) + Sync,
 ) -> Result<Vec<Result<Outcome>>> {
     let mut request = request.clone();
     let jobs = request.jobs.min(entries.len()).max(1);
@@ -30,13 +30,14 @@ pub fn run(
         let entry = &entries[at];
         let inside =
             entries[at + 1..].iter().map_while(|it| it.path.strip_prefix(&entry.path).ok());
+        let mut submodules = Vec::new();
         let outcome = if around(at).any(|outer| outcomes[outer].get().is_some_and(Result::is_err)) {
             Err(Error::new("the repository around it failed").help("mend that one first"))
         } else {
-            request.sync(entry, &Vec::from_iter(inside))
+            request.sync(entry, &Vec::from_iter(inside), &mut submodules)
         };
         if !request.children.are_stopped() {
-            tell(entry, outcomes[at].get_or_init(|| outcome));
+            tell(entry, outcomes[at].get_or_init(|| outcome), &submodules);
         }
     };
 

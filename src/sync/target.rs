@@ -1,6 +1,7 @@
-//! What a version means on the remote, and fetching that.
+//! What a version means on the remote, fetching that, and checking it out.
 
-use super::git::Git;
+use super::git::{self, Git};
+use super::unsaved;
 use super::version::Version;
 use crate::report::{Error, Result, printable};
 
@@ -39,14 +40,33 @@ impl Remote<'_> {
         }
     }
 
+    pub fn check_out(&self, Target { commit, branch }: &Target) -> Result<()> {
+        // By default git overwrites an ignored file without a word.
+        let checkout = ["checkout", "--quiet", "--no-overwrite-ignore", "--no-recurse-submodules"];
+        let git = self.git;
+        if let Some(branch) = branch {
+            git.run(&[&checkout[..], &["-B", branch, commit, "--"]].concat())?;
+            // `--track` fails in a clone that was made to follow one other branch.
+            let [from, merge] = ["remote", "merge"].map(|key| format!("branch.{branch}.{key}"));
+            if git.ask(&["config", &from])?.is_none() {
+                git.run(&["config", "--", &from, self.name])?;
+                git.run(&["config", &merge, &format!("refs/heads/{branch}")])?;
+            }
+        } else {
+            git.run(&[&checkout[..], &["--detach", commit, "--"]].concat())?;
+            git.run(&["update-ref", unsaved::FETCHED, commit])?;
+        }
+        Ok(())
+    }
+
     /// The ids of its tags.
     pub fn tags(&self) -> Result<Vec<String>> {
-        let lines = self.git.run(&["ls-remote", "--tags", "--refs", "--", self.name])?;
+        let lines = self.git.run_online(&["ls-remote", "--tags", "--refs", "--", self.name])?;
         Ok(lines.lines().filter_map(|line| Some(line.split_once('\t')?.0.into())).collect())
     }
 
     fn default_branch(&self) -> Result<String> {
-        let lines = self.git.run(&["ls-remote", "--symref", "--", self.name, "HEAD"])?;
+        let lines = self.git.run_online(&["ls-remote", "--symref", "--", self.name, "HEAD"])?;
         let name = |line: &str| {
             Some(line.strip_prefix("ref: refs/heads/")?.strip_suffix("\tHEAD")?.to_owned())
         };
@@ -58,7 +78,7 @@ impl Remote<'_> {
     fn branch_tag_or_commit(&self, name: &str) -> Result<Target> {
         let [branch, tag] = ["heads", "tags"].map(|kind| format!("refs/{kind}/{name}"));
         let peeled = format!("{tag}^{{}}");
-        let lines = self.git.run(&["ls-remote", "--", self.name, &branch, &tag, &peeled])?;
+        let lines = self.git.run_online(&["ls-remote", "--", self.name, &branch, &tag, &peeled])?;
         let id =
             |full: &str| lines.lines().find_map(|it| it.strip_suffix(full)?.strip_suffix('\t'));
         match (id(&branch), id(&peeled).or(id(&tag))) {
@@ -70,8 +90,7 @@ impl Remote<'_> {
             (Some(_), None) => self.branch(name),
             (None, None) if is_revision(name, self.name) => {
                 // A server finds only whole ids, so the history has to be searched here.
-                let was_shallow = is_shallow(self.git)?.then_some("--unshallow");
-                self.transfer(was_shallow, &[&self.refspec("*")])?;
+                self.transfer_history()?;
                 self.detached(name)
             }
             (None, None) => Err(unknown(name)),
@@ -95,10 +114,27 @@ impl Remote<'_> {
         if self.history == History::Whole && self.git.commit(id)?.is_none() {
             self.transfer(None, &[&self.refspec("*")])?;
         }
-        if self.git.commit(id)?.is_none() {
-            self.transfer(self.depth(), &[id])?;
+        if self.git.commit(id)?.is_none()
+            && let Err(refusal) = self.transfer(self.depth(), &[id])
+        {
+            if git::is_denied(&refusal) {
+                return Err(refusal);
+            }
+            if self.history != History::Whole {
+                self.transfer_history()?;
+            }
+            if self.git.commit(id)?.is_none() {
+                self.transfer(None, &["refs/tags/*:refs/tags/*"])?;
+            }
+            self.git.commit(id)?.ok_or(refusal)?;
         }
         self.detached(id)
+    }
+
+    /// All of it, of every branch.
+    fn transfer_history(&self) -> Result<()> {
+        let was_shallow = is_shallow(self.git)?.then_some("--unshallow");
+        self.transfer(was_shallow, &[&self.refspec("*")])
     }
 
     fn transfer_one(&self, refspec: &str) -> Result<()> {
@@ -115,7 +151,13 @@ impl Remote<'_> {
 
     fn transfer(&self, depth: Option<&str>, refspecs: &[&str]) -> Result<()> {
         let options = ["fetch", "--no-prune", "--no-recurse-submodules"];
-        self.git.run(&[&options, depth.as_slice(), &["--", self.name], refspecs].concat()).map(drop)
+        let arguments = [&options, depth.as_slice(), &["--", self.name], refspecs].concat();
+        match self.git.run_online(&arguments) {
+            Err(error) if depth.is_some() && git::says(&error, &["does not support shallow"]) => {
+                self.transfer(None, refspecs)
+            }
+            outcome => outcome.map(drop),
+        }
     }
 
     fn refspec(&self, branch: &str) -> String {

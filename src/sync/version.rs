@@ -6,7 +6,7 @@ pub enum Version<'a> {
     Default,
     Branch(&'a str),
     Tag(&'a str),
-    /// A whole commit id.
+    /// A whole commit id, of SHA-1 or SHA-256.
     Commit(&'a str),
     /// A branch, a tag or the start of a commit id. Only the remote can tell.
     Name(&'a str),
@@ -16,7 +16,8 @@ impl<'a> Version<'a> {
     pub fn of(text: Option<&'a str>) -> Self {
         let Some(text) = text.filter(|it| *it != "HEAD") else { return Self::Default };
         let name = text.strip_prefix("refs/").unwrap_or(text);
-        let is_id = text.len() == 40 && text.bytes().all(|byte| byte.is_ascii_hexdigit());
+        let is_id =
+            matches!(text.len(), 40 | 64) && text.bytes().all(|byte| byte.is_ascii_hexdigit());
         (name.strip_prefix("heads/").map(Self::Branch))
             .or(name.strip_prefix("tags/").map(Self::Tag))
             .unwrap_or(if is_id { Self::Commit(text) } else { Self::Name(text) })

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use granit_parser::{Event, Parser, ScalarStyle};
 
 use super::read::{self, Limit};
-use crate::report::{Error, Result};
+use crate::report::{Error, Result, printable};
 
 const LIMIT: Limit = Limit(1);
 const MAX_DEPTH: usize = 64;
@@ -125,6 +125,16 @@ struct Open {
 
 /// `path` is what errors call the text.
 pub fn parse(text: &str, path: &Path) -> Result<Node> {
+    parse_with(text, path, |_| Ok(()))
+}
+
+/// The same, but a key that one map has twice is an error.
+pub fn parse_strictly(text: &str, path: &Path) -> Result<Node> {
+    parse_with(text, path, refuse_repeated_keys)
+}
+
+/// `check_map` is given the alternating keys and values of each map.
+fn parse_with(text: &str, path: &Path, check_map: fn(&[Node]) -> Result<()>) -> Result<Node> {
     let file: Arc<Path> = path.into();
     let node = |line, value| Node { file: Arc::clone(&file), line, value };
     let mut anchors: HashMap<usize, Measured> = HashMap::new();
@@ -154,7 +164,7 @@ pub fn parse(text: &str, path: &Path) -> Result<Node> {
                 let Some(ended) = open.pop() else { continue };
                 let value = match event {
                     Event::SequenceEnd { .. } => Value::List(ended.children.into()),
-                    _ => pair_up(&ended.children)?,
+                    _ => check_map(&ended.children).and_then(|()| pair_up(&ended.children))?,
                 };
                 let size = total - ended.size_before + 1;
                 total = ended.size_before;
@@ -206,6 +216,18 @@ fn within_limits(path: &Path, line: usize, size: u64, depth: usize) -> Result<()
         return Ok(());
     };
     Err(Error::at(path, line, excess).help("check that this is the right file, or simplify it"))
+}
+
+fn refuse_repeated_keys(children: &[Node]) -> Result<()> {
+    let mut lines = HashMap::new();
+    for [key, _] in children.as_chunks().0 {
+        let name = key.text()?;
+        if let Some(first) = lines.insert(name, key.line).filter(|_| name != "<<") {
+            let message = format!("{} is given twice, first in line {first}", printable(name));
+            return Err(key.error(message).help("remove or rename one of the two"));
+        }
+    }
+    Ok(())
 }
 
 /// Makes a map of alternating keys and values. Own keys beat those that `<<` merges in.

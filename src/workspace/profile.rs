@@ -24,7 +24,10 @@ const LONGEST_SUFFIX: usize = 200;
 
 /// The keys that leave the results of a build as they are.
 const NEUTRAL: [(&str, &[&str]); 2] = [
-    ("workspace", &["env_files", "log_base", "profile", "repos", "scripts", "short_paths"]),
+    (
+        "workspace",
+        &["env_files", "log_base", "profile", "repos", "scripts", "short_paths", "submodules"],
+    ),
     ("build", &["jobs", "parallel_workers", "continue_on_error"]),
 ];
 

@@ -81,6 +81,8 @@ pub struct WorkspaceSettings {
     pub paths: Vec<PathBuf>,
     /// The `.repos` files, of which a later one overrides. `None` takes those beside the settings.
     pub repos: Option<Vec<PathBuf>>,
+    /// Whether `sync` clones the submodules of the listed repositories.
+    pub submodules: bool,
     pub build_base: PathBuf,
     pub install_base: PathBuf,
     pub log_base: PathBuf,
@@ -102,6 +104,7 @@ impl Default for WorkspaceSettings {
             base_paths: Vec::new(),
             paths: Vec::new(),
             repos: None,
+            submodules: true,
             build_base: "build".into(),
             install_base: "install".into(),
             log_base: "log".into(),

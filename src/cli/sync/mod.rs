@@ -19,8 +19,8 @@ use crate::build::Overlay;
 use crate::exec::quoted;
 use crate::package::Graph;
 use crate::report::{self, Error, Result, listed, printable};
-use crate::sync::{self, Children, Entry, Listing, Outcome, Request, lock};
-use crate::workspace::root;
+use crate::sync::{self, Children, Listing, Outcome, Request, drift, lock};
+use crate::workspace::{Workspace, root};
 
 /// Clone what the .repos files list, and ask rosdep what is missing
 #[derive(clap::Args)]
@@ -64,8 +64,18 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let root = &workspace.root;
     let mut listing = Listing::of(&workspace)?;
     listing.warnings.iter().for_each(report::warning);
+    let mut unchecked = None;
     if args.locked {
-        listing = lock::read(root, &listing)?;
+        let lock = lock::read(root, &listing)?;
+        let listed = std::mem::replace(&mut listing, lock.listing);
+        if !lock.has_versions && !listed.files.is_empty() {
+            let warning = Error::in_file(
+                Path::new(lock::FILE),
+                "it does not say which versions were listed, so a changed one may go unnoticed",
+            );
+            report::warning(warning.help("run `devros sync --freeze`, and commit the file"));
+            unchecked = Some(listed);
+        }
     } else if !args.freeze && root.join(lock::FILE).exists() {
         report::note(format_args!("{} is followed only with --locked", lock::FILE));
     }
@@ -99,7 +109,10 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
                 Error::in_file(root, "this folder keeps its packages outside src/").help(help)
             );
         }
-        repositories(&args, caller, root, &listing)?;
+        repositories(&args, caller, &workspace, &listing)?;
+        if let Some(listed) = unchecked.filter(|_| !args.dry_run) {
+            drift::check_tags(root, &listed, &caller.environment)?;
+        }
     }
     if !args.dry_run {
         match packages().and_then(|(overlay, graph)| system::check(&overlay, &graph, args.install))
@@ -113,7 +126,13 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-fn repositories(args: &Args, caller: &Caller, root: &Path, listing: &Listing) -> Result<()> {
+fn repositories(
+    args: &Args,
+    caller: &Caller,
+    workspace: &Workspace,
+    listing: &Listing,
+) -> Result<()> {
+    let root = &workspace.root;
     let clock = Instant::now();
     let request = Request {
         root,
@@ -122,6 +141,7 @@ fn repositories(args: &Args, caller: &Caller, root: &Path, listing: &Listing) ->
         // A dry run prints in the order of the paths.
         jobs: if args.dry_run { 1 } else { args.jobs.get() },
         shallow: args.shallow,
+        submodules: workspace.settings.workspace.submodules,
         freeze: args.freeze,
         dry_run: args.dry_run,
     };
@@ -149,11 +169,8 @@ fn repositories(args: &Args, caller: &Caller, root: &Path, listing: &Listing) ->
             .help("commit and push the work there, or move it away"));
     }
     if args.freeze {
-        let frozen = listing.entries.iter().zip(&outcomes).map(|(entry, outcome)| {
-            let commit = outcome.as_ref().ok().and_then(Outcome::commit).map(Into::into);
-            Entry { version: commit.or(entry.version.clone()), ..entry.clone() }
-        });
-        lock::write(root, &Vec::from_iter(frozen))?;
+        let commits = outcomes.iter().map(|it| it.as_ref().ok().and_then(Outcome::commit));
+        lock::write(root, listing.entries.iter().zip(commits))?;
         report::status("Wrote", lock::FILE);
     }
     Ok(())

@@ -2,9 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::exec::quoted;
-use crate::report::{self, Error, Result, printable};
-use crate::sync::{Entry, Outcome};
+use crate::report::{self, Result, printable};
+use crate::sync::{Entry, Outcome, Submodule};
 
 /// In the order of the summary.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -74,9 +73,9 @@ impl Tally {
     }
 }
 
-pub fn tell(entry: &Entry, outcome: &Result<Outcome>) {
+pub fn tell(entry: &Entry, outcome: &Result<Outcome>, submodules: &[Submodule]) {
     let folder = printable(entry.folder());
-    let version = entry.version.as_deref().unwrap_or("the default branch");
+    let version = entry.shown_version();
     let at = |commit: &str| {
         if commit.starts_with(version) {
             format!("{commit:.7}")
@@ -88,14 +87,8 @@ pub fn tell(entry: &Entry, outcome: &Result<Outcome>) {
         Ok(Outcome::Cloned(commit)) => {
             report::status("Cloned", format!("{folder} ({})", at(commit)))
         }
-        Ok(Outcome::Updated { from, to, has_stale_submodules }) => {
+        Ok(Outcome::Updated { from, to }) => {
             report::status("Updated", format_args!("{folder} ({from} -> {})", at(to)));
-            if *has_stale_submodules {
-                let command = format!("git -C {} submodule update --recursive", quoted(&folder));
-                let warning =
-                    Error::new(format_args!("the submodules of {folder} are out of date"));
-                report::warning(warning.help(format_args!("in the root, run `{command}`")));
-            }
         }
         Ok(Outcome::Fresh(_)) => {}
         Ok(Outcome::Modified { work, .. }) => {
@@ -115,6 +108,19 @@ pub fn tell(entry: &Entry, outcome: &Result<Outcome>) {
         Err(error) => {
             let place = entry.error(format_args!("{version} of {}", entry.shown_url()));
             report::error(format_args!("{folder}: {}", error.clone().note(place)));
+            return;
+        }
+    }
+    for submodule in submodules {
+        match submodule {
+            Submodule::Cloned(folder) => {
+                report::status("Cloned", format_args!("{} (a submodule)", printable(folder)));
+            }
+            Submodule::Missing(folder, error) => {
+                let help = "check your access to it, or set `submodules = false` in [workspace]";
+                let (folder, error) = (printable(folder), error.clone().help(help));
+                report::warning(format_args!("the submodule {folder} is not cloned: {error}"));
+            }
         }
     }
 }

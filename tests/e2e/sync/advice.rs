@@ -27,15 +27,6 @@ fn a_fresh_clone_is_led_to_sync_and_then_builds() {
 }
 
 #[test]
-fn a_path_that_names_src_itself_is_pointed_out_until_it_is_cloned() {
-    let ws = workspace();
-    list(&ws, &[("src/a", "main"), ("srcs/b", "main")]);
-    ws.devros("sync").succeeds().says("deps.repos:").says("src/a goes to src/src/a");
-    assert!(ws.has("src/src/a/state"));
-    ws.devros("sync").succeeds().never_says("warning");
-}
-
-#[test]
 fn a_failed_search_names_the_declared_package_that_dpkg_lacks() {
     let ws = Workspace::new();
     ws.ament_cmake("app", &["libunheard-dev"], "find_package(Unheard REQUIRED)");

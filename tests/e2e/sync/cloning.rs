@@ -159,18 +159,3 @@ fn a_tag_that_the_remote_has_moved_is_followed_once_the_old_one_is_deleted() {
     ws.devros("sync").succeeds();
     assert_eq!(states(&ws, "a"), "three");
 }
-
-#[test]
-fn a_submodule_that_an_update_leaves_behind_gets_a_command_that_works() {
-    let ws = workspace();
-    let add = "git clone -q . ../part; git submodule -q add ../part; save four";
-    shell(&ws, &format!("cd ../remotes/core; {add}"));
-    list(&ws, &[("a", "main")]);
-    ws.devros("sync").succeeds().never_says("submodule");
-    shell(&ws, "git -C src/a submodule -q update --init");
-    shell(&ws, "cd ../remotes/core; git -C part checkout -q 1.10; save five");
-    let said = ws.devros("sync").succeeds().says("submodules").stderr;
-    shell(&ws, said.split('`').nth(1).unwrap());
-    assert_eq!(states(&ws, "a a/part"), "five one");
-    ws.devros("sync").succeeds().says(": 1 fresh");
-}

@@ -80,3 +80,33 @@ fn a_lock_that_vcstool_imported_without_history_is_in_place() {
     shell(&ws, "rm -rf src/a; vcs import --shallow --input devros.lock.repos src");
     ws.devros("sync --locked").succeeds().says(": 1 fresh");
 }
+
+#[test]
+fn a_changed_version_needs_a_sync_and_a_new_lock() {
+    let ws = workspace();
+    list(&ws, &[("a", "1.10")]);
+    ws.devros("sync --freeze").succeeds();
+    for version in ["next", "HEAD", &commit(&ws, "next")] {
+        list(&ws, &[("a", version)]);
+        let stale = format!("deps.repos:2: a is listed at {version}, but was locked at 1.10");
+        ws.devros("sync --locked").fails().says(&stale);
+        ws.devros("sync --freeze").fails().says("run `devros sync` first");
+    }
+    shell(&ws, "devros sync && devros sync --freeze && devros sync --locked");
+    assert_eq!(states(&ws, "a"), "three");
+}
+
+#[test]
+fn a_lock_of_the_first_form_is_followed_checked_as_far_as_it_can_be_and_replaced() {
+    let ws = workspace();
+    list(&ws, &[("a", &commit(&ws, "main"))]);
+    ws.write("devros.lock.repos", format!("# devros lock 1\n{}", ws.read("deps.repos")));
+    for version in [&commit(&ws, "next"), "1.10"] {
+        list(&ws, &[("a", version)]);
+        ws.devros("sync --locked").fails().says("devros.lock.repos is out of date");
+    }
+    list(&ws, &[("a", "main")]);
+    ws.devros("sync --locked").succeeds().says("does not say which versions");
+    ws.devros("sync --freeze").succeeds();
+    ws.devros("sync --locked").succeeds().never_says("warning");
+}

@@ -2,8 +2,12 @@
 
 mod advice;
 mod cloning;
+mod drift;
+mod files;
 mod locking;
 mod safety;
+mod servers;
+mod submodules;
 mod system;
 
 use crate::support::{Outcome, Run, Workspace};

@@ -2524,12 +2524,16 @@ _devros() {
             return 0
             ;;
         devros__subcmd__sync)
-            opts="-n -j -C -h --shallow --freeze --locked --install --dry-run --jobs --profile --release --help"
+            opts="-n -j -C -h --shallow --freeze --locked --install --skip-keys --dry-run --jobs --profile --release --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
+                --skip-keys)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --jobs)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0

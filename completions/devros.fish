@@ -47,7 +47,7 @@ complete -c devros -n "__fish_devros_needs_command" -f -a "bundle" -d 'Build pac
 complete -c devros -n "__fish_devros_needs_command" -f -a "export" -d 'Describe the workspace to another tool'
 complete -c devros -n "__fish_devros_needs_command" -f -a "doctor" -d 'Check the shell and the workspace, and say how to mend each fault'
 complete -c devros -n "__fish_devros_needs_command" -f -a "init" -d 'Write a first devros.toml, and print the hook line for your shell'
-complete -c devros -n "__fish_devros_needs_command" -f -a "sync" -d 'Clone what the .repos files list, and ask rosdep what is missing'
+complete -c devros -n "__fish_devros_needs_command" -f -a "sync" -d 'Clone what the .repos files list, fill the venv, and ask rosdep'
 complete -c devros -n "__fish_devros_needs_command" -f -a "demo" -d 'Show the hook and a build at work, in a temporary workspace'
 complete -c devros -n "__fish_devros_needs_command" -f -a "hook" -d 'Print the prompt hook, which activates workspaces on cd'
 complete -c devros -n "__fish_devros_needs_command" -f -a "allow" -d 'Let the hook activate this workspace, with its present settings'
@@ -550,6 +550,7 @@ complete -c devros -n "__fish_devros_using_subcommand doctor" -l release -d 'Add
 complete -c devros -n "__fish_devros_using_subcommand doctor" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand init" -s C -d 'Run as if started in DIR' -r -F
 complete -c devros -n "__fish_devros_using_subcommand init" -s h -l help -d 'Print help'
+complete -c devros -n "__fish_devros_using_subcommand sync" -l skip-keys -d 'Do not ask rosdep about these, nor about those of [workspace] skip_keys' -r
 complete -c devros -n "__fish_devros_using_subcommand sync" -s j -l jobs -d 'How many repositories to work on at a time' -r
 complete -c devros -n "__fish_devros_using_subcommand sync" -l profile -d 'Use these profiles, as in rover1,debug or +debug [default: those of `devros use`]' -r
 complete -c devros -n "__fish_devros_using_subcommand sync" -s C -d 'Run as if started in DIR' -r -F
@@ -605,7 +606,7 @@ complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_
 complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch log clean store verify env exec list graph info config bundle export doctor init sync demo hook allow deny status use cd pin unpin reload completions help" -f -a "export" -d 'Describe the workspace to another tool'
 complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch log clean store verify env exec list graph info config bundle export doctor init sync demo hook allow deny status use cd pin unpin reload completions help" -f -a "doctor" -d 'Check the shell and the workspace, and say how to mend each fault'
 complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch log clean store verify env exec list graph info config bundle export doctor init sync demo hook allow deny status use cd pin unpin reload completions help" -f -a "init" -d 'Write a first devros.toml, and print the hook line for your shell'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch log clean store verify env exec list graph info config bundle export doctor init sync demo hook allow deny status use cd pin unpin reload completions help" -f -a "sync" -d 'Clone what the .repos files list, and ask rosdep what is missing'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch log clean store verify env exec list graph info config bundle export doctor init sync demo hook allow deny status use cd pin unpin reload completions help" -f -a "sync" -d 'Clone what the .repos files list, fill the venv, and ask rosdep'
 complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch log clean store verify env exec list graph info config bundle export doctor init sync demo hook allow deny status use cd pin unpin reload completions help" -f -a "demo" -d 'Show the hook and a build at work, in a temporary workspace'
 complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch log clean store verify env exec list graph info config bundle export doctor init sync demo hook allow deny status use cd pin unpin reload completions help" -f -a "hook" -d 'Print the prompt hook, which activates workspaces on cd'
 complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch log clean store verify env exec list graph info config bundle export doctor init sync demo hook allow deny status use cd pin unpin reload completions help" -f -a "allow" -d 'Let the hook activate this workspace, with its present settings'

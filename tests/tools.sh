@@ -14,6 +14,8 @@ need_venv coverage coverage 'gcovr>=8.9' pytest-cov
 need_debian busybox-static clang clangd fakeroot golang-go iproute2 jq libclang-rt-dev
 need_venv editor debugpy 'pyright[nodejs]'
 need_venv newest 'setuptools>=80'
+need_venv uv uv
+need_venv rosdep 'rosdep>=0.25'
 need_micromamba
 need_conda conda direnv 'make>=4.4' 'ninja>=1.13' starship
 need_conda compiler "gcc_linux-$(uname -m | sed s/x86_//)"

@@ -36,6 +36,10 @@ pub fn of(key: &str, workspace: &Workspace, shell: &Environment) -> Option<Impli
                 paths.iter().map(|it| if *it == workspace.root { ".".into() } else { shown(it) });
             from(Vec::from_iter(paths).into(), "default")
         }
+        ("workspace", "venv") => from(
+            shown(workspace.settings.workspace.venv.as_ref()?).into(),
+            "workspace.requirements",
+        ),
         ("workspace", "repos") => {
             let files = Listing::files_of(workspace);
             from(Vec::from_iter(files.iter().map(|it| shown(it))).into(), "the files at the root")

@@ -32,7 +32,8 @@ pub fn check(stack: &Stack, graph: &Graph, absent: &Listing) -> Verdict {
     let packages = || graph.ids().map(|id| &graph[id]);
     let installed = stack.trees().flat_map(|tree| tree.packages.keys());
     let known: HashSet<_> = packages().map(|package| &package.name).chain(installed).collect();
-    let mut outside = sync::outside(graph, |name| known.contains(name));
+    let skipped = &stack.overlay.workspace.settings.workspace.skip_keys;
+    let mut outside = sync::outside(graph, skipped, |name| known.contains(name));
     let system = System::read(&stack.overlay.outline);
     let on_system = outside.extract_if(.., |name, _| system.has(name.as_str())).count();
 

@@ -159,10 +159,13 @@ fn venv(workspace: &Workspace, problems: &mut Vec<Problem>) -> Vec<Step> {
     let Some(venv) = &workspace.settings.workspace.venv else { return Vec::new() };
     if !venv.join("bin").is_dir() {
         let folder = venv.to_string_lossy();
-        let help = format!(
-            "create it with `python3 -m venv --system-site-packages {}`",
-            shell_words::quote(&folder)
-        );
+        let help = match workspace.settings.workspace.requirements {
+            Some(_) => "create it with `devros sync`".into(),
+            None => format!(
+                "create it with `python3 -m venv --system-site-packages {}`",
+                shell_words::quote(&folder)
+            ),
+        };
         let error = Error::in_file(venv, "the Python environment of [workspace] venv is missing");
         problems.push(Problem::missing(error.help(help)));
         return Vec::new();

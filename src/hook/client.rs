@@ -22,6 +22,7 @@ use crate::report::{Error, Result, printable};
 use crate::ros::Network;
 use crate::shell::Shell;
 use crate::system::Environment;
+use crate::workspace::settings::WorkspaceSettings;
 use crate::workspace::{Profiles, ShellChoices, Workspace};
 
 /// The shell from which a command was typed.
@@ -145,19 +146,40 @@ impl HookClient {
 
     /// Refuses a container's command that a file of the workspace's gives, unless it is approved.
     pub fn check_container(&self, workspace: &Workspace) -> Result<()> {
-        let key = "workspace.container";
-        if workspace.env_settings().by_key().keys().all(|it| !it.ends_with(key)) {
+        let command = &workspace.settings.workspace.container;
+        if self.is_approved(workspace, &["container"], |it| it.container == *command)? {
             return Ok(());
+        }
+        Err(unapproved(format_args!("workspace.container = {command:?} is")))
+    }
+
+    /// The same for the requirements that `sync` installs, and the venv that it puts them in.
+    pub fn check_requirements(&self, workspace: &Workspace) -> Result<()> {
+        let now = &workspace.settings.workspace;
+        let is_same =
+            |it: &WorkspaceSettings| it.requirements == now.requirements && it.venv == now.venv;
+        if self.is_approved(workspace, &["requirements", "venv"], is_same)? {
+            return Ok(());
+        }
+        Err(unapproved("workspace.requirements is"))
+    }
+
+    /// Whether no file of the workspace's gives these keys of `[workspace]`, or they are as approved.
+    fn is_approved(
+        &self,
+        workspace: &Workspace,
+        keys: &[&str],
+        is_same: impl Fn(&WorkspaceSettings) -> bool,
+    ) -> Result<bool> {
+        let is_among =
+            |name: &String| keys.iter().any(|key| name.ends_with(&format!("workspace.{key}")));
+        if !workspace.env_settings().by_key().keys().any(is_among) {
+            return Ok(true);
         }
         let mut base = self.base.clone();
         ShellChoices::impose(workspace.profile(), &mut base);
         let approved = Target::open(&workspace.root, &base, &self.user_state)?;
-        let command = &workspace.settings.workspace.container;
-        if approved.trust.activates() && approved.workspace.settings.workspace.container == *command
-        {
-            return Ok(());
-        }
-        Err(unapproved(format_args!("{key} = {command:?} is")))
+        Ok(approved.trust.activates() && is_same(&approved.workspace.settings.workspace))
     }
 
     /// Has the shell change into `folder` before its next command.

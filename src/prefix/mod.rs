@@ -7,6 +7,7 @@ pub mod hooks;
 mod index;
 mod journal;
 mod problem;
+pub mod python;
 pub mod separators;
 mod value;
 mod write;

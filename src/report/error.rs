@@ -42,6 +42,12 @@ impl Error {
         Self { notes: self.notes.iter().map(|it| rewrite(it)).collect(), ..self.clone() }
     }
 
+    /// For one that becomes part of another, which has its own next step.
+    #[must_use]
+    pub fn without_help(self) -> Self {
+        Self { help: None, ..self }
+    }
+
     /// Sets the next step.
     #[must_use]
     pub fn help(mut self, help: impl Display) -> Self {

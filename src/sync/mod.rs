@@ -1,5 +1,5 @@
-//! What a workspace needs from outside: the repositories that its `.repos` files list, and the
-//! packages of the system that its manifests name.
+//! What a workspace needs from outside: the repositories that its `.repos` files list, the
+//! packages of the system that its manifests name, and the Python packages of its venv.
 
 mod checkout;
 mod dpkg;
@@ -7,6 +7,7 @@ pub mod drift;
 mod entry;
 mod file;
 mod git;
+mod installation;
 mod listing;
 pub mod lock;
 mod needs;
@@ -18,12 +19,14 @@ mod submodules;
 mod synced;
 mod target;
 mod unsaved;
+pub mod venv;
 mod version;
 
 pub use checkout::{Outcome, Request};
 pub use dpkg::System;
 pub use entry::Entry;
 pub use git::Children;
+pub use installation::Installation;
 pub use listing::Listing;
 pub use needs::outside;
 pub use schedule::run;

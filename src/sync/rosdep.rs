@@ -3,10 +3,9 @@
 //! rosdep is shown one made-up manifest for each key, and not the sources. So it is asked about
 //! exactly what a build needs, and a key that it does not know cannot hide the package's others.
 
-use std::fmt::{self, Display};
 use std::process::Stdio;
 
-use crate::exec::quoted;
+use super::Installation;
 use crate::package::PackageName;
 use crate::report::{Error, Result, printable};
 use crate::system::Environment;
@@ -14,135 +13,159 @@ use crate::system::write::{self, Mode};
 
 /// With its number, the name of a made-up package.
 const STAND_IN: &str = "devros_key_";
+/// rosdep says this, and then a reason for each package manager, after the others' commands.
+const REFUSAL: &str = "ERROR: the following rosdeps failed to install";
+/// When more keys than this make rosdep fail, the fault is not theirs.
+const MOST_BROKEN: usize = 8;
+
+pub struct Question<'a> {
+    pub environment: &'a Environment,
+    /// Unless it is set, the commands will not wait for a yes.
+    pub may_ask: bool,
+    /// Whether pip's packages are to be named, and not installed into the system.
+    pub has_venv: bool,
+}
 
 #[derive(Debug, Default)]
 pub struct Answer<'a> {
     /// The keys for which rosdep has no rule on this system.
     pub unknown: Vec<&'a PackageName>,
+    /// Why `installation` leaves out some keys that have a rule.
+    pub refusals: Vec<Error>,
     pub installation: Installation,
+    /// For a venv: all that the keys want from pip, whether it is installed or not.
+    pub pip_packages: Vec<String>,
 }
 
-/// The commands that install what is missing: one, unless it takes several package managers.
-#[derive(Debug, Default)]
-pub struct Installation(Vec<Vec<String>>);
+impl Question<'_> {
+    pub fn ask<'a>(&self, keys: &[&'a PackageName]) -> Result<Answer<'a>> {
+        if self.environment.find_program("rosdep").is_none() {
+            return Err(Error::new("rosdep is not installed").help(
+                "run `sudo apt install python3-rosdep` (python3-rosdep2 without ROS's apt source), \
+                 then `sudo rosdep init` and `rosdep update`",
+            ));
+        }
+        let failure = match self.simulate(keys) {
+            Ok(answer) => return Ok(answer),
+            Err(failure) => failure,
+        };
+        // One malformed rule ends rosdep before it has printed anything. So does a missing database.
+        self.simulate(&[])?;
+        let mut broken = Vec::new();
+        self.find_broken(keys, failure.clone(), &mut broken);
+        if broken.len() > MOST_BROKEN {
+            return Err(failure);
+        }
+        let rest = keys.iter().copied().filter(|key| broken.iter().all(|(it, _)| it != key));
+        let mut answer = self.simulate(&Vec::from_iter(rest))?;
+        for (key, error) in broken {
+            let refusal =
+                Error::new(format_args!("{} is left out: {error}", printable(key.as_str())));
+            answer
+                .refusals
+                .push(refusal.help("mend its rule, or name it in [workspace] skip_keys"));
+        }
+        Ok(answer)
+    }
 
-/// Unless `may_ask`, the commands will not wait for a yes.
-pub fn ask<'a>(
-    keys: &[&'a PackageName],
-    environment: &Environment,
-    may_ask: bool,
-) -> Result<Answer<'a>> {
-    if environment.find_program("rosdep").is_none() {
-        return Err(Error::new("rosdep is not installed").help(
-            "run `sudo apt install python3-rosdep` (python3-rosdep2 without ROS's apt source), \
-             then `sudo rosdep init` and `rosdep update`",
-        ));
+    /// Halves `keys`, which together give `failure`, down to those that fail alone.
+    fn find_broken<'a>(
+        &self,
+        keys: &[&'a PackageName],
+        failure: Error,
+        broken: &mut Vec<(&'a PackageName, Error)>,
+    ) {
+        if let [key] = keys {
+            return broken.push((key, failure.without_help()));
+        }
+        for half in keys.chunks(keys.len().div_ceil(2).max(1)) {
+            if broken.len() <= MOST_BROKEN
+                && let Err(failure) = self.simulate(half)
+            {
+                self.find_broken(half, failure, broken);
+            }
+        }
     }
-    let folder = tempfile::tempdir()?;
-    for (number, key) in keys.iter().enumerate() {
-        let file = folder.path().join(format!("{number}/package.xml"));
-        write::replace(&file, manifest(number, key), Mode::Plain)?;
+
+    fn simulate<'a>(&self, keys: &[&'a PackageName]) -> Result<Answer<'a>> {
+        let folder = tempfile::tempdir()?;
+        // With one more that needs nothing, rosdep has a package even if there is no key.
+        for number in 0..=keys.len() {
+            let file = folder.path().join(format!("{number}/package.xml"));
+            write::replace(&file, manifest(number, keys.get(number).copied()), Mode::Plain)?;
+        }
+        let mut environment = self.environment.clone();
+        if self.has_venv {
+            // rosdep would ask the system's pip what it has, and refuse without one or under PEP 668.
+            // Shown a pip that has nothing, it names every package. It installs none here.
+            write::replace(&folder.path().join("bin/pip3"), "#!/bin/sh\n", Mode::Executable)?;
+            let first = folder.path().join("bin");
+            let path = [&*first].into_iter().chain(self.environment.entries("PATH"));
+            environment.set_entries("PATH", &Vec::from_iter(path));
+            environment.set("PIP_BREAK_SYSTEM_PACKAGES", "1");
+        }
+        let mut command = environment.command("rosdep");
+        command
+            .args(["install", "--simulate", "-r"])
+            .args((!self.may_ask).then_some("--default-yes"));
+        let output =
+            command.arg("--from-paths").arg(folder.path()).stdin(Stdio::null()).output()?;
+        let [printed, said] =
+            [&output.stdout, &output.stderr].map(|it| String::from_utf8_lossy(it));
+        let refused = said.split_once(REFUSAL).map(|(_, reasons)| refusal(reasons));
+        if !output.status.success() && refused.is_none() {
+            let said = said.split("Please go to the rosdep page").next().unwrap_or_default();
+            return Err(with_lines("rosdep failed", said).help("`rosdep update` fetches its rules"));
+        }
+        let key = |line: &str| {
+            keys.get(line.strip_prefix(STAND_IN)?.split_once(':')?.0.parse::<usize>().ok()?)
+                .copied()
+        };
+        let mut unknown = Vec::from_iter(said.lines().filter_map(key));
+        unknown.sort_unstable();
+        let (commands, pip_packages) =
+            if self.has_venv { without_pip(&printed) } else { (printed.into(), Vec::new()) };
+        let (installation, refusals) = (Installation::of(&commands), Vec::from_iter(refused));
+        Ok(Answer { unknown, refusals, installation, pip_packages })
     }
-    let mut command = environment.command("rosdep");
-    command.args(["install", "--simulate", "-r"]).args((!may_ask).then_some("--default-yes"));
-    let output = command.arg("--from-paths").arg(folder.path()).stdin(Stdio::null()).output()?;
-    let [printed, said] = [&output.stdout, &output.stderr].map(|it| String::from_utf8_lossy(it));
-    if !output.status.success() {
-        let lines = said.lines().filter(|line| !line.is_empty()).map(printable);
-        return Err(lines
-            .fold(Error::new("rosdep failed"), Error::note)
-            .help("`rosdep update` fetches its rules"));
+}
+
+/// What rosdep has printed less the commands of pip, and the packages of those.
+fn without_pip(printed: &str) -> (String, Vec<String>) {
+    let (mut rest, mut packages, mut is_pips) = (String::new(), Vec::new(), false);
+    for line in printed.split_inclusive('\n') {
+        if line.starts_with("#[") {
+            is_pips = line.starts_with("#[pip]");
+        }
+        match line.split_once(" install -U ") {
+            Some((_, package)) if is_pips => packages.push(package.trim().into()),
+            _ => rest += line,
+        }
     }
-    let key = |line: &str| {
-        keys.get(line.strip_prefix(STAND_IN)?.split_once(':')?.0.parse::<usize>().ok()?).copied()
+    (rest, packages)
+}
+
+fn refusal(reasons: &str) -> Error {
+    let help = if reasons.contains("\n  pip: ") {
+        "set `requirements = []` in [workspace], and pip's packages go into a venv"
+    } else {
+        "install them by hand, and name their keys in [workspace] skip_keys"
     };
-    let mut unknown = Vec::from_iter(said.lines().filter_map(key));
-    unknown.sort_unstable();
-    Ok(Answer { unknown, installation: Installation::of(&printed) })
+    with_lines("rosdep refuses to install some packages", reasons).help(help)
 }
 
-fn manifest(number: usize, key: &PackageName) -> String {
-    let key = quick_xml::escape::escape(key.as_str());
+fn with_lines(message: &str, text: &str) -> Error {
+    let lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
+    lines.map(printable).fold(Error::new(message), Error::note)
+}
+
+fn manifest(number: usize, key: Option<&PackageName>) -> String {
+    let tag =
+        |key: &PackageName| format!("<depend>{}</depend>", quick_xml::escape::escape(key.as_str()));
+    let depend = key.map(tag).unwrap_or_default();
     format!(
         "<package format=\"2\"><name>{STAND_IN}{number}</name><version>0.0.0</version>\
          <description>-</description><maintainer email=\"nobody@example.com\">-</maintainer>\
-         <license>-</license><depend>{key}</depend></package>"
+         <license>-</license>{depend}</package>"
     )
-}
-
-impl Installation {
-    /// Under `#[apt] Installation commands:`, rosdep has an indented command for each package.
-    fn of(printed: &str) -> Self {
-        let (mut commands, mut takes_many) = (Vec::<Vec<String>>::new(), false);
-        let mut lead = Vec::new();
-        for line in printed.lines() {
-            if let Some(heading) = line.strip_prefix("#[") {
-                takes_many = heading.starts_with("apt]") || heading.starts_with("pip]");
-            }
-            let Some(line) = line.strip_prefix("  ") else { continue };
-            // Of the packages that provide a virtual one, the first will do.
-            let line = match line.trim_start_matches('\'').split_once("' (alternative ") {
-                Some((command, number)) if number.starts_with("1/") => command,
-                Some(_) => continue,
-                None => line,
-            };
-            let words = Vec::from_iter(line.split_whitespace());
-            let Some((package, before)) = words.split_last() else { continue };
-            match commands.last_mut().filter(|_| takes_many && lead == before) {
-                Some(command) => {
-                    command.push((*package).into());
-                    command[before.len()..].sort_unstable();
-                }
-                None => commands.push(words.iter().map(|&word| word.into()).collect()),
-            }
-            lead = before.to_vec();
-        }
-        Self(commands)
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
-    /// On the caller's terminal, where sudo and the package manager may have questions.
-    pub fn run(&self, environment: &Environment) -> Result<()> {
-        for words in &self.0 {
-            let cause = match environment.command(&words[0]).args(&words[1..]).status() {
-                Ok(status) if status.success() => continue,
-                Ok(status) => status.to_string(),
-                Err(error) => error.to_string(),
-            };
-            return Err(Error::new(format_args!("`{}` failed ({cause})", line(words)))
-                .help("if apt cannot find a package, run `sudo apt update` first"));
-        }
-        Ok(())
-    }
-}
-
-/// As it is typed.
-impl Display for Installation {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&Vec::from_iter(self.0.iter().map(|words| line(words))).join(" && "))
-    }
-}
-
-fn line(words: &[String]) -> String {
-    printable(Vec::from_iter(words.iter().map(quoted)).join(" "))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn each_package_manager_that_can_gets_one_command() {
-        let printed = "#[apt] Installation commands:\n  apt-get install c\n  \
-                       'apt-get install a' (alternative 1/2)\n  'apt-get install b' (alternative 2/2)\n\
-                       #[pip] Installation commands:\n  pip3 install d>=1\n\
-                       #[source] Installation commands:\n  get e\n  get f\n";
-        assert_eq!(
-            Installation::of(printed).to_string(),
-            "apt-get install a c && pip3 install 'd>=1' && get e && get f"
-        );
-    }
 }

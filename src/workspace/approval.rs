@@ -13,13 +13,14 @@ use super::{Layer, Layers, SETTINGS_FILE, Source, Workspace, user_settings_file}
 use crate::report::Result;
 use crate::system::Environment;
 
-/// The keys of `[workspace]` that decide what is activated. Every key of `[env]` does.
+/// The keys of `[workspace]` that decide what is activated or installed. Every key of `[env]` does.
 const WORKSPACE_KEYS: &[&str] = &[
     "conda",
     "container",
     "env_files",
     "install_base",
     "profile",
+    "requirements",
     "scripts",
     "short_paths",
     "underlays",

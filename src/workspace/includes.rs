@@ -27,6 +27,7 @@ const PATHS: [(&str, &[&str]); 2] = [
             "log_base",
             "paths",
             "repos",
+            "requirements",
             "scripts",
             "state_dir",
             "underlays",

@@ -138,6 +138,9 @@ impl Workspace {
         // Resolved against the root, a relative prefix would let any workspace allow itself.
         (settings.hook.allow_prefixes)
             .retain(|prefix| prefix.is_absolute() || (home.is_some() && prefix.starts_with("~")));
+        if settings.workspace.requirements.is_some() {
+            settings.workspace.venv.get_or_insert_with(|| ".venv".into());
+        }
         settings.for_each_path(|path| *path = paths::resolve(path, root, home.as_deref()));
         lineage.place_tree(&mut settings.workspace, &layers);
         settings.build.instrument.add_rules(&mut settings.env, &settings.workspace.install_base);

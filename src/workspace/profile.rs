@@ -26,7 +26,16 @@ const LONGEST_SUFFIX: usize = 200;
 const NEUTRAL: [(&str, &[&str]); 2] = [
     (
         "workspace",
-        &["env_files", "log_base", "profile", "repos", "scripts", "short_paths", "submodules"],
+        &[
+            "env_files",
+            "log_base",
+            "profile",
+            "repos",
+            "scripts",
+            "short_paths",
+            "skip_keys",
+            "submodules",
+        ],
     ),
     ("build", &["jobs", "parallel_workers", "continue_on_error"]),
 ];

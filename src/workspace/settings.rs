@@ -54,6 +54,7 @@ impl Settings {
             .chain(workspace.repos.iter_mut().flatten())
             .chain(&mut workspace.conda)
             .chain(&mut workspace.venv)
+            .chain(workspace.requirements.iter_mut().flatten())
             .chain(&mut workspace.env_files)
             .chain(&mut workspace.scripts)
             .chain(&mut workspace.base_paths)
@@ -72,6 +73,8 @@ pub struct WorkspaceSettings {
     pub underlays: Option<Vec<PathBuf>>,
     pub conda: Option<PathBuf>,
     pub venv: Option<PathBuf>,
+    /// pip's requirements files. If it is set at all, `sync` makes the venv and keeps it in step.
+    pub requirements: Option<Vec<PathBuf>>,
     pub env_files: Vec<PathBuf>,
     pub scripts: Vec<PathBuf>,
     /// The command through which the verbs that need ROS run. Empty if there is none.
@@ -83,6 +86,8 @@ pub struct WorkspaceSettings {
     pub repos: Option<Vec<PathBuf>>,
     /// Whether `sync` clones the submodules of the listed repositories.
     pub submodules: bool,
+    /// The dependencies that rosdep is not asked about.
+    pub skip_keys: Vec<String>,
     pub build_base: PathBuf,
     pub install_base: PathBuf,
     pub log_base: PathBuf,
@@ -97,6 +102,7 @@ impl Default for WorkspaceSettings {
             underlays: None,
             conda: None,
             venv: None,
+            requirements: None,
             env_files: Vec::new(),
             scripts: Vec::new(),
             container: Vec::new(),
@@ -105,6 +111,7 @@ impl Default for WorkspaceSettings {
             paths: Vec::new(),
             repos: None,
             submodules: true,
+            skip_keys: Vec::new(),
             build_base: "build".into(),
             install_base: "install".into(),
             log_base: "log".into(),

@@ -126,7 +126,11 @@ fn known_cause(name: &str, plan: &BuildPlan, id: PackageId) -> Option<String> {
 pub fn rosdep_command(workspace: &Workspace, verb: &str) -> String {
     let paths = [workspace.base_paths(), workspace.settings.workspace.paths.clone()].concat();
     let paths = Vec::from_iter(paths.iter().map(quoted)).join(" ");
-    format!("`rosdep {verb} --from-paths {paths} --ignore-src`")
+    let skipped = match &workspace.settings.workspace.skip_keys[..] {
+        [] => String::new(),
+        keys => format!(" --skip-keys {}", quoted(keys.join(" "))),
+    };
+    format!("`rosdep {verb} --from-paths {paths} --ignore-src{skipped}`")
 }
 
 #[cfg(test)]

@@ -2,6 +2,7 @@
 
 mod outcomes;
 mod system;
+mod venv;
 
 use std::collections::BTreeSet;
 use std::num::NonZeroUsize;
@@ -10,6 +11,7 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use outcomes::{Kind, Tally, tell};
+use venv::PipPackages;
 
 use super::Caller;
 use super::console::{Recipient, Relay};
@@ -22,7 +24,7 @@ use crate::report::{self, Error, Result, listed, printable};
 use crate::sync::{self, Children, Listing, Outcome, Request, drift, lock};
 use crate::workspace::{Workspace, root};
 
-/// Clone what the .repos files list, and ask rosdep what is missing
+/// Clone what the .repos files list, fill the venv, and ask rosdep
 #[derive(clap::Args)]
 pub struct Args {
     /// Leave the history out of new clones
@@ -40,6 +42,10 @@ pub struct Args {
     /// Install what the system lacks
     #[arg(long, conflicts_with = "dry_run")]
     install: bool,
+
+    /// Do not ask rosdep about these, nor about those of [workspace] skip_keys
+    #[arg(long, value_name = "KEY", num_args = 1..)]
+    skip_keys: Vec<String>,
 
     /// Say what would be cloned or updated, without using the network
     #[arg(short = 'n', long)]
@@ -79,11 +85,6 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     } else if !args.freeze && root.join(lock::FILE).exists() {
         report::note(format_args!("{} is followed only with --locked", lock::FILE));
     }
-    let packages = || -> Result<(Overlay, Graph)> {
-        let overlay = caller.overlay(workspace.clone())?;
-        let (graph, _) = PackageArgs::default().resolve_in(caller, &overlay, Named::Alone(&[]))?;
-        Ok((overlay, graph))
-    };
     if listing.files.is_empty() {
         if args.freeze {
             return Err(Error::in_file(root, "no .repos file, so there is nothing to freeze")
@@ -95,7 +96,10 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     } else {
         let is_root_searched = workspace.settings.workspace.base_paths.is_empty()
             && workspace.base_paths() == [root.clone()];
-        if is_root_searched && !args.dry_run && !packages()?.1.is_empty() {
+        if is_root_searched
+            && !args.dry_run
+            && !packages(caller, &caller.overlay(workspace.clone())?)?.is_empty()
+        {
             let help = match root::around_sources(root, &caller.environment) {
                 Some(outer) => format!(
                     "run `devros -C {} init`, which includes its settings in the workspace around it",
@@ -114,16 +118,45 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
             drift::check_tags(root, &listed, &caller.environment)?;
         }
     }
+    let settings = &workspace.settings.workspace;
     if !args.dry_run {
-        match packages().and_then(|(overlay, graph)| system::check(&overlay, &graph, args.install))
-        {
-            Err(error) if !args.install => {
-                report::warning(error.note("so devros cannot tell what the system lacks"))
-            }
-            outcome => outcome?,
-        }
+        dependencies(&args, caller, &workspace)?;
+    } else if let (Some(_), Some(venv)) = (&settings.requirements, &settings.venv) {
+        let verb = if venv.exists() { "Would update" } else { "Would create" };
+        report::status(verb, printable(workspace.shown(venv).to_string()));
     }
     Ok(ExitCode::SUCCESS)
+}
+
+fn packages(caller: &Caller, overlay: &Overlay) -> Result<Graph> {
+    Ok(PackageArgs::default().resolve_in(caller, overlay, Named::Alone(&[]))?.0)
+}
+
+/// The system's packages come first, since those of the venv may be compiled against them.
+fn dependencies(args: &Args, caller: &Caller, workspace: &Workspace) -> Result<()> {
+    let excuse = |error: Error| {
+        if args.install {
+            return Err(error);
+        }
+        report::warning(error.note("so devros cannot tell what the system lacks"));
+        Ok(())
+    };
+    let overlay = match caller.overlay(workspace.clone()) {
+        Err(error) if workspace.settings.workspace.requirements.is_none() => return excuse(error),
+        overlay => overlay?,
+    };
+    // rosdep takes several keys as one word, with blanks between them.
+    let skipped = args.skip_keys.iter().flat_map(|it| it.split([' ', ',', '\n']));
+    let skipped = Vec::from_iter(skipped.filter(|it| !it.is_empty()).map(str::to_owned));
+    let mut pip = PipPackages::default();
+    let of_system = packages(caller, &overlay)
+        .and_then(|graph| system::check(&overlay, &graph, &skipped, args.install, &mut pip))
+        .or_else(excuse);
+    let of_venv = venv::update(caller, &overlay, &pip, args.install);
+    if let (Err(first), Err(_)) = (&of_system, &of_venv) {
+        report::error(first);
+    }
+    of_venv.and(of_system)
 }
 
 fn repositories(

@@ -10,6 +10,7 @@ pub const DEVROS: &str = env!("CARGO_BIN_EXE_devros");
 /// `conda` has current make, ninja, direnv and starship. `ubuntu-22.04` has the CMake, make, ninja,
 /// Python and setuptools of that release, `ubuntu-24.04` its CMake, and `latest` the newest CMake,
 /// Python and setuptools. `compiler` is a conda environment with conda-forge's C compiler.
+/// `uv` has uv, and `rosdep` a rosdep that knows PEP 668.
 /// `coverage` has gcovr, and a Python with coverage.py and pytest-cov. `glibc-2.28`, `glibc-2.34` and
 /// `glibc-2.39` have no programs, only that C library in a sysroot.
 pub fn bin(name: &str) -> PathBuf {

@@ -9,6 +9,7 @@ mod safety;
 mod servers;
 mod submodules;
 mod system;
+mod venv;
 
 use crate::support::{Outcome, Run, Workspace};
 

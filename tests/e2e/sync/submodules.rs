@@ -81,6 +81,7 @@ fn work_in_a_submodule_is_not_lost() {
     assert_eq!(ws.read("src/a/part/notes"), "mine\n");
 
     shell(&ws, "cd src/a/part; save mine; cd ..; save six; git push -q origin HEAD:idea");
+    list(&ws, &[("a", "next")]);
     ws.devros("sync").succeeds().says("1 unpushed commit in the submodule part");
     assert_eq!(states(&ws, "a/part"), "mine");
 }

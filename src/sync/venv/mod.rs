@@ -1,0 +1,11 @@
+//! The workspace's venv: making it, and keeping its packages in step with the requirements.
+
+mod base;
+mod folder;
+mod installer;
+mod ledger;
+mod python;
+mod requirements;
+mod upkeep;
+
+pub use upkeep::{Event, Venv};

@@ -6,12 +6,12 @@ use tempfile::TempDir;
 
 use super::drift::{self, Placement};
 use super::entry::{FOLDER, is_same_address};
-use super::git::{self, Children, Git};
+use super::git::{self, Git};
 use super::submodules::{self, Submodule, Submodules};
 use super::synced::Synced;
 use super::target::{self, History, Remote, Target};
 use super::version::Version;
-use super::{Entry, unsaved};
+use super::{Children, Entry, unsaved};
 use crate::exec::quoted;
 use crate::report::{Error, Result, printable};
 use crate::system::{Environment, guard};

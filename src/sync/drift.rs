@@ -4,12 +4,12 @@
 use std::cell::LazyCell;
 use std::path::Path;
 
-use super::git::{Children, Git};
+use super::git::Git;
 use super::lock::{self, Lock};
 use super::refs::Refs;
 use super::synced::Synced;
 use super::version::Version;
-use super::{Entry, Listing};
+use super::{Children, Entry, Listing};
 use crate::report::{Error, Result, printable};
 use crate::system::Environment;
 

@@ -1,17 +1,14 @@
-//! Running git in one repository, in a way that can be interrupted.
+//! Running git in one repository, and telling its failures apart.
 
-use std::fs::File;
-use std::io::{self, Read, Seek};
 use std::path::Path;
 use std::process::Output;
-use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use backon::{BlockingRetryable, ExponentialBuilder};
-use rustix::process::{Pid, Signal, kill_process};
 
+use super::Children;
 use crate::report::{Error, Result, printable};
-use crate::system::{Environment, git, locked};
+use crate::system::{Environment, git};
 
 /// How often a command that needs the server is tried again.
 const RETRIES: usize = 2;
@@ -51,30 +48,6 @@ pub fn is_of_other_format(error: &Error) -> bool {
 pub fn says(error: &Error, phrases: &[&str]) -> bool {
     let said = error.to_string();
     phrases.iter().any(|phrase| said.contains(phrase))
-}
-
-/// The git processes that are running. They stay in devros's process group, since ssh and git may
-/// have a question for the terminal.
-#[derive(Clone, Default)]
-pub struct Children(Arc<Mutex<State>>);
-
-#[derive(Default)]
-struct State {
-    running: Vec<Pid>,
-    is_stopped: bool,
-}
-
-impl Children {
-    /// Ends them, and lets no more start.
-    pub fn stop(&self) {
-        let mut state = locked(&self.0);
-        state.is_stopped = true;
-        state.running.iter().for_each(|&pid| _ = kill_process(pid, Signal::TERM));
-    }
-
-    pub fn are_stopped(&self) -> bool {
-        locked(&self.0).is_stopped
-    }
 }
 
 #[derive(Clone, Copy)]
@@ -124,31 +97,11 @@ impl Git<'_> {
         command.env("LANGUAGE", "C");
         // A URL of the first kind is a command line, and one of the second would wait for ever.
         command.args(["-c", "protocol.ext.allow=never", "-c", "protocol.fd.allow=never"]);
-        // A pipe would stay open for as long as any child of git lives, such as ssh's master.
-        let (stdout, stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
-        command.args(arguments).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);
-        let mut state = locked(&self.children.0);
-        if state.is_stopped {
-            return Err(Error::new("interrupted"));
-        }
-        let mut child = command.spawn().map_err(|error| {
+        self.children.output(command.args(arguments), |error| {
             Error::new(format_args!("cannot run git: {error}"))
                 .help("install it, for example with `sudo apt install git`")
-        })?;
-        let pid = Pid::from_child(&child);
-        state.running.push(pid);
-        drop(state);
-        let status = child.wait();
-        locked(&self.children.0).running.retain(|&other| other != pid);
-        Ok(Output { status: status?, stdout: contents(stdout)?, stderr: contents(stderr)? })
+        })
     }
-}
-
-fn contents(mut file: File) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    file.rewind()?;
-    file.read_to_end(&mut bytes)?;
-    Ok(bytes)
 }
 
 fn printed(verb: &str, Output { status, stdout, stderr }: Output) -> Result<String> {

@@ -2,6 +2,7 @@
 //! packages of the system that its manifests name, and the Python packages of its venv.
 
 mod checkout;
+mod children;
 mod dpkg;
 pub mod drift;
 mod entry;
@@ -23,9 +24,9 @@ pub mod venv;
 mod version;
 
 pub use checkout::{Outcome, Request};
+pub use children::Children;
 pub use dpkg::System;
 pub use entry::Entry;
-pub use git::Children;
 pub use installation::Installation;
 pub use listing::Listing;
 pub use needs::outside;

@@ -3,9 +3,7 @@
 //! rosdep is shown one made-up manifest for each key, and not the sources. So it is asked about
 //! exactly what a build needs, and a key that it does not know cannot hide the package's others.
 
-use std::process::Stdio;
-
-use super::Installation;
+use super::{Children, Installation};
 use crate::package::PackageName;
 use crate::report::{Error, Result, printable};
 use crate::system::Environment;
@@ -20,6 +18,7 @@ const MOST_BROKEN: usize = 8;
 
 pub struct Question<'a> {
     pub environment: &'a Environment,
+    pub children: &'a Children,
     /// Unless it is set, the commands will not wait for a yes.
     pub may_ask: bool,
     /// Whether pip's packages are to be named, and not installed into the system.
@@ -108,8 +107,9 @@ impl Question<'_> {
         command
             .args(["install", "--simulate", "-r"])
             .args((!self.may_ask).then_some("--default-yes"));
-        let output =
-            command.arg("--from-paths").arg(folder.path()).stdin(Stdio::null()).output()?;
+        command.arg("--from-paths").arg(folder.path());
+        let unstarted = |error| Error::new(format_args!("cannot run rosdep: {error}"));
+        let output = self.children.output(&mut command, unstarted)?;
         let [printed, said] =
             [&output.stdout, &output.stderr].map(|it| String::from_utf8_lossy(it));
         let refused = said.split_once(REFUSAL).map(|(_, reasons)| refusal(reasons));

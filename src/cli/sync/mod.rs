@@ -148,11 +148,17 @@ fn dependencies(args: &Args, caller: &Caller, workspace: &Workspace) -> Result<(
     // rosdep takes several keys as one word, with blanks between them.
     let skipped = args.skip_keys.iter().flat_map(|it| it.split([' ', ',', '\n']));
     let skipped = Vec::from_iter(skipped.filter(|it| !it.is_empty()).map(str::to_owned));
-    let mut pip = PipPackages::default();
-    let of_system = packages(caller, &overlay)
-        .and_then(|graph| system::check(&overlay, &graph, &skipped, args.install, &mut pip))
-        .or_else(excuse);
-    let of_venv = venv::update(caller, &overlay, &pip, args.install);
+    let (mut pip, children) = (PipPackages::default(), Children::default());
+    let _relay = Relay::to(children.clone())?;
+    // Whatever a tool has said as it was ended is not the cause.
+    let go_on = || if children.are_stopped() { Err(Error::new("interrupted")) } else { Ok(()) };
+    let of_system = packages(caller, &overlay).and_then(|graph| {
+        system::check(&overlay, &graph, &children, &skipped, args.install, &mut pip)
+    });
+    go_on()?;
+    let of_system = of_system.or_else(excuse);
+    let of_venv = venv::update(caller, &overlay, &children, &pip, args.install);
+    go_on()?;
     if let (Err(first), Err(_)) = (&of_system, &of_venv) {
         report::error(first);
     }

@@ -7,12 +7,13 @@ use crate::build::Overlay;
 use crate::package::{Graph, PackageName};
 use crate::report::{self, Error, Result, count, listed, printable};
 use crate::sync::rosdep::{Answer, Question};
-use crate::sync::{self, System};
+use crate::sync::{self, Children, System};
 
 /// `skipped` are the keys of the flag. `pip` is filled in even if the installation fails.
 pub fn check(
     overlay: &Overlay,
     graph: &Graph,
+    children: &Children,
     skipped: &[String],
     install: bool,
     pip: &mut PipPackages,
@@ -29,6 +30,7 @@ pub fn check(
     let keys = Vec::from_iter(needs.keys().copied());
     let question = Question {
         environment: &overlay.outline,
+        children,
         may_ask: std::io::stdin().is_terminal(),
         has_venv: settings.venv.is_some(),
     };
@@ -37,7 +39,7 @@ pub fn check(
     if settings.requirements.is_some() {
         *pip =
             PipPackages { names: pip_packages, are_all: refusals.is_empty() && skipped.is_empty() };
-    } else if let Some(venv) = venv::of(overlay).filter(|_| !pip_packages.is_empty()) {
+    } else if let Some(venv) = venv::of(overlay, children).filter(|_| !pip_packages.is_empty()) {
         match venv.command_for(&pip_packages) {
             Ok(Some(command)) => installation.add(command),
             Ok(None) => {}

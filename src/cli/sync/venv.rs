@@ -4,7 +4,8 @@ use crate::build::Overlay;
 use crate::cli::Caller;
 use crate::hook::HookClient;
 use crate::report::{self, Result, listed, printable};
-use crate::sync::venv::{Event, Venv};
+use crate::sync::Children;
+use crate::sync::venv::{Event, Runner, Venv};
 
 /// What the manifests want from pip, for a venv that `sync` keeps.
 #[derive(Default)]
@@ -14,17 +15,24 @@ pub struct PipPackages {
     pub are_all: bool,
 }
 
-pub fn of(overlay: &Overlay) -> Option<Venv<'_>> {
+pub fn of<'a>(overlay: &'a Overlay, children: &'a Children) -> Option<Venv<'a>> {
     let (workspace, environment) = (&overlay.workspace, &overlay.outline);
     let folder = workspace.settings.workspace.venv.as_ref()?;
-    Some(Venv { root: &workspace.root, folder, environment })
+    Some(Venv { root: &workspace.root, folder, runner: Runner { environment, children } })
 }
 
 /// Does nothing unless the settings have `requirements`. Installing a package runs its code, so
 /// that takes the user's approval, or else their `--install`.
-pub fn update(caller: &Caller, overlay: &Overlay, pip: &PipPackages, install: bool) -> Result<()> {
+pub fn update(
+    caller: &Caller,
+    overlay: &Overlay,
+    children: &Children,
+    pip: &PipPackages,
+    install: bool,
+) -> Result<()> {
     let workspace = &overlay.workspace;
-    let (Some(files), Some(venv)) = (&workspace.settings.workspace.requirements, of(overlay))
+    let (Some(files), Some(venv)) =
+        (&workspace.settings.workspace.requirements, of(overlay, children))
     else {
         return Ok(());
     };

@@ -4,10 +4,10 @@
 use std::path::{Path, PathBuf};
 
 use super::python::Python;
+use super::runner::Runner;
 use crate::prefix::python::{interpreters, version_in};
 use crate::prefix::{Layout, Prefix};
 use crate::report::{Error, Result};
-use crate::system::Environment;
 
 pub struct Base {
     pub python: Python,
@@ -16,14 +16,14 @@ pub struct Base {
 }
 
 impl Base {
-    /// `underlays` has the deepest first, and `environment` has them applied.
-    pub fn choose(underlays: &[Prefix], venv: &Path, environment: &Environment) -> Result<Self> {
+    /// `underlays` has the deepest first.
+    pub fn choose(underlays: &[Prefix], venv: &Path, runner: Runner) -> Result<Self> {
         let on_path = |name: &str| {
-            let folders = environment.entries("PATH").filter(|it| !it.starts_with(venv));
-            Vec::from_iter(folders.filter_map(|it| environment.find_program(it.join(name))))
+            let folders = runner.environment.entries("PATH").filter(|it| !it.starts_with(venv));
+            Vec::from_iter(folders.filter_map(|it| runner.environment.find_program(it.join(name))))
         };
         for tree in underlays.iter().rev() {
-            let mut modules = environment.entries("PYTHONPATH");
+            let mut modules = runner.environment.entries("PYTHONPATH");
             let version = modules.find_map(|it| version_in(it.strip_prefix(tree.root()).ok()?));
             let named = interpreters(tree, &tree.readable_packages(&mut Vec::new()));
             let mut candidates =
@@ -35,7 +35,7 @@ impl Base {
                 }
                 candidates.extend([on_path(&name), on_path("python3")].concat());
             }
-            let mut pythons = candidates.iter().filter_map(|it| Python::ask(it, environment).ok());
+            let mut pythons = candidates.iter().filter_map(|it| Python::ask(it, runner).ok());
             if let Some(python) =
                 pythons.find(|it| version.is_none_or(|wanted| it.version == wanted))
             {
@@ -50,7 +50,7 @@ impl Base {
         let help = "install Python 3.8 or later, for example with `sudo apt install python3`";
         let first = on_path("python3").into_iter().next();
         let program = first.ok_or_else(|| Error::new("python3 is not on PATH").help(help))?;
-        let python = Python::ask(&program, environment).map_err(|error| error.help(help))?;
+        let python = Python::ask(&program, runner).map_err(|error| error.help(help))?;
         Ok(Self { python, underlay: None })
     }
 }

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use super::base::Base;
 use super::installer::Installer;
-use super::python::{self, Python};
+use super::python::Python;
+use super::runner::Runner;
 use crate::report::{Error, Result};
-use crate::system::Environment;
 use crate::system::guard::{self, Proof};
 use crate::system::read::{self, Limit};
 
@@ -18,22 +18,17 @@ pub fn is_venv(folder: &Path) -> bool {
     folder.join(CONFIGURATION).is_file()
 }
 
-pub fn make(
-    folder: &Path,
-    base: &Base,
-    installer: &Installer,
-    environment: &Environment,
-) -> Result<()> {
+pub fn make(folder: &Path, base: &Base, installer: &Installer, runner: Runner) -> Result<()> {
     if guard::entries(folder).next().is_some() || folder.is_file() {
         return Err(Error::in_file(folder, "something is there that is no venv")
             .help("move it away, or name another folder in [workspace] venv"));
     }
     let python = &base.python;
-    let mut command = environment.command(if python.is_venv { &python.real } else { &python.path });
+    let mut command = runner.command(if python.is_venv { &python.real } else { &python.path });
     // ROS's modules import those of the system, such as yaml and numpy.
     command.args(["-m", "venv", "--system-site-packages"]);
     command.args((!installer.wants_own_pip(python)?).then_some("--without-pip"));
-    python::run(command.arg(folder), "`python3 -m venv`").map_err(|error| {
+    runner.run(command.arg(folder), "`python3 -m venv`").map_err(|error| {
         error.help("check [workspace] venv, and that python3-venv is installed")
     })?;
     guard::create(&folder.join(".gitignore"), "*\n")?;
@@ -41,10 +36,10 @@ pub fn make(
 }
 
 /// The venv's Python.
-pub fn open(folder: &Path, environment: &Environment) -> Result<Python> {
+pub fn open(folder: &Path, runner: Runner) -> Result<Python> {
     let broken = || Error::in_file(folder, "the Python of this venv does not run").help(START_OVER);
     let python =
-        Python::ask(&folder.join("bin/python3"), environment).map_err(|it| broken().note(it))?;
+        Python::ask(&folder.join("bin/python3"), runner).map_err(|it| broken().note(it))?;
     // Or else its packages would go into the system.
     if python.is_venv { Ok(python) } else { Err(broken()) }
 }

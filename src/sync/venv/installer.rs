@@ -6,20 +6,20 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use super::python::{self, Name, Python};
+use super::python::{Name, Python};
+use super::runner::Runner;
 use crate::report::{Error, Result};
-use crate::system::Environment;
 
 pub struct Installer<'a> {
     /// The venv's.
     python: PathBuf,
     uv: Option<PathBuf>,
-    environment: &'a Environment,
+    runner: Runner<'a>,
 }
 
 impl<'a> Installer<'a> {
-    pub fn new(venv: &Path, environment: &'a Environment) -> Self {
-        Self { python: venv.join("bin/python3"), uv: environment.find_program("uv"), environment }
+    pub fn new(venv: &Path, runner: Runner<'a>) -> Self {
+        Self { python: venv.join("bin/python3"), uv: runner.environment.find_program("uv"), runner }
     }
 
     pub fn name(&self) -> &'static str {
@@ -39,8 +39,8 @@ impl<'a> Installer<'a> {
     /// For a venv that was made while uv was there.
     pub fn prepare(&self, venv: &Python) -> Result<()> {
         if !venv.has_pip && self.wants_own_pip(venv)? {
-            let mut command = self.environment.command(&self.python);
-            python::run(command.args(["-m", "ensurepip", "--default-pip"]), "ensurepip")?;
+            let mut command = self.runner.command(&self.python);
+            self.runner.run(command.args(["-m", "ensurepip", "--default-pip"]), "ensurepip")?;
         }
         Ok(())
     }
@@ -73,18 +73,18 @@ impl<'a> Installer<'a> {
             writeln!(constraints, "{constraint}")?;
             command.arg("-c").arg(constraints.path());
         }
-        python::run(command.arg("--").args(packages), self.name()).map(drop)
+        self.runner.run(command.arg("--").args(packages), self.name()).map(drop)
     }
 
     pub fn uninstall(&self, names: &BTreeSet<Name>) -> Result<()> {
         let mut command = self.command("uninstall");
         command.args(self.uv.is_none().then_some("--yes")).args(names.iter().map(Name::as_str));
-        python::run(&mut command, self.name()).map(drop)
+        self.runner.run(&mut command, self.name()).map(drop)
     }
 
     fn command(&self, verb: &str) -> Command {
         let words = self.words(verb);
-        let mut command = self.environment.command(&words[0]);
+        let mut command = self.runner.command(&words[0]);
         command.args(&words[1..]).arg("--quiet").env("PIP_DISABLE_PIP_VERSION_CHECK", "1");
         // A user's settings may send pip's packages to ~/.local, which is not the venv.
         command.env("PIP_USER", "0");

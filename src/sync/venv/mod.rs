@@ -6,6 +6,8 @@ mod installer;
 mod ledger;
 mod python;
 mod requirements;
+mod runner;
 mod upkeep;
 
+pub use runner::Runner;
 pub use upkeep::{Event, Venv};

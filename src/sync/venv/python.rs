@@ -2,16 +2,12 @@
 
 use std::fmt::{self, Display};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
 
 use serde::Deserialize;
 
+use super::runner::Runner;
 use crate::exec::quoted;
 use crate::report::{Error, Result, printable};
-use crate::system::Environment;
-
-/// How many of a failed tool's last lines are shown.
-const SHOWN_LINES: usize = 30;
 
 /// As `describe.py` tells of it.
 #[derive(Deserialize)]
@@ -70,9 +66,10 @@ impl Display for Name {
 }
 
 impl Python {
-    pub fn ask(program: &Path, environment: &Environment) -> Result<Self> {
-        let mut command = environment.command(program);
-        let printed = run(command.args(["-c", include_str!("describe.py")]), &quoted(program))?;
+    pub fn ask(program: &Path, runner: Runner) -> Result<Self> {
+        let mut command = runner.command(program);
+        let printed =
+            runner.run(command.args(["-c", include_str!("describe.py")]), &quoted(program))?;
         // A sitecustomize module may have printed first.
         serde_json::from_str(printed.lines().last().unwrap_or_default())
             .map_err(|_| Error::in_file(program, "it gave no answer when asked what it is"))
@@ -85,18 +82,4 @@ impl Python {
     pub fn in_venv(&self) -> impl Iterator<Item = &Distribution> {
         self.distributions.iter().filter(|it| it.is_in_venv)
     }
-}
-
-/// What a tool prints. If it fails, the error has the end of what it said.
-pub fn run(command: &mut Command, tool: &str) -> Result<String> {
-    let output = (command.stdin(Stdio::null()).output())
-        .map_err(|error| Error::new(format_args!("cannot run {tool}: {error}")))?;
-    let [printed, said] = [&output.stdout, &output.stderr].map(|it| String::from_utf8_lossy(it));
-    if output.status.success() {
-        return Ok(printed.into());
-    }
-    let lines =
-        Vec::from_iter(printed.lines().chain(said.lines()).filter(|it| !it.trim().is_empty()));
-    let last = &lines[lines.len().saturating_sub(SHOWN_LINES)..];
-    Err(last.iter().map(printable).fold(Error::new(format_args!("{tool} failed")), Error::note))
 }

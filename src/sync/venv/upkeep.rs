@@ -7,16 +7,16 @@ use super::base::Base;
 use super::installer::Installer;
 use super::python::{Name, Python};
 use super::requirements::Requirements;
+use super::runner::Runner;
 use super::{folder, ledger};
 use crate::prefix::Prefix;
 use crate::report::{Error, Result, listed, printable};
-use crate::system::{Environment, paths};
+use crate::system::paths;
 
 pub struct Venv<'a> {
     pub root: &'a Path,
     pub folder: &'a Path,
-    /// With the underlays and the settings.
-    pub environment: &'a Environment,
+    pub runner: Runner<'a>,
 }
 
 pub enum Event {
@@ -40,8 +40,8 @@ impl Venv<'_> {
         if !self.exists() {
             return Err(Error::in_file(self.folder, "there is no such venv"));
         }
-        let missing = missing(&folder::open(self.folder, self.environment)?, packages);
-        let words = Installer::new(self.folder, self.environment).words("install");
+        let missing = missing(&folder::open(self.folder, self.runner)?, packages);
+        let words = Installer::new(self.folder, self.runner).words("install");
         let words = words.iter().map(|word| word.to_string_lossy().into_owned());
         Ok((!missing.is_empty())
             .then(|| words.chain(missing.into_iter().map(Into::into)).collect()))
@@ -61,12 +61,12 @@ impl Venv<'_> {
         for package in packages {
             requirements.add(package);
         }
-        let installer = Installer::new(self.folder, self.environment);
+        let installer = Installer::new(self.folder, self.runner);
         let before = self.open(underlays, &installer, tell)?;
         let outcome = self.install(&installer, &before, files, packages, tell);
 
         // Even a failed installation may have brought some packages.
-        let after = folder::open(self.folder, self.environment)?;
+        let after = folder::open(self.folder, self.runner)?;
         let had = BTreeSet::from_iter(before.in_venv().map(|it| (&it.name, &it.version)));
         let changed = after.in_venv().filter(|it| !had.contains(&(&it.name, &it.version)));
         let changed =
@@ -105,19 +105,19 @@ impl Venv<'_> {
         installer: &Installer,
         tell: &dyn Fn(Event),
     ) -> Result<Python> {
-        let base = Base::choose(underlays, self.folder, self.environment)?;
+        let base = Base::choose(underlays, self.folder, self.runner)?;
         if !self.exists() {
-            folder::make(self.folder, &base, installer, self.environment)?;
+            folder::make(self.folder, &base, installer, self.runner)?;
             tell(Event::Created(base.python.path.clone()));
         }
-        let python = folder::open(self.folder, self.environment)?;
+        let python = folder::open(self.folder, self.runner)?;
         if let Some(warning) = folder::check(self.folder, &python, &base)? {
             tell(Event::Warning(warning));
         }
         installer.prepare(&python)?;
         if folder::link_underlay(&python, &base)? || (!python.has_pip && installer.name() == "pip")
         {
-            return folder::open(self.folder, self.environment);
+            return folder::open(self.folder, self.runner);
         }
         Ok(python)
     }

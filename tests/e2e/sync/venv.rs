@@ -218,3 +218,16 @@ fn a_missing_file_and_a_folder_in_the_way_are_errors() {
     ws.remove("requirements.txt");
     sync(&ws).fails().says("requirements.txt: no such file");
 }
+
+#[test]
+fn an_interrupted_installation_is_not_tried_again() {
+    let ws = workspace();
+    let site = underlay(&ws, "/usr/bin/python3");
+    shell(
+        &ws,
+        &format!("python3 wheels.py numpy:1.0; python3 -m zipfile -e wheels/numpy-* {site}"),
+    );
+    ws.write_program("bin/uv", "#!/bin/sh\necho >> \"$0.calls\"; kill -INT $PPID; exec sleep 60\n");
+    sync(&ws).fails().says("error: interrupted");
+    assert_eq!(ws.read("bin/uv.calls"), "\n");
+}

@@ -18,13 +18,13 @@ def main() -> None:
     distributions = []
     for found in importlib.metadata.distributions():
         metadata = found.metadata
-        if not metadata or not metadata.get("Name"):
+        if not metadata or "Name" not in metadata or "Version" not in metadata:
             continue
         place = os.path.realpath(str(found.locate_file("")))
         distributions.append(
             {
                 "name": metadata["Name"],
-                "version": metadata.get("Version") or "",
+                "version": metadata["Version"],
                 "is_in_venv": is_venv and place == os.path.realpath(site),
                 "is_direct": found.read_text("direct_url.json") is not None,
                 "requires": found.requires or [],

@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
-use super::interpret::interpret_with;
+use super::interpret::{interpret_with, setting_of};
 use super::rule::Setting;
 use super::tool::{Ordinary, Role, Tool};
 use super::{caches, python, system};
@@ -41,7 +41,7 @@ enum First {
 
 /// Fails with what the command has done that its files and output do not stand for.
 pub fn conduct(log: &Log, places: &Places, environment: &Environment) -> Result<Conduct, String> {
-    let setting = Setting { is_of_a_command: true, ..Setting::new(places, environment, log.began) };
+    let setting = Setting { is_of_a_command: true, ..setting_of(log, places, environment) };
     let (mut trace, survey) = interpret_with(log, &setting);
     let [task] = &trace.tasks[..] else { return Err("it runs other rules".into()) };
     if let Some(deed) = task.gap.as_ref().or(task.trouble.as_ref()) {

@@ -34,7 +34,22 @@ const ENDING: [i32; 7] = [
 
 /// `environment` is the one that the commands ran in.
 pub fn interpret(log: &Log, places: &Places, environment: &Environment) -> Trace {
-    interpret_with(log, &Setting::new(places, environment, log.began)).0
+    interpret_with(log, &setting_of(log, places, environment)).0
+}
+
+pub(super) fn setting_of<'a>(
+    log: &Log,
+    places: &'a Places,
+    environment: &'a Environment,
+) -> Setting<'a> {
+    Setting {
+        places,
+        environment,
+        began: log.began,
+        mentions: Default::default(),
+        result_folders: caches::result_folders(environment),
+        is_of_a_command: false,
+    }
 }
 
 pub(super) fn interpret_with(log: &Log, setting: &Setting) -> (Trace, Survey) {

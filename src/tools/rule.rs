@@ -55,20 +55,6 @@ pub struct Setting<'a> {
     pub is_of_a_command: bool,
 }
 
-impl<'a> Setting<'a> {
-    pub fn new(places: &'a Places, environment: &'a Environment, began: SystemTime) -> Self {
-        let result_folders = super::caches::result_folders(environment);
-        Self {
-            places,
-            environment,
-            began,
-            result_folders,
-            mentions: RefCell::default(),
-            is_of_a_command: false,
-        }
-    }
-}
-
 /// What a process is known to have used by its arguments and scripts, and not by one access.
 #[derive(Default)]
 pub struct Findings {

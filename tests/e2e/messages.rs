@@ -80,7 +80,10 @@ fn the_events_are_those_of_version_1() {
     );
     events += &json("test").fails().stdout;
     let sample = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats/messages-1.jsonl");
-    let events = evened(&ws, &events);
+    assert!(events.contains(r#""commands_run":2,"commands_spared":0,"compiles_elsewhere":0,"#));
+    // A version may gain fields.
+    let added = regex_lite::Regex::new(r#""(commands_\w+|compiles_elsewhere)":\d+,"#).unwrap();
+    let events = evened(&ws, &added.replace_all(&events, ""));
     assert!(events == std::fs::read_to_string(sample).unwrap(), "{events}");
 }
 

@@ -10,7 +10,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use super::Site;
+use super::site::Site;
 use crate::engine::{Digest, History, Inspector, Phase, Scope, TaskGraph, Variables};
 use crate::system::guard::{self, Proof, Proven};
 use crate::system::read::{self, Limit};

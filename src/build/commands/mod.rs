@@ -12,26 +12,24 @@ mod headers;
 mod listing;
 mod peaks;
 mod run;
+mod site;
 mod stored;
 
 use std::io;
 use std::ops::AddAssign;
-use std::path::PathBuf;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 pub use headers::files as precompiled_files;
 pub use listing::Listing;
 use run::Runs;
+pub use site::Site;
 pub use stored::{Stored, Use};
 
-use super::types::cmake::Messages;
-use super::{Context, Overlay};
 use crate::engine::{AwaitedFiles, Inspector, Phase};
-use crate::exec::{self, Executor};
-use crate::system::{guard, locked, paths, read};
+use crate::exec;
+use crate::system::{locked, paths, read};
 use crate::tools::{self, CommandLine};
-use crate::trace::{Held, Needs, Places, RuleId, Start};
+use crate::trace::{Held, Needs, RuleId, Start};
 
 /// What has become of the commands of build phases.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -50,49 +48,6 @@ impl AddAssign for Counts {
     }
 }
 
-/// What all of a package's commands are run in.
-pub struct Site<'a> {
-    pub overlay: &'a Overlay,
-    pub context: &'a Context<'a>,
-    pub executor: &'a Executor<'a>,
-    /// `None` if the speed-ups are off.
-    pub messages: Option<Messages>,
-    places: Places,
-    /// The same with no build folder, as a command has no folder of its own.
-    bare_places: Places,
-    clock: clock::DiskClock,
-    scratches: AtomicUsize,
-}
-
-impl<'a> Site<'a> {
-    pub fn new(
-        overlay: &'a Overlay,
-        context: &'a Context<'a>,
-        executor: &'a Executor<'a>,
-        messages: Option<Messages>,
-    ) -> io::Result<Self> {
-        let places = overlay.places(context);
-        Ok(Self {
-            overlay,
-            context,
-            executor,
-            messages,
-            bare_places: Places { build: "/dev/null/no-folder".into(), ..places.clone() },
-            places,
-            clock: clock::DiskClock::in_folder(&context.private(""))?,
-            scratches: AtomicUsize::new(0),
-        })
-    }
-
-    /// A folder that is not there yet. It goes when the phase ends.
-    fn scratch(&self) -> PathBuf {
-        let number = self.scratches.fetch_add(1, Ordering::Relaxed);
-        self.context.private(SCRATCH).join(number.to_string())
-    }
-}
-
-const SCRATCH: &str = "staged";
-
 /// One package's, for one build.
 pub struct Commands<'a> {
     site: &'a Site<'a>,
@@ -110,7 +65,7 @@ pub struct OfPhase<'c, 'a> {
 
 impl<'a> Commands<'a> {
     pub fn new(site: &'a Site<'a>, stored: Option<Stored<'a>>) -> io::Result<Self> {
-        guard::remove_built(&site.context.private(SCRATCH))?;
+        site.remove_scratches()?;
         if let Some(messages) = &site.messages
             && !stored.as_ref().is_some_and(Stored::is_asked)
         {
@@ -153,7 +108,7 @@ impl<'a> Commands<'a> {
 
     /// Saves what the next build and `store push` are to know.
     pub fn finish(&self) -> io::Result<Counts> {
-        guard::remove_built(&self.site.context.private(SCRATCH))?;
+        self.site.remove_scratches()?;
         self.runs.save_peaks()?;
         self.stored.iter().try_for_each(Stored::save_listing)?;
         Ok(*locked(&self.counts))
@@ -192,12 +147,7 @@ impl exec::Commands for OfPhase<'_, '_> {
         self.count(Counts { ran: 1, spared: 0, elsewhere: run.is_elsewhere.into() });
         if let Some(entry) = entry {
             // It will only run again.
-            let outcome = entry.keep(&run, &line);
-            if let (Err(why), Some(file)) = (outcome, std::env::var_os("XDEBUG")) {
-                use std::io::Write;
-                let text = format!("{why} :: {:.200}\n", held.start()?.line());
-                crate::system::write::appending(file.as_ref())?.write_all(text.as_bytes())?;
-            }
+            let _ = entry.keep(&run, &line);
         }
         let turned = self.commands.turn_back_times(&held.start()?);
         held.end(run.ran).and(turned)

@@ -4,7 +4,7 @@ use std::io;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::Site;
+use super::site::Site;
 use crate::cache::Peaks;
 use crate::system::locked;
 use crate::tools::CommandLine;

@@ -11,8 +11,9 @@ use std::time::SystemTime;
 
 use jobserver::Acquired;
 
+use super::headers;
 use super::peaks::{Forecast, Subject};
-use super::{Site, headers};
+use super::site::Site;
 use crate::engine::Phase;
 use crate::exec::{Helpers, Room, Seat};
 use crate::system::locked;

@@ -7,8 +7,9 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, Once, OnceLock};
 
+use super::listing::Listing;
 use super::run::Run;
-use super::{Listing, Site};
+use super::site::Site;
 use crate::build::staged;
 use crate::build::types::compile_commands::is_code;
 use crate::engine::{

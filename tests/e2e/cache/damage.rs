@@ -78,7 +78,7 @@ fn a_copied_workspace_builds_itself_and_leaves_the_original_alone() {
 fn after_kill_9_a_half_written_object_is_not_trusted() {
     let ws = Workspace::new();
     let dying = "#!/bin/sh\nif [ -e \"$HOME/die\" ]; then\n  echo half >CMakeFiles/tool.dir/main.c.o\n\
-                 rm \"$HOME/die\"; trap '' TERM; kill -9 $PPID $(ps -o ppid= -p $PPID); touch \"$HOME/dying\"; sleep 600\nfi\nexec \"$@\"\n";
+                 rm \"$HOME/die\"; trap '' TERM; make=$(ps -o ppid= -p $PPID); kill -9 $make $(ps -o ppid= -p $make); touch \"$HOME/dying\"; sleep 600\nfi\nexec \"$@\"\n";
     let settings = format!(
         "build.launcher = '{}'",
         ws.write_program("launcher", dying).path("launcher").display()

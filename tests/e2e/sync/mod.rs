@@ -2,9 +2,14 @@
 
 mod advice;
 mod cloning;
+mod drift;
+mod files;
 mod locking;
 mod safety;
+mod servers;
+mod submodules;
 mod system;
+mod venv;
 
 use crate::support::{Outcome, Run, Workspace};
 

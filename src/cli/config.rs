@@ -12,20 +12,25 @@ use crate::system::yaml::{Node, Value};
 use crate::workspace::colcon::{self, Defaults};
 use crate::workspace::{Source, Workspace};
 
-/// Show each setting with its value and the file that it comes from
+/// Show the settings that are set, and where each comes from
 #[derive(clap::Args)]
 pub struct Args {
+    /// Show the defaults too
+    #[arg(long)]
+    all: bool,
+
     #[command(flatten)]
     profile: ProfileArgs,
 }
 
 /// Prints TOML, in which whatever is not a setting with a value is a comment.
-pub fn run(caller: &Caller, devros: &Command) -> Result<ExitCode> {
+pub fn run(args: &Args, caller: &Caller, devros: &Command) -> Result<ExitCode> {
     let workspace = caller.workspace()?;
     let names =
         Vec::from_iter(workspace.profiles().iter().map(|it| it.name.to_string())).join(", ");
     let mut text = format!("# The profile is {}, of {names}\n", workspace.profile());
     for setting in workspace.effective_settings()? {
+        let is_the_trees = setting.key.ends_with("_base") && !workspace.tree().is_default();
         let source = match setting.source {
             Some(Source::User(file) | Source::Workspace(file)) => workspace.shown(file).to_string(),
             Some(Source::Colcon { file, line }) => format!("{}:{line}", workspace.shown(file)),
@@ -33,7 +38,7 @@ pub fn run(caller: &Caller, devros: &Command) -> Result<ExitCode> {
                 Some(file) => format!("the profile {name} in {}", workspace.shown(file)),
                 None => format!("the profile {name}"),
             },
-            None if setting.key.ends_with("_base") && !workspace.tree().is_default() => {
+            None if is_the_trees => {
                 format!("the profile {}", workspace.tree())
             }
             Some(Source::Flags) | None => "default".into(),
@@ -41,6 +46,9 @@ pub fn run(caller: &Caller, devros: &Command) -> Result<ExitCode> {
         let key = &setting.key;
         let is_open = setting.source.is_none();
         let implied = is_open.then(|| implied::of(key, &workspace, &caller.environment)).flatten();
+        if !args.all && is_open && !is_the_trees && !matches!(implied, Some(Implied::Value(..))) {
+            continue;
+        }
         text += &match (implied, setting.value) {
             (Some(Implied::Value(value, source)), _) => row(&format!("{key} = {value}"), &source),
             (Some(Implied::Remark(remark)), _) => format!("# {key} {}\n", printable(remark)),

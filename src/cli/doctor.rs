@@ -11,6 +11,10 @@ use crate::report::{self, Result};
 /// Check the shell and the workspace, and say how to mend each fault
 #[derive(clap::Args)]
 pub struct Args {
+    /// Show the checks that have found nothing too
+    #[arg(long)]
+    all: bool,
+
     /// How to print the findings
     #[arg(long, value_enum, default_value = "text")]
     format: Format,
@@ -22,9 +26,12 @@ pub struct Args {
 pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     let root = caller.root()?;
     let overlay = caller.workspace_at(root).and_then(|it| caller.overlay(it));
-    let findings = doctor::examine(root, &caller.environment, overlay, |overlay| {
+    let mut findings = doctor::examine(root, &caller.environment, overlay, |overlay| {
         Ok(PackageArgs::default().resolve_in(caller, overlay, Named::Alone(&[]))?.0)
     });
+    if !args.all {
+        findings.keep_findings();
+    }
     match args.format {
         Format::Text => report::styled(&findings)?,
         Format::Json => report::json(&findings.summary())?,

@@ -1,6 +1,6 @@
-//! The top of `devros --help`. clap can only list verbs under one heading.
+//! The verbs in groups, since clap lists them under one heading, and the flags that `-h` leaves out.
 
-use clap::Command;
+use clap::{Arg, Command};
 
 /// The first group must fit the first screen.
 const GROUPS: &[(&str, &[&str])] = &[
@@ -27,4 +27,25 @@ pub fn grouped(command: Command) -> Command {
         "\n{heading}Options:{heading:#}\n{{options}}\n\n`devros help COMMAND` lists a command's flags."
     );
     command.help_template(template)
+}
+
+/// colcon's flags that few type by hand, and those that undo a setting, by how they start.
+const RARE: &str = "abort-on-error ament-cmake-args build-base catkin- cmake-clean cmake-force \
+    cmake-target event-handlers executor ignore-user-meta install-base isolate log-base metas mixin \
+    no-continue no-merge no-symlink packages- parallel-workers paths python-testing return-code \
+    test-result-base";
+const DAILY: [&str; 4] = ["packages-above", "packages-select", "packages-skip", "packages-up-to"];
+
+pub fn in_brief(command: Command) -> Command {
+    let is_rare = |flag: &Arg| {
+        let is_listed = |name: &str| RARE.split(' ').any(|start| name.starts_with(start));
+        flag.get_long().is_some_and(|name| is_listed(name) && !DAILY.contains(&name))
+    };
+    let command = command.mut_subcommands(in_brief);
+    if !command.get_arguments().any(is_rare) {
+        return command;
+    }
+    command
+        .mut_args(|flag| if is_rare(&flag) { flag.hide(true) } else { flag })
+        .after_help("`--help` lists the rest, with colcon's flags.")
 }

@@ -174,7 +174,9 @@ fn dispatch(words: Vec<OsString>) -> Result<ExitCode> {
     }
     let as_typed = words.clone();
     let words::Line { words, strays } = words::normalize(Cli::command, words)?;
-    let typed = help::grouped(Cli::command()).get_matches_from(&words);
+    let command = help::grouped(Cli::command());
+    let is_brief = words.iter().any(|it| it == "-h");
+    let typed = if is_brief { help::in_brief(command) } else { command }.get_matches_from(&words);
     let directory = typed.get_one::<PathBuf>("directory").cloned();
     let mut caller = Caller::of_process(directory.as_deref())?;
     caller.strays = strays;
@@ -213,7 +215,7 @@ fn run_verb(verb: Verb, caller: &Caller) -> Result<ExitCode> {
         Verb::List(args) => list::run(args, caller),
         Verb::Graph(args) => graph::run(args, caller),
         Verb::Info(args) => info::run(args, caller),
-        Verb::Config(_) => config::run(caller, &Cli::command()),
+        Verb::Config(args) => config::run(&args, caller, &Cli::command()),
         Verb::Bundle(args) => bundle::run(*args, caller),
         Verb::Export(args) => export::run(args, caller),
         Verb::Doctor(args) => doctor::run(args, caller),

@@ -28,6 +28,7 @@ pub enum Check {
     Dependencies,
     Versions,
     Overrides,
+    Manifests,
     Helpers,
     Links,
     Strays,
@@ -94,6 +95,11 @@ impl Report {
         self.verdicts.push((check, verdict));
     }
 
+    /// Leaves out the checks that have found nothing.
+    pub fn keep_findings(&mut self) {
+        self.verdicts.retain(|(_, verdict)| matches!(verdict, Verdict::Found(_)));
+    }
+
     fn findings(&self) -> impl Iterator<Item = (Check, &Finding)> {
         self.verdicts.iter().flat_map(|(check, verdict)| {
             let findings = match verdict {
@@ -139,6 +145,8 @@ impl Display for Report {
                 writeln!(f, "{style}ok{style:#}  {check:<12}  {}", harmless(seen))?;
             }
         }
+        let mut gap =
+            if self.verdicts.iter().any(|it| matches!(it.1, Verdict::Fine(_))) { "\n" } else { "" };
         for (check, finding) in self.findings() {
             let (label, colour) = match finding.severity {
                 Severity::Note => ("note", AnsiColor::Cyan),
@@ -146,10 +154,11 @@ impl Display for Report {
                 Severity::Error => ("error", AnsiColor::Red),
             };
             let style = colour.on_default().bold();
-            writeln!(f, "\n{style}{label}[{check}]{style:#}: {}", harmless(&finding.problem))?;
+            writeln!(f, "{gap}{style}{label}[{check}]{style:#}: {}", harmless(&finding.problem))?;
+            gap = "\n";
         }
         let errors = count(self.total(Severity::Error), "error");
-        writeln!(f, "\n{errors}, {}", count(self.total(Severity::Warning), "warning"))
+        writeln!(f, "{gap}{errors}, {}", count(self.total(Severity::Warning), "warning"))
     }
 }
 

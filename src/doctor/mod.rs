@@ -8,9 +8,12 @@ mod helpers;
 mod hook;
 mod init;
 mod litter;
+mod manifests;
 mod overrides;
+mod owners;
 mod python;
 mod repos;
+mod requests;
 mod ros;
 mod stack;
 
@@ -84,6 +87,7 @@ pub fn examine(
         let unmet = unmet.into_iter().map(Finding::warning);
         report.add(Check::Versions, Verdict::of(unmet, "no bound in a manifest is broken"));
         report.add(Check::Overrides, overrides::check(&stack, graph));
+        report.add(Check::Manifests, manifests::check(&stack, graph));
     }
     if let Some(verdict) = helpers::check(&overlay) {
         report.add(Check::Helpers, verdict);

@@ -57,6 +57,10 @@ impl Dependency {
             && !matches!(self.form, Form::Tag("build_export_depend" | "buildtool_export_depend", _))
     }
 
+    pub fn tag(&self) -> Option<&'static str> {
+        if let Form::Tag(tag, _) = self.form { Some(tag) } else { None }
+    }
+
     pub fn bounds(&self) -> &[Bound] {
         match &self.form {
             Form::Tag(_, bounds) => bounds,

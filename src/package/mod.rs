@@ -25,7 +25,7 @@ pub use crawl::Location;
 pub use dependency::{Category, Dependency};
 pub use discovery::Search;
 pub use graph::{Graph, PackageId};
-pub use manifest::version_in;
+pub use manifest::{Needs, needs_in, version_in};
 pub use meta::Metas;
 pub use name::PackageName;
 pub use options::Options;

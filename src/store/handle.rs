@@ -10,10 +10,10 @@ use super::blob::{Blob, damage, is_damage};
 use super::cipher::{Cipher, Salt};
 use super::cover::Cover;
 use super::item::Item;
-use super::key::Key;
+use super::key::{Key, Label};
 use super::local::Local;
 use super::manifest::Manifest;
-use super::remote::Remote;
+use super::remote::{Expected, Remote};
 use super::stub::{MOST_WITNESSES, Stub};
 use crate::cache::Receipt;
 use crate::engine::{Settled, Surveys, hash_of};
@@ -44,6 +44,7 @@ pub struct Store {
     pub(super) settings: RemoteSettings,
     environment: Environment,
     remote: OnceLock<Option<Remote>>,
+    expected: Mutex<Vec<Label>>,
     warnings: Mutex<(HashSet<Trouble>, Vec<Error>)>,
 }
 
@@ -59,6 +60,7 @@ impl Store {
             settings: settings.remote.clone(),
             environment: environment.clone(),
             remote: OnceLock::new(),
+            expected: Mutex::default(),
             warnings: Mutex::default(),
         })
     }
@@ -90,6 +92,18 @@ impl Store {
         self.remote.get_or_init(open).as_ref().filter(|it| !it.patience.is_lost())
     }
 
+    /// These are going to be looked up, in this order.
+    pub fn expect(&self, labels: Vec<Label>) {
+        *locked(&self.expected) = labels;
+    }
+
+    /// When the first of them is not in the local store.
+    pub(super) fn ask_ahead(&self, remote: &Remote) {
+        let labels = std::mem::take(&mut *locked(&self.expected));
+        let (local, trusted) = (self.local.clone(), self.settings.public_keys.clone());
+        remote.ask_ahead(Expected { labels, local, trusted });
+    }
+
     /// Why this workspace does not take the signer's word, if it does not.
     pub(super) fn distrust(&self, stub: &Stub) -> Option<String> {
         match stub.signature {
@@ -109,7 +123,7 @@ impl Store {
                 remote.error(error).note("so this build goes on without it"),
             );
         }
-        remote.patience.lose();
+        remote.abandon();
     }
 
     /// Packs the manifest's items and adds the entry, if they `are_unchanged` afterwards. `witnesses`

@@ -17,7 +17,7 @@ use super::local::Entry;
 use super::manifest::Manifest;
 use super::miss::Miss;
 use super::packing;
-use super::remote::Remote;
+use super::remote::{Remote, is_lost_or_spoilt};
 use super::stub::Stub;
 use crate::cache::Receipt;
 use crate::engine::{Checkout, Difference, History};
@@ -168,6 +168,7 @@ impl<'a> Lookup<'a> {
         let (store, destination) = (self.store, self.destination);
         let give_up =
             |error| store.give_up(remote, &error, destination.is_some_and(Destination::is_stopped));
+        store.ask_ahead(remote);
         let index = remote
             .patiently(&|_| !destination.is_some_and(Destination::is_stopped))
             .index(&self.label)
@@ -216,12 +217,12 @@ impl<'a> Lookup<'a> {
         let goes_on = |_| !destination.is_some_and(Destination::is_stopped);
         let bytes = remote.patiently(&goes_on).fetch(stub.manifest, Vec::new())?;
         let Some(opened) = self.open(stub, &bytes)? else { return Ok(None) };
-        remote.patience.credit(opened.manifest.duration);
+        remote.note_fit(opened.manifest.duration);
         let Some(destination) = destination else {
             return Ok(Some(opened.hit(stub, String::new(), true)));
         };
         let local_trouble = |error: io::Error| {
-            remote.patience.lose();
+            remote.abandon();
             store.warn_of_local(&error);
         };
         let is_lacking = |blob: &&Blob| store.local.open_blob(blob).is_err();
@@ -259,9 +260,7 @@ impl<'a> Lookup<'a> {
         match kept {
             Ok(entry) => Ok(entry.map(|it| opened.hit(stub, it.name(), true))),
             // `gc` may have taken a blob that no entry had yet.
-            Err(error) if is_damage(&error) || error.kind() == io::ErrorKind::NotFound => {
-                Err(error)
-            }
+            Err(error) if is_lost_or_spoilt(&error) => Err(error),
             Err(error) => {
                 local_trouble(error);
                 Ok(None)

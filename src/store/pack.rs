@@ -8,12 +8,12 @@ use std::io::{self, BufReader, Read, Seek, Write};
 
 use tempfile::NamedTempFile;
 
-use super::blob::{Blob, Measuring, damage, is_damage};
+use super::blob::{Blob, Measuring, damage};
 use super::cover::Cover;
 use super::handle::Store;
 use super::key::Label;
 use super::local::{Entry, Local};
-use super::remote::Remote;
+use super::remote::{Remote, is_lost_or_spoilt};
 use super::stub::Stub;
 use crate::system::Sealed;
 
@@ -143,8 +143,7 @@ impl Store {
     /// What a remote has lost or spoilt only has a command run.
     fn bear(&self, remote: &Remote, outcome: io::Result<()>, goes_on: &dyn Fn(u64) -> bool) {
         if let Err(error) = outcome
-            && !is_damage(&error)
-            && error.kind() != io::ErrorKind::NotFound
+            && !is_lost_or_spoilt(&error)
         {
             self.give_up(remote, &error, !goes_on(0));
         }

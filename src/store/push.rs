@@ -9,7 +9,7 @@ use super::cover::Cover;
 use super::key::Label;
 use super::local::{Entry, Local};
 use super::pack;
-use super::remote::{Body, Remote};
+use super::remote::{Body, Remote, is_lost_or_spoilt};
 use super::signing::SecretKey;
 use super::stub::{Index, Stub};
 use crate::engine::hash_of;
@@ -123,7 +123,7 @@ impl Pusher {
             Ok((entry.archive(&cover.archive)?, stub, cover, bytes))
         };
         let (archive, stub, cover, bytes) = match read() {
-            Err(error) if is_damage(&error) || error.kind() == io::ErrorKind::NotFound => {
+            Err(error) if is_lost_or_spoilt(&error) => {
                 return Ok(Pushed::Lost);
             }
             other => other?,

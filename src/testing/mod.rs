@@ -12,5 +12,7 @@ mod tester;
 
 pub use event::{Event, Listener, Report};
 pub use job::Verdict;
-pub use passes::{Passes, stored_pass, used_by_current_pass, used_by_pass, verdicts};
+pub use passes::{
+    Passes, stored_pass, used_by_current_pass, used_by_last_pass, used_by_pass, verdicts,
+};
 pub use tester::run;

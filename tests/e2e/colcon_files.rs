@@ -13,7 +13,7 @@ fn four_packages() -> Workspace {
 /// The line of `devros config` for a key, with single blanks.
 #[track_caller]
 fn setting(ws: &Workspace, key: &str) -> String {
-    let printed = ws.devros("config").succeeds().stdout;
+    let printed = ws.devros("config --all").succeeds().stdout;
     let line = printed.lines().find(|line| line.starts_with(key)).unwrap();
     line.split_whitespace().collect::<Vec<_>>().join(" ")
 }

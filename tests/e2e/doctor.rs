@@ -32,7 +32,8 @@ fn a_sound_workspace_has_no_findings_in_a_shell_with_the_hook() {
     ws.devros("build").succeeds();
     let mut terminal = ws.terminal(Shell::Bash);
     terminal.cd(&ws.root);
-    let said = terminal.run("devros doctor");
+    assert_eq!(terminal.run("devros doctor"), "0 errors, 0 warnings");
+    let said = terminal.run("devros doctor --all");
     assert!(said.ends_with("0 errors, 0 warnings") && !said.contains("note"), "{said}");
     assert!(said.contains("distribution  humble") && said.contains("(1 package)"), "{said}");
 }
@@ -120,7 +121,7 @@ fn an_override_matters_only_while_underlay_packages_depend_on_it() {
         .prints("package \"core\" overrides the one in")
         .prints("built on that one: middle, top");
     ws.ament_python("middle", &[]).ament_python("top", &[]);
-    ws.devros("doctor").succeeds().prints("3 packages, on which no underlay package depends");
+    ws.devros("doctor --all").succeeds().prints("3 packages, on which no underlay package depends");
 }
 
 #[test]
@@ -136,7 +137,7 @@ fn the_remedy_for_dangling_links_clears_them() {
         .prints("1 dangling link in install\n  install/app/share/app/launch/old.py -> src/app/")
         .prints("1 dangling link in the sources\n  src/driver -> /nowhere/driver");
     ws.remove("src/driver").devros("build").succeeds();
-    ws.devros("doctor").succeeds().prints("none dangles");
+    ws.devros("doctor --all").succeeds().prints("none dangles");
 }
 
 #[test]
@@ -154,7 +155,7 @@ fn the_remedy_for_a_stray_install_removes_that_build_and_nothing_else() {
     let line = said.lines().find_map(|line| line.split_once("nothing of yours, run `")).unwrap().1;
     ws.bash(line.strip_suffix('`').unwrap()).succeeds();
     assert!(!ws.has(format!("{stray}/build")) && ws.has(format!("{stray}/log/notes.txt")));
-    ws.devros("doctor").succeeds().prints("no install tree among the sources");
+    ws.devros("doctor --all").succeeds().prints("no install tree among the sources");
 }
 
 #[test]
@@ -193,7 +194,7 @@ fn broken_settings_and_manifests_are_findings_too() {
     let ws = Workspace::new();
     ws.devros("doctor").succeeds().prints("`devros init`");
     ws.write("src/a/package.xml", "<package");
-    ws.devros("doctor").fails().prints("error[workspace]: src/a/package.xml").prints("links");
+    ws.devros("doctor --all").fails().prints("error[workspace]: src/a/package.xml").prints("links");
     ws.write("devros.toml", "[workspace\n");
     ws.devros("doctor --format json").fails().prints("\"check\": \"workspace\"");
 }
@@ -260,7 +261,7 @@ fn what_the_user_cannot_write_is_an_error_with_a_command_that_mends_it() {
         command.args(tools::without_root()).args(["bash", "-c", line]);
         command.env("PATH", "..:/usr/bin:/bin").run()
     };
-    as_user("devros build && devros doctor").succeeds().prints("ok  access");
+    as_user("devros build && devros doctor --all").succeeds().prints("ok  access");
     let mut spoilers = vec!["chmod a-w .devros/lock"];
     if rustix::process::geteuid().is_root() {
         spoilers.extend(["chown 0 .devros/lock", "chown -R 0 install/a/share"]);

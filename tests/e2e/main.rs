@@ -19,6 +19,7 @@ mod keeping;
 mod layout;
 mod limits;
 mod log;
+mod manifests;
 mod manual;
 mod messages;
 mod profiles;

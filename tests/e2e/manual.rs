@@ -39,6 +39,19 @@ fn the_first_screen_of_the_help_has_the_daily_verbs() {
     }
 }
 
+#[test]
+fn the_short_help_has_the_daily_flags_and_the_long_one_colcons_too() {
+    let ws = Workspace::new();
+    for verb in ["build", "test"] {
+        let [short, long] = ["-h", "--help"].map(|it| ws.devros(&format!("{verb} {it}")).stdout);
+        assert!(
+            short.contains("--packages-up-to") && !short.contains("--packages-start"),
+            "{short}"
+        );
+        assert!(long.contains("--packages-start") && short.lines().count() < 70, "{short}");
+    }
+}
+
 fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }

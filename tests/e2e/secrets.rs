@@ -52,9 +52,9 @@ const VERBS: [&str; 25] = [
     "exec true",
     "env shell",
     "env show",
-    "doctor",
+    "doctor --all",
     "status",
-    "config",
+    "config --all",
     "list",
     "graph",
     "info",
@@ -167,7 +167,7 @@ fn no_verb_leaves_a_secret_where_others_can_read_it() {
             let outcome = scene.devros(verb);
             // Without ROS or a `.repos` file these two have something to complain of.
             prop_assert!(
-                outcome.code == Some(0) || ["doctor", "sync --dry-run"].contains(&verb),
+                outcome.code == Some(0) || ["doctor --all", "sync --dry-run"].contains(&verb),
                 "{verb}: {outcome}"
             );
             // The next verb may write over the file.

@@ -25,7 +25,7 @@ use crate::cache::{Ledger, Reason, RebuildLevel, Restored};
 use crate::engine::{Digest, Inspector};
 use crate::exec::{self, Executor, Failure, Runner};
 use crate::report::{Diagnostic, Error};
-use crate::store::{Destination, Hit, Miss, Missed, Place, Store};
+use crate::store::{Destination, Hit, Label, Miss, Missed, Place, Store};
 use crate::system::{Environment, guard};
 use crate::tools::python::is_bytecode;
 
@@ -71,6 +71,11 @@ impl<'a> Job<'a> {
                 && !self.context.is_tested()
                 && !self.builds_on_users_work()
         })
+    }
+
+    /// That under which it would be looked up.
+    pub fn label(&self) -> Option<Label> {
+        Some(self.context.action(self.store_to_ask()?, self.key()).label())
     }
 
     /// For a dry run: what the store would answer, if it would be asked.

@@ -23,6 +23,25 @@ pub struct Decision {
     pub fingerprint: Fingerprint,
 }
 
+impl Decision {
+    /// Enough for the package's key in the store, which takes no look at the disk.
+    pub fn in_advance(
+        overlay: &Overlay,
+        context: &Context,
+        shared: &Fingerprint,
+        hooks: &[(&PackageName, Digest)],
+    ) -> Self {
+        let fingerprint = own_fingerprint(overlay, context, shared);
+        Examination { assessment: Assessment::default(), fingerprint }.decide(context, true, hooks)
+    }
+}
+
+/// An unknown type matches no record, and is refused before it is built.
+fn own_fingerprint(overlay: &Overlay, context: &Context, shared: &Fingerprint) -> Fingerprint {
+    let kind = types::of(context.package, &overlay.workspace.settings.build);
+    kind.map(|kind| fingerprint::own(shared, overlay, context, kind)).unwrap_or_default()
+}
+
 impl Examination {
     /// `keeps_stamps` saves the new stamps of unchanged files, and needs the lock.
     pub fn of(
@@ -41,10 +60,7 @@ impl Examination {
         if db.is_restored(name) && (context.is_tested() || db.is_pinned(name)) {
             assessment.reasons.push(Reason::Restored(RebuildLevel::Build));
         }
-        // An unknown type matches no record, and is refused before it is built.
-        let kind = types::of(context.package, &overlay.workspace.settings.build);
-        let fingerprint =
-            kind.map(|kind| fingerprint::own(shared, overlay, context, kind)).unwrap_or_default();
+        let fingerprint = own_fingerprint(overlay, context, shared);
         let hooks = assessment.record.fingerprint.take_dependencies();
         assessment.compare(&fingerprint);
         assessment.record.fingerprint = hooks;

@@ -92,6 +92,29 @@ pub fn version_in(file: &Path) -> Option<String> {
     reader::read(&read::or_empty(file, LIMIT), file).ok()?.description.version
 }
 
+/// What a package brings with it, under any condition.
+#[derive(Default)]
+pub struct Needs {
+    /// Other than for its tests and documents.
+    pub packages: Vec<PackageName>,
+    pub groups: Vec<PackageName>,
+    pub member_of: Vec<PackageName>,
+}
+
+/// `None` if the manifest cannot be read.
+pub fn needs_in(file: &Path) -> Option<Needs> {
+    let mut needs = Needs::default();
+    for Entry { tag, value, .. } in reader::read(&read::or_empty(file, LIMIT), file).ok()?.entries {
+        match tag {
+            "member_of_group" => needs.member_of.push(value),
+            "group_depend" => needs.groups.push(value),
+            "build_type" | "doc_depend" | "test_depend" => {}
+            _ => needs.packages.push(value),
+        }
+    }
+    Some(needs)
+}
+
 fn is_xml(bytes: &[u8], file: &Path) -> bool {
     xml::decode(bytes, file).is_ok_and(|text| xml::parse(&text, file).is_ok())
 }

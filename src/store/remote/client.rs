@@ -1,28 +1,28 @@
 //! Indexes and blobs, on whichever backend the URL names.
 
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
+use super::ahead::{Ahead, Expected};
 use super::aws_profile::Profile;
 use super::backend::{Backend, Body};
 use super::credentials::Keyring;
 use super::folder::Folder;
 use super::http::Http;
 use super::patience::{Patience, Progress};
+use super::reading::{self, is_lost_or_spoilt, name_of, name_of_index};
 use super::s3::S3;
 use super::{action_result, approval};
 use crate::report::{Error, Result, printable};
-use crate::store::blob::{Blob, damage, is_damage};
+use crate::store::blob::Blob;
 use crate::store::cover::Cover;
 use crate::store::key::Label;
 use crate::store::packing;
 use crate::store::stub::{Index, Stub};
 use crate::system::{Environment, Sealed, paths};
 use crate::workspace::store_settings::RemoteUrl;
-
-/// In bytes. It holds for what names an index too.
-const LARGEST_INDEX: u64 = 4 << 20;
 
 const WITHHELD: &str = "your credentials are not sent to this URL, since you have not approved it";
 const NOT_KEPT: &str = "it accepts an upload and then does not have it";
@@ -32,6 +32,13 @@ pub struct Remote {
     backend: Arc<dyn Backend>,
     has_withheld_credentials: bool,
     pub patience: Patience,
+    ahead: Arc<Ahead>,
+}
+
+impl Drop for Remote {
+    fn drop(&mut self) {
+        self.ahead.end();
+    }
 }
 
 impl Remote {
@@ -63,12 +70,25 @@ impl Remote {
                 ))
             }
         };
-        Ok(Self {
-            url: url.clone(),
-            backend,
-            has_withheld_credentials,
-            patience: Patience::default(),
-        })
+        let patience = Patience::default();
+        let ahead = Ahead::new(Arc::clone(&backend), patience.progress());
+        Ok(Self { url: url.clone(), backend, has_withheld_credentials, patience, ahead })
+    }
+
+    pub fn ask_ahead(&self, expected: Expected) {
+        self.ahead.start(expected);
+    }
+
+    /// It has an entry that holds here, and that spares a `build` of this length.
+    pub fn note_fit(&self, build: Duration) {
+        self.patience.credit(build);
+        self.ahead.note_fit();
+    }
+
+    /// Nobody is to ask it any more.
+    pub fn abandon(&self) {
+        self.patience.lose();
+        self.ahead.end();
     }
 
     pub fn error(&self, error: &io::Error) -> Error {
@@ -120,7 +140,11 @@ impl Remote {
     }
 
     pub fn index(&self, label: &Label) -> io::Result<Index> {
-        index(&*self.backend, &label.digest(), &Progress::default())
+        reading::unsealed(&reading::index(
+            &*self.backend,
+            &name_of_index(label),
+            &Progress::default(),
+        )?)
     }
 
     /// Whether the entry is signed and all there.
@@ -128,12 +152,12 @@ impl Remote {
         if !stub.is_signed() || stub.manifest.size > packing::LARGEST << 20 {
             return Ok(false);
         }
-        let bytes = fetch(&*self.backend, stub.manifest, Vec::new(), &Progress::default());
+        let bytes = reading::blob(&*self.backend, stub.manifest, Vec::new(), &Progress::default());
         match bytes.and_then(|it| Ok(Cover::split(&it)?.0)) {
             Ok(Cover { archive, blobs, .. }) => {
                 blobs.iter().try_fold(self.has(&archive)?, |all, blob| Ok(all && self.has(blob)?))
             }
-            Err(error) if is_damage(&error) || error.kind() == io::ErrorKind::NotFound => Ok(false),
+            Err(error) if is_lost_or_spoilt(&error) => Ok(false),
             Err(error) => Err(error),
         }
     }
@@ -155,7 +179,7 @@ impl Remote {
         let blob = Blob::of(&bytes);
         self.put(&blob, Body::Bytes(&bytes))?;
         let pointer = action_result::naming(&blob);
-        self.backend.put(&format!("ac/{}", label.digest()), Body::Bytes(&pointer))?;
+        self.backend.put(&name_of_index(label), Body::Bytes(&pointer))?;
         let listed = self.index(label)?.0;
         if index.0.first().is_none_or(|new| listed.iter().any(|it| it.manifest == new.manifest)) {
             return Ok(());
@@ -171,59 +195,31 @@ pub struct Patiently<'a> {
 
 impl Patiently<'_> {
     pub fn index(&self, label: &Label) -> io::Result<Index> {
-        let (backend, key) = (Arc::clone(&self.remote.backend), label.digest());
-        self.remote.patience.wait(self.goes_on, move |it| index(&*backend, &key, it))
+        let name = name_of_index(label);
+        self.wait(move |backend, ahead, progress| match ahead.take(&name) {
+            Some(bytes) => reading::unsealed(&bytes?),
+            None => reading::unsealed(&reading::index(backend, &name, progress)?),
+        })
     }
 
     /// Returns `to` with the blob written to it.
-    pub fn fetch<W: Write + Send + 'static>(&self, blob: Blob, to: W) -> io::Result<W> {
-        let backend = Arc::clone(&self.remote.backend);
-        self.remote.patience.wait(self.goes_on, move |it| fetch(&*backend, blob, to, it))
+    pub fn fetch<W: Write + Send + 'static>(&self, blob: Blob, mut to: W) -> io::Result<W> {
+        self.wait(move |backend, ahead, progress| match ahead.take(&name_of(&blob)) {
+            Some(bytes) => to.write_all(&bytes?).map(|()| to),
+            None => reading::blob(backend, blob, to, progress),
+        })
+    }
+
+    fn wait<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&dyn Backend, &Ahead, &Progress) -> io::Result<T> + Send + 'static,
+    ) -> io::Result<T> {
+        let Remote { backend, ahead, patience, .. } = self.remote;
+        let (backend, ahead) = (Arc::clone(backend), Arc::clone(ahead));
+        patience.wait(self.goes_on, move |progress| work(&*backend, &ahead, progress))
     }
 }
 
 fn approval_help() -> String {
     format!("if it is your team's, run `devros allow`; in CI, set {} to it", approval::VARIABLE)
-}
-
-fn name_of(blob: &Blob) -> String {
-    format!("cas/{}", blob.name())
-}
-
-/// Empty if the remote has none.
-fn index(backend: &dyn Backend, key: &str, progress: &Progress) -> io::Result<Index> {
-    let nonsense = || damage("its answer is no index of devros's");
-    let answer = progress.request(|| backend.get(&format!("ac/{key}")))?;
-    let Some(answer) = answer else { return Ok(Index::default()) };
-    let mut body = Vec::new();
-    answer.take(LARGEST_INDEX).read_to_end(&mut body)?;
-    let blob = action_result::index_in(&body)
-        .filter(|it| it.size <= LARGEST_INDEX)
-        .ok_or_else(nonsense)?;
-    match fetch(backend, blob, Vec::new(), progress) {
-        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(Index::default()),
-        Err(error) if is_damage(&error) => Err(nonsense()),
-        bytes => Index::unseal(&bytes?).ok_or_else(nonsense),
-    }
-}
-
-fn fetch<W: Write>(
-    backend: &dyn Backend,
-    blob: Blob,
-    mut to: W,
-    progress: &Progress,
-) -> io::Result<W> {
-    let from = progress.request(|| backend.get(&name_of(&blob)))?.ok_or(io::ErrorKind::NotFound)?;
-    blob.copy(Counting { from, progress }, &mut to).map(|()| to)
-}
-
-struct Counting<'a> {
-    from: Box<dyn Read + 'a>,
-    progress: &'a Progress,
-}
-
-impl Read for Counting<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.from.read(buffer).inspect(|&length| self.progress.receive(length as u64))
-    }
 }

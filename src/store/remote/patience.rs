@@ -119,7 +119,7 @@ impl Patience {
         account.left = account.left.saturating_add(build);
     }
 
-    fn progress(&self) -> Progress {
+    pub(super) fn progress(&self) -> Progress {
         Progress { account: Arc::clone(&self.account), received: AtomicU64::new(0) }
     }
 

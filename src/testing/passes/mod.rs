@@ -10,4 +10,4 @@ mod record;
 mod stored;
 
 pub use candidate::Passes;
-pub use record::{stored_pass, used_by_current_pass, used_by_pass, verdicts};
+pub use record::{stored_pass, used_by_current_pass, used_by_last_pass, used_by_pass, verdicts};

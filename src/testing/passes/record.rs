@@ -76,6 +76,12 @@ pub fn used_by_current_pass(build: &Path, root: &Path) -> Option<Vec<Used>> {
     (!used.iter().any(|it| is_touched(&it.input.path))).then_some(used)
 }
 
+/// All that the package's last pass has used.
+pub fn used_by_last_pass(overlay: &Overlay, package: &Package) -> Vec<Used> {
+    let pass = read_in(&overlay.workspace.build_base().join(&package.name)).pass;
+    pass.map(|it| it.footprint.used(&overlay.workspace.root)).unwrap_or_default()
+}
+
 /// What became of all that the package's last pass has used, if it has one.
 pub fn verdicts(overlay: &Overlay, package: &Package) -> Option<Verdicts> {
     let build = overlay.workspace.build_base().join(&package.name);

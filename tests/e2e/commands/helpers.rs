@@ -70,7 +70,7 @@ fn compiles_spread_over_the_slots_and_the_store_is_asked_first() {
     let built = with_hosts(&ws, &hosts, "devros build").succeeds();
     built.says("2 of 4 commands spared; 1 compile ran elsewhere");
     assert_eq!(ws.output_of("p"), "7");
-    with_hosts(&ws, &hosts, "devros doctor").prints("2 helpers with 6 slots");
+    with_hosts(&ws, &hosts, "devros doctor --all").prints("2 helpers with 6 slots");
 }
 
 #[test]

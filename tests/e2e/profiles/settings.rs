@@ -43,7 +43,7 @@ fn status_config_doctor_and_env_why_name_the_profile() {
     ws.devros("env why PYTHONPATH --profile asan")
         .prints("the setting build.instrument of the profile asan");
     ws.devros_in("slow", "status").prints("profile    slow\n");
-    ws.devros("doctor --profile sim").prints(", profile sim");
+    ws.devros("doctor --all --profile sim").prints(", profile sim");
     ws.devros_in("gone", "doctor").fails().prints("there is no profile \"gone\"");
     let config = ws.devros("config --release").succeeds().prints("# The profile is release");
     let line = |key: &str| config.stdout.lines().find(|it| it.starts_with(key)).unwrap();

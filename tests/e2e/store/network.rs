@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::io::{self, Write};
 use std::net::TcpStream;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Condvar, Mutex};
 use std::time::Duration;
 
 use super::remotes::{BOTH, SECRET, team};
@@ -78,6 +78,37 @@ fn a_far_server_is_not_given_up() {
     let ws = team();
     (0..22).for_each(|number| _ = ws.copying(&format!("more{number}"), ""));
     ws.use_remote(&url).build("-j1").never_says("warning").says("22 built");
+}
+
+#[test]
+fn a_chain_of_packages_is_looked_up_at_once_and_nothing_is_asked_for_twice() {
+    const LENGTH: usize = 12;
+    let asked: Arc<(Mutex<Option<Vec<String>>>, Condvar)> = Arc::default();
+    let shared = Arc::clone(&asked);
+    // Once it is listening, it answers nothing until every index has been asked for.
+    let url = store(move |request, stream, _| {
+        let (all, changed) = &*shared;
+        let mut all = all.lock().unwrap();
+        all.iter_mut().for_each(|it| it.push(request.target.clone()));
+        changed.notify_all();
+        drop(changed.wait_while(all, |it| it.as_ref().is_some_and(|it| it.len() < LENGTH + 2)));
+        Ok(Some(stream))
+    });
+    let (ws, mut below) = (team(), "a".to_owned());
+    for name in (0..LENGTH).map(|it| format!("link{it}")) {
+        ws.scripted(
+            &name,
+            &[&below],
+            "mkdir -p $DEVROS_INSTALL_DIR && touch $DEVROS_INSTALL_DIR/made",
+        );
+        below = name;
+    }
+    ws.build("");
+    ws.use_remote(&url).push(&[]).succeeds();
+    *asked.0.lock().unwrap() = Some(Vec::new());
+    ws.build_as_teammate(&[]).never_says("warning").says("14 restored");
+    let all = asked.0.lock().unwrap().take().unwrap();
+    assert_eq!(HashSet::<_>::from_iter(&all).len(), all.len(), "{all:#?}");
 }
 
 #[test]

@@ -22,7 +22,7 @@ fn a_fresh_clone_is_led_to_sync_and_then_builds() {
     ws.devros("build").fails().says("help: core is listed in deps.repos: run `devros sync`");
 
     ws.devros("sync").succeeds().never_says("warning");
-    ws.devros("doctor").succeeds().prints("ok  repos         1 repository of deps.repos");
+    ws.devros("doctor --all").succeeds().prints("ok  repos         1 repository of deps.repos");
     ws.devros("build").succeeds();
 }
 

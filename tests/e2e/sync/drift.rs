@@ -11,7 +11,7 @@ fn workspace() -> Workspace {
 
 #[track_caller]
 fn assert_in_place(ws: &Workspace) {
-    ws.devros("doctor").prints("ok  repos");
+    ws.devros("doctor --all").prints("ok  repos");
     ws.devros("build").succeeds().never_says("devros sync");
 }
 

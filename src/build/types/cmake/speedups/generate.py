@@ -163,7 +163,8 @@ def share_parsing(interfaces: list[str]) -> None:
 
 
 def remember_expansions(common: Any, old: dict[bytes, Memory], new: dict[bytes, Memory]) -> None:
-    expand, observers = common.expand_template, []
+    expand = common.expand_template
+    observers: list[Observer] = []
 
     def expand_template(
         template_name: Any, data: Any, output_file: Any, minimum_timestamp: Any = None, **named: Any
@@ -217,7 +218,8 @@ def main() -> None:
         old = load(contents(memories)) if os.path.exists(memories) else None
         remember_expansions(common, old or {}, new)
     try:
-        exec(compile(contents(script), script, "exec"), {"__name__": "__main__", "__file__": script})
+        code = compile(contents(script), script, "exec")
+        exec(code, {"__name__": "__main__", "__file__": script})  # noqa: S102
     finally:
         with open(memories, "wb") as file:
             file.write(dump(new))

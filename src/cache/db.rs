@@ -1,5 +1,5 @@
-//! What is known of each package, on disk in `<state_dir>/cache/<package>/`. `specs/cache.md` lists
-//! the files. A damaged one is treated as missing.
+//! What is known of each package, on disk in `<state_dir>/cache/<package>/`. `specs/formats.md`
+//! lists the files. A damaged one is treated as missing.
 
 use std::collections::{BTreeSet, HashSet};
 use std::io;

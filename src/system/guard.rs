@@ -1,5 +1,6 @@
 //! The one place that deletes. Everything here asks for proof that devros made the thing, and
-//! `.clippy.toml` forbids the standard library's ways around it. `specs/cleaning.md` lists the callers.
+//! `.clippy.toml` forbids the standard library's ways around it. `specs/inside-builds.md`
+//! lists the callers.
 #![expect(clippy::disallowed_methods, reason = "this is the guard")]
 
 use std::collections::HashSet;

@@ -1,4 +1,4 @@
-//! The settings of the store. `specs/store.md` says what each means.
+//! The settings of the store. `specs/settings.md` says what each means.
 
 use std::collections::BTreeMap;
 use std::fmt::{self, Display};

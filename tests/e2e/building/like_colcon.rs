@@ -11,7 +11,7 @@ fn mixed_workspace() -> Workspace {
     ws
 }
 
-/// Without the files that `specs/install-layout.md` lists as differing.
+/// Without the files that `specs/formats.md` lists as differing.
 fn files(ws: &Workspace) -> BTreeSet<String> {
     let differs = |path: &String| {
         let name = path.rsplit('/').next().unwrap();

@@ -50,7 +50,7 @@ fn an_isolated_tree_on_a_merged_one_on_an_ament_one_activates_as_with_colcon() {
     assert_eq!((found["MODELS"].split(':').count(), &*found["FLAVOUR"]), (3, "bash"));
 }
 
-/// Lines that stay clear of the faults of colcon's that `specs/environment.md` lists.
+/// Lines that stay clear of the faults of colcon's that `specs/formats.md` lists.
 fn line(depth: usize) -> impl Strategy<Value = String> {
     let path = "(|lib|bin|absent|lib/|/usr|/nowhere)";
     let patterns = [

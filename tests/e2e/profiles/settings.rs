@@ -185,7 +185,7 @@ fn each_standard_mixin_that_the_manual_names_is_made_of_supported_flags() {
         "include(CTest)\nadd_test(NAME lint COMMAND false)\n\
                                 set_tests_properties(lint PROPERTIES LABELS linter)",
     );
-    let manual = include_str!("../../../specs/colcon-files.md");
+    let manual = include_str!("../../../specs/from-colcon.md");
     for (verb, rest) in [("build", "--dry-run"), ("test", "--no-build --packages-skip p")] {
         let row = manual.lines().find_map(|it| it.strip_prefix(&format!("| `{verb}` |"))).unwrap();
         for name in row.split('`').skip(1).step_by(2) {

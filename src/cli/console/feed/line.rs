@@ -1,4 +1,4 @@
-//! The events that programs get. `specs/messages.md` promises each name and field.
+//! The events that programs get. `specs/formats.md` promises each name and field.
 
 use std::borrow::Cow;
 use std::path::Path;

@@ -692,7 +692,7 @@ _devros() {
             return 0
             ;;
         devros__subcmd__config)
-            opts="-C -h --profile --release --help"
+            opts="-C -h --all --profile --release --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -750,7 +750,7 @@ _devros() {
             return 0
             ;;
         devros__subcmd__doctor)
-            opts="-C -h --format --profile --release --help"
+            opts="-C -h --all --format --profile --release --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0

@@ -42,7 +42,7 @@ complete -c devros -n "__fish_devros_needs_command" -f -a "exec" -d 'Run a comma
 complete -c devros -n "__fish_devros_needs_command" -f -a "list" -d 'List the packages in the sources'
 complete -c devros -n "__fish_devros_needs_command" -f -a "graph" -d 'Draw how the packages depend on each other'
 complete -c devros -n "__fish_devros_needs_command" -f -a "info" -d 'Show what is known about packages'
-complete -c devros -n "__fish_devros_needs_command" -f -a "config" -d 'Show each setting with its value and the file that it comes from'
+complete -c devros -n "__fish_devros_needs_command" -f -a "config" -d 'Show the settings that are set, and where each comes from'
 complete -c devros -n "__fish_devros_needs_command" -f -a "bundle" -d 'Build packages, then write them as one tree for another machine'
 complete -c devros -n "__fish_devros_needs_command" -f -a "export" -d 'Describe the workspace to another tool'
 complete -c devros -n "__fish_devros_needs_command" -f -a "doctor" -d 'Check the shell and the workspace, and say how to mend each fault'
@@ -506,6 +506,7 @@ complete -c devros -n "__fish_devros_using_subcommand info" -l packages-skip-tes
 complete -c devros -n "__fish_devros_using_subcommand info" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand config" -l profile -d 'Use these profiles, as in rover1,debug or +debug [default: those of `devros use`]' -r
 complete -c devros -n "__fish_devros_using_subcommand config" -s C -d 'Run as if started in DIR' -r -F
+complete -c devros -n "__fish_devros_using_subcommand config" -l all -d 'Show the defaults too'
 complete -c devros -n "__fish_devros_using_subcommand config" -l release -d 'Add the profile release to --profile, or else build with it and keep the shell\'s robot'
 complete -c devros -n "__fish_devros_using_subcommand config" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand bundle" -l env -d 'Also take this variable of [env] from your own settings (may be repeated)' -r
@@ -546,6 +547,7 @@ complete -c devros -n "__fish_devros_using_subcommand doctor" -l format -d 'How 
 json\t''"
 complete -c devros -n "__fish_devros_using_subcommand doctor" -l profile -d 'Use these profiles, as in rover1,debug or +debug [default: those of `devros use`]' -r
 complete -c devros -n "__fish_devros_using_subcommand doctor" -s C -d 'Run as if started in DIR' -r -F
+complete -c devros -n "__fish_devros_using_subcommand doctor" -l all -d 'Show the checks that have found nothing too'
 complete -c devros -n "__fish_devros_using_subcommand doctor" -l release -d 'Add the profile release to --profile, or else build with it and keep the shell\'s robot'
 complete -c devros -n "__fish_devros_using_subcommand doctor" -s h -l help -d 'Print help'
 complete -c devros -n "__fish_devros_using_subcommand init" -s C -d 'Run as if started in DIR' -r -F
@@ -601,7 +603,7 @@ complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_
 complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch log clean store verify env exec list graph info config bundle export doctor init sync demo hook allow deny status use cd pin unpin reload completions help" -f -a "list" -d 'List the packages in the sources'
 complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch log clean store verify env exec list graph info config bundle export doctor init sync demo hook allow deny status use cd pin unpin reload completions help" -f -a "graph" -d 'Draw how the packages depend on each other'
 complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch log clean store verify env exec list graph info config bundle export doctor init sync demo hook allow deny status use cd pin unpin reload completions help" -f -a "info" -d 'Show what is known about packages'
-complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch log clean store verify env exec list graph info config bundle export doctor init sync demo hook allow deny status use cd pin unpin reload completions help" -f -a "config" -d 'Show each setting with its value and the file that it comes from'
+complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch log clean store verify env exec list graph info config bundle export doctor init sync demo hook allow deny status use cd pin unpin reload completions help" -f -a "config" -d 'Show the settings that are set, and where each comes from'
 complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch log clean store verify env exec list graph info config bundle export doctor init sync demo hook allow deny status use cd pin unpin reload completions help" -f -a "bundle" -d 'Build packages, then write them as one tree for another machine'
 complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch log clean store verify env exec list graph info config bundle export doctor init sync demo hook allow deny status use cd pin unpin reload completions help" -f -a "export" -d 'Describe the workspace to another tool'
 complete -c devros -n "__fish_devros_using_subcommand help; and not __fish_seen_subcommand_from build run test test-result watch log clean store verify env exec list graph info config bundle export doctor init sync demo hook allow deny status use cd pin unpin reload completions help" -f -a "doctor" -d 'Check the shell and the workspace, and say how to mend each fault'

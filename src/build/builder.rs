@@ -137,7 +137,7 @@ impl Builder<'_> {
             // So that even a killed build leaves a tree that says what it is.
             overlay.prefix.write_root(&overlay.underlays)?;
         }
-        self.plan.forewarn_store();
+        Job::forewarn_store(self.plan);
         let names = Vec::from_iter(work.iter().map(|&id| &graph[id].name));
         let pass_on = |event: exec::Event| (self.emit)(Event::Exec(event));
         let executor =

@@ -6,6 +6,7 @@
 
 use std::collections::HashSet;
 use std::ffi::OsStr;
+use std::io::Read;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
@@ -24,6 +25,8 @@ use crate::system::read::{self, Limit};
 
 /// A larger file is not searched.
 const LARGEST: Limit = Limit(64);
+/// Its objects name their sources, but nothing runs them.
+const STATIC_LIBRARY: &[u8] = b"!<arch>";
 
 /// The last line of what a `--symlink-install` tree has in place of a Python script.
 const RUNS_SOURCE: [&[u8]; 2] = [b"\n    runpy.run_path(", b", run_name='__main__')\n"];
@@ -63,10 +66,9 @@ impl<'a> Texts<'a> {
     /// Rewrites `file`, which is at `path` in the bundle. Returns whether it can do without the
     /// workspace.
     pub fn relocate(&self, file: &Path, path: &Path) -> Result<bool> {
-        let old = read::or_empty(file, LARGEST);
+        let Ok(Some(old)) = read::bytes(file, LARGEST) else { return self.is_free_as_it_is(file) };
         if !is_text(&old) {
-            // The objects in a static library name their sources, but nothing runs them.
-            return Ok(old.starts_with(b"!<arch>") || self.places.split(&old).len() == 1);
+            return Ok(old.starts_with(STATIC_LIBRARY) || self.places.split(&old).len() == 1);
         }
         let (new, is_free) =
             self.rewritten(self.script_behind(&old)?.as_ref().unwrap_or(&old), path);
@@ -74,6 +76,20 @@ impl<'a> Texts<'a> {
             fs_err::write(file, new)?;
         }
         Ok(is_free)
+    }
+
+    /// For a file that is too large to rewrite. The blocks overlap by the longest path.
+    fn is_free_as_it_is(&self, file: &Path) -> Result<bool> {
+        const OVERLAP: usize = 4096;
+        let (mut from, mut block) = (fs_err::File::open(file)?, Vec::new());
+        let is_library = read::head(file, 7) == STATIC_LIBRARY;
+        while !is_library && from.by_ref().take(1 << 20).read_to_end(&mut block)? > 0 {
+            if self.places.split(&block).len() > 1 {
+                return Ok(false);
+            }
+            block.drain(..block.len().saturating_sub(OVERLAP));
+        }
+        Ok(true)
     }
 
     /// The script that a stand-in runs from the sources, with the stand-in's interpreter.

@@ -313,6 +313,9 @@ mod tests {
         let dismissed: Dismissed = open("dismissed-1").unwrap();
         assert_eq!(dismissed.all()[Path::new("/dev/null")].reason, "it holds nothing of its own");
 
+        let peaks: Peaks = open("peaks-1").unwrap();
+        assert_eq!((peaks.by_command.len(), peaks.largest), (1, Some(4_198_400)));
+
         let ledger = Ledger::from(open::<FirstLedger>("ledger-1").unwrap());
         assert_eq!(ledger.links().collect::<Vec<_>>(), [(Path::new("a/link"), Path::new("file"))]);
 

@@ -46,7 +46,7 @@ pub fn run(args: &Args, caller: &Caller, devros: &Command) -> Result<ExitCode> {
         let key = &setting.key;
         let is_open = setting.source.is_none();
         let implied = is_open.then(|| implied::of(key, &workspace, &caller.environment)).flatten();
-        if !args.all && is_open && !is_the_trees && !matches!(implied, Some(Implied::Value(..))) {
+        if !args.all && is_open && !is_the_trees {
             continue;
         }
         text += &match (implied, setting.value) {

@@ -1,9 +1,13 @@
 //! Keeping the values of env files out of logs, and off the screen, when a tool prints one.
 
+use std::collections::BTreeSet;
+use std::io;
 use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
 
 use memchr::memmem;
 
+use crate::system::read::{self, Limit};
 use crate::workspace::EnvFile;
 
 /// A shorter value, such as a domain's number, is in all manner of output by chance.
@@ -22,13 +26,30 @@ impl Masks {
                 let lines = piece.split(|&byte| byte == b'\n').filter(|line| *line != piece);
                 for text in lines.map(<[u8]>::trim_ascii).chain([piece]) {
                     if text.len() >= SHORTEST {
-                        masks.push((text.to_vec(), format!("${{{}}}", name.as_str())));
+                        let forms = BTreeSet::from([
+                            text.to_vec(),
+                            in_xml(text, b"&<>"),
+                            in_xml(text, b"&<>\""),
+                        ]);
+                        masks.extend(
+                            forms.into_iter().map(|it| (it, format!("${{{}}}", name.as_str()))),
+                        );
                     }
                 }
             }
         }
         masks.sort_by_key(|(value, _)| std::cmp::Reverse(value.len()));
         Self(masks)
+    }
+
+    /// For a test tool's results, which CI servers publish and the store keeps.
+    pub fn apply_to_file(&self, file: &Path) -> io::Result<()> {
+        if self.0.is_empty() {
+            return Ok(());
+        }
+        let written = read::or_empty(file, Limit(256));
+        let masked = self.take(&mut written.clone(), true);
+        if masked == written { Ok(()) } else { fs_err::write(file, masked) }
     }
 
     pub fn apply(&self, text: &mut String) {
@@ -66,6 +87,18 @@ impl Masks {
             }
         }
     }
+}
+
+/// With those of its characters escaped that are `special`, which tools differ on.
+fn in_xml(text: &[u8], special: &[u8]) -> Vec<u8> {
+    let escaped = |byte: &u8| match byte {
+        _ if !special.contains(byte) => vec![*byte],
+        b'&' => b"&amp;".into(),
+        b'<' => b"&lt;".into(),
+        b'>' => b"&gt;".into(),
+        _ => b"&quot;".into(),
+    };
+    text.iter().flat_map(escaped).collect()
 }
 
 #[cfg(test)]

@@ -9,10 +9,11 @@ use proptest::sample::{Index as Pick, select};
 use super::blob::Blob;
 use super::cipher::{Cipher, Part};
 use super::cover::Cover;
+use super::local::Local;
 use super::manifest::Manifest;
 use super::stub::{Index, Stub};
 use super::usage::Usage;
-use super::{Item, Kind, Place, SecretKey, archive};
+use super::{Item, Kind, Place, SecretKey, archive, pack};
 use crate::prefix::ExtraHook;
 use crate::relocate::{Root, RootUse};
 use crate::system::{Sealed, fuzzing};
@@ -22,6 +23,8 @@ const INDEX: &[u8] = include_bytes!("../../tests/formats/store-2/index");
 const MANIFEST: &[u8] = include_bytes!("../../tests/formats/store-2/manifest");
 const ARCHIVE: &[u8] = include_bytes!("../../tests/formats/store-2/files");
 const BLOB: &[u8] = include_bytes!("../../tests/formats/store-2/blob");
+
+const PACK: &[u8] = include_bytes!("../../tests/formats/pack-1");
 
 fn blobs() -> impl Iterator<Item = std::io::Result<&'static [u8]>> {
     std::iter::once(Ok(BLOB))
@@ -162,8 +165,36 @@ fn changes() -> impl Strategy<Value = Vec<(Pick, Option<u8>)>> {
     prop::collection::vec((any::<Pick>(), prop::option::weighted(0.9, byte)), 1..4)
 }
 
+/// Reads a pack into an empty store. Returns whether that went well, and the pack of what is there then.
+fn repacked(bytes: &[u8], is_trusted: bool) -> (bool, usize, Blob) {
+    let top = tempfile::tempdir().unwrap();
+    let local = Local { folder: top.path().join("store"), max_size: u64::MAX, is_chosen: true };
+    let is_read = pack::read(&local, bytes, |stub| is_trusted && stub.is_signed()).is_ok();
+    let stubs = walkdir::WalkDir::new(local.top()).into_iter().flatten().map(|it| it.into_path());
+    let name = |stub: PathBuf| {
+        Some(stub.strip_prefix(local.top()).ok()?.to_str()?.strip_suffix(".stub")?.to_owned())
+    };
+    let entries = Vec::from_iter(stubs.filter_map(name).map(|it| local.named(&it)));
+    let pack = pack::write(&local, &entries, Stub::clone).unwrap();
+    (is_read, pack.entries, pack.blob)
+}
+
+#[test]
+fn the_stored_pack_brings_its_command_if_that_is_trusted() {
+    assert_eq!(repacked(PACK, true), (true, 1, Blob::of(PACK)));
+    assert_eq!(repacked(PACK, false).1, 0);
+}
+
 proptest! {
     #![proptest_config(fuzzing())]
+
+    #[test]
+    fn a_spoilt_pack_brings_its_command_whole_or_not_at_all(at: Pick, flip in 1..=u8::MAX, is_cut: bool) {
+        let (mut bytes, at) = (PACK.to_vec(), at.index(PACK.len()));
+        if is_cut { bytes.truncate(at) } else { bytes[at] ^= flip }
+        let (_, entries, blob) = repacked(&bytes, true);
+        prop_assert!(entries == 0 || blob == Blob::of(PACK));
+    }
 
     #[test]
     fn no_list_that_is_accepted_writes_outside(

@@ -71,6 +71,7 @@ impl Job<'_> {
         loop {
             folder.begin()?;
             let (verdict, results) = self.run_once(&folder, runner)?;
+            folder.files().iter().try_for_each(|it| runner.executor.masks.apply_to_file(it))?;
             folder.end(&verdict.for_colcon())?;
             runs += 1;
             let is_final =

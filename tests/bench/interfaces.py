@@ -54,8 +54,8 @@ def series(bench: Bench, subject: Subject, name: str, file: Path) -> Iterator[Ro
         build(side)
 
     def with_line(line: str, side: Side) -> None:
-        with (subject.copy(side.tool) / file).open("a") as text:
-            text.write(line.format(uuid.uuid4().hex))
+        path = subject.copy(side.tool) / file
+        path.write_text(line.format(path.read_text(), uuid.uuid4().hex))
         build(side)
 
     def installed(tool: str) -> set[str]:
@@ -63,8 +63,9 @@ def series(bench: Bench, subject: Subject, name: str, file: Path) -> Iterator[Ro
 
     works: list[tuple[str, Callable[[Side], None]]] = [
         ("from nothing", from_nothing),
-        ("after a comment is added", partial(with_line, "\n# {}\n")),
-        ("after a field is added", partial(with_line, "int32 field_{}\n")),
+        ("after a comment is added at the end", partial(with_line, "{0}\n# {1}\n")),
+        ("after a comment is added at the top", partial(with_line, "# {1}\n{0}")),
+        ("after a field is added", partial(with_line, "{0}int32 field_{1}\n")),
     ]
     for work, sample in works:
         ours, peer = map(Side, TOOLS)

@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 
 import builds
+import distance
 from bench import Bench, BenchError, require_same
 from measure import Row, Side, in_turn, timed
 from subject import TOOLS, Subject
@@ -88,7 +89,7 @@ def there_and_back(bench: Bench, subject: Subject, file: Path) -> Row:
 
 
 def from_nothing(bench: Bench, subject: Subject) -> Iterator[Row]:
-    """colcon has the same work in these three rows as in `cold`, so all share its samples."""
+    """colcon has the same work in these rows as in `cold`, so all share its samples."""
     first, peer = stored(subject), Side("colcon", bench.cold_seconds.get(subject.folder, []))
 
     def build_with_colcon() -> None:
@@ -115,9 +116,10 @@ def from_nothing(bench: Bench, subject: Subject) -> Iterator[Row]:
         in_turn(bench, [build_with_colcon])
     with set_aside(first):
         yield row("After deleting the outputs", FIRST)
-    with served(bench, subject) as remote:
-        checkout(subject, SECOND, "empty-store", remote)
-        yield row("Another checkout, from nginx", SECOND, subject.folder / "empty-store")
+    with served(bench, subject) as (port, remote), distance.far_from(port) as far:
+        for how, way in (("", port), (" at 100 ms and 50 Mbit/s", far)):
+            checkout(subject, SECOND, "empty-store", remote.replace(f":{port}/", f":{way}/"))
+            yield row(f"Another checkout, from nginx{how}", SECOND, subject.folder / "empty-store")
     checkout(subject, SECOND)
     yield row("Another checkout", SECOND)
 
@@ -148,8 +150,8 @@ def unchanged(store: Path) -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def served(bench: Bench, subject: Subject) -> Iterator[str]:
-    """Pushes the first checkout to an nginx on this machine, and gives the settings for it."""
+def served(bench: Bench, subject: Subject) -> Iterator[tuple[int, str]]:
+    """Pushes the first checkout to an nginx on this machine. Gives its port and the settings."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     with tempfile.TemporaryDirectory(dir=subject.folder) as name:
@@ -166,7 +168,7 @@ def served(bench: Bench, subject: Subject) -> Iterator[str]:
             first = checkout(subject, FIRST, more=remote)
             bench.output(["devros", "store", "push", "--key", folder / "key"], first)
             checkout(subject, FIRST)
-            yield remote
+            yield port, remote
         finally:
             server.terminate()
             server.wait()

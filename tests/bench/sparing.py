@@ -27,7 +27,7 @@ def first_edit(bench: Bench, subject: Subject) -> Iterator[Row]:
     """devros has restored the workspace from nginx, and colcon has built it."""
     restores.stored(subject)
     subject.built("colcon")
-    with restores.served(bench, subject) as remote:
+    with restores.served(bench, subject) as (_, remote):
         for file in subject.edits:
             if file.suffix in builds.C_SUFFIXES:
                 yield first_edit_of(bench, subject, file, remote)

@@ -245,3 +245,19 @@ fn the_lock_is_private_and_has_a_command_line_only_while_it_is_held() {
     }
     assert_eq!(ws.bash("stat -c %a .devros/lock-debug").stdout, "600\n");
 }
+
+#[test]
+fn a_value_that_a_test_prints_is_not_in_its_result_files() {
+    let ws = Workspace::new();
+    ws.write("devros.toml", "[workspace]\nenv_files = ['.env']")
+        .write(".env", "KEY='a&b<opensesame'");
+    ws.cmake("c", &[], "NONE", "include(CTest)\nadd_test(NAME t COMMAND printenv KEY)");
+    ws.ament_python("p", &[]);
+    ws.write(
+        "src/p/test/test_it.py",
+        "import os\ndef test_it():\n    raise OSError(os.environ['KEY'])\n",
+    );
+    ws.devros("test --python-testing pytest").fails().says("${KEY}").never_says("opensesame");
+    ws.bash("grep -rl --include='*.xml' KEY} build").prints("Test.xml").prints("pytest.xml");
+    assert_eq!(ws.bash("grep -rl --include='*.xml' opensesame build").stdout, "");
+}

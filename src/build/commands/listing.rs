@@ -44,3 +44,14 @@ impl Listing {
         self.entries.values().map(String::as_str).collect()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_stored_sample_opens_whole() {
+        let listing = Listing::unseal(include_bytes!("../../../tests/formats/commands-1")).unwrap();
+        assert_eq!((listing.label.package.as_str(), listing.names().len()), ("a", 1));
+    }
+}

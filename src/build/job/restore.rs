@@ -10,6 +10,7 @@ use std::sync::Mutex;
 use std::time::Instant;
 
 use bytesize::ByteSize;
+use rayon::prelude::*;
 
 use super::folder::STAGING;
 use super::state::Prepared;
@@ -20,12 +21,13 @@ use crate::build::install::{Install, Installed, is_for_shells};
 use crate::build::keep::Ending;
 use crate::build::report::remarks::Remarks;
 use crate::build::types::action::Actions;
-use crate::build::{Context, Event};
+use crate::build::{BuildPlan, Context, Event};
 use crate::cache::{Ledger, Reason, RebuildLevel, Restored};
 use crate::engine::{Digest, Inspector};
 use crate::exec::{self, Executor, Failure, Runner};
+use crate::package::PackageId;
 use crate::report::{Diagnostic, Error};
-use crate::store::{Destination, Hit, Label, Miss, Missed, Place, Store};
+use crate::store::{Destination, Hit, Miss, Missed, Place, Store};
 use crate::system::{Environment, guard};
 use crate::tools::python::is_bytecode;
 
@@ -73,9 +75,14 @@ impl<'a> Job<'a> {
         })
     }
 
-    /// That under which it would be looked up.
-    pub fn label(&self) -> Option<Label> {
-        Some(self.context.action(self.store_to_ask()?, self.key()).label())
+    /// Tells the store what is going to be looked up, so that it need not ask a remote for each in turn.
+    pub fn forewarn_store(plan: &BuildPlan) {
+        let Some(store) = plan.overlay.store.as_ref().filter(|it| it.has_remote()) else { return };
+        let label = |&id: &PackageId| {
+            let job = Job::new(plan, id, plan.decide_in_advance(id), &|_| {}).ok()?;
+            Some(job.context.action(job.store_to_ask()?, job.key()).label())
+        };
+        store.expect(plan.work().par_iter().filter_map(label).collect());
     }
 
     /// For a dry run: what the store would answer, if it would be asked.

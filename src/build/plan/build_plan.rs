@@ -8,7 +8,6 @@ use rayon::prelude::*;
 use super::decision::{Decision, Examination};
 use super::fingerprint;
 use super::preflight::MissingTool;
-use crate::build::job::Job;
 use crate::build::{Context, Overlay, Request};
 use crate::cache::{Assessment, Fingerprint};
 use crate::engine::{Digest, Inspector};
@@ -125,16 +124,10 @@ impl<'a> BuildPlan<'a> {
         self.examine(id, &Inspector::new()).decide(&self.context(id), is_selected, &hooks)
     }
 
-    /// Tells the store what is going to be looked up, so that it need not ask a remote for each in turn.
-    pub(in crate::build) fn forewarn_store(&self) {
-        let Some(store) = self.overlay.store.as_ref().filter(|it| it.has_remote()) else { return };
-        let label = |&id: &PackageId| {
-            let hooks = self.dependencies(id, |it| self.rows[it.index()].hooks);
-            let decision =
-                Decision::in_advance(self.overlay, &self.context(id), &self.shared, &hooks);
-            Job::new(self, id, decision, &|_| {}).ok()?.label()
-        };
-        store.expect(self.work().par_iter().filter_map(label).collect());
+    /// See [`Decision::in_advance`].
+    pub(in crate::build) fn decide_in_advance(&self, id: PackageId) -> Decision {
+        let hooks = self.dependencies(id, |it| self.rows[it.index()].hooks);
+        Decision::in_advance(self.overlay, &self.context(id), &self.shared, &hooks)
     }
 
     pub(in crate::build) fn context(&self, id: PackageId) -> Context<'a> {

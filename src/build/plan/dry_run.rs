@@ -29,7 +29,7 @@ pub fn dry_run(plan: &BuildPlan, emit: Listener) -> Result<Forecast> {
     for name in remove::deleted(overlay, plan.graph) {
         emit(Event::Removing(&name));
     }
-    plan.forewarn_store();
+    Job::forewarn_store(plan);
     let mut dropped = BTreeSet::new();
     let (mut refusal, mut to_restore) = (None, 0);
     for &id in &work {

@@ -17,9 +17,9 @@ use crate::store::blob::Blob;
 use crate::store::cover::Cover;
 use crate::store::key::Label;
 use crate::store::local::Local;
-use crate::workspace::store_settings::PublicKey;
 use crate::store::stub::{Index, Stub};
 use crate::system::{Sealed, locked};
+use crate::workspace::store_settings::PublicKey;
 
 const AT_ONCE: usize = 32;
 /// In bytes.

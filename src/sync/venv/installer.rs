@@ -6,6 +6,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use super::indexes::{PIP, UV};
 use super::python::{Name, Python};
 use super::runner::Runner;
 use crate::report::{Error, Result};
@@ -19,7 +20,11 @@ pub struct Installer<'a> {
 
 impl<'a> Installer<'a> {
     pub fn new(venv: &Path, runner: Runner<'a>) -> Self {
-        Self { python: venv.join("bin/python3"), uv: runner.environment.find_program("uv"), runner }
+        let environment = runner.environment;
+        // uv would take a private package's name from the public index.
+        let is_for_pip = PIP.names_an_index(environment) && !UV.names_an_index(environment);
+        let uv = environment.find_program("uv").filter(|_| !is_for_pip);
+        Self { python: venv.join("bin/python3"), uv, runner }
     }
 
     pub fn name(&self) -> &'static str {
@@ -30,8 +35,11 @@ impl<'a> Installer<'a> {
     /// give it one without python3-venv, but the system's pip serves too.
     pub fn wants_own_pip(&self, base: &Python) -> Result<bool> {
         if self.uv.is_none() && !base.has_ensurepip && !base.has_pip {
-            return Err(Error::in_file(&base.path, "it has no pip, and uv is not on PATH")
-                .help("run `sudo apt install python3-venv`, or install uv"));
+            return Err(Error::in_file(
+                &base.path,
+                "it has no pip, and uv is not on PATH or lacks pip's index",
+            )
+            .help("run `sudo apt install python3-venv`, or install uv"));
         }
         Ok(self.uv.is_none() && base.has_ensurepip)
     }

@@ -2,6 +2,7 @@
 
 mod base;
 mod folder;
+mod indexes;
 mod installer;
 mod ledger;
 mod python;

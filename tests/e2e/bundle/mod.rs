@@ -326,6 +326,14 @@ fn env_travels_as_text_with_the_files_that_it_names() {
 }
 
 #[test]
+fn a_path_at_the_end_of_a_very_large_file_is_found() {
+    let ws = Workspace::new();
+    let script = "cd $DEVROS_INSTALL_DIR; truncate -s 65M free tied; echo $OLDPWD/map >> tied";
+    ws.scripted("a", &[], &format!("mkdir -p $DEVROS_INSTALL_DIR; {script}"));
+    ws.bundle("out").says("use a path in the workspace").says("\n  tied\n");
+}
+
+#[test]
 fn paths_of_the_install_tree_follow_the_bundle_where_they_can() {
     let ws = Workspace::new();
     let body = r##"

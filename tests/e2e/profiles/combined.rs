@@ -61,7 +61,7 @@ fn the_tree_is_named_after_the_profiles_that_change_the_build() {
         ("arm", "--profile +debug", "arm,debug", "install-arm.debug"),
         ("rover1", "--profile debug", "debug", "install-debug"),
     ] {
-        (ws.devros_in(shell, &format!("config {flags}")))
+        (ws.devros_in(shell, &format!("config --all {flags}")))
             .prints(&format!("# The profile is {profile}, of"))
             .prints(&format!("workspace.install_base = \"{}\"", ws.path(tree).display()));
     }

@@ -119,6 +119,15 @@ fn under_ubsan_an_overflow_fails_the_test_and_asan_combines_with_it() {
 }
 
 #[test]
+fn a_package_that_overwrites_its_flags_is_sanitized_all_the_same() {
+    let ws = Workspace::new();
+    let flags = "set(CMAKE_C_FLAGS -Wall)\nset(CMAKE_EXE_LINKER_FLAGS \"\")";
+    ws.c_tool("#include <stdlib.h>\nchar *volatile heap;", "*(heap = malloc(1), heap + 1)", flags);
+    ws.build("--profile asan");
+    ws.devros("exec --profile asan tool").fails().says("heap-buffer-overflow");
+}
+
+#[test]
 fn a_setuptools_extension_is_sanitized_and_its_pytest_suite_reports() {
     let ws = Workspace::new();
     let module = "#include <Python.h>\n\

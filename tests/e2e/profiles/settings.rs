@@ -86,7 +86,7 @@ fn an_unknown_key_of_a_profile_is_a_warning_and_does_nothing() {
     let ws = Workspace::new();
     let text = "[profile.a]\ninherit = 'debug'\nbuild.job = 1\nhook.allow_prefixes = ['/']";
     ws.write("devros.toml", text)
-        .devros("config --profile a")
+        .devros("config --all --profile a")
         .succeeds()
         .says(
             ":2: unknown key \"profile.a.inherit\"\n  help: the nearest valid key is \"inherits\"",
@@ -94,6 +94,7 @@ fn an_unknown_key_of_a_profile_is_a_warning_and_does_nothing() {
         .says(":3: unknown key \"profile.a.build.job\"\n  help: the nearest valid key is \"jobs\"")
         .says(":4: unknown key \"profile.a.hook\"")
         .prints("hook.allow_prefixes = []");
+    assert!(!ws.devros("config").stdout.contains("hook.allow_prefixes"));
 }
 
 #[test]

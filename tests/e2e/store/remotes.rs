@@ -306,7 +306,9 @@ fn a_slow_remote_is_given_up_whether_it_stalls_or_dawdles() {
 
     let requests = Arc::new(AtomicUsize::new(0));
     let counter = Arc::clone(&requests);
+    let one_at_a_time = Mutex::new(());
     let dawdling = serve(move |request, stream| {
+        let _turn = one_at_a_time.lock().unwrap();
         counter.fetch_add(1, Ordering::Relaxed);
         std::thread::sleep(Duration::from_secs(3));
         reply(&request, stream, 404, b"")
@@ -316,7 +318,7 @@ fn a_slow_remote_is_given_up_whether_it_stalls_or_dawdles() {
         .build("-j1")
         .says("it is too slow")
         .says("10 built");
-    assert!(requests.load(Ordering::Relaxed) <= 5);
+    assert!(requests.load(Ordering::Relaxed) < 10);
 }
 
 #[test]

@@ -107,6 +107,14 @@ fn the_venv_follows_the_requirements_and_keeps_what_the_user_has_installed() {
 }
 
 #[test]
+fn an_index_that_only_pip_knows_of_has_pip_install() {
+    let ws = workspace();
+    ws.write_program("bin/uv", "#!/bin/sh\nexit 1\n").remove(ws.home.join(".config/uv"));
+    sync(ws.write("requirements.txt", "mine")).succeeds();
+    assert_eq!(packages(&ws), "mine-1.0");
+}
+
+#[test]
 fn a_node_that_was_built_before_the_venv_runs_in_it_and_sees_the_underlay_and_the_system() {
     let ws = workspace();
     with_uv(&ws);

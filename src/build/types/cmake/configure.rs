@@ -12,14 +12,13 @@ use super::speedups::compilers::{Detections, Question};
 use super::speedups::interpreter::{Interpreters, Search};
 use super::speedups::{Switch, recipes};
 use super::state_files;
-use super::{build_type, coverage, portable};
+use super::{build_type, instruments, portable};
 use crate::build::Context;
 use crate::build::job::folder::PRIVATE;
 use crate::build::types::action::Action;
 use crate::exec::{Failure, Invocation, Runner, Stage};
 use crate::system::write::{self, Mode};
 use crate::system::{Environment, guard};
-use crate::workspace::Instrument;
 
 const FALLBACK: &str = "build_type.cmake";
 
@@ -27,7 +26,8 @@ pub struct Configure {
     command: Invocation,
     /// A script for `cmake -C`, to follow all of the user's arguments.
     closing: String,
-    is_measured: bool,
+    /// The flags of sanitizers and for coverage.
+    instruments: Option<String>,
     speedups: Switch,
     detections: Arc<Detections>,
     interpreters: Arc<Interpreters>,
@@ -61,16 +61,16 @@ impl Configure {
             let project = project.as_deref().unwrap_or(context.package.name.as_str());
             closing += &build_type::request_fallback(project, FALLBACK);
         }
-        let is_measured = context.workspace.settings.build.instrument.has(Instrument::Coverage);
-        if is_measured {
-            closing += coverage::REQUEST;
+        let instruments = context.workspace.settings.build.instrument.flags();
+        if instruments.is_some() {
+            closing += instruments::REQUEST;
         }
         // A JSON list of strings is a Python literal too.
         let words: Vec<_> = arguments.words.iter().map(|word| word.to_string_lossy()).collect();
         Self {
             command,
             closing,
-            is_measured,
+            instruments,
             speedups: Switch::of(context),
             detections: context.shared.get(),
             interpreters: context.shared.get(),
@@ -108,8 +108,8 @@ impl Action for Configure {
             write::update(&file, text, Mode::Private).map(|()| file)
         };
         save(FALLBACK, &build_type::fallback())?;
-        if self.is_measured {
-            save(coverage::FILE, coverage::SCRIPT)?;
+        if let Some(flags) = &self.instruments {
+            save(instruments::FILE, &instruments::script(flags))?;
         }
         command.arguments.extend(["-C".into(), save("closing.cmake", &closing)?.into()]);
         // First, so that the user's own definitions replace what these set.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import configparser
 import contextlib
+import mmap
 import os
 import re
 import sys
@@ -15,9 +16,6 @@ from typing import Any
 from devros_layout import StandIn
 from devros_staging import LIBRARY, PYTHON, Staging
 from devros_wheel import refuse_nameless
-
-# A larger file is not searched for the staging folder's path.
-LARGEST_TEXT = 16 << 20
 
 
 def install(staging: Staging) -> None:
@@ -133,7 +131,8 @@ def relocate(staging: Staging, base: str) -> None:
             target = moved(os.readlink(os.fsencode(file)))
             file.unlink()
             os.symlink(target, file)
-        elif file.is_file() and file.stat().st_size <= LARGEST_TEXT:
-            text = file.read_bytes()
-            if b"\0" not in text and staged.search(text):
-                file.write_bytes(moved(text))
+        elif file.is_file() and file.stat().st_size > 0:
+            with file.open("rb") as it, mmap.mmap(it.fileno(), 0, prot=mmap.PROT_READ) as text:
+                is_due = text.find(b"\0") < 0 and staged.search(text) is not None
+            if is_due:
+                file.write_bytes(moved(file.read_bytes()))

@@ -318,8 +318,17 @@ impl<'a> Collector<'a> {
             task.inputs.retain(|input| {
                 let (aspect, id) = described(input);
                 let (Known { zone, writers, .. }, is_scratch) = (known(id), known(id).is_scratch);
-                let is_own =
-                    !known(id).is_amended() && *zone != Zone::Outside && writers.contains(&at);
+                // A rule that has made a folder lists what others have put there too.
+                let may_be_shared = || {
+                    aspect == Aspect::Names
+                        && *zone == Zone::Build
+                        && at > 0
+                        && known(id).path.is_dir()
+                };
+                let is_own = !known(id).is_amended()
+                    && *zone != Zone::Outside
+                    && writers.contains(&at)
+                    && !may_be_shared();
                 !(is_scratch || is_own || (aspect == Aspect::Kind && read.contains(&id)))
             });
         }

@@ -5,6 +5,7 @@
 //! found where it wrote, and it must have done nothing but write there.
 
 use std::ffi::OsStr;
+use std::os::unix::fs::MetadataExt;
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -15,7 +16,7 @@ use super::interpret::{interpret_with, setting_of};
 use super::rule::Setting;
 use super::tool::{Ordinary, Role, Tool};
 use super::{caches, python, system};
-use crate::system::Environment;
+use crate::system::{Environment, modes};
 use crate::trace::{
     Access, Address, Aspect, Input, Log, Note, Places, Resolver, Seen, Trace, Zone,
 };
@@ -53,6 +54,7 @@ pub fn conduct(log: &Log, places: &Places, environment: &Environment) -> Result<
         resolver: Resolver::new(places),
         names: trace.written.iter().filter_map(|it| it.file_name()).collect(),
         firsts: HashMap::default(),
+        listed: HashSet::default(),
         attempts: Vec::new(),
         deed: survey.processes.values().find_map(|it| deed_of(&*it.tool, it.findings.varies)),
     };
@@ -61,7 +63,7 @@ pub fn conduct(log: &Log, places: &Places, environment: &Environment) -> Result<
         witness.take(tool.unwrap_or(&Ordinary), &note);
     });
     read.map_err(|error| error.to_string())?;
-    let Witness { firsts, attempts, deed, .. } = witness;
+    let Witness { firsts, listed, attempts, deed, .. } = witness;
     if let Some(deed) = deed {
         return Err(deed.into());
     }
@@ -87,6 +89,14 @@ pub fn conduct(log: &Log, places: &Places, environment: &Environment) -> Result<
         let Some(found) = found else { continue };
         if found.is_file() && found.modified().is_ok_and(|it| it < log.began) {
             return refuse("sets the time of");
+        }
+        let has_old_mode = found.created().is_ok_and(|it| it < log.began)
+            && found.mode() & 0o7777 != 0o666 & modes::usual();
+        if found.is_file() && has_old_mode {
+            return refuse("keeps the mode of");
+        } else if listed.contains(path) {
+            // Other rules may come to write there.
+            return refuse("makes and lists");
         }
         outputs.push(path.clone());
     }
@@ -116,6 +126,8 @@ struct Witness<'a> {
     /// Of the written files. Most paths are ruled out by this alone.
     names: HashSet<&'a OsStr>,
     firsts: HashMap<PathBuf, First>,
+    /// Those of its own folders that it has listed.
+    listed: HashSet<PathBuf>,
     /// Where it has tried in vain to make or remove something, with whether anything was there.
     attempts: Vec<(PathBuf, bool)>,
     deed: Option<&'static str>,
@@ -141,6 +153,11 @@ impl Witness<'_> {
                 self.deed = self.deed.or(tool.may_use_the_machine().then_some(VARIES));
             }
             Note::Path(Access::Read, path) => _ = self.note_first(path, First::Found),
+            Note::Path(Access::List, path) => {
+                self.note_first(path, First::Found);
+                let own = self.written(path);
+                self.listed.extend(own);
+            }
             Note::Path(_, path) | Note::Before { path, .. } if tool.only_replaces(path) => {}
             Note::Path(Access::Miss, path) => _ = self.note_first(path, First::Missed),
             // The first two are noted whether or not anything is there.

@@ -53,6 +53,15 @@ impl Engine {
         String::from_utf8_lossy(&listed.unwrap_or_default()).lines().map(distccs_host).collect()
     }
 
+    pub fn why_no_slots(self) -> &'static str {
+        match self {
+            Self::Distcc => "it has no slots",
+            Self::Icecream => {
+                "this machine's daemon has no scheduler on port 8765, or that has no slots"
+            }
+        }
+    }
+
     /// Whether it has compiles wait for a slot by itself.
     pub fn has_queue(self) -> bool {
         self == Self::Icecream

@@ -2,7 +2,7 @@
 //!
 //! No call shows which of them it goes on to use. But it must have the name from somewhere, so a
 //! variable counts if its name occurs in the program or in a file that the program has read, or
-//! a start of its name such as `ROBOT_`.
+//! a start of its name such as `ROBOT_`. In a script of the user's, an end such as `_PORT` does too.
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -42,9 +42,15 @@ pub(super) fn count(file: &Path, setting: &Setting, findings: &mut Findings) {
 pub fn named_in(file: &Path, names: &[&str]) -> Vec<String> {
     let is_program = read::head(file, 4) == b"\x7fELF";
     let is_small = file.metadata().is_ok_and(|it| it.len() <= LARGEST_TEXT);
+    let is_a_librarys = file.starts_with("/usr") || file.iter().any(|it| it == "lib");
+    let is_users = !is_program && !is_a_librarys;
     let spellings = Vec::from_iter(names.iter().flat_map(|&name| {
         let starts = name.match_indices('_').map(|(at, _)| &name[..=at]).filter(|it| it.len() > 2);
-        starts.chain([name]).map(move |spelling| (spelling, name))
+        let ends = name
+            .match_indices('_')
+            .map(|(at, _)| &name[at..])
+            .filter(|it| is_users && it.len() > 2);
+        starts.chain(ends).chain([name]).map(move |spelling| (spelling, name))
     }));
     let Some(finder) =
         AhoCorasick::new(spellings.iter().map(|it| it.0)).ok().filter(|_| is_program || is_small)

@@ -3,6 +3,7 @@
 use std::ffi::OsStr;
 use std::io;
 use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, Once, OnceLock};
@@ -16,7 +17,7 @@ use crate::engine::{
     Checkout, FileSet, History, Inspector, IsSettled, Moment, Phase, Scope, Settled, Taken,
     TaskGraph, Variables,
 };
-use crate::store::{Action, Destination, Hit, Key, Label, Missed, Place, Store};
+use crate::store::{Action, Destination, Hit, Item, Key, Kind, Label, Missed, Place, Store};
 use crate::system::read::{self, Limit};
 use crate::system::write::{self, Mode};
 use crate::system::{Environment, locked};
@@ -142,6 +143,14 @@ impl<'a> Stored<'a> {
     }
 }
 
+/// Whether to put a file in place is as good as to write to its path, which would keep a mode and
+/// follow a link.
+fn can_stand_in(item: &Item, build: &Path) -> bool {
+    let (Place::Build, Kind::File { mode, .. }) = (item.place, &item.kind) else { return true };
+    let there = build.join(&item.path).symlink_metadata().ok();
+    there.is_none_or(|it| it.is_file() && it.nlink() == 1 && it.mode() & 0o7777 == *mode)
+}
+
 /// Where a hit's files are unpacked.
 struct Staging<'a> {
     site: &'a Site<'a>,
@@ -227,6 +236,9 @@ impl Entry<'_> {
                 return Ok(false);
             }
         };
+        if !manifest.items.iter().all(|it| can_stand_in(it, &site.context.build)) {
+            return Ok(false);
+        }
         let (staging, mut outputs) = (locked(&staging.folder).clone(), Vec::new());
         // One time for all, so that make takes none of them to be older than another.
         let now = site.clock.end()?;

@@ -140,9 +140,9 @@ pub fn explain(
         _ if DISK_FULL.iter().any(|it| output.contains(it)) => {
             error.help("the disk is full: free some space and build again")
         }
-        _ if was_killed => {
-            error.help("it was killed, most likely for want of memory: try a smaller --jobs")
-        }
+        _ if was_killed => error.help(
+            "it was killed, most likely for want of memory: free some, add swap or lower --jobs",
+        ),
         Some(missing) => match missing.remedy(plan, id) {
             Some(remedy) => error.help(remedy),
             None => error,

@@ -58,13 +58,13 @@ impl Helpers {
     pub fn of(launcher: Option<&str>, environment: &Environment) -> Option<Self> {
         let engine = Engine::of(launcher?, environment)?;
         let hosts = engine.hosts(environment);
-        let state = |_| State {
+        let state = |host: &Host| State {
             taken: 0,
             proven: HashSet::new(),
             probe: None,
             answered: Instant::now(),
             patience: PATIENCE,
-            fault: None,
+            fault: (host.slots == 0).then(|| engine.why_no_slots().into()),
             is_warned_of: false,
         };
         Some(Self {
@@ -155,6 +155,10 @@ impl Helpers {
     /// Probes every helper with this compiler. Returns each one's fault, if it has any.
     pub fn check(&self, compiler: &OsStr) -> Vec<Option<String>> {
         let mut states = locked(&self.states);
+        // icecream's first compile sends the compiler along.
+        if self.engine == Engine::Icecream {
+            states.iter_mut().for_each(|it| it.patience = 10 * PATIENCE);
+        }
         loop {
             let mut is_done = true;
             for (host, state) in self.hosts.iter().zip(states.iter_mut()) {

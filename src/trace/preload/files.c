@@ -221,8 +221,6 @@ STAND_IN(int, chdir, const char *path) {
 
 // Writing
 
-NOTED(WRITE, HERE, -1, int, mkdir, (const char *path, mode_t mode), (path, mode))
-NOTED(WRITE, at, -1, int, mkdirat, (int at, const char *path, mode_t mode), (at, path, mode))
 
 // For a call that succeeds only if something `was` there, or was not.
 #define CHANGING(was, folder, name, ...)                                                                      \
@@ -232,6 +230,8 @@ CHANGING(WAS_THERE, HERE, unlink, (const char *path), (path))
 CHANGING(WAS_THERE, at, unlinkat, (int at, const char *path, int flags), (at, path, flags))
 CHANGING(WAS_THERE, HERE, remove, (const char *path), (path))
 CHANGING(WAS_THERE, HERE, rmdir, (const char *path), (path))
+CHANGING(WAS_MISSING, HERE, mkdir, (const char *path, mode_t mode), (path, mode))
+CHANGING(WAS_MISSING, at, mkdirat, (int at, const char *path, mode_t mode), (at, path, mode))
 CHANGING(WAS_MISSING, HERE, symlink, (const char *target, const char *path), (target, path))
 CHANGING(WAS_MISSING, at, symlinkat, (const char *target, int at, const char *path), (target, at, path))
 

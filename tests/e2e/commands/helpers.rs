@@ -115,3 +115,14 @@ fn a_helper_that_is_down_stalls_or_has_another_compiler_gets_one_warning() {
         with_hosts(&ws, &hosts, "devros doctor").prints(fault);
     }
 }
+
+#[test]
+fn an_icecream_cluster_without_a_scheduler_gets_one_warning() {
+    let ws = Workspace::new();
+    ws.three_files().write("devros.toml", "build.launcher = 'icecc'");
+    // It compiles here, as the real one does then.
+    ws.write_program("../bin/icecc", "#!/bin/sh\nexec \"$@\"\n");
+    let run = |verb| ws.bash(&format!("PATH=$PWD/../bin:$PATH devros {verb}")).succeeds();
+    assert_eq!(run("build").stderr.matches("has no scheduler").count(), 1);
+    run("doctor").prints("has no scheduler");
+}

@@ -66,6 +66,48 @@ fn one_that_found_nothing_in_its_way_runs_when_something_is() {
 }
 
 #[test]
+fn one_follows_what_the_configure_step_comes_to_put_where_it_writes() {
+    let seed = "execute_process(COMMAND sh ${CMAKE_SOURCE_DIR}/seed.sh)";
+    for (rule, seeding) in [
+        ("mkdir -p d; echo 1 >d/own; cat d/* >all", "mkdir -p d; echo 2 >d/more"),
+        ("mkdir d && echo made >x || echo found >x", "mkdir -p d"),
+        ("echo new >x", "echo old >real; ln -sf real x"),
+        ("echo new >x", "echo old >x; chmod 755 x"),
+    ] {
+        let ws = package("true", rule);
+        ws.write("src/p/seed.sh", format!("cd out; {seeding}"));
+        ws.replace("src/p/CMakeLists.txt", "#0", &format!("{seed} #0"));
+        if rule.contains("cat") {
+            ws.build("");
+            assert_eq!(ws.read("install/p/all"), "2\n1\n");
+        }
+        again(&ws).build("");
+        ws.assert_like_clean_build(ws.build_command(""), &[]);
+    }
+}
+
+#[test]
+fn one_that_has_written_into_anothers_file_does_not_pass_its_mode_on() {
+    let ws = package("install -m755 /dev/null out/x", "echo new >x");
+    again(&ws).replace("src/p/CMakeLists.txt", "install -m755 /dev/null out/x", "true").build("");
+    ws.assert_like_clean_build(ws.build_command(""), &[]);
+}
+
+#[test]
+fn a_variable_counts_that_a_script_finds_by_the_end_of_its_name() {
+    let python = "import os\nprint(*(v for k, v in os.environ.items() if k.endswith('_PORT')))";
+    for (runner, script) in [("bash", "n=ARM; v=${n}_PORT; echo ${!v}"), ("python3", python)] {
+        let ws = package("true", "");
+        ws.write("src/p/rule.sh", format!("{runner} ../../src/p/script >out/x"))
+            .write("src/p/script", script);
+        for port in ["1", "2"] {
+            ws.build_command("").env("ARM_PORT", port).run().succeeds();
+            assert_eq!(ws.read("install/p/x").trim(), port);
+        }
+    }
+}
+
+#[test]
 fn one_that_asks_for_the_time_or_for_chance_always_runs() {
     let rules = [
         "date +%N >x",

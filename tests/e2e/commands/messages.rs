@@ -100,6 +100,25 @@ fn an_interface_is_parsed_once_and_generated_again_only_when_something_has_chang
 }
 
 #[test]
+fn the_list_of_python_sources_is_the_same_before_and_after_the_modules_are_generated() {
+    let ws = Workspace::new();
+    let body = "find_package(ament_cmake_python REQUIRED)\n\
+                set(made ${CMAKE_BINARY_DIR}/rosidl_generator_py/p)\n\
+                file(WRITE ${made}/__init__.py \"\")\n\
+                ament_python_install_package(p PACKAGE_DIR ${made})\n\
+                add_custom_command(OUTPUT ${made}/msg/__init__.py COMMAND mkdir -p ${made}/msg\n\
+                COMMAND touch ${made}/msg/__init__.py)\n\
+                add_custom_target(modules ALL DEPENDS ${made}/msg/__init__.py)\n\
+                add_dependencies(modules ament_cmake_python_build_p_egg)\n#0";
+    let listed = || ws.bash("cat $(find install -name SOURCES.txt)").succeeds().stdout;
+    ws.ament_cmake("p", &[], body).colcon("build").succeeds();
+    let colcons = listed();
+    ws.remove_outputs().build("");
+    ws.replace("src/p/CMakeLists.txt", "#0", "#1").build("").builds(&["p"]);
+    assert_eq!(listed(), colcons);
+}
+
+#[test]
 fn a_header_of_the_packages_that_hides_a_precompiled_one_is_heeded() {
     let ws = interfaces();
     ws.build(FLAGS);

@@ -45,7 +45,7 @@ impl Messages {
         guard::remove_built(&self.folder)
     }
 
-    /// What to run in place of the line, if that is one of ROS's generators.
+    /// What to run in place of the line, if that is one of ROS's generators or describes their modules.
     pub fn generator(
         &self,
         line: &CommandLine,
@@ -54,15 +54,25 @@ impl Messages {
         let is_python = |word: &Path| {
             word.file_name().is_some_and(|it| it.to_string_lossy().starts_with("python3"))
         };
-        match &line.words[..] {
-            [python, script, flag, ..]
-                if is_python(python.as_ref())
-                    && flag == "--generator-arguments-file"
-                    && GENERATORS.iter().any(|it| Path::new(script).ends_with(it)) => {}
+        let (name, text) = match &line.words[..] {
+            [python, ..] if !is_python(python.as_ref()) => return Ok(None),
+            [_, script, flag, ..]
+                if flag == "--generator-arguments-file"
+                    && GENERATORS.iter().any(|it| Path::new(script).ends_with(it)) =>
+            {
+                ("generate.py", include_str!("generate.py"))
+            }
+            [_, script, verb]
+                if script == "setup.py"
+                    && verb == "egg_info"
+                    && self.is_generated(&line.folder) =>
+            {
+                ("describe.py", include_str!("describe.py"))
+            }
             _ => return Ok(None),
-        }
-        let (script, mut words) = (self.folder.join("generate.py"), line.words.clone());
-        write::update(&script, include_str!("generate.py"), Mode::Plain)?;
+        };
+        let (script, mut words) = (self.folder.join(name), line.words.clone());
+        write::update(&script, text, Mode::Plain)?;
         words.insert(1, script.into());
         let mut substitute = line.substitute(words, environment);
         // Some templates go through sets, whose order otherwise differs from run to run.
@@ -70,6 +80,12 @@ impl Messages {
             substitute.environment.set("PYTHONHASHSEED", "0");
         }
         Ok(Some(substitute))
+    }
+
+    /// Whether it is the folder in which ament describes the Python package of the interfaces.
+    fn is_generated(&self, folder: &Path) -> bool {
+        let name = folder.strip_prefix(self.build.join("ament_cmake_python"));
+        name.is_ok_and(|it| self.build.join("rosidl_generator_py").join(it).is_dir())
     }
 
     /// If the line compiles a generated file, a header that is worth precompiling for that.

@@ -22,7 +22,7 @@ use crate::engine::Digest;
 use crate::exec::{self, Ending, Executor, Failure, Lock, Runner, Schedule};
 use crate::package::{PackageId, PackageName};
 use crate::report::{Diagnostic, Result};
-use crate::system::locked;
+use crate::system::{heap, locked};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Outcome {
@@ -248,6 +248,7 @@ impl Builder<'_> {
         });
         let result = job.perform(&mut runner, &self.turns, &mut remarks);
 
+        heap::give_back();
         let spans = std::mem::take(&mut runner.spans);
         locked(&self.progress).timings.push(Timing {
             id,

@@ -4,6 +4,7 @@ use super::masking::Masks;
 use super::{Budget, Children, Event, Helpers, Listener, Lock, Logs, MakeFlags, Room};
 use crate::package::PackageName;
 use crate::system::Environment;
+use crate::system::heap;
 use crate::workspace::Workspace;
 
 pub struct Executor<'a> {
@@ -42,6 +43,7 @@ impl<'a> Executor<'a> {
         let launcher = settings.launcher.as_deref().filter(|_| verb == "build");
         let helpers = Helpers::of(launcher, environment);
         let usual = Budget::cores() + helpers.as_ref().map_or(0, Helpers::slots);
+        heap::limit_to(Budget::cores() + 1);
         let this = Self {
             budget: Budget::new(jobs.map_or(usual, Into::into), distributes)?,
             room: Room::default(),

@@ -4,6 +4,7 @@ pub mod clock;
 mod environment;
 pub mod git;
 pub mod guard;
+pub mod heap;
 mod lines;
 pub mod mark;
 pub mod modes;

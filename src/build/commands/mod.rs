@@ -11,6 +11,7 @@ mod clock;
 mod headers;
 mod listing;
 mod peaks;
+mod probes;
 mod run;
 mod site;
 mod stored;
@@ -134,8 +135,9 @@ impl exec::Commands for OfPhase<'_, '_> {
         if let Some(compile) = runs.make_way_for(&held) {
             return runs.for_launcher(held, &line, compile);
         }
+        let is_probe = probes::is_probe(self.commands.site, &line, self.phase);
         let stored = stored.as_ref().filter(|_| !held.has_input);
-        let mut entry = stored.map(|it| it.entry(&held)).transpose()?;
+        let mut entry = stored.map(|it| it.entry(&held, is_probe)).transpose()?;
         if let Some(entry) = &mut entry
             && entry.restore(self.phase)?
         {
@@ -143,7 +145,8 @@ impl exec::Commands for OfPhase<'_, '_> {
             self.commands.turn_back_times(&held.start()?)?;
             return held.spare();
         }
-        let run = runs.run(&held, &line, self.phase)?;
+        let run =
+            if is_probe { runs.probe(&held, &line) } else { runs.run(&held, &line, self.phase) }?;
         self.count(Counts { ran: 1, spared: 0, elsewhere: run.is_elsewhere.into() });
         if let Some(entry) = entry {
             // It will only run again.

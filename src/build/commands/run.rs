@@ -142,6 +142,17 @@ impl<'a> Runs<'a> {
         self.run_with(held, line, subject, Room::ALL)
     }
 
+    /// See [`probes`](super::probes).
+    pub fn probe(&self, held: &Held, line: &CommandLine) -> io::Result<Run> {
+        let mut substitute = line.substitute(line.words.clone(), &held.environment);
+        substitute.folder = self.site.context.private("");
+        self.attempt(
+            held,
+            Output::Shown,
+            Attempt { substitute: Some(substitute), ..Attempt::default() },
+        )
+    }
+
     fn run_with(
         &self,
         held: &Held,

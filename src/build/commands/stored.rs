@@ -17,6 +17,7 @@ use crate::engine::{
     Checkout, FileSet, History, Inspector, IsSettled, Moment, Phase, Scope, Settled, Taken,
     TaskGraph, Variables,
 };
+use crate::prefix::Layout;
 use crate::store::{Action, Destination, Hit, Item, Key, Kind, Label, Missed, Place, Store};
 use crate::system::read::{self, Limit};
 use crate::system::write::{self, Mode};
@@ -60,6 +61,8 @@ pub struct Entry<'a> {
     stored: &'a Stored<'a>,
     held: &'a Held,
     key: Key,
+    /// Whether all packages share it.
+    is_probe: bool,
     variables: Arc<Variables>,
     /// The inputs that have ruled out its earlier runs.
     witnesses: Vec<PathBuf>,
@@ -94,23 +97,27 @@ impl<'a> Stored<'a> {
         self.folders.get_or_init(|| self.site.context.folders().collect())
     }
 
-    pub(super) fn entry(&'a self, held: &'a Held) -> io::Result<Entry<'a>> {
+    pub(super) fn entry(&'a self, held: &'a Held, is_probe: bool) -> io::Result<Entry<'a>> {
         let Site { overlay, context, messages, .. } = self.site;
         let (start, root) = (held.start()?, &context.workspace.root);
-        let words =
-            [start.folder, start.program].map(Path::as_os_str).into_iter().chain(start.arguments);
+        let (package, folder) = if is_probe {
+            (&"python".into(), Path::new(""))
+        } else {
+            (&context.package.name, start.folder)
+        };
+        let words = [folder, start.program].map(Path::as_os_str).into_iter().chain(start.arguments);
         let folders = self
             .folders()
             .iter()
+            .filter(|_| !is_probe)
             .map(|it| it.strip_prefix(root).unwrap_or(it).as_os_str().as_bytes());
         // The loader reads it, before anything can be noted.
         let preloaded = held.environment.get("LD_PRELOAD").map(|it| overlay.roots.portable(it));
-        let key =
-            Key::of_command(&context.package.name, words.map(|it| overlay.roots.portable(it)))
-                .with("its folders", folders)
-                .with("the umask", [held.umask.to_le_bytes()])
-                .with("LD_PRELOAD", preloaded)
-                .with("the settings", [[context.symlinks().into(), messages.is_some().into()]]);
+        let key = Key::of_command(package, words.map(|it| overlay.roots.portable(it)))
+            .with("its folders", folders)
+            .with("the umask", [held.umask.to_le_bytes()])
+            .with("LD_PRELOAD", preloaded)
+            .with("the settings", [[context.symlinks().into(), messages.is_some().into()]]);
         let mut last = locked(&self.variables);
         last.take_if(|(environment, _)| *environment != held.environment);
         let (_, variables) = last.get_or_insert_with(|| {
@@ -120,6 +127,7 @@ impl<'a> Stored<'a> {
             stored: self,
             held,
             key,
+            is_probe,
             variables: Arc::clone(variables),
             witnesses: Vec::new(),
         })
@@ -236,7 +244,14 @@ impl Entry<'_> {
                 return Ok(false);
             }
         };
-        if !manifest.items.iter().all(|it| can_stand_in(it, &site.context.build)) {
+        // Another package's dependencies are not to become inputs of this one.
+        let is_isolated = site.overlay.prefix.layout() == Layout::Isolated;
+        let is_foreign = |path: &Path| {
+            is_isolated && path.starts_with(&site.places.install_base) && !(how.is_settled)(path)
+        };
+        if !manifest.items.iter().all(|it| can_stand_in(it, &site.context.build))
+            || (self.is_probe && history.inputs().any(|it| is_foreign(&it.path)))
+        {
             return Ok(false);
         }
         let (staging, mut outputs) = (locked(&staging.folder).clone(), Vec::new());
@@ -279,7 +294,7 @@ impl Entry<'_> {
         let is_sound = run.ran.status.success() && run.ran.is_whole;
         let log = run.log.as_ref().filter(|_| is_sound).ok_or("it has not ended in order")?;
         let conduct = tools::conduct(log, &site.places, environment)?;
-        if conduct.outputs.is_empty() && run.ran.printed[0].is_empty() {
+        if conduct.outputs.is_empty() && run.ran.printed[0].is_empty() && !self.is_probe {
             return Err("it has made nothing".into());
         }
         let folder = site.scratch();

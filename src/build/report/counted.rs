@@ -78,15 +78,10 @@ impl Verdicts {
     /// For a name that has no entry of its own.
     fn unlisted(&self, name: &Path) -> String {
         let with_target = |path: &PathBuf| Some((path.canonicalize().ok()?, path.clone()));
-        let links = self.links.get_or_init(|| {
-            self.listed.keys().filter(|it| it.is_absolute()).filter_map(with_target).collect()
-        });
-        if let Some(link) = name
-            .canonicalize()
-            .ok()
-            .and_then(|real| links.get(&real))
-            .filter(|_| name.is_absolute())
-        {
+        let find_links =
+            || self.listed.keys().filter(|it| it.is_absolute()).filter_map(with_target).collect();
+        let real = Some(name).filter(|it| it.is_absolute()).and_then(|it| it.canonicalize().ok());
+        if let Some(link) = real.and_then(|it| self.links.get_or_init(find_links).get(&it)) {
             return format!("{}, as {}", self.listed[link], link.display());
         }
         let above = name.ancestors().enumerate().skip(1).find_map(|(levels, folder)| {

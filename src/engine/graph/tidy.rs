@@ -6,7 +6,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::TaskGraph;
 use crate::engine::state::State;
-use crate::trace::Aspect;
+use crate::trace::{Aspect, Input};
 
 impl TaskGraph {
     pub(super) fn has_children(&self) -> Vec<bool> {
@@ -30,17 +30,19 @@ impl TaskGraph {
         }
         let mut inner: HashMap<u32, HashSet<usize>> = HashMap::default();
         for (at, entry) in (0..).zip(&self.entries) {
-            for &maker in makers
-                .get(&*entry.input.path)
-                .into_iter()
-                .flatten()
-                .filter(|_| !entry.input.aspect.is_listing())
-                // A link of its own may lead through one that is not.
-                .filter(|_| entry.input.aspect != Aspect::Route)
+            let Input { aspect, path } = &entry.input;
+            // A link of its own may lead through one that is not.
+            for &maker in
+                makers.get(&**path).into_iter().flatten().filter(|_| *aspect != Aspect::Route)
             {
-                let counts = entry.input.aspect.is_read() && is_fetched(&entry.input.path);
-                let above = self.ancestors(maker).filter(|&it| it != 0 || !counts);
-                inner.entry(at).or_default().extend(above.chain([maker]));
+                if !aspect.is_listing() {
+                    let counts = aspect.is_read() && is_fetched(path);
+                    let above = self.ancestors(maker).filter(|&it| it != 0 || !counts);
+                    inner.entry(at).or_default().extend(above.chain([maker]));
+                } else if is_fetched(path) {
+                    // A file that the user adds there is no reason to fetch again.
+                    inner.entry(at).or_default().insert(maker);
+                }
             }
         }
         let is_there = |&it: &u32| self.entries[it as usize].state != State::Missing;

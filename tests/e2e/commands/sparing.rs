@@ -146,3 +146,20 @@ fn commands_are_evicted_before_packages() {
     assert_eq!(ws.stored("p", "stub").len(), 2);
     assert_eq!(ws.stored(".commands", "stub").len(), 5);
 }
+
+#[test]
+fn what_cmake_asks_python_in_one_package_is_not_asked_again_in_the_next() {
+    let ws = Workspace::new().with_store();
+    let body = "find_package(Python3 REQUIRED COMPONENTS Interpreter)\n\
+                file(WRITE ${CMAKE_BINARY_DIR}/found \"${Python3_SITELIB} ${Python3_SOABI}\")\n\
+                install(FILES ${CMAKE_BINARY_DIR}/found DESTINATION .)";
+    // A question that runs starts the interpreter twice, and one that is spared once.
+    let starts = |name: &str| {
+        ws.cmake(name, &[], "NONE", body).traced("devros build").outcome.builds(&[name]);
+        ws.read("../calls").matches("'SOABI'").count()
+    };
+    assert_eq!(starts("a"), 2 * starts("b"));
+    let ours = ws.read("install/b/found");
+    ws.remove_outputs().colcon("build").succeeds();
+    assert!(ours.contains("cpython") && ours == ws.read("install/b/found"), "{ours}");
+}

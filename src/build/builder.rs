@@ -308,11 +308,12 @@ impl Builder<'_> {
                 })
                 .collect()
         };
+        let hooks = &progress.hooks;
         self.tell(plan.left_out(|id| match rows[id.index()].state {
             _ if plan.request.is_trial => false,
             State::Stale => true,
             State::Awaiting(_) => {
-                !plan.decide(id, |it| progress.hooks[it.index()]).assessment.reasons.is_empty()
+                !plan.decide(id, |it| hooks[it.index()]).assessment.reasons.is_empty()
             }
             State::Fresh | State::Unknown => false,
         }));

@@ -3,13 +3,15 @@
 use std::io;
 use std::time::SystemTime;
 
+use serde::{Deserialize, Serialize};
+
 use super::note::{self, Note, ProcessId};
 
 /// How many bytes of notes are compressed together.
 const PORTION: usize = 1 << 20;
 
 /// Some whole notes.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) enum Portion {
     Plain(Vec<u8>),
     /// A large package's compilers make gigabytes of notes, nearly all alike.

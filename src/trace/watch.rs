@@ -9,6 +9,8 @@ use std::sync::mpsc::Sender;
 use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
 
+use serde::{Deserialize, Serialize};
+
 use super::channel::{Channel, FormerTime, Journal};
 use super::held::Arrival;
 use super::log::{Log, Portion};
@@ -48,6 +50,7 @@ struct Open {
 pub struct Position(usize);
 
 /// The notes of some commands, for a run that reuses their work.
+#[derive(Serialize, Deserialize)]
 pub struct Excerpt(Vec<Portion>);
 
 impl Watch {

@@ -16,6 +16,9 @@ use crate::workspace::Workspace;
 pub const PRIVATE: &str = ".devros";
 /// Within that one, where an entry of the store is unpacked.
 pub const STAGING: &str = "restoring";
+/// Within that one too, what a build type has learnt about the machine. It goes as soon as a build
+/// has any other reason than a change to the workspace's files.
+pub const DETECTED: &str = "detected";
 pub const INVENTORY: &str = ".devros/inventory";
 pub const ENV_SCRIPT: &str = "env.sh";
 pub const ENV_SCRIPT_HEADER: &str =

@@ -30,6 +30,10 @@ impl<'a> Job<'a> {
         let (build, is_scratch) = (context.folder()?, level == RebuildLevel::Scratch);
         build.claim()?;
         overlay.db.withdraw(name)?;
+        let is_an_edit = |reason: &Reason| matches!(reason, Reason::Input(it) if it.aspect.is_on_disk() && it.path.starts_with(&overlay.workspace.root));
+        if !self.assessment.reasons.iter().all(is_an_edit) {
+            guard::remove_built(&context.private(folder::DETECTED))?;
+        }
         if lost_track {
             overlay.install_scan(context).adopt(ledger);
         }

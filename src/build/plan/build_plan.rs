@@ -217,7 +217,7 @@ impl<'a> BuildPlan<'a> {
     /// Names the dependencies and dependents that the selection leaves out of date.
     pub(in crate::build) fn left_out(
         &self,
-        is_stale: impl Fn(PackageId) -> bool,
+        is_stale: impl Fn(PackageId) -> bool + Sync,
     ) -> Vec<Diagnostic> {
         let mut notes = Vec::new();
         let selected: Vec<_> =
@@ -226,9 +226,12 @@ impl<'a> BuildPlan<'a> {
             ("dependencies", self.graph.below(&selected)),
             ("dependents", self.graph.above(&selected, usize::MAX)),
         ];
-        for (side, mut ids) in sides {
-            ids.retain(|&id| !self.rows[id.index()].is_selected && is_stale(id));
-            let names: Vec<_> = ids.into_iter().map(|id| &self.graph[id].name).collect();
+        for (side, ids) in sides {
+            let stale = ids
+                .into_par_iter()
+                .with_max_len(1)
+                .filter(|&id| !self.rows[id.index()].is_selected && is_stale(id));
+            let names: Vec<_> = stale.map(|id| &self.graph[id].name).collect();
             if !names.is_empty() {
                 let message =
                     format!("{side} left out of the selection are out of date: {}", listed(&names));

@@ -163,3 +163,24 @@ fn what_cmake_asks_python_in_one_package_is_not_asked_again_in_the_next() {
     ws.remove_outputs().colcon("build").succeeds();
     assert!(ours.contains("cpython") && ours == ws.read("install/b/found"), "{ours}");
 }
+
+#[test]
+fn the_compiler_is_detected_again_only_when_it_may_have_changed() {
+    let ws = Workspace::new();
+    let compiler = |flags: &str| {
+        _ = ws.write_program("../bin/cc", &format!("#!/bin/sh\nexec /usr/bin/cc {flags} \"$@\"\n"))
+    };
+    let body = "file(WRITE ${CMAKE_BINARY_DIR}/found \"${CMAKE_C_STANDARD_COMPUTED_DEFAULT}\")\n\
+                install(FILES ${CMAKE_BINARY_DIR}/found DESTINATION .)\n#0";
+    ws.cmake("a", &[], "C", body);
+    let detects = || {
+        ws.replace("src/a/CMakeLists.txt", "#0", "#00");
+        ws.traced("env PATH=$(realpath ../bin):$PATH devros build");
+        (ws.read("../calls").contains("CMakeCCompilerId.c"), ws.read("install/a/found"))
+    };
+    compiler("-std=c11");
+    assert_eq!([detects().0, detects().0], [true, true]);
+    assert_eq!([detects(), detects()], [(false, "11".into()), (false, "11".into())]);
+    compiler("-std=c99");
+    assert_eq!(detects(), (true, "99".into()));
+}

@@ -14,7 +14,7 @@ use super::speedups::{Switch, recipes};
 use super::state_files;
 use super::{build_type, instruments, portable};
 use crate::build::Context;
-use crate::build::job::folder::PRIVATE;
+use crate::build::job::folder::{DETECTED, PRIVATE};
 use crate::build::types::action::Action;
 use crate::exec::{Failure, Invocation, Runner, Stage};
 use crate::system::write::{self, Mode};
@@ -96,6 +96,10 @@ impl Action for Configure {
         let question = self.compilers.as_ref().filter(|_| speeds_up);
         let search = self.interpreter.as_ref().filter(|_| speeds_up);
         let detected = question.and_then(|it| detections.seed(it, build, runner));
+        if detected.is_none() {
+            // What it was made from is about to drop out of the package's inputs.
+            guard::remove_built(&build.join(PRIVATE).join(DETECTED))?;
+        }
         let found = search.map_or(Ok(None), |it| interpreters.seed(it, build))?;
         // A search that is skipped reads none of the variables that steer it.
         let steers = |name: &&str| {

@@ -2,7 +2,8 @@
 //!
 //! CMake skips detection if its cache says that `CMakeFiles/<version>/` holds the results. They
 //! depend only on the arguments, the variables and the languages, so one empty project's will do
-//! for every package that agrees with it in those.
+//! for every package that agrees with it in those. A package keeps the answer for its next configure
+//! step, in [`DETECTED`].
 
 use std::collections::HashMap;
 use std::ffi::OsString;
@@ -11,8 +12,10 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock};
 
-use tempfile::TempDir;
+use memchr::memmem;
+use serde::{Deserialize, Serialize};
 
+use crate::build::job::folder::DETECTED;
 use crate::build::types::cmake::arguments::{Arguments, names};
 use crate::build::types::cmake::command::command;
 use crate::build::types::cmake::read::cache::{self, CACHE};
@@ -20,9 +23,8 @@ use crate::build::types::cmake::read::generated::{GENERATED, text_of};
 use crate::build::types::cmake::read::opening::Opening;
 use crate::build::{Context, PRIVATE};
 use crate::exec::{Invocation, Runner, Stage};
-use crate::report::Result;
 use crate::system::write::{self, Mode};
-use crate::system::{Environment, locked, read};
+use crate::system::{Environment, Sealed, guard, locked, read};
 use crate::trace::Excerpt;
 
 /// Programs and variables by which a dependency's hooks could sway detection.
@@ -40,12 +42,14 @@ const VARIABLES: [&str; 9] = [
 ];
 
 /// All that detection depends on.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Question {
     cmake: OsString,
     languages: Vec<String>,
     arguments: Vec<OsString>,
     surroundings: Vec<Option<OsString>>,
+    /// If so, an edit in the workspace could change the answer.
+    names_root: bool,
 }
 
 impl Question {
@@ -63,49 +67,79 @@ impl Question {
         }
         let programs = PROGRAMS.map(|name| environment.find_program(name).map(Into::into));
         let values = VARIABLES.map(|name| environment.get(name).map(Into::into));
-        Some(Self {
-            cmake: command(Stage::Configure, context).program,
-            languages: opening.languages,
-            arguments: words
-                .cloned()
-                .chain([format!("-G{}", arguments.generator).into()])
-                .collect(),
-            surroundings: programs.into_iter().chain(values).collect(),
-        })
+        let cmake = command(Stage::Configure, context).program;
+        let arguments =
+            Vec::from_iter(words.cloned().chain([format!("-G{}", arguments.generator).into()]));
+        let surroundings: Vec<Option<OsString>> = programs.into_iter().chain(values).collect();
+        let root = context.workspace.root.as_os_str().as_encoded_bytes();
+        let names_root = (arguments.iter().chain(surroundings.iter().flatten()).chain([&cmake]))
+            .any(|it| memmem::find(it.as_encoded_bytes(), root).is_some());
+        Some(Self { cmake, languages: opening.languages, arguments, surroundings, names_root })
     }
 }
 
-/// The answers of one build. They are not kept, so they cannot go stale.
+/// The answers of one build.
 #[derive(Default)]
 pub struct Detections(Mutex<HashMap<Question, Slot>>);
 
-type Slot = Arc<OnceLock<Option<Probe>>>;
+type Slot = Arc<OnceLock<Option<Answer>>>;
 
-struct Probe {
-    folder: TempDir,
-    /// What it was seen to read, which counts for every package that takes its answer.
+#[derive(Serialize, Deserialize)]
+struct Answer {
+    question: Question,
+    /// CMake's scripts, by their paths in a build folder.
+    files: Vec<(PathBuf, Vec<u8>)>,
+    /// It enters the rest into a cache.
+    script: String,
+    /// What the probe was seen to read, which counts for every package that takes its answer.
     notes: Excerpt,
 }
 
+impl Sealed for Answer {
+    const HEADER: &str = "devros detection 1\n";
+}
+
 impl Detections {
-    /// Puts the answer into `build`, and returns the script that enters it into the cache. The
-    /// first package to ask detects by itself, since alone it would gain nothing.
+    /// Puts the answer into `build`, and returns the script that enters it into the cache. In a new
+    /// folder the first package to ask detects by itself, since it may be the only one.
     pub fn seed(&self, question: &Question, build: &Path, runner: &mut Runner) -> Option<PathBuf> {
+        let kept = build.join(PRIVATE).join(DETECTED);
+        let earlier = Answer::unseal(&read::or_empty(&kept, GENERATED));
+        if let Some(answer) = earlier.filter(|it| it.question == *question) {
+            return answer.put(build, runner);
+        }
+        guard::remove_built(&kept).ok()?;
         let mut slots = locked(&self.0);
         let is_first = !slots.contains_key(question);
         let slot = Arc::clone(slots.entry(question.clone()).or_default());
         drop(slots);
-        if is_first {
+        if is_first && !build.join("CMakeFiles").exists() {
             return None;
         }
         // If the probe fails, so will the package, and with better words.
-        let probe = slot.get_or_init(|| probe(question, runner)).as_ref()?;
-        runner.watch.as_mut()?.add(&probe.notes)?;
-        copy_answer(&probe.folder.path().join("build"), build, runner).ok()
+        let answer = slot.get_or_init(|| probe(question, runner)).as_ref()?;
+        let script = answer.put(build, runner)?;
+        if !question.names_root {
+            // Failing to keep it costs only time.
+            let _ = answer.seal().and_then(|it| write::replace(&kept, it, Mode::Private));
+        }
+        Some(script)
     }
 }
 
-fn probe(question: &Question, runner: &mut Runner) -> Option<Probe> {
+impl Answer {
+    fn put(&self, build: &Path, runner: &mut Runner) -> Option<PathBuf> {
+        runner.watch.as_mut()?.add(&self.notes)?;
+        for (file, contents) in &self.files {
+            write::update(&build.join(file), contents, Mode::Plain).ok()?;
+            runner.wrote(&build.join(file)).ok()?;
+        }
+        let file = build.join(PRIVATE).join("detected.cmake");
+        write::update(&file, &self.script, Mode::Private).ok().map(|()| file)
+    }
+}
+
+fn probe(question: &Question, runner: &mut Runner) -> Option<Answer> {
     let private = Permissions::from_mode(Mode::PrivateExecutable as u32);
     let folder =
         tempfile::Builder::new().prefix("devros-probe-").permissions(private).tempdir().ok()?;
@@ -119,26 +153,19 @@ fn probe(question: &Question, runner: &mut Runner) -> Option<Probe> {
         .args(&question.arguments);
     let before = runner.watch.as_mut()?.position()?;
     runner.execute(&command).ok()?;
-    Some(Probe { folder, notes: runner.watch.as_mut()?.since(before)? })
-}
-
-fn copy_answer(probe: &Path, build: &Path, runner: &mut Runner) -> Result<PathBuf> {
-    for file in platform_files(probe) {
-        let relative = file.strip_prefix(probe).unwrap_or(&file);
-        let contents = read::bytes(&file, GENERATED)?.unwrap_or_default();
-        write::update(&build.join(relative), contents, Mode::Plain)?;
-        runner.wrote(&build.join(relative))?;
-    }
-    let cache = text_of(&probe.join(CACHE));
+    let (notes, build) = (runner.watch.as_mut()?.since(before)?, folder.path().join("build"));
+    let with_contents = |file: PathBuf| {
+        Some((file.strip_prefix(&build).ok()?.to_owned(), read::bytes(&file, GENERATED).ok()??))
+    };
+    let files = platform_files(&build).into_iter().map(with_contents).collect::<Option<_>>()?;
+    let cache = text_of(&build.join(CACHE));
     let is_detected = |&(name, kind, _): &(&str, &str, &str)| {
         let internal =
             ["CMAKE_EXECUTABLE_FORMAT", "CMAKE_PLATFORM_INFO_INITIALIZED", "CMAKE_UNAME"];
         internal.contains(&name) || kind == "FILEPATH" || name.ends_with("_COMPILER")
     };
     let script = cache::script(cache::entries(&cache).filter(is_detected));
-    let file = build.join(PRIVATE).join("detected.cmake");
-    write::update(&file, script, Mode::Private)?;
-    Ok(file)
+    Some(Answer { question: question.clone(), files, script, notes })
 }
 
 /// The scripts in which CMake keeps what it has detected.

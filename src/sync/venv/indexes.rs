@@ -22,7 +22,7 @@ const VARIABLES: [&str; 6] =
 
 impl Settings {
     pub fn names_an_index(&self, environment: &Environment) -> bool {
-        let value = |name: &str| environment.non_empty(&format!("{}{name}", self.lead));
+        let value = |name: &str| environment.non_empty(format!("{}{name}", self.lead));
         let home = environment.home();
         let own = environment.non_empty("XDG_CONFIG_HOME").map_or(home.join(".config"), Into::into);
         let mut files = Vec::from_iter([own, "/etc/xdg".into()].map(|it| it.join(self.file)));

@@ -94,7 +94,14 @@ impl<'a> Gathering<'a> {
             check_mode(path)?;
         }
         let inside = paths::shown(path, self.folder(place)).to_owned();
-        self.add(place, &inside).map(drop)
+        self.add(place, &inside)?;
+        // CMake's install step looks for the very text that it had linked in.
+        if let Some(Kind::File { root_use: RootUse::RunPath, .. }) =
+            self.items.get(&(place, inside))
+        {
+            self.binding.get_or_insert_with(|| "its RUNPATH names that folder".into());
+        }
+        Ok(())
     }
 
     pub fn has_installed(&self, name: &OsStr) -> bool {

@@ -56,3 +56,24 @@ fn a_compile_that_is_given_the_root_serves_only_that_root() {
     other.traced("devros build").compiles(&["one.c"]);
     other.assert_like_clean_build(other.build_command(""), &["p"]);
 }
+
+#[test]
+fn a_program_that_is_linked_to_its_build_folder_installs_at_another_root() {
+    let ws = Workspace::portable();
+    let body = "add_library(one SHARED one.c two.c)\nadd_executable(p main.c)\n\
+                target_link_libraries(p one)\ninstall(TARGETS p one)\n#0";
+    ws.three_files().cmake("p", &[], "C", body).build("");
+    let other = ws.checkout("longer/place");
+    other.replace("src/p/CMakeLists.txt", "#0", "#1").traced("devros build").compiles(&[]);
+    other.assert_like_clean_build(other.build_command(""), &[]);
+}
+
+#[test]
+fn a_package_that_was_given_anothers_answers_from_python_is_restored_without_it() {
+    let ws = Workspace::portable();
+    for name in ["a", "b"] {
+        let body = "find_package(Python3 REQUIRED COMPONENTS Interpreter)\ninstall(FILES package.xml DESTINATION .)";
+        ws.cmake(name, &[], "NONE", body).build("").builds(&[name]);
+    }
+    ws.checkout("another/place").build("b").restores(&["b"]);
+}

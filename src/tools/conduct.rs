@@ -31,6 +31,16 @@ pub struct Conduct {
     pub outputs: Vec<PathBuf>,
 }
 
+impl Conduct {
+    /// For the folder that it was only started in.
+    #[must_use]
+    pub fn without(mut self, is_no_input: impl Fn(&Path) -> bool) -> Self {
+        let Trace { tasks, inputs, .. } = &mut self.trace;
+        tasks[0].inputs.retain(|&at| !is_no_input(&inputs[at as usize].input.path));
+        self
+    }
+}
+
 /// The first thing that a command has done with a path that it writes.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum First {

@@ -193,6 +193,12 @@ impl Headers<'_> {
         let log = held.log(began).filter(|_| ran.status.success() && ran.printed[1].is_empty());
         let places = Places { build: folder.into(), private: Vec::new(), ..site.places.clone() };
         let conduct = log.and_then(|it| tools::conduct(&it, &places, &held.environment).ok());
+        // Other packages take these inputs for theirs.
+        let conduct = conduct.map(|it| {
+            it.without(|path| {
+                line.folder.starts_with(path) && path.starts_with(&site.context.build)
+            })
+        });
         let inspector = Inspector::new();
         let graph = conduct
             .and_then(|it| TaskGraph::of_command(&it, began.into(), &self.scope(&inspector)).ok());

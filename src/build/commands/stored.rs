@@ -23,7 +23,7 @@ use crate::system::read::{self, Limit};
 use crate::system::write::{self, Mode};
 use crate::system::{Environment, locked};
 use crate::tools::{self, CommandLine};
-use crate::trace::{Held, RuleId, Trace};
+use crate::trace::{Held, RuleId};
 
 /// The files in which an entry has what its command has printed.
 const STREAMS: [&str; 2] = ["stdout", "stderr"];
@@ -293,14 +293,8 @@ impl Entry<'_> {
         let (site, environment) = (self.stored.site, &self.held.environment);
         let is_sound = run.ran.status.success() && run.ran.is_whole;
         let log = run.log.as_ref().filter(|_| is_sound).ok_or("it has not ended in order")?;
-        let mut conduct = tools::conduct(log, &site.places, environment)?;
-        if self.is_probe {
-            // It was only started there.
-            let Trace { tasks, inputs, .. } = &mut conduct.trace;
-            tasks[0]
-                .inputs
-                .retain(|&at| !inputs[at as usize].input.path.starts_with(&site.context.build));
-        }
+        let conduct = tools::conduct(log, &site.places, environment)?
+            .without(|path| self.is_probe && path.starts_with(&site.context.build));
         if conduct.outputs.is_empty() && run.ran.printed[0].is_empty() && !self.is_probe {
             return Err("it has made nothing".into());
         }

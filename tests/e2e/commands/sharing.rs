@@ -77,3 +77,15 @@ fn a_package_that_was_given_anothers_answers_from_python_is_restored_without_it(
     }
     ws.checkout("another/place").build("b").restores(&["b"]);
 }
+
+#[test]
+fn a_package_that_was_given_anothers_precompiled_headers_is_restored_without_it() {
+    let ws = Workspace::portable();
+    let body = "configure_file(s.cpp rosidl_typesupport_cpp/s.cpp COPYONLY)\n\
+                add_library(s ${CMAKE_BINARY_DIR}/rosidl_typesupport_cpp/s.cpp)\ninstall(TARGETS s)";
+    for name in ["a", "b"] {
+        ws.cmake(name, &[], "CXX", body).write(format!("src/{name}/s.cpp"), "int s;\n").build("");
+    }
+    assert!(ws.has(".devros/headers"));
+    ws.checkout("another/place").build("b").restores(&["b"]);
+}

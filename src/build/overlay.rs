@@ -183,7 +183,8 @@ impl Overlay {
     }
 
     pub fn scope<'a>(&'a self, places: &'a Places, inspector: &'a Inspector) -> Scope<'a> {
-        Scope { inspector, places, outputs: &self.outputs, caller: &self.variables, build: None }
+        let (outputs, venv) = (&self.outputs, self.workspace.settings.workspace.venv.as_deref());
+        Scope { inspector, places, outputs, venv, caller: &self.variables, build: None }
     }
 
     pub(super) fn assess(&self, context: &Context, inspector: &Inspector) -> Assessment {

@@ -5,6 +5,7 @@ use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use bytesize::ByteSize;
+use rayon::ThreadPoolBuilder;
 use rayon::prelude::*;
 
 use super::build::{BaseArgs, as_last_built};
@@ -15,6 +16,9 @@ use crate::report::{self, Error, Result, count, listed, printable, seconds};
 use crate::store::{Amount, Local, Pushed, Pusher, SecretKey};
 use crate::testing;
 use crate::workspace::{Layer, Source};
+
+/// A push spends its time on round trips, so the cores are no measure.
+const PUSHES_AT_ONCE: usize = 16;
 
 /// Look after the store of built packages, and share it with a team
 #[derive(clap::Args)]
@@ -189,7 +193,9 @@ fn push(caller: &Caller, key: SecretKey, bases: &BaseArgs) -> Result<()> {
         }
         Ok((package, pushed))
     };
-    let all = packages.par_iter().with_max_len(1).map(push).collect::<Result<Vec<_>>>()?;
+    let pool = ThreadPoolBuilder::new().num_threads(PUSHES_AT_ONCE).build().map_err(Error::new)?;
+    let all: Vec<_> =
+        pool.install(|| packages.par_iter().with_max_len(1).map(push).collect::<Result<_>>())?;
     let with = |wanted| Vec::from_iter(all.iter().filter(|it| it.1 == wanted).map(|it| it.0));
     let (present, lost) = (with(Pushed::Present).len(), with(Pushed::Lost));
     if !lost.is_empty() {

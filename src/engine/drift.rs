@@ -17,7 +17,14 @@ pub fn drifted_input(
     // The state of a file that was read depends on neither.
     let places = Places::default();
     let caller = Variables::of(&Environment::default(), &Roots::new([]));
-    let scope = Scope { inspector, places: &places, outputs: &[], caller: &caller, build: None };
+    let scope = Scope {
+        inspector,
+        places: &places,
+        outputs: &[],
+        venv: None,
+        caller: &caller,
+        build: None,
+    };
     for graph in history.graphs_mut() {
         for entry in &mut graph.entries {
             let was_read = entry.input.aspect.is_read() && matches!(entry.state, State::Digest(_));

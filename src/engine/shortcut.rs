@@ -8,7 +8,7 @@ use std::ffi::OsStr;
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::path::Path;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use serde::{Deserialize, Serialize};
 
 use super::inspector::HASHER;
@@ -48,11 +48,11 @@ impl Shortcut {
     pub fn of(history: &History, scope: &Scope) -> Option<Self> {
         let (inspector, build) = (scope.inspector, &scope.places.build);
         let mut stamped =
-            BTreeSet::from_iter(TRIPWIRES.map(|name| build.join(name).into_os_string()));
-        let mut present = BTreeSet::new();
+            HashSet::from_iter(TRIPWIRES.map(|name| build.join(name).into_os_string()));
+        let mut present = HashSet::default();
         let mut variables = BTreeSet::from(Variables::SEARCH_PATHS.map(OsStr::new));
         let (mut facts, mut questions) = (BTreeSet::new(), BTreeSet::new());
-        let mut missing: HashMap<&OsStr, BTreeSet<&OsStr>> = HashMap::default();
+        let mut missing: HashMap<&OsStr, HashSet<&OsStr>> = HashMap::default();
         let folders = [Aspect::Program, Aspect::Library].map(|it| scope.caller.folders(it));
         stamped.extend(folders.into_iter().flatten().map(Into::into));
         for graph in history.graphs() {
@@ -95,8 +95,8 @@ impl Shortcut {
         }
         present.retain(|path| !stamped.contains(*path));
         let this = Self {
-            stamped: stamped.iter().map(Path::new).collect(),
-            present: present.into_iter().map(Path::new).collect(),
+            stamped: in_order(stamped.iter().map(AsRef::as_ref)),
+            present: in_order(present),
             variables: variables.into_iter().map(Path::new).collect(),
             facts: facts.into_iter().collect(),
             questions: questions.into_iter().collect(),
@@ -129,6 +129,12 @@ impl Shortcut {
         }
         is_trusted.then(|| sum.finish())
     }
+}
+
+fn in_order<'a>(paths: impl IntoIterator<Item = &'a OsStr>) -> Paths {
+    let mut paths = Vec::from_iter(paths);
+    paths.sort_unstable();
+    paths.into_iter().map(Path::new).collect()
 }
 
 fn is_dangling(path: &Path, scope: &Scope) -> bool {

@@ -66,6 +66,8 @@ pub struct Scope<'a> {
     pub places: &'a Places,
     /// The workspace's output folders, which are no part of a folder of sources.
     pub outputs: &'a [PathBuf],
+    /// Like those, it names the root only because it lies there.
+    pub venv: Option<&'a Path>,
     /// The caller's variables with the underlays'.
     pub caller: &'a Variables,
     /// The package's own, once it is being built.

@@ -103,7 +103,8 @@ pub fn reached(
             private: Vec::new(),
         };
         let (inspector, places, outputs) = (&inspector, &places, &outputs);
-        let scope = Scope { inspector, places, outputs, caller: &variables, build: None };
+        let scope =
+            Scope { inspector, places, outputs, venv: None, caller: &variables, build: None };
         !history.check(&scope).iter().any(|it| it.aspect.is_on_disk())
     };
     let cause = |package: &Package| {

@@ -106,13 +106,7 @@ impl Store {
 
     /// Why this workspace does not take the signer's word, if it does not.
     pub(super) fn distrust(&self, stub: &Stub) -> Option<String> {
-        match stub.signature {
-            None => Some("it is not signed".into()),
-            Some(it) if !self.settings.public_keys.contains(&it.key()) => {
-                Some(format!("it is signed by another key, {}", it.key()))
-            }
-            Some(_) => (!stub.is_signed()).then(|| "its signature is wrong".into()),
-        }
+        stub.distrust(&self.settings.public_keys)
     }
 
     /// Goes on without the remote, with a warning unless the build `is_stopped`.

@@ -7,6 +7,7 @@ use super::signing::{SecretKey, Signature};
 use crate::cache::Receipt;
 use crate::engine::{Witness, hash_of};
 use crate::system::Sealed;
+use crate::workspace::store_settings::PublicKey;
 
 pub const MOST_WITNESSES: usize = 8;
 
@@ -30,6 +31,17 @@ impl Stub {
     /// Whether it has a signature, by whichever key, and that is right.
     pub fn is_signed(&self) -> bool {
         self.signature.is_some_and(|it| it.is_of(&self.claim()))
+    }
+
+    /// Why one who trusts these keys does not take the signer's word, if there is a reason.
+    pub fn distrust(&self, trusted: &[PublicKey]) -> Option<String> {
+        match self.signature {
+            None => Some("it is not signed".into()),
+            Some(it) if !trusted.contains(&it.key()) => {
+                Some(format!("it is signed by another key, {}", it.key()))
+            }
+            Some(_) => (!self.is_signed()).then(|| "its signature is wrong".into()),
+        }
     }
 
     /// `secret` is the entry's, and `name` the one that it has in the local store.

@@ -50,6 +50,11 @@ impl CommandLine {
         self.words.iter().skip_while(|it| *it != word).nth(1).map(AsRef::as_ref)
     }
 
+    pub fn runs_python(&self) -> bool {
+        let name = self.words.first().and_then(|it| Path::new(it).file_name());
+        name.is_some_and(|it| it.to_string_lossy().starts_with("python3"))
+    }
+
     pub fn is_compile(&self) -> bool {
         self.has("-c") && self.has("-o")
     }

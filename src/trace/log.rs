@@ -21,6 +21,17 @@ pub(super) enum Portion {
     },
 }
 
+impl Portion {
+    pub fn read(&self, take: &mut impl FnMut(ProcessId, Note)) -> io::Result<()> {
+        match self {
+            Self::Plain(notes) => note::read(notes, take),
+            Self::Packed { bytes, length } => {
+                note::read(&zstd::bulk::decompress(bytes, *length)?, take)
+            }
+        }
+    }
+}
+
 /// Notes as they come.
 #[derive(Default)]
 pub(super) struct Notes {
@@ -65,15 +76,7 @@ pub struct Log {
 impl Log {
     /// Calls `take` with each note, in the order in which they were made.
     pub fn read(&self, mut take: impl FnMut(ProcessId, Note)) -> io::Result<()> {
-        for portion in &self.portions {
-            match portion {
-                Portion::Plain(notes) => note::read(notes, &mut take)?,
-                Portion::Packed { bytes, length } => {
-                    note::read(&zstd::bulk::decompress(bytes, *length)?, &mut take)?;
-                }
-            }
-        }
-        Ok(())
+        self.portions.iter().try_for_each(|portion| portion.read(&mut take))
     }
 
     /// A log from its text, which has a line for each note: the number of the process, the note's

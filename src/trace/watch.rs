@@ -1,5 +1,6 @@
 //! Having commands watched.
 
+use std::collections::HashSet;
 use std::ffi::OsStr;
 use std::io;
 use std::os::unix::ffi::OsStrExt;
@@ -15,7 +16,7 @@ use super::channel::{Channel, FormerTime, Journal};
 use super::held::Arrival;
 use super::log::{Log, Portion};
 use super::needs::Needs;
-use super::note::{self, Access, DEVROS, Start};
+use super::note::{self, Access, DEVROS, Note, Start};
 use super::server::Server;
 use super::{additions, library};
 use crate::system::locked;
@@ -52,6 +53,20 @@ pub struct Position(usize);
 /// The notes of some commands, for a run that reuses their work.
 #[derive(Serialize, Deserialize)]
 pub struct Excerpt(Vec<Portion>);
+
+impl Excerpt {
+    /// All that the commands have asked for, whether it was there or not.
+    pub fn paths(&self) -> io::Result<HashSet<PathBuf>> {
+        let mut paths = HashSet::new();
+        let mut take = |_, note: Note| {
+            if let Note::Path(_, path) = note {
+                paths.insert(path.to_owned());
+            }
+        };
+        self.0.iter().try_for_each(|portion| portion.read(&mut take))?;
+        Ok(paths)
+    }
+}
 
 impl Watch {
     /// `folder` is on the disk that the commands write to.

@@ -14,13 +14,9 @@ const MODULES: [&str; 6] =
 const OF_THE_FOLDER: [&str; 7] = ["__import__", "cwd", "eval", "exec(", "load", "open", "path["];
 
 pub fn is_probe(site: &Site, line: &CommandLine, phase: Phase) -> bool {
-    let is_python = |word: &Path| {
-        word.is_absolute()
-            && word.file_name().is_some_and(|it| it.to_string_lossy().starts_with("python3"))
-    };
     let is_its_form = matches!(&line.words[..], [python, flag, code]
-        if is_python(python.as_ref()) && flag == "-c" && code.to_str().is_some_and(asks_of_python));
-    is_its_form && phase == Phase::Configure && site.messages.is_some()
+        if Path::new(python).is_absolute() && flag == "-c" && code.to_str().is_some_and(asks_of_python));
+    line.runs_python() && is_its_form && phase == Phase::Configure && site.messages.is_some()
 }
 
 /// Whether it starts and prints as `FindPython`'s do, and imports nothing else.

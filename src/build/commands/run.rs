@@ -171,13 +171,26 @@ impl<'a> Runs<'a> {
             // A launcher that devros does not know may compile elsewhere too.
             let share = self.share(peak, compiler.is_none())?;
             let output = if line.is_compile_or_link() { Output::Withheld } else { Output::Shown };
-            let run = || self.attempt(held, output, self.quickest(held, line)?);
+            let run = || self.run_here(held, line, output);
             self.while_running(held, running(Some(share)), run)?
         };
         if !run.is_elsewhere {
             self.forecast.note(subject, run.ran.peak);
         }
         Ok(run)
+    }
+
+    fn run_here(&self, held: &Held, line: &CommandLine, output: Output) -> io::Result<Run> {
+        let attempt = self.quickest(held, line)?;
+        let is_precompiled = attempt.account.is_some();
+        let run = self.attempt(held, output, attempt)?;
+        // Precompiled headers lose their pragmas, so a message may be one that was to be silenced.
+        let is_in_doubt = is_precompiled && run.ran.is_withheld && !run.ran.printed[1].is_empty();
+        if !is_in_doubt || self.site.executor.children.are_stopped() {
+            return Ok(run);
+        }
+        held.take_back()?;
+        self.attempt(held, output, Attempt::default())
     }
 
     fn quickest(&self, held: &Held, line: &CommandLine) -> io::Result<Attempt<'static>> {

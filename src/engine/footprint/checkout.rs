@@ -53,9 +53,10 @@ impl<'a> Checkout<'a> {
         is_within(path, self.root.path()).then_some(rest.as_ref())
     }
 
-    /// Whether a build made it, so that it names the root only because it lies there.
+    /// Whether a build or an installer made it, so that it names the root only because it lies there.
     pub(super) fn is_made(&self, path: &Path) -> bool {
-        self.scope.outputs.iter().any(|folder| is_within(path, folder))
+        let venv = self.scope.venv.filter(|it| self.inside(it).is_some());
+        self.scope.outputs.iter().map(AsRef::as_ref).chain(venv).any(|it| is_within(path, it))
     }
 
     /// The `state` that the scope has found, less what is particular to this checkout: its root,

@@ -17,7 +17,7 @@ use crate::store::blob::Blob;
 use crate::store::cover::Cover;
 use crate::store::key::Label;
 use crate::store::local::Local;
-use crate::store::stub::{Index, Stub};
+use crate::store::stub::Index;
 use crate::system::{Sealed, locked};
 use crate::workspace::store_settings::PublicKey;
 
@@ -108,10 +108,8 @@ impl Ahead {
     fn newest(&self, label: &Label, Expected { local, trusted, .. }: &Expected) -> Option<Blob> {
         let name = reading::name_of_index(label);
         let bytes = self.ask(&name, 0, || reading::index(&*self.backend, &name, &self.progress))?;
-        let is_trusted = |stub: &Stub| {
-            stub.signature.is_some_and(|it| trusted.contains(&it.key())) && stub.is_signed()
-        };
-        let stub = Index::unseal(&bytes)?.0.into_iter().find(is_trusted)?;
+        let stub =
+            Index::unseal(&bytes)?.0.into_iter().find(|it| it.distrust(trusted).is_none())?;
         let mut own = local.entries(label).into_iter().filter_map(|it| it.stub().ok());
         own.all(|it| it.identity != stub.identity).then_some(stub.manifest)
     }

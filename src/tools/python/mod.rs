@@ -137,7 +137,8 @@ impl Tool for Python {
         if !has(&["expandvars"]) {
             self.variables.retain(is_named);
         }
-        if self.copies_environment && has(&["environ"]) {
+        let mut words = code.split(|c| !variables::is_in_a_name(c));
+        if self.copies_environment && words.any(|it| matches!(it, "environ" | "environb")) {
             variables::count_words(&self.line, setting, findings);
             // The interpreter has many words, and uses none of them to go through the environment.
             for file in self.read.iter().filter(|it| read::head(it, 4) != b"\x7fELF") {

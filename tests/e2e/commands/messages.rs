@@ -127,6 +127,30 @@ fn a_header_of_the_packages_that_hides_a_precompiled_one_is_heeded() {
 }
 
 #[test]
+fn a_warning_that_a_converter_for_python_silences_stays_silent() {
+    let converter = "#pragma GCC diagnostic push\n#pragma GCC diagnostic ignored \"-Wunused-function\"\n\
+                     #include \"numpy/api.h\"\n#pragma GCC diagnostic pop\n#include \"rosidl_none.h\"\n";
+    let guarded = |code: &str| format!("#ifndef API\n#define API\n{code}\n#endif\n");
+    let import = "static int _import_array(void) { return 0; }";
+    for (more, compiles) in [("", 1), ("static void other(void) {}", 2)] {
+        let ws = interfaces();
+        let library = "set(made ${CMAKE_BINARY_DIR}/rosidl_generator_py/convert.c)\n\
+                       configure_file(convert.c ${made} COPYONLY)\nadd_library(convert ${made})\n\
+                       target_include_directories(convert PRIVATE include)\n\
+                       target_compile_options(convert PRIVATE -Wall -Werror)\nament_package()";
+        ws.replace("src/p/CMakeLists.txt", "ament_package()", library)
+            .write("src/p/convert.c", converter)
+            .write("src/p/include/rosidl_none.h", "")
+            .write("src/p/include/numpy/api.h", guarded(&format!("{import}\n{more}")))
+            .traced(&format!("devros build {FLAGS}"));
+        let calls = ws.read("../calls");
+        let runs = calls.lines().filter(|it| it.contains("/cc1\"") && it.contains("/convert.c"));
+        assert!(calls.contains("\"c-header"));
+        assert_eq!(runs.count(), compiles);
+    }
+}
+
+#[test]
 fn one_setting_turns_all_that_off_and_clean_removes_the_headers() {
     let ws = interfaces();
     ws.build(FLAGS);

@@ -164,11 +164,11 @@ fn what_cmake_asks_python_in_one_package_is_not_asked_again_in_the_next() {
     assert!(ours.contains("cpython") && ours == ws.read("install/b/found"), "{ours}");
 }
 
-#[test]
-fn the_compiler_is_detected_again_only_when_it_may_have_changed() {
-    let ws = Workspace::new();
+/// For each of four builds after edits, and one after `script` has changed, whether the compiler
+/// was detected, and its standard. `../bin/cc` is that script or leads to it.
+fn detections(ws: &Workspace, script: &str) -> [(bool, String); 5] {
     let compiler = |flags: &str| {
-        _ = ws.write_program("../bin/cc", &format!("#!/bin/sh\nexec /usr/bin/cc {flags} \"$@\"\n"))
+        _ = ws.write_program(script, &format!("#!/bin/sh\nexec /usr/bin/cc {flags} \"$@\"\n"))
     };
     let body = "file(WRITE ${CMAKE_BINARY_DIR}/found \"${CMAKE_C_STANDARD_COMPUTED_DEFAULT}\")\n\
                 install(FILES ${CMAKE_BINARY_DIR}/found DESTINATION .)\n#0";
@@ -178,9 +178,23 @@ fn the_compiler_is_detected_again_only_when_it_may_have_changed() {
         ws.traced("env PATH=$(realpath ../bin):$PATH devros build");
         (ws.read("../calls").contains("CMakeCCompilerId.c"), ws.read("install/a/found"))
     };
-    compiler("-std=c11");
-    assert_eq!([detects().0, detects().0], [true, true]);
-    assert_eq!([detects(), detects()], [(false, "11".into()), (false, "11".into())]);
-    compiler("-std=c99");
-    assert_eq!(detects(), (true, "99".into()));
+    ["c11", "", "", "", "c99"].map(|standard| {
+        if !standard.is_empty() {
+            compiler(&format!("-std={standard}"));
+        }
+        detects()
+    })
+}
+
+#[test]
+fn the_compiler_is_detected_again_only_when_it_may_have_changed() {
+    let expected = [(true, "11"), (true, "11"), (false, "11"), (false, "11"), (true, "99")];
+    assert_eq!(detections(&Workspace::new(), "../bin/cc"), expected.map(|it| (it.0, it.1.into())));
+}
+
+#[test]
+fn a_compiler_that_a_link_leads_to_in_the_workspace_is_detected_after_its_edit() {
+    let ws = Workspace::new();
+    ws.bash("mkdir ../bin && ln -s $PWD/tools/cc ../bin/cc").succeeds();
+    assert_eq!(detections(&ws, "tools/cc")[4], (true, "99".into()));
 }

@@ -28,6 +28,26 @@ fn without_portable_an_entry_serves_only_the_root_that_built_it() {
 }
 
 #[test]
+fn a_teammate_with_a_venv_and_a_home_of_their_own_restores_python_packages() {
+    let ws = Workspace::portable();
+    ws.set("workspace.venv = '.venv'")
+        .ament_python("app", &[])
+        .write("src/app/app/home.py", "NAME = 'HOME'\n")
+        .replace("src/app/setup.py", "setup(", "FOLDER = 'environment'\nsetup(");
+    let (other, venv) =
+        (ws.checkout(FAR), "/usr/bin/python3 -m venv --system-site-packages --without-pip .venv");
+    ws.bash(&format!("{venv} && devros build")).succeeds().builds(&["app"]);
+    other
+        .bash(&format!("{venv} && XDG_CACHE_HOME=$HOME/.cache HOME=$HOME/other devros build"))
+        .succeeds()
+        .restores(&["app"]);
+    assert_nothing_names(&other, &ws.root);
+    assert!(other.read("install/app/lib/app/node").contains(&format!("{FAR}/.venv/bin/python")));
+    other.bash("sed -i 's/^version = .*/version = 3/' .venv/pyvenv.cfg").succeeds();
+    other.build("").builds(&["app"]);
+}
+
+#[test]
 fn a_word_that_only_looks_like_the_root_and_a_checksum_are_not_rewritten() {
     let ws = Workspace::portable();
     let into = "mkdir -p $DEVROS_INSTALL_DIR; cd $DEVROS_INSTALL_DIR";

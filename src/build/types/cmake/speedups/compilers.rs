@@ -12,7 +12,6 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock};
 
-use memchr::memmem;
 use serde::{Deserialize, Serialize};
 
 use crate::build::job::folder::DETECTED;
@@ -48,8 +47,7 @@ pub struct Question {
     languages: Vec<String>,
     arguments: Vec<OsString>,
     surroundings: Vec<Option<OsString>>,
-    /// If so, an edit in the workspace could change the answer.
-    names_root: bool,
+    root: PathBuf,
 }
 
 impl Question {
@@ -70,11 +68,9 @@ impl Question {
         let cmake = command(Stage::Configure, context).program;
         let arguments =
             Vec::from_iter(words.cloned().chain([format!("-G{}", arguments.generator).into()]));
-        let surroundings: Vec<Option<OsString>> = programs.into_iter().chain(values).collect();
-        let root = context.workspace.root.as_os_str().as_encoded_bytes();
-        let names_root = (arguments.iter().chain(surroundings.iter().flatten()).chain([&cmake]))
-            .any(|it| memmem::find(it.as_encoded_bytes(), root).is_some());
-        Some(Self { cmake, languages: opening.languages, arguments, surroundings, names_root })
+        let surroundings = programs.into_iter().chain(values).collect();
+        let root = context.workspace.root.clone();
+        Some(Self { cmake, languages: opening.languages, arguments, surroundings, root })
     }
 }
 
@@ -93,10 +89,12 @@ struct Answer {
     script: String,
     /// What the probe was seen to read, which counts for every package that takes its answer.
     notes: Excerpt,
+    /// If so, an edit could change it, and it is not kept.
+    uses_workspace: bool,
 }
 
 impl Sealed for Answer {
-    const HEADER: &str = "devros detection 1\n";
+    const HEADER: &str = "devros detection 2\n";
 }
 
 impl Detections {
@@ -119,7 +117,7 @@ impl Detections {
         // If the probe fails, so will the package, and with better words.
         let answer = slot.get_or_init(|| probe(question, runner)).as_ref()?;
         let script = answer.put(build, runner)?;
-        if !question.names_root {
+        if !answer.uses_workspace {
             // Failing to keep it costs only time.
             let _ = answer.seal().and_then(|it| write::replace(&kept, it, Mode::Private));
         }
@@ -165,7 +163,12 @@ fn probe(question: &Question, runner: &mut Runner) -> Option<Answer> {
         internal.contains(&name) || kind == "FILEPATH" || name.ends_with("_COMPILER")
     };
     let script = cache::script(cache::entries(&cache).filter(is_detected));
-    Some(Answer { question: question.clone(), files, script, notes })
+    let is_in_workspace = |path: &PathBuf| {
+        let real = path.canonicalize().ok().filter(|it| it.is_file());
+        real.is_some_and(|it| it.starts_with(&question.root) || path.starts_with(&question.root))
+    };
+    let uses_workspace = notes.paths().ok()?.iter().any(is_in_workspace);
+    Some(Answer { question: question.clone(), files, script, notes, uses_workspace })
 }
 
 /// The scripts in which CMake keeps what it has detected.
@@ -176,4 +179,18 @@ fn platform_files(build: &Path) -> Vec<PathBuf> {
     });
     let files = versions.flat_map(|version| entries(&version.path())).map(|entry| entry.path());
     files.filter(|file| file.extension().is_some_and(|it| it == "cmake")).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_sample_of_the_format_opens() {
+        let sample = std::fs::read("tests/formats/detection-2").unwrap();
+        let answer = Answer::unseal(&sample).unwrap();
+        assert_eq!(answer.seal().unwrap(), sample);
+        assert_eq!(answer.question.languages, ["C"]);
+        assert!(answer.notes.paths().unwrap().contains(Path::new("/usr/bin/cc")));
+    }
 }

@@ -51,11 +51,8 @@ impl Messages {
         line: &CommandLine,
         environment: &Environment,
     ) -> io::Result<Option<Substitute>> {
-        let is_python = |word: &Path| {
-            word.file_name().is_some_and(|it| it.to_string_lossy().starts_with("python3"))
-        };
         let (name, text) = match &line.words[..] {
-            [python, ..] if !is_python(python.as_ref()) => return Ok(None),
+            _ if !line.runs_python() => return Ok(None),
             [_, script, flag, ..]
                 if flag == "--generator-arguments-file"
                     && GENERATORS.iter().any(|it| Path::new(script).ends_with(it)) =>
@@ -106,10 +103,12 @@ impl Messages {
 
 /// The lines of a converter for Python that come before ROS's own headers.
 fn with_numpy(source: &str) -> Option<String> {
+    // What ROS's pragmas are for, which GCC does not keep in precompiled headers.
+    const UNUSED: &str = "\nstatic int _import_array(void) __attribute__((unused));\n";
     let (opening, _) = source.split_once("#include \"rosidl_")?;
     let lines =
         Vec::from_iter(opening.lines().filter(|it| !it.is_empty() && !it.starts_with("//")));
     let count = |start: &str| lines.iter().filter(|it| it.starts_with(start)).count();
     let is_whole = count("#") == lines.len() && count("#if") == count("#endif");
-    (is_whole && opening.contains("numpy/")).then(|| lines.join("\n") + "\n")
+    (is_whole && opening.contains("numpy/")).then(|| lines.join("\n") + UNUSED)
 }

@@ -18,7 +18,7 @@ use super::report::timings::{self, Timing};
 use super::types::compile_commands;
 use super::{BuildPlan, Event, Listener, Report, Request, start};
 use crate::cache::Clash;
-use crate::engine::Digest;
+use crate::engine::{Digest, Inspector};
 use crate::exec::{self, Ending, Executor, Failure, Lock, Runner, Schedule};
 use crate::package::{PackageId, PackageName};
 use crate::report::{Diagnostic, Result};
@@ -210,8 +210,8 @@ impl Builder<'_> {
         if overlay.workspace.settings.build.continue_on_error {
             self.plan.preflight_packages(&[id])?;
         }
-        let mut job =
-            Job::new(self.plan, id, self.plan.decide(id, |it| self.hooks(it)), self.emit)?;
+        let decision = self.plan.decide(id, &Inspector::new(), |it| self.hooks(it));
+        let mut job = Job::new(self.plan, id, decision, self.emit)?;
         if job.reasons().is_empty() {
             return Ok((Outcome::Fresh, job.assessment.record.hooks));
         }
@@ -308,12 +308,12 @@ impl Builder<'_> {
                 })
                 .collect()
         };
-        let hooks = &progress.hooks;
+        let (hooks, inspector) = (&progress.hooks, Inspector::new());
         self.tell(plan.left_out(|id| match rows[id.index()].state {
             _ if plan.request.is_trial => false,
             State::Stale => true,
             State::Awaiting(_) => {
-                !plan.decide(id, |it| hooks[it.index()]).assessment.reasons.is_empty()
+                !plan.decide(id, &inspector, |it| hooks[it.index()]).assessment.reasons.is_empty()
             }
             State::Fresh | State::Unknown => false,
         }));

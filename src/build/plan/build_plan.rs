@@ -113,15 +113,16 @@ impl<'a> BuildPlan<'a> {
         Examination::of(self.overlay, &self.context(id), &self.shared, inspector, self.is_locked)
     }
 
-    /// Decides again, by the disk as it is now. `hooks` has the dependencies' digests.
+    /// Decides again, by the disk as `inspector` finds it. `hooks` has the dependencies' digests.
     pub(in crate::build) fn decide(
         &self,
         id: PackageId,
+        inspector: &Inspector,
         hooks: impl Fn(PackageId) -> Digest,
     ) -> Decision {
         let (is_selected, hooks) =
             (self.rows[id.index()].is_selected, self.dependencies(id, hooks));
-        self.examine(id, &Inspector::new()).decide(&self.context(id), is_selected, &hooks)
+        self.examine(id, inspector).decide(&self.context(id), is_selected, &hooks)
     }
 
     /// See [`Decision::in_advance`].

@@ -9,6 +9,7 @@ use crate::build::report::reasons::{about_dropped, brief, dropped_flags};
 use crate::build::types::action::Remove;
 use crate::build::{BuildPlan, Event, Listener};
 use crate::cache::{Reason, RebuildLevel};
+use crate::engine::Inspector;
 use crate::engine::Phase;
 use crate::exec::quoted;
 use crate::report::{Diagnostic, Error, Result};
@@ -42,7 +43,7 @@ pub fn dry_run(plan: &BuildPlan, emit: Listener) -> Result<Forecast> {
                 .for_each(|it| emit(Event::Diagnostic(Diagnostic::Error(it))));
             continue;
         }
-        let decision = plan.decide(id, |it| plan.rows[it.index()].hooks);
+        let decision = plan.decide(id, &Inspector::new(), |it| plan.rows[it.index()].hooks);
         let mut job = Job::new(plan, id, decision, emit)?;
         if let State::Awaiting(dependency) = plan.rows[id.index()].state {
             job.assessment.reasons.push(Reason::Awaits(plan.graph[dependency].name.clone()));

@@ -55,7 +55,8 @@ impl Opening {
     ) -> Result<u8> {
         let plan = self.plan(graph, ids, request);
         plan.preflight()?;
-        console::build(&plan, &self.lock, output, self.clock)
+        let summary = console::Summary::UnlessAllFresh;
+        Ok(console::build(&plan, &self.lock, output, self.clock, summary)?.exit_code)
     }
 }
 

@@ -116,7 +116,11 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
         typed.set("test.isolate", args.isolate);
     }
     let (workspace, request) = as_last_built(workspace, typed)?;
-    profile::name_tree(&workspace);
+    if !workspace.profile().is_default()
+        || workspace.install_base() != workspace.root.join("install")
+    {
+        profile::name_tree(&workspace);
+    }
     let mut options = args.options(&workspace);
     let opening = Opening::new(caller, workspace)?;
     let overlay = &opening.overlay;

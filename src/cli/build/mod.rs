@@ -161,7 +161,8 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
     if let Err(error) = hook::give_first_trust(kept, &caller.environment) {
         report::warning(error.note("the hook will not activate this workspace yet"));
     }
-    let code = console::build(&plan, &opening.lock, args.run.output(), opening.clock)?;
+    let (output, summary) = (args.run.output(), console::Summary::Always);
+    let code = console::build(&plan, &opening.lock, output, opening.clock, summary)?.exit_code;
     args.explain_names(caller, overlay, &graph, &selected).map(|()| code.into())
 }
 

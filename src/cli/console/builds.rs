@@ -12,23 +12,32 @@ use crate::cache::Reason;
 use crate::exec::Lock;
 use crate::report::{self, Diagnostic, Error, Result, count, listed, seconds};
 
-/// Returns the exit code. `clock` started with the command.
-pub fn build(plan: &BuildPlan, lock: &Lock, output: Output, clock: Instant) -> Result<u8> {
-    build_with_report(plan, lock, output, clock).map(|report| report.exit_code)
+/// When a build's last line is worth printing.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Summary {
+    Always,
+    /// For a build that only prepares for another verb.
+    UnlessAllFresh,
 }
 
-pub fn build_with_report(
+/// `clock` started with the command.
+pub fn build(
     plan: &BuildPlan,
     lock: &Lock,
     output: Output,
     clock: Instant,
+    summary: Summary,
 ) -> Result<Report> {
     let printer = Printer::new(plan, output, ["Building", "Restored", "Removing"]);
     let report = build::run(plan, lock, &|event| {
         feed::builds::pass_on(plan, &event);
         printer.show(event);
     })?;
-    sum_up(&report, printer.shows_warnings, clock);
+    let is_all_fresh =
+        report.exit_code == 0 && report.built.is_empty() && report.restored.is_empty();
+    if summary == Summary::Always || !is_all_fresh {
+        sum_up(&report, printer.shows_warnings, clock);
+    }
     feed::builds::sum_up(&report, clock.elapsed());
     Ok(report)
 }

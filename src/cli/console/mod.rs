@@ -10,7 +10,7 @@ mod progress;
 mod signals;
 mod test_runs;
 
-pub use builds::{build, build_with_report, dry_run};
+pub use builds::{Summary, build, dry_run};
 pub use feed::MessageArgs;
 pub use output::{Echo, Output};
 pub use signals::{Recipient, Relay, has_running_jobs, interruption, is_interrupted};

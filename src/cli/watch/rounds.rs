@@ -212,8 +212,13 @@ impl<'a> Rounds<'a> {
         }
         self.begin();
         plan.preflight()?;
-        let Report { fresh, exit_code, .. } =
-            console::build_with_report(plan, &opening.lock, self.output(), opening.clock)?;
+        let Report { fresh, exit_code, .. } = console::build(
+            plan,
+            &opening.lock,
+            self.output(),
+            opening.clock,
+            console::Summary::Always,
+        )?;
         let mut built = needed.to_vec();
         built.retain(|&id| !fresh.contains(&plan.graph[id].name));
         self.is_restart_due |= !built.is_empty();

@@ -166,7 +166,11 @@ fn the_last_builds_flags_belong_to_its_tree_and_test_names_it() {
     ws.build("--profile debug --cmake-args -DMINE=1");
     ws.build(&format!("{side} --cmake-args -DBUILD_TESTING=OFF"));
     for flags in ["", "--build-base build --install-base install"] {
-        ws.devros(&format!("test {flags}")).fails().builds(&[]).says("in build and install\n");
+        ws.devros(&format!("test {flags}"))
+            .fails()
+            .builds(&[])
+            .never_says("Profile")
+            .never_says("Finished");
     }
     ws.devros("test --install-base side-out").succeeds().builds(&[]).says("in side and side-out");
     ws.devros("test --profile debug").fails().builds(&[]).says("in build-debug and install-debug");

@@ -62,10 +62,13 @@ pub fn run(args: Args, caller: &Caller) -> Result<ExitCode> {
 
 fn switch(workspace: &Workspace, client: &HookClient) -> Result<()> {
     let name = workspace.profile();
+    let help = format!("export {PROFILE_VARIABLE}={name}, pass --profile {name}, or add --save");
     if !client.has_hook() {
-        return Err(Error::new("this shell does not run the devros hook").help(format_args!(
-            "export {PROFILE_VARIABLE}={name}, pass --profile {name}, or add --save"
-        )));
+        return Err(Error::new("this shell does not run the devros hook").help(help));
+    } else if client.is_in_a_script() {
+        // It would go on in the old robot's domain, and move the terminal to the new one's.
+        let error = Error::new("`devros use` cannot change the environment of a script");
+        return Err(error.help(format_args!("source the script; or {help}")));
     }
     client.check_approved(workspace)?;
     let is_no_choice = name.is_default() && workspace.saved_profile().is_default();

@@ -77,6 +77,11 @@ impl HookClient {
         self.shell.is_some()
     }
 
+    /// Whether a script stands between the shell and this command, which the hook cannot reach.
+    pub fn is_in_a_script(&self) -> bool {
+        self.shell.is_some_and(|it| !it.is_the_caller())
+    }
+
     /// The root of the workspace that the hook finds from `folder`.
     pub fn locate(&self, folder: Option<&Path>) -> Option<PathBuf> {
         target::locate(folder, &self.base)

@@ -31,6 +31,12 @@ impl ShellId {
         owner::is_alive(process).then_some(Self(process.cast_unsigned()))
     }
 
+    /// Whether it or one of its subshells has started this process, and not a script in between.
+    pub fn is_the_caller(self) -> bool {
+        let line = |process: u32| read::head(format!("/proc/{process}/cmdline").as_ref(), 1 << 12);
+        line(std::os::unix::process::parent_id()) == line(self.0)
+    }
+
     /// Has the shell run its hook before its next command, which may be on the same line.
     ///
     /// A function around devros could do that too, but would change what `devros run x &` leaves in

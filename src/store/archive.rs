@@ -19,7 +19,7 @@ use super::blob::{Blob, Measuring, damage};
 use super::cipher::{Cipher, Part};
 use super::item::{Item, Kind};
 use super::manifest::Manifest;
-use super::packing::unpacker;
+use super::packing::{LEVEL, unpacker};
 use crate::engine::hash_of_file;
 use crate::relocate::{Root, RootUse, move_file};
 
@@ -60,7 +60,7 @@ pub fn pack(
 
 /// Each of the `files` comes with the size that it must have.
 fn write_stream(files: &[(PathBuf, u64)], cipher: &Cipher, to: impl Write) -> io::Result<Blob> {
-    let mut packer = zstd::Encoder::new(cipher.around(Part::Archive, Measuring::new(to)), 1)?;
+    let mut packer = zstd::Encoder::new(cipher.around(Part::Archive, Measuring::new(to)), LEVEL)?;
     for (path, size) in files {
         let file = fs_err::File::open(path)?.take(size + 1);
         if io::copy(&mut io::BufReader::with_capacity(1 << 16, file), &mut packer)? != *size {

@@ -225,8 +225,11 @@ impl<'a> Lookup<'a> {
             remote.abandon();
             store.warn_of_local(&error);
         };
-        let is_lacking = |blob: &&Blob| store.local.open_blob(blob).is_err();
-        let lacking = HashSet::<&Blob>::from_iter(opened.blobs.iter().filter(is_lacking));
+        let is_lacking = |blob: &Blob| store.local.open_blob(blob).is_err();
+        let mut seen = HashSet::new();
+        let lacking =
+            Vec::from_iter(opened.blobs.iter().filter(|it| is_lacking(it) && seen.insert(*it)));
+        remote.hurry(lacking.iter().copied().copied().chain([opened.archive]));
         let all = lacking.iter().fold(opened.archive.size, |sum, it| sum.saturating_add(it.size));
         let mut done = 0;
         // The outer error is the remote's, and the inner one this disk's.

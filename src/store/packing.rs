@@ -10,12 +10,15 @@ use super::blob::damage;
 /// In MiB, packed or not.
 pub const LARGEST: u64 = 64;
 
+/// zstd's. An entry is packed once, and may cross a slow link many times.
+pub const LEVEL: i32 = 3;
+
 pub fn pack<W: Write>(value: &impl Serialize, mut to: W) -> io::Result<W> {
     let bytes = postcard::to_stdvec(value).map_err(damage)?;
     if bytes.len() as u64 > LARGEST << 20 {
         return Err(damage(format_args!("its list of inputs is larger than {LARGEST} MiB")));
     }
-    to.write_all(&zstd::bulk::compress(&bytes, 1)?).map(|()| to)
+    to.write_all(&zstd::bulk::compress(&bytes, LEVEL)?).map(|()| to)
 }
 
 pub fn unpack<T: DeserializeOwned>(packed: impl Read) -> io::Result<T> {

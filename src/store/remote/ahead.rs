@@ -1,14 +1,14 @@
 //! Asking for what a build will want, before it does.
 //!
 //! A package can be looked up only when its dependencies are installed, and then takes four round
-//! trips. But every key is known at the start. So all indexes are asked for at once, and then the
-//! newest entry of each, in the order of the build. An answer waits in memory until it is taken.
-//! That may be never, so [`WINDOW`] is also the most that a build downloads in vain.
+//! trips, and one more for each large file. But every key is known at the start. So all indexes are
+//! asked for at once, and then the newest entry of each, in the order of the build. An answer waits
+//! in memory until it is taken. That may be never, so [`WINDOW`] is also the most that a build
+//! downloads in vain.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::io;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
 use super::backend::Backend;
 use super::patience::Progress;
@@ -33,6 +33,31 @@ pub struct Expected {
     pub trusted: Vec<PublicKey>,
 }
 
+/// The more urgent comes first. A number is a package's place in the build.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Urgency {
+    /// An entry has fitted, and the build is waiting for its files.
+    Now,
+    Index(usize),
+    Entry(usize),
+}
+
+enum Task {
+    Index(usize, Arc<Expected>),
+    Manifest(Blob, Arc<Expected>),
+    Files(Blob),
+}
+
+impl Task {
+    /// Its name on the remote, and its share of the window.
+    fn subject(&self) -> (String, u64) {
+        match self {
+            Self::Index(place, expected) => (reading::name_of_index(&expected.labels[*place]), 0),
+            Self::Manifest(blob, _) | Self::Files(blob) => (reading::name_of(blob), blob.size),
+        }
+    }
+}
+
 enum Answer {
     Awaited,
     Here(io::Result<Arc<[u8]>>),
@@ -42,12 +67,38 @@ enum Answer {
 
 #[derive(Default)]
 struct State {
+    /// Those of one urgency are in the order in which they were `added`.
+    tasks: BTreeMap<(Urgency, usize), Task>,
+    added: usize,
+    threads: usize,
     /// By their names on the remote, each with its share of the window.
     answers: HashMap<String, (Answer, u64)>,
     held: u64,
     /// Until an entry has fitted, this machine may be one that none was built for.
     has_fitted: bool,
+    /// The files that wait for that.
+    deferred: Vec<(Urgency, Task)>,
     is_over: bool,
+}
+
+impl State {
+    /// The most urgent task, if it may start. No later one takes the room that it waits for.
+    fn next(&mut self) -> Option<(Urgency, Task)> {
+        loop {
+            let (&key, task) = self.tasks.first_key_value()?;
+            let (name, size) = task.subject();
+            let is_wanted = !self.answers.contains_key(&name) && size <= WINDOW / 2;
+            if is_wanted && self.held + size > WINDOW {
+                return None;
+            }
+            let task = self.tasks.remove(&key)?;
+            if is_wanted {
+                self.held += size;
+                self.answers.insert(name, (Answer::Awaited, size));
+                return Some((key.0, task));
+            }
+        }
+    }
 }
 
 pub(super) struct Ahead {
@@ -62,33 +113,24 @@ impl Ahead {
         Arc::new(Self { backend, progress, state: Mutex::default(), changed: Condvar::new() })
     }
 
-    /// Nobody waits for its threads.
     pub(super) fn start(self: &Arc<Self>, expected: Expected) {
-        let count = expected.labels.len();
-        let newest = Vec::from_iter((0..count).map(|_| OnceLock::new()));
-        let shared = Arc::new((expected, newest, AtomicUsize::new(0)));
-        for _ in 0..count.min(AT_ONCE) {
-            let (this, shared) = (Arc::clone(self), Arc::clone(&shared));
-            let work = move || {
-                let (expected, newest, next) = &*shared;
-                let turns = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-                // The first round is for the indexes, and the second for the entries.
-                for turn in turns.take_while(|&it| it < 2 * count) {
-                    let label = &expected.labels[turn % count];
-                    let manifest =
-                        newest[turn % count].get_or_init(|| this.newest(label, expected));
-                    if let Some(manifest) = manifest.filter(|_| turn >= count) {
-                        this.entry(manifest, &expected.local);
-                    }
-                }
-            };
-            // Without them it is only slower.
-            drop(std::thread::Builder::new().spawn(work));
+        let expected = Arc::new(expected);
+        for place in 0..expected.labels.len() {
+            self.add(Urgency::Index(place), [Task::Index(place, Arc::clone(&expected))]);
         }
     }
 
-    pub(super) fn note_fit(&self) {
-        self.change(|state| state.has_fitted = true);
+    /// These are about to be taken, one after another.
+    pub(super) fn hurry(self: &Arc<Self>, blobs: impl IntoIterator<Item = Blob>) {
+        self.add(Urgency::Now, blobs.into_iter().map(Task::Files));
+    }
+
+    pub(super) fn note_fit(self: &Arc<Self>) {
+        let mut state = locked(&self.state);
+        state.has_fitted = true;
+        let deferred = std::mem::take(&mut state.deferred);
+        drop(state);
+        deferred.into_iter().for_each(|(urgency, task)| self.add(urgency, [task]));
     }
 
     pub(super) fn end(&self) {
@@ -97,68 +139,97 @@ impl Ahead {
 
     /// Waits if it is on its way. `None` if it has not been asked for, and now never will be.
     pub(super) fn take(&self, name: &str) -> Option<io::Result<Arc<[u8]>>> {
-        let mut state = self.when(|it| !matches!(it.answers.get(name), Some((Answer::Awaited, _))));
-        let (answer, size) = state.answers.insert(name.into(), (Answer::Taken, 0))?;
-        state.held -= size;
+        let is_awaited =
+            |it: &mut State| matches!(it.answers.get(name), Some((Answer::Awaited, _)));
+        let mut state = self.wait_while(is_awaited);
+        let earlier = state.answers.insert(name.into(), (Answer::Taken, 0));
         self.changed.notify_all();
+        let (answer, size) = earlier?;
+        state.held -= size;
         if let Answer::Here(bytes) = answer { Some(bytes) } else { None }
     }
 
-    /// The manifest of the last entry that was pushed, unless this machine has its like.
-    fn newest(&self, label: &Label, Expected { local, trusted, .. }: &Expected) -> Option<Blob> {
-        let name = reading::name_of_index(label);
-        let bytes = self.ask(&name, 0, || reading::index(&*self.backend, &name, &self.progress))?;
-        let stub =
-            Index::unseal(&bytes)?.0.into_iter().find(|it| it.distrust(trusted).is_none())?;
-        let mut own = local.entries(label).into_iter().filter_map(|it| it.stub().ok());
-        own.all(|it| it.identity != stub.identity).then_some(stub.manifest)
+    /// Nobody waits for the threads that it starts. Without them a build is only slower.
+    fn add(self: &Arc<Self>, urgency: Urgency, tasks: impl IntoIterator<Item = Task>) {
+        let tasks = Vec::from_iter(tasks);
+        self.change(|state| {
+            for task in tasks {
+                if matches!(task, Task::Files(_)) && !state.has_fitted {
+                    state.deferred.push((urgency, task));
+                    continue;
+                }
+                state.added += 1;
+                state.tasks.insert((urgency, state.added), task);
+                if state.threads < AT_ONCE {
+                    state.threads += 1;
+                    let this = Arc::clone(self);
+                    drop(std::thread::Builder::new().spawn(move || this.work()));
+                }
+            }
+        });
     }
 
-    fn entry(&self, manifest: Blob, local: &Local) {
-        let Some(bytes) = self.blob(manifest) else { return };
-        let Ok((Cover { archive, blobs, .. }, _)) = Cover::split(&bytes) else { return };
-        drop(self.when(|it| it.has_fitted || it.is_over));
-        for blob in blobs.into_iter().filter(|it| !local.blob_file(it).exists()).chain([archive]) {
-            self.blob(blob);
+    fn work(self: &Arc<Self>) {
+        loop {
+            let mut next = None;
+            drop(self.wait_while(|state| {
+                next = if state.is_over { None } else { state.next() };
+                next.is_none() && !state.is_over
+            }));
+            let Some((urgency, task)) = next else { return };
+            let Some(bytes) = self.fetch(&task) else { continue };
+            match task {
+                Task::Index(place, expected) => {
+                    let manifest = newest(&bytes, &expected.labels[place], &expected);
+                    self.add(
+                        Urgency::Entry(place),
+                        manifest.map(|it| Task::Manifest(it, expected)),
+                    );
+                }
+                Task::Manifest(_, expected) => {
+                    let Ok((Cover { archive, blobs, .. }, _)) = Cover::split(&bytes) else {
+                        continue;
+                    };
+                    let blobs =
+                        blobs.into_iter().filter(|it| !expected.local.blob_file(it).exists());
+                    self.add(urgency, blobs.chain([archive]).map(Task::Files));
+                }
+                Task::Files(_) => {}
+            }
         }
     }
 
-    fn blob(&self, blob: Blob) -> Option<Arc<[u8]>> {
-        let fetch = || reading::blob(&*self.backend, blob, Vec::new(), &self.progress);
-        (blob.size <= WINDOW / 2).then(|| self.ask(&reading::name_of(&blob), blob.size, fetch))?
-    }
-
-    fn ask(
-        &self,
-        name: &str,
-        size: u64,
-        fetch: impl FnOnce() -> io::Result<Vec<u8>>,
-    ) -> Option<Arc<[u8]>> {
-        let is_needless = |state: &State| state.is_over || state.answers.contains_key(name);
-        let mut state = self.when(|it| is_needless(it) || it.held + size <= WINDOW);
-        if is_needless(&state) {
-            return None;
-        }
-        state.held += size;
-        state.answers.insert(name.into(), (Answer::Awaited, size));
-        drop(state);
-        let answer = fetch().map(Arc::<[u8]>::from);
+    fn fetch(&self, task: &Task) -> Option<Arc<[u8]>> {
+        let (backend, (name, size)) = (&*self.backend, task.subject());
+        let answer = match task {
+            Task::Index(..) => reading::index(backend, &name, &self.progress),
+            Task::Manifest(blob, _) | Task::Files(blob) => {
+                reading::blob(backend, *blob, Vec::new(), &self.progress)
+            }
+        };
+        let answer = answer.map(Arc::<[u8]>::from);
         let bytes = answer.as_ref().ok().cloned();
         self.change(|state| {
             // A server that refuses is not asked a hundred times.
             state.is_over |= answer.as_ref().is_err_and(|it| !reading::is_lost_or_spoilt(it));
-            state.answers.insert(name.into(), (Answer::Here(answer), size));
+            state.answers.insert(name, (Answer::Here(answer), size));
         });
         bytes
     }
 
-    fn when(&self, holds: impl Fn(&State) -> bool) -> MutexGuard<'_, State> {
-        let state = self.changed.wait_while(locked(&self.state), |it| !holds(it));
-        state.unwrap_or_else(PoisonError::into_inner)
+    fn wait_while(&self, waits: impl FnMut(&mut State) -> bool) -> MutexGuard<'_, State> {
+        self.changed.wait_while(locked(&self.state), waits).unwrap_or_else(PoisonError::into_inner)
     }
 
     fn change(&self, change: impl FnOnce(&mut State)) {
         change(&mut locked(&self.state));
         self.changed.notify_all();
     }
+}
+
+/// The manifest of the last entry that was pushed, unless this machine has its like.
+fn newest(index: &[u8], label: &Label, Expected { local, trusted, .. }: &Expected) -> Option<Blob> {
+    let stub = Index::unseal(index)?.0.into_iter().find(|it| it.distrust(trusted).is_none())?;
+    let mut own = local.entries(label).into_iter().filter_map(|it| it.stub().ok());
+    own.all(|it| it.identity != stub.identity).then_some(stub.manifest)
 }

@@ -79,6 +79,11 @@ impl Remote {
         self.ahead.start(expected);
     }
 
+    /// These are about to be fetched one after another, which need not cost a round trip each.
+    pub fn hurry(&self, blobs: impl IntoIterator<Item = Blob>) {
+        self.ahead.hurry(blobs);
+    }
+
     /// It has an entry that holds here, and that spares a `build` of this length.
     pub fn note_fit(&self, build: Duration) {
         self.patience.credit(build);

@@ -8,6 +8,7 @@ in_shells!(
     the_exit_status_of_devros_stays,
     a_job_in_the_background_leaves_wait_alone,
     a_function_may_wrap_devros_and_its_local_variables_stay_local,
+    a_script_is_refused_and_the_shell_stays_as_it_was,
     it_works_however_the_hook_was_loaded,
 );
 
@@ -64,6 +65,17 @@ fn a_function_may_wrap_devros_and_its_local_variables_stay_local(shell: Shell) {
     assert_says(&terminal.run("plain debug"), "ran 1");
     terminal.run("hiding");
     assert_eq!(terminal.variables(), first);
+}
+
+fn a_script_is_refused_and_the_shell_stays_as_it_was(shell: Shell) {
+    let ws = workspace();
+    add_debug_tree(&ws);
+    let mut terminal = entered(&ws, shell);
+    let first = terminal.variables();
+    ws.write("switch", "devros use debug || echo refused\n");
+    assert_says(&terminal.run("sh switch"), "refused");
+    assert_eq!(terminal.variables(), first);
+    assert_says(&terminal.run("source ./switch && traced 1"), "ran 1");
 }
 
 fn it_works_however_the_hook_was_loaded(shell: Shell) {

@@ -112,6 +112,33 @@ fn a_chain_of_packages_is_looked_up_at_once_and_nothing_is_asked_for_twice() {
 }
 
 #[test]
+fn the_large_files_of_an_entry_come_side_by_side_also_if_it_is_not_the_newest() {
+    const FILES: usize = 5;
+    let asked: Arc<(Mutex<usize>, Condvar)> = Arc::default();
+    // It sends no large file until all have been asked for.
+    let url = store(move |_, stream, body| {
+        if body.len() > 100_000 {
+            let mut count = asked.0.lock().unwrap();
+            *count += 1;
+            asked.1.notify_all();
+            drop(asked.1.wait_while(count, |it| *it < FILES));
+        }
+        Ok(Some(stream))
+    });
+    let ws = team();
+    ws.scripted("c", &[], "mkdir -p $DEVROS_INSTALL_DIR; cp data* $DEVROS_INSTALL_DIR");
+    ws.bash(&format!("for n in $(seq {FILES}); do head -c 200K /dev/urandom >src/c/data$n; done"))
+        .succeeds();
+    ws.build("");
+    ws.use_remote(&url).push(&[]).succeeds();
+    ws.bash("mkdir aside && mv src/c/data* aside && touch src/c/data").succeeds();
+    ws.build("");
+    ws.push(&[]).succeeds();
+    ws.bash("rm src/c/data && mv aside/* src/c").succeeds();
+    ws.build_as_teammate(&[]).never_says("warning").restores(&["a", "b", "c"]);
+}
+
+#[test]
 fn a_push_says_pushed_only_of_what_the_server_has() {
     let ws = team();
     let signing_in = store(|request, stream, _| match &*request.method {

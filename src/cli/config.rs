@@ -26,8 +26,8 @@ pub struct Args {
 /// Prints TOML, in which whatever is not a setting with a value is a comment.
 pub fn run(args: &Args, caller: &Caller, devros: &Command) -> Result<ExitCode> {
     let workspace = caller.workspace()?;
-    let names =
-        Vec::from_iter(workspace.profiles().iter().map(|it| it.name.to_string())).join(", ");
+    let names = workspace.profiles().iter().filter(|it| !it.name.is_combined());
+    let names = Vec::from_iter(names.map(|it| it.name.to_string())).join(", ");
     let mut text = format!("# The profile is {}, of {names}\n", workspace.profile());
     for setting in workspace.effective_settings()? {
         let is_the_trees = setting.key.ends_with("_base") && !workspace.tree().is_default();

@@ -8,6 +8,7 @@ use crate::build::{BUILD_TYPE, DEFAULT_BUILD_TYPE};
 use crate::env;
 use crate::exec::Budget;
 use crate::prefix::{Layout, Prefix};
+use crate::store::Local;
 use crate::sync::Listing;
 use crate::system::Environment;
 use crate::workspace::Workspace;
@@ -43,6 +44,9 @@ pub fn of(key: &str, workspace: &Workspace, shell: &Environment) -> Option<Impli
         ("workspace", "repos") => {
             let files = Listing::files_of(workspace);
             from(Vec::from_iter(files.iter().map(|it| shown(it))).into(), "the files at the root")
+        }
+        ("store", "path") => {
+            from(shown(&Local::of(&workspace.settings.store, shell).ok()?.folder).into(), "default")
         }
         ("build", "jobs") => from(u32::try_from(Budget::cores()).ok()?.into(), "the logical cores"),
         ("build", "parallel_workers") => remark("has no limit"),

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::finding::Severity;
 use super::owners::{Owner, Owners};
-use super::requests::{Request, Requests};
+use super::requests::{Request, Requests, Way};
 use super::stack::Stack;
 use super::{Finding, Verdict};
 use crate::build::Overlay;
@@ -33,8 +33,8 @@ pub fn check(stack: &Stack, graph: &Graph) -> Verdict {
         let this = Examination { overlay, graph, owners: &owners, package };
         let is_whole = history.gaps().next().is_none();
         let (built, tested) = (
-            this.reading(history.used()),
-            this.reading(testing::used_by_last_pass(overlay, package)),
+            this.reading(history.used(), false),
+            this.reading(testing::used_by_last_pass(overlay, package), true),
         );
         let mut findings = this.undeclared(&built, &tested);
         findings.extend(this.overridden(&built));
@@ -63,11 +63,12 @@ struct Reading<'a> {
 }
 
 impl<'a> Examination<'a> {
-    fn reading(&self, used: Vec<Used>) -> Reading<'a> {
+    fn reading(&self, used: Vec<Used>, is_of_tests: bool) -> Reading<'a> {
         let read = used.into_iter().filter(|it| it.input.aspect.is_read() && !it.is_missing);
         let (mut files, mut own) = (BTreeMap::<_, Vec<_>>::new(), Vec::new());
         let build = self.overlay.workspace.build_base();
-        for file in read.map(|it| it.input.path) {
+        // A search for plugins reads these of every package.
+        for file in read.map(|it| it.input.path).filter(|it| !it.ends_with("entry_points.txt")) {
             match self.owners.of(&file) {
                 Some(owner) if *owner.name != self.package.name || owner.underlay.is_some() => {
                     files.entry(owner.name).or_default().push((file, owner));
@@ -79,7 +80,7 @@ impl<'a> Examination<'a> {
         }
         own.sort_unstable();
         own.dedup();
-        Reading { files, requests: Requests::of(&own) }
+        Reading { files, requests: Requests::of(&own, is_of_tests) }
     }
 
     /// The package's dependencies that `count`, with all that they bring.
@@ -91,17 +92,23 @@ impl<'a> Examination<'a> {
     fn undeclared(&self, built: &Reading, tested: &Reading) -> Vec<Finding> {
         let is_there_to_build =
             |it: &Dependency| it.categories.iter().any(|it| *it != Category::Run);
+        let without_tests = self.provided(|it| it.categories.contains(&Category::Build));
         let mut findings = BTreeMap::new();
         for (reading, doer, provided) in [
             (built, "its build has", self.provided(is_there_to_build)),
             (tested, "its tests have", self.provided(|it| !it.categories.is_empty())),
         ] {
             for (&name, files) in &reading.files {
-                let is_given = provided.contains(name) || EVERYWHERE.contains(&name.as_str());
-                let request = reading.requests.find(name).filter(|_| !is_given);
-                let Some(request) = request.filter(|_| *name != self.package.name) else {
+                let Some(request) = reading.requests.find(name) else { continue };
+                let is_always_needed =
+                    request.way == Way::FoundAlways && std::ptr::eq(reading, built);
+                let provided = if is_always_needed { &without_tests } else { &provided };
+                if provided.contains(name)
+                    || EVERYWHERE.contains(&name.as_str())
+                    || *name == self.package.name
+                {
                     continue;
-                };
+                }
                 let files = files.iter().map(|(file, _)| file);
                 let Some(proof) = files.min_by_key(|it| (!is_header(it), *it)) else { continue };
                 let tag = self.tag_for(name, request, std::ptr::eq(reading, built));
@@ -123,7 +130,9 @@ impl<'a> Examination<'a> {
 
     fn tag_for(&self, name: &PackageName, request: &Request, is_for_build: bool) -> &'static str {
         let inside = request.file.strip_prefix(&self.package.path).unwrap_or(Path::new(""));
-        if inside.iter().any(|it| it == "test" || it == "tests") {
+        if request.way == Way::FoundForTests
+            || inside.iter().any(|it| it == "test" || it == "tests")
+        {
             "test_depend"
         } else if !is_for_build {
             "exec_depend"

@@ -69,7 +69,7 @@ impl<'a> Owners<'a> {
         Some(Owner { name, underlay: (!self.stack.is_own(tree)).then(|| tree.prefix.root()) })
     }
 
-    /// These, the members of these `groups`, and all that those need for more than their tests.
+    /// These, the members of these `groups`, and all that is installed along with those.
     pub fn brought_by<'n>(
         &'n self,
         names: impl Iterator<Item = &'n PackageName>,

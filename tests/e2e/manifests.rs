@@ -47,6 +47,8 @@ fn a_dependency_that_was_used_and_is_not_declared_is_named_with_its_proof_and_it
     }
     let said = app(&ws, "<exec_depend>geo</exec_depend>", "geo REQUIRED", "geo");
     assert!(said.contains("add <build_depend>geo</build_depend>"), "{said}");
+    let said = app(&ws, "<test_depend>geo</test_depend>", "geo REQUIRED", "geo");
+    assert!(said.contains("add <build_depend>geo</build_depend>"), "{said}");
 }
 
 #[test]
@@ -92,4 +94,18 @@ fn what_only_a_test_imports_is_to_be_a_test_dependency() {
     ws.devros("doctor")
         .prints("its tests have read")
         .prints("add <test_depend>helper</test_depend>");
+}
+
+#[test]
+fn a_module_that_a_build_only_installs_asks_for_nothing() {
+    let base = Workspace::named("base");
+    base.ament_python("helper", &[]).build("--merge-install");
+    let ws = base.sibling("ws");
+    ws.write("devros.toml", "[workspace]\nunderlays = ['../base/install']\n");
+    // As pytest loads its plugins when CMake asks for its version.
+    let body = "execute_process(COMMAND python3 -c \"import helper\" COMMAND_ERROR_IS_FATAL ANY)\n\
+                install(FILES launch.py DESTINATION share/app)";
+    ws.ament_cmake("app", &[], body).write("src/app/launch.py", "import helper\n").build("");
+    let said = ws.devros("doctor").succeeds().stdout;
+    assert!(!said.contains("[manifests]"), "{said}");
 }

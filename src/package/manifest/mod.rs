@@ -95,7 +95,7 @@ pub fn version_in(file: &Path) -> Option<String> {
 /// What a package brings with it, under any condition.
 #[derive(Default)]
 pub struct Needs {
-    /// Other than for its tests and documents.
+    /// Other than for its own build, its tests and its documents.
     pub packages: Vec<PackageName>,
     pub groups: Vec<PackageName>,
     pub member_of: Vec<PackageName>,
@@ -108,7 +108,7 @@ pub fn needs_in(file: &Path) -> Option<Needs> {
         match tag {
             "member_of_group" => needs.member_of.push(value),
             "group_depend" => needs.groups.push(value),
-            "build_type" | "doc_depend" | "test_depend" => {}
+            "build_depend" | "build_type" | "buildtool_depend" | "doc_depend" | "test_depend" => {}
             _ => needs.packages.push(value),
         }
     }

@@ -67,8 +67,9 @@ fn switch(workspace: &Workspace, client: &HookClient) -> Result<()> {
         return Err(Error::new("this shell does not run the devros hook").help(help));
     } else if client.is_in_a_script() {
         // It would go on in the old robot's domain, and move the terminal to the new one's.
-        let error = Error::new("`devros use` cannot change the environment of a script");
-        return Err(error.help(format_args!("source the script; or {help}")));
+        let error =
+            Error::new("`devros use` cannot change the environment of a script or a subshell");
+        return Err(error.help(format_args!("run it in the shell itself; or {help}")));
     }
     client.check_approved(workspace)?;
     let is_no_choice = name.is_default() && workspace.saved_profile().is_default();

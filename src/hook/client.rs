@@ -77,7 +77,7 @@ impl HookClient {
         self.shell.is_some()
     }
 
-    /// Whether a script stands between the shell and this command, which the hook cannot reach.
+    /// Whether a script or a subshell stands between the shell and this command, which the hook cannot reach.
     pub fn is_in_a_script(&self) -> bool {
         self.shell.is_some_and(|it| !it.is_the_caller())
     }

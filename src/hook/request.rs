@@ -31,10 +31,9 @@ impl ShellId {
         owner::is_alive(process).then_some(Self(process.cast_unsigned()))
     }
 
-    /// Whether it or one of its subshells has started this process, and not a script in between.
+    /// Whether it has started this process itself, with no script or subshell in between.
     pub fn is_the_caller(self) -> bool {
-        let line = |process: u32| read::head(format!("/proc/{process}/cmdline").as_ref(), 1 << 12);
-        line(std::os::unix::process::parent_id()) == line(self.0)
+        std::os::unix::process::parent_id() == self.0
     }
 
     /// Has the shell run its hook before its next command, which may be on the same line.

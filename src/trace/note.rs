@@ -185,7 +185,7 @@ pub enum Note<'a> {
     },
     /// An interpreter's code has gone through all variables.
     Environment,
-    /// The last part of a name that an interpreter has tried to import.
+    /// The last part of a name that an interpreter has tried to import, or `=` and a distribution's.
     Module(&'a str),
     /// An interpreter has gone through what is installed, for its metadata.
     Plugins,

@@ -19,6 +19,7 @@ use crate::engine::{
 };
 use crate::prefix::Layout;
 use crate::store::{Action, Destination, Hit, Item, Key, Kind, Label, Missed, Place, Store};
+use crate::system::modes::INCIDENTAL_BITS;
 use crate::system::read::{self, Limit};
 use crate::system::write::{self, Mode};
 use crate::system::{Environment, locked};
@@ -115,7 +116,7 @@ impl<'a> Stored<'a> {
         let preloaded = held.environment.get("LD_PRELOAD").map(|it| overlay.roots.portable(it));
         let key = Key::of_command(package, words.map(|it| overlay.roots.portable(it)))
             .with("its folders", folders)
-            .with("the umask", [held.umask.to_le_bytes()])
+            .with("the umask", [(held.umask & !INCIDENTAL_BITS).to_le_bytes()])
             .with("LD_PRELOAD", preloaded)
             .with("the settings", [[context.symlinks().into(), messages.is_some().into()]]);
         let mut last = locked(&self.variables);
@@ -156,7 +157,9 @@ impl<'a> Stored<'a> {
 fn can_stand_in(item: &Item, build: &Path) -> bool {
     let (Place::Build, Kind::File { mode, .. }) = (item.place, &item.kind) else { return true };
     let there = build.join(&item.path).symlink_metadata().ok();
-    there.is_none_or(|it| it.is_file() && it.nlink() == 1 && it.mode() & 0o7777 == *mode)
+    there.is_none_or(|it| {
+        it.is_file() && it.nlink() == 1 && (it.mode() ^ mode) & 0o7777 & !INCIDENTAL_BITS == 0
+    })
 }
 
 /// Where a hit's files are unpacked.

@@ -17,8 +17,13 @@ pub const VARIABLE: &str = "DEVROS_STORE_TRUSTED_URL";
 /// Whether `url` is `start`, or under it.
 pub fn covers(start: &str, url: &str) -> bool {
     let start = start.trim_end_matches('/');
-    start.contains("://")
-        && url.strip_prefix(start).is_some_and(|it| it.is_empty() || it.starts_with('/'))
+    // A server may take any of these for a way up.
+    let may_climb = |rest: &str| {
+        ["..", "\\", "%2e", "%25"].iter().any(|it| rest.to_lowercase().contains(it))
+            || rest.contains(char::is_control)
+    };
+    let is_below = |rest: &str| rest.is_empty() || (rest.starts_with('/') && !may_climb(rest));
+    start.contains("://") && url.strip_prefix(start).is_some_and(is_below)
 }
 
 /// Whether the user has approved it, or named it in a variable or in their own settings.
@@ -69,4 +74,23 @@ fn record(url: &str, environment: &Environment) -> Option<PathBuf> {
     let state = (absolute("XDG_STATE_HOME").map(Path::to_owned))
         .or_else(|| Some(absolute("HOME")?.join(".local/state")))?;
     Some(state.join(format!("devros/remotes/{:.32}", blake3::hash(url.as_bytes()).to_hex())))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_url_covers_only_what_lies_below_it() {
+        let is_covered =
+            |rest| covers("https://a.example/team/", &format!("https://a.example/team{rest}"));
+        for rest in ["", "/", "/robot", "/v1.2/my%20robot"] {
+            assert!(is_covered(rest), "{rest}");
+        }
+        for rest in
+            ["s", "/../other", "/%2E%2e/other", "/.%2e/other", "/.\t./other", "/%252e%252e/other"]
+        {
+            assert!(!is_covered(rest), "{rest}");
+        }
+    }
 }

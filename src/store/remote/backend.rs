@@ -20,6 +20,11 @@ pub trait Backend: Send + Sync {
 
     fn put(&self, name: &str, body: Body) -> io::Result<()>;
 
+    /// Its answer to a request that is waiting to be made again, if there is one.
+    fn last_refusal(&self) -> Option<String> {
+        None
+    }
+
     fn begin_push(&self) -> io::Result<()> {
         Ok(())
     }

@@ -97,7 +97,11 @@ impl Remote {
     }
 
     pub fn error(&self, error: &io::Error) -> Error {
-        let message = format!("the remote store {} failed: {error}", self.url);
+        // A server may ask for a longer pause than a build will wait.
+        let refusal =
+            self.backend.last_refusal().filter(|_| error.kind() == io::ErrorKind::TimedOut);
+        let cause = refusal.unwrap_or_else(|| error.to_string());
+        let message = format!("the remote store {} failed: {cause}", self.url);
         let failed = Error::new(printable(message));
         let help = match error.kind() {
             io::ErrorKind::PermissionDenied | io::ErrorKind::AddrNotAvailable

@@ -1,6 +1,7 @@
 //! A server that takes GET, HEAD and PUT.
 
 use std::io::{self, Read};
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use ureq::http::{Method, Request, StatusCode, header};
@@ -10,7 +11,7 @@ use super::backend::{Backend, Body};
 use super::failure::{Failure, MOST_RETRIES, Refusal, with_retries};
 use super::wire::Wire;
 use crate::store::blob::Blob;
-use crate::system::Environment;
+use crate::system::{Environment, locked};
 
 type Response = ureq::http::Response<ureq::Body>;
 
@@ -69,11 +70,14 @@ pub struct Http<D> {
     wire: Wire,
     dialect: D,
     has_read_beacon: AtomicBool,
+    /// Until a request is answered properly.
+    last_refusal: Mutex<Option<String>>,
 }
 
 impl<D: Dialect> Http<D> {
     pub fn new(dialect: D, environment: &Environment) -> Self {
-        Self { wire: Wire::new(environment), dialect, has_read_beacon: AtomicBool::new(false) }
+        let (has_read_beacon, last_refusal) = Default::default();
+        Self { wire: Wire::new(environment), dialect, has_read_beacon, last_refusal }
     }
 
     /// `None` if there is nothing to get.
@@ -86,8 +90,11 @@ impl<D: Dialect> Http<D> {
             if !matches!(ask, Ask::Put(_)) && (refusal.is_absence() || self.hides(&refusal)?) {
                 return Ok(None);
             }
-            Err(refusal.into_failure(&self.dialect.secrets()))
+            let failure = refusal.into_failure(&self.dialect.secrets());
+            *locked(&self.last_refusal) = Some(failure.error.to_string());
+            Err(failure)
         })
+        .inspect(|_| *locked(&self.last_refusal) = None)
     }
 
     /// S3 says `AccessDenied` of a missing object to whoever may not list the bucket, and the same
@@ -236,6 +243,10 @@ impl<D: Dialect> Backend for Http<D> {
 
     fn put(&self, name: &str, body: Body) -> io::Result<()> {
         self.send(Ask::Put(body), name).map(drop)
+    }
+
+    fn last_refusal(&self) -> Option<String> {
+        locked(&self.last_refusal).clone()
     }
 
     fn begin_push(&self) -> io::Result<()> {

@@ -11,6 +11,8 @@ use super::python::{Name, Python};
 use super::runner::Runner;
 use crate::report::{Error, Result};
 
+const SYSTEMS_CERTIFICATES: &str = "UV_NATIVE_TLS";
+
 pub struct Installer<'a> {
     /// The venv's.
     python: PathBuf,
@@ -31,8 +33,9 @@ impl<'a> Installer<'a> {
         if self.uv.is_some() { "uv" } else { "pip" }
     }
 
-    /// Whether a venv that is made from `base` should get a pip of its own. Debian's Python cannot
-    /// give it one without python3-venv, but the system's pip serves too.
+    /// Whether a venv that is made from `base` should get a pip of its own. It gets one under uv too, so
+    /// that teammates' venvs are alike and share their builds. Debian's Python cannot give it one
+    /// without python3-venv, but the system's pip serves too.
     pub fn wants_own_pip(&self, base: &Python) -> Result<bool> {
         if self.uv.is_none() && !base.has_ensurepip && !base.has_pip {
             return Err(Error::in_file(
@@ -41,12 +44,12 @@ impl<'a> Installer<'a> {
             )
             .help("run `sudo apt install python3-venv`, or install uv"));
         }
-        Ok(self.uv.is_none() && base.has_ensurepip)
+        Ok(base.has_ensurepip)
     }
 
-    /// For a venv that was made while uv was there.
+    /// For a venv that was made without pip.
     pub fn prepare(&self, venv: &Python) -> Result<()> {
-        if !venv.has_pip && self.wants_own_pip(venv)? {
+        if self.uv.is_none() && !venv.has_pip && self.wants_own_pip(venv)? {
             let mut command = self.runner.command(&self.python);
             self.runner.run(command.args(["-m", "ensurepip", "--default-pip"]), "ensurepip")?;
         }
@@ -96,6 +99,10 @@ impl<'a> Installer<'a> {
         command.args(&words[1..]).arg("--quiet").env("PIP_DISABLE_PIP_VERSION_CHECK", "1");
         // A user's settings may send pip's packages to ~/.local, which is not the venv.
         command.env("PIP_USER", "0");
+        // uv has certificates of its own, which lack a company's.
+        if self.runner.environment.get(SYSTEMS_CERTIFICATES).is_none() {
+            command.env(SYSTEMS_CERTIFICATES, "true");
+        }
         command
     }
 }

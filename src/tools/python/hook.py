@@ -22,6 +22,15 @@ def watch_imports() -> None:
 
     finder.find_spec = classmethod(find_spec)
 
+    def find_distributions(*given: "Any", **named: "Any") -> "Any":
+        for context in (*given, *named.values()) or [None]:
+            tell("i=" + (getattr(context, "name", None) or ""))
+        return discover(*given, **named)
+
+    discover: Any = getattr(finder, "find_distributions", None)
+    if discover:
+        finder.find_distributions = staticmethod(find_distributions)
+
     # A signal may end the process before the library can name what an extension has loaded.
     loader = sys.modules["_frozen_importlib_external"].ExtensionFileLoader
     start = loader.exec_module

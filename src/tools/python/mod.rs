@@ -60,6 +60,8 @@ struct Python {
     read: BTreeSet<PathBuf>,
     variables: BTreeSet<String>,
     modules: BTreeSet<String>,
+    /// Those that `importlib.metadata` was asked for.
+    distributions: BTreeSet<String>,
     copies_environment: bool,
     /// Whether it has run the part of distutils that copies only newer files, and devros's own script,
     /// which has that copy them all.
@@ -88,6 +90,15 @@ fn may_vary(code: &str) -> bool {
         || ["getpid", "urandom", ".random"].iter().any(|it| code.contains(it))
 }
 
+impl Python {
+    /// The other libraries for metadata do not tell the hook what they are asked.
+    fn has_named_each_distribution(&self) -> bool {
+        !self.distributions.is_empty()
+            && !self.distributions.contains(search::DISTRIBUTION)
+            && !["importlib_metadata", "pkg_resources"].iter().any(|it| self.modules.contains(*it))
+    }
+}
+
 impl Tool for Python {
     fn is_interpreter(&self) -> bool {
         true
@@ -108,7 +119,10 @@ impl Tool for Python {
                 self.read.insert(paths::normalize(file));
             }
             Note::Variable { name, .. } => _ = self.variables.insert((*name).into()),
-            Note::Module(name) => _ = self.modules.insert((*name).into()),
+            Note::Module(name) => match name.strip_prefix(search::DISTRIBUTION) {
+                Some(name) => _ = self.distributions.insert(search::sought_for(name)),
+                None => _ = self.modules.insert((*name).into()),
+            },
             Note::Environment => self.copies_environment = true,
             Note::Plugins => findings.sought.plugins = true,
             _ => {}
@@ -123,7 +137,10 @@ impl Tool for Python {
         self.measures = copies_newer || has(MEASURES);
         self.asks_for_metadata = has(METADATA);
         findings.varies = may_vary(&code);
-        findings.sought.distributions = findings.sought.plugins && self.asks_for_metadata;
+        if findings.sought.plugins && self.asks_for_metadata {
+            findings.sought.distributions = !self.has_named_each_distribution();
+            findings.sought.modules.append(&mut self.distributions);
+        }
         findings
             .sought
             .modules

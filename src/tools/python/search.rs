@@ -7,6 +7,15 @@ use crate::trace::Sought;
 
 const OF_DISTRIBUTIONS: [&str; 3] = [".dist-info", ".egg-info", ".egg-link"];
 
+/// Among the modules that were sought, a distribution has this before its name. Alone it means all.
+pub const DISTRIBUTION: &str = "=";
+
+/// What is sought for a distribution, however its name or its folder's is spelt.
+pub fn sought_for(distribution: &str) -> String {
+    let first = distribution.split(['-', '.', '_']).next().unwrap_or_default();
+    format!("{DISTRIBUTION}{}", first.to_lowercase())
+}
+
 /// The name of the installed distribution whose metadata this is, as that of a module.
 pub fn distribution(path: &Path) -> Option<String> {
     let mut nearest = path.iter().rev().take(3).filter_map(|part| part.to_str());
@@ -20,7 +29,7 @@ pub fn find(folder: &Path, sought: &Sought, disk: &mut dyn Folders) -> Vec<PathB
     for name in disk.names(folder).iter().filter_map(|name| name.to_str()) {
         let is_distribution = OF_DISTRIBUTIONS.iter().any(|end| name.ends_with(end));
         let is_sought = if is_distribution {
-            sought.distributions
+            sought.distributions || sought.modules.contains(&sought_for(name))
         } else {
             name.ends_with(".pth")
                 || sought.modules.contains(name.split('.').next().unwrap_or(name))

@@ -277,3 +277,32 @@ fn explain_says_why_a_path_or_a_variable_did_or_did_not_count() {
          a: src/a/README does not count: no program used it\n"
     );
 }
+
+#[test]
+fn a_distribution_counts_if_it_was_asked_for_by_name_or_all_were_listed() {
+    let ws = Workspace::new();
+    let asking = "name = open('name').read()\ntry: print(metadata.version(name))\nexcept ImportError: print('none')";
+    for (package, code) in
+        [("named", asking), ("all", "print(len(list(metadata.distributions())))")]
+    {
+        let script =
+            "mkdir -p $DEVROS_INSTALL_DIR; /usr/bin/python3 ask.py >$DEVROS_INSTALL_DIR/it";
+        ws.scripted(package, &[], script)
+            .write(
+                format!("src/{package}/ask.py"),
+                format!("from importlib import metadata\n{code}"),
+            )
+            .write(format!("src/{package}/name"), "Robot-Arm");
+    }
+    let after_installing = |name: &str| {
+        ws.write(
+            format!("../site/{name}-2.dist-info/METADATA"),
+            format!("Name: {name}\nVersion: 2\n"),
+        );
+        ws.bash("PYTHONPATH=$(realpath ../site) devros build").succeeds()
+    };
+    after_installing("first");
+    after_installing("unrelated").builds(&["all"]);
+    after_installing("robot_arm").builds(&["all", "named"]);
+    assert_eq!(ws.read("install/named/it"), "2\n");
+}

@@ -37,6 +37,14 @@ fn a_teammate_fetches_one_pack_and_the_large_files_that_are_needed() {
 }
 
 #[test]
+fn both_usual_umasks_share_their_commands() {
+    let ws = Workspace::portable();
+    ws.three_files().bash("umask 022 && devros build").succeeds();
+    ws.remove_outputs().write("src/p/two.c", "int two(void) { return 5; }\n");
+    ws.traced("sh -c 'umask 002 && devros build'").compiles(&["two.c"]);
+}
+
+#[test]
 fn commands_that_an_untrusted_key_has_signed_are_not_used() {
     let (ws, _server) = pushed();
     let trusted = ws.devros("store keygen ../other").succeeds().stdout;

@@ -68,9 +68,7 @@ fn profiles_are_added_dropped_and_completed(shell: Shell) {
         assert_eq!(found, (profile.into(), package.into(), mode.into()));
     }
     assert_says(&terminal.run("devros use -sim"), "cannot drop sim, as the profile is debug");
-    // In a subshell the hook does not run between the two.
-    let both = "devros use sim; devros use +debug";
-    terminal.run(&shell.choose(format!("({both})"), format!("({both})"), both.to_owned()));
+    terminal.run("devros use sim; devros use +debug");
     assert_eq!(terminal.get("DEVROS_PROFILE"), "sim,debug");
 }
 

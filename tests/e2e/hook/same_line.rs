@@ -74,6 +74,8 @@ fn a_script_is_refused_and_the_shell_stays_as_it_was(shell: Shell) {
     let first = terminal.variables();
     ws.write("switch", "devros use debug || echo refused\n");
     assert_says(&terminal.run("sh switch"), "refused");
+    let subshell = shell.choose("(source ./switch)", "(source ./switch)", "bash switch");
+    assert_says(&terminal.run(subshell), "refused");
     assert_eq!(terminal.variables(), first);
     assert_says(&terminal.run("source ./switch && traced 1"), "ran 1");
 }

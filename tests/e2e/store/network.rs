@@ -70,6 +70,15 @@ fn a_request_that_fails_once_is_made_again() {
 }
 
 #[test]
+fn a_server_that_asks_for_a_long_pause_is_quoted() {
+    let url = store(|_, mut stream, _| {
+        write!(stream, "HTTP/1.1 429 No\r\nRetry-After: 25\r\nContent-Length: 9\r\n\r\nslow down")?;
+        Ok(None)
+    });
+    team().use_remote(&url).build_as_teammate(&[]).says("429 Too Many Requests: slow down");
+}
+
+#[test]
 fn a_far_server_is_not_given_up() {
     let url = store(|_, stream, _| {
         std::thread::sleep(Duration::from_millis(300));

@@ -54,7 +54,7 @@ fn tests_are_built_with_the_options_of_the_last_build() {
     let ws = Workspace::new();
     ws.ctests("p", "", &[("t", "true")]);
     ws.devros("build --build-base out").succeeds();
-    ws.devros("test -j1").succeeds().says("0 built").says("1 passed");
+    ws.devros("test -j1").succeeds().builds(&[]).restores(&[]).says("1 passed");
     ws.devros("test-result").succeeds().prints("Summary: 1 test,");
 
     ws.devros("build --build-base out --cmake-args -DBUILD_TESTING=OFF").succeeds();

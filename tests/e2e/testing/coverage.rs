@@ -68,7 +68,7 @@ fn one_report_has_c_cpp_and_python_and_only_the_last_run() {
     assert!(page.contains("two.cpp") && page.contains("sums.py") && !page.contains("main.cpp"));
 
     let narrowed = ws.test_with_tools("--coverage mixed --ctest-args -R installed").succeeds();
-    assert_eq!(row(&narrowed.says("0 built, 1 fresh"), "Total"), "Total 0.0% 100.0% 25.0% 1/4");
+    assert_eq!(row(&narrowed.builds(&[]).restores(&[]), "Total"), "Total 0.0% 100.0% 25.0% 1/4");
     assert_eq!(ws.listing(), before);
     ws.devros("clean --profile coverage").succeeds().never_says("stay");
     assert!(!ws.has("log") && !ws.has("build"));

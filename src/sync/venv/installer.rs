@@ -11,7 +11,8 @@ use super::python::{Name, Python};
 use super::runner::Runner;
 use crate::report::{Error, Result};
 
-const SYSTEMS_CERTIFICATES: &str = "UV_NATIVE_TLS";
+/// Older and newer releases of uv each know one.
+const SYSTEM_CERTIFICATES: [&str; 2] = ["UV_NATIVE_TLS", "UV_SYSTEM_CERTS"];
 
 pub struct Installer<'a> {
     /// The venv's.
@@ -100,8 +101,9 @@ impl<'a> Installer<'a> {
         // A user's settings may send pip's packages to ~/.local, which is not the venv.
         command.env("PIP_USER", "0");
         // uv has certificates of its own, which lack a company's.
-        if self.runner.environment.get(SYSTEMS_CERTIFICATES).is_none() {
-            command.env(SYSTEMS_CERTIFICATES, "true");
+        let mut choices = SYSTEM_CERTIFICATES.into_iter().chain(["UV_TLS_CA_STORE"]);
+        if choices.all(|it| self.runner.environment.get(it).is_none()) {
+            command.envs(SYSTEM_CERTIFICATES.map(|it| (it, "true")));
         }
         command
     }
